@@ -1,0 +1,163 @@
+// Package events defines the facts that make up a run's log, and their stored form.
+//
+// An event is stored as one JSON message. Columns with a value for each user do
+// not fit in one, so they go ahead of it as protobuf chunks. The JSON message
+// counts its chunks and commits them: without it they mean nothing.
+package events
+
+import (
+	"time"
+
+	"karmasim/pkg/agents"
+	"karmasim/pkg/scenario"
+)
+
+// Format is the version of the stored form that this release writes, and the newest it reads.
+const Format = 1
+
+// An Event is a pointer to one of this package's event types.
+type Event interface {
+	// Kind names the event in subjects and in the "type" key of its JSON. It can be called on a nil pointer.
+	Kind() string
+}
+
+// How much of each day a run keeps.
+const (
+	DetailLedger = "ledger" // every user's decision and transaction
+	DetailDays   = "days"   // flows and measures only
+)
+
+// RunStarted is the first event of every log.
+type RunStarted struct {
+	Run      string            `json:"run"`
+	ID       string            `json:"id"`      // random; tells apart runs that had the same name
+	Created  time.Time         `json:"created"` // shapes nothing
+	Model    int               `json:"model"`   // with Arch: where re-simulating gives the same digests
+	Arch     string            `json:"arch"`
+	Detail   string            `json:"detail"`
+	Demand   string            `json:"demand"` // where days get their travellers: one of the Demand constants
+	Scenario scenario.Scenario `json:"scenario"`
+	Parent   string            `json:"parent,omitempty"`    // the run that this one was forked from
+	ForkedAt int               `json:"forked_at,omitempty"` // the last day that they share
+}
+
+// Where a day's travellers come from.
+const (
+	DemandDrawn = "drawn" // each user stays home with the scenario's chance
+	DemandTrips = "trips" // a trips file
+)
+
+// PopulationListed follows RunStarted.
+type PopulationListed struct {
+	Users      int               `json:"users"`
+	Population agents.Population `json:"-"`
+}
+
+// DemandGiven fixes who travels on a day. It is logged at any time before that day.
+type DemandGiven struct {
+	Day        int           `json:"day"`
+	Source     string        `json:"source"` // one of the Demand constants
+	Travellers int           `json:"travellers"`
+	Trips      *agents.Trips `json:"-"` // nil: a draw picks the travellers
+}
+
+// DayClosed is a whole day. Measures are fractions, defined in docs/model.md.
+type DayClosed struct {
+	Day        int    `json:"day"`
+	Date       string `json:"date,omitempty"` // as 2006-01-02
+	Demand     string `json:"demand"`         // one of the Demand constants
+	Travellers int    `json:"travellers"`
+	Stranded   int    `json:"stranded"`
+
+	Cost             float64 `json:"cost"`
+	OptimalCost      float64 `json:"optimal_cost"`
+	Gap              float64 `json:"gap"`
+	GapNominal       float64 `json:"gap_nominal"`
+	DiscomfortChange float64 `json:"discomfort_change"`
+	UrgencyChange    float64 `json:"urgency_change"`
+
+	MaxRegret float64 `json:"max_regret"`
+	Tolerance float64 `json:"tolerance"`
+	Converged bool    `json:"converged"` // MaxRegret ≤ Tolerance
+
+	// Karma of all users at the day's end.
+	KarmaTotal int64   `json:"karma_total"`
+	KarmaMean  float64 `json:"karma_mean"`
+	KarmaSD    float64 `json:"karma_sd"`
+	KarmaMin   int     `json:"karma_min"`
+	KarmaMax   int     `json:"karma_max"`
+	KarmaGini  float64 `json:"karma_gini"`
+
+	Flows []Flow `json:"flows"`
+	// Prices are the standing prices, which reserves follow. Flows has what was charged.
+	Prices []int  `json:"prices"`
+	Digest string `json:"digest"` // see [Digest]
+
+	Decisions *Decisions `json:"-"` // nil in a log of DetailDays
+}
+
+// A Flow is one route on one day.
+type Flow struct {
+	Travellers   int     `json:"travellers"`
+	Share        float64 `json:"share"`
+	OptimalShare float64 `json:"optimal_share"`
+	Discomfort   float64 `json:"discomfort"`
+	// DiscomfortJoined is the discomfort with one more traveller: what those on other routes see.
+	DiscomfortJoined float64 `json:"discomfort_joined"`
+	Price            int     `json:"price"`
+	Closed           bool    `json:"closed,omitempty"`
+}
+
+// Decisions holds every user's day, by position in the population.
+type Decisions struct {
+	Route   []uint8   // from 1; 0 is at home
+	Urgency []float32 // exactly the value decided on; 0 at home
+	Reserve []int32
+	Karma   []int32 // before the transaction
+	// Amounts is indexed by Route: user i's transaction is Amounts[Route[i]], and Amounts[0] is 0.
+	Amounts []int32
+}
+
+// SnapshotTaken holds everyone's Karma at the end of a day. Only logs of
+// DetailDays need it: elsewhere each day's decisions say as much.
+type SnapshotTaken struct {
+	Day   int     `json:"day"`
+	Karma []int32 `json:"-"`
+}
+
+// The states of a run.
+const (
+	StatusQueued   = "queued"
+	StatusRunning  = "running"
+	StatusStopped  = "stopped"
+	StatusFailed   = "failed"
+	StatusFinished = "finished"
+)
+
+// StatusChanged marks a step in a run's life. The first one ends the set-up: a
+// log without one is not yet a run.
+type StatusChanged struct {
+	Status string    `json:"status"`
+	Days   int       `json:"days"`             // the total to reach
+	Engine string    `json:"engine,omitempty"` // the writer's random name
+	Reason string    `json:"reason,omitempty"`
+	At     time.Time `json:"at"` // shapes nothing
+}
+
+// Kind returns "run-started".
+func (*RunStarted) Kind() string { return "run-started" }
+
+// Kind returns "population-listed".
+func (*PopulationListed) Kind() string { return "population-listed" }
+
+// Kind returns "demand-given".
+func (*DemandGiven) Kind() string { return "demand-given" }
+
+// Kind returns "day-closed".
+func (*DayClosed) Kind() string { return "day-closed" }
+
+// Kind returns "snapshot-taken".
+func (*SnapshotTaken) Kind() string { return "snapshot-taken" }
+
+// Kind returns "status-changed".
+func (*StatusChanged) Kind() string { return "status-changed" }
