@@ -1,0 +1,49 @@
+// Package retry repeats an operation while a server is away.
+package retry
+
+import (
+	"context"
+	"fmt"
+	"math/rand/v2"
+	"time"
+
+	"github.com/rs/zerolog"
+)
+
+const (
+	firstPause   = 20 * time.Millisecond
+	longestPause = 2 * time.Second
+
+	// An embedded server is away for a moment whenever it passes to another
+	// process, which is not worth a warning.
+	quiet     = time.Second
+	warnEvery = 15 * time.Second
+)
+
+// Do calls op until it succeeds, fails with an error that is not transient, or
+// ctx is done. In the last case the error wraps ctx's, and tells of op's last.
+// What names the operation in the log, such as "reading run paper".
+func Do(ctx context.Context, log zerolog.Logger, what string, transient func(error) bool, op func() error) error {
+	var since, nextWarning time.Time
+	warned := false
+	for pause := firstPause; ; pause = min(2*pause, longestPause) {
+		err := op()
+		if err == nil && warned {
+			log.Info().Str("away", time.Since(since).Round(time.Millisecond).String()).Msgf("%s: the server is back", what)
+		}
+		if err == nil || !transient(err) {
+			return err
+		}
+		if now := time.Now(); since.IsZero() {
+			since, nextWarning = now, now.Add(quiet)
+		} else if !now.Before(nextWarning) && ctx.Err() == nil {
+			log.Warn().Err(err).Msgf("%s: the server is away; still trying", what)
+			warned, nextWarning = true, now.Add(warnEvery)
+		}
+		select {
+		case <-ctx.Done():
+			return fmt.Errorf("%s: %w (the last try: %s)", what, ctx.Err(), err.Error())
+		case <-time.After(pause - rand.N(pause/4)): // so that clients do not all return at once
+		}
+	}
+}

@@ -1,0 +1,132 @@
+package events
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"reflect"
+)
+
+// known has a nil pointer for each type of event. A type with columns also has
+// its cases in columns.go.
+var known = []Event{
+	(*RunStarted)(nil),
+	(*PopulationListed)(nil),
+	(*DemandGiven)(nil),
+	(*DayClosed)(nil),
+	(*SnapshotTaken)(nil),
+	(*StatusChanged)(nil),
+}
+
+// ErrNewerFormat means that an event was stored in a version after [Format].
+var ErrNewerFormat = errors.New("written by a newer release of karmasim")
+
+// An envelope holds the keys that every JSON message has beside its event's.
+type envelope struct {
+	Format int    `json:"format"`
+	Type   string `json:"type"`
+	Chunks int    `json:"chunks"`
+}
+
+// Encode returns an event's JSON message and the chunks that go ahead of it.
+// They share no memory with the event. An event whose columns [Decode] would
+// refuse is refused here.
+func Encode(e Event) (body []byte, chunks [][]byte, err error) {
+	if _, err := newEvent(e.Kind()); err != nil {
+		return nil, nil, err
+	}
+	if err := checkColumns(e); err != nil {
+		return nil, nil, fmt.Errorf("%s event: %w", e.Kind(), err)
+	}
+	if day, c := columnsOf(e); c != nil {
+		chunks = c.encode(day)
+	}
+	body, err = marshal(e, fmt.Appendf(nil, `{"format":%d,"type":%q,"chunks":%d`, Format, e.Kind(), len(chunks)))
+	if err != nil {
+		return nil, nil, err
+	}
+	return body, chunks, nil
+}
+
+// marshal completes an open JSON object with the event's keys.
+func marshal(e Event, open []byte) ([]byte, error) {
+	own, err := json.Marshal(e)
+	if err != nil {
+		return nil, fmt.Errorf("%s event: %w", e.Kind(), err)
+	}
+	if len(own) > len("{}") {
+		open = append(open, ',')
+	}
+	return append(open, own[1:]...), nil
+}
+
+// ChunkCount returns the number of chunks that belong to a JSON message.
+func ChunkCount(body []byte) (int, error) {
+	env, err := readEnvelope(body)
+	return env.Chunks, err
+}
+
+// Decode is the inverse of [Encode]. The event shares no memory with its input,
+// and takes memory in proportion to it however damaged it is.
+func Decode(body []byte, chunks [][]byte) (Event, error) {
+	env, err := readEnvelope(body)
+	if err != nil {
+		return nil, err
+	}
+	e, err := newEvent(env.Type)
+	if err != nil {
+		return nil, err
+	}
+	if err := decodeInto(e, body, env.Chunks, chunks); err != nil {
+		return nil, fmt.Errorf("%s event: %w", env.Type, err)
+	}
+	return e, nil
+}
+
+func decodeInto(e Event, body []byte, count int, chunks [][]byte) error {
+	if len(chunks) != count {
+		return fmt.Errorf("has %d of its %d chunks", len(chunks), count)
+	}
+	if err := json.Unmarshal(body, e); err != nil {
+		return err
+	}
+	if count > 0 {
+		day, _ := columnsOf(e)
+		c, err := decodeColumns(day, chunks)
+		if err != nil {
+			return err
+		}
+		if err := attach(e, c); err != nil {
+			return err
+		}
+	}
+	return checkColumns(e)
+}
+
+func readEnvelope(body []byte) (envelope, error) {
+	env := envelope{Chunks: -1}
+	err := json.Unmarshal(body, &env)
+	switch {
+	case env.Format > Format: // before err: a newer format may give the other keys other types
+		return envelope{}, newerFormat(uint64(env.Format))
+	case err != nil:
+		return envelope{}, fmt.Errorf("not an event's JSON: %w", err)
+	case env.Format < 1 || env.Type == "" || env.Chunks < 0:
+		return envelope{}, errors.New(`not an event's JSON: "format", "type" or "chunks" is missing or out of range`)
+	}
+	return env, nil
+}
+
+func newerFormat(format uint64) error {
+	return fmt.Errorf("%w: it has format %d, and this release reads up to format %d; upgrade karmasim",
+		ErrNewerFormat, format, Format)
+}
+
+func newEvent(kind string) (Event, error) {
+	for _, e := range known {
+		if e.Kind() == kind {
+			return reflect.New(reflect.TypeOf(e).Elem()).Interface().(Event), nil
+		}
+	}
+	return nil, fmt.Errorf("unknown type of event %.60q; if a newer release wrote it, upgrade karmasim", kind)
+}
