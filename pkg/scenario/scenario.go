@@ -2,6 +2,8 @@
 package scenario
 
 import (
+	"time"
+
 	"karmasim/pkg/agents"
 	"karmasim/pkg/network"
 )
@@ -78,4 +80,14 @@ func (s Scenario) Prices() []int {
 		prices = append(prices, *r.Price)
 	}
 	return prices
+}
+
+// Date returns the date of a day, counted from 1, as 2006-01-02. It returns ""
+// if the scenario has no start date.
+func (s Scenario) Date(day int) string {
+	start, err := time.Parse(time.DateOnly, s.StartDate)
+	if err != nil {
+		return ""
+	}
+	return start.AddDate(0, 0, day-1).Format(time.DateOnly)
 }

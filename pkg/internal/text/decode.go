@@ -1,0 +1,86 @@
+// Package text turns files into UTF-8, however an editor or a spreadsheet saved them.
+package text
+
+import (
+	"bufio"
+	"bytes"
+	"io"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+	"golang.org/x/text/transform"
+)
+
+// NewReader returns r without its byte-order mark, with UTF-16 and UTF-32
+// turned into UTF-8 and every CR or CRLF into LF. Other bytes pass unchanged,
+// so the result need not be valid UTF-8.
+func NewReader(r io.Reader) io.Reader {
+	in := bufio.NewReaderSize(r, 64<<10)
+	head, _ := in.Peek(512) // a failure comes back on the first Read
+	starts := func(mark string) bool { return bytes.HasPrefix(head, []byte(mark)) }
+	var zeros [2]int // at even and odd offsets: unmarked UTF-16 has them on one side
+	for i, b := range head {
+		if b == 0 {
+			zeros[i%2]++
+		}
+	}
+	r = in
+	switch {
+	case starts("\xef\xbb\xbf"):
+		_, _ = in.Discard(3) // already buffered
+	case starts("\xff\xfe\x00\x00"), starts("\x00\x00\xfe\xff"):
+		r = utf32.UTF32(utf32.LittleEndian, utf32.UseBOM).NewDecoder().Reader(in)
+	case starts("\xff\xfe"), starts("\xfe\xff"), zeros[1] > len(head)/8+4*zeros[0]:
+		r = unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewDecoder().Reader(in)
+	case zeros[0] > len(head)/8+4*zeros[1]:
+		r = unicode.UTF16(unicode.BigEndian, unicode.UseBOM).NewDecoder().Reader(in)
+	}
+	return transform.NewReader(r, &lineEnds{})
+}
+
+// lineEnds rewrites CR, CRLF and the CRCRLF of a twice-converted file as LF.
+type lineEnds struct{ transform.NopResetter }
+
+func (*lineEnds) Transform(dst, src []byte, atEOF bool) (written, read int, err error) {
+	for read < len(src) {
+		rest := src[read:]
+		if written == len(dst) {
+			return written, read, transform.ErrShortDst
+		}
+		if rest[0] != '\r' {
+			if i := bytes.IndexByte(rest, '\r'); i >= 0 {
+				rest = rest[:i]
+			}
+			n := copy(dst[written:], rest)
+			written, read = written+n, read+n
+			continue
+		}
+		switch {
+		case len(rest) < 3 && !atEOF:
+			return written, read, transform.ErrShortSrc
+		case bytes.HasPrefix(rest, []byte("\r\r\n")):
+			read += 3
+		case bytes.HasPrefix(rest, []byte("\r\n")):
+			read += 2
+		default:
+			read++
+		}
+		dst[written] = '\n'
+		written++
+	}
+	return written, read, nil
+}
+
+// UTF8 returns s if it is valid UTF-8, and otherwise reads it as Windows-1252.
+func UTF8(s string) string {
+	if utf8.ValidString(s) {
+		return s
+	}
+	runes := make([]rune, len(s))
+	for i := range runes {
+		runes[i] = charmap.Windows1252.DecodeByte(s[i])
+	}
+	return string(runes)
+}

@@ -1,0 +1,78 @@
+package scenario
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/pelletier/go-toml/v2"
+
+	"karmasim/pkg/internal/text"
+)
+
+const maxFileSize = 1 << 20
+
+// Load reads a scenario file as [Parse] does.
+func Load(path string) (Scenario, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return Scenario{}, err
+	}
+	defer func() { _ = f.Close() }()
+	data, err := io.ReadAll(io.LimitReader(f, maxFileSize+1))
+	if err != nil {
+		return Scenario{}, err
+	}
+	return Parse(path, data)
+}
+
+// Parse reads a TOML scenario of up to 1 MiB, fills in the defaults and
+// validates it. name is the file's path: errors start with it and the line, and
+// its base names the run unless the scenario does.
+func Parse(name string, data []byte) (Scenario, error) {
+	if len(data) > maxFileSize {
+		return Scenario{}, fmt.Errorf("%s: larger than 1 MiB, the limit for a scenario; is it the right file?", name)
+	}
+	data, err := io.ReadAll(text.NewReader(bytes.NewReader(data)))
+	if err != nil {
+		return Scenario{}, fmt.Errorf("%s: %w", name, err)
+	}
+	var doc map[string]any
+	if err := toml.Unmarshal(data, &doc); err != nil {
+		return Scenario{}, syntaxError(name, data, err)
+	}
+	if len(doc) == 0 {
+		return Scenario{}, fmt.Errorf("%s:1: the scenario is empty; `karmasim init` writes one to start from", name)
+	}
+	if !table(doc).has("name") {
+		doc["name"] = nameFromPath(name)
+	}
+	s, err := build(doc)
+	if f, ok := errors.AsType[*fault](err); ok {
+		return Scenario{}, fmt.Errorf("%s:%d: %w", name, lineOf(data, f.key), err)
+	}
+	return s, err
+}
+
+func syntaxError(name string, data []byte, err error) error {
+	problem := strings.TrimPrefix(err.Error(), "toml: ")
+	bad, ok := errors.AsType[*toml.DecodeError](err)
+	if !ok {
+		return fmt.Errorf("%s: not valid TOML: %s", name, problem)
+	}
+	row, _ := bad.Position()
+	lines := strings.Split(string(data), "\n")
+	line := strings.TrimSpace(lines[max(0, min(row, len(lines))-1)])
+	fix := `write each key once, as key = value, with text in "quotes" and numbers like 1000 or 0.5`
+	switch {
+	case !utf8.ValidString(line):
+		fix = "save the file as UTF-8"
+	case strings.ContainsAny(line, "“”‘’−–\u00a0"):
+		fix = "retype typographic quotes, dashes and spaces as plain ones"
+	}
+	return fmt.Errorf("%s:%d: %s is not valid TOML (%s); %s", name, row, text.Quote(line), problem, fix)
+}

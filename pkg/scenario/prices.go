@@ -1,0 +1,63 @@
+package scenario
+
+import (
+	"fmt"
+	"slices"
+)
+
+const (
+	maxPrice = 10_000
+	freeRule = "make one price 0 or less, so that a user without Karma can travel"
+)
+
+// CheckPrices reports whether prices suit a network of that many routes: one
+// for each, from −10,000 to 10,000, and at least one of them 0 or less.
+func CheckPrices(prices []int, routes int) error {
+	if len(prices) != routes {
+		return fmt.Errorf("%d prices for %d routes: give one for each route, in the scenario's order", len(prices), routes)
+	}
+	for j, p := range prices {
+		if p < -maxPrice || p > maxPrice {
+			return fmt.Errorf("price %d of route %d: use an integer from %d to %d", p, j+1, -maxPrice, maxPrice)
+		}
+	}
+	if !slices.ContainsFunc(prices, func(p int) bool { return p <= 0 }) {
+		return fmt.Errorf("prices %v: %s", prices, freeRule)
+	}
+	return nil
+}
+
+// WithPrices returns a copy of s with these prices, or with none if prices is nil.
+func (s Scenario) WithPrices(prices []int) (Scenario, error) {
+	if prices != nil {
+		if err := CheckPrices(prices, len(s.Routes)); err != nil {
+			return Scenario{}, err
+		}
+	}
+	s.Routes = slices.Clone(s.Routes)
+	for j := range s.Routes {
+		s.Routes[j].Price = nil
+		if prices != nil {
+			s.Routes[j].Price = &prices[j]
+		}
+	}
+	return s.With()
+}
+
+func (c *checker) routePrices(s Scenario) {
+	if !slices.ContainsFunc(s.Routes, func(r Route) bool { return r.Price != nil }) {
+		return
+	}
+	for j, r := range s.Routes {
+		key := join("routes", j+1) + ".price"
+		if r.Price == nil {
+			c.fail(key, nil, "is missing; give every route a price, or none")
+			return
+		}
+		c.integer(key, *r.Price, -maxPrice, maxPrice)
+	}
+	prices := s.Prices()
+	if least := slices.Min(prices); least > 0 {
+		c.fail(join("routes", slices.Index(prices, least)+1)+".price", least, "this is the lowest price; %s", freeRule)
+	}
+}
