@@ -1,0 +1,97 @@
+package embedded
+
+import (
+	"context"
+	"fmt"
+	"io/fs"
+	"net"
+	"net/http"
+	"os"
+	"path/filepath"
+	"runtime"
+	"time"
+
+	embeddedpostgres "github.com/fergusstrange/embedded-postgres/v2"
+	"github.com/rs/zerolog"
+)
+
+const (
+	downloadVariable = "KARMASIM_PG_DOWNLOAD_URL"
+	// connectTimeout keeps an offline machine from waiting long: there are three tries.
+	connectTimeout = 2 * time.Second
+)
+
+// downloadable maps a cluster's major version, 0 for a new one, to a release.
+var downloadable = map[int]embeddedpostgres.PostgresVersion{
+	0:  embeddedpostgres.V17,
+	15: embeddedpostgres.V15,
+	16: embeddedpostgres.V16,
+	17: embeddedpostgres.V17,
+	18: embeddedpostgres.V18,
+}
+
+func cacheFolder() (string, error) {
+	if os.Geteuid() == 0 {
+		// The account that runs Postgres for root cannot see into root's home.
+		return "/var/cache/karmasim", nil
+	}
+	dir, err := os.UserCacheDir()
+	return filepath.Join(dir, "karmasim"), err
+}
+
+// download returns the folder of binaries in the cache, fetching them if they
+// are not there. The provider checks them against a pinned SHA-256.
+func download(ctx context.Context, cache string, major int, log zerolog.Logger) (string, error) {
+	version, ok := downloadable[major]
+	if !ok {
+		return "", fmt.Errorf("version %d cannot be downloaded", major)
+	}
+	request := embeddedpostgres.BinaryRequest{Version: version, GOOS: runtime.GOOS, GOARCH: runtime.GOARCH}
+	provider := embeddedpostgres.DownloadProvider{CacheDir: cache, Offline: true}
+	installation, err := provider.Acquire(ctx, request)
+	if err != nil {
+		source := os.Getenv(downloadVariable)
+		if source == "off" {
+			return "", fmt.Errorf("%s is off", downloadVariable)
+		}
+		log.Info().Str("version", string(version)).Str("into", cache).Msg("downloading Postgres")
+		transport := &http.Transport{
+			Proxy:                 http.ProxyFromEnvironment,
+			DialContext:           (&net.Dialer{Timeout: connectTimeout}).DialContext,
+			TLSHandshakeTimeout:   2 * connectTimeout,
+			ResponseHeaderTimeout: 5 * connectTimeout,
+		}
+		defer transport.CloseIdleConnections()
+		provider.Offline, provider.BaseURL = false, source
+		provider.Client = &http.Client{Transport: transport, Timeout: 2 * patience}
+		if installation, err = provider.Acquire(ctx, request); err != nil {
+			return "", err
+		}
+	}
+	// The lease guards only against pruning, which nothing does to this cache.
+	if err := installation.Release(); err != nil {
+		return "", err
+	}
+	if os.Geteuid() == 0 {
+		err = makeReadable(cache)
+	}
+	return filepath.Join(installation.Dir, "bin"), err
+}
+
+// makeReadable lets every account read and run what the cache's owner can.
+func makeReadable(cache string) error {
+	return filepath.WalkDir(cache, func(path string, entry fs.DirEntry, err error) error {
+		if err != nil || entry.Type() == fs.ModeSymlink {
+			return err
+		}
+		info, err := entry.Info()
+		if err != nil {
+			return err
+		}
+		mode := info.Mode().Perm()
+		if open := mode | mode&0o500>>3 | mode&0o500>>6; open != mode {
+			return os.Chmod(path, open)
+		}
+		return nil
+	})
+}

@@ -1,0 +1,140 @@
+package embedded
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"sync"
+	"time"
+
+	"github.com/gofrs/flock"
+	"github.com/rs/zerolog"
+)
+
+// ErrNoPostgres means that no usable Postgres binaries could be found or
+// downloaded. The error that wraps it says what to install.
+var ErrNoPostgres = errors.New("no Postgres to be had")
+
+// watchEvery is how often a holder checks that Postgres is alive.
+const watchEvery = 200 * time.Millisecond
+
+// Postgres is a share in a data folder's Postgres server. The first holder
+// starts the server, any holder restarts it if it dies, and the last stops it.
+type Postgres struct {
+	cluster *cluster
+	opened  access
+	// gate is held to start or stop the server and to join or leave, so that a
+	// starting command never joins a server that an ending one is stopping.
+	gate *flock.Flock
+	// holders is held shared by everyone: it is the reference count.
+	holders *flock.Flock
+
+	endWatch context.CancelFunc
+	watcher  sync.WaitGroup
+	closing  sync.Once
+}
+
+// OpenPostgres starts or joins the server of the data folder dir, creating the
+// cluster the first time, and returns once it takes connections. The context
+// bounds the opening only.
+func OpenPostgres(ctx context.Context, dir string, log zerolog.Logger) (*Postgres, error) {
+	dir, err := serverFolder(dir, "postgres")
+	if err != nil {
+		return nil, err
+	}
+	p := &Postgres{
+		cluster: &cluster{dir: dir, log: log},
+		gate:    flock.New(filepath.Join(dir, "gate.lock")),
+		holders: flock.New(filepath.Join(dir, "holders.lock")),
+	}
+	if err := p.join(ctx); errors.Is(err, ErrNoPostgres) {
+		return nil, err
+	} else if err != nil {
+		return nil, fmt.Errorf("open Postgres in %s: %w", dir, err)
+	}
+	life, end := context.WithCancel(context.Background())
+	p.endWatch = end
+	p.watcher.Go(func() { p.watch(life) })
+	return p, nil
+}
+
+// inTurn calls f with the gate held.
+func (p *Postgres) inTurn(ctx context.Context, f func() error) error {
+	slow := time.AfterFunc(slowAfter, func() {
+		p.cluster.log.Info().Msg("waiting for another command to start or stop Postgres")
+	})
+	_, err := p.gate.TryLockContext(ctx, pollEvery)
+	slow.Stop()
+	if err != nil {
+		return err
+	}
+	return errors.Join(f(), p.gate.Unlock())
+}
+
+func (p *Postgres) join(ctx context.Context) error {
+	return p.inTurn(ctx, func() error {
+		err := p.holders.RLock()
+		if err == nil {
+			p.opened, err = p.cluster.ensure(ctx)
+		}
+		if err != nil {
+			return errors.Join(err, p.leave())
+		}
+		return nil
+	})
+}
+
+// leave drops the share and stops the server if no other is held.
+func (p *Postgres) leave() error {
+	if err := p.holders.Unlock(); err != nil {
+		return err
+	}
+	last, err := p.holders.TryLock()
+	if err != nil || !last {
+		return err
+	}
+	return errors.Join(p.cluster.stop(), p.holders.Unlock())
+}
+
+func (p *Postgres) watch(ctx context.Context) {
+	for wait := watchEvery; pause(ctx, wait) == nil; {
+		// Looking without the gate keeps a suspended command from holding it.
+		if alive, err := p.cluster.alive(); err == nil && alive {
+			wait = watchEvery
+			continue
+		}
+		err := p.inTurn(ctx, func() error { return p.cluster.revive(ctx) })
+		if err != nil && ctx.Err() == nil {
+			p.cluster.log.Warn().Err(err).Msg("cannot restart Postgres; trying again")
+			wait = min(2*wait, slowAfter)
+		}
+	}
+}
+
+// URL is the database's address with its credentials, in the form that pgx,
+// psql and SQLAlchemy all read.
+func (p *Postgres) URL() string {
+	a, err := readAccess(p.cluster.dir)
+	if err != nil {
+		a = p.opened
+	}
+	u := a.url("postgresql")
+	u.Path, u.RawQuery = "/postgres", "sslmode=disable"
+	return u.String()
+}
+
+// Close gives up the share. The last holder's Close returns once the server
+// has ended. Closing again does nothing.
+func (p *Postgres) Close() (err error) {
+	p.closing.Do(func() {
+		p.endWatch()
+		p.watcher.Wait()
+		ctx, cancel := context.WithTimeout(context.Background(), patience)
+		defer cancel()
+		if err = errors.Join(p.inTurn(ctx, p.leave), p.holders.Unlock()); err != nil {
+			err = fmt.Errorf("close Postgres in %s: %w", p.cluster.dir, err)
+		}
+	})
+	return err
+}

@@ -1,0 +1,18 @@
+//go:build !unix
+
+package embedded
+
+import (
+	"context"
+	"errors"
+)
+
+// findPostgres refuses these systems before anything here is reached.
+
+func (c *cluster) launch(context.Context, string, string, func(string) []string) (*process, error) {
+	return nil, errors.ErrUnsupported
+}
+
+func (p *process) kill() {}
+
+func interrupt(int) error { return errors.ErrUnsupported }
