@@ -1,0 +1,175 @@
+package store
+
+import (
+	"context"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+
+	"karmasim/pkg/events"
+)
+
+// A Batch is what a stretch of a run's log adds to the views. A run's first
+// batch has Started, Population and Status.
+type Batch struct {
+	Started    *events.RunStarted
+	Population *events.PopulationListed
+	Days       []*events.DayClosed
+	Status     *events.StatusChanged // the latest, if any
+	Position   uint64                // the stretch's last event
+}
+
+// Write records a batch and moves the run's mark, in one transaction. After an
+// error the batch may or may not be recorded: release the lease and take a new one.
+func (l *Lease) Write(ctx context.Context, b *Batch) error {
+	if b.Started != nil && b.Started.Detail == events.DetailLedger {
+		if err := growSeats(ctx, l.conn, b.Population.Users); err != nil {
+			return err
+		}
+	}
+	var (
+		id     int64
+		detail string
+		mark   Mark
+	)
+	err := pgx.BeginFunc(ctx, l.conn, func(tx pgx.Tx) error {
+		if err := l.check(ctx, "for update"); err != nil {
+			return err
+		}
+		if b.Started != nil {
+			if err := addRun(ctx, tx, l.run, b); err != nil {
+				return err
+			}
+		}
+		var routes []string
+		err := tx.QueryRow(ctx, `
+			select id, detail, log_id, jsonb_path_query_array(scenario, '$.routes[*].name') from karmasim.run_rows where run = $1`,
+			l.run).Scan(&id, &detail, &mark.LogID, &routes)
+		if err != nil {
+			return err
+		}
+		mark.Position, mark.Day, mark.Digest = b.Position, l.mark.Day, l.mark.Digest
+		if n := len(b.Days); n > 0 {
+			mark.Day, mark.Digest = b.Days[n-1].Day, b.Days[n-1].Digest
+			if err := addDays(ctx, tx, l.run, b.Days); err != nil {
+				return err
+			}
+			if err := addFlows(ctx, tx, l.run, routes, b.Days); err != nil {
+				return err
+			}
+			if detail == events.DetailLedger {
+				if err := addLedger(ctx, tx, id, l.run, b.Days); err != nil {
+					return err
+				}
+			}
+		}
+		return moveMark(ctx, tx, l.run, mark, b.Status)
+	})
+	if err != nil {
+		return err
+	}
+	l.mark = mark
+	return l.analyze(ctx, b, id, detail)
+}
+
+func moveMark(ctx context.Context, tx pgx.Tx, run string, m Mark, changed *events.StatusChanged) error {
+	var status *string
+	var days *int
+	if changed != nil {
+		status, days = &changed.Status, &changed.Days
+	}
+	_, err := tx.Exec(ctx, `
+		update karmasim.run_rows
+		set log_position = $2, days_done = $3, digest = $4, status = coalesce($5, status), days = coalesce($6, days)
+		where run = $1`, run, m.Position, m.Day, m.Digest, status, days)
+	return err
+}
+
+// analyze refreshes the planner's statistics on the key columns each time the
+// run doubles in length, and when it comes to rest.
+func (l *Lease) analyze(ctx context.Context, b *Batch, id int64, detail string) error {
+	var tables []string
+	if b.Started != nil {
+		tables = append(tables, "karmasim.run_rows (run)", "karmasim.user_blocks (run, block)")
+	}
+	resting := b.Status != nil && b.Status.Status != events.StatusRunning
+	if day := l.mark.Day; day > l.analyzed && (resting || day >= 2*l.analyzed) {
+		l.analyzed = day
+		tables = append(tables, "karmasim.day_rows (run, day)", "karmasim.flow_rows (run, day, route)")
+		if detail == events.DetailLedger {
+			tables = append(tables, partition(id)+" (run, day, block)")
+		}
+	}
+	if tables == nil {
+		return nil
+	}
+	_, err := l.conn.Exec(ctx, `analyze (skip_locked) `+strings.Join(tables, ", "))
+	if sqlState(err) == "42P01" { // the partition has just been dropped
+		return ErrMoved
+	}
+	return err
+}
+
+func addRun(ctx context.Context, tx pgx.Tx, run string, b *Batch) error {
+	e := b.Started
+	var id int64
+	err := tx.QueryRow(ctx, `
+		insert into karmasim.run_rows (run, log_id, log_position, users, days, seed, detail, parent, forked_at, created, scenario)
+		values ($1, $2, 0, $3, $4, $5, $6, nullif($7, ''), case when $7 <> '' then $8::integer end, $9, $10)
+		returning id`,
+		run, e.ID, b.Population.Users, e.Scenario.Days, e.Scenario.Seed, e.Detail, e.Parent, e.ForkedAt, e.Created, e.Scenario).Scan(&id)
+	if err != nil {
+		return err
+	}
+	if err := addUsers(ctx, tx, run, b.Population.Population); err != nil {
+		return err
+	}
+	if e.Detail != events.DetailLedger {
+		return nil
+	}
+	return addPartition(ctx, tx, id, run)
+}
+
+func addDays(ctx context.Context, tx pgx.Tx, run string, days []*events.DayClosed) error {
+	rows := make([][]any, len(days))
+	for i, d := range days {
+		var date any
+		if d.Date != "" {
+			var err error
+			if date, err = time.Parse(time.DateOnly, d.Date); err != nil {
+				return fmt.Errorf("day %d: %w", d.Day, err)
+			}
+		}
+		rows[i] = []any{
+			run, d.Day, date, d.Demand, d.Travellers, d.Stranded, d.Cost, d.OptimalCost, d.Gap, d.GapNominal,
+			d.DiscomfortChange, d.UrgencyChange, d.MaxRegret, d.Tolerance, d.Converged,
+			d.KarmaTotal, d.KarmaMean, d.KarmaSD, d.KarmaMin, d.KarmaMax, d.KarmaGini, d.Digest,
+		}
+	}
+	_, err := tx.CopyFrom(ctx, pgx.Identifier{"karmasim", "day_rows"}, []string{
+		"run", "day", "date", "demand", "travellers", "stranded", "cost", "optimal_cost", "gap", "gap_nominal",
+		"discomfort_change", "urgency_change", "max_regret", "tolerance", "converged",
+		"karma_total", "karma_mean", "karma_sd", "karma_min", "karma_max", "karma_gini", "digest",
+	}, pgx.CopyFromRows(rows))
+	return err
+}
+
+func addFlows(ctx context.Context, tx pgx.Tx, run string, routes []string, days []*events.DayClosed) error {
+	var rows [][]any
+	for _, d := range days {
+		if len(d.Flows) != len(routes) {
+			return fmt.Errorf("day %d has %d flows for %d routes", d.Day, len(d.Flows), len(routes))
+		}
+		for j, f := range d.Flows {
+			rows = append(rows, []any{
+				run, d.Day, j + 1, routes[j], f.Travellers, f.Share, f.OptimalShare, f.Discomfort, f.DiscomfortJoined, f.Price, f.Closed,
+			})
+		}
+	}
+	_, err := tx.CopyFrom(ctx, pgx.Identifier{"karmasim", "flow_rows"}, []string{
+		"run", "day", "route", "name", "travellers", "share", "optimal_share", "discomfort", "discomfort_joined", "price", "closed",
+	}, pgx.CopyFromRows(rows))
+	return err
+}

@@ -1,0 +1,97 @@
+package store
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/jackc/pgx/v5"
+
+	"karmasim/pkg/agents"
+	"karmasim/pkg/events"
+)
+
+// blockSize is the number of users in a stored row. The views have the same number.
+const blockSize = 288
+
+func blocks(users int) int { return (users + blockSize - 1) / blockSize }
+
+// block returns the part of a column that belongs to block b.
+func block[T any](column []T, b int) []T {
+	return column[b*blockSize : min((b+1)*blockSize, len(column))]
+}
+
+// partition names the table that holds a run's ledger.
+func partition(id int64) string { return fmt.Sprintf("karmasim.ledger_%d", id) }
+
+// addPartition creates a table and then attaches it, which unlike PARTITION OF
+// does not wait for readers. Rows are never changed and the recorder analyzes
+// them, so autovacuum has nothing to do.
+func addPartition(ctx context.Context, tx pgx.Tx, id int64, run string) error {
+	var ddl string
+	err := tx.QueryRow(ctx, `select format('
+		create table %1$s (like karmasim.ledger_blocks including storage) with (autovacuum_enabled = false);
+		alter table karmasim.ledger_blocks attach partition %1$s for values in (%2$L)', $1::text, $2::text)`,
+		partition(id), run).Scan(&ddl)
+	if err != nil {
+		return err
+	}
+	_, err = tx.Exec(ctx, ddl)
+	return err
+}
+
+// growSeats makes sure that the table of seats has this many users.
+func growSeats(ctx context.Context, conn *pgx.Conn, users int) error {
+	const seated = `select coalesce(max(block) + 1, 0) from karmasim.seats`
+	var have int
+	if err := conn.QueryRow(ctx, seated).Scan(&have); err != nil || have >= blocks(users) {
+		return err
+	}
+	return pgx.BeginFunc(ctx, conn, func(tx pgx.Tx) error {
+		// This mode keeps out other writers, but no reader.
+		if _, err := tx.Exec(ctx, `lock karmasim.seats in share update exclusive mode`); err != nil {
+			return err
+		}
+		_, err := tx.Exec(ctx, `
+			insert into karmasim.seats (user_id, block, slot)
+			select i + 1, i / $1, i % $1 + 1 from (select generate_series((`+seated+`) * $1, $2::integer - 1) as i) s`,
+			blockSize, blocks(users)*blockSize)
+		if err != nil {
+			return err
+		}
+		_, err = tx.Exec(ctx, `select brin_summarize_new_values('karmasim.seats_user'); analyze karmasim.seats`)
+		return err
+	})
+}
+
+func addUsers(ctx context.Context, tx pgx.Tx, run string, p agents.Population) error {
+	return copyRows(ctx, tx, `karmasim.user_blocks (run, block, karma, label)`, blocks(len(p.Karma)), func(w *copyBuffer, b int) {
+		w.row(4)
+		w.text(run)
+		w.int(b)
+		w.ints(block(p.Karma, b), 1)
+		if p.Labels == nil {
+			w.null()
+		} else {
+			w.texts(block(p.Labels, b))
+		}
+	})
+}
+
+// addLedger takes days that all have decisions for the same number of users.
+func addLedger(ctx context.Context, tx pgx.Tx, id int64, run string, days []*events.DayClosed) error {
+	perDay := blocks(len(days[0].Decisions.Route))
+	into := partition(id) + ` (run, day, block, urgency, reserve, karma, amounts, route)`
+	return copyRows(ctx, tx, into, len(days)*perDay, func(w *copyBuffer, i int) {
+		day, b := days[i/perDay], i%perDay
+		d := day.Decisions
+		w.row(8)
+		w.text(run)
+		w.int(day.Day)
+		w.int(b)
+		w.reals(block(d.Urgency, b))
+		w.ints(block(d.Reserve, b), 1)
+		w.ints(block(d.Karma, b), 1)
+		w.ints(d.Amounts, 0)
+		w.bytes(block(d.Route, b))
+	})
+}

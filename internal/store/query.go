@@ -1,0 +1,128 @@
+package store
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"regexp"
+	"strings"
+
+	"github.com/jackc/pgx/v5/pgconn"
+	"github.com/jackc/pgx/v5/pgtype"
+)
+
+// A Column describes one column of a result.
+type Column struct {
+	Name    string
+	Numeric bool
+}
+
+// COPY has a protocol of its own, in which rows would be lost or waited for.
+var copyStatement = regexp.MustCompile(`(?is)^(?:[\s;]|--[^\n]*\n|/\*.*?\*/)*copy\b`)
+
+// Query runs one statement, in a read-only transaction unless write is set. If
+// the statement has a result, Query calls header once and then row for each row
+// as it arrives. Values are in Postgres' text form, nil for NULL, and are valid
+// only during the call. An error from header or row is returned as it is.
+func (s *Store) Query(ctx context.Context, sql string, write bool, header func([]Column) error, row func([][]byte) error) error {
+	if strings.Trim(sql, "; \t\r\n") == "" {
+		return errors.New("the query is empty: try \"select * from runs\"")
+	}
+	if copyStatement.MatchString(sql) {
+		return errors.New("COPY is not supported: give the SELECT itself, and redirect the output")
+	}
+	conn, err := s.connect(ctx)
+	if err != nil {
+		return err
+	}
+	defer hangUp(conn)
+	setup := `set jit = off; set datestyle = iso`
+	if !write {
+		setup += `; begin read only`
+	}
+	if _, err := conn.Exec(ctx, setup); err != nil {
+		return err
+	}
+
+	// The extended protocol takes only one statement, so none can follow a COMMIT.
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	result := conn.PgConn().ExecParams(ctx, sql, nil, nil, nil, nil)
+	columns := describe(result.FieldDescriptions())
+	more := result.NextRow()
+	if !more { // a statement that fails before its first row gets no header
+		if _, err := result.Close(); err != nil {
+			return explain(err, sql)
+		}
+	}
+	if len(columns) > 0 {
+		err = header(columns)
+	}
+	for err == nil && more {
+		if err = row(result.Values()); err == nil {
+			more = result.NextRow()
+		}
+	}
+	if err != nil {
+		cancel()
+		_, _ = result.Close()
+		return err
+	}
+	_, err = result.Close()
+	return explain(err, sql)
+}
+
+func describe(fields []pgconn.FieldDescription) []Column {
+	columns := make([]Column, len(fields))
+	for i, f := range fields {
+		columns[i].Name = f.Name
+		switch f.DataTypeOID {
+		case pgtype.Int2OID, pgtype.Int4OID, pgtype.Int8OID, pgtype.Float4OID, pgtype.Float8OID, pgtype.NumericOID:
+			columns[i].Numeric = true
+		}
+	}
+	return columns
+}
+
+// A queryError words an error from Postgres for the person who wrote the query.
+type queryError struct {
+	pg  *pgconn.PgError
+	sql string
+}
+
+func explain(err error, sql string) error {
+	if pg, ok := errors.AsType[*pgconn.PgError](err); ok {
+		return &queryError{pg, sql}
+	}
+	return err
+}
+
+func (e *queryError) Unwrap() error { return e.pg }
+
+func (e *queryError) Error() string {
+	text := e.pg.Message
+	// The position counts characters from 1.
+	if chars, at := []rune(e.sql), int(e.pg.Position)-1; at >= 0 && at <= len(chars) {
+		lines := strings.Split(string(chars[:at]), "\n")
+		before := []rune(lines[len(lines)-1])
+		after, _, _ := strings.Cut(string(chars[at:]), "\n")
+		shown := before[max(0, len(before)-60):]
+		text += fmt.Sprintf(" (line %d, column %d)\n  %s\n  %*s^", len(lines), len(before)+1,
+			strings.ReplaceAll(fmt.Sprintf("%s%.40s", string(shown), after), "\t", " "), len(shown), "")
+	}
+	if e.pg.Detail != "" {
+		text += "\ndetail: " + e.pg.Detail
+	}
+	hint := e.pg.Hint
+	switch {
+	case hint != "":
+	case e.pg.Code == "42P01":
+		hint = "the views include runs, days, flows, ledger and users"
+	case e.pg.Code == "42601" && e.pg.Routine == "exec_parse_message":
+		hint = "give one statement at a time"
+	}
+	if hint != "" {
+		text += "\nhint: " + hint
+	}
+	return text
+}
