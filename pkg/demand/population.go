@@ -1,0 +1,126 @@
+// Package demand reads who the users are and when they travel from tables: CSV
+// in the common encodings, delimiters and number formats, or xlsx.
+//
+// Errors name the file, the line and the fix.
+package demand
+
+import (
+	"strconv"
+	"strings"
+
+	"karmasim/pkg/agents"
+	"karmasim/pkg/internal/limit"
+	"karmasim/pkg/internal/table"
+	"karmasim/pkg/internal/text"
+)
+
+const maxLabel = 200 // bytes
+
+// ReadPopulation reads a table with the columns user, karma and, optionally,
+// reserve. Other columns are ignored.
+//
+// A user is any unique label of up to 200 bytes. If the labels are exactly the
+// integers 1 to N, users are put in that order and Labels is nil; otherwise they
+// keep the file's order. Reserve is nil without its column, and Rank always is.
+func ReadPopulation(path string) (agents.Population, error) {
+	t, err := table.Find(path, "user", "karma")
+	if err != nil {
+		return agents.Population{}, err
+	}
+	defer func() { _ = t.Close() }()
+	p, err := readUsers(t)
+	if err != nil {
+		return agents.Population{}, err
+	}
+	if t.Rows() == 0 {
+		return agents.Population{}, t.Errorf(t.Header.Line, "no users below the header; add a row for each")
+	}
+	if order := numbering(p.Labels); order != nil {
+		return agents.Population{Karma: permute(p.Karma, order), Reserve: permute(p.Reserve, order)}, nil
+	}
+	if err := checkLabels(t, p); err != nil {
+		return agents.Population{}, err
+	}
+	return p, nil
+}
+
+// readUsers returns the rows in file order, all with labels.
+func readUsers(t *table.Table) (p agents.Population, err error) {
+	at, err := indexes(t, "user", "karma", "reserve")
+	if err != nil {
+		return p, err
+	}
+	karma := table.Column[int32]{From: t.Reader, Name: "karma", Max: limit.Karma}
+	reserve := table.Column[int32]{From: t.Reader, Name: "reserve", Max: limit.Karma}
+	err = eachRow(t, limit.Users, func(row table.Row) error {
+		label := row.Cells[at[0]]
+		if label == "" || len(label) > maxLabel || strings.ContainsRune(label, 0) {
+			return t.Errorf(row.Line, "user %s: use a label of 1 to %d bytes without NUL", text.Quote(label), maxLabel)
+		}
+		p.Labels = append(p.Labels, strings.Clone(label)) // or it would keep its whole row in memory
+		if err := karma.Add(row.Line, row.Cells[at[1]]); err != nil || at[2] < 0 {
+			return err
+		}
+		return reserve.Add(row.Line, row.Cells[at[2]])
+	})
+	if err != nil {
+		return p, err
+	}
+	if p.Karma, err = karma.Values(); err != nil {
+		return p, err
+	}
+	p.Reserve, err = reserve.Values()
+	return p, err
+}
+
+// numbering returns each user's row if the labels are 1 to N in some order, and otherwise nil.
+func numbering(labels []string) []int32 {
+	order := make([]int32, len(labels))
+	seen := make([]bool, len(labels))
+	for row, label := range labels {
+		n, err := strconv.Atoi(label)
+		if err != nil || label[0] < '1' || n > len(labels) || seen[n-1] { // a sign or a leading 0 makes it text
+			return nil
+		}
+		order[n-1], seen[n-1] = int32(row), true
+	}
+	return order
+}
+
+func permute(values, order []int32) []int32 {
+	if values == nil {
+		return nil
+	}
+	out := make([]int32, len(order))
+	for i, row := range order {
+		out[i] = values[row]
+	}
+	return out
+}
+
+// checkLabels refuses a repeated user, and a row of totals that would pass for one.
+func checkLabels(t *table.Table, p agents.Population) error {
+	rows := make(map[string]int32, len(p.Labels))
+	var sum int64
+	for row, label := range p.Labels {
+		if first, repeated := rows[label]; repeated {
+			return t.Errorf(t.Line(row), "user %s is on line %d too; keep one row for each user", text.Quote(label), t.Line(int(first)))
+		}
+		rows[label] = int32(row)
+		if row > 0 && int64(p.Karma[row]) == sum && namesTotal(label) {
+			return t.Errorf(t.Line(row), "user %s holds the sum of the rows above; remove the row of totals", text.Quote(label))
+		}
+		sum += int64(p.Karma[row])
+	}
+	return nil
+}
+
+func namesTotal(label string) bool {
+	label = strings.ToLower(label)
+	for _, word := range []string{"total", "totaal", "sum", "somme", "gesamt"} {
+		if strings.Contains(label, word) {
+			return true
+		}
+	}
+	return false
+}

@@ -1,0 +1,142 @@
+// Package table streams tables as publishers and spreadsheets save them.
+//
+// It has three layers. A [Reader] gives the rows of a text file or workbook and
+// knows of no header. A [Table] finds a header by its names and gives the rows
+// below it. A [Column] turns one column's cells into numbers.
+package table
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+	"unicode"
+
+	"karmasim/pkg/internal/text"
+)
+
+// searchRows is how many rows, blank ones aside, are searched for a header.
+const searchRows = 200
+
+// Options say what the caller knows of a file. The zero value knows nothing.
+type Options struct {
+	// IsHeader recognises the header row. That settles the delimiter of a text
+	// file, and the sheet of a workbook in which only one has the header.
+	IsHeader func(cells []string) bool
+
+	// Sheet names the sheet of a workbook.
+	Sheet string
+}
+
+// A Row has at least one cell that is not empty. Cells are valid UTF-8 without
+// surrounding space, and the slice is reused for the next row. A workbook's
+// cells are its stored values: numbers unrounded, and dates as serial numbers.
+type Row struct {
+	Line  int // where the row starts in the file or sheet, from 1
+	Cells []string
+}
+
+// A source gives raw rows, then io.EOF.
+type source interface {
+	next() (Row, error)
+	close() error
+}
+
+// A Reader gives the rows of a file.
+type Reader struct {
+	Path      string
+	Delimiter rune // 0 for a workbook
+
+	file *os.File
+	src  source
+}
+
+// Open tells the file's form from its content, and reads it once, so it may be a pipe.
+func Open(path string, opts Options) (*Reader, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	r := &Reader{Path: path, file: file}
+	in := bufio.NewReader(file)
+	magic, _ := in.Peek(4) // a failure comes back on the first Read
+	switch {
+	case bytes.HasPrefix(magic, []byte("PK\x03\x04")):
+		r.src, err = openWorkbook(in, opts)
+	case bytes.HasPrefix(magic, []byte("\xd0\xcf\x11\xe0")):
+		err = errors.New("an xls or encrypted workbook; save it as CSV, or as xlsx without a password")
+	case bytes.HasPrefix(magic, []byte("\x1f\x8b")):
+		err = errors.New("compressed with gzip; unpack it first")
+	default:
+		r.src, r.Delimiter, err = openDelimited(in, opts)
+	}
+	if err != nil {
+		_ = file.Close()
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return r, nil
+}
+
+// Next returns the next row that is not blank, or io.EOF.
+func (r *Reader) Next() (Row, error) {
+	for {
+		row, err := r.src.next()
+		if err != nil {
+			if errors.Is(err, io.EOF) {
+				return Row{}, io.EOF
+			}
+			return Row{}, r.Errorf(row.Line, "%w", err)
+		}
+		if tidy(row.Cells) {
+			return row, nil
+		}
+	}
+}
+
+// Errorf returns an error that starts with the file and line.
+func (r *Reader) Errorf(line int, format string, args ...any) error {
+	return fmt.Errorf("%s:%d: %w", r.Path, line, fmt.Errorf(format, args...))
+}
+
+// Close releases the file.
+func (r *Reader) Close() error {
+	return errors.Join(r.src.close(), r.file.Close())
+}
+
+// tidy decodes and trims cells in place, and reports whether any has content.
+func tidy(cells []string) (filled bool) {
+	for i, cell := range cells {
+		cells[i] = strings.TrimFunc(text.UTF8(cell), isPadding)
+		filled = filled || cells[i] != ""
+	}
+	return filled
+}
+
+// isPadding covers space, the invisible marks that pasting and joining files
+// leave, and the end-of-file mark of DOS.
+func isPadding(r rune) bool {
+	return unicode.IsSpace(r) || r == '\ufeff' || r == '\u200b' || r == '\x1a'
+}
+
+// hasHeader reports whether one of a source's first rows is the header. Without
+// a way to tell, any row with content counts.
+func hasHeader(src source, isHeader func([]string) bool) bool {
+	for seen := 0; seen < searchRows; {
+		row, err := src.next()
+		if errors.Is(err, errBareQuote) {
+			continue
+		} else if err != nil {
+			return false
+		}
+		if tidy(row.Cells) {
+			if isHeader == nil || isHeader(row.Cells) {
+				return true
+			}
+			seen++
+		}
+	}
+	return false
+}
