@@ -1,0 +1,204 @@
+package eventlog
+
+import (
+	"context"
+	"fmt"
+	"strconv"
+
+	"github.com/nats-io/nats.go/jetstream"
+
+	"karmasim/pkg/events"
+)
+
+// maxHeld bounds the chunks that a reader holds for a JSON message to come. An
+// event with more is still read: its chunks are fetched again.
+const maxHeld = 1 << 30
+
+// An Entry is an event and its place in the log.
+type Entry struct {
+	Seq   uint64 // of the JSON message
+	Event events.Event
+}
+
+// Read calls fn for each event beyond sequence after, up to the log's end at the
+// time of the call. An error from fn ends it and is returned as it is.
+func (l *Log) Read(ctx context.Context, run string, after uint64, fn func(Entry) error) error {
+	r, err := l.newReader(ctx, run, after)
+	if err != nil {
+		return err
+	}
+	defer r.close()
+	for r.at < r.s.end {
+		e, err := r.step(ctx)
+		if err == nil && e != nil {
+			err = fn(Entry{r.at, e})
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Follow is like [Log.Read], but goes on to wait for new events. It ends with
+// the error of ctx or fn, or with [ErrNoRun] when the run is deleted.
+//
+// If more is true, another whole event is in the log already, so fn may put off
+// work until its next call. Chunks that nobody has committed do not count.
+func (l *Log) Follow(ctx context.Context, run string, after uint64, fn func(e Entry, more bool) error) error {
+	r, err := l.newReader(ctx, run, after)
+	if err != nil {
+		return err
+	}
+	defer r.close()
+	for {
+		e, err := r.step(ctx)
+		if err == nil && e != nil {
+			if err = r.lookAhead(ctx); err == nil {
+				err = fn(Entry{r.at, e}, r.ahead > r.at)
+			}
+		}
+		if err != nil {
+			return err
+		}
+	}
+}
+
+// A reader puts a cursor's messages together into events.
+type reader struct {
+	*cursor
+	s      *stream
+	chunks [][]byte
+	held   int    // bytes in chunks
+	ahead  uint64 // the newest event known of
+}
+
+func (l *Log) newReader(ctx context.Context, run string, after uint64) (*reader, error) {
+	var s *stream
+	err := l.try(ctx, "reading run "+run, func(ctx context.Context) (err error) {
+		s, err = l.find(ctx, run)
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	if s.end < after {
+		return nil, s.endsBefore(after)
+	}
+	return &reader{cursor: l.newCursor(s, after), s: s}, nil
+}
+
+// step takes one message, and returns the event that it completes, if any.
+func (r *reader) step(ctx context.Context) (events.Event, error) {
+	m, err := r.next(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if opensEvent(m.Header) || r.held > maxHeld {
+		r.chunks, r.held = nil, 0
+	}
+	if m.Subject == subject(r.run, chunkToken) {
+		r.chunks, r.held = append(r.chunks, m.Data), r.held+len(m.Data)
+		return nil, nil
+	}
+	chunks := r.chunks
+	r.chunks, r.held = nil, 0
+	return assemble[events.Event](ctx, r.l, r.s, r.at, m.Data, chunks)
+}
+
+// lookAhead asks the server only when the reader has reached the newest event that it knew of.
+func (r *reader) lookAhead(ctx context.Context) error {
+	if r.pending == 0 || r.ahead > r.at {
+		return nil
+	}
+	return r.l.try(ctx, "reading run "+r.run, func(ctx context.Context) error {
+		s, err := r.l.refind(ctx, r.run, r.id)
+		if err != nil {
+			return err
+		}
+		m, err := s.last(ctx, kindFilter[*events.DayClosed](r.run)) // as a rule, this is enough
+		if err == nil && sequence(m) <= r.at {
+			m, err = s.newest(ctx)
+		}
+		r.ahead = sequence(m)
+		return err
+	})
+}
+
+// Last returns a run's newest event of type E and its sequence, or nil and 0.
+// Its time does not depend on the length of the log.
+func Last[E events.Event](ctx context.Context, l *Log, run string) (e E, seq uint64, err error) {
+	return lastOn[E](ctx, l, run, kindFilter[E](run))
+}
+
+// Demand returns the newest demand given for a day, or nil.
+func (l *Log) Demand(ctx context.Context, run string, day int) (*events.DemandGiven, error) {
+	e, _, err := lastOn[*events.DemandGiven](ctx, l, run, demandSubject(run, strconv.Itoa(day)))
+	return e, err
+}
+
+func lastOn[E events.Event](ctx context.Context, l *Log, run, filter string) (e E, seq uint64, err error) {
+	var s *stream
+	var m *jetstream.RawStreamMsg
+	err = l.try(ctx, "reading run "+run, func(ctx context.Context) (err error) {
+		if s, err = l.find(ctx, run); err == nil {
+			m, err = s.last(ctx, filter)
+		}
+		return err
+	})
+	if err != nil || m == nil {
+		return e, 0, err
+	}
+	if e, err = assemble[E](ctx, l, s, m.Sequence, m.Data, nil); err != nil {
+		return e, 0, err
+	}
+	return e, m.Sequence, nil
+}
+
+// assemble decodes the JSON message at seq. Held are the chunks just before it
+// that the caller has; if they are too few, it fetches them.
+func assemble[E events.Event](ctx context.Context, l *Log, s *stream, seq uint64, body []byte, held [][]byte) (e E, err error) {
+	n, err := events.ChunkCount(body)
+	if err != nil {
+		return e, damaged(s.run, seq, err)
+	}
+	if n > len(held) {
+		if held, err = l.chunksBefore(ctx, s, seq, n); err != nil {
+			return e, err
+		}
+	}
+	return decodeAs[E](s.run, seq, body, held[len(held)-n:])
+}
+
+func (l *Log) chunksBefore(ctx context.Context, s *stream, seq uint64, n int) ([][]byte, error) {
+	tooFew := damaged(s.run, seq, fmt.Errorf("the event counts %d chunks, but fewer precede it", n))
+	if uint64(n) >= seq {
+		return nil, tooFew
+	}
+	c := l.newCursor(s, seq-uint64(n)-1)
+	defer c.close()
+	var chunks [][]byte
+	for range n {
+		m, err := c.next(ctx)
+		if err != nil {
+			return nil, err
+		}
+		if m.Subject != subject(s.run, chunkToken) {
+			return nil, tooFew
+		}
+		chunks = append(chunks, m.Data)
+	}
+	return chunks, nil
+}
+
+func decodeAs[E events.Event](run string, seq uint64, body []byte, chunks [][]byte) (e E, err error) {
+	decoded, err := events.Decode(body, chunks)
+	if err != nil {
+		return e, damaged(run, seq, err)
+	}
+	e, ok := decoded.(E)
+	if !ok {
+		return e, damaged(run, seq, fmt.Errorf("a %s event is on the subject of %s", decoded.Kind(), e.Kind()))
+	}
+	return e, nil
+}

@@ -1,0 +1,137 @@
+package eventlog
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/nats-io/nats.go/jetstream"
+
+	"karmasim/pkg/events"
+)
+
+// Info is the state of a run. While the run is being written, DaysDone may be
+// ahead of LastEvent, but never behind it or the Status.
+type Info struct {
+	Started   *events.RunStarted
+	Status    *events.StatusChanged // the newest
+	DaysDone  int
+	LastEvent uint64 // the sequence of the newest JSON message
+	LastSeq   uint64 // beyond LastEvent if chunks follow it
+	Bytes     uint64
+}
+
+// Info describes a run without fetching any chunks.
+func (l *Log) Info(ctx context.Context, run string) (Info, error) {
+	var info Info
+	err := l.try(ctx, "reading run "+run, func(ctx context.Context) error {
+		s, err := l.find(ctx, run)
+		if err == nil {
+			info, err = s.describe(ctx)
+		}
+		return err
+	})
+	return info, err
+}
+
+func (s *stream) describe(ctx context.Context) (Info, error) {
+	// The order matters beside a writer: whatever is read later covers what was read before.
+	newest, err := s.newest(ctx)
+	if err != nil {
+		return Info{}, err
+	}
+	status, statusSeq, err := lastPlain[*events.StatusChanged](ctx, s)
+	if err != nil {
+		return Info{}, err
+	}
+	if status == nil {
+		return Info{}, fmt.Errorf("%w: %q is still being set up, or its set-up was cut short; if so, run it again", ErrNoRun, s.run)
+	}
+	if statusSeq > sequence(newest) {
+		return Info{}, errAgain
+	}
+	started, _, err := lastPlain[*events.RunStarted](ctx, s)
+	if err != nil {
+		return Info{}, err
+	}
+	if started == nil {
+		return Info{}, damaged(s.run, 1, errors.New("the run-started event is missing"))
+	}
+	days, err := s.daysDone(ctx)
+	if err != nil {
+		return Info{}, err
+	}
+	return Info{
+		Started: started, Status: status, DaysDone: days,
+		LastEvent: sequence(newest), LastSeq: max(s.end, sequence(newest)), Bytes: s.bytes,
+	}, nil
+}
+
+// lastPlain returns the newest event of a kind that has no chunks.
+func lastPlain[E events.Event](ctx context.Context, s *stream) (e E, seq uint64, err error) {
+	m, err := s.last(ctx, kindFilter[E](s.run))
+	if m == nil {
+		return e, 0, err
+	}
+	e, err = decodeAs[E](s.run, m.Sequence, m.Data, nil)
+	return e, m.Sequence, err
+}
+
+func (s *stream) daysDone(ctx context.Context) (int, error) {
+	m, err := s.last(ctx, kindFilter[*events.DayClosed](s.run))
+	if m == nil {
+		return 0, err
+	}
+	var day events.DayClosed
+	if _, err = events.ChunkCount(m.Data); err == nil { // which checks the format
+		err = json.Unmarshal(m.Data, &day)
+	}
+	if err != nil {
+		return 0, damaged(s.run, m.Sequence, err)
+	}
+	return day.Day, nil
+}
+
+// Runs returns the names of all runs, sorted, with those that are still being set up.
+func (l *Log) Runs(ctx context.Context) ([]string, error) {
+	var runs []string
+	err := l.try(ctx, "listing runs", func(ctx context.Context) error {
+		runs = nil
+		list := l.js.ListStreams(ctx, jetstream.WithStreamListSubject(subjectPrefix+">"))
+		for info := range list.Info() {
+			if run := info.Config.Metadata[metaRun]; run != "" && strings.HasPrefix(info.Config.Name, streamPrefix) {
+				runs = append(runs, run)
+			}
+		}
+		if err := list.Err(); err != nil {
+			return err
+		}
+		_, err := l.js.AccountInfo(ctx) // fails if the list was short because the server is shutting down
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	slices.Sort(runs)
+	return runs, nil
+}
+
+// Delete removes a run's log, also one that is not set up. Its readers and
+// writers get [ErrNoRun].
+func (l *Log) Delete(ctx context.Context, run string) error {
+	var id string
+	return l.try(ctx, "deleting run "+run, func(ctx context.Context) error {
+		s, err := l.find(ctx, run)
+		if id != "" && (errors.Is(err, ErrNoRun) || (err == nil && s.id != id)) {
+			return nil // an earlier attempt did it, and its answer was lost
+		}
+		if err != nil {
+			return err
+		}
+		id = s.id
+		return againIfGone(l.js.DeleteStream(ctx, streamName(run)))
+	})
+}

@@ -1,0 +1,227 @@
+package eventlog
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
+
+	"karmasim/internal/retry"
+	"karmasim/pkg/events"
+)
+
+const (
+	// markHeader is "writer.event.part": a random token, the writer's count of
+	// events, and the message's place in its event from 0. Two engines may write
+	// the same bytes, so only this says whose a message is.
+	markHeader = "Karma-Mark"
+
+	window = 16 // messages in flight; many more overrun the server
+
+	// A server whose disk fails it goes on answering requests, but neither stores
+	// nor refuses a message. After so many such rounds it counts as full.
+	maxSilences = 3
+	// A new leader can be behind for a moment. After so many looks it has lost messages.
+	maxLags = 8
+)
+
+// A Writer appends to one run's log. It is not safe for concurrent use.
+type Writer struct {
+	l       *Log
+	run, id string
+	token   string
+	count   int    // events begun
+	end     uint64 // no other writer's event may lie beyond this sequence
+}
+
+func (l *Log) newWriter(run, id string, after uint64) *Writer {
+	return &Writer{l: l, run: run, id: id, token: rand.Text()[:16], end: after}
+}
+
+// Writer continues a log whose events the caller knows up to sequence after. It
+// returns [ErrFenced] if there is a later one. Chunks that were never committed
+// do not count, so Info's LastEvent and LastSeq serve alike.
+func (l *Log) Writer(ctx context.Context, run string, after uint64) (*Writer, error) {
+	var w *Writer
+	err := l.try(ctx, "opening run "+run, func(ctx context.Context) error {
+		s, err := l.find(ctx, run)
+		if err != nil {
+			return err
+		}
+		if s.end < after {
+			return s.endsBefore(after)
+		}
+		w = l.newWriter(run, s.id, after)
+		return w.checkFence(ctx, s)
+	})
+	if err != nil {
+		return nil, err
+	}
+	return w, nil
+}
+
+// Append adds events in order, and returns once the server has acknowledged them
+// all. It fails with [ErrFenced], [ErrFull] or [ErrNoRun], among others. Then the
+// log has some first events of the list, each of them whole, and the Writer can
+// still be used: to say why the run stopped, for one.
+func (w *Writer) Append(ctx context.Context, evs ...events.Event) error {
+	for _, e := range evs {
+		body, chunks, err := events.Encode(e)
+		if err != nil {
+			return fmt.Errorf("run %q: %w", w.run, err)
+		}
+		w.count++
+		d := delivery{Writer: w, subject: eventSubject(w.run, e), parts: append(chunks, body), base: w.end}
+		err = retry.Do(ctx, w.l.log, "writing run "+w.run, Transient, func() error { return d.attempt(ctx) })
+		if err != nil {
+			return err
+		}
+		w.end = d.base + uint64(d.stored)
+	}
+	return nil
+}
+
+func (w *Writer) checkFence(ctx context.Context, s *stream) error {
+	m, err := s.newest(ctx)
+	if sequence(m) > w.end && !strings.HasPrefix(m.Header.Get(markHeader), w.token+".") {
+		return fmt.Errorf("run %q: %w: it has added an event at sequence %d", w.run, ErrFenced, m.Sequence)
+	}
+	return err
+}
+
+// A delivery is one event on its way into the log.
+type delivery struct {
+	*Writer
+	subject string   // of the JSON message
+	parts   [][]byte // the chunks, then the JSON message
+	base    uint64   // part i belongs at sequence base+i+1
+	stored  int      // parts known to be in their place
+
+	silences, lags int
+}
+
+func (d *delivery) mark(part int) string { return fmt.Sprintf("%s.%d.%d", d.token, d.count, part) }
+
+// opensEvent reports whether a message is the first of its event.
+func opensEvent(h nats.Header) bool { return strings.HasSuffix(h.Get(markHeader), ".0") }
+
+func (d *delivery) attempt(ctx context.Context) error {
+	if err := d.l.once(ctx, d.readBack); err != nil {
+		d.silences = 0
+		return err
+	}
+	if d.silences >= maxSilences {
+		return fullError(d.run, "the server answers but stores nothing, as it does when its disk is full or failing")
+	}
+	err := d.l.connected(ctx, func(ctx context.Context) error {
+		// An expected sequence does not say whose message went before. If another
+		// writer's takes a chunk's place, the chunks in flight behind it still fit.
+		// So the JSON message, which commits them, waits until all are in.
+		if err := d.publish(ctx, len(d.parts)-1); err != nil {
+			return err
+		}
+		return d.publish(ctx, len(d.parts))
+	})
+	if errors.Is(err, jetstream.ErrAsyncPublishTimeout) {
+		d.silences++
+	} else {
+		d.silences = 0
+	}
+	switch {
+	case full(err):
+		return fullError(d.run, err.Error())
+	case hasCode(err, jetstream.JSErrCodeStreamWrongLastSequence), hasCode(err, jetstream.JSErrCodeStreamWrongLastSequenceConstant):
+		return errAgain
+	case errors.Is(err, nats.ErrMaxPayload):
+		return fmt.Errorf("run %q: the NATS server takes messages of %d bytes only: set its max_payload to 1MB or more", d.run, d.l.nc.MaxPayload())
+	case err != nil:
+		return fmt.Errorf("writing run %q: %w", d.run, err)
+	}
+	return nil
+}
+
+// readBack makes sure of the stream, and learns what became of messages that were not acknowledged.
+func (d *delivery) readBack(ctx context.Context) error {
+	s, err := d.l.refind(ctx, d.run, d.id)
+	if err != nil {
+		return err
+	}
+	if known := d.base + uint64(d.stored); s.end < known {
+		if d.lags++; d.lags < maxLags {
+			return errAgain
+		}
+		return s.endsBefore(known)
+	}
+	for d.stored < len(d.parts) {
+		seq := d.base + uint64(d.stored) + 1
+		if seq > s.end {
+			return nil
+		}
+		m, err := s.GetMsg(ctx, seq)
+		if err != nil && !errors.Is(err, jetstream.ErrMsgNotFound) {
+			return againIfGone(err)
+		}
+		if m == nil {
+			return s.missing(ctx, seq)
+		}
+		d.silences = 0
+		if m.Header.Get(markHeader) == d.mark(d.stored) {
+			d.stored++
+			continue
+		}
+		// Something else is in the way. Unless it is another writer's event, begin again behind it.
+		if err := d.checkFence(ctx, s); err != nil {
+			return err
+		}
+		d.base, d.stored = s.end, 0
+	}
+	return nil
+}
+
+// publish sends the parts before stop that are not yet stored. After a failure it
+// waits for those in flight, so that attempts do not pile up.
+func (d *delivery) publish(ctx context.Context, stop int) error {
+	var flight []jetstream.PubAckFuture
+	var failure error
+	for next := d.stored; len(flight) > 0 || (next < stop && failure == nil); {
+		if next < stop && failure == nil && len(flight) < window {
+			var ack jetstream.PubAckFuture
+			if ack, failure = d.send(next); failure == nil {
+				flight = append(flight, ack)
+				next++
+			}
+			continue
+		}
+		select {
+		case <-ctx.Done():
+			return ctx.Err()
+		case err := <-flight[0].Err():
+			if failure == nil {
+				failure = err
+			}
+		case <-flight[0].Ok():
+			if failure == nil {
+				d.stored++
+				d.silences = 0
+			}
+		}
+		flight = flight[1:]
+	}
+	return failure
+}
+
+func (d *delivery) send(part int) (jetstream.PubAckFuture, error) {
+	m := &nats.Msg{Subject: d.subject, Data: d.parts[part], Header: nats.Header{
+		markHeader:                      {d.mark(part)},
+		jetstream.ExpectedLastSeqHeader: {strconv.FormatUint(d.base+uint64(part), 10)},
+	}}
+	if part < len(d.parts)-1 {
+		m.Subject = subject(d.run, chunkToken)
+	}
+	return d.l.js.PublishMsgAsync(m, jetstream.WithRetryAttempts(0))
+}
