@@ -1,0 +1,78 @@
+package agents
+
+import (
+	"slices"
+
+	"karmasim/pkg/internal/keyed"
+	"karmasim/pkg/internal/parallel"
+)
+
+// DrawKarma returns each user's first Karma, uniform on the integers from lo to hi.
+func DrawKarma(seed int64, users, lo, hi int) []int32 {
+	draws := keyed.New(seed, keyed.Karma, 0)
+	karma := make([]int32, users)
+	for i := range karma {
+		karma[i] = int32(lo + int(draws.Uniform(i)*float64(hi-lo+1)))
+	}
+	return karma
+}
+
+// DrawRanks returns each user's [Population] Rank.
+func DrawRanks(seed int64, users int) []uint16 {
+	draws := keyed.New(seed, keyed.Rank, 0)
+	ranks := make([]uint16, users)
+	for i := range ranks {
+		ranks[i] = uint16(draws.Bits(i) >> 48)
+	}
+	return ranks
+}
+
+// ReserveLevels returns the reserves that follow prices: 0 and each distinct
+// positive price, ascending. Ranks are spread evenly over them.
+func ReserveLevels(prices []int) []int {
+	levels := []int{0}
+	for _, p := range prices {
+		levels = append(levels, max(p, 0))
+	}
+	slices.Sort(levels)
+	return slices.Compact(levels)
+}
+
+// Reserves returns each user's reserve under the given prices.
+func (p Population) Reserves(prices []int) []int32 {
+	if p.Rank == nil {
+		return p.Reserve
+	}
+	levels := ReserveLevels(prices)
+	reserves := make([]int32, len(p.Rank))
+	for i, rank := range p.Rank {
+		reserves[i] = int32(levels[int(rank)*len(levels)>>16])
+	}
+	return reserves
+}
+
+// A Draw decides who travels on one day, and how urgently. What it gives a user
+// depends on the seed, the day and that user's position alone.
+type Draw struct {
+	Seed     int64
+	Day      int
+	Urgency  Urgency
+	StayHome float64
+}
+
+// Fill sets travels to 1 and draws an urgency for each user who travels, and
+// sets both to 0 for the others. Zero threads means all cores.
+func (d Draw) Fill(travels []uint8, urgency []float32, threads int) {
+	leave, hurry := keyed.New(d.Seed, keyed.Travel, d.Day), keyed.New(d.Seed, keyed.Urgency, d.Day)
+	below := uint64((1 - d.StayHome) * (1 << 63))
+	sample := d.Urgency.sampler()
+	parallel.Blocks(threads, len(travels), func(_, lo, hi int) {
+		for i := lo; i < hi; i++ {
+			if leave.Bits(i)>>1 < below {
+				travels[i], urgency[i] = 1, float32(sample(hurry.Uniform(i)))
+			} else {
+				travels[i], urgency[i] = 0, 0
+			}
+		}
+	})
+}

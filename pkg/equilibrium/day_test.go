@@ -1,0 +1,177 @@
+package equilibrium_test
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"karmasim/pkg/agents"
+	"karmasim/pkg/equilibrium"
+	"karmasim/pkg/internal/oracle"
+	"karmasim/pkg/network"
+	"karmasim/pkg/scenario"
+)
+
+var urgencies = []agents.Urgency{
+	{Distribution: agents.Uniform, Max: 2},
+	{Distribution: agents.Uniform, Min: 2, Max: 5},
+	{Distribution: agents.Lognormal, Mean: 0.5, SD: 0.7},
+	{Distribution: agents.Discrete, Values: []float64{0.5, 3}, Weights: []float64{4, 1}},
+	{Distribution: agents.Discrete, Values: []float64{0, 1}, Weights: []float64{1, 1}},
+	{Distribution: agents.Uniform, Min: 1, Max: 1},
+}
+
+func newDay(seed int64, net network.Network, prices []int, urgency agents.Urgency, users, richest int, stayHome float64) equilibrium.Day {
+	d := equilibrium.Day{
+		Network: net, Prices: prices, Horizon: 4, MeanUrgency: urgency.Expected(), Lots: uint64(seed),
+		Karma:   agents.DrawKarma(seed, users, 0, richest),
+		Reserve: agents.Population{Rank: agents.DrawRanks(seed, users)}.Reserves(prices),
+		Urgency: make([]float32, users), Route: make([]uint8, users),
+	}
+	agents.Draw{Seed: seed, Day: 1, Urgency: urgency, StayHome: stayHome}.Fill(d.Route, d.Urgency, 0)
+	return d
+}
+
+func oddDay(seed int64, routes, users int) equilibrium.Day {
+	r := rand.New(rand.NewPCG(uint64(seed), 7))
+	net := oracle.OddNetwork(r, routes)
+	prices := []int{-r.IntN(2) * r.IntN(60)}
+	for j := 1; j < routes; j++ {
+		prices = append(prices, r.IntN(130)-40)
+		if r.IntN(5) == 0 {
+			prices[j] = prices[r.IntN(j)]
+		}
+	}
+	stayHome := []float64{0, 0.05, 0.05, 0.05, 0.6, 1}[r.IntN(6)]
+	d := newDay(seed, net, prices, urgencies[r.IntN(len(urgencies))], users, []int{0, 100, 600, 5000}[r.IntN(4)], stayHome)
+	d.Horizon = 1 + r.IntN(7)
+	return d
+}
+
+func costs(d equilibrium.Day, seen []float64, user int) ([]float64, bool) {
+	return oracle.Traveller{
+		Karma: int(d.Karma[user]), Reserve: int(d.Reserve[user]), Horizon: d.Horizon,
+		Urgency: float64(d.Urgency[user]), MeanUrgency: d.MeanUrgency,
+	}.Costs(seen, d.Prices)
+}
+
+func flows(d equilibrium.Day) []int {
+	counts := make([]int, 1+len(d.Network))
+	for _, r := range d.Route {
+		counts[r]++
+	}
+	return counts[1:]
+}
+
+func TestOddDaysConvergeAndBruteForceConfirmsTheCertificate(t *testing.T) {
+	var solver equilibrium.Solver // shared, so that stale buffers would show
+	for seed := range int64(256) {
+		routes := 1 + int(seed)%network.MaxRoutes
+		users := []int{1, 2, 17, 150, 400, 1, 40, 90}[seed/32]
+		if routes <= 6 && seed%3 == 0 {
+			users = 12_000 // too many to be polished
+		}
+		d := oddDay(seed, routes, users)
+		travels := slices.Clone(d.Route)
+		out := solver.Solve(d)
+
+		worst, stranded := 0.0, 0
+		for user, r := range d.Route {
+			if (r == 0) != (travels[user] == 0) {
+				t.Fatalf("seed %d: user %d changed their mind about travelling", seed, user)
+			}
+			if r == 0 {
+				continue
+			}
+			c, stuck := costs(d, oracle.Seen(d.Network, out.Travellers, users, int(r)-1), user)
+			worst = max(worst, c[r-1]-slices.Min(c))
+			if stuck {
+				stranded++
+			}
+		}
+		if !out.Converged() || !(math.Abs(worst-out.MaxRegret) < 1e-9) || stranded != out.Stranded || !slices.Equal(flows(d), out.Travellers) {
+			t.Errorf("seed %d, %d routes, %d users: %+v; brute force finds regret %v, %d stranded", seed, routes, users, out, worst, stranded)
+		}
+	}
+}
+
+func TestLargeOddDaysConvergeAlikeOnAnyThreads(t *testing.T) {
+	for seed := range int64(24) {
+		one, three := oddDay(seed+1000, 1+int(seed)%12, 100_000), oddDay(seed+1000, 1+int(seed)%12, 100_000)
+		out := (&equilibrium.Solver{Threads: 1}).Solve(one)
+		(&equilibrium.Solver{Threads: 3}).Solve(three)
+		if !out.Converged() || !slices.Equal(one.Route, three.Route) {
+			t.Errorf("seed %d: %+v, same routes: %v", seed, out, slices.Equal(one.Route, three.Route))
+		}
+	}
+}
+
+func TestFlowsMatchPlainSweeps(t *testing.T) {
+	paper := scenario.Paper()
+	for seed := range int64(12) {
+		d := newDay(seed, paper.Network(), paper.Prices(), urgencies[seed%3], 500, []int{300, 4000}[seed%2], 0.05)
+		swept := d
+		swept.Route = slices.Clone(d.Route)
+		want := flows(swept)
+		for sweep, moved := 0, true; moved && sweep < 200; sweep++ {
+			moved = false
+			for user, r := range swept.Route {
+				if r == 0 {
+					continue
+				}
+				c, _ := costs(d, oracle.Seen(d.Network, want, 500, int(r)-1), user)
+				if best := slices.Index(c, slices.Min(c)); c[best] < c[r-1]-1e-12 {
+					want[r-1]--
+					want[best]++
+					swept.Route[user], moved = uint8(best+1), true
+				}
+			}
+		}
+		got := new(equilibrium.Solver).Solve(d).Travellers
+		for j := range got {
+			if max(got[j]-want[j], want[j]-got[j]) > 3 {
+				t.Errorf("seed %d: flows %v, sweeps give %v", seed, got, want)
+			}
+		}
+	}
+}
+
+// Rich users are indifferent between routes that tie, but pay different prices on them.
+func TestTiesFavourNoUser(t *testing.T) {
+	paper := scenario.Paper()
+	const users, days = 20_000, 60
+	var solver equilibrium.Solver
+	onFirst := make([]int, users)
+	for day := range int64(days) {
+		d := newDay(day, paper.Network(), paper.Prices(), urgencies[5], users, 0, 0)
+		d.Karma = slices.Repeat([]int32{5000}, users)
+		solver.Solve(d)
+		for user, r := range d.Route {
+			if r == 1 {
+				onFirst[user]++
+			}
+		}
+	}
+	if most := slices.Max(onFirst); most > days/2 { // an eighth is expected
+		t.Errorf("one user got the dearest route on %d of %d days", most, days)
+	}
+}
+
+func ExampleSolver() {
+	day := equilibrium.Day{
+		Network: network.Network{
+			{FreeFlow: 1, CapacityShare: 1, Alpha: 0.5, Beta: 1, CostWeight: 1},
+			{FreeFlow: 2, CapacityShare: 1, Alpha: 0.5, Beta: 1, CostWeight: 1},
+		},
+		Prices: []int{10, -10}, Horizon: 4, MeanUrgency: 1,
+		Karma:   []int32{20, 20, 5, 20},
+		Reserve: []int32{0, 0, 0, 0},
+		Urgency: []float32{1.8, 0.2, 1.8, 0},
+		Route:   []uint8{1, 1, 1, 0},
+	}
+	outcome := new(equilibrium.Solver).Solve(day)
+	fmt.Println(day.Route, outcome.MaxRegret)
+	// Output: [1 2 2 0] 0
+}

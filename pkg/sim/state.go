@@ -1,0 +1,160 @@
+// Package sim is the simulation as a pure state machine. [State.Decide] turns a
+// state and a day's inputs into an event, and [State.Apply] turns a state and an
+// event into the next state. Callers do all storing and sending.
+package sim
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"karmasim/pkg/agents"
+	"karmasim/pkg/equilibrium"
+	"karmasim/pkg/events"
+	"karmasim/pkg/internal/parallel"
+	"karmasim/pkg/scenario"
+)
+
+// Model is the version of the simulation. It rises whenever the same inputs
+// come to give other digests.
+const Model = 1
+
+// A State is a run at the end of a day. The zero value is ready for the first
+// event of a log. It shares slices with the events that pass through it, and
+// changes none of them.
+type State struct {
+	// Threads limits the cores in use; 0 is all. It never changes a result.
+	Threads int
+
+	scenario   scenario.Scenario
+	population agents.Population
+	prices     []int
+	reserves   []int32
+	karma      []int32
+	last       *events.DayClosed // without its decisions; nil before day 1
+
+	solver equilibrium.Solver
+}
+
+// New returns the state before day 1 of a scenario that has prices, with a drawn population.
+func New(sc scenario.Scenario) (*State, error) {
+	if err := sc.Validate(); err != nil {
+		return nil, err
+	}
+	s := new(State)
+	if err := s.Apply(&events.RunStarted{Scenario: sc}); err != nil {
+		return nil, err
+	}
+	return s, s.Apply(Populate(sc, agents.Population{}))
+}
+
+// Populate lists a scenario's users, drawing the columns that given lacks.
+func Populate(sc scenario.Scenario, given agents.Population) *events.PopulationListed {
+	p := sc.Population
+	if given.Karma == nil {
+		top := slices.Max(agents.ReserveLevels(sc.Prices()))
+		first := scenario.Range{Min: 25 * top, Max: 50 * top}
+		if p.InitialKarma != nil {
+			first = *p.InitialKarma
+		}
+		given.Karma = agents.DrawKarma(sc.Seed, p.Users, first.Min, first.Max)
+	}
+	switch {
+	case given.Reserve != nil || given.Rank != nil:
+	case p.Reserve.FollowsPrices:
+		given.Rank = agents.DrawRanks(sc.Seed, len(given.Karma))
+	default:
+		given.Reserve = slices.Repeat([]int32{int32(p.Reserve.Karma)}, len(given.Karma))
+	}
+	return &events.PopulationListed{Users: len(given.Karma), Population: given}
+}
+
+// Day returns the number of days closed.
+func (s *State) Day() int { return s.yesterday().Day }
+
+func (s *State) yesterday() *events.DayClosed {
+	if s.last == nil {
+		return &events.DayClosed{}
+	}
+	return s.last
+}
+
+// Apply moves the state past an event, or leaves it as it was and says why the
+// event cannot follow. A closed day must come with its decisions.
+func (s *State) Apply(e events.Event) error {
+	switch e := e.(type) {
+	case *events.RunStarted:
+		if e.Scenario.Prices() == nil {
+			return errors.New("the scenario has no prices")
+		}
+		s.scenario, s.prices = e.Scenario, e.Scenario.Prices()
+	case *events.PopulationListed:
+		if want := s.scenario.Population.Users; len(e.Population.Karma) != want {
+			return fmt.Errorf("the population lists %d users, but the scenario has %d", len(e.Population.Karma), want)
+		}
+		s.population, s.karma = e.Population, e.Population.Karma
+		s.reserves = s.population.Reserves(s.prices)
+	case *events.DayClosed:
+		return s.close(e)
+	}
+	return nil
+}
+
+func (s *State) close(day *events.DayClosed) error {
+	switch {
+	case day.Day != s.Day()+1:
+		return fmt.Errorf("day %d cannot follow day %d", day.Day, s.Day())
+	case day.Decisions == nil || len(day.Decisions.Karma) != len(s.karma):
+		return fmt.Errorf("day %d lacks the decisions of its %d users", day.Day, len(s.karma))
+	case !slices.Equal(day.Decisions.Karma, s.karma):
+		return fmt.Errorf("day %d starts from other Karma than day %d left", day.Day, s.Day())
+	}
+	karma, err := settle(day, s.Threads)
+	if err != nil {
+		return fmt.Errorf("day %d: %w", day.Day, err)
+	}
+	closed := *day
+	closed.Decisions = nil
+	s.karma, s.last = karma, &closed
+	return nil
+}
+
+// settle returns everyone's Karma after a day's transactions, having checked
+// them against the day's prices, flows and total.
+func settle(day *events.DayClosed, threads int) ([]int32, error) {
+	d := day.Decisions
+	var amounts [256]int32
+	copy(amounts[:], d.Amounts)
+	type tally struct {
+		before, after int64
+		least         int32
+	}
+	karma := make([]int32, len(d.Karma))
+	tallies := make([]tally, parallel.BlockCount(len(karma)))
+	parallel.Blocks(threads, len(karma), func(block, lo, hi int) {
+		var t tally
+		route, after := d.Route[lo:hi], karma[lo:hi]
+		for i, k := range d.Karma[lo:hi] {
+			after[i] = k + amounts[route[i]]
+			t.before, t.after, t.least = t.before+int64(k), t.after+int64(after[i]), min(t.least, after[i])
+		}
+		tallies[block] = t
+	})
+	var all tally
+	for _, t := range tallies {
+		all = tally{all.before + t.before, all.after + t.after, min(all.least, t.least)}
+	}
+	var paid int64
+	for _, f := range day.Flows {
+		paid += int64(f.Travellers) * int64(f.Price)
+	}
+	switch {
+	case all.least < 0:
+		return nil, fmt.Errorf("a user is left with %d Karma", all.least)
+	case all.before-paid != all.after:
+		return nil, fmt.Errorf("the flows cost %d Karma, but the transactions come to %d", paid, all.before-all.after)
+	case all.after != day.KarmaTotal:
+		return nil, fmt.Errorf("the users hold %d Karma, but the day reports %d", all.after, day.KarmaTotal)
+	}
+	return karma, nil
+}
