@@ -58,9 +58,11 @@ func (s *Store) Lease(ctx context.Context, run string) (_ *Lease, err error) {
 		return nil, ErrBusy
 	}
 	l := &Lease{conn: conn, run: run}
-	l.mark, err = l.stored(ctx, "")
+	if l.mark, err = l.stored(ctx, ""); err != nil {
+		return nil, err
+	}
 	l.analyzed = l.mark.Day / 2
-	return l, err
+	return l, nil
 }
 
 // Release ends the lease. Another can be taken as soon as it returns.

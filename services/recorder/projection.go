@@ -1,0 +1,110 @@
+package recorder
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"karmasim/internal/eventlog"
+	"karmasim/internal/store"
+	"karmasim/pkg/events"
+)
+
+// Bounds of one transaction. A larger day goes alone.
+const (
+	maxDays     = 1000
+	maxUserDays = 500_000
+)
+
+// A projection checks a run's events, and gathers them in memory until they are written.
+type projection struct {
+	lease   *store.Lease
+	started *events.RunStarted
+
+	day    int    // the last day added
+	digest string // that day's
+
+	batch    store.Batch
+	userDays int // in the batch
+}
+
+func newProjection(lease *store.Lease, started *events.RunStarted) *projection {
+	mark := lease.Mark()
+	return &projection{lease: lease, started: started, day: mark.Day, digest: mark.Digest}
+}
+
+// add has a case for each kind of event that shows in the views. The others only move the position.
+func (p *projection) add(entry eventlog.Entry) error {
+	switch e := entry.Event.(type) {
+	case *events.RunStarted:
+		if e.ID != p.started.ID {
+			return eventlog.ErrNoRun // it was deleted, and this is another of its name
+		}
+		p.batch.Started = e
+	case *events.PopulationListed:
+		if users := p.started.Scenario.Population.Users; e.Users != users || len(e.Population.Karma) != users {
+			return fmt.Errorf("%w: the population has %d users, and the scenario %d", eventlog.ErrDamaged, len(e.Population.Karma), users)
+		}
+		p.batch.Population = e
+	case *events.StatusChanged:
+		if p.batch.Started != nil && p.batch.Population == nil {
+			return fmt.Errorf("%w: the run has no population", eventlog.ErrDamaged)
+		}
+		p.batch.Status = e
+	case *events.DayClosed:
+		if err := p.checkDay(e); err != nil {
+			return fmt.Errorf("%w: day %d: %w", eventlog.ErrDamaged, p.day+1, err)
+		}
+		p.day, p.digest = e.Day, e.Digest
+		p.batch.Days = append(p.batch.Days, e)
+		if e.Decisions != nil {
+			p.userDays += len(e.Decisions.Route)
+		}
+	}
+	p.batch.Position = entry.Seq
+	return nil
+}
+
+func (p *projection) checkDay(day *events.DayClosed) error {
+	users, routes := p.started.Scenario.Population.Users, len(p.started.Scenario.Routes)
+	d := day.Decisions
+	switch {
+	case day.Day != p.day+1:
+		return fmt.Errorf("day %d is in its place", day.Day)
+	case len(day.Flows) != routes:
+		return fmt.Errorf("it has %d flows for %d routes", len(day.Flows), routes)
+	case d == nil && p.started.Detail == events.DetailLedger:
+		return errors.New("it has no decisions")
+	case d == nil:
+		return nil
+	case len(d.Route) != users || len(d.Urgency) != users || len(d.Reserve) != users || len(d.Karma) != users:
+		return fmt.Errorf("its decisions are not those of %d users", users)
+	case len(d.Amounts) != routes+1 || int(slices.Max(d.Route)) > routes:
+		return fmt.Errorf("its decisions are not for %d routes", routes)
+	case events.Digest(p.digest, day, 0) != day.Digest:
+		return errors.New("it does not match its digest")
+	}
+	return nil
+}
+
+// pending reports whether there is something to write. A run's set-up is held
+// back until its first status, so that it enters the views whole.
+func (p *projection) pending() bool {
+	return p.batch.Position != 0 && (p.batch.Started == nil || p.batch.Status != nil)
+}
+
+// full reports whether the batch should be written now. The set-up goes alone,
+// since other new runs wait for its locks.
+func (p *projection) full() bool {
+	return p.batch.Started != nil || len(p.batch.Days) >= maxDays || p.userDays >= maxUserDays
+}
+
+func (p *projection) flush(ctx context.Context) error {
+	if !p.pending() {
+		return nil
+	}
+	err := p.lease.Write(ctx, &p.batch)
+	p.batch, p.userDays = store.Batch{}, 0
+	return err
+}

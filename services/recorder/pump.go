@@ -1,0 +1,98 @@
+package recorder
+
+import (
+	"context"
+	"errors"
+	"math"
+	"time"
+
+	"karmasim/internal/eventlog"
+)
+
+const (
+	endless = math.MaxUint64 // a position that no log reaches
+
+	maxDelay   = 200 * time.Millisecond // that an event waits for others to share its transaction
+	checkEvery = time.Second            // between checks of an idle lease
+)
+
+type arrival struct {
+	eventlog.Entry
+	more bool // the log has further events already
+}
+
+// pump moves events from the log into a projection, up to a position. It reads
+// the next event while Postgres takes the last, and never more than that.
+func (r *Recorder) pump(ctx context.Context, run string, p *projection, until uint64) error {
+	reading, stop := context.WithCancel(ctx)
+	arrivals := make(chan arrival)
+	var readErr error // set before arrivals closes
+	go func(after uint64) {
+		defer close(arrivals)
+		send := func(e eventlog.Entry, more bool) error {
+			select {
+			case arrivals <- arrival{e, more}:
+				return nil
+			case <-reading.Done():
+				return reading.Err()
+			}
+		}
+		if until == endless {
+			readErr = r.log.Follow(reading, run, after, send)
+		} else {
+			readErr = r.log.Read(reading, run, after, func(e eventlog.Entry) error { return send(e, true) })
+		}
+	}(p.lease.Mark().Position)
+	defer func() {
+		stop()
+		for range arrivals { // until the reader has ended
+		}
+	}()
+
+	// The days before a fault are sound, so they are recorded before it is reported.
+	fail := func(cause error) error {
+		if ctx.Err() != nil {
+			return ctx.Err()
+		}
+		if !errors.Is(cause, eventlog.ErrNoRun) {
+			if err := p.flush(ctx); err != nil {
+				return err
+			}
+		}
+		return cause
+	}
+	due := time.NewTimer(checkEvery)
+	defer due.Stop()
+	for p.lease.Mark().Position < until {
+		var err error
+		select {
+		case a, ok := <-arrivals:
+			if !ok {
+				if readErr == nil {
+					readErr = errors.New("the log ends before its last event")
+				}
+				return fail(readErr)
+			}
+			if !p.pending() {
+				due.Reset(maxDelay)
+			}
+			if err := p.add(a.Entry); err != nil {
+				return fail(err)
+			}
+			if !a.more || a.Seq >= until || p.full() {
+				err = p.flush(ctx)
+			}
+		case <-due.C:
+			if p.pending() {
+				err = p.flush(ctx)
+			} else {
+				err = p.lease.Check(ctx)
+			}
+			due.Reset(checkEvery)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
