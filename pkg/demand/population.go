@@ -7,6 +7,7 @@ package demand
 import (
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"karmasim/pkg/agents"
 	"karmasim/pkg/internal/limit"
@@ -57,6 +58,9 @@ func readUsers(t *table.Table) (p agents.Population, err error) {
 		if label == "" || len(label) > maxLabel || strings.ContainsRune(label, 0) {
 			return t.Errorf(row.Line, "user %s: use a label of 1 to %d bytes without NUL", text.Quote(label), maxLabel)
 		}
+		if strings.ContainsRune(label, utf8.RuneError) {
+			return t.Errorf(row.Line, "user %s has unreadable characters; save the file as UTF-8", text.Quote(label))
+		}
 		p.Labels = append(p.Labels, strings.Clone(label)) // or it would keep its whole row in memory
 		if err := karma.Add(row.Line, row.Cells[at[1]]); err != nil || at[2] < 0 {
 			return err
@@ -78,8 +82,10 @@ func numbering(labels []string) []int32 {
 	order := make([]int32, len(labels))
 	seen := make([]bool, len(labels))
 	for row, label := range labels {
-		n, err := strconv.Atoi(label)
-		if err != nil || label[0] < '1' || n > len(labels) || seen[n-1] { // a sign or a leading 0 makes it text
+		digits, decimals, _ := strings.Cut(label, ".") // data frames write 7 as 7.0
+		n, err := strconv.Atoi(digits)
+		if err != nil || (decimals != "" && decimals != "0" && decimals != "00") ||
+			label[0] < '1' || n > len(labels) || seen[n-1] { // a sign or a leading 0 makes it text
 			return nil
 		}
 		order[n-1], seen[n-1] = int32(row), true

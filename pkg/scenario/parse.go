@@ -10,11 +10,15 @@ import (
 	"unicode/utf8"
 
 	"github.com/pelletier/go-toml/v2"
+	"github.com/pelletier/go-toml/v2/unstable"
 
 	"karmasim/pkg/internal/text"
 )
 
-const maxFileSize = 1 << 20
+const (
+	maxFileSize = 1 << 20
+	maxKeys     = 20_000 // decoding takes time quadratic in the keys of a table
+)
 
 // Load reads a scenario file as [Parse] does.
 func Load(path string) (Scenario, error) {
@@ -41,6 +45,9 @@ func Parse(name string, data []byte) (Scenario, error) {
 	if err != nil {
 		return Scenario{}, fmt.Errorf("%s: %w", name, err)
 	}
+	if countKeys(data) > maxKeys {
+		return Scenario{}, fmt.Errorf("%s: more than %d keys, the limit for a scenario; is it the right file?", name, maxKeys)
+	}
 	var doc map[string]any
 	if err := toml.Unmarshal(data, &doc); err != nil {
 		return Scenario{}, syntaxError(name, data, err)
@@ -56,6 +63,24 @@ func Parse(name string, data []byte) (Scenario, error) {
 		return Scenario{}, fmt.Errorf("%s:%d: %w", name, lineOf(data, f.key), err)
 	}
 	return s, err
+}
+
+// countKeys counts the keys of a document, up to its first syntax error.
+func countKeys(data []byte) (n int) {
+	var visit func(*unstable.Node)
+	visit = func(node *unstable.Node) {
+		if node.Kind == unstable.Key {
+			n++
+		}
+		for children := node.Children(); children.Next(); {
+			visit(children.Node())
+		}
+	}
+	var p unstable.Parser
+	for p.Reset(data); p.NextExpression(); {
+		visit(p.Expression())
+	}
+	return n
 }
 
 func syntaxError(name string, data []byte, err error) error {

@@ -42,11 +42,12 @@ func parseNumber(cell string) (number, bool) {
 	} else if m := groupedNumber.FindStringSubmatch(cell); m != nil {
 		whole, fraction := m[1], m[2]
 		separator := whole[len(whole)-4]
-		if fraction != "" && fraction[0] == separator {
+		switch {
+		case fraction != "" && fraction[0] == separator:
 			return n, false
-		} else if fraction != "" {
+		case fraction != "":
 			n.mark = fraction[0]
-		} else if separator != ' ' {
+		case separator != ' ':
 			n.mark = otherMark(separator)
 		}
 		cell = ungroup.Replace(whole) + fraction

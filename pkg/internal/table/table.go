@@ -46,9 +46,11 @@ func (r *Reader) findHeader(names []string) (Row, error) {
 		row, err := r.Next()
 		if errors.Is(err, errBareQuote) { // in a title
 			continue
-		} else if errors.Is(err, io.EOF) {
+		}
+		if errors.Is(err, io.EOF) {
 			break
-		} else if err != nil {
+		}
+		if err != nil {
 			return Row{}, err
 		}
 		absent := len(missing(row.Cells, names))

@@ -5,6 +5,7 @@ import (
 	"bufio"
 	"bytes"
 	"io"
+	"strings"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding/charmap"
@@ -74,13 +75,34 @@ func (*lineEnds) Transform(dst, src []byte, atEOF bool) (written, read int, err 
 }
 
 // UTF8 returns s if it is valid UTF-8, and otherwise reads it as Windows-1252.
+// Text that does not look like either gets U+FFFD for its invalid bytes.
 func UTF8(s string) string {
 	if utf8.ValidString(s) {
 		return s
+	}
+	if !looksWestern(s) {
+		return strings.ToValidUTF8(s, "\ufffd")
 	}
 	runes := make([]rune, len(s))
 	for i := range runes {
 		runes[i] = charmap.Windows1252.DecodeByte(s[i])
 	}
 	return string(runes)
+}
+
+// looksWestern rules out other code pages, whose words are long runs of bytes
+// past ASCII, and damaged UTF-8, in which accented letters survive.
+func looksWestern(s string) bool {
+	const noBreakSpace = 0xa0
+	run := 0
+	for i := range len(s) {
+		run++
+		if s[i] < utf8.RuneSelf || s[i] == noBreakSpace {
+			run = 0
+		}
+		if r, _ := utf8.DecodeRuneInString(s[i:]); run > 3 || r >= 'À' && r <= 'ÿ' {
+			return false
+		}
+	}
+	return true
 }
