@@ -8,6 +8,7 @@ import (
 	"net"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -42,12 +43,11 @@ var settings = []string{
 	"wal_init_zero=off",
 	"jit=off",
 	"random_page_cost=1.1",
-	"client_connection_check_interval=1s", // a killed command's query ends with it
 	"log_checkpoints=off",
 }
 
-// cluster is the Postgres files and processes of a data folder. All methods but
-// alive need the gate held.
+// cluster is the Postgres files and processes of a data folder. Methods that
+// change either need the gate held.
 type cluster struct {
 	dir string
 	log zerolog.Logger
@@ -127,7 +127,7 @@ func (c *cluster) ensure(ctx context.Context) (access, error) {
 
 // revive restarts a dead server on the port that its clients know.
 func (c *cluster) revive(ctx context.Context) error {
-	if alive, err := c.alive(); err != nil || alive {
+	if ready, err := c.settle(ctx); err != nil || ready {
 		return err
 	}
 	c.log.Warn().Str("log", c.path(serverLog)).Msg("Postgres ended unexpectedly; restarting it")
@@ -159,6 +159,7 @@ func (c *cluster) settle(ctx context.Context) (bool, error) {
 		if m := c.postmaster(); m.ready && m.listens() {
 			return true, nil
 		}
+		c.endOrphans()
 		if err := pause(ctx, pollEvery); err != nil {
 			return false, err
 		}
@@ -231,7 +232,7 @@ func (c *cluster) start(ctx context.Context, bin string, a access) error {
 	}
 	server, err := c.launch(ctx, filepath.Join(bin, "postgres"), c.path("data"), func(data string) []string {
 		args := []string{"-D", data, "-p", strconv.Itoa(a.Port)}
-		for _, setting := range settings {
+		for _, setting := range slices.Concat(settings, c.systemSettings()) {
 			args = append(args, "-c", setting)
 		}
 		return args
@@ -271,6 +272,7 @@ func (c *cluster) stop() error {
 			}
 			asked = true
 		}
+		c.endOrphans()
 	}
 	return fmt.Errorf("it has not stopped after %v: see %s", patience, c.path(serverLog))
 }

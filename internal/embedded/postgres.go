@@ -100,7 +100,7 @@ func (p *Postgres) leave() error {
 func (p *Postgres) watch(ctx context.Context) {
 	for wait := watchEvery; pause(ctx, wait) == nil; {
 		// Looking without the gate keeps a suspended command from holding it.
-		if alive, err := p.cluster.alive(); err == nil && alive {
+		if alive, err := p.cluster.alive(); err == nil && alive && !p.cluster.orphaned() {
 			wait = watchEvery
 			continue
 		}
