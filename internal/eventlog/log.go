@@ -36,10 +36,14 @@ type Log struct {
 // Open checks that the server can keep logs. New runs get the given number of
 // replicas. The connection should be set to reconnect without end.
 func Open(ctx context.Context, nc *nats.Conn, replicas int, log zerolog.Logger) (*Log, error) {
+	return open(ctx, nc, replicas, log, requestTimeout)
+}
+
+func open(ctx context.Context, nc *nats.Conn, replicas int, log zerolog.Logger, ackTimeout time.Duration) (*Log, error) {
 	if replicas < 0 || replicas > 5 {
 		return nil, fmt.Errorf("%d replicas: JetStream keeps 1 to 5", replicas)
 	}
-	js, err := jetstream.New(nc, jetstream.WithPublishAsyncTimeout(requestTimeout))
+	js, err := jetstream.New(nc, jetstream.WithPublishAsyncTimeout(ackTimeout))
 	if err != nil {
 		return nil, err
 	}
