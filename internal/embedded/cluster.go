@@ -78,14 +78,25 @@ func (c *cluster) postmaster() postmaster {
 	return postmaster{pid: pid, port: port, ready: strings.TrimSpace(lines[7]) == "ready"}
 }
 
-// listens tells a running server from the file that a killed one left.
-func (m postmaster) listens() bool {
+// sslRequest is a greeting that a server answers with one byte, before any login.
+var sslRequest = []byte{0, 0, 0, 8, 0x04, 0xd2, 0x16, 0x2f}
+
+// answers tells a running server from the file that a killed one left. An open
+// port would not: it stays open for a moment after the kill.
+func (m postmaster) answers() bool {
 	if m.pid <= 0 || m.port <= 0 {
 		return false
 	}
 	conn, err := net.DialTimeout("tcp", access{Port: m.port}.address(), time.Second)
+	if err != nil {
+		return false
+	}
+	defer conn.Close()
+	if err = conn.SetDeadline(time.Now().Add(slowAfter)); err == nil {
+		_, err = conn.Write(sslRequest)
+	}
 	if err == nil {
-		conn.Close()
+		_, err = conn.Read(make([]byte, 1))
 	}
 	return err == nil
 }
@@ -156,7 +167,7 @@ func (c *cluster) settle(ctx context.Context) (bool, error) {
 		if alive, err := c.alive(); err != nil || !alive {
 			return false, err
 		}
-		if m := c.postmaster(); m.ready && m.listens() {
+		if m := c.postmaster(); m.ready && m.answers() {
 			return true, nil
 		}
 		c.endOrphans()
@@ -266,7 +277,7 @@ func (c *cluster) stop() error {
 		if alive, err := c.alive(); err != nil || !alive {
 			return err
 		}
-		if m := c.postmaster(); !asked && m.listens() {
+		if m := c.postmaster(); !asked && m.answers() {
 			if err := interrupt(m.pid); err != nil {
 				return fmt.Errorf("stop process %d: %w", m.pid, err)
 			}
