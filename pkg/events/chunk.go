@@ -279,6 +279,12 @@ func varintBytes[T int32 | uint16](values []T) int {
 }
 
 func putVarints[T int32 | uint16](b []byte, values []T) {
+	if len(values) == len(b) { // a byte each, as varintBytes found
+		for i, v := range values {
+			b[i] = byte(v)
+		}
+		return
+	}
 	at := 0
 	for _, v := range values {
 		if u := uint64(v); u < 1<<14 && at+1 < len(b) {
