@@ -200,8 +200,7 @@ func TestLedgerGivesBackEveryValue(t *testing.T) {
 func TestLabelsStayText(t *testing.T) {
 	s := open(t)
 	b := setUp(blockSize+3, 1)
-	labels := make([]string, blockSize)
-	b.Population.Population.Labels = append(labels, `NULL`, `{"a",\N}`, "Zoë's")
+	b.Population.Population.Labels = append(make([]string, blockSize), `NULL`, `{"a",\N}`, "Zoë's")
 	l, err := s.Lease(t.Context(), "a")
 	must(t, err)
 	defer l.Release()
