@@ -9,13 +9,9 @@ import (
 
 	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/pgtype"
-)
 
-// A Column describes one column of a result.
-type Column struct {
-	Name    string
-	Numeric bool
-}
+	"karmasim/internal/tabular"
+)
 
 // COPY has a protocol of its own, in which rows would be lost or waited for.
 var copyStatement = regexp.MustCompile(`(?is)^(?:[\s;]|--[^\n]*\n|/\*.*?\*/)*copy\b`)
@@ -24,7 +20,7 @@ var copyStatement = regexp.MustCompile(`(?is)^(?:[\s;]|--[^\n]*\n|/\*.*?\*/)*cop
 // the statement has a result, Query calls header once and then row for each row
 // as it arrives. Values are in Postgres' text form, nil for NULL, and are valid
 // only during the call. An error from header or row is returned as it is.
-func (s *Store) Query(ctx context.Context, sql string, write bool, header func([]Column) error, row func([][]byte) error) error {
+func (s *Store) Query(ctx context.Context, sql string, write bool, header func([]tabular.Column) error, row func([][]byte) error) error {
 	if strings.Trim(sql, "; \t\r\n") == "" {
 		return errors.New("the query is empty: try \"select * from runs\"")
 	}
@@ -72,13 +68,17 @@ func (s *Store) Query(ctx context.Context, sql string, write bool, header func([
 	return explain(err, sql)
 }
 
-func describe(fields []pgconn.FieldDescription) []Column {
-	columns := make([]Column, len(fields))
+func describe(fields []pgconn.FieldDescription) []tabular.Column {
+	columns := make([]tabular.Column, len(fields))
 	for i, f := range fields {
 		columns[i].Name = f.Name
 		switch f.DataTypeOID {
 		case pgtype.Int2OID, pgtype.Int4OID, pgtype.Int8OID, pgtype.Float4OID, pgtype.Float8OID, pgtype.NumericOID:
-			columns[i].Numeric = true
+			columns[i].Kind = tabular.Number
+		case pgtype.BoolOID:
+			columns[i].Kind = tabular.Bool
+		case pgtype.JSONOID, pgtype.JSONBOID:
+			columns[i].Kind = tabular.JSON
 		}
 	}
 	return columns

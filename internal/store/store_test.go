@@ -16,6 +16,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"karmasim/internal/servertest"
+	"karmasim/internal/tabular"
 	"karmasim/pkg/events"
 	"karmasim/pkg/scenario"
 )
@@ -50,7 +51,7 @@ func open(t testing.TB) *Store {
 func ask(t testing.TB, s *Store, sql string) string {
 	t.Helper()
 	var lines []string
-	must(t, s.Query(t.Context(), sql, false, func([]Column) error { return nil }, func(row [][]byte) error {
+	must(t, s.Query(t.Context(), sql, false, func([]tabular.Column) error { return nil }, func(row [][]byte) error {
 		cells := make([]string, len(row))
 		for i, v := range row {
 			if cells[i] = string(v); v == nil {
@@ -272,14 +273,14 @@ func TestLeaseAndDelete(t *testing.T) {
 
 func TestQuery(t *testing.T) {
 	s := open(t)
-	var header []Column
+	var header []tabular.Column
 	run := func(sql string, write bool) error {
 		header = nil
-		return s.Query(t.Context(), sql, write, func(c []Column) error { header = c; return nil }, func([][]byte) error { return nil })
+		return s.Query(t.Context(), sql, write, func(c []tabular.Column) error { header = c; return nil }, func([][]byte) error { return nil })
 	}
 	wantRows(t, s, `select null, '', 1.5, true, date '2026-01-02';`, "NULL,,1.5,t,2026-01-02")
 	must(t, run(`select run, day, gap from days`, false))
-	if got := fmt.Sprint(header); got != "[{run false} {day true} {gap true}]" {
+	if got := fmt.Sprint(header); got != "[{run 0} {day 1} {gap 1}]" {
 		t.Errorf("the header of an empty result is %s", got)
 	}
 
@@ -304,7 +305,7 @@ func TestQuery(t *testing.T) {
 	wantRows(t, s, `table t`, "1")
 
 	enough := errors.New("enough")
-	err := s.Query(t.Context(), `select generate_series(1, 1e15)`, false, func([]Column) error { return nil }, func([][]byte) error { return enough })
+	err := s.Query(t.Context(), `select generate_series(1, 1e15)`, false, func([]tabular.Column) error { return nil }, func([][]byte) error { return enough })
 	if !errors.Is(err, enough) {
 		t.Errorf("stopping an endless result: got %v", err)
 	}

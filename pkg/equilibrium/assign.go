@@ -3,6 +3,7 @@ package equilibrium
 import (
 	"cmp"
 	"math"
+	"math/bits"
 	"slices"
 
 	"karmasim/pkg/agents"
@@ -60,7 +61,7 @@ func (s *Solver) assign(d *Day, corners []corner) []int {
 		flows[q.route] += q.count
 	}
 	parallel.Each(s.threads(d), len(stretches), func(_, i int) {
-		stretches[i].deal(d.Route, keyed.Draws(d.Lots).Bits(i))
+		stretches[i].deal(d.Route, keyed.Draws(d.Lots))
 	})
 	return flows
 }
@@ -107,39 +108,44 @@ func (r *rounder) round(size int, corners []corner, wants []int) []quota {
 	return quotas
 }
 
-// deal hands out the quotas. Routes that tie can differ in price, so it steps
-// through the members by the golden ratio from a random place: every member has
-// the same chance of each route, whatever their number or urgency.
-func (st stretch) deal(route []uint8, lot uint64) {
-	size := len(st.members)
-	if len(st.quotas) == 1 {
-		for _, t := range st.members {
-			route[t.user()] = uint8(st.quotas[0].route + 1)
+// deal hands out the quotas, and reorders the members as it does so. Routes that
+// tie can differ in price, so who gets which matters. Each route in turn takes
+// the members with the lowest lots for it, which have nothing to do with their
+// number or urgency. With the same lots each day, the indifferent keep to their
+// route, as in the paper's study.
+func (st stretch) deal(route []uint8, lots keyed.Draws) {
+	slices.SortFunc(st.quotas, func(a, b quota) int { return cmp.Compare(a.route, b.route) })
+	left := st.members
+	for _, q := range st.quotas {
+		if 0 < q.count && q.count < len(left) {
+			bringForward(left, q.count, keyed.Draws(lots.Bits(q.route)))
 		}
-		return
-	}
-	step := max(1, int(float64(size)/math.Phi))
-	for gcd(step, size) != 1 {
-		step++
-	}
-	// Walking the members in order, and the tickets by steps, keeps memory access sequential.
-	ticket := int(lot % uint64(size))
-	for _, t := range st.members {
-		q, rest := 0, ticket
-		for rest >= st.quotas[q].count {
-			rest -= st.quotas[q].count
-			q++
+		for _, t := range left[:q.count] {
+			route[t.user()] = uint8(q.route + 1)
 		}
-		route[t.user()] = uint8(st.quotas[q].route + 1)
-		if ticket += step; ticket >= size {
-			ticket -= size
-		}
+		left = left[q.count:]
 	}
 }
 
-func gcd(a, b int) int {
-	for b != 0 {
-		a, b = b, a%b
+// bringForward moves the n members with the lowest lots to the front. It is a
+// quickselect whose pivots are good guesses, since lots are uniform.
+func bringForward(members []traveller, n int, lots keyed.Draws) {
+	lo, hi := uint64(0), uint64(math.MaxUint64) // bounds of the members' lots
+	for 0 < n && n < len(members) {
+		// Aim a little past n towards the middle, so that the smaller side is left to do.
+		size := float64(len(members))
+		aim := float64(n) + math.Copysign(min(math.Sqrt(size), math.Abs(size/2-float64(n))), size/2-float64(n))
+		pivot := lo + max(1, uint64(aim/size*float64(hi-lo)))
+		below := 0
+		for i, t := range members {
+			_, less := bits.Sub64(lots.Bits(t.user()), pivot, 0) // a branch here would be mispredicted
+			members[i], members[below] = members[below], t
+			below += int(less)
+		}
+		if below > n {
+			members, hi = members[:below], pivot
+		} else {
+			members, n, lo = members[below:], n-below, pivot
+		}
 	}
-	return max(a, -a)
 }

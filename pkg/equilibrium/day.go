@@ -20,7 +20,7 @@ type Day struct {
 	Horizon     int
 	MeanUrgency float64
 	Start       []float64 // a guess at the shares, such as yesterday's; may be nil
-	Lots        uint64    // random bits that settle who goes where among the indifferent
+	Lots        uint64    // seeds the order in which the indifferent take the routes that tie
 
 	Karma, Reserve []int32
 	Urgency        []float32

@@ -139,23 +139,27 @@ func TestFlowsMatchPlainSweeps(t *testing.T) {
 }
 
 // Rich users are indifferent between routes that tie, but pay different prices on them.
-func TestTiesFavourNoUser(t *testing.T) {
+func TestTheIndifferentKeepTheirRouteWhateverTheirNumber(t *testing.T) {
 	paper := scenario.Paper()
-	const users, days = 20_000, 60
-	var solver equilibrium.Solver
-	onFirst := make([]int, users)
-	for day := range int64(days) {
-		d := newDay(day, paper.Network(), paper.Prices(), urgencies[5], users, 0, 0)
-		d.Karma = slices.Repeat([]int32{5000}, users)
-		solver.Solve(d)
-		for user, r := range d.Route {
-			if r == 1 {
-				onFirst[user]++
-			}
+	const users = 20_000
+	var routes [2][]uint8
+	for day := range routes {
+		d := newDay(int64(day), paper.Network(), paper.Prices(), urgencies[0], users, 0, 0.05)
+		d.Karma, d.Lots = slices.Repeat([]int32{5000}, users), 1
+		new(equilibrium.Solver).Solve(d)
+		routes[day] = d.Route
+	}
+	switched, onFirst := 0, make([]int, 10)
+	for user, r := range routes[0] {
+		if next := routes[1][user]; r != 0 && next != 0 && next != r {
+			switched++
+		}
+		if r == 1 {
+			onFirst[user*10/users]++
 		}
 	}
-	if most := slices.Max(onFirst); most > days/2 { // an eighth is expected
-		t.Errorf("one user got the dearest route on %d of %d days", most, days)
+	if switched > users/50 || slices.Min(onFirst) < 190 || slices.Max(onFirst) > 300 { // 245 are expected
+		t.Errorf("%d switched; the dearest route has %v of each tenth of users", switched, onFirst)
 	}
 }
 

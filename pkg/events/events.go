@@ -80,6 +80,10 @@ type DayClosed struct {
 	Tolerance float64 `json:"tolerance"`
 	Converged bool    `json:"converged"` // MaxRegret ≤ Tolerance
 
+	// Of all days up to this one, so that a summary need not read them.
+	RunMaxRegret   float64 `json:"run_max_regret"`
+	RunUnconverged int     `json:"run_unconverged"`
+
 	// Karma of all users at the day's end.
 	KarmaTotal int64   `json:"karma_total"`
 	KarmaMean  float64 `json:"karma_mean"`

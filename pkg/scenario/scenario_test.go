@@ -44,7 +44,7 @@ func TestSavedOnWindows(t *testing.T) {
 		t.Fatal(err)
 	}
 	for _, content := range []string{"\ufeff" + crlf, wide} {
-		if got := parse(t, content); !reflect.DeepEqual(got, Paper()) {
+		if got := parse(t, content); !reflect.DeepEqual(got, parse(t, Template())) {
 			t.Errorf("got %+v", got)
 		}
 	}

@@ -25,7 +25,7 @@ func (s *State) Decide(demand *events.DemandGiven) (*events.DayClosed, error) {
 		Prices:      s.prices,
 		Horizon:     sc.Population.Horizon,
 		MeanUrgency: sc.Population.Urgency.Expected(),
-		Lots:        uint64(keyed.New(sc.Seed, keyed.Ties, day.Day)),
+		Lots:        uint64(keyed.New(sc.Seed, keyed.Ties, 0)),
 		Karma:       s.karma,
 		Reserve:     s.reserves,
 		Urgency:     make([]float32, len(s.karma)),
@@ -48,6 +48,10 @@ func (s *State) Decide(demand *events.DemandGiven) (*events.DayClosed, error) {
 		day.Decisions.Amounts = append(day.Decisions.Amounts, int32(-price))
 	}
 	day.Stranded, day.MaxRegret, day.Tolerance, day.Converged = outcome.Stranded, outcome.MaxRegret, outcome.Tolerance, outcome.Converged()
+	day.RunMaxRegret, day.RunUnconverged = max(before.RunMaxRegret, day.MaxRegret), before.RunUnconverged
+	if !day.Converged {
+		day.RunUnconverged++
+	}
 	measureFlows(day, &game, outcome.Travellers, 1-sc.Population.StayHome)
 	measureUsers(day, game.MeanUrgency, s.Threads)
 	day.Digest = events.Digest(before.Digest, day, s.Threads)

@@ -1,0 +1,94 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"math"
+	"os"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"karmasim/internal/tabular"
+)
+
+func printJSON(value any) error {
+	out := json.NewEncoder(os.Stdout)
+	out.SetIndent("", "  ")
+	return out.Encode(value)
+}
+
+// table returns a writer of rows in the form that suits standard output.
+func (a *app) table(columns []tabular.Column) tabular.Writer {
+	switch {
+	case a.json:
+		return tabular.NewJSONLines(os.Stdout, columns)
+	case isTerminal(os.Stdout):
+		return tabular.NewAligned(os.Stdout, columns)
+	default:
+		return tabular.NewCSV(os.Stdout, columns)
+	}
+}
+
+// printAligned prints a small table for people: a column of names, then columns of numbers.
+func printAligned(header []string, rows [][]string) error {
+	columns := []tabular.Column{{Name: header[0]}}
+	for _, name := range header[1:] {
+		columns = append(columns, tabular.Column{Name: name, Kind: tabular.Number})
+	}
+	return writeRows(tabular.NewAligned(os.Stdout, columns), rows)
+}
+
+func writeRows(w tabular.Writer, rows [][]string) error {
+	for _, row := range rows {
+		if err := w.Write(tabular.Strings(row...)); err != nil {
+			return err
+		}
+	}
+	return w.Flush()
+}
+
+func share(fraction float64) string { return fmt.Sprintf("%.2f%%", 100*fraction) }
+
+// percent shows three significant digits, since gaps span many orders of magnitude.
+func percent(fraction float64) string {
+	if math.Abs(fraction) < 1e-9 {
+		return "0%"
+	}
+	return fmt.Sprintf("%.*f%%", max(0, -int(math.Floor(math.Log10(math.Abs(fraction))))), 100*fraction)
+}
+
+// count returns a number with thousands separators and its noun.
+func count(n int, noun string) string {
+	digits := strconv.Itoa(n)
+	for i := len(digits) - 3; i > 0; i -= 3 {
+		digits = digits[:i] + "," + digits[i:]
+	}
+	if n != 1 {
+		noun += "s"
+	}
+	return digits + " " + noun
+}
+
+// invocation returns how to call this program again on the same data, for hints.
+// It leaves out servers' URLs, which can hold passwords.
+func (a *app) invocation(cmd *cobra.Command) string {
+	call := "karmasim"
+	if strings.Contains(os.Args[0], "go-build") {
+		call = "go run ./cmd/karmasim"
+	}
+	if cmd.Flags().Changed("data") {
+		folder := a.Data
+		if strings.ContainsAny(folder, " \t'\"$&;()<>|*?`#~!") {
+			folder = "'" + strings.ReplaceAll(folder, "'", `'\''`) + "'"
+		}
+		call += " --data " + folder
+	}
+	for _, server := range []string{"nats", "postgres"} {
+		if cmd.Flags().Changed(server) {
+			call += " --" + server + " URL"
+		}
+	}
+	return call
+}

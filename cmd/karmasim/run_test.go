@@ -1,0 +1,56 @@
+package main
+
+import (
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+)
+
+func TestDigestDependsOnTheSeedAndNotOnThreadsOrDetail(t *testing.T) {
+	t.Parallel()
+	s := newShell(t)
+	digest := func(args ...string) string {
+		return s.summary(append([]string{"run", "--users", "70000", "--days", "3", "--set", "initial_karma={min=0,max=200}"}, args...)...).Digest
+	}
+	want := digest("--name", "a", "--threads", "1")
+	if len(want) != 64 || digest("--name", "b", "--threads", "2") != want || digest("--name", "c", "--detail", "days") != want {
+		t.Error("threads or detail changed the digest")
+	}
+	if digest("--name", "d", "--seed", "2") == want {
+		t.Error("the seed did not change the digest")
+	}
+}
+
+func TestCommandsShareADataFolder(t *testing.T) {
+	t.Parallel()
+	s := newShell(t)
+	s.run("sql", "select 1")
+
+	// The first run hosts NATS, and ends while the second goes on.
+	first := s.start("run", "--name", "first", "--days", "100000", "--users", "50")
+	s.await("select count(*) > 0 from ledger where run = 'first'")
+	second := s.start("run", "--name", "second", "--days", "100000", "--users", "50")
+	s.await("select count(*) > 0 from ledger where run = 'second'")
+	query := s.start("sql", "select pg_sleep(1), count(*) from runs")
+	for _, run := range []*process{first, second} {
+		if err := run.Process.Signal(os.Interrupt); err != nil {
+			t.Fatal(err)
+		}
+		if _ = run.Wait(); run.ProcessState.ExitCode() != 130 || !strings.Contains(run.stderr.String(), "Stopped run") {
+			t.Fatalf("%v\n%s", run.ProcessState, &run.stderr)
+		}
+		if run == first {
+			s.await("select days_done > " + s.value("select days_done from runs where run = 'second'") + " from runs where run = 'second'")
+		}
+	}
+	if got := s.wait(query); !strings.HasSuffix(got, ",2") {
+		t.Errorf("the query printed %q", got)
+	}
+	if got := s.value("select string_agg(status, ' ') from runs"); got != "stopped stopped" {
+		t.Errorf("statuses: %s", got)
+	}
+	if left, _ := filepath.Glob(filepath.Join(s.dir, "karmasim-data", "*", "*", "postmaster.pid")); len(left) > 0 {
+		t.Errorf("Postgres is still running: %v", left)
+	}
+}

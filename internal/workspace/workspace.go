@@ -1,0 +1,151 @@
+// Package workspace connects a command to its NATS and Postgres servers: external
+// ones where it names them, and otherwise the data folder's own.
+package workspace
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/url"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"github.com/rs/zerolog"
+
+	"karmasim/internal/embedded"
+	"karmasim/internal/eventlog"
+	"karmasim/internal/store"
+)
+
+// A Workspace opens each server when it is first asked for. It is not safe for
+// concurrent use, but what it returns is.
+type Workspace struct {
+	Data     string // the data folder
+	NATS     string // an external server's URL, or several with commas between
+	Postgres string // an external server's URL
+	Logger   zerolog.Logger
+
+	log     *eventlog.Log
+	store   *store.Store
+	closers []func() error
+}
+
+// HasLog reports whether there can be any run, without creating anything.
+func (w *Workspace) HasLog() bool { return w.NATS != "" || embedded.HasLog(w.Data) }
+
+// Log returns the event log.
+func (w *Workspace) Log(ctx context.Context) (*eventlog.Log, error) {
+	if w.log != nil {
+		return w.log, nil
+	}
+	conn, err := w.connect(ctx)
+	if err != nil {
+		return nil, err
+	}
+	w.closers = append(w.closers, func() error { conn.Close(); return nil })
+	w.log, err = eventlog.Open(ctx, conn, 1, w.Logger)
+	return w.log, err
+}
+
+func (w *Workspace) connect(ctx context.Context) (*nats.Conn, error) {
+	report := nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) {
+		w.Logger.Warn().Err(err).Msg("NATS reports a fault")
+	})
+	if w.NATS == "" {
+		server, err := embedded.OpenNATS(ctx, w.Data, w.Logger)
+		if err != nil {
+			return nil, err
+		}
+		w.closers = append(w.closers, server.Close)
+		return server.Connect(report)
+	}
+	conn, err := nats.Connect(w.NATS, report, nats.Name("karmasim"), nats.MaxReconnects(-1),
+		nats.ReconnectWait(100*time.Millisecond), nats.PingInterval(10*time.Second))
+	if err != nil {
+		return nil, fmt.Errorf("cannot connect to NATS at %s: %w; check --nats", hosts(w.NATS), withoutURL(err))
+	}
+	return conn, nil
+}
+
+// hosts returns a list of URLs without their credentials.
+func hosts(urls string) string {
+	list := strings.Split(urls, ",")
+	for i, u := range list {
+		list[i] = u[strings.LastIndex(u, "@")+1:]
+	}
+	return strings.Join(list, ",")
+}
+
+func withoutURL(err error) error {
+	if _, ok := errors.AsType[*url.Error](err); ok {
+		return errors.New("the URL is not of the form nats://user:password@host:port")
+	}
+	return err
+}
+
+// Store returns the database, with its schema up to date.
+func (w *Workspace) Store(ctx context.Context) (*store.Store, error) {
+	if w.store != nil {
+		return w.store, nil
+	}
+	address := w.Postgres
+	if address == "" {
+		server, err := embedded.OpenPostgres(ctx, w.Data, w.Logger)
+		if err != nil {
+			return nil, err
+		}
+		w.closers = append(w.closers, server.Close)
+		address = server.URL()
+	}
+	db, err := store.Open(ctx, address, w.Logger)
+	if err != nil {
+		return nil, err
+	}
+	w.closers = append(w.closers, func() error { db.Close(); return nil })
+	w.store = db
+	return db, nil
+}
+
+// StoreIfAny is like Store, but when the data folder's own Postgres cannot be
+// had it warns and returns nil. The log alone loses nothing.
+func (w *Workspace) StoreIfAny(ctx context.Context) (*store.Store, error) {
+	db, err := w.Store(ctx)
+	if err != nil && w.Postgres == "" && ctx.Err() == nil {
+		w.Logger.Warn().Msgf("going on with the event log alone, and SQL will catch up once there is a Postgres: %v", err)
+		return nil, nil
+	}
+	return db, err
+}
+
+// Close releases the servers, and stops those that no other command is using.
+func (w *Workspace) Close() {
+	for _, release := range slices.Backward(w.closers) {
+		if err := release(); err != nil {
+			w.Logger.Warn().Err(err).Msg("a server did not stop cleanly")
+		}
+	}
+	w.closers, w.log, w.store = nil, nil, nil
+}
+
+// CheckFree refuses a new run's name if an open database has it. The log checks
+// for itself, but one database can serve several logs.
+func (w *Workspace) CheckFree(ctx context.Context, run string) error {
+	if w.store == nil {
+		return nil
+	}
+	taken, err := w.store.Has(ctx, run)
+	if taken {
+		return fmt.Errorf("%w: there is a run %q already; choose another name with --name", eventlog.ErrTaken, run)
+	}
+	return err
+}
+
+// LogOf is like Log for a command about an existing run: it creates no data folder.
+func (w *Workspace) LogOf(ctx context.Context, run string) (*eventlog.Log, error) {
+	if !w.HasLog() {
+		return nil, fmt.Errorf("%w: %q, since %s holds no runs; is --data right?", eventlog.ErrNoRun, run, w.Data)
+	}
+	return w.Log(ctx)
+}

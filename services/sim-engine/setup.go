@@ -1,0 +1,90 @@
+package engine
+
+import (
+	"errors"
+	"fmt"
+	"strconv"
+
+	"karmasim/pkg/agents"
+	"karmasim/pkg/demand"
+	"karmasim/pkg/events"
+	"karmasim/pkg/scenario"
+)
+
+// A Request says what to simulate, with users' files still unread.
+type Request struct {
+	Scenario   scenario.Scenario
+	Detail     string
+	Population string // a file's path, or ""
+	Trips      string // a file's path, or ""
+
+	// Whether the user asked for the scenario's users and days themselves, so
+	// that a file which says otherwise is an error and not an override.
+	UsersFixed, DaysFixed bool
+}
+
+// A Setup is all that a new run's log starts with.
+type Setup struct {
+	Scenario   scenario.Scenario
+	detail     string
+	source     string
+	population agents.Population // the columns that were given
+	demand     []events.Event
+}
+
+// Prepare reads and checks a request's files. It stores nothing.
+func Prepare(r Request) (*Setup, error) {
+	if r.Detail != events.DetailLedger && r.Detail != events.DetailDays {
+		return nil, fmt.Errorf("detail %q: use %q or %q", r.Detail, events.DetailLedger, events.DetailDays)
+	}
+	s := &Setup{Scenario: r.Scenario, detail: r.Detail, source: events.DemandDrawn}
+	if r.Population != "" {
+		if err := s.readPopulation(r); err != nil {
+			return nil, err
+		}
+	}
+	if r.Trips != "" {
+		if err := s.readTrips(r); err != nil {
+			return nil, err
+		}
+	}
+	if s.Scenario.Prices() == nil {
+		return nil, errors.New("the scenario has no prices: give each route one, or use --prices")
+	}
+	return s, s.Scenario.Validate()
+}
+
+func (s *Setup) readPopulation(r Request) (err error) {
+	if s.population, err = demand.ReadPopulation(r.Population); err != nil {
+		return err
+	}
+	users := len(s.population.Karma)
+	if asked := s.Scenario.Population.Users; r.UsersFixed && asked != users {
+		return fmt.Errorf("%s lists %d users, not %d: leave the number of users to the file", r.Population, users, asked)
+	}
+	s.Scenario, err = s.Scenario.With("population.users=" + strconv.Itoa(users))
+	return err
+}
+
+func (s *Setup) readTrips(r Request) error {
+	days, err := demand.ReadTrips(r.Trips, s.Scenario.Population.Users, s.population.Labels)
+	if err != nil {
+		return err
+	}
+	s.source = events.DemandTrips
+	for i := range days {
+		s.demand = append(s.demand, &events.DemandGiven{Day: i + 1, Source: s.source, Travellers: len(days[i].Users), Trips: &days[i]})
+	}
+	return s.fitDays(r, r.Trips)
+}
+
+// fitDays lets a file of demand set the number of days. A user may ask for fewer.
+func (s *Setup) fitDays(r Request, path string) error {
+	if !r.DaysFixed {
+		s.Scenario.Days = len(s.demand)
+	}
+	if s.Scenario.Days > len(s.demand) {
+		return fmt.Errorf("%s has %d days, not %d: ask for fewer, or leave the number of days to the file", path, len(s.demand), s.Scenario.Days)
+	}
+	return nil
+}
