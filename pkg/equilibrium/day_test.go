@@ -176,6 +176,6 @@ func ExampleSolver() {
 		Route:   []uint8{1, 1, 1, 0},
 	}
 	outcome := new(equilibrium.Solver).Solve(day)
-	fmt.Println(day.Route, outcome.MaxRegret)
+	fmt.Printf("%d %v\n", day.Route, outcome.MaxRegret)
 	// Output: [1 2 2 0] 0
 }
