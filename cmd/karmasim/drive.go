@@ -10,6 +10,7 @@ import (
 
 	"karmasim/internal/summary"
 	"karmasim/pkg/events"
+	"karmasim/services/designer"
 	"karmasim/services/recorder"
 	engine "karmasim/services/sim-engine"
 )
@@ -43,6 +44,11 @@ func (a *app) drive(cmd *cobra.Command, threads threadCount, open func(*engine.E
 	if db != nil {
 		services.Go(func() error { return rec.Follow(beside, run.Name()) }) // CatchUp meets the same fault, and reports it
 	}
+	leave, err := designer.Serve(log.Conn(), a.Logger, run.Name(), int(threads))
+	if err != nil {
+		return err
+	}
+	defer leave()
 
 	_, total := run.Days()
 	run.OnDay = func(day *events.DayClosed) { a.stderr.progress(day.Day, total, "days, gap "+percent(day.Gap)) }

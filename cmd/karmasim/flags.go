@@ -99,6 +99,9 @@ func (o *overrides) apply(sc scenario.Scenario) (scenario.Scenario, error) {
 		}
 	}
 	settings := o.set
+	if o.prices == "none" && sc.Designer != nil {
+		settings = append([]string{"designer.review_every=0"}, settings...)
+	}
 	for _, s := range shorthands {
 		if o.flags.Changed(s.flag) {
 			settings = append(settings, s.key+"="+o.flags.Lookup(s.flag).Value.String())

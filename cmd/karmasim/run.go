@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"karmasim/pkg/events"
+	"karmasim/pkg/pricing"
 	"karmasim/pkg/scenario"
 	engine "karmasim/services/sim-engine"
 )
@@ -36,6 +37,11 @@ func (a *app) runCommand() *cobra.Command {
 			}
 			request.UsersFixed, request.DaysFixed = changes.gives("users"), changes.gives("days")
 			setup, err := engine.Prepare(request)
+			if err != nil {
+				return err
+			}
+			err = setup.Price(cmd.Context(), a.Logger, pricing.Options{Threads: int(threads), Progress: a.searching})
+			a.stderr.endProgress()
 			if err != nil {
 				return err
 			}

@@ -13,7 +13,7 @@ import (
 func (a *app) sqlCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "sql QUERY",
-		Short: "Query the views runs, days, flows, ledger and users",
+		Short: "Query the views runs, days, flows, ledger, users and proposals",
 		Long:  "Runs one SQL statement. Prints CSV with a header, an aligned table on a terminal, or JSON Lines with --json.",
 		Example: `  karmasim sql "select day, gap from days where run='paper' order by day"
   karmasim sql "select * from ledger where run='paper' and user_id=7" > user7.csv`,

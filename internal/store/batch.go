@@ -17,6 +17,7 @@ type Batch struct {
 	Started    *events.RunStarted
 	Population *events.PopulationListed
 	Days       []*events.DayClosed
+	Proposals  []*events.ProposalJudged
 	Status     *events.StatusChanged // the latest, if any
 	Position   uint64                // the stretch's last event
 }
@@ -64,6 +65,9 @@ func (l *Lease) Write(ctx context.Context, b *Batch) error {
 					return err
 				}
 			}
+		}
+		if err := addProposals(ctx, tx, l.run, b.Proposals); err != nil {
+			return err
 		}
 		return moveMark(ctx, tx, l.run, mark, b.Status)
 	})
@@ -172,4 +176,17 @@ func addFlows(ctx context.Context, tx pgx.Tx, run string, routes []string, days 
 		"run", "day", "route", "name", "travellers", "share", "optimal_share", "discomfort", "discomfort_joined", "price", "closed",
 	}, pgx.CopyFromRows(rows))
 	return err
+}
+
+func addProposals(ctx context.Context, tx pgx.Tx, run string, proposals []*events.ProposalJudged) error {
+	for _, p := range proposals {
+		_, err := tx.Exec(ctx, `
+			insert into karmasim.proposal_rows (run, day, designer, prices, gap_before, predicted_gap, accepted, reason)
+			values ($1, $2, $3, $4, $5, $6, $7, $8)`,
+			run, p.Day, p.Designer, p.Prices, p.GapBefore, p.PredictedGap, p.Accepted, p.Reason)
+		if err != nil {
+			return err
+		}
+	}
+	return nil
 }

@@ -117,7 +117,7 @@ func (e *queryError) Error() string {
 	switch {
 	case hint != "":
 	case e.pg.Code == "42P01":
-		hint = "the views include runs, days, flows, ledger and users"
+		hint = "the views include runs, days, flows, ledger, users and proposals"
 	case e.pg.Code == "42601" && e.pg.Routine == "exec_parse_message":
 		hint = "give one statement at a time"
 	}

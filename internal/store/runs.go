@@ -85,7 +85,7 @@ func deleteRun(ctx context.Context, tx pgx.Tx, run string) error {
 	if err != nil {
 		return err
 	}
-	for _, table := range []string{"day_rows", "flow_rows", "user_blocks"} {
+	for _, table := range []string{"day_rows", "flow_rows", "proposal_rows", "user_blocks"} {
 		if _, err := tx.Exec(ctx, `delete from karmasim.`+table+` where run = $1`, run); err != nil {
 			return err
 		}

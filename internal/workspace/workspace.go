@@ -3,6 +3,7 @@
 package workspace
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -30,6 +31,8 @@ type Workspace struct {
 	log     *eventlog.Log
 	store   *store.Store
 	closers []func() error
+
+	ownNATS, ownPostgres string // URLs
 }
 
 // HasLog reports whether there can be any run, without creating anything.
@@ -59,6 +62,7 @@ func (w *Workspace) connect(ctx context.Context) (*nats.Conn, error) {
 			return nil, err
 		}
 		w.closers = append(w.closers, server.Close)
+		w.ownNATS = server.URL()
 		return server.Connect(report)
 	}
 	conn, err := nats.Connect(w.NATS, report, nats.Name("karmasim"), nats.MaxReconnects(-1),
@@ -90,16 +94,15 @@ func (w *Workspace) Store(ctx context.Context) (*store.Store, error) {
 	if w.store != nil {
 		return w.store, nil
 	}
-	address := w.Postgres
-	if address == "" {
+	if w.Postgres == "" {
 		server, err := embedded.OpenPostgres(ctx, w.Data, w.Logger)
 		if err != nil {
 			return nil, err
 		}
 		w.closers = append(w.closers, server.Close)
-		address = server.URL()
+		w.ownPostgres = server.URL()
 	}
-	db, err := store.Open(ctx, address, w.Logger)
+	db, err := store.Open(ctx, w.PostgresURL(), w.Logger)
 	if err != nil {
 		return nil, err
 	}
@@ -118,6 +121,12 @@ func (w *Workspace) StoreIfAny(ctx context.Context) (*store.Store, error) {
 	}
 	return db, err
 }
+
+// NATSURL returns the address of the server that Log has opened.
+func (w *Workspace) NATSURL() string { return cmp.Or(w.NATS, w.ownNATS) }
+
+// PostgresURL returns the address of the database that Store has opened.
+func (w *Workspace) PostgresURL() string { return cmp.Or(w.Postgres, w.ownPostgres) }
 
 // Close releases the servers, and stops those that no other command is using.
 func (w *Workspace) Close() {

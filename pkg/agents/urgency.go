@@ -43,6 +43,30 @@ func (u Urgency) Expected() float64 {
 	}
 }
 
+// Below returns the function that gives the chance of an urgency less than its argument.
+func (u Urgency) Below() func(float64) float64 {
+	switch {
+	case u.Distribution == Discrete:
+		total := floats.Sum(u.Weights)
+		return func(s float64) float64 {
+			weight := 0.0
+			for i, v := range u.Values {
+				if v < s {
+					weight += u.Weights[i]
+				}
+			}
+			return weight / total
+		}
+	case u.Distribution == Lognormal && u.SD > 0:
+		mu, sigma := u.logMoments()
+		return func(s float64) float64 { return math.Erfc((mu-math.Log(s))/(sigma*math.Sqrt2)) / 2 }
+	case u.Distribution != Lognormal && u.Min < u.Max:
+		return func(s float64) float64 { return min(max((s-u.Min)/(u.Max-u.Min), 0), 1) }
+	default:
+		return Urgency{Distribution: Discrete, Values: []float64{u.Expected()}, Weights: []float64{1}}.Below()
+	}
+}
+
 // sampler returns the function that turns a uniform draw in (0, 1) into an urgency.
 func (u Urgency) sampler() func(float64) float64 {
 	switch u.Distribution {

@@ -3,6 +3,7 @@
 package equilibrium
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -62,7 +63,7 @@ func (s *Solver) Solve(d Day) Outcome {
 	users := float64(len(d.Route))
 	// The mesh goes from the daily noise in a share down to half a traveller.
 	start := d.guess(float64(len(s.crowd.travellers)) / users)
-	corners := s.response(&d).solve(start, 0.5/math.Sqrt(users), 0.5/users)
+	corners, _ := s.response(&d).solve(context.Background(), start, 0.5/math.Sqrt(users), 0.5/users) // the certificate is the judge
 	return s.polish(&d, s.certify(&d, s.assign(&d, corners)))
 }
 

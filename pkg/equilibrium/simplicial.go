@@ -1,6 +1,7 @@
 package equilibrium
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -29,22 +30,22 @@ type corner struct {
 type simplicial func(dst, x []float64)
 
 // solve returns the corners of a simplex at most finest wide, whose weighted
-// mean is also the weighted mean of their images. If pivots run out first, it
-// returns the last simplex found; callers judge the result by their own measure.
-func (f simplicial) solve(start []float64, mesh, finest float64) []corner {
+// mean is also the weighted mean of their images. If pivots run out or ctx ends
+// first, it returns the last simplex found, and false.
+func (f simplicial) solve(ctx context.Context, start []float64, mesh, finest float64) ([]corner, bool) {
 	n := len(start)
 	x := slices.Clone(start)
 	best := []corner{{at: start, weight: 1}}
 	var slopes *mat.Dense
 	mesh = max(mesh, finest)
 	patience := 20 * (n + 1) * (n + 1)
-	for restart := range 60 {
+	for restart := 0; restart < 60 && ctx.Err() == nil; restart++ {
 		pivots := patience
 		if slopes != nil {
 			pivots = 20 * (n + 1)
 		}
 		p := newPath(f, x, mesh, slopes, restart)
-		used, arrived := p.follow(pivots)
+		used, arrived := p.follow(ctx, pivots)
 		if !arrived {
 			if slopes == nil { // the fixed point is far away on this mesh
 				x = mean(p.corners())
@@ -56,7 +57,7 @@ func (f simplicial) solve(start []float64, mesh, finest float64) []corner {
 		}
 		best = p.corners()
 		if mesh <= finest {
-			break
+			return best, true
 		}
 		x, slopes = mean(best), p.slopes()
 		shrink := 3.0
@@ -65,7 +66,7 @@ func (f simplicial) solve(start []float64, mesh, finest float64) []corner {
 		}
 		mesh = max(mesh/shrink, finest)
 	}
-	return best
+	return best, false
 }
 
 func mean(corners []corner) []float64 {
@@ -144,10 +145,10 @@ func (p *path) relabel(v *vertex) {
 }
 
 // follow pivots until the basis lies wholly on the second copy.
-func (p *path) follow(limit int) (pivots int, arrived bool) {
+func (p *path) follow(ctx context.Context, limit int) (pivots int, arrived bool) {
 	entering := p.vertices[p.n+1]
 	column := make([]float64, p.n+1)
-	for ; pivots < limit; pivots++ {
+	for ; pivots < limit && ctx.Err() == nil; pivots++ {
 		if pivots%256 == 0 && !p.invert() {
 			break
 		}

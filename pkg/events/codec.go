@@ -14,6 +14,7 @@ var known = []Event{
 	(*PopulationListed)(nil),
 	(*DemandGiven)(nil),
 	(*DayClosed)(nil),
+	(*ProposalJudged)(nil),
 	(*SnapshotTaken)(nil),
 	(*StatusChanged)(nil),
 }

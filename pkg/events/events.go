@@ -122,6 +122,19 @@ type Decisions struct {
 	Amounts []int32
 }
 
+// ProposalJudged is the outcome of the review that follows a day. Accepted prices apply from the next day.
+type ProposalJudged struct {
+	Day      int    `json:"day"`
+	Designer string `json:"designer"`
+	// What the designer said; nil where it said nothing that could be read.
+	Prices       []int    `json:"prices"`
+	GapBefore    *float64 `json:"gap_before"`
+	PredictedGap *float64 `json:"predicted_gap"`
+
+	Accepted bool   `json:"accepted"`
+	Reason   string `json:"reason"`
+}
+
 // SnapshotTaken holds everyone's Karma at the end of a day. Only logs of
 // DetailDays need it: elsewhere each day's decisions say as much.
 type SnapshotTaken struct {
@@ -159,6 +172,9 @@ func (*DemandGiven) Kind() string { return "demand-given" }
 
 // Kind returns "day-closed".
 func (*DayClosed) Kind() string { return "day-closed" }
+
+// Kind returns "proposal-judged".
+func (*ProposalJudged) Kind() string { return "proposal-judged" }
 
 // Kind returns "snapshot-taken".
 func (*SnapshotTaken) Kind() string { return "snapshot-taken" }

@@ -58,6 +58,12 @@ func (c *checker) complete(key string, dst any, t table) {
 	case *Range:
 		c.require(key, t, "min", "min = 0")
 		c.require(key, t, "max", "max = 200")
+	case *Designer:
+		fill(t, "name", &v.Name, BuiltinDesigner)
+		fill(t, "review_every", &v.ReviewEvery, 28)
+		fill(t, "window", &v.Window, 28)
+		fill(t, "min_gain", &v.MinGain, 0.0005)
+		fill(t, "timeout", &v.Timeout, 300)
 	case *Route:
 		fill(t, "name", &v.Name, "route-"+strings.TrimPrefix(key, "routes."))
 		fill(t, "alpha", &v.Alpha, 0.15)

@@ -3,10 +3,12 @@ package scenario
 import (
 	"fmt"
 	"slices"
+
+	"karmasim/pkg/internal/limit"
 )
 
 const (
-	maxPrice = 10_000
+	maxPrice = limit.Price
 	freeRule = "make one price 0 or less, so that a user without Karma can travel"
 )
 

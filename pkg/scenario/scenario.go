@@ -17,6 +17,7 @@ type Scenario struct {
 	StartDate  string     `json:"start_date,omitempty"` // day 1, as 2006-01-02
 	Population Population `json:"population"`
 	Routes     []Route    `json:"routes"`
+	Designer   *Designer  `json:"designer,omitempty"` // nil: prices stay as they are
 }
 
 // Population describes the users.

@@ -44,6 +44,7 @@ func (s Scenario) Validate() error {
 	c.population("population", s.Population)
 	c.routes(s.Routes)
 	c.routePrices(s)
+	c.designer(s.Designer)
 	return c.err()
 }
 

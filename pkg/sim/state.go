@@ -32,6 +32,7 @@ type State struct {
 	reserves   []int32
 	karma      []int32
 	last       *events.DayClosed // without its decisions; nil before day 1
+	reviewed   int               // the last day whose review was judged
 
 	solver equilibrium.Solver
 }
@@ -69,6 +70,9 @@ func Populate(sc scenario.Scenario, given agents.Population) *events.PopulationL
 	return &events.PopulationListed{Users: len(given.Karma), Population: given}
 }
 
+// Scenario returns the scenario in force. Its prices are the first ones.
+func (s *State) Scenario() scenario.Scenario { return s.scenario }
+
 // Day returns the number of days closed.
 func (s *State) Day() int { return s.yesterday().Day }
 
@@ -96,6 +100,8 @@ func (s *State) Apply(e events.Event) error {
 		s.reserves = s.population.Reserves(s.prices)
 	case *events.DayClosed:
 		return s.close(e)
+	case *events.ProposalJudged:
+		return s.conclude(e)
 	}
 	return nil
 }

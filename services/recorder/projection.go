@@ -52,6 +52,8 @@ func (p *projection) add(entry eventlog.Entry) error {
 			return fmt.Errorf("%w: the run has no population", eventlog.ErrDamaged)
 		}
 		p.batch.Status = e
+	case *events.ProposalJudged:
+		p.batch.Proposals = append(p.batch.Proposals, e)
 	case *events.DayClosed:
 		if err := p.checkDay(e); err != nil {
 			return fmt.Errorf("%w: day %d: %w", eventlog.ErrDamaged, p.day+1, err)

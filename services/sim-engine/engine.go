@@ -55,8 +55,8 @@ func (e *Engine) Create(ctx context.Context, s *Setup) (*Run, error) {
 	if r.writer, err = e.log.Create(ctx, sc.Name, e.name); err != nil {
 		return nil, err
 	}
-	if err := r.writer.Append(ctx, append(first, s.demand...)...); err != nil {
-		return nil, err
+	for _, d := range s.demand {
+		first = append(first, d)
 	}
-	return r, r.writer.Append(ctx, r.status(events.StatusRunning, ""))
+	return r, r.writer.Append(ctx, append(first, r.status(events.StatusRunning, ""))...)
 }

@@ -75,6 +75,11 @@ func (r *Run) Advance(ctx context.Context) error {
 
 func (r *Run) simulate(ctx context.Context, out *outbox) error {
 	for r.state.Day() < r.days && ctx.Err() == nil {
+		if r.state.ReviewDue() {
+			if err := r.review(ctx, out); err != nil {
+				return err
+			}
+		}
 		demand, err := r.demand(ctx, r.state.Day()+1)
 		if err != nil {
 			return err

@@ -1,13 +1,18 @@
 package engine
 
 import (
-	"errors"
+	"cmp"
+	"context"
 	"fmt"
 	"strconv"
 
+	"github.com/rs/zerolog"
+
 	"karmasim/pkg/agents"
 	"karmasim/pkg/demand"
+	"karmasim/pkg/equilibrium"
 	"karmasim/pkg/events"
+	"karmasim/pkg/pricing"
 	"karmasim/pkg/scenario"
 )
 
@@ -29,7 +34,7 @@ type Setup struct {
 	detail     string
 	source     string
 	population agents.Population // the columns that were given
-	demand     []events.Event
+	demand     []*events.DemandGiven
 }
 
 // Prepare reads and checks a request's files. It stores nothing.
@@ -48,10 +53,36 @@ func Prepare(r Request) (*Setup, error) {
 			return nil, err
 		}
 	}
-	if s.Scenario.Prices() == nil {
-		return nil, errors.New("the scenario has no prices: give each route one, or use --prices")
-	}
 	return s, s.Scenario.Validate()
+}
+
+// Price designs the scenario's prices if it has none.
+func (s *Setup) Price(ctx context.Context, logger zerolog.Logger, o pricing.Options) error {
+	if s.Scenario.Prices() != nil {
+		return nil
+	}
+	logger.Info().Msg("the scenario has no prices; designing them")
+	e := s.Scenario.Economy()
+	if s.population.Reserve != nil {
+		e.Reserves = equilibrium.ReservesOf(s.population.Reserve)
+	}
+	if s.demand != nil {
+		var travellers []int
+		for _, d := range s.demand[:s.Scenario.Days] {
+			travellers = append(travellers, d.Travellers)
+		}
+		e.Demand = equilibrium.LevelsOf(travellers, s.Scenario.Population.Users, len(e.Network))
+	}
+	if d := s.Scenario.Designer; d != nil {
+		o.MaxPrice = d.MaxPrice
+	}
+	best, err := pricing.Steady(ctx, e, o)
+	if err = cmp.Or(err, ctx.Err()); err != nil { // prices from half a search could not be repeated
+		return err
+	}
+	logger.Info().Ints("prices", best.Prices).Float64("predicted_gap", best.Gap).Msg("designed the prices")
+	s.Scenario, err = s.Scenario.WithPrices(best.Prices)
+	return err
 }
 
 func (s *Setup) readPopulation(r Request) (err error) {

@@ -1,4 +1,4 @@
-// Package limit states the sizes that scenario, population and trips files share.
+// Package limit states the sizes that several kinds of input share.
 package limit
 
 // The largest values that input may have.
@@ -7,4 +7,5 @@ const (
 	Days    = 100_000
 	Karma   = 1_000_000_000 // also for reserves
 	Urgency = 1e6
+	Price   = 10_000 // either side of 0
 )

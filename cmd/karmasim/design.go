@@ -1,0 +1,87 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"karmasim/pkg/equilibrium"
+	"karmasim/pkg/pricing"
+)
+
+var objectives = map[string]func(context.Context, equilibrium.Economy, pricing.Options) (pricing.Result, error){
+	"steady": pricing.Steady,
+	"paper":  pricing.Paper,
+}
+
+func (a *app) designCommand() *cobra.Command {
+	var (
+		changes   overrides
+		objective string
+		options   = pricing.Options{Progress: a.searching}
+		limit     time.Duration
+		threads   threadCount
+	)
+	cmd := &cobra.Command{
+		Use:   "design [SCENARIO]",
+		Short: "Find prices that settle near the optimum",
+		Long:  "Searches for integer prices. At the time limit, or on Ctrl-C, it prints the best so far.",
+		Example: `  karmasim design city.toml --target-gap 0.0001 --time-limit 30s
+  karmasim design --objective paper`,
+		Args: arguments(0, 1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			search, known := objectives[objective]
+			if !known {
+				return fmt.Errorf("--objective %s: use steady or paper", objective)
+			}
+			if options.MaxPrice < 1 || !(options.Target >= 0) || limit < 0 {
+				return errors.New("--max-price must be at least 1, and --target-gap and --time-limit 0 or more")
+			}
+			sc, err := changes.load(args)
+			if err != nil {
+				return err
+			}
+			ctx, e := cmd.Context(), sc.Economy()
+			if limit > 0 {
+				var cancel context.CancelFunc
+				ctx, cancel = context.WithTimeout(ctx, limit)
+				defer cancel()
+			}
+			options.Threads = int(threads)
+			best, err := search(ctx, e, options)
+			a.stderr.endProgress()
+			if err != nil {
+				return err
+			}
+			if ctx.Err() != nil {
+				a.Logger.Warn().Int("tried", best.Tried).Msg("the search was stopped; these are the best prices so far")
+			}
+			steady := best.Steady(ctx, e)
+			if err := a.printEvaluation(e, best.Prices, steady); err != nil || a.json {
+				return err
+			}
+			if steady.Gap > 0.005 {
+				fmt.Printf("These prices leave a gap of %s. A higher --max-price may help, but some networks cannot be priced to their optimum.\n", percent(steady.Gap))
+			}
+			list := strings.ReplaceAll(strings.Trim(fmt.Sprint(best.Prices), "[]"), " ", ",")
+			_, err = fmt.Printf("\nTo simulate them, give run --prices=%s\n", list)
+			return err
+		},
+	}
+	flags := cmd.Flags()
+	flags.StringVar(&objective, "objective", "steady", "the gap to minimise: steady, or paper for its Problem V.1")
+	flags.IntVar(&options.MaxPrice, "max-price", pricing.DefaultMaxPrice, "no price is further from 0")
+	flags.Float64Var(&options.Target, "target-gap", 0, "stop at this gap, as a `fraction`")
+	flags.DurationVar(&limit, "time-limit", 0, "stop after this long, as in 30s")
+	changes.declare(cmd, "users")
+	threads.declare(cmd)
+	return cmd
+}
+
+func (a *app) searching(best pricing.Result) {
+	a.stderr.progress(best.Tried, -1, "prices tried, best gap "+percent(best.Gap))
+}

@@ -1,0 +1,49 @@
+package main
+
+import (
+	"os/exec"
+	"path/filepath"
+	"testing"
+
+	"karmasim/internal/servertest"
+)
+
+func example(t *testing.T, name string) string {
+	t.Helper()
+	path, err := filepath.Abs(filepath.Join("../../examples", name))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return path
+}
+
+func TestTheDesignerMendsMispricedRoutesTheSameWayTwice(t *testing.T) {
+	t.Parallel()
+	s := newShell(t)
+	args := []string{"run", example(t, "mispriced.toml"), "--detail", "days", "--users", "30000", "--days", "130"}
+	first, second := s.summary(args...), s.summary(append(args, "--name", "again", "--threads", "1")...)
+	if first.Gap > 0.0002 || first.Digest != second.Digest {
+		t.Errorf("%+v\n%+v", first, second)
+	}
+	if got := s.value("select day, accepted, gap_before > 0.003, predicted_gap < 0.0001 from proposals where run = 'mispriced' order by day"); got != "40,true,true,true\n80,false,false,true\n120,false,false,true" {
+		t.Errorf("proposals:\n%s", got)
+	}
+}
+
+func TestTheExampleDesignerPlugsIn(t *testing.T) {
+	t.Parallel()
+	s := newShell(t, "--nats", servertest.NATSURL(t))
+	program := filepath.Join(s.dir, "designer")
+	if out, err := exec.Command("go", "build", "-o", program, example(t, "designer")).CombinedOutput(); err != nil {
+		t.Fatalf("%v\n%s", err, out)
+	}
+	designer := exec.CommandContext(t.Context(), program, s.run("url", "nats"))
+	if err := designer.Start(); err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { _ = designer.Wait() })
+	s.run("run", "--days", "60", "--set", "designer.name=halver")
+	if got := s.value("select min(day), price from flows where route = 5 group by price order by 1"); got != "1,-45\n29,-22" {
+		t.Errorf("prices by first day:\n%s", got)
+	}
+}

@@ -1,0 +1,158 @@
+package equilibrium
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"karmasim/pkg/agents"
+)
+
+// A chain is one user's Karma from trip to trip, at fixed prices (section IV of
+// the paper). Days at home leave Karma as it is, so they do not change the long run.
+//
+// Vectors of discomforts and of shares hold all routes for the first level of
+// demand, then all for the second, and so on.
+type chain struct {
+	*Economy
+	prices      []int
+	reserves    []Reserve
+	lowest, top int // of the open routes' prices; top is at least 0
+	// States are grain apart in Karma. Unless it divides every price, a step that
+	// ends between two states is split between them.
+	grain int
+	exact bool
+
+	menus []*agents.Menu
+	below func(float64) float64
+	odds  []float64 // that a trip is on a day of each level
+
+	band  band
+	picks []pick
+	mass  []float64
+}
+
+// A pick is the chance that a traveller in a state takes one element of the vector of shares.
+type pick struct {
+	state, share int
+	chance       float64
+}
+
+// maxWork bounds the operations for one reserve. Beyond it, Karma is lumped.
+const maxWork = 2e8
+
+func (e *Economy) newChain(prices []int) *chain {
+	c := &chain{Economy: e, prices: prices, reserves: e.Reserves, below: e.Urgency.Below()}
+	if c.reserves == nil {
+		for _, karma := range agents.ReserveLevels(prices) {
+			c.reserves = append(c.reserves, Reserve{karma, 1})
+		}
+	}
+	divisor := 0
+	for j, r := range e.Network {
+		if !r.Closed {
+			c.lowest, c.top, divisor = min(c.lowest, prices[j]), max(c.top, prices[j]), gcd(divisor, prices[j])
+		}
+	}
+	spread := float64(c.top - c.lowest)
+	fine := math.Cbrt(float64(e.Horizon+2) * spread * spread * spread / 4 / maxWork)
+	if e.Resolution > 0 {
+		fine = max(fine, spread/float64(e.Resolution))
+	}
+	c.grain = max(1, divisor, int(math.Ceil(fine)))
+	c.exact = divisor%c.grain == 0
+	for _, level := range e.Demand {
+		c.menus = append(c.menus, agents.NewMenu(prices, e.Horizon, e.Urgency.Expected()))
+		c.odds = append(c.odds, level.Share*level.Weight)
+	}
+	if total := floats.Sum(c.odds); total > 0 {
+		floats.Scale(1/total, c.odds)
+	}
+	return c
+}
+
+// respond sets shares to G(p, d), the long-run flows at fixed discomforts. If
+// visit is not nil, it is told the share of users with each Karma.
+func (c *chain) respond(shares, discomfort []float64, visit func(karma int, share float64)) {
+	n := len(c.Network)
+	for l, menu := range c.menus {
+		menu.Show(discomfort[l*n : (l+1)*n])
+	}
+	total := 0.0
+	for _, r := range c.reserves {
+		total += r.Weight
+	}
+	clear(shares)
+	for _, r := range c.reserves {
+		first := c.settle(r.Karma)
+		for _, p := range c.picks {
+			shares[p.share] += r.Weight / total * c.mass[p.state] * p.chance
+		}
+		for i := 0; visit != nil && i < len(c.mass); i++ {
+			visit(first+i*c.grain, r.Weight/total*c.mass[i])
+		}
+	}
+	for l, level := range c.Demand {
+		floats.Scale(level.Share, shares[l*n:(l+1)*n])
+	}
+}
+
+// settle finds the picks and the long-run mass of each state for one reserve,
+// and returns the first state's Karma.
+func (c *chain) settle(reserve int) (first int) {
+	// Users start at the top price. Nobody who can reach their reserve ever falls
+	// below floor, and the stranded climb straight towards it. From ceiling up,
+	// everyone takes the most comfortable route. If that earns Karma, they drift
+	// up for ever, and the last state stands for all beyond it.
+	start, earn := c.top, -c.lowest
+	floor, ceiling := reserve-c.Horizon*earn, reserve+(c.Horizon+1)*c.top+earn
+	if earn == 0 {
+		ceiling = start
+	} else if start < floor {
+		start += (floor - start + earn - 1) / earn * earn
+	}
+	lo, hi := max(0, min(floor, start))/c.grain, (max(ceiling, start)+c.grain-1)/c.grain
+	first, n := lo*c.grain, hi-lo+1
+	c.band.reset(n, (c.top+c.grain-1)/c.grain, (earn+c.grain-1)/c.grain)
+
+	// A step of each route is whole states down, and a part of one more.
+	whole, part := make([]int, len(c.prices)), make([]float64, len(c.prices))
+	for j, price := range c.prices {
+		steps := float64(price) / float64(c.grain)
+		whole[j], part[j] = int(math.Floor(steps)), steps-math.Floor(steps)
+	}
+	c.picks = c.picks[:0]
+	var bands []agents.Band
+	for i := range n {
+		for l, menu := range c.menus {
+			bands = menu.Bands(bands, first+i*c.grain, reserve)
+			upTo := 1.0
+			for _, b := range slices.Backward(bands) {
+				from := c.below(b.From)
+				if from >= upTo {
+					continue
+				}
+				j, chance := b.Route, upTo-from
+				upTo = from
+				c.picks = append(c.picks, pick{i, l*len(c.prices) + j, chance})
+				c.band.chance[c.band.at(i, min(max(i-whole[j], 0), n-1))] += c.odds[l] * chance * (1 - part[j])
+				if part[j] > 0 {
+					c.band.chance[c.band.at(i, min(max(i-whole[j]-1, 0), n-1))] += c.odds[l] * chance * part[j]
+				}
+			}
+		}
+	}
+	c.mass = resize(c.mass, n)
+	clear(c.mass)
+	c.mass[start/c.grain-lo] = 1
+	c.band.occupy(c.mass)
+	return first
+}
+
+func gcd(a, b int) int {
+	for b != 0 {
+		a, b = b, a%b
+	}
+	return max(a, -a)
+}

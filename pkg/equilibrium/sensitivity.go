@@ -1,0 +1,87 @@
+package equilibrium
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+)
+
+// Sensitivity returns, for each route, about how steady.ByLevel changes for each
+// unit added to its price. Steady is the steady traffic at these prices.
+//
+// From x = G(p, d(x)) follows (I − G_d·d′)·Δx = G_p·Δp. G jumps where routes tie,
+// so its slopes are secants over one unit of price, and over the discomfort that
+// such a unit buys. Jumps then weigh alike on both sides.
+func (e Economy) Sensitivity(prices []int, steady Pattern) [][]float64 {
+	x, size := steady.ByLevel, len(steady.ByLevel)
+	d := e.discomforts(x)
+	up, down := make([]float64, size), make([]float64, size)
+
+	// With all Karma doubled, half a unit is a whole one.
+	halves, doubled := e, make([]int, len(prices))
+	halves.Reserves = slices.Clone(e.Reserves)
+	for i := range halves.Reserves {
+		halves.Reserves[i].Karma *= 2
+	}
+	for j, price := range prices {
+		doubled[j] = 2 * price
+	}
+	base := halves.newChain(doubled)
+	byPrice := mat.NewDense(size, len(prices), nil)
+	for j := range prices {
+		nudge := func(dst []float64, by int) {
+			nudged := slices.Clone(doubled)
+			nudged[j] += by
+			c := halves.newChain(nudged)
+			if slices.Min(nudged) > 0 {
+				c = base
+			}
+			c.grain, c.reserves = base.grain, base.reserves
+			c.respond(dst, d, nil)
+		}
+		nudge(up, 1)
+		nudge(down, -1)
+		byPrice.SetCol(j, floats.SubTo(up, up, down))
+	}
+
+	system := mat.NewDense(size, size, nil)
+	for i := range x {
+		route := e.Network[i%len(prices)]
+		if !route.Closed {
+			step, own := e.unitWorth(prices, e.level(d, i/len(prices))), d[i]
+			d[i] = own + step/2
+			base.respond(up, d, nil)
+			d[i] = own - step/2
+			base.respond(down, d, nil)
+			d[i] = own
+			h := route.CapacityShare / 20
+			slope := (route.Discomfort(x[i]+h) - route.Discomfort(x[i]-h)) / (2 * h)
+			floats.Scale(slope/step, floats.SubTo(down, down, up))
+			system.SetCol(i, down)
+		}
+		system.Set(i, i, system.At(i, i)+1)
+	}
+
+	var solved mat.Dense
+	solvable := solved.Solve(system, byPrice) == nil
+	slopes := make([][]float64, len(prices))
+	for j := range slopes {
+		if slopes[j] = make([]float64, size); solvable {
+			mat.Col(slopes[j], j, &solved)
+		}
+	}
+	return slopes
+}
+
+// unitWorth returns roughly the discomfort that one unit of Karma saves.
+func (e Economy) unitWorth(prices []int, d []float64) float64 {
+	cheapest, best := -1, floats.MinIdx(d)
+	for j, price := range prices {
+		if !math.IsInf(d[j], 1) && (cheapest < 0 || price < prices[cheapest]) {
+			cheapest = j
+		}
+	}
+	return max(d[cheapest]-d[best], 1e-3*d[best]) / float64(max(1, prices[best]-prices[cheapest]))
+}

@@ -1,0 +1,161 @@
+package pricing
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"karmasim/pkg/equilibrium"
+	"karmasim/pkg/internal/parallel"
+)
+
+// ErrNoPrices means that the constraints of Problem V.1 cannot be met.
+var ErrNoPrices = errors.New("the paper's constraints admit no prices")
+
+// Paper solves Problem V.1 of "Urgency-aware Routing in Single Origin-destination
+// Itineraries through Artificial Currencies": the least frozen gap among prices
+// that fall strictly as discomfort at the optimum rises, from above 0 to below,
+// and that balance exactly at the optimum's shares rounded to three decimals.
+//
+// Where such prices are few, as on the paper's network, it screens them all.
+// Otherwise it screens those near prices that balance by construction.
+func Paper(ctx context.Context, e equilibrium.Economy, o Options) (Result, error) {
+	o, err := o.complete()
+	if err != nil {
+		return Result{}, err
+	}
+	c, err := newConstraints(e, o.MaxPrice)
+	if err != nil {
+		return Result{}, err
+	}
+	var trials []trial
+	for _, prices := range c.candidates(ctx, balanced(e, 1, 1), 600_000/(len(e.Network)*len(e.Network))) {
+		trials = append(trials, trial{prices: prices})
+	}
+	if len(trials) == 0 {
+		return Result{}, cmp.Or(ctx.Err(), fmt.Errorf("%w: none up to %d are strictly ordered and balance exactly; allow higher ones, or design for the steady state",
+			ErrNoPrices, o.MaxPrice))
+	}
+
+	// Each round passes its best few to a finer chain.
+	var best Result
+	for _, round := range []struct{ resolution, keep int }{{16, 1000}, {resolution, 40}, {0, 1}} {
+		rough, done := e, 0
+		rough.Resolution = round.resolution
+		for part := range slices.Chunk(trials, 512) {
+			parallel.Each(o.Threads, len(part), func(_, i int) { part[i].Pattern = rough.Frozen(part[i].prices) })
+			done += len(part)
+			lead := slices.MinFunc(trials[:done], byGap)
+			best = Result{Prices: lead.prices, Gap: lead.Gap, Tried: max(best.Tried, done)}
+			o.Progress(best)
+			if lead.Gap <= o.Target {
+				if gap := e.Frozen(lead.prices).Gap; gap <= o.Target {
+					return Result{Prices: lead.prices, Gap: gap, Tried: best.Tried}, nil
+				}
+			}
+			if ctx.Err() != nil {
+				return best, nil
+			}
+		}
+		slices.SortFunc(trials, byGap)
+		trials = trials[:min(round.keep, len(trials))]
+	}
+	return best, nil
+}
+
+// constraints are those of Problem V.1. Routes go by rank, the most comfortable first.
+type constraints struct {
+	order    []int // the route at each rank
+	shares   []int // in thousandths
+	maxPrice int
+}
+
+func newConstraints(e equilibrium.Economy, maxPrice int) (*constraints, error) {
+	x := e.Optimum().Shares
+	d := e.Network.Discomforts(x)
+	c := &constraints{order: make([]int, len(x)), maxPrice: maxPrice}
+	if len(x) < 2 {
+		return nil, fmt.Errorf("%w: one route cannot both cost and earn Karma", ErrNoPrices)
+	}
+	floats.ArgsortStable(d, c.order)
+	for rank, j := range c.order {
+		if rank > 0 && !(d[rank]-d[rank-1] > 1e-9*d[0]) {
+			return nil, fmt.Errorf("%w: they need a strict order of discomfort, but routes %d and %d tie at the optimum; design for the steady state",
+				ErrNoPrices, c.order[rank-1]+1, j+1)
+		}
+		c.shares = append(c.shares, int(math.Round(1000*x[j])))
+	}
+	return c, nil
+}
+
+// candidates returns all prices that meet the constraints if there are at most
+// most, and otherwise about that many that are near multiples of shape.
+func (c *constraints) candidates(ctx context.Context, shape []float64, most int) [][]int {
+	all := c.list(ctx, make([]int, len(shape)), c.maxPrice, most+1)
+	if len(all) <= most {
+		return all
+	}
+	const scales = 60
+	near := all[:1]
+	for i := range scales {
+		centre := round(shape, float64(c.maxPrice)*(1-float64(i)/(1.5*scales)), c.maxPrice)
+		var found [][]int
+		for radius := 1; radius <= c.maxPrice && len(found) < most/scales/3; radius += 1 + radius/2 {
+			found = c.list(ctx, centre, radius, most/scales)
+		}
+		near = append(near, found...)
+	}
+	slices.SortFunc(near, slices.Compare)
+	return slices.CompactFunc(near, slices.Equal)
+}
+
+// list returns up to most prices that meet the constraints within radius of
+// centre. It tries each price from the centre's outwards.
+func (c *constraints) list(ctx context.Context, centre []int, radius, most int) (found [][]int) {
+	n, prices := len(c.order), make([]int, len(c.order))
+	lo, hi := make([]int, n), make([]int, n)
+	for rank, j := range c.order {
+		lo[rank], hi[rank] = max(centre[j]-radius, n-1-rank-c.maxPrice), min(centre[j]+radius, c.maxPrice)
+	}
+	lo[0], hi[n-1] = max(lo[0], 1), min(hi[n-1], -1)
+	type node struct{ rank, below, sum int }
+	barren := map[node]bool{}
+	var extend func(node) bool
+	extend = func(at node) (fruitful bool) {
+		least, greatest, ceiling := at.sum, at.sum, at.below
+		for rank := at.rank; rank < n; rank++ {
+			if ceiling = min(ceiling-1, hi[rank]); ceiling < lo[rank] {
+				return false
+			}
+			least, greatest = least+c.shares[rank]*lo[rank], greatest+c.shares[rank]*ceiling
+		}
+		if least > 0 || greatest < 0 || barren[at] || ctx.Err() != nil {
+			return false
+		}
+		if at.rank == n {
+			found = append(found, slices.Clone(prices))
+			return true
+		}
+		j, bottom, top := c.order[at.rank], lo[at.rank], min(at.below-1, hi[at.rank])
+		if share := c.shares[at.rank]; at.rank == n-1 && share > 0 { // the balance leaves no choice
+			bottom, top = max(bottom, -at.sum/share), min(top, -at.sum/share)
+		}
+		middle := min(max(centre[j], bottom), top)
+		for i := 0; i <= 2*(top-bottom) && len(found) < most; i++ {
+			if prices[j] = middle + (i+1)/2*(1-i%2*2); bottom <= prices[j] && prices[j] <= top {
+				fruitful = extend(node{at.rank + 1, prices[j], at.sum + c.shares[at.rank]*prices[j]}) || fruitful
+			}
+		}
+		if !fruitful && at.rank < n-1 {
+			barren[at] = true
+		}
+		return fruitful
+	}
+	extend(node{below: c.maxPrice + 1})
+	return found
+}

@@ -1,0 +1,73 @@
+// Package pricing searches for integer prices that steer an economy to its optimum.
+//
+// A search is deterministic: its result does not depend on threads or timing,
+// unless its context ends it early. It then returns the best prices so far.
+package pricing
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+
+	"karmasim/pkg/equilibrium"
+	"karmasim/pkg/internal/limit"
+)
+
+// DefaultMaxPrice is the paper's bound on prices.
+const DefaultMaxPrice = 100
+
+// Options steer a search. The zero value suits most.
+type Options struct {
+	MaxPrice int     // no price is further from 0; DefaultMaxPrice if 0
+	Target   float64 // a gap that is good enough to stop at
+	Start    []int   // prices to improve on, for [Steady]; may be nil
+	Threads  int     // 0 is all cores
+
+	// Progress, if set, is called between steps with the best prices so far.
+	Progress func(Result)
+}
+
+// A Result is the best that a search has found.
+type Result struct {
+	Prices []int
+	Gap    float64 // by the search's objective; an estimate until the search has run to its end
+	Tried  int     // price vectors evaluated
+
+	steady equilibrium.Pattern // if the search has worked it out
+}
+
+// Steady returns the steady state of the result's prices in the economy that was
+// searched. Once ctx has ended it settles for an approximate one, which is quick.
+func (r Result) Steady(ctx context.Context, e equilibrium.Economy) equilibrium.Pattern {
+	if r.steady.Shares != nil {
+		return r.steady
+	}
+	if exact := e.Steady(ctx, r.Prices, nil); ctx.Err() == nil {
+		return exact
+	}
+	e.Resolution = resolution
+	return e.Steady(context.WithoutCancel(ctx), r.Prices, nil)
+}
+
+func (o Options) complete() (Options, error) {
+	if o.MaxPrice = cmp.Or(o.MaxPrice, DefaultMaxPrice); o.MaxPrice < 1 || o.MaxPrice > limit.Price {
+		return o, fmt.Errorf("a highest price of %d: use 1 to %d", o.MaxPrice, limit.Price)
+	}
+	if o.Progress == nil {
+		o.Progress = func(Result) {}
+	}
+	return o, nil
+}
+
+// A trial is prices and the traffic that they lead to.
+type trial struct {
+	prices []int
+	equilibrium.Pattern
+}
+
+func byGap(a, b trial) int {
+	return cmp.Or(cmp.Compare(a.Gap, b.Gap), slices.Compare(a.prices, b.prices))
+}
+
+func largest(prices []int) int { return max(slices.Max(prices), -slices.Min(prices)) }

@@ -1,0 +1,154 @@
+package pricing
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"karmasim/pkg/equilibrium"
+	"karmasim/pkg/internal/parallel"
+)
+
+const (
+	// The search works on a chain of this resolution, which ranks prices nearly as
+	// the exact one does at a thirtieth of the cost. The finalists get the exact one.
+	resolution = 50
+	batch      = 4 // prices tried in one step, whatever the threads
+	negligible = 1e-9
+)
+
+// Steady searches for the prices whose steady state has the least gap. It is a
+// local search from several starts, so better prices may exist. It always returns
+// some: where none bring the economy near its optimum, the gap says so.
+//
+// Each step takes good prices found so far, predicts traffic around them with a
+// linear model, and tries the integer prices that the model likes best.
+func Steady(ctx context.Context, e equilibrium.Economy, o Options) (Result, error) {
+	o, err := o.complete()
+	if err != nil {
+		return Result{}, err
+	}
+	if o.Start != nil && len(o.Start) != len(e.Network) {
+		return Result{}, fmt.Errorf("%d prices to start from, but %d routes", len(o.Start), len(e.Network))
+	}
+	s := &search{Options: o, exact: e, rough: e, seen: map[string]bool{}}
+	s.rough.Resolution = resolution
+	var first []guess
+	for _, prices := range starts(e, o) {
+		first = append(first, guess{prices: prices})
+	}
+	s.try(ctx, first, len(first), 0.08*float64(o.MaxPrice))
+
+	// Evaluations grow dearer with the square of the dimension and more, so large problems get fewer.
+	size := float64(len(e.Network) * len(e.Demand))
+	budget := int(min(400, 1200/math.Pow(size, 0.9)))
+	for checked := math.Inf(1); ctx.Err() == nil; {
+		s.Progress(s.result(s.leads[0].trial))
+		if best := s.leads[0]; best.Gap <= max(o.Target, negligible) && best.Gap < checked {
+			if r := s.finish(ctx, 1); r.Gap <= max(o.Target, negligible) {
+				return r, nil
+			}
+			checked = best.Gap
+		}
+		if len(s.leads) >= budget || !s.step(ctx) {
+			break
+		}
+	}
+	return s.finish(ctx, min(8, max(2, int(40/size)))), nil
+}
+
+type search struct {
+	Options
+	exact, rough equilibrium.Economy
+	seen         map[string]bool
+	leads        []*lead // best first
+}
+
+// A lead is a trial, and how far the search around it has got.
+type lead struct {
+	trial
+	model  *model
+	radius float64 // within which its model is trusted
+	spent  bool
+}
+
+func (s *search) result(t trial) Result { return Result{t.prices, t.Gap, len(s.leads), t.Pattern} }
+
+// step searches around the best lead that is not spent, and reports whether there was one.
+func (s *search) step(ctx context.Context) bool {
+	i := slices.IndexFunc(s.leads, func(l *lead) bool { return !l.spent })
+	if i < 0 {
+		return false
+	}
+	l := s.leads[i]
+	if l.radius >= 0.4 && largest(l.prices) > 0 {
+		if l.model == nil {
+			l.model = newModel(s.rough, l.trial)
+		}
+		s.try(ctx, l.model.propose(l.radius, s.MaxPrice), batch, max(1.5*l.radius, 1))
+		l.radius = min(l.radius/2.5, 3)
+		return true
+	}
+	// The model cannot see a route come into use or two routes tie, so each neighbour gets a turn.
+	var neighbours []guess
+	for j, r := range s.exact.Network {
+		for _, by := range []int{-1, 1} {
+			prices := slices.Clone(l.prices)
+			if prices[j] += by * max(1, s.MaxPrice/DefaultMaxPrice); !r.Closed && largest(prices) <= s.MaxPrice {
+				neighbours = append(neighbours, guess{prices: prices, x: l.ByLevel})
+			}
+		}
+	}
+	l.spent = s.try(ctx, neighbours, batch, 2) < batch
+	return true
+}
+
+// try evaluates the first guesses that are new and usable, up to most, and returns their number.
+func (s *search) try(ctx context.Context, guesses []guess, most int, radius float64) int {
+	var fresh []guess
+	for _, g := range guesses {
+		if key := fmt.Sprint(g.prices); len(fresh) < most && !s.seen[key] && s.usable(g.prices) {
+			s.seen[key] = true
+			fresh = append(fresh, g)
+		}
+	}
+	leads := make([]*lead, len(fresh))
+	parallel.Each(s.Threads, len(fresh), func(_, i int) {
+		g := fresh[i]
+		leads[i] = &lead{trial: trial{g.prices, s.rough.Selfish()}, radius: min(radius, 0.2*float64(s.MaxPrice)+1)}
+		if largest(g.prices) > 0 {
+			if leads[i].Pattern = s.rough.Steady(ctx, g.prices, g.x); ctx.Err() != nil {
+				leads[i] = nil // cut short, so its gap means nothing
+			}
+		}
+	})
+	s.leads = append(s.leads, slices.DeleteFunc(leads, func(l *lead) bool { return l == nil })...)
+	slices.SortStableFunc(s.leads, func(a, b *lead) int { return cmp.Compare(max(a.Gap, negligible), max(b.Gap, negligible)) })
+	return len(fresh)
+}
+
+// usable reports whether a user without Karma can travel.
+func (s *search) usable(prices []int) bool {
+	for j, r := range s.exact.Network {
+		if !r.Closed && prices[j] <= 0 {
+			return true
+		}
+	}
+	return false
+}
+
+// finish returns the best of the first leads by the exact chain.
+func (s *search) finish(ctx context.Context, finalists int) Result {
+	final := make([]trial, min(finalists, len(s.leads)))
+	parallel.Each(s.Threads, len(final), func(_, i int) {
+		if final[i] = s.leads[i].trial; largest(final[i].prices) > 0 {
+			final[i].Pattern = s.exact.Steady(ctx, final[i].prices, final[i].ByLevel)
+		}
+	})
+	if ctx.Err() != nil {
+		return s.result(s.leads[0].trial)
+	}
+	return s.result(slices.MinFunc(final, byGap))
+}

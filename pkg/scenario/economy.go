@@ -1,0 +1,16 @@
+package scenario
+
+import "karmasim/pkg/equilibrium"
+
+// Economy returns the scenario's long run at its expected demand.
+func (s Scenario) Economy() equilibrium.Economy {
+	p := s.Population
+	e := equilibrium.Economy{
+		Network: s.Network(), Horizon: p.Horizon, Urgency: p.Urgency,
+		Demand: []equilibrium.Level{{Share: 1 - p.StayHome, Weight: 1}},
+	}
+	if !p.Reserve.FollowsPrices {
+		e.Reserves = []equilibrium.Reserve{{Karma: p.Reserve.Karma, Weight: 1}}
+	}
+	return e
+}

@@ -1,0 +1,65 @@
+package designer
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"karmasim/pkg/equilibrium"
+	"karmasim/pkg/events"
+	"karmasim/pkg/network"
+	"karmasim/pkg/pricing"
+	"karmasim/pkg/scenario"
+)
+
+// propose searches from the current prices, for the demand of the review's window.
+func propose(ctx context.Context, r events.Review, threads int) (*events.Proposal, error) {
+	if err := check(r); err != nil {
+		return nil, err
+	}
+	e := equilibrium.Economy{
+		Network: r.Routes, Horizon: r.Horizon, Urgency: r.Urgency, Reserves: r.Reserves,
+		Demand: equilibrium.LevelsOf(r.Travellers, r.Users, len(r.Routes)),
+	}
+	before := e.Steady(ctx, r.Prices, nil).Gap
+	p := &events.Proposal{RunID: r.RunID, Day: r.Day, Prices: r.Prices, GapBefore: &before, PredictedGap: &before}
+	if before <= r.MinGain { // no prices could gain enough
+		return p, ctx.Err()
+	}
+	// Below a tenth of what is worth a change, better prices are not worth the run's waiting.
+	best, err := pricing.Steady(ctx, e, pricing.Options{MaxPrice: r.MaxPrice, Start: r.Prices, Target: min(r.MinGain, before-r.MinGain) / 10, Threads: threads})
+	if err = cmp.Or(err, ctx.Err()); err != nil {
+		return nil, err
+	}
+	if best.Gap < before {
+		p.Prices, p.PredictedGap = best.Prices, &best.Gap
+	}
+	return p, nil
+}
+
+// check refuses a request that no engine would send, as anyone can publish one.
+func check(r events.Review) error {
+	if r.Format > events.Format {
+		return fmt.Errorf("%w: the request has format %d", events.ErrNewerFormat, r.Format)
+	}
+	sc := scenario.Scenario{Name: r.Run, Days: 1, Population: scenario.Population{Users: r.Users, Horizon: r.Horizon, Urgency: r.Urgency}}
+	for _, route := range r.Routes {
+		sc.Routes = append(sc.Routes, scenario.Route{
+			Name: route.Name, FreeFlow: route.FreeFlow, Alpha: route.Alpha, Beta: route.Beta, CostWeight: route.CostWeight,
+			CapacityShare: 1, // a capacity in travellers can come to a share that a scenario may not state
+		})
+	}
+	if err := cmp.Or(sc.Validate(), scenario.CheckPrices(r.Prices, len(r.Routes))); err != nil {
+		return err
+	}
+	if len(r.Travellers) == 0 || slices.Min(r.Travellers) < 0 || slices.Max(r.Travellers) > r.Users ||
+		slices.ContainsFunc(r.Routes, func(route network.Route) bool { return route.CapacityShare <= 0 }) ||
+		!slices.ContainsFunc(r.Routes, func(route network.Route) bool { return !route.Closed }) ||
+		r.Reserves != nil && len(r.Reserves) == 0 ||
+		slices.ContainsFunc(r.Reserves, func(kind equilibrium.Reserve) bool { return kind.Karma < 0 || kind.Karma > 2e9 || kind.Weight <= 0 }) {
+		return errors.New("its travellers, capacities or reserves are out of range")
+	}
+	return nil
+}

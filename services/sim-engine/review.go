@@ -1,0 +1,101 @@
+package engine
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/nats-io/nats.go"
+
+	"karmasim/pkg/events"
+	"karmasim/pkg/sim"
+)
+
+const (
+	// A designer that dies takes its request along, so the request is sent again.
+	askAgain = 3 * time.Second
+	tick     = 100 * time.Millisecond
+)
+
+// review asks the designer for prices and logs what becomes of the answer. The
+// run waits meanwhile, so that its history does not depend on timing.
+func (r *Run) review(ctx context.Context, out *outbox) error {
+	if err := out.drain(); err != nil {
+		return err
+	}
+	designer, day := r.state.Scenario().Designer, r.state.Day()
+	window, err := r.engine.log.Days(ctx, r.Name(), max(1, day-designer.Window+1), day)
+	if err != nil {
+		return err
+	}
+	review := r.state.Review(r.started, window)
+	timeout := time.Duration(designer.Timeout * float64(time.Second))
+	answer, err := r.ask(ctx, review, designer.Name, timeout)
+	var verdict *events.ProposalJudged
+	switch {
+	case errors.Is(err, nats.ErrTimeout):
+		verdict = &events.ProposalJudged{Day: day, Reason: fmt.Sprintf("no answer within %v", timeout)}
+	case err != nil:
+		return err
+	default:
+		verdict = sim.Judge(review, answer)
+	}
+	verdict.Designer = designer.Name
+	if err := r.state.Apply(verdict); err != nil {
+		return err
+	}
+	switch {
+	case verdict.Accepted:
+		r.logger.Info().Int("day", day).Ints("prices", verdict.Prices).Msg("new prices: the proposal " + verdict.Reason)
+	case verdict.Prices == nil:
+		r.logger.Warn().Int("day", day).Str("designer", designer.Name).Msg("prices stay: " + verdict.Reason)
+	}
+	return out.send(verdict)
+}
+
+// ask returns the first answer to a review. Time without a connection does not
+// count towards the timeout, or an outage would change the run's history.
+func (r *Run) ask(ctx context.Context, review events.Review, designer string, timeout time.Duration) ([]byte, error) {
+	request, err := json.Marshal(review)
+	if err != nil {
+		return nil, err
+	}
+	conn := r.engine.log.Conn()
+	inbox, err := conn.SubscribeSync(conn.NewInbox())
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = inbox.Unsubscribe() }() // fails only if it is gone already
+
+	var waited, due time.Duration
+	for warned := false; waited < timeout; {
+		connected, began := conn.IsConnected(), time.Now()
+		if connected && waited >= due {
+			if conn.PublishRequest(review.Subject(designer), inbox.Subject, request) == nil {
+				due = waited + askAgain
+			}
+		}
+		answer, err := inbox.NextMsg(min(tick, timeout))
+		switch {
+		case err == nil:
+			return answer.Data, nil
+		case ctx.Err() != nil:
+			return nil, ctx.Err()
+		case errors.Is(err, nats.ErrNoResponders):
+			if due = waited + tick; !warned && waited > time.Second {
+				r.logger.Warn().Str("subject", review.Subject(designer)).Msgf("no designer is listening; waiting up to %v", timeout)
+				warned = true
+			}
+		case !errors.Is(err, nats.ErrTimeout):
+			return nil, fmt.Errorf("waiting for the designer: %w", err)
+		}
+		if connected {
+			waited += time.Since(began)
+		} else {
+			due = waited
+		}
+	}
+	return nil, nats.ErrTimeout
+}
