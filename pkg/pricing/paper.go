@@ -23,7 +23,7 @@ var ErrNoPrices = errors.New("the paper's constraints admit no prices")
 // and that balance exactly at the optimum's shares rounded to three decimals.
 //
 // Where such prices are few, as on the paper's network, it screens them all.
-// Otherwise it screens those near prices that balance by construction.
+// Otherwise it screens those near the prices that [Steady] finds.
 func Paper(ctx context.Context, e equilibrium.Economy, o Options) (Result, error) {
 	o, err := o.complete()
 	if err != nil {
@@ -34,7 +34,16 @@ func Paper(ctx context.Context, e equilibrium.Economy, o Options) (Result, error
 		return Result{}, err
 	}
 	var trials []trial
-	for _, prices := range c.candidates(ctx, balanced(e, 1, 1), 600_000/(len(e.Network)*len(e.Network))) {
+	most := 600_000 / (len(e.Network) * len(e.Network))
+	all := c.list(ctx, make([]int, len(e.Network)), o.MaxPrice, most+1)
+	if len(all) > most {
+		guide, err := Steady(ctx, e, Options{MaxPrice: o.MaxPrice, Target: 1e-5, Threads: o.Threads})
+		if err != nil {
+			return Result{}, err
+		}
+		all = c.near(ctx, guide.Prices, most, all[0])
+	}
+	for _, prices := range all {
 		trials = append(trials, trial{prices: prices})
 	}
 	if len(trials) == 0 {
@@ -93,15 +102,15 @@ func newConstraints(e equilibrium.Economy, maxPrice int) (*constraints, error) {
 	return c, nil
 }
 
-// candidates returns all prices that meet the constraints if there are at most
-// most, and otherwise about that many that are near multiples of shape.
-func (c *constraints) candidates(ctx context.Context, shape []float64, most int) [][]int {
-	all := c.list(ctx, make([]int, len(shape)), c.maxPrice, most+1)
-	if len(all) <= most {
-		return all
-	}
+// near returns about most prices that meet the constraints and are near multiples of guide, and one more that is known.
+func (c *constraints) near(ctx context.Context, guide []int, most int, known []int) [][]int {
 	const scales = 60
-	near := all[:1]
+	shape, near := make([]float64, len(guide)), [][]int{known}
+	for rank, j := range c.order {
+		if shape[j] = float64(guide[j]) / float64(max(1, largest(guide))); rank > 0 {
+			shape[j] = min(shape[j], shape[c.order[rank-1]]) // an empty route's price can be out of order
+		}
+	}
 	for i := range scales {
 		centre := round(shape, float64(c.maxPrice)*(1-float64(i)/(1.5*scales)), c.maxPrice)
 		var found [][]int
