@@ -76,8 +76,7 @@ Every decision goes into an event log, and from there into SQL. Start with "karm
 	bindEnvironment(flags)
 	flags.BoolVar(&a.json, "json", false, "print results as JSON")
 
-	cobra.EnableCommandSorting = false
-	root.AddCommand(a.runCommand(), a.initCommand(), a.evaluateCommand(), a.designCommand(), a.sqlCommand(), a.runsCommand(), a.eventsCommand(), a.urlCommand())
+	a.addCommands(root)
 	return root
 }
 

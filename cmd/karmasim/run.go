@@ -16,7 +16,7 @@ func (a *app) runCommand() *cobra.Command {
 		name    string
 		changes overrides
 		request engine.Request
-		threads threadCount
+		how     driving
 	)
 	cmd := &cobra.Command{
 		Use:   "run [SCENARIO]",
@@ -40,12 +40,12 @@ func (a *app) runCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			err = setup.Price(cmd.Context(), a.Logger, pricing.Options{Threads: int(threads), Progress: a.searching})
+			err = setup.Price(cmd.Context(), a.Logger, pricing.Options{Threads: int(how.threads), Progress: a.searching})
 			a.stderr.endProgress()
 			if err != nil {
 				return err
 			}
-			return a.drive(cmd, threads, func(e *engine.Engine) (*engine.Run, error) {
+			return a.drive(cmd, how, func(e *engine.Engine) (*engine.Run, error) {
 				if err := a.CheckFree(cmd.Context(), setup.Scenario.Name); err != nil {
 					return nil, err
 				}
@@ -59,6 +59,6 @@ func (a *app) runCommand() *cobra.Command {
 	flags.StringVar(&request.Population, "population", "", "`file` with the columns user, karma and reserve")
 	flags.StringVar(&request.Trips, "trips", "", "`file` with the columns day, user and urgency")
 	flags.StringVar(&request.Detail, "detail", events.DetailLedger, "what to keep: ledger (every user's days) or days (totals only)")
-	threads.declare(cmd)
+	how.declare(cmd)
 	return cmd
 }

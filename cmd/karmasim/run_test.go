@@ -37,7 +37,7 @@ func TestCommandsShareADataFolder(t *testing.T) {
 		if err := run.Process.Signal(os.Interrupt); err != nil {
 			t.Fatal(err)
 		}
-		if _ = run.Wait(); run.ProcessState.ExitCode() != 130 || !strings.Contains(run.stderr.String(), "Stopped run") {
+		if _ = run.Wait(); run.ProcessState.ExitCode() != 130 || !strings.Contains(run.stderr.String(), "karmasim resume") {
 			t.Fatalf("%v\n%s", run.ProcessState, &run.stderr)
 		}
 		if run == first {

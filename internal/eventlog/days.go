@@ -4,16 +4,58 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"fmt"
+	"slices"
 
 	"github.com/nats-io/nats.go/jetstream"
 
 	"karmasim/pkg/events"
+	"karmasim/pkg/scenario"
 )
 
 // Days returns the closed days from first to last, without their decisions. Its
 // time grows with their number, and only with the logarithm of the log's length.
 func (l *Log) Days(ctx context.Context, run string, first, last int) ([]*events.DayClosed, error) {
-	var days []*events.DayClosed
+	days, _, err := l.days(ctx, run, first, last)
+	return days, err
+}
+
+// Day returns one closed day without its decisions, and its sequence.
+func (l *Log) Day(ctx context.Context, run string, day int) (*events.DayClosed, uint64, error) {
+	days, seq, err := l.days(ctx, run, day, day)
+	if err != nil {
+		return nil, 0, err
+	}
+	if len(days) == 0 || days[0].Day != day {
+		return nil, 0, fmt.Errorf("run %q: %w: day %d is missing", run, ErrDamaged, day)
+	}
+	return days[0], seq, nil
+}
+
+// All returns every event of a kind that has no chunks, in order.
+func All[E events.Event](ctx context.Context, l *Log, run string) (all []E, err error) {
+	at := uint64(1)
+	err = l.try(ctx, "reading run "+run, func(ctx context.Context) error {
+		s, err := l.find(ctx, run)
+		if err != nil {
+			return err
+		}
+		for {
+			m, err := s.next(ctx, at, kindFilter[E](run))
+			if m == nil {
+				return err
+			}
+			e, err := decodeAs[E](run, m.Sequence, m.Data, nil)
+			if err != nil {
+				return err
+			}
+			all, at = append(all, e), m.Sequence+1
+		}
+	})
+	return all, err
+}
+
+func (l *Log) days(ctx context.Context, run string, first, last int) (days []*events.DayClosed, lastSeq uint64, _ error) {
 	err := l.try(ctx, "reading run "+run, func(ctx context.Context) error {
 		s, err := l.find(ctx, run)
 		if err != nil {
@@ -37,29 +79,53 @@ func (l *Log) Days(ctx context.Context, run string, first, last int) ([]*events.
 			if day == nil {
 				return err
 			}
-			days, at = append(days, day), seq+1
+			days, lastSeq, at = append(days, day), seq, seq+1
 		}
 		return nil
 	})
-	return days, err
+	return days, lastSeq, err
+}
+
+// next returns the first message at or after a sequence that matches a filter, or nil.
+func (s *stream) next(ctx context.Context, seq uint64, filter string) (*jetstream.RawStreamMsg, error) {
+	m, err := s.GetMsg(ctx, seq, jetstream.WithGetMsgSubject(filter))
+	if errors.Is(err, jetstream.ErrMsgNotFound) {
+		_, err = s.Info(ctx) // a store that is being closed finds nothing either
+	}
+	return m, againIfGone(err)
 }
 
 // dayFrom returns the first closed day at or after a sequence, or nil.
 func (s *stream) dayFrom(ctx context.Context, seq uint64) (*events.DayClosed, uint64, error) {
-	m, err := s.GetMsg(ctx, seq, jetstream.WithGetMsgSubject(kindFilter[*events.DayClosed](s.run)))
-	if errors.Is(err, jetstream.ErrMsgNotFound) {
-		_, err = s.Info(ctx) // a store that is being closed finds nothing either
-		return nil, 0, againIfGone(err)
+	m, err := s.next(ctx, seq, kindFilter[*events.DayClosed](s.run))
+	if m == nil {
+		return nil, 0, err
 	}
-	if err != nil {
-		return nil, 0, againIfGone(err)
-	}
+	day, err := s.bareDay(m)
+	return day, m.Sequence, err
+}
+
+// bareDay decodes a closed day without its decisions.
+func (s *stream) bareDay(m *jetstream.RawStreamMsg) (*events.DayClosed, error) {
 	day := new(events.DayClosed)
-	if _, err = events.ChunkCount(m.Data); err == nil { // which checks the format
+	_, err := events.ChunkCount(m.Data) // which checks the format
+	if err == nil {
 		err = json.Unmarshal(m.Data, day)
 	}
 	if err != nil {
-		return nil, 0, damaged(s.run, m.Sequence, err)
+		return nil, damaged(s.run, m.Sequence, err)
 	}
-	return day, m.Sequence, nil
+	return day, nil
+}
+
+// Scenario returns the scenario in force on the day after the given one, and the
+// change that brought it in: nil if it is the first.
+func (l *Log) Scenario(ctx context.Context, started *events.RunStarted, day int) (scenario.Scenario, *events.ScenarioChanged, error) {
+	changes, err := All[*events.ScenarioChanged](ctx, l, started.Run)
+	for _, change := range slices.Backward(changes) {
+		if change.Day <= day {
+			return change.Scenario, change, err
+		}
+	}
+	return started.Scenario, nil, err
 }

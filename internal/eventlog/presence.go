@@ -9,6 +9,8 @@ import (
 	"strings"
 	"time"
 
+	"karmasim/pkg/events"
+
 	"github.com/nats-io/nats.go"
 )
 
@@ -75,4 +77,19 @@ func (l *Log) ping(ctx context.Context, engine string) (bool, error) {
 		return false, nil
 	}
 	return err == nil, err
+}
+
+// StatusDead is what [Log.Status] calls a running run whose engine is gone. It is never logged.
+const StatusDead = "dead"
+
+// Status returns a run's logged status, or StatusDead.
+func (l *Log) Status(ctx context.Context, info Info) string {
+	if info.Status.Status != events.StatusRunning || l.Alive(ctx, info.Status.Engine) {
+		return info.Status.Status
+	}
+	// An engine logs its last status before it leaves, and may have done so just now.
+	if now, err := l.Info(ctx, info.Started.Run); err == nil && *now.Status != *info.Status {
+		return now.Status.Status
+	}
+	return StatusDead
 }

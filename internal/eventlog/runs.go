@@ -2,7 +2,6 @@ package eventlog
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"slices"
@@ -85,12 +84,9 @@ func (s *stream) daysDone(ctx context.Context) (int, error) {
 	if m == nil {
 		return 0, err
 	}
-	var day events.DayClosed
-	if _, err = events.ChunkCount(m.Data); err == nil { // which checks the format
-		err = json.Unmarshal(m.Data, &day)
-	}
+	day, err := s.bareDay(m)
 	if err != nil {
-		return 0, damaged(s.run, m.Sequence, err)
+		return 0, err
 	}
 	return day.Day, nil
 }

@@ -18,8 +18,9 @@ type Batch struct {
 	Population *events.PopulationListed
 	Days       []*events.DayClosed
 	Proposals  []*events.ProposalJudged
-	Status     *events.StatusChanged // the latest, if any
-	Position   uint64                // the stretch's last event
+	Changed    *events.ScenarioChanged // the latest, if any
+	Status     *events.StatusChanged   // the latest, if any
+	Position   uint64                  // the stretch's last event
 }
 
 // Write records a batch and moves the run's mark, in one transaction. After an
@@ -68,6 +69,11 @@ func (l *Lease) Write(ctx context.Context, b *Batch) error {
 		}
 		if err := addProposals(ctx, tx, l.run, b.Proposals); err != nil {
 			return err
+		}
+		if c := b.Changed; c != nil {
+			if _, err := tx.Exec(ctx, `update karmasim.run_rows set scenario = $2, seed = $3 where run = $1`, l.run, c.Scenario, c.Scenario.Seed); err != nil {
+				return err
+			}
 		}
 		return moveMark(ctx, tx, l.run, mark, b.Status)
 	})

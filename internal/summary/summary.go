@@ -49,7 +49,11 @@ func Read(ctx context.Context, log *eventlog.Log, run string) (Summary, error) {
 	if err != nil {
 		return Summary{}, err
 	}
-	s := of(info.Started.Scenario, days)
+	sc, _, err := log.Scenario(ctx, info.Started, info.DaysDone)
+	if err != nil {
+		return Summary{}, err
+	}
+	s := of(sc, days)
 	s.Run, s.Status, s.Planned, s.Detail = run, info.Status.Status, info.Status.Days, info.Started.Detail
 	return s, nil
 }

@@ -15,6 +15,7 @@ var known = []Event{
 	(*DemandGiven)(nil),
 	(*DayClosed)(nil),
 	(*ProposalJudged)(nil),
+	(*ScenarioChanged)(nil),
 	(*SnapshotTaken)(nil),
 	(*StatusChanged)(nil),
 }

@@ -135,6 +135,14 @@ type ProposalJudged struct {
 	Reason   string `json:"reason"`
 }
 
+// ScenarioChanged replaces the scenario, prices included, from the day after Day.
+// It is where a fork leaves its parent.
+type ScenarioChanged struct {
+	Day      int               `json:"day"`
+	Scenario scenario.Scenario `json:"scenario"`
+	Repriced bool              `json:"repriced,omitempty"` // the user chose new prices, so no review follows Day
+}
+
 // SnapshotTaken holds everyone's Karma at the end of a day. Only logs of
 // DetailDays need it: elsewhere each day's decisions say as much.
 type SnapshotTaken struct {
@@ -175,6 +183,9 @@ func (*DayClosed) Kind() string { return "day-closed" }
 
 // Kind returns "proposal-judged".
 func (*ProposalJudged) Kind() string { return "proposal-judged" }
+
+// Kind returns "scenario-changed".
+func (*ScenarioChanged) Kind() string { return "scenario-changed" }
 
 // Kind returns "snapshot-taken".
 func (*SnapshotTaken) Kind() string { return "snapshot-taken" }

@@ -11,7 +11,7 @@ type Designer struct {
 	ReviewEvery int     `json:"review_every"`        // days; 0 is never
 	Window      int     `json:"window"`              // days of demand that a review sees
 	MinGain     float64 `json:"min_gain"`            // the least predicted fall in the gap that changes prices
-	MaxPrice    int     `json:"max_price,omitempty"` // 0: 100, or the largest first price if that is more
+	MaxPrice    int     `json:"max_price,omitempty"` // 0: 100, or the largest current price if that is more
 	Timeout     float64 `json:"timeout"`             // seconds
 }
 

@@ -22,11 +22,11 @@ func (s *State) ReviewDue() bool {
 
 // Review returns the request for a review that is due, given the days of its window.
 func (s *State) Review(started *events.RunStarted, window []*events.DayClosed) events.Review {
-	sc, first := s.scenario, s.scenario.Prices()
+	sc := s.scenario
 	r := events.Review{
 		Format: events.Format, Run: started.Run, RunID: started.ID, Day: s.Day(),
 		Prices: s.prices, MinGain: sc.Designer.MinGain,
-		MaxPrice: cmp.Or(sc.Designer.MaxPrice, max(pricing.DefaultMaxPrice, slices.Max(first), -slices.Min(first))),
+		MaxPrice: cmp.Or(sc.Designer.MaxPrice, max(pricing.DefaultMaxPrice, slices.Max(s.prices), -slices.Min(s.prices))),
 		Routes:   sc.Network(), Users: sc.Population.Users, Horizon: sc.Population.Horizon, Urgency: sc.Population.Urgency,
 	}
 	for _, day := range window {

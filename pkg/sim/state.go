@@ -70,7 +70,7 @@ func Populate(sc scenario.Scenario, given agents.Population) *events.PopulationL
 	return &events.PopulationListed{Users: len(given.Karma), Population: given}
 }
 
-// Scenario returns the scenario in force. Its prices are the first ones.
+// Scenario returns the scenario in force. Its prices are those that it came with.
 func (s *State) Scenario() scenario.Scenario { return s.scenario }
 
 // Day returns the number of days closed.
@@ -102,6 +102,8 @@ func (s *State) Apply(e events.Event) error {
 		return s.close(e)
 	case *events.ProposalJudged:
 		return s.conclude(e)
+	case *events.ScenarioChanged:
+		return s.change(e)
 	}
 	return nil
 }
@@ -119,10 +121,14 @@ func (s *State) close(day *events.DayClosed) error {
 	if err != nil {
 		return fmt.Errorf("day %d: %w", day.Day, err)
 	}
+	s.endDay(day, karma)
+	return nil
+}
+
+func (s *State) endDay(day *events.DayClosed, karma []int32) {
 	closed := *day
 	closed.Decisions = nil
 	s.karma, s.last = karma, &closed
-	return nil
 }
 
 // settle returns everyone's Karma after a day's transactions, having checked

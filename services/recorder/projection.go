@@ -54,6 +54,8 @@ func (p *projection) add(entry eventlog.Entry) error {
 		p.batch.Status = e
 	case *events.ProposalJudged:
 		p.batch.Proposals = append(p.batch.Proposals, e)
+	case *events.ScenarioChanged:
+		p.batch.Changed = e
 	case *events.DayClosed:
 		if err := p.checkDay(e); err != nil {
 			return fmt.Errorf("%w: day %d: %w", eventlog.ErrDamaged, p.day+1, err)

@@ -3,8 +3,11 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
+	"errors"
+	"fmt"
 	"runtime"
 	"time"
 
@@ -15,48 +18,115 @@ import (
 	"karmasim/pkg/sim"
 )
 
+// ErrRunning means that a living engine has the run.
+var ErrRunning = errors.New("another engine is running it")
+
 // An Engine simulates runs, any number at once.
 type Engine struct {
 	log     *eventlog.Log
 	logger  zerolog.Logger
 	threads int
-	name    string
-	leave   func()
 }
 
-// New announces an engine that uses so many cores for each run; 0 is all.
-func New(log *eventlog.Log, logger zerolog.Logger, threads int) (*Engine, error) {
-	name := eventlog.NewEngineName()
-	leave, err := log.Announce(name)
+// New returns an engine that uses so many cores for each run; 0 is all.
+func New(log *eventlog.Log, logger zerolog.Logger, threads int) *Engine {
+	return &Engine{log: log, logger: logger, threads: threads}
+}
+
+// claim announces this engine for a run, and lets write make the run its own in the log.
+func (e *Engine) claim(started *events.RunStarted, done, days int, write func(*Run) error) (*Run, error) {
+	presence, err := announce(e.log)
 	if err != nil {
 		return nil, err
 	}
-	return &Engine{log: log, logger: logger, threads: threads, name: name, leave: leave}, nil
+	r := &Run{
+		engine: e, logger: e.logger.With().Str("run", started.Run).Logger(), presence: presence,
+		started: started, done: done, days: days,
+	}
+	if err := write(r); err != nil {
+		presence.leave()
+		return nil, err
+	}
+	return r, nil
 }
 
-// Close ends the engine's presence.
-func (e *Engine) Close() { e.leave() }
+// create starts a log with the events that fill appends. It is no run until they are all in.
+func (e *Engine) create(ctx context.Context, started events.RunStarted, days int, fill func(*Run) error) (*Run, error) {
+	started.ID, started.Created, started.Model, started.Arch = rand.Text(), time.Now().UTC(), sim.Model, runtime.GOARCH
+	return e.claim(&started, started.ForkedAt, days, func(r *Run) (err error) {
+		if r.writer, err = e.log.Create(ctx, started.Run, r.presence.name); err != nil {
+			return err
+		}
+		if err = r.writer.Append(ctx, r.started); err == nil {
+			err = fill(r)
+		}
+		if err != nil {
+			brief, cancel := context.WithTimeout(context.WithoutCancel(ctx), 5*time.Second)
+			defer cancel()
+			_ = e.log.Delete(brief, started.Run) // or else the next run of this name replaces it
+			return err
+		}
+		return r.writer.Append(ctx, r.status(events.StatusRunning, ""))
+	})
+}
 
-// Create logs a new run and returns it, ready for its first day.
+// Create logs a new run and claims it.
 func (e *Engine) Create(ctx context.Context, s *Setup) (*Run, error) {
 	sc := s.Scenario
-	started := &events.RunStarted{
-		Run: sc.Name, ID: rand.Text(), Created: time.Now().UTC(), Model: sim.Model, Arch: runtime.GOARCH,
-		Detail: s.detail, Demand: s.source, Scenario: sc,
-	}
-	r := e.newRun(started, sc.Days)
-	first := []events.Event{started, sim.Populate(sc, s.population)}
-	for _, event := range first {
-		if err := r.state.Apply(event); err != nil {
-			return nil, err
-		}
-	}
-	var err error
-	if r.writer, err = e.log.Create(ctx, sc.Name, e.name); err != nil {
+	started := events.RunStarted{Run: sc.Name, Detail: s.detail, Demand: s.source, Scenario: sc}
+	state, inputs := &sim.State{Threads: e.threads}, []events.Event{sim.Populate(sc, s.population)}
+	if err := cmp.Or(state.Apply(&started), state.Apply(inputs[0])); err != nil {
 		return nil, err
 	}
 	for _, d := range s.demand {
-		first = append(first, d)
+		inputs = append(inputs, d)
 	}
-	return r, r.writer.Append(ctx, append(first, r.status(events.StatusRunning, ""))...)
+	return e.create(ctx, started, sc.Days, func(r *Run) error {
+		r.state = state
+		return r.writer.Append(ctx, inputs...)
+	})
+}
+
+// Resume claims a run that no living engine has. A total of days that is not 0
+// replaces the one it had.
+func (e *Engine) Resume(ctx context.Context, run string, days int) (*Run, error) {
+	info, err := e.log.Info(ctx, run)
+	if err != nil {
+		return nil, err
+	}
+	return e.resume(ctx, info, cmp.Or(days, info.Status.Days))
+}
+
+func (e *Engine) resume(ctx context.Context, info eventlog.Info, days int) (*Run, error) {
+	run := info.Started.Run
+	if e.log.Status(ctx, info) == events.StatusRunning {
+		return nil, fmt.Errorf("run %q: %w; wait for it, or use \"karmasim stop %[1]s\"", run, ErrRunning)
+	}
+	if err := e.checkDays(ctx, info.Started, info.DaysDone, days); err != nil {
+		return nil, err
+	}
+	return e.claim(info.Started, info.DaysDone, days, func(r *Run) (err error) {
+		if info.Status.Status == events.StatusFinished && days == info.DaysDone {
+			return nil
+		}
+		// From this event on, an engine that only seemed dead is fenced out.
+		if r.writer, err = e.log.Writer(ctx, run, info.LastEvent); err != nil {
+			return err
+		}
+		return r.writer.Append(ctx, r.status(events.StatusRunning, ""))
+	})
+}
+
+// checkDays reports whether a run with so many days done can go on to a total.
+func (e *Engine) checkDays(ctx context.Context, started *events.RunStarted, done, days int) error {
+	sc := started.Scenario
+	sc.Days = days
+	if err := sc.Validate(); err != nil {
+		return err
+	}
+	if days < done {
+		return fmt.Errorf("a total of %d days is less than the %d that are done: give at least that, or fork at an earlier day", days, done)
+	}
+	_, err := demandFor(ctx, e.log, started, days)
+	return err
 }

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -16,61 +17,89 @@ import (
 // grace is how long a run that is told to stop may take to store its last day.
 const grace = 20 * time.Second
 
-// A Run is a run that this engine is writing.
+// A run of DetailDays has no decisions to resume from, so it logs everyone's
+// Karma this often. After a crash, the days since are simulated again.
+const snapshotEvery = 25
+
+// errStopped is why a run's context ends when a user stops the run from afar.
+var errStopped = errors.New("stopped on request")
+
+// A Run is a run that this engine has claimed. Call Advance or Queue on it, once.
 type Run struct {
 	// OnDay, if set, is called for each day once it is stored.
 	OnDay func(*events.DayClosed)
 
-	engine  *Engine
-	logger  zerolog.Logger
-	started *events.RunStarted
-	days    int // the total to reach
-	state   *sim.State
-	writer  *eventlog.Writer
-}
+	engine   *Engine
+	logger   zerolog.Logger
+	presence *presence
+	writer   *eventlog.Writer // nil if the run had finished already
+	started  *events.RunStarted
+	done     int  // days closed
+	days     int  // the total to reach
+	queued   bool // it came from the queue, and goes back if this engine ends
 
-func (e *Engine) newRun(started *events.RunStarted, days int) *Run {
-	return &Run{
-		engine: e, logger: e.logger.With().Str("run", started.Run).Logger(),
-		started: started, days: days, state: &sim.State{Threads: e.threads},
-	}
+	state    *sim.State // nil until it is loaded
+	snapshot int        // the day of the last one
 }
 
 // Name returns the run's name.
 func (r *Run) Name() string { return r.started.Run }
 
 // Days returns the number of days closed, and the total to reach. Do not call it during Advance.
-func (r *Run) Days() (done, total int) { return r.state.Day(), r.days }
+func (r *Run) Days() (done, total int) { return r.done, r.days }
 
 func (r *Run) status(status, reason string) *events.StatusChanged {
-	return &events.StatusChanged{Status: status, Days: r.days, Engine: r.engine.name, Reason: reason, At: time.Now().UTC()}
+	return &events.StatusChanged{Status: status, Days: r.days, Engine: r.presence.name, Reason: reason, At: time.Now().UTC()}
 }
 
 // Advance simulates the remaining days. When ctx ends it stops at a day's end,
 // which is no error.
 func (r *Run) Advance(ctx context.Context) error {
+	defer r.presence.leave()
+	if r.writer == nil {
+		return nil
+	}
+	ctx, stop := context.WithCancelCause(ctx)
+	defer stop(nil)
+	defer context.AfterFunc(r.presence.asked, func() { stop(errStopped) })()
 	storing, cancel := context.WithCancel(context.WithoutCancel(ctx))
 	defer cancel()
 	defer context.AfterFunc(ctx, func() { time.AfterFunc(grace, cancel) })()
 
 	out := newOutbox(storing, r.writer, r.stored)
-	err := r.simulate(ctx, out)
-	if failure := out.drain(); failure != nil {
-		err = failure
-	} else if ctx.Err() != nil && errors.Is(err, ctx.Err()) {
+	err := r.load(ctx)
+	if err == nil {
+		err = r.simulate(ctx, out)
+	}
+	if ctx.Err() != nil && errors.Is(err, ctx.Err()) {
 		err = nil
 	}
-	switch {
-	case errors.Is(err, eventlog.ErrFenced), errors.Is(err, eventlog.ErrNoRun), errors.Is(err, eventlog.ErrFull):
+	if err == nil && r.state != nil {
+		err = r.takeSnapshot(out)
+	}
+	switch err = cmp.Or(out.drain(), err); {
+	case errors.Is(err, eventlog.ErrFull):
+		return fmt.Errorf("%w; days 1 to %d are safe, and \"karmasim resume %s\" goes on from there", err, r.done, r.Name())
+	case errors.Is(err, eventlog.ErrFenced), errors.Is(err, eventlog.ErrNoRun), storing.Err() != nil:
 		return err
 	case err != nil:
 		_ = r.writer.Append(storing, r.status(events.StatusFailed, err.Error())) // the cause matters more than a failure to note it
 		return err
-	case r.state.Day() < r.days:
-		return r.writer.Append(storing, r.status(events.StatusStopped, ""))
-	default:
+	case r.done == r.days:
 		return r.writer.Append(storing, r.status(events.StatusFinished, ""))
+	case r.queued && !errors.Is(context.Cause(ctx), errStopped):
+		return r.writer.Append(storing, r.status(events.StatusQueued, "its engine was shut down"))
+	default:
+		return r.writer.Append(storing, r.status(events.StatusStopped, ""))
 	}
+}
+
+func (r *Run) takeSnapshot(out *outbox) error {
+	if r.started.Detail != events.DetailDays || r.snapshot == r.state.Day() {
+		return nil
+	}
+	r.snapshot = r.state.Day()
+	return out.send(r.state.Snapshot())
 }
 
 func (r *Run) simulate(ctx context.Context, out *outbox) error {
@@ -80,7 +109,7 @@ func (r *Run) simulate(ctx context.Context, out *outbox) error {
 				return err
 			}
 		}
-		demand, err := r.demand(ctx, r.state.Day()+1)
+		demand, err := demandFor(ctx, r.engine.log, r.started, r.state.Day()+1)
 		if err != nil {
 			return err
 		}
@@ -97,17 +126,23 @@ func (r *Run) simulate(ctx context.Context, out *outbox) error {
 		if err := out.send(day); err != nil {
 			return err
 		}
+		if day.Day%snapshotEvery == 0 {
+			if err := r.takeSnapshot(out); err != nil {
+				return err
+			}
+		}
 	}
 	return nil
 }
 
-func (r *Run) demand(ctx context.Context, day int) (*events.DemandGiven, error) {
-	if r.started.Demand == events.DemandDrawn {
+// demandFor returns what the log says of a day's demand: nil if that is drawn.
+func demandFor(ctx context.Context, log *eventlog.Log, started *events.RunStarted, day int) (*events.DemandGiven, error) {
+	if started.Demand == events.DemandDrawn {
 		return nil, nil
 	}
-	demand, err := r.engine.log.Demand(ctx, r.Name(), day)
+	demand, err := log.Demand(ctx, started.Run, day)
 	if demand == nil && err == nil {
-		err = fmt.Errorf("run %q has no demand for day %d: its file ends the day before", r.Name(), day)
+		err = fmt.Errorf("run %q has no demand for day %d: ask for no more days than its file had", started.Run, day)
 	}
 	return demand, err
 }
@@ -117,6 +152,7 @@ func (r *Run) stored(e events.Event) {
 	if !ok {
 		return
 	}
+	r.done = day.Day
 	if !day.Converged {
 		r.logger.Warn().Int("day", day.Day).Float64("max_regret", day.MaxRegret).Float64("tolerance", day.Tolerance).
 			Msg("the day is not an equilibrium within its tolerance; days.converged flags it")

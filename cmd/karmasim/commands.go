@@ -1,0 +1,18 @@
+package main
+
+import "github.com/spf13/cobra"
+
+func (a *app) addCommands(root *cobra.Command) {
+	cobra.EnableCommandSorting = false
+	group(root, "Simulate", a.runCommand(), a.initCommand(), a.evaluateCommand(), a.designCommand())
+	group(root, "Look at results", a.sqlCommand(), a.runsCommand(), a.eventsCommand(), a.urlCommand())
+	group(root, "Manage runs", a.resumeCommand(), a.forkCommand(), a.stopCommand())
+}
+
+func group(root *cobra.Command, title string, commands ...*cobra.Command) {
+	root.AddGroup(&cobra.Group{ID: title, Title: title + ":"})
+	for _, cmd := range commands {
+		cmd.GroupID = title
+		root.AddCommand(cmd)
+	}
+}

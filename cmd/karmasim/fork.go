@@ -1,0 +1,47 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"karmasim/pkg/scenario"
+	engine "karmasim/services/sim-engine"
+)
+
+func (a *app) forkCommand() *cobra.Command {
+	var (
+		day     int
+		name    string
+		changes overrides
+		how     driving
+	)
+	cmd := &cobra.Command{
+		Use:     "fork RUN --day D --name NAME",
+		Short:   "Branch a run after a day, and go on with the same or other settings",
+		Example: "  karmasim fork paper --day 120 --name dearer --prices 100,78,47,17,-57",
+		Args:    arguments(1, 1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			ctx := cmd.Context()
+			if err := scenario.CheckName(name); err != nil {
+				return fmt.Errorf("--name: %w", err)
+			}
+			if _, err := a.LogOf(ctx, args[0]); err != nil {
+				return err
+			}
+			return a.drive(cmd, how, func(e *engine.Engine) (*engine.Run, error) {
+				if err := a.CheckFree(ctx, name); err != nil {
+					return nil, err
+				}
+				return e.Fork(ctx, args[0], day, name, changes.apply)
+			})
+		},
+	}
+	cmd.Flags().IntVar(&day, "day", 0, "the last day to keep")
+	cmd.Flags().StringVar(&name, "name", "", "the fork's name")
+	cobra.CheckErr(errors.Join(cmd.MarkFlagRequired("day"), cmd.MarkFlagRequired("name")))
+	changes.declare(cmd, "days", "seed", "prices")
+	how.declare(cmd)
+	return cmd
+}

@@ -1,0 +1,136 @@
+package eventlog
+
+import (
+	"context"
+	"errors"
+	"strings"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
+
+	"karmasim/pkg/scenario"
+)
+
+const (
+	queueStream = "KARMA_QUEUE"
+	queuePrefix = "karma.queue."
+
+	// A job whose holder has been silent for ackWait goes to another.
+	ackWait   = 4 * time.Second
+	heartbeat = time.Second
+)
+
+// ensureQueue creates the queue's stream unless it exists, with whatever replicas it has.
+func (l *Log) ensureQueue(ctx context.Context) (jetstream.Stream, error) {
+	s, err := l.js.Stream(ctx, queueStream)
+	if errors.Is(err, jetstream.ErrStreamNotFound) {
+		s, err = l.js.CreateStream(ctx, jetstream.StreamConfig{
+			Name: queueStream, Subjects: []string{queuePrefix + "*"},
+			Retention: jetstream.WorkQueuePolicy, Storage: jetstream.FileStorage, Replicas: l.replicas,
+		})
+	}
+	if errors.Is(err, jetstream.ErrStreamNameAlreadyInUse) {
+		err = errAgain
+	}
+	return s, err
+}
+
+// Enqueue asks for some engine to look at a run.
+func (l *Log) Enqueue(ctx context.Context, run string) error {
+	if err := scenario.CheckName(run); err != nil {
+		return err
+	}
+	return l.try(ctx, "queueing run "+run, func(ctx context.Context) error {
+		_, err := l.ensureQueue(ctx)
+		if err == nil {
+			_, err = l.js.Publish(ctx, queuePrefix+run, nil)
+		}
+		return err
+	})
+}
+
+// A Queue hands each job to one of all the engines that have opened it.
+type Queue struct {
+	l        *Log
+	consumer jetstream.Consumer // nil after a failure
+}
+
+// OpenQueue joins the engines that take jobs.
+func (l *Log) OpenQueue(ctx context.Context) (*Queue, error) {
+	q := &Queue{l: l}
+	return q, l.try(ctx, "opening the queue", q.open)
+}
+
+func (q *Queue) open(ctx context.Context) error {
+	if q.consumer != nil {
+		return nil
+	}
+	s, err := q.l.ensureQueue(ctx)
+	if err == nil {
+		q.consumer, err = s.CreateOrUpdateConsumer(ctx, jetstream.ConsumerConfig{
+			Durable: "engines", AckPolicy: jetstream.AckExplicitPolicy, AckWait: ackWait, MaxAckPending: -1,
+		})
+	}
+	return againIfGone(err)
+}
+
+// Next waits for a job.
+func (q *Queue) Next(ctx context.Context) (*Job, error) {
+	var m jetstream.Msg
+	for m == nil {
+		err := q.l.try(ctx, "waiting for queued runs", func(ctx context.Context) (err error) {
+			if err := q.open(ctx); err != nil {
+				return err
+			}
+			ctx, cancel := context.WithTimeout(ctx, 2*time.Second)
+			defer cancel()
+			m, err = q.consumer.Next(jetstream.FetchContext(ctx))
+			if err == nil || errors.Is(err, nats.ErrTimeout) || errors.Is(err, context.DeadlineExceeded) {
+				return nil
+			}
+			q.consumer = nil // it may have been lost with the server
+			return errors.Join(errAgain, err)
+		})
+		if err != nil {
+			return nil, err
+		}
+	}
+	job := &Job{Run: strings.TrimPrefix(m.Subject(), queuePrefix), m: m, ended: make(chan struct{})}
+	go job.hold()
+	return job, nil
+}
+
+// A Job stays with its holder until Done or Return is called, or the holder dies.
+// Their messages to the server may be lost, and the job then comes again.
+type Job struct {
+	Run string
+
+	m     jetstream.Msg
+	ended chan struct{}
+}
+
+func (j *Job) hold() {
+	beat := time.NewTicker(heartbeat)
+	defer beat.Stop()
+	for {
+		select {
+		case <-j.ended:
+			return
+		case <-beat.C:
+			_ = j.m.InProgress()
+		}
+	}
+}
+
+// Done takes the job off the queue.
+func (j *Job) Done() {
+	close(j.ended)
+	_ = j.m.Ack()
+}
+
+// Return puts the job back, to be handed out again after a delay.
+func (j *Job) Return(delay time.Duration) {
+	close(j.ended)
+	_ = j.m.NakWithDelay(delay)
+}

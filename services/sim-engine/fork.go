@@ -1,0 +1,109 @@
+package engine
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"karmasim/internal/eventlog"
+	"karmasim/pkg/events"
+	"karmasim/pkg/scenario"
+	"karmasim/pkg/sim"
+)
+
+// Fork claims a new run that has days 1 to day of its parent, and goes on under
+// what edit makes of the scenario and prices then in force. The fork's log holds
+// copies, so it needs nothing of its parent afterwards.
+func (e *Engine) Fork(ctx context.Context, parent string, day int, name string, edit func(scenario.Scenario) (scenario.Scenario, error)) (*Run, error) {
+	info, err := e.log.Info(ctx, parent)
+	if err != nil {
+		return nil, err
+	}
+	if day < 0 || day > info.DaysDone {
+		return nil, fmt.Errorf("cannot fork at day %d: run %q has %d days; use 0 to %[3]d", day, parent, info.DaysDone)
+	}
+	change, err := e.branch(ctx, info, day, name, edit)
+	if err != nil {
+		return nil, err
+	}
+	started := *info.Started
+	started.Run, started.Scenario.Name, started.Parent, started.ForkedAt = name, name, parent, day
+	return e.create(ctx, started, change.Scenario.Days, func(r *Run) error {
+		if err := r.inherit(ctx, info.Started, day); err != nil {
+			return err
+		}
+		return r.writer.Append(ctx, change)
+	})
+}
+
+// branch works out and checks the change at which a fork leaves its parent.
+func (e *Engine) branch(ctx context.Context, parent eventlog.Info, day int, name string, edit func(scenario.Scenario) (scenario.Scenario, error)) (*events.ScenarioChanged, error) {
+	from, last, err := e.log.Scenario(ctx, parent.Started, day)
+	if err != nil {
+		return nil, err
+	}
+	change := &events.ScenarioChanged{Day: day}
+	if last != nil && last.Day == day {
+		change.Repriced = last.Repriced
+	} else if day > 0 {
+		closed, _, err := e.log.Day(ctx, parent.Started.Run, day)
+		if err == nil {
+			from, err = from.WithPrices(closed.Prices)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	if day < parent.Started.ForkedAt {
+		e.logger.Warn().Msgf("run %q left its own parent only after day %d, so this fork lacks what it changed there", parent.Started.Run, parent.Started.ForkedAt)
+	}
+	from.Days = parent.Status.Days
+	if change.Scenario, err = edit(from); err != nil {
+		return nil, err
+	}
+	change.Scenario.Name = name
+	change.Repriced = change.Repriced || !slices.Equal(from.Prices(), change.Scenario.Prices())
+	if err := sim.CheckChange(from, change.Scenario); err != nil {
+		return nil, err
+	}
+	return change, e.checkDays(ctx, parent.Started, day, change.Scenario.Days)
+}
+
+// inherit copies the parent's history up to a day, and all of its demand.
+func (r *Run) inherit(ctx context.Context, parent *events.RunStarted, day int) error {
+	log, out := r.engine.log, newOutbox(ctx, r.writer, func(events.Event) {})
+	enough, reached := errors.New("enough"), 0
+	err := log.Read(ctx, parent.Run, 0, func(entry eventlog.Entry) error {
+		switch e := entry.Event.(type) {
+		case *events.RunStarted:
+			if e.ID != parent.ID {
+				return fmt.Errorf("%w: %q was deleted", eventlog.ErrNoRun, parent.Run)
+			}
+			return nil
+		case *events.StatusChanged, *events.DemandGiven:
+			return nil
+		case *events.DayClosed:
+			if reached == day {
+				return enough
+			}
+			reached = e.Day
+		case *events.ProposalJudged, *events.ScenarioChanged:
+			if reached == day { // they shape the next day, which is the fork's own
+				return nil
+			}
+		}
+		return out.send(entry.Event)
+	})
+	if errors.Is(err, enough) {
+		err = nil
+	}
+	for d := 1; err == nil && parent.Demand != events.DemandDrawn; d++ {
+		var demand *events.DemandGiven
+		if demand, err = log.Demand(ctx, parent.Run, d); demand == nil {
+			break
+		}
+		err = out.send(demand)
+	}
+	return errors.Join(err, out.drain())
+}

@@ -1,0 +1,78 @@
+package engine
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/nats-io/nats.go"
+
+	"karmasim/internal/eventlog"
+	"karmasim/pkg/events"
+)
+
+// A presence shows that a run's engine lives, and lets others ask it to stop. An
+// engine has one for each run, under a name of its own.
+type presence struct {
+	name  string
+	asked context.Context // ends on a request to stop
+	leave func()
+}
+
+func stopSubject(engine string) string { return "karma.engine." + engine + ".stop" }
+
+func announce(log *eventlog.Log) (*presence, error) {
+	asked, ask := context.WithCancel(context.Background())
+	name := eventlog.NewEngineName()
+	sub, err := log.Conn().Subscribe(stopSubject(name), func(m *nats.Msg) { ask(); _ = m.Respond(nil) })
+	if err != nil {
+		ask()
+		return nil, err
+	}
+	vanish, err := log.Announce(name)
+	if err != nil {
+		ask()
+		return nil, errors.Join(err, sub.Unsubscribe())
+	}
+	return &presence{name, asked, func() {
+		_ = sub.Unsubscribe() // fails only if it is gone already
+		vanish()
+	}}, nil
+}
+
+// Stop ends a run at a day's end, wherever it is running, or takes it off the
+// queue. It returns once the run is at rest.
+func (e *Engine) Stop(ctx context.Context, run string) error {
+	for {
+		info, err := e.log.Info(ctx, run)
+		if err != nil {
+			return err
+		}
+		switch e.log.Status(ctx, info) {
+		case events.StatusRunning:
+			_ = e.log.Conn().Publish(stopSubject(info.Status.Engine), nil) // if it is lost, the next round sends another
+		case events.StatusQueued, eventlog.StatusDead:
+			w, err := e.log.Writer(ctx, run, info.LastEvent)
+			if err == nil {
+				err = w.Append(ctx, &events.StatusChanged{Status: events.StatusStopped, Days: info.Status.Days, At: time.Now().UTC()})
+			}
+			if !errors.Is(err, eventlog.ErrFenced) {
+				return err
+			}
+		default:
+			return nil
+		}
+		if err := pause(ctx, 50*time.Millisecond); err != nil {
+			return err
+		}
+	}
+}
+
+func pause(ctx context.Context, d time.Duration) error {
+	select {
+	case <-ctx.Done():
+		return ctx.Err()
+	case <-time.After(d):
+		return nil
+	}
+}

@@ -1,0 +1,89 @@
+package engine
+
+import (
+	"context"
+	"errors"
+	"sync"
+	"time"
+
+	"karmasim/internal/eventlog"
+	"karmasim/pkg/events"
+)
+
+// Queue gives up the run, for any engine that is serving the queue to take.
+func (r *Run) Queue(ctx context.Context) error {
+	defer r.presence.leave()
+	if r.writer == nil {
+		return nil
+	}
+	if err := r.writer.Append(ctx, r.status(events.StatusQueued, "")); err != nil {
+		return err
+	}
+	return r.engine.log.Enqueue(ctx, r.Name())
+}
+
+// Serve takes runs from the queue, up to slots at once, until ctx ends. Runs that
+// it then has go back to the queue at a day's end. If this process dies, the
+// queue hands them out again after some seconds. OnDay may be nil.
+func (e *Engine) Serve(ctx context.Context, slots int, onDay func(run string, day *events.DayClosed)) error {
+	queue, err := e.log.OpenQueue(ctx)
+	var running sync.WaitGroup
+	defer running.Wait()
+	free := make(chan struct{}, slots)
+	for err == nil {
+		select {
+		case <-ctx.Done():
+			return nil
+		case free <- struct{}{}:
+		}
+		var job *eventlog.Job
+		if job, err = queue.Next(ctx); err == nil {
+			running.Go(func() {
+				defer func() { <-free }()
+				e.work(ctx, job, onDay)
+			})
+		}
+	}
+	if ctx.Err() != nil {
+		return nil
+	}
+	return err
+}
+
+// work does a job. The log says what is wanted; a job only says where to look,
+// so one that comes twice does no harm.
+func (e *Engine) work(ctx context.Context, job *eventlog.Job, onDay func(string, *events.DayClosed)) {
+	info, err := e.log.Info(ctx, job.Run)
+	if err == nil && info.Status.Status != events.StatusQueued && info.Status.Status != events.StatusRunning {
+		job.Done()
+		return
+	}
+	var r *Run
+	if err == nil {
+		r, err = e.resume(ctx, info, info.Status.Days)
+	}
+	if err == nil {
+		r.logger.Info().Int("day", r.done).Msg("took the run")
+		r.queued = true
+		if onDay != nil {
+			r.OnDay = func(day *events.DayClosed) { onDay(job.Run, day) }
+		}
+		if err = r.Advance(ctx); err == nil {
+			r.logger.Info().Int("day", r.done).Msg("left the run")
+		}
+	}
+	switch {
+	case ctx.Err() != nil:
+		job.Return(0)
+	case errors.Is(err, ErrRunning), errors.Is(err, eventlog.ErrFenced):
+		job.Return(2 * time.Second) // in case that engine dies
+	case errors.Is(err, eventlog.ErrFull), errors.Is(err, events.ErrNewerFormat):
+		e.logger.Error().Str("run", job.Run).Err(err).Msg("cannot go on here and now; the run stays in the queue")
+		job.Return(15 * time.Second)
+	case err != nil && !errors.Is(err, eventlog.ErrNoRun):
+		e.logger.Error().Str("run", job.Run).Err(err).Msg("the run failed")
+		fallthrough
+	default:
+		job.Done()
+	}
+}
