@@ -7,6 +7,7 @@ func (a *app) addCommands(root *cobra.Command) {
 	group(root, "Simulate", a.runCommand(), a.initCommand(), a.evaluateCommand(), a.designCommand())
 	group(root, "Look at results", a.sqlCommand(), a.runsCommand(), a.eventsCommand(), a.urlCommand())
 	group(root, "Manage runs", a.resumeCommand(), a.forkCommand(), a.stopCommand())
+	group(root, "Run as services", a.serveCommand(), a.engineCommand(), a.designerCommand(), a.recorderCommand(), a.healthCommand())
 }
 
 func group(root *cobra.Command, title string, commands ...*cobra.Command) {

@@ -1,12 +1,16 @@
 package main
 
 import (
+	"fmt"
+	"io"
 	"os"
+	"regexp"
 	"sync"
 	"time"
 
 	"github.com/rs/zerolog"
 	"github.com/schollz/progressbar/v3"
+	"github.com/spf13/pflag"
 	"golang.org/x/term"
 )
 
@@ -14,13 +18,49 @@ func isTerminal(f *os.File) bool { return term.IsTerminal(int(f.Fd())) }
 
 // A console shares standard error between log lines and a progress bar.
 type console struct {
+	format, level choice
+
 	mu  sync.Mutex
 	bar *progressbar.ProgressBar
 }
 
+func (c *console) declare(flags *pflag.FlagSet) {
+	c.format = choice{"text", []string{"text", "json"}}
+	c.level = choice{"info", []string{"debug", "info", "warn", "error"}}
+	flags.Var(&c.format, "log-format", "text or json")
+	flags.Var(&c.level, "log-level", "debug, info, warn or error")
+}
+
 func (c *console) logger() zerolog.Logger {
-	out := zerolog.ConsoleWriter{Out: c, TimeFormat: time.TimeOnly, NoColor: !isTerminal(os.Stderr) || os.Getenv("NO_COLOR") != ""}
-	return zerolog.New(out).Level(zerolog.InfoLevel).With().Timestamp().Logger()
+	var out io.Writer = c
+	if c.format.value != "json" {
+		out = zerolog.ConsoleWriter{Out: c, TimeFormat: time.TimeOnly, NoColor: !isTerminal(os.Stderr) || os.Getenv("NO_COLOR") != ""}
+	}
+	level, _ := zerolog.ParseLevel(c.level.value) // every choice is a level
+	return zerolog.New(out).Level(level).With().Timestamp().Logger()
+}
+
+// credentials matches those of a URL, which an error quotes if it was given in the wrong place.
+var credentials = regexp.MustCompile(`\b(nats|tls|wss?|https?|postgres|postgresql)://\S*@`)
+
+// fail prints the error that ends the process.
+func (c *console) fail(err error) {
+	// The fault may be in the command line, and have kept the format from being read.
+	flags := pflag.NewFlagSet("", pflag.ContinueOnError)
+	flags.ParseErrorsAllowlist.UnknownFlags = true
+	flags.SetOutput(io.Discard)
+	c.declare(flags)
+	bindEnvironment(flags)
+	_ = flags.Parse(os.Args[1:])
+	_ = readEnvironment(flags)
+
+	message := credentials.ReplaceAllString(err.Error(), "$1://")
+	if c.format.value == "json" {
+		logger := c.logger()
+		logger.Error().Msg(message)
+		return
+	}
+	fmt.Fprintln(os.Stderr, "karmasim:", message)
 }
 
 func (c *console) Write(line []byte) (int, error) {
@@ -37,7 +77,7 @@ func (c *console) progress(done, total int, text string) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if c.bar == nil {
-		if !isTerminal(os.Stderr) {
+		if !isTerminal(os.Stderr) || c.format.value == "json" {
 			return
 		}
 		c.bar = progressbar.NewOptions(total,

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -152,5 +153,22 @@ func (t *threadCount) Set(text string) error {
 		return errors.New("use 1 to 1024, or 0 for all cores")
 	}
 	*t = threadCount(n)
+	return nil
+}
+
+// A choice is the value of a flag that takes one of a few words.
+type choice struct {
+	value string
+	among []string
+}
+
+func (c *choice) Type() string   { return "string" }
+func (c *choice) String() string { return c.value }
+
+func (c *choice) Set(text string) error {
+	if !slices.Contains(c.among, text) {
+		return fmt.Errorf("use one of %s", strings.Join(c.among, ", "))
+	}
+	c.value = text
 	return nil
 }

@@ -40,7 +40,7 @@ func execute() int {
 	case errors.Is(err, errInterrupted), ctx.Err() != nil && errors.Is(err, context.Canceled):
 		return 130
 	default:
-		fmt.Fprintln(os.Stderr, "karmasim:", err)
+		a.stderr.fail(err)
 		return 1
 	}
 }
@@ -62,8 +62,11 @@ Every decision goes into an event log, and from there into SQL. Start with "karm
 		SilenceUsage:  true,
 		SilenceErrors: true,
 		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error {
+			if err := readEnvironment(cmd.Flags()); err != nil {
+				return err
+			}
 			a.Logger = a.stderr.logger()
-			return readEnvironment(cmd.Root().PersistentFlags())
+			return a.Check()
 		},
 	}
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
@@ -73,6 +76,12 @@ Every decision goes into an event log, and from there into SQL. Start with "karm
 	flags.StringVar(&a.Data, "data", "./karmasim-data", "`folder` for the embedded servers' files")
 	flags.StringVar(&a.NATS, "nats", "", "`URL` of an external NATS server")
 	flags.StringVar(&a.Postgres, "postgres", "", "`URL` of an external Postgres database")
+	flags.StringVar(&a.NATSFiles.Creds, "nats-creds", "", "NATS credentials `file`")
+	flags.StringVar(&a.NATSFiles.CA, "nats-ca", "", "`file` of the authority that signed NATS's certificate")
+	flags.StringVar(&a.NATSFiles.Cert, "nats-cert", "", "client certificate `file` for NATS")
+	flags.StringVar(&a.NATSFiles.Key, "nats-key", "", "`file` of that certificate's key")
+	flags.IntVar(&a.Replicas, "replicas", 1, "copies that a NATS cluster keeps of each new stream")
+	a.stderr.declare(flags)
 	bindEnvironment(flags)
 	flags.BoolVar(&a.json, "json", false, "print results as JSON")
 

@@ -7,10 +7,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"net/url"
 	"slices"
-	"strings"
-	"time"
 
 	"github.com/nats-io/nats.go"
 	"github.com/rs/zerolog"
@@ -27,6 +24,10 @@ type Workspace struct {
 	NATS     string // an external server's URL, or several with commas between
 	Postgres string // an external server's URL
 	Logger   zerolog.Logger
+
+	NATSFiles NATSFiles
+	Replicas  int  // of new streams
+	Patient   bool // wait for an external server that is not up
 
 	log     *eventlog.Log
 	store   *store.Store
@@ -48,7 +49,7 @@ func (w *Workspace) Log(ctx context.Context) (*eventlog.Log, error) {
 		return nil, err
 	}
 	w.closers = append(w.closers, func() error { conn.Close(); return nil })
-	w.log, err = eventlog.Open(ctx, conn, 1, w.Logger)
+	w.log, err = eventlog.Open(ctx, conn, w.Replicas, w.Logger)
 	return w.log, err
 }
 
@@ -65,28 +66,7 @@ func (w *Workspace) connect(ctx context.Context) (*nats.Conn, error) {
 		w.ownNATS = server.URL()
 		return server.Connect(report)
 	}
-	conn, err := nats.Connect(w.NATS, report, nats.Name("karmasim"), nats.MaxReconnects(-1),
-		nats.ReconnectWait(100*time.Millisecond), nats.PingInterval(10*time.Second))
-	if err != nil {
-		return nil, fmt.Errorf("cannot connect to NATS at %s: %w; check --nats", hosts(w.NATS), withoutURL(err))
-	}
-	return conn, nil
-}
-
-// hosts returns a list of URLs without their credentials.
-func hosts(urls string) string {
-	list := strings.Split(urls, ",")
-	for i, u := range list {
-		list[i] = u[strings.LastIndex(u, "@")+1:]
-	}
-	return strings.Join(list, ",")
-}
-
-func withoutURL(err error) error {
-	if _, ok := errors.AsType[*url.Error](err); ok {
-		return errors.New("the URL is not of the form nats://user:password@host:port")
-	}
-	return err
+	return w.dialNATS(ctx, report)
 }
 
 // Store returns the database, with its schema up to date.
@@ -102,7 +82,11 @@ func (w *Workspace) Store(ctx context.Context) (*store.Store, error) {
 		w.closers = append(w.closers, server.Close)
 		w.ownPostgres = server.URL()
 	}
-	db, err := store.Open(ctx, w.PostgresURL(), w.Logger)
+	var db *store.Store
+	err := w.await(ctx, "connecting to Postgres", func() (err error) {
+		db, err = store.Open(ctx, w.PostgresURL(), w.Logger)
+		return err
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -120,6 +104,26 @@ func (w *Workspace) StoreIfAny(ctx context.Context) (*store.Store, error) {
 		return nil, nil
 	}
 	return db, err
+}
+
+// Reachable returns a check of the servers that are open now. The check is safe
+// for concurrent use, and its errors name no address.
+func (w *Workspace) Reachable() func(context.Context) error {
+	log, db := w.log, w.store
+	return func(ctx context.Context) error {
+		if log != nil {
+			if !log.Conn().IsConnected() {
+				return errors.New("NATS is away")
+			}
+			if _, err := log.JetStream().AccountInfo(ctx); err != nil {
+				return errors.New("JetStream does not answer")
+			}
+		}
+		if db != nil && db.Pool().Ping(ctx) != nil {
+			return errors.New("Postgres is away") //nolint:staticcheck // a proper name
+		}
+		return nil
+	}
 }
 
 // NATSURL returns the address of the server that Log has opened.

@@ -23,11 +23,12 @@ const silence = 20 * time.Second
 const AllRuns = "*"
 
 type service struct {
-	conn    *nats.Conn
-	logger  zerolog.Logger
-	threads int
-	ctx     context.Context
-	working sync.WaitGroup
+	conn     *nats.Conn
+	logger   zerolog.Logger
+	threads  int
+	onAnswer func()
+	ctx      context.Context
+	working  sync.WaitGroup
 
 	mu   sync.Mutex
 	jobs map[string]*job // by request
@@ -43,8 +44,30 @@ type job struct {
 // Serve answers the reviews of one run, or of AllRuns, until stop is called.
 // Designers share the work, however many there are.
 func Serve(conn *nats.Conn, logger zerolog.Logger, run string, threads int) (stop func(), err error) {
+	return serve(conn, logger, run, threads, func() {})
+}
+
+// Run answers the reviews of all runs until ctx ends or the connection is closed
+// for good. It calls onAnswer for each review that it has worked out.
+func Run(ctx context.Context, conn *nats.Conn, logger zerolog.Logger, threads int, onAnswer func()) error {
+	closed := conn.StatusChanged(nats.CLOSED)
+	defer conn.RemoveStatusListener(closed)
+	stop, err := serve(conn, logger, AllRuns, threads, onAnswer)
+	if err != nil {
+		return err
+	}
+	defer stop()
+	select {
+	case <-ctx.Done():
+		return nil
+	case <-closed:
+		return nats.ErrConnectionClosed
+	}
+}
+
+func serve(conn *nats.Conn, logger zerolog.Logger, run string, threads int, onAnswer func()) (stop func(), err error) {
 	ctx, cancel := context.WithCancel(context.Background())
-	s := &service{conn: conn, logger: logger, threads: threads, ctx: ctx, jobs: map[string]*job{}}
+	s := &service{conn: conn, logger: logger, threads: threads, onAnswer: onAnswer, ctx: ctx, jobs: map[string]*job{}}
 	sub, err := conn.QueueSubscribe(events.Review{Run: run}.Subject(scenario.BuiltinDesigner), "designers", s.receive)
 	if err != nil {
 		cancel()
@@ -82,7 +105,9 @@ func (s *service) receive(m *nats.Msg) {
 	s.jobs[key] = j
 	s.working.Go(func() {
 		answer, err := s.answer(ctx, m.Data)
-		if err != nil && ctx.Err() == nil {
+		if err == nil {
+			s.onAnswer()
+		} else if ctx.Err() == nil {
 			s.logger.Error().Str("subject", m.Subject).Err(err).Msg("cannot answer the review")
 		}
 		s.mu.Lock()

@@ -63,8 +63,10 @@ func (r *Recorder) pump(ctx context.Context, run string, p *projection, until ui
 	}
 	due := time.NewTimer(checkEvery)
 	defer due.Stop()
+	arrived := time.Now()
 	for p.lease.Mark().Position < until {
 		var err error
+		var wrote, more, idle bool
 		select {
 		case a, ok := <-arrivals:
 			if !ok {
@@ -73,6 +75,7 @@ func (r *Recorder) pump(ctx context.Context, run string, p *projection, until ui
 				}
 				return fail(readErr)
 			}
+			arrived = time.Now()
 			if !p.pending() {
 				due.Reset(maxDelay)
 			}
@@ -80,18 +83,22 @@ func (r *Recorder) pump(ctx context.Context, run string, p *projection, until ui
 				return fail(err)
 			}
 			if !a.more || a.Seq >= until || p.full() {
+				wrote, more = p.pending(), a.more
 				err = p.flush(ctx)
 			}
 		case <-due.C:
 			if p.pending() {
-				err = p.flush(ctx)
+				wrote, more, err = true, true, p.flush(ctx)
 			} else {
-				err = p.lease.Check(ctx)
+				idle, err = time.Since(arrived) >= checkEvery, p.lease.Check(ctx)
 			}
 			due.Reset(checkEvery)
 		}
 		if err != nil {
 			return err
+		}
+		if (wrote || idle) && r.enough != nil && r.enough(p.lease.Mark(), more, idle) {
+			break
 		}
 	}
 	return nil

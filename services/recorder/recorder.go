@@ -29,6 +29,11 @@ type Recorder struct {
 	log    *eventlog.Log
 	db     *store.Store
 	logger zerolog.Logger
+
+	// enough, if set, may end a recording early. It is asked whenever all that was
+	// read has been written. More says that the log has further events, and idle
+	// that none has come for a while.
+	enough func(mark store.Mark, more, idle bool) bool
 }
 
 // New returns a recorder from log to db.

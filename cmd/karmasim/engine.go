@@ -1,0 +1,38 @@
+package main
+
+import (
+	"context"
+	"runtime"
+
+	"github.com/spf13/cobra"
+
+	"karmasim/internal/monitor"
+	engine "karmasim/services/sim-engine"
+)
+
+func (a *app) engineCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "engine",
+		Short: "Simulate queued runs",
+		Long: `Takes the runs that "run --detach" queues, and those of engines that have died.
+On SIGTERM it ends the day and hands its runs back. It needs NATS only.`,
+	}
+	var threads threadCount
+	threads.declare(cmd)
+	return a.serving(cmd, a.engineService(cmd, &threads))
+}
+
+func (a *app) engineService(cmd *cobra.Command, threads *threadCount) opener {
+	runs := slotCount(runtime.GOMAXPROCS(0))
+	cmd.Flags().Var(&runs, "runs", "runs to simulate at once; one for each core unless given")
+	return func(ctx context.Context, m *monitor.Monitor) (service, error) {
+		log, err := a.Log(ctx)
+		if err != nil {
+			return nil, err
+		}
+		onDay := m.Engine()
+		return func(ctx context.Context) error {
+			return engine.New(log, a.Logger, int(*threads)).Serve(ctx, int(runs), onDay)
+		}, nil
+	}
+}

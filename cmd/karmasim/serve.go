@@ -1,0 +1,15 @@
+package main
+
+import "github.com/spf13/cobra"
+
+func (a *app) serveCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "serve",
+		Short: "Run an engine, a designer and a recorder in one process",
+		Long: `Simulates and records the runs that "run --detach" queues, until it is stopped.
+It also keeps the data folder's servers up for other programs.`,
+	}
+	var threads threadCount
+	threads.declare(cmd)
+	return a.serving(cmd, a.designerService(&threads), a.recorderService(cmd, a.StoreIfAny), a.engineService(cmd, &threads))
+}

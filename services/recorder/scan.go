@@ -1,0 +1,126 @@
+package recorder
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
+
+	"karmasim/internal/eventlog"
+	"karmasim/internal/retry"
+	"karmasim/internal/store"
+)
+
+const (
+	listTimeout = 30 * time.Second
+	faultRest   = 30 * time.Second // between tries of a run that cannot be recorded
+	scanShare   = 50               // scans take at most one part in so many of the time
+	slowestScan = time.Minute
+)
+
+// A sighting is what a scan sees of a run. While it stays the same there is nothing to do.
+type sighting struct {
+	created int64  // the stream, in Unix nanoseconds
+	end     uint64 // its last sequence
+	mark    store.Mark
+}
+
+// watch scans until ctx ends or a server refuses for good.
+func (s *Service) watch(ctx context.Context) error {
+	transient := func(err error) bool { return eventlog.Transient(err) || store.Transient(err) }
+	for {
+		var began time.Time
+		err := retry.Do(ctx, s.recorder.logger, "looking for runs to record", transient, func() error {
+			began = time.Now()
+			seen, err := s.scan(ctx)
+			if err == nil {
+				s.compare(seen, began)
+			}
+			return err
+		})
+		if err != nil {
+			return fmt.Errorf("looking for runs to record: %w", err)
+		}
+		select {
+		case <-ctx.Done():
+			return nil
+		case <-time.After(min(max(s.scanEvery, scanShare*time.Since(began)), slowestScan)):
+		}
+	}
+}
+
+// scan sees all runs with one query, and one request for every 256 streams.
+func (s *Service) scan(ctx context.Context) (map[string]sighting, error) {
+	ctx, cancel := context.WithTimeout(ctx, listTimeout)
+	defer cancel()
+	log := s.recorder.log
+	if log.Conn().IsReconnecting() {
+		return nil, nats.ErrConnectionReconnecting
+	}
+	seen := map[string]sighting{}
+	list := log.JetStream().ListStreams(ctx, jetstream.WithStreamListSubject(subjectPrefix+">"))
+	for info := range list.Info() {
+		if len(info.Config.Subjects) > 0 {
+			seen[runOf(info.Config.Subjects[0])] = sighting{created: info.Created.UnixNano(), end: info.State.LastSeq}
+		}
+	}
+	if err := list.Err(); errors.Is(err, jetstream.ErrJetStreamNotEnabled) {
+		return nil, nats.ErrNoResponders // it was there at the start, so the server is restarting
+	} else if err != nil {
+		return nil, err
+	}
+	rows, err := s.recorder.db.Pool().Query(ctx, `select run, log_id, log_position, days_done from karmasim.run_rows`)
+	if err != nil {
+		return nil, err
+	}
+	var run string
+	var mark store.Mark
+	_, err = pgx.ForEachRow(rows, []any{&run, &mark.LogID, &mark.Position, &mark.Day}, func() error {
+		if sight, ok := seen[run]; ok {
+			sight.mark = mark
+			seen[run] = sight
+		}
+		return nil
+	})
+	return seen, err
+}
+
+// compare gives a turn to each run that has changed since the scan before, and forgets those that are gone.
+func (s *Service) compare(seen map[string]sighting, began time.Time) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for run, w := range s.runs {
+		if _, ok := seen[run]; !ok && !w.scheduled && w.hinted.Before(began) {
+			delete(s.runs, run)
+		}
+	}
+	var level []*watched // these only need their ID checked, so they go last
+	for run, now := range seen {
+		w := s.find(run)
+		before := w.scanned
+		if w.scheduled {
+			w.scanned = sighting{} // its turn may have begun before the change: look again next time
+			continue
+		}
+		w.scanned = now
+		switch {
+		case w.fault != "":
+			// More events do not mend a run, but a rebuild or a new log may.
+			if now.created != before.created || now.mark != before.mark || time.Since(w.tried) > faultRest {
+				s.enqueue(w)
+			}
+		case now == before:
+		case now.mark.Position == now.end:
+			level = append(level, w)
+		default:
+			s.enqueue(w)
+		}
+	}
+	for _, w := range level {
+		s.enqueue(w)
+	}
+}

@@ -1,0 +1,222 @@
+package recorder
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/nats-io/nats.go"
+
+	"karmasim/internal/eventlog"
+	"karmasim/internal/retry"
+	"karmasim/internal/store"
+	"karmasim/pkg/events"
+)
+
+const (
+	subjectPrefix = "karma.log."
+
+	longestTurn = 2 * time.Second        // while other runs wait
+	rest        = 200 * time.Millisecond // between a run's turns
+	hintLead    = time.Second            // by which a hint may come before its event is stored
+	busyRest    = time.Second            // between looks at a run that another recorder has
+	reportEvery = 10 * time.Minute       // for the same fault
+)
+
+// A Service records all runs. It learns of new events by overhearing them, and
+// of all else by a scan. Runs that are behind take turns in a fixed number of
+// slots; the others cost nothing but their line in the scan.
+type Service struct {
+	recorder  *Recorder
+	slots     int
+	scanEvery time.Duration
+
+	mu      sync.Mutex
+	runs    map[string]*watched
+	queue   []*watched
+	wakeful *sync.Cond // for a change in queue, or the end
+}
+
+// A watched run is guarded by its service's mutex.
+type watched struct {
+	name      string
+	scheduled bool      // in the queue, in a slot, or resting before its next turn
+	hinted    time.Time // when it last seemed to have changed
+	scanned   sighting
+
+	closed, recorded int // days
+
+	fault           string // why its last turn failed
+	tried, reported time.Time
+}
+
+// Service returns a service that records up to slots runs at once, each on a
+// connection of its own. Any number of services can share a log and a database.
+func (r *Recorder) Service(slots int) *Service {
+	s := &Service{recorder: r, slots: slots, scanEvery: 5 * time.Second, runs: map[string]*watched{}}
+	s.wakeful = sync.NewCond(&s.mu)
+	return s
+}
+
+// Backlog returns the closed days that are not recorded yet, over all runs, and
+// the number of runs that cannot be recorded.
+func (s *Service) Backlog() (days, failing int) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for _, w := range s.runs {
+		days += max(0, w.closed-w.recorded)
+		if w.fault != "" {
+			failing++
+		}
+	}
+	return days, failing
+}
+
+// Run records until ctx ends, and then returns nil. It can be called once.
+func (s *Service) Run(ctx context.Context) error {
+	for _, kind := range []events.Event{(*events.StatusChanged)(nil), (*events.DayClosed)(nil)} {
+		sub, err := s.recorder.log.Conn().Subscribe(subjectPrefix+"*."+kind.Kind(), s.overhear)
+		if err != nil {
+			return err
+		}
+		defer func() { _ = sub.Unsubscribe() }() // fails only if it is gone already
+	}
+	working, stop := context.WithCancel(ctx)
+	var workers sync.WaitGroup
+	for range s.slots {
+		workers.Go(func() {
+			for w := s.next(working); w != nil; w = s.next(working) {
+				s.serve(working, w)
+			}
+		})
+	}
+	err := s.watch(ctx)
+	s.locked(func() { stop(); s.wakeful.Broadcast() })
+	workers.Wait()
+	if ctx.Err() != nil {
+		return nil
+	}
+	return err
+}
+
+func (s *Service) locked(fn func()) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	fn()
+}
+
+func (s *Service) overhear(m *nats.Msg) {
+	var event struct{ Day int }
+	_ = json.Unmarshal(m.Data, &event) // the run's turn reports a damaged one
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	w := s.find(runOf(m.Subject))
+	w.closed = max(w.closed, event.Day)
+	s.hint(w)
+}
+
+func runOf(subject string) string {
+	run, _, _ := strings.Cut(strings.TrimPrefix(subject, subjectPrefix), ".")
+	return run
+}
+
+// find, hint and enqueue need the mutex held.
+func (s *Service) find(run string) *watched {
+	if s.runs[run] == nil {
+		s.runs[run] = &watched{name: run}
+	}
+	return s.runs[run]
+}
+
+func (s *Service) hint(w *watched) {
+	w.hinted = time.Now()
+	if !w.scheduled && w.fault == "" { // the scan sees to those that fail
+		s.enqueue(w)
+	}
+}
+
+func (s *Service) enqueue(w *watched) {
+	w.scheduled = true
+	s.queue = append(s.queue, w)
+	s.wakeful.Signal()
+}
+
+// next waits for a run whose turn it is. It returns nil when ctx has ended.
+func (s *Service) next(ctx context.Context) *watched {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for ctx.Err() == nil {
+		if len(s.queue) > 0 {
+			w := s.queue[0]
+			s.queue = s.queue[1:]
+			return w
+		}
+		s.wakeful.Wait()
+	}
+	return nil
+}
+
+// serve gives a run a turn, and decides on its next.
+func (s *Service) serve(ctx context.Context, w *watched) {
+	began := time.Now()
+	behind, err := s.turn(ctx, w)
+	if ctx.Err() != nil {
+		return
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	pause := rest
+	switch {
+	case errors.Is(err, eventlog.ErrNoRun):
+		w.closed, w.recorded = 0, 0
+	case errors.Is(err, store.ErrBusy):
+		pause = busyRest
+	case err != nil:
+		if w.fault != err.Error() || time.Since(w.reported) > reportEvery {
+			s.recorder.logger.Error().Str("run", w.name).Err(err).Msg("cannot record the run; its views are out of date")
+			w.reported = time.Now()
+		}
+		w.fault, w.scheduled, w.tried = err.Error(), false, time.Now()
+		return
+	}
+	w.fault = ""
+	if w.scheduled = behind || began.Sub(w.hinted) < hintLead; w.scheduled {
+		time.AfterFunc(pause, func() { s.locked(func() { s.enqueue(w) }) })
+	}
+}
+
+// turn records a run if it is behind, until it falls silent or should make room for others.
+func (s *Service) turn(ctx context.Context, w *watched) (behind bool, err error) {
+	r := *s.recorder
+	info, err := r.log.Info(ctx, w.name)
+	if err != nil {
+		return false, err
+	}
+	s.locked(func() { w.closed = info.DaysDone })
+	var mark store.Mark
+	err = retry.Do(ctx, r.logger, "recording run "+w.name+" in Postgres", store.Transient, func() (err error) {
+		mark, err = r.db.Mark(ctx, w.name)
+		return err
+	})
+	if err != nil {
+		return false, err
+	}
+	s.locked(func() { w.recorded = mark.Day })
+	if mark.LogID == info.Started.ID && mark.Position == info.LastEvent {
+		return false, nil
+	}
+	began := time.Now()
+	r.enough = func(mark store.Mark, more, idle bool) bool {
+		s.mu.Lock()
+		defer s.mu.Unlock()
+		w.recorded = mark.Day
+		if idle {
+			return mark.Position >= info.LastEvent // or else a large day is on its way
+		}
+		return len(s.queue) > 0 && (!more || time.Since(began) > longestTurn)
+	}
+	return true, r.record(ctx, w.name, info.Started.ID, endless, false)
+}
