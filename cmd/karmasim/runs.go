@@ -1,53 +1,109 @@
 package main
 
 import (
-	"errors"
+	"context"
+	"fmt"
+	"os"
+	"path/filepath"
 	"strconv"
 	"time"
 
 	"github.com/spf13/cobra"
 
-	"karmasim/internal/eventlog"
+	"karmasim/internal/catalog"
+	"karmasim/internal/store"
 	"karmasim/internal/tabular"
 )
+
+var runColumns = []tabular.Column{
+	{Name: "run"}, {Name: "status"}, {Name: "users", Kind: tabular.Number},
+	{Name: "days_done", Kind: tabular.Number}, {Name: "days", Kind: tabular.Number},
+	{Name: "parent"}, {Name: "forked_at", Kind: tabular.Number}, {Name: "created"},
+	{Name: "log_bytes", Kind: tabular.Number}, {Name: "sql_bytes", Kind: tabular.Number},
+}
 
 func (a *app) runsCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "runs",
-		Short: "List the runs",
+		Short: "List the runs, with their status and disk use",
 		Args:  arguments(0, 0),
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			ctx := cmd.Context()
-			out := a.table([]tabular.Column{
-				{Name: "run"}, {Name: "status"}, {Name: "users", Kind: tabular.Number},
-				{Name: "days_done", Kind: tabular.Number}, {Name: "days", Kind: tabular.Number}, {Name: "created"},
-			})
-			if !a.HasLog() {
-				return out.Flush()
-			}
-			log, err := a.Log(ctx)
+			runs, err := a.listRuns(cmd.Context())
 			if err != nil {
 				return err
 			}
-			names, err := log.Runs(ctx)
-			if err != nil {
+			forPeople := !a.json && isTerminal(os.Stdout)
+			if forPeople && len(runs) == 0 {
+				_, err := fmt.Fprintf(&a.stderr, "There are no runs yet. Start one with:\n  %s run\n", a.invocation(cmd))
 				return err
 			}
-			var rows [][]string
-			for _, name := range names {
-				info, err := log.Info(ctx, name)
-				if errors.Is(err, eventlog.ErrNoRun) {
-					continue
+			out := a.table(runColumns)
+			for _, run := range runs {
+				if run.Problem != nil && run.Status != catalog.StatusIncomplete {
+					a.Logger.Warn().Msg(run.Problem.Error())
 				}
-				if err != nil {
+				if err := out.Write(runLine(run, forPeople)); err != nil {
 					return err
 				}
-				rows = append(rows, []string{
-					name, info.Status.Status, strconv.Itoa(info.Started.Scenario.Population.Users),
-					strconv.Itoa(info.DaysDone), strconv.Itoa(info.Status.Days), info.Started.Created.Format(time.RFC3339),
-				})
 			}
-			return writeRows(out, rows)
+			return out.Flush()
 		},
 	}
+}
+
+func (a *app) listRuns(ctx context.Context) ([]catalog.Run, error) {
+	if !a.HasLog() {
+		return nil, nil
+	}
+	log, err := a.Log(ctx)
+	if err != nil {
+		return nil, err
+	}
+	db, err := a.existingStore(ctx)
+	if err != nil && ctx.Err() == nil {
+		a.Logger.Warn().Msgf("sql_bytes is unknown: %v", err)
+	}
+	return catalog.List(ctx, log, db)
+}
+
+// existingStore returns the database, or nil where one would have to be created.
+func (a *app) existingStore(ctx context.Context) (*store.Store, error) {
+	if made, _ := os.ReadDir(filepath.Join(a.Data, "postgres")); a.Postgres == "" && len(made) == 0 {
+		return nil, nil
+	}
+	return a.Store(ctx)
+}
+
+func runLine(r catalog.Run, forPeople bool) [][]byte {
+	values := make([]string, len(runColumns))
+	values[0], values[1] = r.Name, r.Status
+	if r.Problem == nil {
+		forkedAt := ""
+		if r.Parent != "" {
+			forkedAt = strconv.Itoa(r.ForkedAt)
+		}
+		values = append(values[:2], strconv.Itoa(r.Users), strconv.Itoa(r.DaysDone), strconv.Itoa(r.Days), r.Parent, forkedAt,
+			r.Created.Format(time.RFC3339), diskUse(r.LogBytes, forPeople), diskUse(r.SQLBytes, forPeople))
+	}
+	row := make([][]byte, len(values))
+	for i, value := range values {
+		if value != "" {
+			row[i] = []byte(value)
+		}
+	}
+	return row
+}
+
+func diskUse(bytes int64, forPeople bool) string {
+	if bytes < 0 {
+		return ""
+	}
+	if !forPeople {
+		return strconv.FormatInt(bytes, 10)
+	}
+	size, units := float64(bytes)/1000, "kMGT"
+	for ; size >= 1000 && len(units) > 1; units = units[1:] {
+		size /= 1000
+	}
+	return fmt.Sprintf("%.1f %cB", size, units[0])
 }

@@ -37,6 +37,9 @@ func (l *Lease) Write(ctx context.Context, b *Batch) error {
 		mark   Mark
 	)
 	err := pgx.BeginFunc(ctx, l.conn, func(tx pgx.Tx) error {
+		if err := lockRun(ctx, tx, l.run); err != nil {
+			return err
+		}
 		if err := l.check(ctx, "for update"); err != nil {
 			return err
 		}

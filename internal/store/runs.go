@@ -52,20 +52,36 @@ func (s *Store) Bytes(ctx context.Context, run string) (int64, error) {
 	return n, err
 }
 
+// ErrForeign means that the database's run of a name was recorded from another log.
+var ErrForeign = errors.New("the database holds a different run of this name, from another log")
+
 // Delete removes a run, if it is there, and frees its ledger's disk. It waits
 // for queries on the ledger to end. A recorder brings back a run whose log
 // still exists, so to be rid of a run delete its log first.
-func (s *Store) Delete(ctx context.Context, run string) error {
+func (s *Store) Delete(ctx context.Context, run string) error { return s.DeleteOwn(ctx, run, "") }
+
+// DeleteOwn is like Delete, but returns ErrForeign for a run with another LogID than a given one.
+func (s *Store) DeleteOwn(ctx context.Context, run, logID string) error {
+	return s.patiently(ctx, fmt.Sprintf("deleting run %q from Postgres", run), func(tx pgx.Tx) error {
+		return deleteRun(ctx, tx, run, logID)
+	})
+}
+
+// New queries queue behind a statement that waits for a lock, so it must not wait for long.
+const briefLocks = `set local lock_timeout = '200ms'; `
+
+// patiently repeats a transaction for as long as it cannot get its locks.
+func (s *Store) patiently(ctx context.Context, what string, do func(pgx.Tx) error) error {
 	for first := true; ; first = false {
-		err := pgx.BeginFunc(ctx, s.pool, func(tx pgx.Tx) error { return deleteRun(ctx, tx, run) })
+		err := pgx.BeginFunc(ctx, s.pool, do)
 		if err == nil {
 			return nil
 		}
-		if sqlState(err) != lockNotAvailable {
-			return fmt.Errorf("deleting run %q from Postgres: %w", run, err)
+		if code := sqlState(err); code != lockNotAvailable && code != "40P01" { // or a deadlock
+			return fmt.Errorf("%s: %w", what, err)
 		}
 		if first {
-			s.log.Info().Str("run", run).Msg("waiting for queries on the ledger to end before deleting")
+			s.log.Info().Msg("waiting for queries to end before " + what)
 		}
 		select {
 		case <-ctx.Done():
@@ -75,22 +91,40 @@ func (s *Store) Delete(ctx context.Context, run string) error {
 	}
 }
 
-func deleteRun(ctx context.Context, tx pgx.Tx, run string) error {
-	// A recorder locks this row before it writes, so nothing is added from here on.
-	var id int64
-	err := tx.QueryRow(ctx, `delete from karmasim.run_rows where run = $1 returning id`, run).Scan(&id)
-	if errors.Is(err, pgx.ErrNoRows) {
-		return nil
+// lockRun keeps others from writing or deleting a run until the transaction ends, also one that has no row yet.
+func lockRun(ctx context.Context, tx pgx.Tx, run string) error {
+	_, err := tx.Exec(ctx, `select pg_advisory_xact_lock(hashtextextended('karmasim write ' || $1, 0))`, run)
+	return err
+}
+
+// deleteRun does not rely on the run's own row, which a user may have removed.
+func deleteRun(ctx context.Context, tx pgx.Tx, run, logID string) error {
+	if err := lockRun(ctx, tx, run); err != nil {
+		return err
 	}
+	mark, err := scanMark(tx.QueryRow(ctx, `delete from karmasim.run_rows where run = $1 returning `+markColumns, run))
 	if err != nil {
 		return err
+	}
+	if logID != "" && mark.LogID != "" && mark.LogID != logID {
+		return ErrForeign
 	}
 	for _, table := range []string{"day_rows", "flow_rows", "proposal_rows", "user_blocks"} {
 		if _, err := tx.Exec(ctx, `delete from karmasim.`+table+` where run = $1`, run); err != nil {
 			return err
 		}
 	}
-	// New queries queue behind a waiting DROP, so it must not wait for long.
-	_, err = tx.Exec(ctx, `set local lock_timeout = '200ms'; drop table if exists `+partition(id))
+	var ledger string
+	err = tx.QueryRow(ctx, `
+		select c.oid::regclass::text from pg_inherits i join pg_class c on c.oid = i.inhrelid
+		where i.inhparent = 'karmasim.ledger_blocks'::regclass
+		  and pg_get_expr(c.relpartbound, 0) = format('FOR VALUES IN (%L)', $1::text)`, run).Scan(&ledger)
+	if errors.Is(err, pgx.ErrNoRows) {
+		return nil
+	}
+	if err != nil {
+		return err
+	}
+	_, err = tx.Exec(ctx, briefLocks+`drop table `+ledger)
 	return err
 }

@@ -1,0 +1,183 @@
+package audit
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+
+	"karmasim/internal/eventlog"
+	"karmasim/pkg/events"
+	"karmasim/pkg/sim"
+)
+
+// A replay checks that each event of a log follows from those before it.
+type replay struct {
+	log        *eventlog.Log
+	run        string
+	resimulate bool
+
+	started *events.RunStarted
+	listed  bool      // the population has come
+	state   sim.State // kept up only if tracking
+	day     int
+	digest  string
+	total   int64 // of Karma
+}
+
+// tracking reports whether each user's Karma can be known on every day.
+func (r *replay) tracking() bool { return r.resimulate || r.started.Detail == events.DetailLedger }
+
+// add returns a *Fault for an event that cannot follow.
+func (r *replay) add(ctx context.Context, event events.Event) error {
+	if e, ok := event.(*events.RunStarted); ok && r.started == nil {
+		r.started = e
+		return fault(0, r.state.Apply(e))
+	}
+	if r.started == nil {
+		return &Fault{0, "it does not begin with the run's start"}
+	}
+	switch e := event.(type) {
+	case *events.RunStarted:
+		return &Fault{r.day, "the run starts a second time"}
+	case *events.PopulationListed:
+		if r.listed {
+			return &Fault{r.day, "the population is listed a second time"}
+		}
+		r.listed, r.total = true, sum(e.Population.Karma)
+		return fault(0, r.state.Apply(e))
+	case *events.DayClosed:
+		return r.close(ctx, e)
+	case *events.SnapshotTaken:
+		return fault(r.day, r.checkSnapshot(e))
+	}
+	if !r.tracking() {
+		return nil
+	}
+	return fault(r.day, r.state.Apply(event))
+}
+
+func fault(day int, cause error) error {
+	if cause == nil {
+		return nil
+	}
+	return &Fault{day, cause.Error()}
+}
+
+func sum(karma []int32) (total int64) {
+	for _, k := range karma {
+		total += int64(k)
+	}
+	return total
+}
+
+func (r *replay) close(ctx context.Context, day *events.DayClosed) error {
+	if err := r.checkDay(day); err != nil {
+		return fault(r.day+1, err)
+	}
+	whole := day
+	if r.resimulate {
+		var demand *events.DemandGiven
+		var err error
+		if day.Demand != events.DemandDrawn {
+			if demand, err = r.log.Demand(ctx, r.run, day.Day); err != nil {
+				return err
+			}
+		}
+		if whole, err = r.state.Decide(demand); err == nil {
+			err = compareDays(day, whole)
+		}
+		if err != nil {
+			return fault(day.Day, err)
+		}
+	}
+	if r.tracking() {
+		if err := r.state.Apply(whole); err != nil {
+			return fault(day.Day, err)
+		}
+	}
+	r.day, r.digest, r.total = day.Day, day.Digest, day.KarmaTotal
+	return ctx.Err()
+}
+
+func (r *replay) checkDay(day *events.DayClosed) error {
+	total, travellers := r.total, 0
+	for _, f := range day.Flows {
+		total, travellers = total-int64(f.Travellers)*int64(f.Price), travellers+f.Travellers
+	}
+	switch routes := len(r.started.Scenario.Routes); {
+	case !r.listed:
+		return errors.New("no population is listed before it")
+	case day.Day != r.day+1:
+		return fmt.Errorf("day %d is in its place", day.Day)
+	case len(day.Flows) != routes:
+		return fmt.Errorf("it has %d flows for %d routes", len(day.Flows), routes)
+	case travellers != day.Travellers:
+		return fmt.Errorf("it reports %d travellers, but its flows have %d", day.Travellers, travellers)
+	case total != day.KarmaTotal:
+		return fmt.Errorf("it reports %d Karma in all, but its flows and prices leave %d", day.KarmaTotal, total)
+	case day.Decisions == nil:
+		return nil // the state refuses this where there should be decisions
+	}
+	if digest := events.Digest(r.digest, day, r.state.Threads); digest != day.Digest {
+		return fmt.Errorf("its digest is %s, but its decisions give %s", day.Digest, digest)
+	}
+	var taken [256]int
+	for _, route := range day.Decisions.Route {
+		taken[route]++
+	}
+	for j, f := range day.Flows {
+		if amount := int(day.Decisions.Amounts[j+1]); taken[j+1] != f.Travellers || amount != -f.Price {
+			return fmt.Errorf("route %d has %d travellers at a price of %d, but %d users paid %d", j+1, f.Travellers, f.Price, taken[j+1], -amount)
+		}
+	}
+	return nil
+}
+
+func (r *replay) checkSnapshot(s *events.SnapshotTaken) error {
+	users := r.started.Scenario.Population.Users
+	if total := sum(s.Karma); s.Day != r.day || len(s.Karma) != users || total != r.total || slices.Min(s.Karma) < 0 {
+		return fmt.Errorf("the snapshot of day %d has %d users with %d Karma, but there should be %d with %d, and none in debt",
+			s.Day, len(s.Karma), total, users, r.total)
+	}
+	if r.tracking() {
+		for i, k := range r.state.Snapshot().Karma {
+			if s.Karma[i] != k {
+				return fmt.Errorf("the snapshot gives user %d %d Karma, but the days leave %d", i+1, s.Karma[i], k)
+			}
+		}
+	}
+	return nil
+}
+
+// compareDays names the first user, or else the first measure, in which a day came out otherwise.
+func compareDays(logged, again *events.DayClosed) error {
+	if a, b := logged.Decisions, again.Decisions; a != nil && logged.Digest != again.Digest {
+		for i := range min(len(a.Route), len(b.Route)) {
+			if a.Route[i] != b.Route[i] || a.Urgency[i] != b.Urgency[i] {
+				return fmt.Errorf("user %d has route %d and urgency %v, but simulating again gives %d and %v",
+					i+1, a.Route[i], a.Urgency[i], b.Route[i], b.Urgency[i])
+			}
+		}
+	}
+	var measures [2]map[string]json.RawMessage
+	for i, day := range []*events.DayClosed{logged, again} {
+		text, err := json.Marshal(day)
+		if err == nil {
+			err = json.Unmarshal(text, &measures[i])
+		}
+		if err != nil {
+			return err
+		}
+	}
+	for _, either := range measures {
+		for _, key := range slices.Sorted(maps.Keys(either)) {
+			if a, b := measures[0][key], measures[1][key]; !slices.Equal(a, b) {
+				return fmt.Errorf("%s is %s, but simulating again gives %s", key, a, b)
+			}
+		}
+	}
+	return nil
+}

@@ -1,0 +1,250 @@
+package store
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+
+	"karmasim/pkg/events"
+)
+
+// A Difference is a place where a view is not what the log says.
+type Difference struct {
+	View   string `json:"view"`
+	Day    int    `json:"day,omitempty"`
+	User   int    `json:"user_id,omitempty"`
+	Route  int    `json:"route,omitempty"`
+	Column string `json:"column,omitempty"` // "" if a whole row is missing or extra
+	Stored string `json:"postgres"`
+	Logged string `json:"log"`
+}
+
+// What a Difference has in place of values when it is about a whole row.
+const noRow, aRow = "no row", "a row"
+
+func (d *Difference) Error() string {
+	var place []string
+	for i, n := range []int{d.Day, d.User, d.Route} {
+		if n != 0 {
+			place = append(place, fmt.Sprint([]string{"day ", "user ", "route "}[i], n))
+		}
+	}
+	place = append(place, "view "+d.View)
+	if d.Column != "" {
+		place = append(place, "column "+d.Column)
+	}
+	return fmt.Sprintf("%s: Postgres has %s, and the log has %s", strings.Join(place, ", "), d.Stored, d.Logged)
+}
+
+// compareDays is the number of days whose small rows are compared in one query.
+const compareDays = 500
+
+// A Comparison holds a run's views still, as they were when it began, and checks
+// them against the run's events. Its errors are a [*Difference] or a failure to read.
+type Comparison struct {
+	conn *pgx.Conn
+	run  string
+	mark Mark
+
+	row  runRow
+	done int // days added
+
+	from                   int // the first day that the rows below stand for
+	days, flows, proposals []any
+}
+
+// The rows that the log calls for, with the views' columns as their JSON keys.
+// They are stated apart from the code that writes them, so as to check that too.
+type (
+	runRow struct {
+		Run      string    `json:"run"`
+		Status   string    `json:"status"`
+		Users    int       `json:"users"`
+		Days     int       `json:"days"`
+		DaysDone int       `json:"days_done"`
+		Seed     any       `json:"seed"`
+		Detail   string    `json:"detail"`
+		Parent   string    `json:"parent,omitempty"`
+		ForkedAt *int      `json:"forked_at"`
+		Created  time.Time `json:"created"`
+		Scenario any       `json:"scenario"`
+
+		routes []string
+	}
+	dayRow struct {
+		Run string `json:"run"`
+		events.DayClosed
+	}
+	flowRow struct {
+		Run    string `json:"run"`
+		Day    int    `json:"day"`
+		Route  int    `json:"route"`
+		Name   string `json:"name"`
+		Closed bool   `json:"closed"` // also when false
+		events.Flow
+	}
+	proposalRow struct {
+		Run string `json:"run"`
+		*events.ProposalJudged
+	}
+)
+
+// Compare begins a comparison. Add the run's events up to its mark, then call Finish.
+func (s *Store) Compare(ctx context.Context, run string) (*Comparison, error) {
+	conn, err := s.connect(ctx)
+	if err != nil {
+		return nil, err
+	}
+	c := &Comparison{conn: conn, run: run, from: math.MinInt32}
+	_, err = conn.Exec(ctx, `set jit = off; set statement_timeout = 0; set extra_float_digits = 3;
+		begin isolation level repeatable read read only`)
+	if err == nil {
+		c.mark, err = scanMark(conn.QueryRow(ctx, `select `+markColumns+` from karmasim.run_rows where run = $1`, run))
+	}
+	if err != nil {
+		c.Close()
+		return nil, err
+	}
+	return c, nil
+}
+
+// Close ends the comparison.
+func (c *Comparison) Close() { hangUp(c.conn) }
+
+// Mark returns how far the run had been recorded when the comparison began.
+func (c *Comparison) Mark() Mark { return c.mark }
+
+// Add takes the log's next event, which must be sound. A difference may come to
+// light only with a later event, but none is reported before that of an earlier day.
+func (c *Comparison) Add(ctx context.Context, event events.Event) error {
+	switch e := event.(type) {
+	case *events.RunStarted:
+		c.row = runRow{
+			Run: c.run, Users: e.Scenario.Population.Users, Seed: e.Scenario.Seed, Detail: e.Detail,
+			Parent: e.Parent, Created: e.Created.Truncate(time.Microsecond), Scenario: e.Scenario,
+		}
+		if e.Parent != "" {
+			c.row.ForkedAt = &e.ForkedAt
+		}
+		for _, r := range e.Scenario.Routes {
+			c.row.routes = append(c.row.routes, r.Name)
+		}
+	case *events.PopulationListed:
+		return c.users(ctx, e.Population)
+	case *events.StatusChanged:
+		c.row.Status, c.row.Days = e.Status, e.Days
+	case *events.ScenarioChanged:
+		c.row.Seed, c.row.Scenario = e.Scenario.Seed, e.Scenario
+	case *events.ProposalJudged:
+		c.proposals = append(c.proposals, proposalRow{c.run, e})
+	case *events.DayClosed:
+		return c.addDay(ctx, e)
+	}
+	return nil
+}
+
+func (c *Comparison) addDay(ctx context.Context, day *events.DayClosed) error {
+	if len(c.days) == compareDays {
+		if err := c.flush(ctx, c.done); err != nil {
+			return err
+		}
+	}
+	c.done = day.Day
+	row := dayRow{c.run, *day}
+	row.Decisions, row.Flows = nil, nil
+	c.days = append(c.days, row)
+	for j, f := range day.Flows {
+		c.flows = append(c.flows, flowRow{c.run, day.Day, j + 1, c.row.routes[j], f.Closed, f})
+	}
+	if day.Decisions == nil {
+		return nil
+	}
+	err := c.ledger(ctx, day)
+	if _, differs := errors.AsType[*Difference](err); differs {
+		return earliest(c.flush(ctx, day.Day), err)
+	}
+	return err
+}
+
+// Finish compares what is left, and looks for rows beyond the last day.
+func (c *Comparison) Finish(ctx context.Context) error {
+	if err := earliest(c.flush(ctx, math.MaxInt32), c.strayLedger(ctx)); err != nil {
+		return err
+	}
+	c.row.DaysDone = c.done
+	return c.rows(ctx, "runs", "run", []any{c.row}, "true")
+}
+
+// flush compares the rows that have gathered with the views' rows up to a day.
+func (c *Comparison) flush(ctx context.Context, last int) error {
+	const span = "day between $3 and $4"
+	err := earliest(
+		c.rows(ctx, "days", "day", c.days, span, c.from, last),
+		c.rows(ctx, "flows", "day, route", c.flows, span, c.from, last),
+		c.rows(ctx, "proposals", "day", c.proposals, span, c.from, last))
+	c.from, c.days, c.flows, c.proposals = last+1, nil, nil, nil
+	return err
+}
+
+// earliest returns the first failure to read, or else the difference of the lowest day.
+func earliest(errs ...error) error {
+	var first *Difference
+	for _, err := range errs {
+		switch d, ok := errors.AsType[*Difference](err); {
+		case !ok && err != nil:
+			return err
+		case ok && (first == nil || d.Day < first.Day):
+			first = d
+		}
+	}
+	if first == nil {
+		return nil
+	}
+	return first
+}
+
+// rows has Postgres set the wanted rows against a view's, in all of its columns.
+func (c *Comparison) rows(ctx context.Context, view, key string, want []any, filter string, args ...any) error {
+	logged, err := json.Marshal(append([]any{}, want...))
+	if err != nil {
+		return err
+	}
+	result, _ := c.conn.Query(ctx, fmt.Sprintf(`
+		with logged as (select * from jsonb_populate_recordset(null::%[1]s, $2)),
+		     stored as (select * from %[1]s where run = $1 and %[3]s)
+		select to_jsonb(d) from (
+			select true as in_log, * from (table logged except all table stored) l
+			union all
+			select false, * from (table stored except all table logged) s
+		) d order by %[2]s, in_log desc limit 2`, view, key, filter), append([]any{c.run, logged}, args...)...)
+	odd, err := pgx.CollectRows(result, pgx.RowTo[map[string]json.RawMessage])
+	if err != nil || len(odd) == 0 {
+		return err
+	}
+	first, last := odd[0], odd[len(odd)-1]
+	d := &Difference{View: view, Stored: aRow, Logged: noRow}
+	_, _ = json.Unmarshal(first["day"], &d.Day), json.Unmarshal(first["route"], &d.Route) // 0 where a view has none
+	same := func(column string) bool { return slices.Equal(first[column], last[column]) }
+	if string(first["in_log"]) != "true" {
+		return d
+	}
+	d.Stored, d.Logged = noRow, aRow
+	if same("in_log") || !same("day") || !same("route") {
+		return d
+	}
+	for _, column := range slices.Sorted(maps.Keys(first)) {
+		if column != "in_log" && !same(column) {
+			d.Column, d.Stored, d.Logged = column, string(last[column]), string(first[column])
+			break
+		}
+	}
+	return d
+}
