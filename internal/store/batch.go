@@ -129,10 +129,10 @@ func addRun(ctx context.Context, tx pgx.Tx, run string, b *Batch) error {
 	e := b.Started
 	var id int64
 	err := tx.QueryRow(ctx, `
-		insert into karmasim.run_rows (run, log_id, log_position, users, days, seed, detail, parent, forked_at, created, scenario)
-		values ($1, $2, 0, $3, $4, $5, $6, nullif($7, ''), case when $7 <> '' then $8::integer end, $9, $10)
+		insert into karmasim.run_rows (run, log_id, log_position, users, days, seed, detail, parent, forked_at, created, scenario, study)
+		values ($1, $2, 0, $3, $4, $5, $6, nullif($7, ''), case when $7 <> '' then $8::integer end, $9, $10, $11)
 		returning id`,
-		run, e.ID, b.Population.Users, e.Scenario.Days, e.Scenario.Seed, e.Detail, e.Parent, e.ForkedAt, e.Created, e.Scenario).Scan(&id)
+		run, e.ID, b.Population.Users, e.Scenario.Days, e.Scenario.Seed, e.Detail, e.Parent, e.ForkedAt, e.Created, e.Scenario, e.Study).Scan(&id)
 	if err != nil {
 		return err
 	}

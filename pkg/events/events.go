@@ -6,6 +6,7 @@
 package events
 
 import (
+	"encoding/json"
 	"time"
 
 	"karmasim/pkg/agents"
@@ -39,6 +40,16 @@ type RunStarted struct {
 	Scenario scenario.Scenario `json:"scenario"`
 	Parent   string            `json:"parent,omitempty"`    // the run that this one was forked from
 	ForkedAt int               `json:"forked_at,omitempty"` // the last day that they share
+	Study    *StudyPlace       `json:"study,omitempty"`     // nil for a run on its own, and for any fork
+}
+
+// A StudyPlace says which run of a study a run is.
+type StudyPlace struct {
+	Name        string                     `json:"name"`
+	Cell        int                        `json:"cell"`               // from 1
+	Replication int                        `json:"replication"`        // from 1
+	Settings    map[string]json.RawMessage `json:"settings"`           // the cell's value for each key of the grid
+	Designed    bool                       `json:"designed,omitempty"` // the cell had no prices, so the scenario has designed ones
 }
 
 // Where a day's travellers come from.

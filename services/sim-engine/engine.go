@@ -73,7 +73,7 @@ func (e *Engine) create(ctx context.Context, started events.RunStarted, days int
 // Create logs a new run and claims it.
 func (e *Engine) Create(ctx context.Context, s *Setup) (*Run, error) {
 	sc := s.Scenario
-	started := events.RunStarted{Run: sc.Name, Detail: s.detail, Demand: s.source, Scenario: sc}
+	started := events.RunStarted{Run: sc.Name, Detail: s.detail, Demand: s.source, Scenario: sc, Study: s.study}
 	state, inputs := &sim.State{Threads: e.threads}, []events.Event{sim.Populate(sc, s.population)}
 	if err := cmp.Or(state.Apply(&started), state.Apply(inputs[0])); err != nil {
 		return nil, err

@@ -29,6 +29,7 @@ func (e *Engine) Fork(ctx context.Context, parent string, day int, name string, 
 	}
 	started := *info.Started
 	started.Run, started.Scenario.Name, started.Parent, started.ForkedAt = name, name, parent, day
+	started.Study = nil
 	return e.create(ctx, started, change.Scenario.Days, func(r *Run) error {
 		if err := r.inherit(ctx, info.Started, day); err != nil {
 			return err

@@ -31,6 +31,7 @@ type Request struct {
 // A Setup is all that a new run's log starts with.
 type Setup struct {
 	Scenario   scenario.Scenario
+	study      *events.StudyPlace
 	detail     string
 	source     string
 	population agents.Population // the columns that were given

@@ -1,0 +1,85 @@
+// Package study works out a study's table from the log.
+//
+// The arithmetic is that of the SQL views study_runs and studies, step for step
+// and in the same order, so that both give the same bits.
+package study
+
+import (
+	"context"
+	"math"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"karmasim/internal/eventlog"
+	"karmasim/internal/summary"
+	"karmasim/pkg/scenario"
+)
+
+// Measures names what is estimated, in the order of [Row.Estimates].
+var Measures = [...]string{"gap", "gap_nominal", "discomfort_change", "karma_gini"}
+
+// A Row is the result of a cell.
+type Row struct {
+	Replications int // that have all their days
+	Estimates    [len(Measures)]Estimate
+}
+
+// An Estimate is a mean with its Student-t 95% interval. What too few
+// replications cannot tell is NaN.
+type Estimate struct{ Mean, Low, High float64 }
+
+// Read returns a row for each cell of a study whose runs are all stored.
+func Read(ctx context.Context, log *eventlog.Log, plan *scenario.Study) ([]Row, error) {
+	rows := make([]Row, len(plan.Cells))
+	for i := range rows {
+		var samples [len(Measures)][]float64
+		for replication := 1; replication <= plan.Replications; replication++ {
+			sc := plan.Run(i+1, replication)
+			n := min(sc.Days, summary.Window)
+			days, err := log.Days(ctx, sc.Name, sc.Days-n+1, sc.Days)
+			if err != nil {
+				return nil, err
+			}
+			if len(days) < n {
+				continue
+			}
+			var means [len(Measures)]float64
+			for _, d := range days {
+				for k, x := range [...]float64{d.Gap, d.GapNominal, d.DiscomfortChange, d.KarmaGini} {
+					means[k] += x / float64(n)
+				}
+			}
+			for k, mean := range means {
+				samples[k] = append(samples[k], mean)
+			}
+			rows[i].Replications++
+		}
+		for k, sample := range samples {
+			rows[i].Estimates[k] = estimate(sample)
+		}
+	}
+	return rows, nil
+}
+
+// The conversions to float64 keep the compiler from fusing a product with a sum.
+func estimate(sample []float64) Estimate {
+	var sum, squares float64
+	for _, x := range sample {
+		sum += x
+	}
+	n := float64(len(sample))
+	mean := sum / n
+	if n < 2 {
+		return Estimate{mean, math.NaN(), math.NaN()}
+	}
+	for _, x := range sample {
+		squares += float64((x - mean) * (x - mean))
+	}
+	half := float64(quantile(len(sample)-1) * math.Sqrt(squares/(n-1)/n))
+	return Estimate{mean, mean - half, mean + half}
+}
+
+// quantile returns the 97.5% point of Student's t, to six decimals.
+func quantile(freedom int) float64 {
+	return math.Round(1e6*distuv.StudentsT{Sigma: 1, Nu: float64(freedom)}.Quantile(0.975)) / 1e6
+}

@@ -1,0 +1,180 @@
+package scenario
+
+import (
+	"crypto/sha256"
+	"encoding/binary"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/pelletier/go-toml/v2"
+)
+
+const (
+	maxStudyRuns = 10_000
+	maxStudyName = 48 // leaves room for the cell and the replication in a run's name
+)
+
+// A Study is a grid of scenarios, each of which is run several times.
+type Study struct {
+	Name         string
+	Detail       string
+	Seed         int64 // what the replications' seeds are derived from
+	Replications int
+	Keys         []string // of the grid, as the file writes and orders them
+	Cells        []Cell   // the last key changes fastest
+}
+
+// A Cell is one combination of a grid's values.
+type Cell struct {
+	Settings map[string]json.RawMessage // the value of each of the study's keys
+	Scenario Scenario                   // if it has no prices, they are to be designed
+}
+
+// Run returns the scenario of a replication of a cell, both counted from 1. Its
+// name is STUDY-cCELL-rREPLICATION. Its seed is a hash of the study's seed and
+// the replication, so cells share their seeds and studies of other seeds do not.
+func (s *Study) Run(cell, replication int) Scenario {
+	sc := s.Cells[cell-1].Scenario
+	sum := sha256.Sum256(fmt.Appendf(nil, "%d/%d", s.Seed, replication))
+	sc.Name = fmt.Sprintf("%s-c%d-r%d", s.Name, cell, replication)
+	sc.Seed = int64(binary.BigEndian.Uint64(sum[:]) >> 15) // 15 digits at most, which spreadsheets keep
+	return sc
+}
+
+// A choice gives a key one value. Origin is the file and line, or else empty.
+type choice struct {
+	key, origin string
+	value       any
+	setting     string // as With takes it
+}
+
+func newChoice(key string, value any, origin string) choice {
+	var line strings.Builder
+	_ = toml.NewEncoder(&line).SetTablesInline(true).Encode(map[string]any{"v": value}) // it came from TOML
+	return choice{key, origin, value, key + "=" + strings.TrimSpace(strings.TrimPrefix(line.String(), "v ="))}
+}
+
+func (c choice) blame(err error) error {
+	if c.origin == "" {
+		return err
+	}
+	return fmt.Errorf("%s: %w", c.origin, err)
+}
+
+// fullKey returns the one spelling that all ways to write a key in a study share.
+func fullKey(base Scenario, key string) (string, error) {
+	if key == "prices" {
+		return key, nil
+	}
+	general, item := cutItem(key)
+	e, err := resolve(general)
+	if slices.Contains(studyKeys, key) {
+		return "", errors.New("this belongs to the whole study; put it at the top of the file, above the first table")
+	}
+	if i := slices.IndexFunc(base.Routes, func(r Route) bool { return r.Name == item }); i >= 0 {
+		item = fmt.Sprint(i + 1)
+	}
+	return strings.Replace(e.key, "."+anyItem+".", "."+item+".", 1), err
+}
+
+// checkKeys refuses unknown keys, and a key of the grid that something else sets too.
+func checkKeys(base Scenario, fixed []choice, grid [][]choice) error {
+	all := slices.Clone(fixed)
+	for _, axis := range grid {
+		all = append(all, axis[0])
+	}
+	seen := map[string]choice{}
+	for i, c := range all {
+		full, err := fullKey(base, c.key)
+		if other, twice := seen[full]; err == nil && twice && i >= len(fixed) {
+			err = fmt.Errorf("the grid varies this key, and %q sets it too; keep one of them", other.setting)
+		}
+		if err != nil {
+			return c.blame(fmt.Errorf("%q: %w", c.key, err))
+		}
+		seen[full] = c
+	}
+	return nil
+}
+
+// expand makes a cell of each combination of the grid's values.
+func (s *Study) expand(base Scenario, fixed []choice, grid [][]choice) error {
+	combinations := [][]choice{nil}
+	for _, axis := range grid {
+		if runs := len(combinations) * len(axis) * s.Replications; runs > maxStudyRuns {
+			return axis[0].blame(fmt.Errorf("%q brings the study to %d runs, and the limit is %d; use fewer values or replications", axis[0].key, runs, maxStudyRuns))
+		}
+		var longer [][]choice
+		for _, start := range combinations {
+			for _, c := range axis {
+				longer = append(longer, append(slices.Clone(start), c))
+			}
+		}
+		combinations, s.Keys = longer, append(s.Keys, axis[0].key)
+	}
+	for _, varied := range combinations {
+		choices := slices.Concat(fixed, varied)
+		sc, err := choose(base, choices)
+		if err != nil {
+			return culprit(base, choices, err).blame(err)
+		}
+		cell := Cell{Settings: map[string]json.RawMessage{}, Scenario: sc}
+		for _, c := range varied {
+			if cell.Settings[c.key], err = json.Marshal(c.value); err != nil {
+				return c.blame(err)
+			}
+		}
+		s.Cells = append(s.Cells, cell)
+	}
+	return nil
+}
+
+// culprit returns the last choice without which an error would not be the same.
+func culprit(base Scenario, choices []choice, err error) choice {
+	for i, c := range slices.Backward(choices) {
+		if _, other := choose(base, slices.Delete(slices.Clone(choices), i, i+1)); other == nil || other.Error() != err.Error() {
+			return c
+		}
+	}
+	return choices[len(choices)-1]
+}
+
+// choose applies the prices, and then the other choices.
+func choose(sc Scenario, choices []choice) (_ Scenario, err error) {
+	var settings []string
+	for _, c := range choices {
+		if c.key != "prices" {
+			settings = append(settings, c.setting)
+			continue
+		}
+		if sc, err = sc.withPriceChoice(c.value); err != nil {
+			return sc, fmt.Errorf("%s: %w", c.setting, err)
+		}
+	}
+	return sc.With(settings...)
+}
+
+func (s Scenario) withPriceChoice(value any) (Scenario, error) {
+	items, ok := value.([]any)
+	prices := make([]int, len(items))
+	for j, item := range items {
+		price, whole := asInteger(item)
+		prices[j], ok = int(price), ok && whole
+	}
+	switch {
+	case ok:
+		return s.WithPrices(prices)
+	case value == "design":
+		return s.WithPrices(nil)
+	case value != "none":
+		return s, errors.New(`use a list with an integer for each route, "none" or "design"; the grid takes a list of these`)
+	}
+	s, err := s.WithPrices(make([]int, len(s.Routes)))
+	if err == nil && s.Designer != nil {
+		return s.With("designer.review_every=0")
+	}
+	return s, err
+}
