@@ -118,8 +118,10 @@ func (r *replay) checkDay(day *events.DayClosed) error {
 		return fmt.Errorf("it reports %d travellers, but its flows have %d", day.Travellers, travellers)
 	case total != day.KarmaTotal:
 		return fmt.Errorf("it reports %d Karma in all, but its flows and prices leave %d", day.KarmaTotal, total)
+	case day.Decisions == nil && r.started.Detail == events.DetailLedger:
+		return errors.New("it has no decisions")
 	case day.Decisions == nil:
-		return nil // the state refuses this where there should be decisions
+		return nil
 	}
 	if digest := events.Digest(r.digest, day, r.state.Threads); digest != day.Digest {
 		return fmt.Errorf("its digest is %s, but its decisions give %s", day.Digest, digest)
