@@ -3,10 +3,12 @@ package main
 import (
 	"cmp"
 	"context"
+	"fmt"
 
 	"github.com/spf13/cobra"
 	"golang.org/x/sync/errgroup"
 
+	"karmasim/internal/embedded"
 	"karmasim/internal/summary"
 	"karmasim/pkg/events"
 	"karmasim/services/designer"
@@ -53,7 +55,12 @@ func (a *app) drive(cmd *cobra.Command, how driving, open func(*engine.Engine) (
 	defer func() { stop(); _ = services.Wait() }()
 	rec := recorder.New(log, db, a.Logger)
 	if db != nil {
-		services.Go(func() error { return rec.Follow(beside, run.Name()) }) // CatchUp meets the same fault, and reports it
+		services.Go(func() error {
+			if err := rec.Follow(beside, run.Name()); err != nil {
+				a.Logger.Warn().Err(err).Msg("going on with the event log alone; recording is tried again after the last day")
+			}
+			return nil
+		})
 	}
 	leave, err := designer.Serve(log.Conn(), a.Logger, run.Name(), int(how.threads))
 	if err != nil {
@@ -72,10 +79,7 @@ func (a *app) drive(cmd *cobra.Command, how driving, open func(*engine.Engine) (
 		return cmp.Or(a.printStatus(cmd, log, run.Name()), errInterrupted)
 	}
 	if db != nil {
-		a.stderr.progress(0, -1, "recording the last days")
-		err := rec.CatchUp(ctx, run.Name())
-		a.stderr.endProgress()
-		if err != nil {
+		if err := a.recordRest(cmd, rec, run.Name()); err != nil {
 			return err
 		}
 	}
@@ -87,4 +91,33 @@ func (a *app) drive(cmd *cobra.Command, how driving, open func(*engine.Engine) (
 		return printJSON(s)
 	}
 	return printSummary(s, a.invocation(cmd))
+}
+
+// recordRest waits until a finished run can be queried.
+func (a *app) recordRest(cmd *cobra.Command, rec *recorder.Recorder, run string) error {
+	ctx := cmd.Context()
+	if a.Postgres == "" {
+		var cancel context.CancelFunc
+		ctx, cancel = embedded.UntilPostgresIsFull(ctx, a.Data)
+		defer cancel()
+	}
+	a.stderr.progress(0, -1, "recording the last days")
+	err := rec.CatchUp(ctx, run)
+	a.stderr.endProgress()
+	if err == nil {
+		return nil
+	}
+	rest := fmt.Sprintf("run %s is finished and safe in the event log, and \"%s resume %[1]s\" records the rest", run, a.invocation(cmd))
+	switch {
+	case cmd.Context().Err() != nil:
+		fmt.Fprintf(&a.stderr, "Interrupted: %s.\n", rest)
+		return errInterrupted
+	case ctx.Err() != nil:
+		err = fmt.Errorf("recording run %q: Postgres is down, and %w: free some disk space", run, context.Cause(ctx))
+	case a.Postgres == "":
+		if full := embedded.CheckPostgresRoom(a.Data); full != nil {
+			err = fmt.Errorf("%w: free some disk space; %w", full, err)
+		}
+	}
+	return fmt.Errorf("%w; %s", err, rest)
 }

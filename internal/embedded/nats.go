@@ -33,7 +33,7 @@ type NATS struct {
 	log    zerolog.Logger
 	lock   *flock.Flock
 	opened access
-	server *server.Server // nil for a guest; belongs to standBy until that ends
+	server *natsServer // nil for a guest; belongs to tend until that ends
 
 	life    context.Context
 	end     context.CancelFunc
@@ -61,9 +61,7 @@ func OpenNATS(ctx context.Context, dir string, log zerolog.Logger) (*NATS, error
 		return nil, fmt.Errorf("open the event log in %s: %w", dir, err)
 	}
 	n.life, n.end = context.WithCancel(context.Background())
-	if n.server == nil {
-		n.standby.Go(n.standBy)
-	}
+	n.standby.Go(n.tend)
 	return n, nil
 }
 
@@ -109,6 +107,19 @@ func (n *NATS) hostIfVacant() error {
 		}
 	}
 	return errors.Join(err, n.lock.Unlock())
+}
+
+// tend takes over from a host that ends, and restarts a server whose store has failed.
+func (n *NATS) tend() {
+	for restarted := (time.Time{}); ; restarted = time.Now() {
+		if n.standBy(); n.server == nil || !n.awaitRepair(restarted) {
+			return
+		}
+		n.log.Info().Msg("there is room for the event log; restarting its server")
+		if err := n.stopHosting(); err != nil {
+			n.log.Warn().Err(err).Msg("cannot give up the event log's lock")
+		}
+	}
 }
 
 func (n *NATS) standBy() {

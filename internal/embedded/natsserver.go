@@ -3,6 +3,7 @@ package embedded
 import (
 	"errors"
 	"fmt"
+	"strings"
 	"sync/atomic"
 
 	"github.com/nats-io/nats-server/v2/server"
@@ -13,8 +14,13 @@ import (
 // quarters of what is free at each start, which a large log soon exceeds.
 const storeLimit = 1 << 56
 
+type natsServer struct {
+	*server.Server
+	faults <-chan string // failures to write to the store
+}
+
 // startNATS starts a server on the store in dir, whose lock the caller holds.
-func startNATS(dir string, log zerolog.Logger) (*server.Server, error) {
+func startNATS(dir string, log zerolog.Logger) (*natsServer, error) {
 	a, err := claimAccess(dir)
 	if err != nil {
 		return nil, err
@@ -35,12 +41,12 @@ func startNATS(dir string, log zerolog.Logger) (*server.Server, error) {
 	if err != nil {
 		return nil, err
 	}
-	logger := &natsLogger{log: log.With().Str("server", "nats").Logger()}
+	logger := &natsLogger{log: log.With().Str("server", "nats").Logger(), faults: make(chan string, 1)}
 	s.SetLogger(logger, false, false)
 	s.Start() // returns with the store recovered and the port open, or having logged why not
 	fatal := logger.fatal.Load()
 	if fatal == nil && s.Addr() != nil {
-		return s, nil
+		return &natsServer{s, logger.faults}, nil
 	}
 	s.Shutdown()
 	s.WaitForShutdown()
@@ -54,13 +60,31 @@ func startNATS(dir string, log zerolog.Logger) (*server.Server, error) {
 type natsLogger struct {
 	log   zerolog.Logger
 	fatal atomic.Pointer[string]
+
+	faults chan string
+	failed atomic.Bool // the store has had a write error
 }
 
 func (l *natsLogger) Tracef(format string, v ...any)  { l.log.Trace().Msgf(format, v...) }
 func (l *natsLogger) Debugf(format string, v ...any)  { l.log.Trace().Msgf(format, v...) }
 func (l *natsLogger) Noticef(format string, v ...any) { l.log.Trace().Msgf(format, v...) }
 func (l *natsLogger) Warnf(format string, v ...any)   { l.log.Debug().Msgf(format, v...) }
-func (l *natsLogger) Errorf(format string, v ...any)  { l.log.Error().Msgf(format, v...) }
+
+// Errorf is the only way in which the server tells of a failed store. It shows the first such message only.
+func (l *natsLogger) Errorf(format string, v ...any) {
+	message := fmt.Sprintf(format, v...)
+	fault := strings.Contains(strings.ToLower(message), "critical write error") ||
+		l.failed.Load() && strings.Contains(message, "failed to store")
+	if !fault || !l.failed.Swap(true) {
+		l.log.Error().Msg(message)
+	}
+	if fault {
+		select {
+		case l.faults <- message:
+		default:
+		}
+	}
+}
 
 func (l *natsLogger) Fatalf(format string, v ...any) {
 	message := fmt.Sprintf(format, v...)

@@ -16,6 +16,8 @@ import (
 // downloaded. The error that wraps it says what to install.
 var ErrNoPostgres = errors.New("no Postgres to be had")
 
+const postgresFolder = "postgres"
+
 // watchEvery is how often a holder checks that Postgres is alive.
 const watchEvery = 200 * time.Millisecond
 
@@ -39,7 +41,7 @@ type Postgres struct {
 // cluster the first time, and returns once it takes connections. The context
 // bounds the opening only.
 func OpenPostgres(ctx context.Context, dir string, log zerolog.Logger) (*Postgres, error) {
-	dir, err := serverFolder(dir, "postgres")
+	dir, err := serverFolder(dir, postgresFolder)
 	if err != nil {
 		return nil, err
 	}
@@ -51,7 +53,7 @@ func OpenPostgres(ctx context.Context, dir string, log zerolog.Logger) (*Postgre
 	if err := p.join(ctx); errors.Is(err, ErrNoPostgres) {
 		return nil, err
 	} else if err != nil {
-		return nil, fmt.Errorf("open Postgres in %s: %w", dir, err)
+		return nil, fmt.Errorf("open Postgres in %s: %w", dir, p.cluster.blameDisk(err))
 	}
 	life, end := context.WithCancel(context.Background())
 	p.endWatch = end
@@ -106,7 +108,7 @@ func (p *Postgres) watch(ctx context.Context) {
 		}
 		err := p.inTurn(ctx, func() error { return p.cluster.revive(ctx) })
 		if err != nil && ctx.Err() == nil {
-			p.cluster.log.Warn().Err(err).Msg("cannot restart Postgres; trying again")
+			p.cluster.log.Warn().Err(p.cluster.blameDisk(err)).Msg("cannot restart Postgres; trying again")
 			wait = min(2*wait, slowAfter)
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
@@ -28,6 +29,10 @@ const (
 	maxSilences = 3
 	// A new leader can be behind for a moment. After so many looks it has lost messages.
 	maxLags = 8
+
+	// An embedded server says why it stores nothing, if asked on this subject.
+	faultSubject = "karma.store.fault"
+	askEvery     = 250 * time.Millisecond
 )
 
 // A Writer appends to one run's log. It is not safe for concurrent use.
@@ -133,6 +138,8 @@ func (d *delivery) attempt(ctx context.Context) error {
 		d.silences = 0
 	}
 	switch {
+	case errors.Is(err, ErrFull):
+		return err
 	case full(err):
 		return fullError(d.run, err.Error())
 	case hasCode(err, jetstream.JSErrCodeStreamWrongLastSequence), hasCode(err, jetstream.JSErrCodeStreamWrongLastSequenceConstant):
@@ -200,6 +207,11 @@ func (d *delivery) publish(ctx context.Context, stop int) error {
 		select {
 		case <-ctx.Done():
 			return ctx.Err()
+		case <-time.After(askEvery):
+			if err := d.askForFault(ctx); err != nil {
+				return err
+			}
+			continue
 		case err := <-flight[0].Err():
 			if failure == nil {
 				failure = err
@@ -213,6 +225,16 @@ func (d *delivery) publish(ctx context.Context, stop int) error {
 		flight = flight[1:]
 	}
 	return failure
+}
+
+// askForFault returns ErrFull if the server admits that its store has failed.
+func (d *delivery) askForFault(ctx context.Context) error {
+	ctx, cancel := context.WithTimeout(ctx, 4*askEvery)
+	defer cancel()
+	if answer, err := d.l.nc.RequestWithContext(ctx, faultSubject, nil); err == nil {
+		return fmt.Errorf("run %q: %w: %s; free some disk space", d.run, ErrFull, answer.Data)
+	}
+	return nil
 }
 
 func (d *delivery) send(part int) (jetstream.PubAckFuture, error) {

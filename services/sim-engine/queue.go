@@ -75,7 +75,10 @@ func (e *Engine) work(ctx context.Context, job *eventlog.Job, onDay func(string,
 	switch {
 	case ctx.Err() != nil:
 		job.Return(0)
-	case errors.Is(err, ErrRunning), errors.Is(err, eventlog.ErrFenced):
+	case errors.Is(err, eventlog.ErrFenced):
+		e.logger.Warn().Str("run", job.Run).Err(err).Msg("gave up the run")
+		fallthrough
+	case errors.Is(err, ErrRunning):
 		job.Return(2 * time.Second) // in case that engine dies
 	case errors.Is(err, eventlog.ErrFull), errors.Is(err, events.ErrNewerFormat):
 		e.logger.Error().Str("run", job.Run).Err(err).Msg("cannot go on here and now; the run stays in the queue")

@@ -92,7 +92,7 @@ func (r *Run) ask(ctx context.Context, review events.Review, designer string, ti
 			return nil, fmt.Errorf("waiting for the designer: %w", err)
 		}
 		if connected {
-			waited += time.Since(began)
+			waited += min(time.Since(began), 5*tick) // any more was spent suspended
 		} else {
 			due = waited
 		}

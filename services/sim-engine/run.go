@@ -14,8 +14,12 @@ import (
 	"karmasim/pkg/sim"
 )
 
-// grace is how long a run that is told to stop may take to store its last day.
-const grace = 20 * time.Second
+// How long a run that is told to stop may take to store its last day, and how
+// long of that it waits for a server that is away.
+const (
+	grace     = 20 * time.Second
+	awayGrace = 3 * time.Second
+)
 
 // A run of DetailDays has no decisions to resume from, so it logs everyone's
 // Karma this often. After a crash, the days since are simulated again.
@@ -64,8 +68,33 @@ func (r *Run) Advance(ctx context.Context) error {
 	defer context.AfterFunc(r.presence.asked, func() { stop(errStopped) })()
 	storing, cancel := context.WithCancel(context.WithoutCancel(ctx))
 	defer cancel()
-	defer context.AfterFunc(ctx, func() { time.AfterFunc(grace, cancel) })()
+	defer context.AfterFunc(ctx, func() { r.awaitGrace(storing); cancel() })()
 
+	err := r.advance(ctx, storing)
+	if errors.Is(err, context.Canceled) && storing.Err() != nil {
+		return fmt.Errorf("run %q: stopped without an answer from NATS; %s", r.Name(), r.whatIsSafe())
+	}
+	return err
+}
+
+func (r *Run) awaitGrace(storing context.Context) {
+	began := time.Now()
+	for seen := began; time.Since(began) < grace && time.Since(seen) < awayGrace && pause(storing, tick) == nil; {
+		if r.engine.log.Conn().IsConnected() {
+			seen = time.Now()
+		}
+	}
+}
+
+func (r *Run) whatIsSafe() string {
+	if r.done == 0 {
+		return fmt.Sprintf("\"karmasim resume %s\" goes on with it", r.Name())
+	}
+	return fmt.Sprintf("days 1 to %d are safe, and \"karmasim resume %s\" goes on from there", r.done, r.Name())
+}
+
+// advance simulates until ctx ends, and writes to the log until storing does.
+func (r *Run) advance(ctx, storing context.Context) error {
 	out := newOutbox(storing, r.writer, r.stored)
 	err := r.load(ctx)
 	if err == nil {
@@ -79,9 +108,11 @@ func (r *Run) Advance(ctx context.Context) error {
 	}
 	switch err = cmp.Or(out.drain(), err); {
 	case errors.Is(err, eventlog.ErrFull):
-		return fmt.Errorf("%w; days 1 to %d are safe, and \"karmasim resume %s\" goes on from there", err, r.done, r.Name())
-	case errors.Is(err, eventlog.ErrFenced), errors.Is(err, eventlog.ErrNoRun), storing.Err() != nil:
+		return fmt.Errorf("%w; %s", err, r.whatIsSafe())
+	case errors.Is(err, eventlog.ErrFenced), errors.Is(err, eventlog.ErrNoRun):
 		return err
+	case storing.Err() != nil:
+		return cmp.Or(err, storing.Err())
 	case err != nil:
 		_ = r.writer.Append(storing, r.status(events.StatusFailed, err.Error())) // the cause matters more than a failure to note it
 		return err

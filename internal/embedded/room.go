@@ -1,0 +1,67 @@
+package embedded
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"time"
+)
+
+// leastRoom is twice a block of the event log, and one segment of Postgres's own log.
+const leastRoom = 16 << 20
+
+// checkRoom writes a file and removes it. Asking for the free space would miss
+// quotas and other limits.
+func checkRoom(dir string) error {
+	f, err := os.CreateTemp(dir, "room-")
+	if err == nil {
+		_ = os.Remove(f.Name()) // at once where the system allows it, so that a kill leaves nothing
+		_, err = f.Write(make([]byte, leastRoom))
+		_ = f.Close()
+		_ = os.Remove(f.Name())
+	}
+	if cause, ok := errors.AsType[*fs.PathError](err); ok {
+		return fmt.Errorf("there is no room in %s (%w)", dir, cause.Err)
+	}
+	return err
+}
+
+// blameDisk names a full disk as the cause of a failure. Postgres cannot, since
+// its log is on that disk.
+func (c *cluster) blameDisk(err error) error {
+	if errors.Is(err, context.Canceled) {
+		return err
+	}
+	if full := checkRoom(c.dir); full != nil {
+		return fmt.Errorf("%w: free some disk space; %w", full, err)
+	}
+	return err
+}
+
+// CheckPostgresRoom returns an error if the data folder's Postgres has no room.
+// The server's own errors often do not say so.
+func CheckPostgresRoom(dataDir string) error {
+	return checkRoom(filepath.Join(dataDir, postgresFolder))
+}
+
+// UntilPostgresIsFull returns a context that ends, with the cause, when the data
+// folder's Postgres is down and has no room to recover in. Waiting would not help then.
+func UntilPostgresIsFull(ctx context.Context, dataDir string) (context.Context, context.CancelFunc) {
+	ctx, cancel := context.WithCancelCause(ctx)
+	c := &cluster{dir: filepath.Join(dataDir, postgresFolder)}
+	go func() {
+		for wait := watchEvery; pause(ctx, wait) == nil; {
+			if m := c.postmaster(); m.ready && m.answers() {
+				wait = watchEvery
+			} else if err := checkRoom(c.dir); err != nil {
+				cancel(err)
+			} else {
+				wait = time.Second
+			}
+		}
+	}()
+	return ctx, func() { cancel(nil) }
+}
