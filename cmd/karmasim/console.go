@@ -49,7 +49,7 @@ func (c *console) fail(err error) {
 	flags := pflag.NewFlagSet("", pflag.ContinueOnError)
 	flags.ParseErrorsAllowlist.UnknownFlags = true
 	flags.SetOutput(io.Discard)
-	c.declare(flags)
+	flags.Var(&c.format, "log-format", "")
 	bindEnvironment(flags)
 	_ = flags.Parse(os.Args[1:])
 	_ = readEnvironment(flags)

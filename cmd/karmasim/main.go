@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"os/signal"
 	"runtime/debug"
@@ -35,7 +36,7 @@ func execute() int {
 	err := a.root().ExecuteContext(ctx)
 	a.Close()
 	switch {
-	case err == nil, errors.Is(err, syscall.EPIPE):
+	case err == nil, closedOutput(err):
 		return 0
 	case errors.Is(err, errInterrupted), ctx.Err() != nil && errors.Is(err, context.Canceled):
 		return 130
@@ -43,6 +44,12 @@ func execute() int {
 		a.stderr.fail(err)
 		return 1
 	}
+}
+
+// closedOutput reports whether the reader of our output has left, as head does. A server that hangs up is a failure.
+func closedOutput(err error) bool {
+	file, ok := errors.AsType[*fs.PathError](err)
+	return ok && errors.Is(file, syscall.EPIPE)
 }
 
 // An app is what all commands share.
