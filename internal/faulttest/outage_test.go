@@ -3,6 +3,8 @@
 package faulttest
 
 import (
+	"encoding/json"
+	"errors"
 	"fmt"
 	"os"
 	"regexp"
@@ -11,6 +13,7 @@ import (
 	"time"
 
 	"karmasim/internal/eventlog"
+	"karmasim/pkg/events"
 )
 
 func (p *process) residentBytes() int {
@@ -78,4 +81,29 @@ func TestASuspendedEngineIsFencedOut(t *testing.T) {
 	first.awaitSaying(eventlog.ErrFenced.Error())
 	s.awaitRecorded("taken")
 	s.matches("taken", large)
+}
+
+func TestTimeSpentSuspendedDoesNotTimeOutAReview(t *testing.T) {
+	t.Parallel()
+	url := newNATS(t, "").url
+	conn := openLog(t, url).Conn()
+	requests, err := conn.SubscribeSync(events.Review{Run: "asleep"}.Subject("silent"))
+	check(t, errors.Join(err, conn.Flush()))
+	reviewedDay := func() int {
+		request, err := requests.NextMsg(patience)
+		check(t, err)
+		var review events.Review
+		check(t, json.Unmarshal(request.Data, &review))
+		return review.Day
+	}
+	s := newShell(t, "--nats", url)
+	s.run(small.args("asleep", "--detach", "--set", "designer.name=silent", "--set", "designer.timeout=4.5")...)
+	engine := s.start("engine")
+	before := reviewedDay()
+	engine.signal(syscall.SIGSTOP)
+	time.Sleep(4500 * time.Millisecond)
+	engine.signal(syscall.SIGCONT)
+	if after := reviewedDay(); after != before {
+		t.Errorf("the engine gave up the review of day %d, and went on to day %d", before, after)
+	}
 }

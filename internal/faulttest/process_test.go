@@ -5,6 +5,7 @@ package faulttest
 import (
 	"bytes"
 	"cmp"
+	"flag"
 	"fmt"
 	"os"
 	"os/exec"
@@ -55,6 +56,10 @@ func buildAndRun(m *testing.M) (int, error) {
 		}
 	}
 	if err := os.Setenv("KARMASIM_PG_DOWNLOAD_URL", "off"); err != nil {
+		return 1, err
+	}
+	// The tests mostly wait for timeouts and elections. A -parallel flag still overrides this.
+	if err := flag.Set("test.parallel", "6"); err != nil {
 		return 1, err
 	}
 	return m.Run(), nil
