@@ -101,14 +101,15 @@ func moveMark(ctx context.Context, tx pgx.Tx, run string, m Mark, changed *event
 }
 
 // analyze refreshes the planner's statistics on the key columns each time the
-// run doubles in length, and when it comes to rest.
+// run doubles in length, and when it comes to rest an eighth longer. Doing so
+// at every rest would make a short resume slower the older the run is.
 func (l *Lease) analyze(ctx context.Context, b *Batch, id int64, detail string) error {
 	var tables []string
 	if b.Started != nil {
 		tables = append(tables, "karmasim.run_rows (run)", "karmasim.user_blocks (run, block)")
 	}
 	resting := b.Status != nil && b.Status.Status != events.StatusRunning
-	if day := l.mark.Day; day > l.analyzed && (resting || day >= 2*l.analyzed) {
+	if day := l.mark.Day; day > l.analyzed && ((resting && 8*day >= 9*l.analyzed) || day >= 2*l.analyzed) {
 		l.analyzed = day
 		tables = append(tables, "karmasim.day_rows (run, day)", "karmasim.flow_rows (run, day, route)")
 		if detail == events.DetailLedger {
