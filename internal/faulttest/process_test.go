@@ -183,7 +183,7 @@ type shell struct {
 
 func newShell(t *testing.T, flags ...string) *shell {
 	s := &shell{t: t, data: filepath.Join(t.TempDir(), "data")}
-	s.flags = append(flags, "--data", s.data)
+	s.flags = slices.Concat(flags, []string{"--data", s.data})
 	t.Cleanup(func() {
 		if s.postgresLives() { // a killed command leaves it for the next to stop
 			_ = exec.Command(binary, "sql", "select 1", "--data", s.data).Run()
