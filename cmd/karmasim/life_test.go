@@ -79,6 +79,7 @@ func TestVerifyFindsAnEditAndRebuildUndoesIt(t *testing.T) {
 		sql  string
 		want store.Difference
 	}{
+		{"update karmasim.run_rows set study = '{}'", store.Difference{View: "study_runs", Column: "study", Stored: "{}"}},
 		{"update karmasim.run_rows set seed = 77", store.Difference{View: "runs", Column: "seed", Stored: "77"}},
 		{"insert into karmasim.ledger_blocks select run, 9, block, urgency, reserve, karma, amounts, route from karmasim.ledger_blocks where day = 1",
 			store.Difference{View: "ledger", Day: 9, Stored: "a row"}},

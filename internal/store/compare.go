@@ -78,6 +78,7 @@ type (
 		Scenario any       `json:"scenario"`
 
 		routes []string
+		study  any // shows in the views of studies only
 	}
 	dayRow struct {
 		Run string `json:"run"`
@@ -129,7 +130,7 @@ func (c *Comparison) Add(ctx context.Context, event events.Event) error {
 	case *events.RunStarted:
 		c.row = runRow{
 			Run: c.run, Users: e.Scenario.Population.Users, Seed: e.Scenario.Seed, Detail: e.Detail,
-			Parent: e.Parent, Created: e.Created.Truncate(time.Microsecond), Scenario: e.Scenario,
+			Parent: e.Parent, Created: e.Created.Truncate(time.Microsecond), Scenario: e.Scenario, study: e.Study,
 		}
 		if e.Parent != "" {
 			c.row.ForkedAt = &e.ForkedAt
@@ -180,7 +181,25 @@ func (c *Comparison) Finish(ctx context.Context) error {
 		return err
 	}
 	c.row.DaysDone = c.done
-	return c.rows(ctx, "runs", "run", []any{c.row}, "true")
+	if err := c.rows(ctx, "runs", "run", []any{c.row}, "true"); err != nil {
+		return err
+	}
+	return c.study(ctx)
+}
+
+// study compares the run's place in a study, which is all that the views of studies add to the others.
+func (c *Comparison) study(ctx context.Context) error {
+	logged, err := json.Marshal(c.row.study)
+	if err != nil {
+		return err
+	}
+	d, same := &Difference{View: "study_runs", Column: "study", Logged: string(logged)}, false
+	err = c.conn.QueryRow(ctx, `select s::text, s = $2 from karmasim.run_rows, coalesce(study, 'null') s where run = $1`,
+		c.run, logged).Scan(&d.Stored, &same)
+	if err != nil || same {
+		return err
+	}
+	return d
 }
 
 // flush compares the rows that have gathered with the views' rows up to a day.
