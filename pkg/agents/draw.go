@@ -1,6 +1,7 @@
 package agents
 
 import (
+	"math"
 	"slices"
 
 	"karmasim/pkg/internal/keyed"
@@ -63,8 +64,39 @@ type Draw struct {
 // Fill sets travels to 1 and draws an urgency for each user who travels, and
 // sets both to 0 for the others. Zero threads means all cores.
 func (d Draw) Fill(travels []uint8, urgency []float32, threads int) {
+	d.fill(uint64((1-d.StayHome)*(1<<63)), travels, urgency, threads)
+}
+
+// FillExactly is like Fill, but exactly n users travel, whatever StayHome. They
+// are those whom Fill would be the last to keep at home.
+func (d Draw) FillExactly(n int, travels []uint8, urgency []float32, threads int) {
+	users, leave := len(travels), keyed.New(d.Seed, keyed.Travel, d.Day)
+	below := uint64(1 << 63)
+	// The draw to cut at is nearly always within a few standard deviations of its
+	// expected place, so only the draws there are kept and sorted.
+	for reach := 3 / math.Sqrt(float64(users)); n < users; reach *= 4 {
+		share := float64(n) / float64(users)
+		from, to := uint64(max(share-reach, 0)*(1<<63)), uint64(min(share+reach, 1)*(1<<63))
+		near, rank := []uint64{}, n
+		for i := range users {
+			draw := leave.Bits(i) >> 1
+			rank -= int((draw - from) >> 63)
+			if draw-from < to-from {
+				near = append(near, draw)
+			}
+		}
+		if rank >= 0 && rank < len(near) {
+			slices.Sort(near)
+			below = near[rank]
+			break
+		}
+	}
+	d.fill(below, travels, urgency, threads)
+}
+
+// fill lets those travel whose 63-bit draw is below a bound.
+func (d Draw) fill(below uint64, travels []uint8, urgency []float32, threads int) {
 	leave, hurry := keyed.New(d.Seed, keyed.Travel, d.Day), keyed.New(d.Seed, keyed.Urgency, d.Day)
-	below := uint64((1 - d.StayHome) * (1 << 63))
 	sample := d.Urgency.sampler()
 	parallel.Blocks(threads, len(travels), func(_, lo, hi int) {
 		for i := lo; i < hi; i++ {

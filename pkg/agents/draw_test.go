@@ -72,3 +72,25 @@ func TestReservesFollowPricesEvenly(t *testing.T) {
 		}
 	}
 }
+
+func TestExactlySoManyTravelAndMoreIncludeFewer(t *testing.T) {
+	for seed := range int64(60) {
+		users := []int{1, 2, 9, 300, 40_000}[seed%5]
+		d := agents.Draw{Seed: seed, Day: 1, Urgency: agents.Urgency{Min: 1, Max: 2}}
+		_, all := draw(d, users)
+		before := make([]uint8, users)
+		for _, n := range []int{0, min(1, users/3), users / 3, users - 1, users} {
+			travels, urgency := make([]uint8, users), make([]float32, users)
+			d.FillExactly(n, travels, urgency, 0)
+			count := 0
+			for i, going := range travels {
+				if count += int(going); going < before[i] || urgency[i] != all[i]*float32(going) {
+					t.Fatalf("seed %d, %d of %d: user %d has another day than with fewer or all", seed, n, users, i)
+				}
+			}
+			if before = travels; count != n {
+				t.Fatalf("seed %d: %d of %d travel, want %d", seed, count, users, n)
+			}
+		}
+	}
+}

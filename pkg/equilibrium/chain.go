@@ -43,12 +43,14 @@ type pick struct {
 const maxWork = 2e8
 
 func (e *Economy) newChain(prices []int) *chain {
-	c := &chain{Economy: e, prices: prices, reserves: e.Reserves, below: e.Urgency.Below()}
+	c := &chain{Economy: e, reserves: e.Reserves, below: e.Urgency.Below()}
 	if c.reserves == nil {
 		for _, karma := range agents.ReserveLevels(prices) {
 			c.reserves = append(c.reserves, Reserve{karma, 1})
 		}
 	}
+	prices = e.Network.Charge(prices)
+	c.prices = prices
 	divisor := 0
 	for j, r := range e.Network {
 		if !r.Closed {

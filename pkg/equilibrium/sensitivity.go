@@ -35,9 +35,6 @@ func (e Economy) Sensitivity(prices []int, steady Pattern) [][]float64 {
 			nudged := slices.Clone(doubled)
 			nudged[j] += by
 			c := halves.newChain(nudged)
-			if slices.Min(nudged) > 0 {
-				c = base
-			}
 			c.grain, c.reserves = base.grain, base.reserves
 			c.respond(dst, d, nil)
 		}

@@ -13,7 +13,7 @@ import (
 )
 
 // An Economy is what the long run depends on, apart from prices. Its methods
-// take a price for each route, of which one that is open must be 0 or less.
+// take a price for each route, which is charged as [network.Network.Charge] says.
 type Economy struct {
 	Network network.Network `json:"network"`
 	Horizon int             `json:"horizon"`
@@ -168,7 +168,7 @@ func (e Economy) Karma(prices []int, traffic Pattern) []Holding {
 	drift := 0.0
 	for l, menu := range c.menus {
 		menu.Show(e.level(d, l))
-		drift -= c.odds[l] * float64(prices[menu.Bands(nil, math.MaxInt32, 0)[0].Route])
+		drift -= c.odds[l] * float64(c.prices[menu.Bands(nil, math.MaxInt32, 0)[0].Route])
 	}
 	if drift > 0 {
 		return nil

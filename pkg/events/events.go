@@ -54,8 +54,15 @@ type StudyPlace struct {
 
 // Where a day's travellers come from.
 const (
-	DemandDrawn = "drawn" // each user stays home with the scenario's chance
-	DemandTrips = "trips" // a trips file
+	DemandDrawn  = "drawn"  // each user stays home with the scenario's chance
+	DemandTrips  = "trips"  // a trips file
+	DemandCounts = "counts" // a count file
+	DemandLive   = "live"   // a feed
+
+	// Only single days have these.
+	DemandFilled   = "filled"   // a count file that lacked all or part of the day
+	DemandWeekday  = "weekday"  // no feed came, so seven days before was repeated
+	DemandExpected = "expected" // no feed came, so the expected demand was taken
 )
 
 // PopulationListed follows RunStarted.
@@ -70,6 +77,9 @@ type DemandGiven struct {
 	Source     string        `json:"source"` // one of the Demand constants
 	Travellers int           `json:"travellers"`
 	Trips      *agents.Trips `json:"-"` // nil: a draw picks the travellers
+
+	UrgencyScale float64           `json:"urgency_scale,omitempty"` // multiplies every urgency; 0 is 1
+	Changes      []scenario.Change `json:"changes,omitempty"`       // each begins on this day
 }
 
 // DayClosed is a whole day. Measures are fractions, defined in docs/model.md.
@@ -84,6 +94,7 @@ type DayClosed struct {
 	OptimalCost      float64 `json:"optimal_cost"`
 	Gap              float64 `json:"gap"`
 	GapNominal       float64 `json:"gap_nominal"`
+	GapUnpriced      float64 `json:"gap_unpriced"`
 	DiscomfortChange float64 `json:"discomfort_change"`
 	UrgencyChange    float64 `json:"urgency_change"`
 
@@ -108,6 +119,9 @@ type DayClosed struct {
 	Prices []int  `json:"prices"`
 	Digest string `json:"digest"` // see [Digest]
 
+	// Changes are those in force that came with demand, and not with the scenario.
+	Changes []scenario.Change `json:"changes,omitempty"`
+
 	Decisions *Decisions `json:"-"` // nil in a log of DetailDays
 }
 
@@ -121,6 +135,9 @@ type Flow struct {
 	DiscomfortJoined float64 `json:"discomfort_joined"`
 	Price            int     `json:"price"`
 	Closed           bool    `json:"closed,omitempty"`
+	CapacityShare    float64 `json:"capacity_share"`
+	CostWeight       float64 `json:"cost_weight"`
+	Changed          bool    `json:"changed,omitempty"` // an incident makes it differ from the scenario's route, or sets its price
 }
 
 // Decisions holds every user's day, by position in the population.

@@ -18,7 +18,10 @@ type Review struct {
 	MaxPrice int     `json:"max_price"`
 	MinGain  float64 `json:"min_gain"`
 
-	Routes     network.Network       `json:"routes"`
+	// FixedPrices are set by incidents and charged whatever is proposed. The key is the route, from 1.
+	FixedPrices map[int]int `json:"fixed_prices,omitempty"`
+
+	Routes     network.Network       `json:"routes"` // as they are known to be on the next day
 	Users      int                   `json:"users"`
 	Travellers []int                 `json:"travellers"` // on each day of the window, oldest first
 	Horizon    int                   `json:"horizon"`

@@ -6,7 +6,10 @@
 // on each route.
 package network
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // MaxRoutes is the largest number of routes in a network.
 const MaxRoutes = 32
@@ -50,4 +53,22 @@ func (n Network) Cost(shares []float64) float64 {
 		cost += r.CostWeight * r.Discomfort(shares[j]) * shares[j]
 	}
 	return cost
+}
+
+// Charge returns the prices as travellers meet them: if no open route has a price
+// of 0 or less, the cheapest is free, so that a user without Karma can travel.
+func (n Network) Charge(prices []int) []int {
+	lowest := math.MaxInt
+	for j, r := range n {
+		if !r.Closed {
+			lowest = min(lowest, prices[j])
+		}
+	}
+	charged := slices.Clone(prices)
+	for j, r := range n {
+		if !r.Closed && prices[j] == lowest {
+			charged[j] = min(lowest, 0)
+		}
+	}
+	return charged
 }

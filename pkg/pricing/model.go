@@ -14,6 +14,7 @@ import (
 type model struct {
 	e      equilibrium.Economy
 	centre trial
+	fixed  map[int]int
 	slopes [][]float64 // by route priced
 
 	optimum []float64 // by level, as the centre's traffic is
@@ -21,8 +22,8 @@ type model struct {
 	margins []float64 // by level: the marginal cost at the optimum
 }
 
-func newModel(e equilibrium.Economy, centre trial) *model {
-	m := &model{e: e, centre: centre, slopes: e.Sensitivity(centre.prices, centre.Pattern), optimum: e.Optimum().ByLevel}
+func newModel(e equilibrium.Economy, centre trial, fixed map[int]int) *model {
+	m := &model{e: e, fixed: fixed, centre: centre, slopes: e.Sensitivity(centre.prices, centre.Pattern), optimum: e.Optimum().ByLevel}
 	for _, level := range e.Demand {
 		const more = 1e-6
 		cost := e.Network.Cost(e.Network.Optimum(level.Share))
@@ -75,6 +76,7 @@ func (m *model) propose(radius float64, maxPrice int) []guess {
 			scale = float64(maxPrice) / size * (1 - float64(i-1)/240)
 		}
 		prices := round(ideal, scale, maxPrice)
+		fix(prices, m.fixed)
 		real := make([]float64, len(prices))
 		copy(x, m.centre.ByLevel)
 		for j, p := range prices {
@@ -83,11 +85,7 @@ func (m *model) propose(radius float64, maxPrice int) []guess {
 		}
 		loss := m.descend(real, x, 1/scale, radius+0.5/scale, float64(maxPrice)/scale)
 		prices = round(real, scale, maxPrice)
-		for j, r := range m.e.Network {
-			if r.Closed {
-				prices[j] = m.centre.prices[j]
-			}
-		}
+		fix(prices, m.fixed)
 		guesses = append(guesses, guess{prices, slices.Clone(x), loss})
 	}
 	slices.SortStableFunc(guesses, func(a, b guess) int { return cmp.Compare(a.loss, b.loss) })
@@ -100,6 +98,7 @@ func (m *model) propose(radius float64, maxPrice int) []guess {
 func (m *model) descend(prices, x []float64, step, radius, bound float64) float64 {
 	order := make([]int, len(prices))
 	floats.ArgsortStable(slices.Clone(prices), order)
+	order = slices.DeleteFunc(order, func(j int) bool { _, fixed := m.fixed[j]; return fixed })
 	least, next := m.loss(x), make([]float64, len(x))
 	move := func(routes []int, by float64) bool {
 		copy(next, x)

@@ -19,10 +19,11 @@ const DefaultMaxPrice = 100
 
 // Options steer a search. The zero value suits most.
 type Options struct {
-	MaxPrice int     // no price is further from 0; DefaultMaxPrice if 0
-	Target   float64 // a gap that is good enough to stop at
-	Start    []int   // prices to improve on, for [Steady]; may be nil
-	Threads  int     // 0 is all cores
+	MaxPrice int         // no price is further from 0; DefaultMaxPrice if 0
+	Target   float64     // a gap that is good enough to stop at
+	Start    []int       // prices to improve on, for [Steady]; may be nil
+	Fixed    map[int]int // prices that [Steady] must leave as they are, by the route's position
+	Threads  int         // 0 is all cores
 
 	// Progress, if set, is called between steps with the best prices so far.
 	Progress func(Result)

@@ -76,6 +76,15 @@ func TestAwkwardNetworks(t *testing.T) {
 	}
 }
 
+func TestFixedAndClosedRoutesKeepTheirPrices(t *testing.T) {
+	e, start := economy(nil), scenario.Paper().Prices()
+	e.Network[4].Closed = true // the only one that earns Karma
+	r := must(t, Steady, e, Options{Start: start, Fixed: map[int]int{0: 60}, Target: 1e-4})
+	if r.Prices[0] != 60 || r.Prices[4] != start[4] || r.Gap > 5e-4 || e.Steady(t.Context(), start, nil).Gap < 0.01 {
+		t.Errorf("%v at %v", r.Prices, r.Gap)
+	}
+}
+
 func TestRandomNetworksAlikeOnAnyThreads(t *testing.T) {
 	for seed := range uint64(7) {
 		e := random(seed, 2+int(seed))

@@ -66,14 +66,16 @@ func starts(e equilibrium.Economy, o Options) [][]int {
 		}
 	}
 	if o.Start != nil {
-		list = append(list, o.Start)
+		list = append(list, slices.Clone(o.Start))
 	}
 	for _, prices := range list {
-		for j, r := range e.Network {
-			if r.Closed && o.Start != nil { // it will open again
-				prices[j] = o.Start[j]
-			}
-		}
+		fix(prices, o.Fixed)
 	}
 	return list
+}
+
+func fix(prices []int, fixed map[int]int) {
+	for j, price := range fixed {
+		prices[j] = price
+	}
 }

@@ -33,6 +33,15 @@ func Steady(ctx context.Context, e equilibrium.Economy, o Options) (Result, erro
 	if o.Start != nil && len(o.Start) != len(e.Network) {
 		return Result{}, fmt.Errorf("%d prices to start from, but %d routes", len(o.Start), len(e.Network))
 	}
+	fixed := map[int]int{}
+	for j, r := range e.Network {
+		if price, given := o.Fixed[j]; given {
+			fixed[j] = price
+		} else if r.Closed && o.Start != nil { // it will open again
+			fixed[j] = o.Start[j]
+		}
+	}
+	o.Fixed = fixed
 	s := &search{Options: o, exact: e, rough: e, seen: map[string]bool{}}
 	s.rough.Resolution = resolution
 	var first []guess
@@ -85,7 +94,7 @@ func (s *search) step(ctx context.Context) bool {
 	l := s.leads[i]
 	if l.radius >= 0.4 && largest(l.prices) > 0 {
 		if l.model == nil {
-			l.model = newModel(s.rough, l.trial)
+			l.model = newModel(s.rough, l.trial, s.Fixed)
 		}
 		s.try(ctx, l.model.propose(l.radius, s.MaxPrice), batch, max(1.5*l.radius, 1))
 		l.radius = min(l.radius/2.5, 3)
@@ -93,10 +102,11 @@ func (s *search) step(ctx context.Context) bool {
 	}
 	// The model cannot see a route come into use or two routes tie, so each neighbour gets a turn.
 	var neighbours []guess
-	for j, r := range s.exact.Network {
+	for j := range l.prices {
+		_, fixed := s.Fixed[j]
 		for _, by := range []int{-1, 1} {
 			prices := slices.Clone(l.prices)
-			if prices[j] += by * max(1, s.MaxPrice/DefaultMaxPrice); !r.Closed && largest(prices) <= s.MaxPrice {
+			if prices[j] += by * max(1, s.MaxPrice/DefaultMaxPrice); !fixed && max(prices[j], -prices[j]) <= s.MaxPrice {
 				neighbours = append(neighbours, guess{prices: prices, x: l.ByLevel})
 			}
 		}
@@ -129,14 +139,17 @@ func (s *search) try(ctx context.Context, guesses []guess, most int, radius floa
 	return len(fresh)
 }
 
-// usable reports whether a user without Karma can travel.
+// usable reports whether prices can stand once incidents are over: a user without Karma must be able to travel.
 func (s *search) usable(prices []int) bool {
-	for j, r := range s.exact.Network {
-		if !r.Closed && prices[j] <= 0 {
+	for j, price := range prices {
+		if _, fixed := s.Fixed[j]; fixed && s.Start != nil {
+			price = s.Start[j]
+		}
+		if price <= 0 {
 			return true
 		}
 	}
-	return false
+	return len(s.Fixed) == len(prices)
 }
 
 // finish returns the best of the first leads by the exact chain.

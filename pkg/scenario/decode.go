@@ -5,6 +5,7 @@ import (
 	"math"
 	"reflect"
 	"slices"
+	"strconv"
 	"time"
 
 	"github.com/pelletier/go-toml/v2"
@@ -47,6 +48,9 @@ func (c *checker) decode(key string, value any, dst reflect.Value) {
 			c.fail(key, value, reserveRule)
 		}
 		return
+	}
+	if n, whole := asInteger(value); whole && dst.Type() == reflect.TypeFor[RouteRef]() {
+		value = strconv.FormatInt(n, 10)
 	}
 	switch dst.Kind() {
 	case reflect.Pointer:

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"karmasim/pkg/agents"
+	"karmasim/pkg/internal/limit"
 )
 
 //go:embed paper.toml
@@ -64,6 +65,14 @@ func (c *checker) complete(key string, dst any, t table) {
 		fill(t, "window", &v.Window, 28)
 		fill(t, "min_gain", &v.MinGain, 0.0005)
 		fill(t, "timeout", &v.Timeout, 300)
+	case *Live:
+		fill(t, "missing", &v.Missing, MissingWait)
+	case *Change:
+		c.require(key, t, "day", "day = 30")
+		c.require(key, t, "route", "route = 1")
+		if t.has("until") {
+			c.integer(key+".until", v.Until, max(v.Day, 1), limit.Days)
+		}
 	case *Route:
 		fill(t, "name", &v.Name, "route-"+strings.TrimPrefix(key, "routes."))
 		fill(t, "alpha", &v.Alpha, 0.15)

@@ -76,7 +76,7 @@ func (c *checker) unknown(key, name string, valid []string) {
 	if key == "" {
 		at = name
 	}
-	if homes := endingIn(name); len(homes) > 0 {
+	if homes := endingIn(name); len(homes) > 0 && !slices.Contains(valid, name+"s") {
 		for i, home := range homes {
 			homes[i] = describeTable(parent(home))
 		}

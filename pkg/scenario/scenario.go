@@ -18,6 +18,8 @@ type Scenario struct {
 	Population Population `json:"population"`
 	Routes     []Route    `json:"routes"`
 	Designer   *Designer  `json:"designer,omitempty"` // nil: prices stay as they are
+	Live       *Live      `json:"live,omitempty"`     // nil: a live run waits for every day
+	Changes    []Change   `json:"changes,omitempty"`
 }
 
 // Population describes the users.

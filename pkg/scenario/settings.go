@@ -62,6 +62,8 @@ func encode(v reflect.Value) any {
 		return items
 	case reflect.Int:
 		return v.Int()
+	case reflect.String:
+		return v.String()
 	default:
 		return v.Interface()
 	}

@@ -45,6 +45,10 @@ func (s Scenario) Validate() error {
 	c.routes(s.Routes)
 	c.routePrices(s)
 	c.designer(s.Designer)
+	c.live(s.Live)
+	changes := s.Changes
+	s.Changes = nil
+	c.changes(s, changes)
 	return c.err()
 }
 

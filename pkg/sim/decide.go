@@ -5,10 +5,10 @@ import (
 	"fmt"
 	"slices"
 
-	"karmasim/pkg/agents"
 	"karmasim/pkg/equilibrium"
 	"karmasim/pkg/events"
 	"karmasim/pkg/internal/keyed"
+	"karmasim/pkg/network"
 )
 
 // Decide simulates the next day and returns it with every user's decision. The
@@ -20,9 +20,17 @@ func (s *State) Decide(demand *events.DemandGiven) (*events.DayClosed, error) {
 	}
 	sc, before := s.scenario, s.yesterday()
 	day := &events.DayClosed{Day: before.Day + 1, Date: sc.Date(before.Day + 1), Demand: events.DemandDrawn, Prices: s.prices}
+	var err error
+	if day.Changes, err = s.changes(day.Day, demand); err != nil {
+		return nil, err
+	}
+	today := sc.On(day.Day, day.Changes...)
+	if !slices.ContainsFunc(today.Network, func(r network.Route) bool { return !r.Closed }) {
+		return nil, fmt.Errorf("day %d: changes close every route", day.Day)
+	}
 	game := equilibrium.Day{
-		Network:     sc.Network(),
-		Prices:      s.prices,
+		Network:     today.Network,
+		Prices:      today.Charge(s.prices),
 		Horizon:     sc.Population.Horizon,
 		MeanUrgency: sc.Population.Urgency.Expected(),
 		Lots:        uint64(keyed.New(sc.Seed, keyed.Ties, 0)),
@@ -53,34 +61,11 @@ func (s *State) Decide(demand *events.DemandGiven) (*events.DayClosed, error) {
 		day.RunUnconverged++
 	}
 	measureFlows(day, &game, outcome.Travellers, 1-sc.Population.StayHome)
+	for j, usual := range sc.Network() {
+		_, repriced := today.Prices[j]
+		day.Flows[j].Changed = repriced || today.Network[j] != usual
+	}
 	measureUsers(day, game.MeanUrgency, s.Threads)
 	day.Digest = events.Digest(before.Digest, day, s.Threads)
 	return day, nil
-}
-
-// setOut marks the day's travellers and gives them their urgency.
-func (s *State) setOut(game *equilibrium.Day, day int, demand *events.DemandGiven) error {
-	p := s.scenario.Population
-	if demand == nil {
-		agents.Draw{Seed: s.scenario.Seed, Day: day, Urgency: p.Urgency, StayHome: p.StayHome}.Fill(game.Route, game.Urgency, s.Threads)
-		return nil
-	}
-	if demand.Day != day {
-		return fmt.Errorf("the demand is for day %d, but the next day is %d", demand.Day, day)
-	}
-	if demand.Trips == nil {
-		return nil
-	}
-	trips := demand.Trips
-	if len(trips.Users) != len(trips.Urgency) || !slices.IsSorted(trips.Users) {
-		return fmt.Errorf("day %d: trips need users in ascending order and an urgency for each", day)
-	}
-	for i, user := range trips.Users {
-		urgency := trips.Urgency[i]
-		if user < 0 || int(user) >= p.Users || game.Route[user] != 0 || !(urgency >= 0 && urgency <= 1e30) {
-			return fmt.Errorf("day %d: user %d is unknown or repeated, or their urgency %v is not a number from 0", day, user+1, urgency)
-		}
-		game.Route[user], game.Urgency[user] = 1, urgency
-	}
-	return nil
 }

@@ -23,11 +23,12 @@ func measureFlows(day *events.DayClosed, game *equilibrium.Day, travellers []int
 		day.Flows = append(day.Flows, events.Flow{
 			Travellers: travellers[j], Share: shares[j], OptimalShare: optimum[j],
 			Discomfort: r.Discomfort(shares[j]), DiscomfortJoined: r.Discomfort(float64(travellers[j]+1) / users),
-			Price: game.Prices[j], Closed: r.Closed,
+			Price: game.Prices[j], Closed: r.Closed, CapacityShare: r.CapacityShare, CostWeight: r.CostWeight,
 		})
 	}
 	day.Cost, day.OptimalCost = net.Cost(shares), net.Cost(optimum)
 	day.Gap = max(0, change(day.Cost, day.OptimalCost))
+	day.GapUnpriced = max(0, change(net.Cost(net.Selfish(float64(day.Travellers)/users)), day.OptimalCost))
 	day.GapNominal = change(day.Cost, net.Cost(net.Optimum(expected)))
 }
 

@@ -23,11 +23,16 @@ func (s *State) ReviewDue() bool {
 // Review returns the request for a review that is due, given the days of its window.
 func (s *State) Review(started *events.RunStarted, window []*events.DayClosed) events.Review {
 	sc := s.scenario
+	next := sc.On(s.Day()+1, s.carried(s.Day()+1)...)
 	r := events.Review{
 		Format: events.Format, Run: started.Run, RunID: started.ID, Day: s.Day(),
 		Prices: s.prices, MinGain: sc.Designer.MinGain,
 		MaxPrice: cmp.Or(sc.Designer.MaxPrice, max(pricing.DefaultMaxPrice, slices.Max(s.prices), -slices.Min(s.prices))),
-		Routes:   sc.Network(), Users: sc.Population.Users, Horizon: sc.Population.Horizon, Urgency: sc.Population.Urgency,
+		Routes:   next.Network, Users: sc.Population.Users, Horizon: sc.Population.Horizon, Urgency: sc.Population.Urgency,
+	}
+	r.FixedPrices = map[int]int{}
+	for j, price := range next.Prices {
+		r.FixedPrices[j+1] = price
 	}
 	for _, day := range window {
 		r.Travellers = append(r.Travellers, day.Travellers)

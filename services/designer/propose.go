@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strconv"
 
 	"karmasim/pkg/equilibrium"
 	"karmasim/pkg/events"
@@ -23,18 +24,27 @@ func propose(ctx context.Context, r events.Review, threads int) (*events.Proposa
 		Network: r.Routes, Horizon: r.Horizon, Urgency: r.Urgency, Reserves: r.Reserves,
 		Demand: equilibrium.LevelsOf(r.Travellers, r.Users, len(r.Routes)),
 	}
-	before := e.Steady(ctx, r.Prices, nil).Gap
+	today := scenario.Conditions{Network: r.Routes, Prices: map[int]int{}}
+	for route, price := range r.FixedPrices {
+		today.Prices[route-1] = price
+	}
+	before := e.Steady(ctx, today.Charge(r.Prices), nil).Gap
 	p := &events.Proposal{RunID: r.RunID, Day: r.Day, Prices: r.Prices, GapBefore: &before, PredictedGap: &before}
 	if before <= r.MinGain { // no prices could gain enough
 		return p, ctx.Err()
 	}
 	// Below a tenth of what is worth a change, better prices are not worth the run's waiting.
-	best, err := pricing.Steady(ctx, e, pricing.Options{MaxPrice: r.MaxPrice, Start: r.Prices, Target: min(r.MinGain, before-r.MinGain) / 10, Threads: threads})
+	best, err := pricing.Steady(ctx, e, pricing.Options{
+		MaxPrice: r.MaxPrice, Start: r.Prices, Fixed: today.Prices, Target: min(r.MinGain, before-r.MinGain) / 10, Threads: threads,
+	})
 	if err = cmp.Or(err, ctx.Err()); err != nil {
 		return nil, err
 	}
 	if best.Gap < before {
 		p.Prices, p.PredictedGap = best.Prices, &best.Gap
+		for j := range today.Prices {
+			p.Prices[j] = r.Prices[j] // the standing price returns after the incident
+		}
 	}
 	return p, nil
 }
@@ -47,9 +57,15 @@ func check(r events.Review) error {
 	sc := scenario.Scenario{Name: r.Run, Days: 1, Population: scenario.Population{Users: r.Users, Horizon: r.Horizon, Urgency: r.Urgency}}
 	for _, route := range r.Routes {
 		sc.Routes = append(sc.Routes, scenario.Route{
-			Name: route.Name, FreeFlow: route.FreeFlow, Alpha: route.Alpha, Beta: route.Beta, CostWeight: route.CostWeight,
+			Name: "route " + strconv.Itoa(len(sc.Routes)), FreeFlow: route.FreeFlow, Alpha: route.Alpha, Beta: route.Beta, CostWeight: route.CostWeight,
 			CapacityShare: 1, // a capacity in travellers can come to a share that a scenario may not state
 		})
+	}
+	for route, price := range r.FixedPrices {
+		sc.Changes = append(sc.Changes, scenario.Change{Day: 1, Route: scenario.RouteRef(strconv.Itoa(route)), Price: &price})
+		if route < 1 || route > len(r.Routes) {
+			return fmt.Errorf("it fixes the price of route %d", route)
+		}
 	}
 	if err := cmp.Or(sc.Validate(), scenario.CheckPrices(r.Prices, len(r.Routes))); err != nil {
 		return err

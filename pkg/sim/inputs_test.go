@@ -1,0 +1,48 @@
+package sim_test
+
+import (
+	"math"
+	"testing"
+
+	"karmasim/pkg/events"
+	"karmasim/pkg/scenario"
+)
+
+func TestIncidentsShapeTheDayItsOptimumAndTheReview(t *testing.T) {
+	sc := paper(t, "review_every=1", "initial_karma={min=0,max=100}", "changes=[{day=2,until=3,route=5,closed=true}]")
+	state, half, price := start(t, sc), 0.5, 7
+	step(t, state, nil)
+	day := step(t, state, &events.DemandGiven{Day: 2, Source: events.DemandLive, Travellers: 870, UrgencyScale: 3, Changes: []scenario.Change{
+		{Day: 2, Until: 4, Route: "route-1", CapacityFactor: &half, Price: &price},
+	}})
+	net := sc.Network()
+	net[4].Closed, net[0].CapacityShare = true, net[0].CapacityShare/2
+	if f := day.Flows; day.Travellers != 870 || f[4].Travellers != 0 || f[4].OptimalShare != 0 || !f[4].Closed || f[0].Price != 0 ||
+		!f[0].Changed || f[1].Changed || day.OptimalCost != net.Cost(net.Optimum(0.87)) || math.Abs(day.UrgencyChange-2) > 0.2 || !day.Converged {
+		t.Errorf("%+v", day.Flows)
+	}
+	if r := state.Review(&events.RunStarted{}, nil); r.Routes[0] != net[0] || !r.Routes[4].Closed || r.FixedPrices[1] != 7 {
+		t.Errorf("%+v", r)
+	}
+
+	// A state restored from that day carries its changes on.
+	restored := start(t, sc)
+	if err := restored.Restore(sc, day, nil); err != nil {
+		t.Fatal(err)
+	}
+	for _, want := range []int{0, 7, 79} {
+		if a, b := step(t, state, nil), step(t, restored, nil); a.Digest != b.Digest || a.Flows[0].Price != want || !a.Converged {
+			t.Errorf("day %d: price %d, want %d; same digest: %v", a.Day, a.Flows[0].Price, want, a.Digest == b.Digest)
+		}
+	}
+}
+
+func TestAChangeRepeatedDailyIsKeptOnce(t *testing.T) {
+	state, weight := start(t, paper(t, "users=10")), 2.0
+	for day := 1; day <= 5; day++ {
+		demand := &events.DemandGiven{Day: day, Source: events.DemandLive, Changes: []scenario.Change{{Day: day, Route: "2", CostWeight: &weight}}}
+		if closed := step(t, state, demand); len(closed.Changes) != 1 || closed.Flows[1].CostWeight != 2 {
+			t.Fatalf("%+v", closed.Changes)
+		}
+	}
+}
