@@ -36,6 +36,7 @@ create table karmasim.day_rows (
     optimal_cost      double precision not null,
     gap               double precision not null,
     gap_nominal       double precision not null,
+    gap_unpriced      double precision not null,
     discomfort_change double precision not null,
     urgency_change    double precision not null,
     max_regret        double precision not null,
@@ -63,6 +64,9 @@ create table karmasim.flow_rows (
     discomfort_joined double precision not null,
     price             integer not null,
     closed            boolean not null,
+    capacity_share    double precision not null,
+    cost_weight       double precision not null,
+    changed           boolean not null,
     primary key (run, day, route)
 );
 
@@ -110,13 +114,14 @@ select run, status, users, days, days_done, seed, detail, parent, forked_at, cre
 from karmasim.run_rows;
 
 create view days as
-select run, day, date, demand, travellers, stranded, cost, optimal_cost, gap, gap_nominal,
+select run, day, date, demand, travellers, stranded, cost, optimal_cost, gap, gap_nominal, gap_unpriced,
        discomfort_change, urgency_change, max_regret, tolerance, converged,
        karma_total, karma_mean, karma_sd, karma_min, karma_max, karma_gini, digest
 from karmasim.day_rows;
 
 create view flows as
-select run, day, route, name, travellers, share, optimal_share, discomfort, discomfort_joined, price, closed
+select run, day, route, name, travellers, share, optimal_share, discomfort, discomfort_joined, price, closed,
+       capacity_share, cost_weight, changed
 from karmasim.flow_rows;
 
 -- The constant series tells the planner how many rows a block holds.
@@ -163,13 +168,14 @@ comment on view days is 'A row for each run and day. Gaps and changes are fracti
 comment on column days.run is 'The run''s name.';
 comment on column days.day is 'The day, from 1.';
 comment on column days.date is 'The day''s date, or NULL if the run has no dates.';
-comment on column days.demand is 'Where the day''s travellers came from, such as drawn or trips.';
+comment on column days.demand is 'Where the day''s travellers came from: drawn, trips, counts, filled (a gap in the counts), live, or in place of a feed weekday or expected.';
 comment on column days.travellers is 'Users who travelled.';
 comment on column days.stranded is 'Travellers with too little Karma to keep their reserve on any route.';
 comment on column days.cost is 'Social cost: the sum over routes of cost weight * discomfort * share.';
 comment on column days.optimal_cost is 'The least social cost for this day''s travellers.';
 comment on column days.gap is 'cost / optimal_cost - 1.';
 comment on column days.gap_nominal is 'The gap against the optimum for expected demand. It can be negative.';
+comment on column days.gap_unpriced is 'The gap that the day''s travellers would have had without prices.';
 comment on column days.discomfort_change is 'Change in urgency-weighted discomfort from an assignment that ignores urgency. Below 0 is a saving.';
 comment on column days.urgency_change is 'The travellers'' mean urgency / the expected urgency - 1.';
 comment on column days.max_regret is 'The most that any traveller could gain by switching route alone.';
@@ -195,6 +201,9 @@ comment on column flows.discomfort is 'Discomfort of those on the route.';
 comment on column flows.discomfort_joined is 'Discomfort with one more traveller: what those on other routes see.';
 comment on column flows.price is 'Karma charged for the route. Below 0 is a reward.';
 comment on column flows.closed is 'Whether the route was closed.';
+comment on column flows.capacity_share is 'The route''s capacity that day, as a share of all users.';
+comment on column flows.cost_weight is 'The route''s weight in the social cost that day.';
+comment on column flows.changed is 'Whether an incident narrowed, closed, reweighted or repriced the route.';
 
 comment on view users is 'A row for each run and user.';
 comment on column users.run is 'The run''s name.';

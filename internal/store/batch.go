@@ -157,13 +157,13 @@ func addDays(ctx context.Context, tx pgx.Tx, run string, days []*events.DayClose
 			}
 		}
 		rows[i] = []any{
-			run, d.Day, date, d.Demand, d.Travellers, d.Stranded, d.Cost, d.OptimalCost, d.Gap, d.GapNominal,
+			run, d.Day, date, d.Demand, d.Travellers, d.Stranded, d.Cost, d.OptimalCost, d.Gap, d.GapNominal, d.GapUnpriced,
 			d.DiscomfortChange, d.UrgencyChange, d.MaxRegret, d.Tolerance, d.Converged,
 			d.KarmaTotal, d.KarmaMean, d.KarmaSD, d.KarmaMin, d.KarmaMax, d.KarmaGini, d.Digest,
 		}
 	}
 	_, err := tx.CopyFrom(ctx, pgx.Identifier{"karmasim", "day_rows"}, []string{
-		"run", "day", "date", "demand", "travellers", "stranded", "cost", "optimal_cost", "gap", "gap_nominal",
+		"run", "day", "date", "demand", "travellers", "stranded", "cost", "optimal_cost", "gap", "gap_nominal", "gap_unpriced",
 		"discomfort_change", "urgency_change", "max_regret", "tolerance", "converged",
 		"karma_total", "karma_mean", "karma_sd", "karma_min", "karma_max", "karma_gini", "digest",
 	}, pgx.CopyFromRows(rows))
@@ -179,11 +179,13 @@ func addFlows(ctx context.Context, tx pgx.Tx, run string, routes []string, days 
 		for j, f := range d.Flows {
 			rows = append(rows, []any{
 				run, d.Day, j + 1, routes[j], f.Travellers, f.Share, f.OptimalShare, f.Discomfort, f.DiscomfortJoined, f.Price, f.Closed,
+				f.CapacityShare, f.CostWeight, f.Changed,
 			})
 		}
 	}
 	_, err := tx.CopyFrom(ctx, pgx.Identifier{"karmasim", "flow_rows"}, []string{
 		"run", "day", "route", "name", "travellers", "share", "optimal_share", "discomfort", "discomfort_joined", "price", "closed",
+		"capacity_share", "cost_weight", "changed",
 	}, pgx.CopyFromRows(rows))
 	return err
 }

@@ -111,6 +111,13 @@ func Transient(err error) bool {
 		errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF)
 }
 
+// Full reports whether err is how Postgres fails on a full disk. It then refuses
+// new sessions with an internal error. A service should wait for room.
+func Full(err error) bool {
+	_, connecting := errors.AsType[*pgconn.ConnectError](err)
+	return sqlState(err) == "53100" || connecting && sqlState(err) == "XX000"
+}
+
 // sqlState returns the code of an error that Postgres reported, and "" for any other.
 func sqlState(err error) string {
 	if pg, ok := errors.AsType[*pgconn.PgError](err); ok {

@@ -66,13 +66,13 @@ func of(sc scenario.Scenario, days []*events.DayClosed) Summary {
 	for _, r := range sc.Routes {
 		s.Routes = append(s.Routes, r.Name)
 	}
-	net, n := sc.Network(), float64(len(days))
+	n := float64(len(days))
 	for _, day := range days {
 		s.Days, s.Prices, s.Digest = day.Day, day.Prices, day.Digest
 		s.MaxRegret, s.UnconvergedDays = day.RunMaxRegret, day.RunUnconverged
 		s.Gap += day.Gap / n
 		s.GapNominal += day.GapNominal / n
-		s.GapUnpriced += net.Gap(net.Selfish(float64(day.Travellers)/float64(s.Users))) / n
+		s.GapUnpriced += day.GapUnpriced / n
 		s.DiscomfortChange += day.DiscomfortChange / n
 		for j, f := range day.Flows {
 			s.Shares[j] += f.Share / n

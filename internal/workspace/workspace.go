@@ -87,6 +87,11 @@ func (w *Workspace) Store(ctx context.Context) (*store.Store, error) {
 		db, err = store.Open(ctx, w.PostgresURL(), w.Logger)
 		return err
 	})
+	if err != nil && w.Postgres == "" {
+		if full := embedded.CheckPostgresRoom(w.Data); full != nil {
+			err = fmt.Errorf("%w: free some disk space; %w", full, err)
+		}
+	}
 	if err != nil {
 		return nil, err
 	}

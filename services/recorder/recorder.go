@@ -132,8 +132,7 @@ func (r *Recorder) resume(ctx context.Context, lease *store.Lease, run, id strin
 	case info.Started.ID != id:
 		return eventlog.ErrNoRun
 	case mark.LogID != "" && mark.LogID != id:
-		return errors.New("the database holds a different run of this name, from another log: " +
-			"give this run another name, or use another database")
+		return fmt.Errorf("%w: give this run another name, or use another database", store.ErrForeign)
 	case mark.Position > info.LastEvent:
 		return errors.New("the database is ahead of the log, which has lost events: restore the log, or rebuild the views from it")
 	case mark.Position >= until:

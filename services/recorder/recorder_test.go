@@ -129,7 +129,7 @@ func (s *study) next() *events.DayClosed {
 	d := &events.Decisions{
 		Route: make([]uint8, n), Urgency: make([]float32, n), Reserve: make([]int32, n), Karma: s.karma, Amounts: []int32{0, -10, 7},
 	}
-	day := &events.DayClosed{Day: s.day, Flows: []events.Flow{{Price: 10}, {Price: -7}}, Prices: []int{10, -7}, Decisions: d}
+	day := &events.DayClosed{Day: s.day, Flows: []events.Flow{{Price: 10}, {Price: -7, CapacityShare: 8, CostWeight: 9, Changed: true}}, Prices: []int{10, -7}, Decisions: d}
 	s.karma = make([]int32, n)
 	for i := range n {
 		route := s.rng.IntN(3)
@@ -171,15 +171,15 @@ func TestEachFieldReachesItsColumn(t *testing.T) {
 	must(t, r.CatchUp(r.ctx, "a"))
 	r.want(`select status, days, days_done from runs`, "(running,9,0)")
 	s.append(&events.DayClosed{
-		Day: 1, Date: "2026-03-04", Demand: "trips", Travellers: 2, Stranded: 3, Cost: 4, OptimalCost: 5, Gap: 6, GapNominal: 7,
+		Day: 1, Date: "2026-03-04", Demand: "trips", Travellers: 2, Stranded: 3, Cost: 4, OptimalCost: 5, Gap: 6, GapNominal: 7, GapUnpriced: 7.5,
 		DiscomfortChange: 8, UrgencyChange: 9, MaxRegret: 10, Tolerance: 11, Converged: true,
 		KarmaTotal: 1 << 40, KarmaMean: 13, KarmaSD: 14, KarmaMin: 15, KarmaMax: 16, KarmaGini: 17, Digest: "d",
 		Flows: []events.Flow{{Travellers: 2, Share: 3, OptimalShare: 4, Discomfort: 5, DiscomfortJoined: 6, Price: -7}, {Closed: true}},
 	}, &events.SnapshotTaken{Day: 1, Karma: s.karma}, &events.StatusChanged{Status: events.StatusStopped, Days: 20})
 	must(t, r.CatchUp(r.ctx, "a"))
 
-	r.want(`select * from days`, "(a,1,2026-03-04,trips,2,3,4,5,6,7,8,9,10,11,t,1099511627776,13,14,15,16,17,d)")
-	r.want(`select * from flows order by route`, "(a,1,1,fast,2,3,4,5,6,-7,f) (a,1,2,slow,0,0,0,0,0,0,t)")
+	r.want(`select * from days`, "(a,1,2026-03-04,trips,2,3,4,5,6,7,7.5,8,9,10,11,t,1099511627776,13,14,15,16,17,d)")
+	r.want(`select * from flows order by route`, "(a,1,1,fast,2,3,4,5,6,-7,f,8,9,t) (a,1,2,slow,0,0,0,0,0,0,t,0,0,f)")
 	r.want(`select * from users order by user_id`, "(a,1,1,5000) (a,2,2,5000)")
 	r.want(`select * from ledger`, "")
 	r.want(`select run, status, users, days, days_done, seed, detail, parent, forked_at, created = to_timestamp(86400),

@@ -31,7 +31,7 @@ type sighting struct {
 
 // watch scans until ctx ends or a server refuses for good.
 func (s *Service) watch(ctx context.Context) error {
-	transient := func(err error) bool { return eventlog.Transient(err) || store.Transient(err) }
+	transient := func(err error) bool { return eventlog.Transient(err) || store.Transient(err) || store.Full(err) }
 	for {
 		var began time.Time
 		err := retry.Do(ctx, s.recorder.logger, "looking for runs to record", transient, func() error {

@@ -52,7 +52,7 @@ func (e *Engine) claim(started *events.RunStarted, done, days int, write func(*R
 
 // create starts a log with the events that fill appends. It is no run until they are all in.
 func (e *Engine) create(ctx context.Context, started events.RunStarted, days int, fill func(*Run) error) (*Run, error) {
-	started.ID, started.Created, started.Model, started.Arch = rand.Text(), time.Now().UTC(), sim.Model, runtime.GOARCH
+	started.ID, started.Created = rand.Text(), time.Now().UTC()
 	return e.claim(&started, started.ForkedAt, days, func(r *Run) (err error) {
 		if r.writer, err = e.log.Create(ctx, started.Run, r.presence.name); err != nil {
 			return err
@@ -73,7 +73,7 @@ func (e *Engine) create(ctx context.Context, started events.RunStarted, days int
 // Create logs a new run and claims it.
 func (e *Engine) Create(ctx context.Context, s *Setup) (*Run, error) {
 	sc := s.Scenario
-	started := events.RunStarted{Run: sc.Name, Detail: s.detail, Demand: s.source, Scenario: sc, Study: s.study}
+	started := events.RunStarted{Run: sc.Name, Model: sim.Model, Arch: runtime.GOARCH, Detail: s.detail, Demand: s.source, Scenario: sc, Study: s.study}
 	state, inputs := &sim.State{Threads: e.threads}, []events.Event{sim.Populate(sc, s.population)}
 	if err := cmp.Or(state.Apply(&started), state.Apply(inputs[0])); err != nil {
 		return nil, err
