@@ -85,11 +85,12 @@ type (
 		events.DayClosed
 	}
 	flowRow struct {
-		Run    string `json:"run"`
-		Day    int    `json:"day"`
-		Route  int    `json:"route"`
-		Name   string `json:"name"`
-		Closed bool   `json:"closed"` // also when false
+		Run     string `json:"run"`
+		Day     int    `json:"day"`
+		Route   int    `json:"route"`
+		Name    string `json:"name"`
+		Closed  bool   `json:"closed"` // also when false
+		Changed bool   `json:"changed"`
 		events.Flow
 	}
 	proposalRow struct {
@@ -163,7 +164,7 @@ func (c *Comparison) addDay(ctx context.Context, day *events.DayClosed) error {
 	row.Decisions, row.Flows = nil, nil
 	c.days = append(c.days, row)
 	for j, f := range day.Flows {
-		c.flows = append(c.flows, flowRow{c.run, day.Day, j + 1, c.row.routes[j], f.Closed, f})
+		c.flows = append(c.flows, flowRow{c.run, day.Day, j + 1, c.row.routes[j], f.Closed, f.Changed, f})
 	}
 	if day.Decisions == nil {
 		return nil

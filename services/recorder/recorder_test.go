@@ -129,7 +129,7 @@ func (s *study) next() *events.DayClosed {
 	d := &events.Decisions{
 		Route: make([]uint8, n), Urgency: make([]float32, n), Reserve: make([]int32, n), Karma: s.karma, Amounts: []int32{0, -10, 7},
 	}
-	day := &events.DayClosed{Day: s.day, Flows: []events.Flow{{Price: 10}, {Price: -7, CapacityShare: 8, CostWeight: 9, Changed: true}}, Prices: []int{10, -7}, Decisions: d}
+	day := &events.DayClosed{Day: s.day, Flows: []events.Flow{{Price: 10}, {Price: -7}}, Prices: []int{10, -7}, Decisions: d}
 	s.karma = make([]int32, n)
 	for i := range n {
 		route := s.rng.IntN(3)
@@ -174,7 +174,7 @@ func TestEachFieldReachesItsColumn(t *testing.T) {
 		Day: 1, Date: "2026-03-04", Demand: "trips", Travellers: 2, Stranded: 3, Cost: 4, OptimalCost: 5, Gap: 6, GapNominal: 7, GapUnpriced: 7.5,
 		DiscomfortChange: 8, UrgencyChange: 9, MaxRegret: 10, Tolerance: 11, Converged: true,
 		KarmaTotal: 1 << 40, KarmaMean: 13, KarmaSD: 14, KarmaMin: 15, KarmaMax: 16, KarmaGini: 17, Digest: "d",
-		Flows: []events.Flow{{Travellers: 2, Share: 3, OptimalShare: 4, Discomfort: 5, DiscomfortJoined: 6, Price: -7}, {Closed: true}},
+		Flows: []events.Flow{{Travellers: 2, Share: 3, OptimalShare: 4, Discomfort: 5, DiscomfortJoined: 6, Price: -7, CapacityShare: 8, CostWeight: 9, Changed: true}, {Closed: true}},
 	}, &events.SnapshotTaken{Day: 1, Karma: s.karma}, &events.StatusChanged{Status: events.StatusStopped, Days: 20})
 	must(t, r.CatchUp(r.ctx, "a"))
 
