@@ -58,6 +58,7 @@ func (a *app) runCommand() *cobra.Command {
 	changes.declare(cmd, "users", "days", "seed", "prices")
 	flags.StringVar(&request.Population, "population", "", "`file` with the columns user, karma and reserve")
 	flags.StringVar(&request.Trips, "trips", "", "`file` with the columns day, user and urgency")
+	a.declareDemand(cmd, &request.Counts)
 	flags.StringVar(&request.Detail, "detail", events.DetailLedger, "what to keep: ledger (every user's days) or days (totals only)")
 	how.declare(cmd)
 	return cmd

@@ -3,6 +3,7 @@ package engine
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"strconv"
 
@@ -22,6 +23,7 @@ type Request struct {
 	Detail     string
 	Population string // a file's path, or ""
 	Trips      string // a file's path, or ""
+	Counts     CountFile
 
 	// Whether the user asked for the scenario's users and days themselves, so
 	// that a file which says otherwise is an error and not an override.
@@ -46,6 +48,14 @@ func Prepare(r Request) (*Setup, error) {
 	s := &Setup{Scenario: r.Scenario, detail: r.Detail, source: events.DemandDrawn}
 	if r.Population != "" {
 		if err := s.readPopulation(r); err != nil {
+			return nil, err
+		}
+	}
+	if r.Counts.Path != "" {
+		if r.Trips != "" {
+			return nil, errors.New("demand comes from counts or from trips: give only one")
+		}
+		if err := s.readCounts(r); err != nil {
 			return nil, err
 		}
 	}

@@ -26,6 +26,14 @@ var (
 	ungroup    = strings.NewReplacer(",", "", ".", "", " ", "")
 )
 
+// Number reads one cell by itself. Mark is the decimal mark that the cell
+// proves, if any. For a cell like 1.234, open is the mark that may be of either
+// kind, and value is the reading with a thousands separator.
+func Number(cell string) (value float64, mark, open byte, ok bool) {
+	n, ok := parseNumber(cell)
+	return n.value, n.mark, n.open, ok
+}
+
 // parseNumber reads a finite decimal number with either mark.
 func parseNumber(cell string) (number, bool) {
 	if n, ok := parseSimple(cell); ok {

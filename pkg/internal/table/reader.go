@@ -12,8 +12,10 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 	"strings"
 	"unicode"
+	"unicode/utf8"
 
 	"karmasim/pkg/internal/text"
 )
@@ -29,6 +31,9 @@ type Options struct {
 
 	// Sheet names the sheet of a workbook.
 	Sheet string
+
+	// SheetFlag is the flag that sets Sheet, if the user has one.
+	SheetFlag string
 }
 
 // A Row has at least one cell that is not empty. Cells are valid UTF-8 without
@@ -48,10 +53,19 @@ type source interface {
 // A Reader gives the rows of a file.
 type Reader struct {
 	Path      string
-	Delimiter rune // 0 for a workbook
+	Delimiter rune   // 0 for a workbook
+	Encoding  string // of the rows read so far; "" for a workbook
+	Sheet     string
+	Date1904  bool // a workbook's serial dates count from 1904
 
-	file *os.File
-	src  source
+	file  *os.File
+	src   source
+	ahead []peeked
+}
+
+type peeked struct {
+	row Row
+	err error
 }
 
 // Open tells the file's form from its content, and reads it once, so it may be a pipe.
@@ -62,15 +76,19 @@ func Open(path string, opts Options) (*Reader, error) {
 	}
 	r := &Reader{Path: path, file: file}
 	in := bufio.NewReader(file)
-	magic, _ := in.Peek(4) // a failure comes back on the first Read
+	magic, _ := in.Peek(text.HeadSize) // a failure comes back on the first Read
 	switch {
 	case bytes.HasPrefix(magic, []byte("PK\x03\x04")):
-		r.src, err = openWorkbook(in, opts)
+		var s *sheet
+		if s, err = openWorkbook(in, opts); err == nil {
+			r.src, r.Sheet, r.Date1904 = s, s.name, s.date1904
+		}
 	case bytes.HasPrefix(magic, []byte("\xd0\xcf\x11\xe0")):
 		err = errors.New("an xls or encrypted workbook; save it as CSV, or as xlsx without a password")
 	case bytes.HasPrefix(magic, []byte("\x1f\x8b")):
 		err = errors.New("compressed with gzip; unpack it first")
 	default:
+		r.Encoding = text.Encoding(magic)
 		r.src, r.Delimiter, err = openDelimited(in, opts)
 	}
 	if err != nil {
@@ -82,13 +100,52 @@ func Open(path string, opts Options) (*Reader, error) {
 
 // Next returns the next row that is not blank, or io.EOF.
 func (r *Reader) Next() (Row, error) {
+	if len(r.ahead) == 0 {
+		return r.read()
+	}
+	first := r.ahead[0]
+	r.ahead = r.ahead[1:]
+	return first.row, first.err
+}
+
+// Peek returns up to n of the first rows, which Next will still give. It looks
+// past a stray quote, which titles have, and leaves that error to Next.
+func (r *Reader) Peek(n int) ([]Row, error) {
+	var rows []Row
+	for range n {
+		row, err := r.read()
+		if errors.Is(err, io.EOF) {
+			break
+		} else if err != nil && !errors.Is(err, errBareQuote) {
+			return nil, err
+		}
+		row.Cells = slices.Clone(row.Cells)
+		r.ahead = append(r.ahead, peeked{row, err})
+		if err == nil {
+			rows = append(rows, row)
+		}
+	}
+	return rows, nil
+}
+
+// SkipThrough drops the rows that Peek has seen, up to and including a line.
+func (r *Reader) SkipThrough(line int) {
+	for len(r.ahead) > 0 && r.ahead[0].row.Line <= line {
+		r.ahead = r.ahead[1:]
+	}
+}
+
+func (r *Reader) read() (Row, error) {
 	for {
 		row, err := r.src.next()
 		if err != nil {
 			if errors.Is(err, io.EOF) {
 				return Row{}, io.EOF
 			}
-			return Row{}, r.Errorf(row.Line, "%w", err)
+			return Row{Line: row.Line}, r.Errorf(row.Line, "%w", err)
+		}
+		if r.Encoding == "UTF-8" && slices.ContainsFunc(row.Cells, func(cell string) bool { return !utf8.ValidString(cell) }) {
+			r.Encoding = "Windows-1252"
 		}
 		if tidy(row.Cells) {
 			return row, nil

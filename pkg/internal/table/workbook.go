@@ -21,9 +21,12 @@ type sheet struct {
 	book *excelize.File
 	rows *excelize.Rows
 	line int
+
+	name     string
+	date1904 bool
 }
 
-func openWorkbook(r io.Reader, opts Options) (_ source, err error) {
+func openWorkbook(r io.Reader, opts Options) (_ *sheet, err error) {
 	defer recoverDamage(&err)
 	data, err := io.ReadAll(io.LimitReader(r, maxWorkbook+1))
 	if err != nil {
@@ -39,9 +42,11 @@ func openWorkbook(r io.Reader, opts Options) (_ source, err error) {
 		return nil, damaged(err)
 	}
 	s := &sheet{book: book}
-	name, err := chooseSheet(book, opts)
-	if err == nil {
-		s.rows, err = book.Rows(name)
+	if props, err := book.GetWorkbookProps(); err == nil && props.Date1904 != nil {
+		s.date1904 = *props.Date1904
+	}
+	if s.name, err = chooseSheet(book, opts); err == nil {
+		s.rows, err = book.Rows(s.name)
 	}
 	if err != nil {
 		_ = book.Close()
@@ -79,6 +84,9 @@ func chooseSheet(book *excelize.File, opts Options) (string, error) {
 		return "", fmt.Errorf("none of the sheets %q has a table with the expected header; check the names of the columns", names)
 	case 1:
 		return candidates[0], nil
+	}
+	if opts.SheetFlag != "" {
+		return "", fmt.Errorf("the sheets %q each hold a table; choose one with %s", candidates, opts.SheetFlag)
 	}
 	return "", fmt.Errorf("the sheets %q each hold a table; save the one you mean as a file of its own", candidates)
 }

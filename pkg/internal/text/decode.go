@@ -19,7 +19,28 @@ import (
 // so the result need not be valid UTF-8.
 func NewReader(r io.Reader) io.Reader {
 	in := bufio.NewReaderSize(r, 64<<10)
-	head, _ := in.Peek(512) // a failure comes back on the first Read
+	head, _ := in.Peek(HeadSize) // a failure comes back on the first Read
+	r = in
+	switch Encoding(head) {
+	case "UTF-32":
+		r = utf32.UTF32(utf32.LittleEndian, utf32.UseBOM).NewDecoder().Reader(in)
+	case "UTF-16LE":
+		r = unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewDecoder().Reader(in)
+	case "UTF-16BE":
+		r = unicode.UTF16(unicode.BigEndian, unicode.UseBOM).NewDecoder().Reader(in)
+	default:
+		if bytes.HasPrefix(head, []byte("\xef\xbb\xbf")) {
+			_, _ = in.Discard(3) // already buffered
+		}
+	}
+	return transform.NewReader(r, &lineEnds{})
+}
+
+// HeadSize is how many of a file's first bytes tell its encoding.
+const HeadSize = 512
+
+// Encoding names the Unicode form that a file's first bytes suggest.
+func Encoding(head []byte) string {
 	starts := func(mark string) bool { return bytes.HasPrefix(head, []byte(mark)) }
 	var zeros [2]int // at even and odd offsets: unmarked UTF-16 has them on one side
 	for i, b := range head {
@@ -27,18 +48,16 @@ func NewReader(r io.Reader) io.Reader {
 			zeros[i%2]++
 		}
 	}
-	r = in
 	switch {
 	case starts("\xef\xbb\xbf"):
-		_, _ = in.Discard(3) // already buffered
 	case starts("\xff\xfe\x00\x00"), starts("\x00\x00\xfe\xff"):
-		r = utf32.UTF32(utf32.LittleEndian, utf32.UseBOM).NewDecoder().Reader(in)
-	case starts("\xff\xfe"), starts("\xfe\xff"), zeros[1] > len(head)/8+4*zeros[0]:
-		r = unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewDecoder().Reader(in)
-	case zeros[0] > len(head)/8+4*zeros[1]:
-		r = unicode.UTF16(unicode.BigEndian, unicode.UseBOM).NewDecoder().Reader(in)
+		return "UTF-32"
+	case starts("\xfe\xff"), zeros[0] > len(head)/8+4*zeros[1]:
+		return "UTF-16BE"
+	case starts("\xff\xfe"), zeros[1] > len(head)/8+4*zeros[0]:
+		return "UTF-16LE"
 	}
-	return transform.NewReader(r, &lineEnds{})
+	return "UTF-8"
 }
 
 // lineEnds rewrites CR, CRLF and the CRCRLF of a twice-converted file as LF.

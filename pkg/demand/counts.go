@@ -1,0 +1,195 @@
+package demand
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"karmasim/pkg/internal/table"
+)
+
+// CountOptions settle what a count file leaves open. The zero value settles
+// nothing. Errors name each option as a flag: DateColumn is --date-column.
+type CountOptions struct {
+	DateColumn, CountColumn, TimeColumn string // a name, or a position from 1
+
+	Sheet     string
+	Where     []string // "column=value": only rows that match all of them are read
+	DateOrder string   // dmy, mdy or ymd
+	Year      int      // of the earliest date, for dates that have none
+	Decimal   string   // point or comma
+	Stamps    string   // whether a time is the start or the end of its interval
+	Hours     string   // "7-9" is from 07:00 until 09:00
+	Repeats   string   // refuse, sum, mean, max or first
+	From, To  string   // the first and last date to keep, as 2006-01-02
+}
+
+// A DayCount is the traffic of one calendar day.
+type DayCount struct {
+	Date   time.Time // midnight in UTC
+	Count  float64
+	Filled bool // the file lacks all or part of the day, so Count is an estimate
+}
+
+// Counts has every day from a file's first to its last.
+type Counts []DayCount
+
+// A countFile is a count file on its way to becoming Counts.
+type countFile struct {
+	*table.Reader
+	CountOptions
+	note func(string)
+
+	firstDay, lastDay int // From and To
+	opens, closes     int // Hours, in seconds
+
+	header             table.Row
+	date, clock, count int // columns; clock is -1 if there is none
+	filters            []filter
+
+	dates    []writtenDate // each once
+	readings []reading
+}
+
+// ReadCounts sums a file of daily or finer counts to days, and fills what is
+// missing. It tells note, which may be nil, what it detected and mended.
+func ReadCounts(path string, o CountOptions, note func(string)) (Counts, error) {
+	f := &countFile{CountOptions: o, note: note}
+	err := f.checkOptions()
+	if err != nil {
+		return nil, err
+	}
+	if f.Reader, err = table.Open(path, table.Options{IsHeader: f.marksTable, Sheet: o.Sheet, SheetFlag: "--sheet"}); err != nil {
+		return nil, err
+	}
+	defer func() { _ = f.Close() }()
+	for _, step := range []func() error{f.findLayout, f.readRows, f.settleDates, f.keepPeriod} {
+		if err := step(); err != nil {
+			return nil, err
+		}
+	}
+	days, err := f.sumToDays()
+	if err != nil {
+		return nil, err
+	}
+	return f.fill(days)
+}
+
+// Shares returns the share of the population that travels on each day. A count
+// of peak maps to 1 − stayHome. If peak is 0 it is the largest count that was
+// not filled, and a filled day gets no larger share than that day.
+func (c Counts) Shares(stayHome, peak float64) ([]float64, error) {
+	if !(stayHome >= 0 && stayHome <= 1) {
+		return nil, fmt.Errorf("--stay-home %v: use a number from 0 to 1", stayHome)
+	}
+	if !(peak >= 0 && peak <= math.MaxFloat64) {
+		return nil, fmt.Errorf("--peak %v: use a count above 0", peak)
+	}
+	var busiest DayCount
+	for _, d := range c {
+		if !d.Filled && d.Count > busiest.Count {
+			busiest = d
+		}
+	}
+	ceiling := 1.0
+	if peak == 0 {
+		peak, ceiling = cmp.Or(busiest.Count, 1), 1-stayHome
+	}
+	if least := busiest.Count * (1 - stayHome); least > peak*(1+1e-12) {
+		return nil, fmt.Errorf("--peak %s: the count %s of %s would mean more travellers than users; use %s or more",
+			plain(peak), plain(busiest.Count), busiest.Date.Format(time.DateOnly), plain(math.Ceil(least)))
+	}
+	shares := make([]float64, len(c))
+	for i, d := range c {
+		shares[i] = min(d.Count*(1-stayHome)/peak, ceiling)
+	}
+	return shares, nil
+}
+
+var hourRange = regexp.MustCompile(`^(\d\d?)(?::([0-5]\d))? *[-–] *(\d\d?)(?::([0-5]\d))?$`)
+
+func (f *countFile) checkOptions() (err error) {
+	for _, c := range [][]string{
+		{"--date-order", f.DateOrder, "dmy", "mdy", "ymd"},
+		{"--decimal", f.Decimal, "point", "comma"},
+		{"--stamps", f.Stamps, "start", "end"},
+		{"--repeats", f.Repeats, "refuse", "sum", "mean", "max", "first"},
+	} {
+		if c[1] != "" && !slices.Contains(c[2:], c[1]) {
+			return fmt.Errorf("%s %q: use one of %s", c[0], c[1], strings.Join(c[2:], ", "))
+		}
+	}
+	if f.Year != 0 && (f.Year < firstYear || f.Year > lastYear) {
+		return fmt.Errorf("--year %d: use a year from %d to %d", f.Year, firstYear, lastYear)
+	}
+	f.closes = daySeconds
+	if m := hourRange.FindStringSubmatch(f.Hours); m != nil {
+		f.opens, f.closes = 3600*atoi(m[1])+60*atoi(m[2]), 3600*atoi(m[3])+60*atoi(m[4])
+	} else if f.Hours != "" {
+		f.closes = 0
+	}
+	if f.opens >= f.closes || f.closes > daySeconds {
+		return fmt.Errorf("--hours %q: give a start and a later end within one day, as in 7-9 or 16:30-24", f.Hours)
+	}
+	if f.firstDay, err = optionalDay("--from", f.From, math.MinInt32); err != nil {
+		return err
+	}
+	f.lastDay, err = optionalDay("--to", f.To, math.MaxInt32)
+	return err
+}
+
+func optionalDay(flag, value string, otherwise int) (int, error) {
+	if value == "" {
+		return otherwise, nil
+	}
+	t, err := time.Parse(time.DateOnly, value)
+	if err != nil {
+		return 0, fmt.Errorf("%s %q: write a date as 2025-01-31", flag, value)
+	}
+	return dayOf(t), nil
+}
+
+func (f *countFile) notef(format string, args ...any) {
+	if f.note != nil {
+		f.note(fmt.Sprintf(format, args...))
+	}
+}
+
+// fail returns an error about the file as a whole.
+func (f *countFile) fail(format string, args ...any) error {
+	return fmt.Errorf("%s: %s", f.Path, fmt.Sprintf(format, args...))
+}
+
+// A tally counts the cases of one kind, and keeps the first few for a note.
+type tally struct {
+	n     int
+	first []string
+}
+
+func (t *tally) add(example string) {
+	if t.n++; t.n <= 5 {
+		t.first = append(t.first, example)
+	}
+}
+
+func (f *countFile) report(t tally, what string) {
+	if t.n > len(t.first) {
+		t.first = append(t.first, "…")
+	}
+	if t.n > 0 {
+		f.notef("%s: %d (%s)", what, t.n, strings.Join(t.first, ", "))
+	}
+}
+
+func plain(x float64) string { return strconv.FormatFloat(x, 'f', -1, 64) }
+
+// atoi reads digits that a pattern has matched. None are 0.
+func atoi(digits string) int {
+	n, _ := strconv.Atoi(digits)
+	return n
+}

@@ -1,0 +1,92 @@
+package demand
+
+import (
+	"math"
+	"slices"
+)
+
+// A profile says how some complete days' traffic is spread over the intervals.
+type profile struct {
+	days  []int // their places, in order
+	slots map[int]float64
+	total float64
+}
+
+func (p *profile) add(place int, d countedDay) {
+	if p.slots == nil {
+		p.slots = map[int]float64{}
+	}
+	p.days, p.total = append(p.days, place), p.total+d.total
+	for _, s := range d.slots {
+		p.slots[s.index] += s.count
+	}
+}
+
+// estimate returns the whole count of a day that is not complete. If what was
+// counted is usually half of a day or more, it is scaled up. Otherwise the rest
+// comes from the nearest complete days on either side.
+func (p *profile) estimate(days []countedDay, place int) float64 {
+	d, share := days[place], 0.0
+	for _, s := range d.slots {
+		share += p.slots[s.index] / max(p.total, math.SmallestNonzeroFloat64)
+	}
+	if share >= 0.5 {
+		return d.total / share
+	}
+	next, _ := slices.BinarySearch(p.days, place)
+	before, after := p.days[max(next-1, 0)], p.days[min(next, len(p.days)-1)]
+	return d.total + (1-share)*(days[before].total+days[after].total)/2
+}
+
+// fill estimates the days that are not complete.
+func (f *countFile) fill(days []countedDay) (Counts, error) {
+	var weekdays [7]profile
+	var all profile
+	for i, d := range days {
+		if d.complete {
+			weekdays[i%7].add(i, d)
+			all.add(i, d)
+		}
+	}
+	if all.days == nil {
+		return nil, f.fail("no day is complete, so none can be filled; choose --hours that some days cover")
+	}
+	if all.total == 0 {
+		return nil, f.fail("every complete day counts 0 in %s; check --count-column", f.name(f.count))
+	}
+	counts := make(Counts, len(days))
+	var partial, missing, unlike, zero tally
+	busiest := all.days[0]
+	for i, d := range days {
+		counts[i] = DayCount{Date: dateOf(d.day), Count: math.Round(d.total*1e6) / 1e6, Filled: !d.complete}
+		if d.total == math.Trunc(d.total) {
+			counts[i].Count = d.total // too large, perhaps, to be scaled exactly
+		}
+		if d.complete {
+			if d.total == 0 {
+				zero.add(iso(d.day))
+			} else if d.total > days[busiest].total {
+				busiest = i
+			}
+			continue
+		}
+		like := &weekdays[i%7]
+		switch {
+		case like.days == nil:
+			like = &all
+			unlike.add(iso(d.day))
+		case d.slots == nil:
+			missing.add(iso(d.day))
+		default:
+			partial.add(iso(d.day))
+		}
+		counts[i].Count = math.Round(like.estimate(days, i))
+	}
+	f.report(partial, "days lacking hours, so filled from the weekday's usual profile")
+	f.report(missing, "days missing, so filled from the nearest complete days of the same weekday")
+	f.report(unlike, "days missing or lacking hours, so filled from other weekdays for want of a complete one of their own")
+	f.report(zero, "days kept with a count of 0, though the counter may have been off")
+	f.notef("%d days from %s to %s, %d of them filled; the busiest complete day is %s with %s",
+		len(days), iso(days[0].day), iso(days[len(days)-1].day), len(days)-len(all.days), iso(days[busiest].day), plain(counts[busiest].Count))
+	return counts, nil
+}
