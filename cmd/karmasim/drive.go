@@ -3,12 +3,15 @@ package main
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 	"golang.org/x/sync/errgroup"
 
 	"karmasim/internal/embedded"
+	"karmasim/internal/feed"
 	"karmasim/internal/summary"
 	"karmasim/pkg/events"
 	"karmasim/services/designer"
@@ -20,17 +23,33 @@ import (
 type driving struct {
 	threads threadCount
 	detach  bool
+	listen  listening
 }
 
 func (d *driving) declare(cmd *cobra.Command) {
 	d.threads.declare(cmd)
 	cmd.Flags().BoolVar(&d.detach, "detach", false, "queue the run for the engines, and return at once")
+	d.listen.declareAddress(cmd.Flags())
+	secret := pflag.NewFlagSet("", pflag.ContinueOnError)
+	d.listen.declareToken(secret)
+	bindEnvironment(secret)
+	cmd.Flags().AddFlagSet(secret)
 }
 
 // drive takes the run that open returns to its last day, with all services in
 // this process, and prints its summary once that day can be queried.
 func (a *app) drive(cmd *cobra.Command, how driving, open func(*engine.Engine) (*engine.Run, error)) error {
 	ctx := cmd.Context()
+	if how.detach && how.listen.address != "" {
+		return errors.New("--listen cannot go with --detach, which returns at once: give it to serve or engine")
+	}
+	server, err := how.listen.open()
+	if err != nil {
+		return err
+	}
+	if server != nil {
+		defer server.Close()
+	}
 	log, err := a.Log(ctx)
 	if err != nil {
 		return err
@@ -42,6 +61,10 @@ func (a *app) drive(cmd *cobra.Command, how driving, open func(*engine.Engine) (
 	run, err := open(engine.New(log, a.Logger, int(how.threads)))
 	if err != nil {
 		return err
+	}
+	done, total := run.Days()
+	if run.Live() && done < total {
+		a.explainFeeding(cmd, run.Name(), done+1, server)
 	}
 	if how.detach {
 		if err := run.Queue(ctx); err != nil {
@@ -68,7 +91,16 @@ func (a *app) drive(cmd *cobra.Command, how driving, open func(*engine.Engine) (
 	}
 	defer leave()
 
-	_, total := run.Days()
+	if server != nil {
+		feed.Mount(server.Mux, log)
+		services.Go(func() error {
+			if err := server.Serve(beside, a.Logger); err != nil {
+				a.Logger.Error().Err(err).Msg("going on without HTTP")
+			}
+			return nil
+		})
+	}
+
 	run.OnDay = func(day *events.DayClosed) { a.stderr.progress(day.Day, total, "days, gap "+percent(day.Gap)) }
 	err = run.Advance(ctx)
 	a.stderr.endProgress()

@@ -19,7 +19,7 @@ On SIGTERM it ends the day and hands its runs back. It needs NATS only.`,
 	}
 	var threads threadCount
 	threads.declare(cmd)
-	return a.serving(cmd, a.engineService(cmd, &threads))
+	return a.serving(cmd, a.webService(cmd.Flags()), a.engineService(cmd, &threads))
 }
 
 func (a *app) engineService(cmd *cobra.Command, threads *threadCount) opener {

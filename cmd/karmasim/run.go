@@ -59,6 +59,7 @@ func (a *app) runCommand() *cobra.Command {
 	flags.StringVar(&request.Population, "population", "", "`file` with the columns user, karma and reserve")
 	flags.StringVar(&request.Trips, "trips", "", "`file` with the columns day, user and urgency")
 	a.declareDemand(cmd, &request.Counts)
+	flags.BoolVar(&request.Live, "live", false, "wait for each day's demand from a feed")
 	flags.StringVar(&request.Detail, "detail", events.DetailLedger, "what to keep: ledger (every user's days) or days (totals only)")
 	how.declare(cmd)
 	return cmd

@@ -11,5 +11,5 @@ It also keeps the data folder's servers up for other programs.`,
 	}
 	var threads threadCount
 	threads.declare(cmd)
-	return a.serving(cmd, a.designerService(&threads), a.recorderService(cmd, a.StoreIfAny), a.engineService(cmd, &threads))
+	return a.serving(cmd, a.webService(cmd.Flags()), a.designerService(&threads), a.recorderService(cmd, a.StoreIfAny), a.engineService(cmd, &threads))
 }

@@ -115,11 +115,11 @@ func (l *Log) Runs(ctx context.Context) ([]string, error) {
 	return runs, nil
 }
 
-// Delete removes a run's log, also one that is not set up. Its readers and
+// Delete removes a run's log and inbox, also if it is not set up. Its readers and
 // writers get [ErrNoRun].
 func (l *Log) Delete(ctx context.Context, run string) error {
 	var id string
-	return l.try(ctx, "deleting run "+run, func(ctx context.Context) error {
+	err := l.try(ctx, "deleting run "+run, func(ctx context.Context) error {
 		s, err := l.find(ctx, run)
 		if id != "" && (errors.Is(err, ErrNoRun) || (err == nil && s.id != id)) {
 			return nil // an earlier attempt did it, and its answer was lost
@@ -130,4 +130,8 @@ func (l *Log) Delete(ctx context.Context, run string) error {
 		id = s.id
 		return againIfGone(l.js.DeleteStream(ctx, streamName(run)))
 	})
+	if err != nil {
+		return err
+	}
+	return l.deleteInputs(ctx, run)
 }

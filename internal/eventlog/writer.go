@@ -208,7 +208,7 @@ func (d *delivery) publish(ctx context.Context, stop int) error {
 		case <-ctx.Done():
 			return ctx.Err()
 		case <-time.After(askEvery):
-			if err := d.askForFault(ctx); err != nil {
+			if err := d.l.askForFault(ctx, d.run); err != nil {
 				return err
 			}
 			continue
@@ -228,11 +228,11 @@ func (d *delivery) publish(ctx context.Context, stop int) error {
 }
 
 // askForFault returns ErrFull if the server admits that its store has failed.
-func (d *delivery) askForFault(ctx context.Context) error {
+func (l *Log) askForFault(ctx context.Context, run string) error {
 	ctx, cancel := context.WithTimeout(ctx, 4*askEvery)
 	defer cancel()
-	if answer, err := d.l.nc.RequestWithContext(ctx, faultSubject, nil); err == nil {
-		return fmt.Errorf("run %q: %w: %s; free some disk space", d.run, ErrFull, answer.Data)
+	if answer, err := l.nc.RequestWithContext(ctx, faultSubject, nil); err == nil {
+		return fmt.Errorf("run %q: %w: %s; free some disk space", run, ErrFull, answer.Data)
 	}
 	return nil
 }

@@ -52,6 +52,11 @@ func (e *Engine) claim(started *events.RunStarted, done, days int, write func(*R
 
 // create starts a log with the events that fill appends. It is no run until they are all in.
 func (e *Engine) create(ctx context.Context, started events.RunStarted, days int, fill func(*Run) error) (*Run, error) {
+	if started.Demand == events.DemandLive {
+		if err := e.log.KeepMail(ctx); err != nil {
+			return nil, err
+		}
+	}
 	started.ID, started.Created = rand.Text(), time.Now().UTC()
 	return e.claim(&started, started.ForkedAt, days, func(r *Run) (err error) {
 		if r.writer, err = e.log.Create(ctx, started.Run, r.presence.name); err != nil {
@@ -126,6 +131,9 @@ func (e *Engine) checkDays(ctx context.Context, started *events.RunStarted, done
 	}
 	if days < done {
 		return fmt.Errorf("a total of %d days is less than the %d that are done: give at least that, or fork at an earlier day", days, done)
+	}
+	if started.Demand == events.DemandLive {
+		return nil
 	}
 	_, err := demandFor(ctx, e.log, started, days)
 	return err

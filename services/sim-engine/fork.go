@@ -60,6 +60,14 @@ func (e *Engine) branch(ctx context.Context, parent eventlog.Info, day int, name
 		e.logger.Warn().Msgf("run %q left its own parent only after day %d, so this fork lacks what it changed there", parent.Started.Run, parent.Started.ForkedAt)
 	}
 	from.Days = parent.Status.Days
+	live := parent.Started.Demand == events.DemandLive
+	if live { // or it would wait for days that nobody is sending it
+		fed, err := fedDays(ctx, e.log, parent.Started.Run)
+		if err != nil {
+			return nil, err
+		}
+		from.Days = min(from.Days, fed)
+	}
 	if change.Scenario, err = edit(from); err != nil {
 		return nil, err
 	}
@@ -67,6 +75,11 @@ func (e *Engine) branch(ctx context.Context, parent eventlog.Info, day int, name
 	change.Repriced = change.Repriced || !slices.Equal(from.Prices(), change.Scenario.Prices())
 	if err := sim.CheckChange(from, change.Scenario); err != nil {
 		return nil, err
+	}
+	if live {
+		if err := checkClosures(ctx, e.log, parent.Started.Run, change); err != nil {
+			return nil, err
+		}
 	}
 	return change, e.checkDays(ctx, parent.Started, day, change.Scenario.Days)
 }

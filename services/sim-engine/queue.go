@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"karmasim/internal/eventlog"
+	"karmasim/internal/feed"
 	"karmasim/pkg/events"
 )
 
@@ -24,8 +25,14 @@ func (r *Run) Queue(ctx context.Context) error {
 
 // Serve takes runs from the queue, up to slots at once, until ctx ends. Runs that
 // it then has go back to the queue at a day's end. If this process dies, the
-// queue hands them out again after some seconds. OnDay may be nil.
+// queue hands them out again after some seconds. A live run gives up its slot
+// once it has to wait for its feed, whose subjects Serve answers. OnDay may be nil.
 func (e *Engine) Serve(ctx context.Context, slots int, onDay func(run string, day *events.DayClosed)) error {
+	stop, err := feed.Listen(ctx, e.log, e.logger)
+	if err != nil {
+		return err
+	}
+	defer stop()
 	queue, err := e.log.OpenQueue(ctx)
 	var running sync.WaitGroup
 	defer running.Wait()
@@ -39,8 +46,9 @@ func (e *Engine) Serve(ctx context.Context, slots int, onDay func(run string, da
 		var job *eventlog.Job
 		if job, err = queue.Next(ctx); err == nil {
 			running.Go(func() {
-				defer func() { <-free }()
-				e.work(ctx, job, onDay)
+				release := sync.OnceFunc(func() { <-free })
+				defer release()
+				e.work(ctx, job, release, onDay)
 			})
 		}
 	}
@@ -52,7 +60,7 @@ func (e *Engine) Serve(ctx context.Context, slots int, onDay func(run string, da
 
 // work does a job. The log says what is wanted; a job only says where to look,
 // so one that comes twice does no harm.
-func (e *Engine) work(ctx context.Context, job *eventlog.Job, onDay func(string, *events.DayClosed)) {
+func (e *Engine) work(ctx context.Context, job *eventlog.Job, onWait func(), onDay func(string, *events.DayClosed)) {
 	info, err := e.log.Info(ctx, job.Run)
 	if err == nil && info.Status.Status != events.StatusQueued && info.Status.Status != events.StatusRunning {
 		job.Done()
@@ -64,7 +72,7 @@ func (e *Engine) work(ctx context.Context, job *eventlog.Job, onDay func(string,
 	}
 	if err == nil {
 		r.logger.Info().Int("day", r.done).Msg("took the run")
-		r.queued = true
+		r.queued, r.onWait = true, onWait
 		if onDay != nil {
 			r.OnDay = func(day *events.DayClosed) { onDay(job.Run, day) }
 		}

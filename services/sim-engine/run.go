@@ -10,6 +10,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"karmasim/internal/eventlog"
+	"karmasim/internal/feed"
 	"karmasim/pkg/events"
 	"karmasim/pkg/sim"
 )
@@ -38,9 +39,10 @@ type Run struct {
 	presence *presence
 	writer   *eventlog.Writer // nil if the run had finished already
 	started  *events.RunStarted
-	done     int  // days closed
-	days     int  // the total to reach
-	queued   bool // it came from the queue, and goes back if this engine ends
+	done     int    // days closed
+	days     int    // the total to reach
+	queued   bool   // it came from the queue, and goes back if this engine ends
+	onWait   func() // if set, called whenever it starts to wait for its feed
 
 	state    *sim.State // nil until it is loaded
 	snapshot int        // the day of the last one
@@ -62,6 +64,13 @@ func (r *Run) Advance(ctx context.Context) error {
 	defer r.presence.leave()
 	if r.writer == nil {
 		return nil
+	}
+	if r.Live() && !r.queued { // Serve listens for the runs that it has
+		stop, err := feed.Listen(ctx, r.engine.log, r.engine.logger)
+		if err != nil {
+			return err
+		}
+		defer stop()
 	}
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
@@ -140,7 +149,7 @@ func (r *Run) simulate(ctx context.Context, out *outbox) error {
 				return err
 			}
 		}
-		demand, err := demandFor(ctx, r.engine.log, r.started, r.state.Day()+1)
+		demand, err := r.nextDemand(ctx, out)
 		if err != nil {
 			return err
 		}

@@ -24,6 +24,7 @@ type Request struct {
 	Population string // a file's path, or ""
 	Trips      string // a file's path, or ""
 	Counts     CountFile
+	Live       bool // each day's demand comes from a feed
 
 	// Whether the user asked for the scenario's users and days themselves, so
 	// that a file which says otherwise is an error and not an override.
@@ -46,6 +47,12 @@ func Prepare(r Request) (*Setup, error) {
 		return nil, fmt.Errorf("detail %q: use %q or %q", r.Detail, events.DetailLedger, events.DetailDays)
 	}
 	s := &Setup{Scenario: r.Scenario, detail: r.Detail, source: events.DemandDrawn}
+	if r.Live {
+		if r.Trips != "" || r.Counts.Path != "" {
+			return nil, errors.New("a live run takes its demand from a feed: give no file of counts or trips with it")
+		}
+		s.source = events.DemandLive
+	}
 	if r.Population != "" {
 		if err := s.readPopulation(r); err != nil {
 			return nil, err

@@ -73,7 +73,7 @@ func (e *Engine) serveOnly(ctx context.Context, members []*member) error {
 			break
 		}
 		if slices.ContainsFunc(members, func(m *member) bool { return m.scenario.Name == job.Run }) {
-			quiet.work(ctx, job, nil)
+			quiet.work(ctx, job, nil, nil)
 		} else {
 			job.Return(3 * time.Second)
 		}

@@ -1,0 +1,85 @@
+package main
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"karmasim/internal/eventlog"
+	"karmasim/internal/feed"
+	"karmasim/internal/web"
+	"karmasim/pkg/scenario"
+)
+
+func (a *app) feedCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:   "feed RUN",
+		Short: "Send JSON Lines of demand from standard input to a live run",
+		Long: `Prints a line of JSON for each message, once it is stored or refused, and exits with 1 if any was refused.
+A message has a day or date, and travellers, a share or trips. The run's engine need not be up.`,
+		Example: `  echo '{"day":1,"travellers":870}' | karmasim feed twin`,
+		Args:    arguments(1, 1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			f, err := a.openFeed(cmd.Context(), args[0])
+			if err != nil {
+				return err
+			}
+			var sent, refused int
+			var first feed.Ack
+			out := json.NewEncoder(os.Stdout)
+			err = f.TakeLines(cmd.Context(), os.Stdin, func(ack feed.Ack) error {
+				if sent++; ack.Status == feed.Refused {
+					if refused++; refused == 1 {
+						first = ack
+					}
+				}
+				if err := out.Encode(ack); err != nil { // not wrapped: a closed output must not pass for success
+					return fmt.Errorf("%s; later lines were not sent", err.Error())
+				}
+				return nil
+			})
+			switch {
+			case err == nil && refused > 0:
+				return fmt.Errorf("refused %d of %s; the first is line %d: %s", refused, count(sent, "message"), first.Line, first.Reason)
+			case err == nil && sent == 0:
+				a.Logger.Warn().Msg("standard input had no messages")
+			}
+			return err
+		},
+	}
+}
+
+// openFeed allows for a run that was started a moment ago.
+func (a *app) openFeed(ctx context.Context, run string) (f *feed.Feed, err error) {
+	const wait = 10 * time.Second
+	if err := scenario.CheckName(run); err != nil {
+		return nil, err
+	}
+	for began, told := time.Now(), false; ; time.Sleep(50 * time.Millisecond) {
+		var log *eventlog.Log
+		if log, err = a.LogOf(ctx, run); err == nil {
+			f, err = feed.Open(ctx, log, run)
+		}
+		if !errors.Is(err, eventlog.ErrNoRun) || time.Since(began) > wait || ctx.Err() != nil {
+			return f, err
+		}
+		if !told && time.Since(began) > time.Second {
+			a.Logger.Info().Msgf("there is no run %q yet; waiting up to %v for it", run, wait)
+			told = true
+		}
+	}
+}
+
+// explainFeeding tells the ways into a live run. The server may be nil.
+func (a *app) explainFeeding(cmd *cobra.Command, run string, day int, server *web.Server) {
+	event := a.Logger.Info().Str("subject", eventlog.FeedPrefix+run)
+	if server != nil {
+		event.Str("post", server.URL()+"/api/runs/"+run+"/demand")
+	}
+	event.Msgf(`the run is live; feed it with: echo '{"day":%d,"share":0.9}' | %s feed %s`, day, a.invocation(cmd), run)
+}

@@ -1,0 +1,133 @@
+package main
+
+import (
+	"bufio"
+	"fmt"
+	"io"
+	"net/http"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/nats-io/nats.go"
+
+	"karmasim/internal/servertest"
+)
+
+func (s *shell) feed(run string, lines ...string) (*process, error) {
+	p := s.command("feed", run)
+	p.Stdin = strings.NewReader(strings.Join(lines, "\n"))
+	return p, p.Run()
+}
+
+func TestAMessyFeedAndAKillChangeNothing(t *testing.T) {
+	t.Parallel()
+	natsURL := servertest.NATSURL(t)
+	s := newShell(t, "--nats", natsURL)
+	s.keepServers()
+	days := []string{1: `{"day":1,"travellers":87}`, `{"date":"2025-03-02","share":0.5}`,
+		`{"day":3,"travellers":90,"changes":[{"route":1,"until":6,"closed":true}]}`,
+		`{"day":4,"trips":[{"user":9,"urgency":2},{"user":3,"urgency":0.5}]}`,
+		`{"day":5,"travellers":100,"urgency_scale":2}`, `{"day":6,"travellers":0}`, `{"day":7,"travellers":70}`, `{"day":8,"travellers":80}`}
+	live := []string{"run", "--live", "--users", "100", "--days", "8", "--set", "start_date=2025-03-01", "--json", "--name"}
+	mustFeed := func(run string, lines ...string) {
+		t.Helper()
+		if p, err := s.feed(run, lines...); err != nil {
+			t.Fatalf("%v\n%s%s", err, &p.stdout, &p.stderr)
+		}
+	}
+
+	const token = "a-token-of-some-length"
+	messy := s.monitor([]string{"KARMASIM_TOKEN=" + token}, append(live, "messy", "--listen", ":0")...)
+	messy.awaitLog("listening")
+	post := func(token, body string, want int) {
+		t.Helper()
+		r, err := http.NewRequestWithContext(t.Context(), http.MethodPost, messy.url+"/api/runs/messy/demand", strings.NewReader(body))
+		orFatal(t, err)
+		r.Header.Set("Authorization", "Bearer "+token)
+		response, err := http.DefaultClient.Do(r)
+		orFatal(t, err)
+		defer response.Body.Close()
+		if text, _ := io.ReadAll(response.Body); response.StatusCode != want {
+			t.Fatalf("%s: %s %s", body, response.Status, text)
+		}
+	}
+	post("wrong", `{"day":1,"travellers":1}`, http.StatusUnauthorized)
+	post(token, days[3]+"\n"+days[8]+"\n"+days[3], http.StatusOK)
+
+	// An answer comes while standard input is still open.
+	talk := s.command("feed", "messy")
+	talk.Stdout = nil
+	in, err := talk.StdinPipe()
+	orFatal(t, err)
+	out, err := talk.StdoutPipe()
+	orFatal(t, err)
+	orFatal(t, talk.Start())
+	fmt.Fprintln(in, days[1])
+	if line, _ := bufio.NewReader(out).ReadString('\n'); line != `{"line":1,"status":"accepted","day":1,"travellers":87}`+"\n" {
+		t.Errorf("feed answered %q", line)
+	}
+	orFatal(t, in.Close())
+	orFatal(t, talk.Wait())
+
+	conn, err := nats.Connect(natsURL)
+	orFatal(t, err)
+	defer conn.Close()
+	messy.until("closed day 1", func() bool { return strings.Contains(s.run("runs"), "messy,running,100,1,") })
+	answer, err := conn.Request("karma.feed.messy", []byte(days[2]), time.Minute)
+	if orFatal(t, err); !strings.Contains(string(answer.Data), `"day":2,"travellers":50`) {
+		t.Errorf("NATS answered %s", answer.Data)
+	}
+	// Unlike the sql command, this sees only what the waiting process has recorded.
+	db := s.connect()
+	messy.until("recorded day 3", func() (there bool) {
+		_ = db.QueryRow(t.Context(), "select count(*) = 3 from days where demand = 'live'").Scan(&there)
+		return there
+	})
+	if got := s.summary("fork", "messy", "--day", "1", "--name", "early"); got.Days != 3 || got.Status != "finished" {
+		t.Errorf("a fork of a waiting run: %+v", got)
+	}
+	_, _ = messy.Process.Kill(), messy.Wait()
+
+	for _, message := range []string{days[7], days[4], `{"day":7,"travellers":1}`, days[2]} {
+		orFatal(t, conn.Publish("karma.feed.messy", []byte(message)))
+	}
+	orFatal(t, conn.Flush())
+	p, err := s.feed("messy", "\ufeff"+days[6]+"\r", "", `{"day":1,"travellers":88}`, days[1], days[5])
+	if err == nil || !strings.Contains(p.stderr.String(), "refused 1 of 4 messages; the first is line 3: this contradicts the 87") {
+		t.Errorf("%v\n%s%s", err, &p.stdout, &p.stderr)
+	}
+	got := s.summary("resume", "messy").Digest
+
+	clean := s.start(append(live, "clean")...)
+	mustFeed("clean", days[1:]...)
+	if want := s.wait(clean); len(got) != 64 || !strings.Contains(want, got) {
+		t.Errorf("the digest is %s, but fed cleanly:\n%s", got, want)
+	}
+	if got := s.value("select string_agg(travellers::text, ' ' order by day) from days where run = 'messy'"); got != "87 50 90 2 100 0 70 80" {
+		t.Errorf("travellers: %s", got)
+	}
+	if fork := s.summary("fork", "messy", "--day", "4", "--name", "fork").Digest; fork != got {
+		t.Errorf("the fork has the digest %s, and its parent %s", fork, got)
+	}
+	s.run("delete", "messy")
+	s.run("verify", "fork", "--resimulate")
+	s.refused("needs a token", "engine", "--listen", "0.0.0.0:0")
+	s.refused("no file", "run", "--live", "--trips", "trips.csv")
+}
+
+func TestTheFeedScript(t *testing.T) {
+	t.Parallel()
+	script, err := filepath.Abs("../../examples/feed.sh")
+	orFatal(t, err)
+	s := newShell(t)
+	s.keepServers()
+	cmd := exec.Command("sh", script)
+	cmd.Dir, cmd.Env = s.dir, append(os.Environ(), environment...)
+	if out, err := cmd.CombinedOutput(); err != nil || !strings.Contains(string(out), "\n14,live,550,") {
+		t.Fatalf("%v\n%s", err, out)
+	}
+}

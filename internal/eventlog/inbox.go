@@ -1,0 +1,242 @@
+package eventlog
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"sync"
+
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
+
+	"karmasim/pkg/events"
+	"karmasim/pkg/scenario"
+)
+
+const (
+	inboxStream = "KARMA_INBOX_"
+	inboxPrefix = "karma.inbox."
+	sumHeader   = "Karma-Sum" // of a day's JSON and chunks, which are filed under it
+)
+
+// An Inbox has one place for each day of a live run, and the first demand put
+// there stays. Anyone may write to it, unlike to the run's log. It is safe for
+// concurrent use.
+type Inbox struct {
+	l       *Log
+	started *events.RunStarted
+
+	mu      sync.Mutex
+	changes []scenario.Change // of the messages up to scanned
+	scanned uint64
+}
+
+// Inbox returns a run's inbox. Its stream is created at the first use.
+func (l *Log) Inbox(started *events.RunStarted) *Inbox { return &Inbox{l: l, started: started} }
+
+func (in *Inbox) subject(tail string) string {
+	return inboxPrefix + in.started.Run + "." + in.started.ID + "." + tail
+}
+
+func (in *Inbox) daySubject(day int) string { return in.subject("day." + strconv.Itoa(day)) }
+
+func (in *Inbox) chunkSubject(sum string, i int) string {
+	return in.subject(fmt.Sprintf("chunk.%s.%d", sum, i))
+}
+
+func (in *Inbox) open(ctx context.Context) (*stream, error) {
+	run, name := in.started.Run, inboxStream+in.started.ID
+	s, err := in.l.js.Stream(ctx, name)
+	if errors.Is(err, jetstream.ErrStreamNotFound) {
+		if err := in.checkRun(ctx); err != nil {
+			return nil, err
+		}
+		s, err = in.l.js.CreateStream(ctx, jetstream.StreamConfig{
+			Name: name, Subjects: []string{in.subject(">")},
+			Storage: jetstream.FileStorage, Replicas: in.l.replicas, Discard: jetstream.DiscardNew,
+		})
+	}
+	switch {
+	case errors.Is(err, jetstream.ErrStreamNameAlreadyInUse):
+		return nil, errAgain
+	case full(err):
+		return nil, fullError(run, err.Error())
+	case err != nil:
+		return nil, err
+	}
+	return &stream{Stream: s, run: run, end: s.CachedInfo().State.LastSeq}, nil
+}
+
+func (in *Inbox) checkRun(ctx context.Context) error {
+	s, err := in.l.find(ctx, in.started.Run)
+	if err != nil {
+		return err
+	}
+	now, _, err := lastPlain[*events.RunStarted](ctx, s)
+	if err == nil && (now == nil || now.ID != in.started.ID) {
+		err = fmt.Errorf("%w: %q was deleted", ErrNoRun, s.run)
+	}
+	return err
+}
+
+// Get returns the demand in a day's place, or nil.
+func (in *Inbox) Get(ctx context.Context, day int) (demand *events.DemandGiven, err error) {
+	var chunks [][]byte // kept from one attempt to the next
+	err = in.l.try(ctx, "reading the inbox of run "+in.started.Run, func(ctx context.Context) error {
+		s, err := in.open(ctx)
+		if err != nil {
+			return err
+		}
+		m, err := s.last(ctx, in.daySubject(day))
+		if m == nil {
+			return err
+		}
+		n, err := events.ChunkCount(m.Data)
+		if err != nil {
+			return damaged(s.run, m.Sequence, fmt.Errorf("in its inbox: %w", err))
+		}
+		for len(chunks) < n {
+			chunk, err := s.last(ctx, in.chunkSubject(m.Header.Get(sumHeader), len(chunks)))
+			if err != nil {
+				return err
+			}
+			if chunk == nil {
+				return damaged(s.run, m.Sequence, errors.New("its inbox lacks a chunk"))
+			}
+			chunks = append(chunks, chunk.Data)
+		}
+		demand, err = decodeAs[*events.DemandGiven](s.run, m.Sequence, m.Data, chunks)
+		return err
+	})
+	return demand, err
+}
+
+// Put stores a demand durably, unless its day's place is taken: then it returns
+// what is there. If admit is not nil, it must approve of the route changes of all
+// other days, and no day comes between its approval and the storing.
+func (in *Inbox) Put(ctx context.Context, demand *events.DemandGiven, admit func([]scenario.Change) error) (held *events.DemandGiven, err error) {
+	body, chunks, err := events.Encode(demand)
+	if err != nil {
+		return nil, err
+	}
+	hash := sha256.New()
+	for _, part := range append([][]byte{body}, chunks...) {
+		hash.Write(part)
+	}
+	sum, sent, taken := fmt.Sprintf("%x", hash.Sum(nil)), 0, false
+	err = in.l.try(ctx, "writing to the inbox of run "+in.started.Run, func(ctx context.Context) error {
+		s, err := in.open(ctx)
+		if err != nil {
+			return err
+		}
+		m, err := s.last(ctx, in.daySubject(demand.Day))
+		if taken = m != nil; taken || err != nil {
+			return err
+		}
+		header := nats.Header{sumHeader: {sum}, jetstream.ExpectedLastSubjSeqHeader: {"0"}}
+		if admit != nil {
+			others, err := in.scan(ctx, s)
+			if err == nil {
+				err = admit(others)
+			}
+			if err != nil {
+				return err
+			}
+			header.Set(jetstream.ExpectedLastSeqHeader, strconv.FormatUint(s.end+uint64(len(chunks)-sent), 10))
+		}
+		for ; sent < len(chunks); sent++ {
+			if err := in.publish(ctx, &nats.Msg{Subject: in.chunkSubject(sum, sent), Data: chunks[sent]}); err != nil {
+				return err
+			}
+		}
+		return in.publish(ctx, &nats.Msg{Subject: in.daySubject(demand.Day), Data: body, Header: header})
+	})
+	if err != nil || !taken {
+		return nil, err
+	}
+	return in.Get(ctx, demand.Day)
+}
+
+func (in *Inbox) publish(ctx context.Context, m *nats.Msg) error {
+	_, err := in.l.js.PublishMsg(ctx, m)
+	switch {
+	case full(err):
+		return fullError(in.started.Run, err.Error())
+	case hasCode(err, jetstream.JSErrCodeStreamWrongLastSequence), hasCode(err, jetstream.JSErrCodeStreamWrongLastSequenceConstant):
+		return errAgain
+	case errors.Is(err, context.DeadlineExceeded):
+		if fault := in.l.askForFault(context.WithoutCancel(ctx), in.started.Run); fault != nil {
+			return fault
+		}
+	}
+	return err
+}
+
+func (in *Inbox) scan(ctx context.Context, s *stream) ([]scenario.Change, error) {
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	err := s.collectChanges(ctx, in.subject("day.*"), &in.scanned, &in.changes)
+	return slices.Clone(in.changes), err
+}
+
+// Changes returns the route changes of all the demand in a run's log.
+func (l *Log) Changes(ctx context.Context, run string) (changes []scenario.Change, err error) {
+	var scanned uint64
+	err = l.try(ctx, "reading run "+run, func(ctx context.Context) error {
+		s, err := l.find(ctx, run)
+		if err != nil {
+			return err
+		}
+		return s.collectChanges(ctx, kindFilter[*events.DemandGiven](run), &scanned, &changes)
+	})
+	return changes, err
+}
+
+// collectChanges reads on from a sequence, without fetching chunks. A failure loses no progress.
+func (s *stream) collectChanges(ctx context.Context, filter string, after *uint64, changes *[]scenario.Change) error {
+	for {
+		m, err := s.next(ctx, *after+1, filter)
+		if m == nil {
+			return err
+		}
+		var demand events.DemandGiven
+		if err := json.Unmarshal(m.Data, &demand); err != nil {
+			return damaged(s.run, m.Sequence, err)
+		}
+		*after, *changes = m.Sequence, append(*changes, demand.Changes...)
+	}
+}
+
+// deleteInputs removes the inboxes and the mail of a run's name.
+func (l *Log) deleteInputs(ctx context.Context, run string) error {
+	return l.try(ctx, "deleting the inbox of run "+run, func(ctx context.Context) error {
+		list := l.js.StreamNames(ctx, jetstream.WithStreamListSubject(inboxPrefix+run+".>"))
+		var names []string
+		for name := range list.Name() {
+			if strings.HasPrefix(name, inboxStream) {
+				names = append(names, name)
+			}
+		}
+		if err := list.Err(); err != nil {
+			return err
+		}
+		for _, name := range names {
+			if err := l.js.DeleteStream(ctx, name); err != nil {
+				return againIfGone(err)
+			}
+		}
+		mail, err := l.js.Stream(ctx, mailStream)
+		if err == nil {
+			return mail.Purge(ctx, jetstream.WithPurgeSubject(FeedPrefix+run))
+		}
+		if errors.Is(err, jetstream.ErrStreamNotFound) {
+			return nil
+		}
+		return err
+	})
+}

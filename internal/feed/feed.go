@@ -1,0 +1,155 @@
+// Package feed judges the demand that is sent to live runs, and stores what it
+// accepts in their inboxes. Standard input, HTTP and NATS all come through here.
+package feed
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"reflect"
+	"slices"
+	"sync"
+
+	"karmasim/internal/eventlog"
+	"karmasim/pkg/events"
+	"karmasim/pkg/scenario"
+)
+
+// ErrNotLive means that a run takes no feed.
+var ErrNotLive = errors.New("it is not live; only runs started with --live, and their forks, take demand")
+
+// The statuses of an [Ack].
+const (
+	Accepted = "accepted"
+	Repeat   = "repeat" // the same was accepted before
+	Refused  = "refused"
+	Failed   = "failed" // not judged: send it again
+)
+
+// An Ack answers one message.
+type Ack struct {
+	Line       int    `json:"line,omitempty"`
+	Status     string `json:"status"`
+	Day        int    `json:"day,omitempty"`
+	Travellers *int   `json:"travellers,omitempty"`
+	Reason     string `json:"reason,omitempty"`
+
+	conflict bool // it is sound by itself, but does not fit what the run has
+}
+
+// A Feed takes one run's messages. It is safe for concurrent use.
+type Feed struct {
+	log       *eventlog.Log
+	started   *events.RunStarted
+	sc        scenario.Scenario
+	labels    map[string]int32
+	inherited []scenario.Change // by a fork, with its parent's demand
+	inbox     *eventlog.Inbox
+}
+
+// Open fails with [eventlog.ErrNoRun] or [ErrNotLive], among others.
+func Open(ctx context.Context, log *eventlog.Log, run string) (*Feed, error) {
+	if err := scenario.CheckName(run); err != nil {
+		return nil, fmt.Errorf("%w: %w", eventlog.ErrNoRun, err)
+	}
+	info, err := log.Info(ctx, run)
+	if err != nil {
+		return nil, err
+	}
+	if info.Started.Demand != events.DemandLive {
+		return nil, fmt.Errorf("run %q: %w", run, ErrNotLive)
+	}
+	f := &Feed{log: log, started: info.Started, inbox: log.Inbox(info.Started), labels: map[string]int32{}}
+	if f.sc, _, err = log.Scenario(ctx, f.started, math.MaxInt); err != nil {
+		return nil, err
+	}
+	population, _, err := eventlog.Last[*events.PopulationListed](ctx, log, run)
+	if population != nil {
+		for i, label := range population.Population.Labels {
+			f.labels[label] = int32(i)
+		}
+	}
+	if err == nil && f.started.Parent != "" {
+		f.inherited, err = log.Changes(ctx, run)
+	}
+	return f, err
+}
+
+// Take judges a message, and returns once it is durable if it is accepted. An
+// error is the server's and no verdict.
+func (f *Feed) Take(ctx context.Context, message []byte) (Ack, error) {
+	demand, err := parse(message, f.sc, f.labels)
+	if err != nil {
+		return Ack{Status: Refused, Reason: err.Error()}, nil
+	}
+	var held *events.DemandGiven
+	if f.started.Parent != "" { // its first days came by no inbox of its own
+		if held, err = f.log.Demand(ctx, f.started.Run, demand.Day); err != nil {
+			return Ack{}, err
+		}
+	}
+	var shut error
+	var admit func([]scenario.Change) error
+	if slices.ContainsFunc(demand.Changes, setsClosed) {
+		admit = func(others []scenario.Change) error {
+			shut = CheckOpen(f.sc, demand.Day, slices.Concat(f.inherited, others, demand.Changes))
+			return shut
+		}
+	}
+	if held == nil {
+		held, err = f.inbox.Put(ctx, demand, admit)
+	}
+	refusal := Ack{Status: Refused, Day: demand.Day, conflict: true}
+	switch {
+	case shut != nil:
+		refusal.Reason = shut.Error()
+	case err != nil:
+		return Ack{}, err
+	case held == nil:
+		return Ack{Status: Accepted, Day: demand.Day, Travellers: &demand.Travellers}, nil
+	case reflect.DeepEqual(held, demand):
+		return Ack{Status: Repeat, Day: demand.Day, Travellers: &demand.Travellers}, nil
+	case held.Source != events.DemandLive:
+		refusal.Reason = fmt.Sprintf("day %d is late: after the timeout it took the %s demand, of %d travellers; raise live.timeout to wait longer",
+			held.Day, held.Source, held.Travellers)
+	case held.Travellers != demand.Travellers:
+		refusal.Reason = fmt.Sprintf("this contradicts the %d travellers that day %d has already; a day's first message stands", held.Travellers, held.Day)
+	default:
+		refusal.Reason = fmt.Sprintf("this contradicts the trips, urgency_scale or changes that day %d has already; a day's first message stands", held.Day)
+	}
+	return refusal, nil
+}
+
+// A desk keeps the feeds of the runs that were last written to.
+type desk struct {
+	log *eventlog.Log
+
+	mu    sync.Mutex
+	feeds map[string]*Feed
+}
+
+const maxOpenFeeds = 64
+
+func newDesk(log *eventlog.Log) *desk { return &desk{log: log, feeds: map[string]*Feed{}} }
+
+func (d *desk) open(ctx context.Context, run string) (*Feed, error) {
+	d.mu.Lock()
+	f := d.feeds[run]
+	d.mu.Unlock()
+	if f != nil { // the name may have passed to another run
+		if now, _, _ := eventlog.Last[*events.RunStarted](ctx, d.log, run); now != nil && now.ID == f.started.ID {
+			return f, nil
+		}
+	}
+	f, err := Open(ctx, d.log, run)
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if delete(d.feeds, run); len(d.feeds) >= maxOpenFeeds {
+		clear(d.feeds)
+	}
+	if err == nil {
+		d.feeds[run] = f
+	}
+	return f, err
+}

@@ -1,0 +1,240 @@
+package feed
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"time"
+	"unicode/utf8"
+
+	"karmasim/pkg/agents"
+	"karmasim/pkg/events"
+	"karmasim/pkg/network"
+	"karmasim/pkg/scenario"
+)
+
+const (
+	example = `{"day":1,"travellers":870}`
+
+	maxDay     = 100_000 // as for a scenario
+	maxUrgency = 1e6     // as in a trips file
+	maxChanges = 200
+)
+
+var (
+	messageKeys = []string{"day", "date", "travellers", "share", "trips", "urgency_scale", "changes"}
+	tripKeys    = []string{"user", "urgency"}
+	changeKeys  = []string{"route", "until", "capacity_factor", "cost_weight", "price", "closed"}
+)
+
+// A parser reads one message to a run.
+type parser struct {
+	*scanner
+	sc     scenario.Scenario
+	labels map[string]int32 // each user's position; empty if they go by number
+}
+
+// parse returns a message's demand in a normal form, in which two ways to say
+// the same are equal.
+func parse(text []byte, sc scenario.Scenario, labels map[string]int32) (*events.DemandGiven, error) {
+	if !utf8.Valid(text) {
+		return nil, errors.New("this is not UTF-8: save or send it as that")
+	}
+	p := parser{newScanner(text), sc, labels}
+	d, users, dated, counts := &events.DemandGiven{Source: events.DemandLive}, sc.Population.Users, 0, 0
+	p.object("the message", messageKeys, func(key string) {
+		switch key {
+		case "day":
+			d.Day = p.integer(key, 1, maxDay, "")
+		case "date":
+			dated = p.date(key, p.token())
+		case "travellers":
+			d.Travellers = p.integer(key, 0, users, ", the run's users")
+			counts++
+		case "share":
+			d.Travellers = int(math.Round(p.number(key, 0, 1) * float64(users)))
+			counts++
+		case "trips":
+			if d.Trips = p.trips(); d.Trips != nil {
+				d.Travellers = len(d.Trips.Users)
+			}
+			counts++
+		case "urgency_scale":
+			if scale := p.number(key, 0.001, 1000); scale != 1 {
+				d.UrgencyScale = scale
+			}
+		case "changes":
+			p.list(key, maxChanges, func(i int) { d.Changes = append(d.Changes, p.change(i)) })
+		}
+	})
+	p.end()
+	switch d.Day = cmp.Or(d.Day, dated); {
+	case d.Day == 0:
+		p.fail("the message has no day or date: add one, as in %s", example)
+	case dated != 0 && dated != d.Day:
+		p.fail("day %d is %s, not %s: give the day or the date alone", d.Day, sc.Date(d.Day), sc.Date(dated))
+	case counts == 0 && d.Changes != nil:
+		p.fail("changes cannot come alone: send them in one message with the day's travellers, share or trips")
+	case counts != 1:
+		p.fail("give exactly one of travellers, share and trips")
+	}
+	if p.err != nil {
+		return nil, p.err
+	}
+	for i := range d.Changes {
+		d.Changes[i].Day = d.Day
+	}
+	sc.Changes = nil // whether a route stays open depends on other days too
+	if err := sc.CheckChanges(d.Changes); err != nil {
+		return nil, err
+	}
+	return d, nil
+}
+
+// date returns the day that a date is.
+func (p parser) date(key string, t json.Token) int {
+	text, _ := t.(string)
+	date, err := time.Parse(time.DateOnly, text)
+	if err != nil {
+		p.fail("%s is %s: give a date such as \"2025-03-31\"", key, show(t))
+	}
+	start, err := time.Parse(time.DateOnly, p.sc.StartDate)
+	if err != nil {
+		p.fail("the run has no dates: give a day's number for %s, or set start_date in a new run's scenario", key)
+	}
+	day := (date.Unix()-start.Unix())/86_400 + 1
+	if day < 1 || day > maxDay {
+		p.fail("%s is %s: give one from %s, the run's start_date, to %s", key, text, p.sc.StartDate, p.sc.Date(maxDay))
+	}
+	return int(day)
+}
+
+func (p parser) trips() *agents.Trips {
+	type trip struct {
+		user, place int32
+		urgency     float32
+	}
+	var list []trip
+	p.list("trips", p.sc.Population.Users, func(i int) {
+		t := trip{place: int32(i)}
+		keys := p.object("it", tripKeys, func(key string) {
+			if key == "user" {
+				t.user = p.user()
+			} else {
+				t.urgency = float32(p.number(key, 0, maxUrgency))
+			}
+		})
+		if len(keys) != len(tripKeys) {
+			p.fail("give both user and urgency")
+		}
+		if list = append(list, t); p.err != nil {
+			p.err = fmt.Errorf("trip %d: %w", i, p.err)
+		}
+	})
+	if list == nil {
+		return nil
+	}
+	slices.SortFunc(list, func(a, b trip) int { return cmp.Or(cmp.Compare(a.user, b.user), cmp.Compare(a.place, b.place)) })
+	trips := new(agents.Trips)
+	for i, t := range list {
+		if i > 0 && list[i-1].user == t.user {
+			p.fail("trips %d and %d have the same user: keep one trip a day for each", list[i-1].place, t.place)
+		}
+		trips.Users, trips.Urgency = append(trips.Users, t.user), append(trips.Urgency, t.urgency)
+	}
+	return trips
+}
+
+// user returns a position in the population.
+func (p parser) user() int32 {
+	t, users := p.token(), p.sc.Population.Users
+	if label, ok := t.(string); ok && len(p.labels) > 0 {
+		position, known := p.labels[label]
+		if !known {
+			p.fail("user %s is unknown: spell it as the population file does", show(t))
+		}
+		return position
+	}
+	n, ok := whole(t, 1, users)
+	if text, is := t.(json.Number); is {
+		label := string(text)
+		if ok {
+			label = strconv.Itoa(n)
+		}
+		if position, known := p.labels[label]; known && int(position) != n-1 {
+			p.fail("user %s is a label in the population file, but not that user's number: put labels in quotes", show(t))
+		}
+	}
+	if !ok {
+		p.fail("user is %s: give a whole number from 1 to %d", show(t), users)
+	}
+	return int32(n - 1)
+}
+
+// change reads a change's types. The scenario checks its values.
+func (p parser) change(i int) (c scenario.Change) {
+	const wide = 1e9
+	keys := p.object("it", changeKeys, func(key string) {
+		switch key {
+		case "route":
+			t := p.token()
+			name, named := t.(string)
+			if n, ok := whole(t, 1, len(p.sc.Routes)); ok {
+				name = strconv.Itoa(n)
+			} else if !named {
+				p.fail("route is %s: give a route's name, or a number from 1 to %d", show(t), len(p.sc.Routes))
+			}
+			c.Route = scenario.RouteRef(name)
+		case "until":
+			t, ok := p.token(), false
+			if _, dated := t.(string); dated {
+				c.Until = p.date(key, t)
+			} else if c.Until, ok = whole(t, 1, maxDay); !ok {
+				p.fail("until is %s: give the change's last day or date, or leave it out for a lasting one", show(t))
+			}
+		case "capacity_factor":
+			c.CapacityFactor = new(p.number(key, 0, 1000))
+		case "cost_weight":
+			c.CostWeight = new(p.number(key, 0, wide))
+		case "price":
+			c.Price = new(p.integer(key, -10_000, 10_000, ""))
+		case "closed":
+			t := p.token()
+			closed, ok := t.(bool)
+			if c.Closed = &closed; !ok {
+				p.fail("closed is %s: give true or false", show(t))
+			}
+		}
+	})
+	if !slices.Contains(keys, "route") {
+		p.fail("name its route")
+	}
+	if p.err != nil {
+		p.err = fmt.Errorf("change %d: %w", i, p.err)
+	}
+	return c
+}
+
+func setsClosed(c scenario.Change) bool { return c.Closed != nil }
+
+// CheckOpen reports whether a scenario with more changes has a route open on every day from one on.
+func CheckOpen(sc scenario.Scenario, from int, more []scenario.Change) error {
+	sc.Changes = slices.DeleteFunc(slices.Concat(sc.Changes, more), func(c scenario.Change) bool {
+		return !setsClosed(c) || c.Until != 0 && c.Until < from
+	})
+	var days []int
+	for _, c := range sc.Changes {
+		days = append(days, max(c.Day, from), max(c.Until+1, from))
+	}
+	slices.Sort(days)
+	for _, day := range slices.Compact(days) {
+		if !slices.ContainsFunc(sc.On(day).Network, func(r network.Route) bool { return !r.Closed }) {
+			return fmt.Errorf("with the closures of the scenario and of other messages, no route is open on day %d: keep one open", day)
+		}
+	}
+	return nil
+}

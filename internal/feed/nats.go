@@ -1,0 +1,142 @@
+package feed
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"github.com/rs/zerolog"
+
+	"karmasim/internal/eventlog"
+	"karmasim/internal/retry"
+	"karmasim/pkg/events"
+)
+
+const (
+	sweepEvery = time.Second
+	backlog    = 4096 // requests beyond it get no answer, but their letters are judged
+)
+
+// A clerk judges what is sent to the feed subjects. A listening clerk gets each
+// message twice: as a request to answer, and as the letter that the server keeps
+// in case nobody listens. Letters set the order, and judging twice does no harm.
+type clerk struct {
+	*desk
+	logger zerolog.Logger
+}
+
+// Listen answers on the feed subjects of all runs until stop is called. Any
+// number of processes may do so.
+func Listen(ctx context.Context, log *eventlog.Log, logger zerolog.Logger) (stop func(), err error) {
+	requests := make(chan *nats.Msg, backlog)
+	sub, err := log.Conn().ChanQueueSubscribe(eventlog.FeedPrefix+"*", "karmasim", requests)
+	if err != nil {
+		return nil, err
+	}
+	ctx, cancel := context.WithCancel(ctx)
+	done := make(chan struct{})
+	go func() {
+		defer close(done)
+		clerk{newDesk(log), logger}.serve(ctx, requests)
+	}()
+	return func() {
+		_ = sub.Unsubscribe() // fails only if it is gone already
+		cancel()
+		<-done
+	}, nil
+}
+
+func (c clerk) serve(ctx context.Context, requests chan *nats.Msg) {
+	sweep, failing := time.NewTimer(0), false
+	defer sweep.Stop()
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case m := <-requests:
+			if m.Reply == "" { // its letter will do
+				sweep.Reset(20 * time.Millisecond)
+			} else {
+				c.answer(ctx, m)
+			}
+		case <-sweep.C:
+			err := c.sweep(ctx, "*", func() bool { return len(requests) > 0 })
+			if err != nil && !failing && ctx.Err() == nil {
+				c.logger.Warn().Err(err).Msg("cannot take demand from NATS; trying again")
+			}
+			failing = err != nil
+			sweep.Reset(sweepEvery)
+		}
+	}
+}
+
+// answer judges the letters that came before a request, and then the request.
+func (c clerk) answer(ctx context.Context, m *nats.Msg) {
+	run := strings.TrimPrefix(m.Subject, eventlog.FeedPrefix)
+	var acks []Ack
+	var err error
+	for own := false; !own && (err == nil || refuses(err)); {
+		var letter *eventlog.Letter
+		if letter, err = c.log.NextLetter(ctx, run); letter == nil { // its own is not stored yet
+			acks, err = c.takeRequest(ctx, run, m.Data)
+			break
+		}
+		if acks, err = c.judge(ctx, letter); !bytes.Equal(letter.Data, m.Data) {
+			acks = nil
+		} else {
+			own = true
+		}
+	}
+	if errors.Is(m.Respond(render(acks, err)), nats.ErrMaxPayload) {
+		acks = slices.DeleteFunc(acks, func(a Ack) bool { return a.Status != Refused })
+		_ = m.Respond(render(acks[:min(len(acks), 100)], errors.New("the answers do not fit in one message: send fewer lines at once")))
+	}
+}
+
+// judge drops a letter once it has a verdict. Its sender may not hear of that, so refusals are logged.
+func (c clerk) judge(ctx context.Context, letter *eventlog.Letter) ([]Ack, error) {
+	acks, err := c.takeRequest(ctx, letter.Run, letter.Data)
+	if errors.Is(err, eventlog.ErrDamaged) && !errors.Is(err, events.ErrNewerFormat) {
+		acks, err = append(acks, Ack{Status: Refused, Reason: err.Error()}), nil
+	}
+	if err != nil && !refuses(err) {
+		return acks, err
+	}
+	reason := ""
+	if err != nil {
+		reason = err.Error()
+	} else if i := slices.IndexFunc(acks, func(a Ack) bool { return a.Status == Refused }); i >= 0 {
+		reason = acks[i].Reason
+	}
+	if reason != "" {
+		c.logger.Warn().Str("subject", eventlog.FeedPrefix+letter.Run).Str("reason", reason).Msg("refused a message")
+	}
+	if err := c.log.DropLetter(ctx, letter); err != nil {
+		return acks, err
+	}
+	return acks, err
+}
+
+func (c clerk) sweep(ctx context.Context, run string, enough func() bool) error {
+	for {
+		letter, err := c.log.NextLetter(ctx, run)
+		if letter == nil || enough() {
+			return err
+		}
+		if _, err := c.judge(ctx, letter); err != nil && !refuses(err) {
+			return err
+		}
+	}
+}
+
+// Sweep judges all that has been sent to a run's feed subject so far. It outlasts an outage.
+func Sweep(ctx context.Context, log *eventlog.Log, logger zerolog.Logger, run string) error {
+	c := clerk{newDesk(log), logger}
+	return retry.Do(ctx, logger, "reading the feed", eventlog.Transient, func() error {
+		return c.sweep(ctx, run, func() bool { return false })
+	})
+}

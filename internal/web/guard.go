@@ -1,0 +1,80 @@
+package web
+
+import (
+	"context"
+	"crypto/sha256"
+	"crypto/subtle"
+	"encoding/json"
+	"net"
+	"net/http"
+	"net/url"
+	"strings"
+	"time"
+
+	"golang.org/x/time/rate"
+)
+
+const (
+	maxBody = 64 << 20
+
+	perSecond = 500
+	burst     = 1000
+	// A request over the rate waits this long for its turn, so one sender in a loop is only slowed.
+	maxDelay = time.Second
+)
+
+type guard struct {
+	next    http.Handler
+	token   string
+	origins *http.CrossOriginProtection
+	limiter *rate.Limiter
+}
+
+func newGuard(next http.Handler, token string) *guard {
+	return &guard{next, token, http.NewCrossOriginProtection(), rate.NewLimiter(perSecond, burst)}
+}
+
+func (g *guard) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	w.Header().Set("X-Content-Type-Options", "nosniff")
+	switch {
+	case g.token == "" && !isLoopback(r.Host): // another site's name may have been pointed here
+		refuse(w, http.StatusForbidden, "without a token, the host must be localhost or a loopback address")
+	case g.origins.Check(r) != nil:
+		refuse(w, http.StatusForbidden, "a page of another site may not make this request")
+	case g.token != "" && !g.authorised(r):
+		w.Header().Set("WWW-Authenticate", "Bearer")
+		refuse(w, http.StatusUnauthorized, "send the server's token in the header Authorization: Bearer TOKEN")
+	case r.ContentLength > maxBody:
+		refuse(w, http.StatusRequestEntityTooLarge, "a request may have 64 MiB: split it")
+	case !g.awaitTurn(r): // last, so that strangers cannot use up the rate
+		w.Header().Set("Retry-After", "1")
+		refuse(w, http.StatusTooManyRequests, "too many requests at once: send this one again in a second")
+	default:
+		r.Body = http.MaxBytesReader(w, r.Body, maxBody)
+		g.next.ServeHTTP(w, r)
+	}
+}
+
+func isLoopback(host string) bool {
+	name := (&url.URL{Host: host}).Hostname()
+	return strings.EqualFold(name, "localhost") || net.ParseIP(name).IsLoopback()
+}
+
+// authorised compares hashes, so that its time tells nothing of the token, nor of its length.
+func (g *guard) authorised(r *http.Request) bool {
+	scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " ")
+	got, want := sha256.Sum256([]byte(token)), sha256.Sum256([]byte(g.token))
+	return strings.EqualFold(scheme, "Bearer") && subtle.ConstantTimeCompare(got[:], want[:]) == 1
+}
+
+func (g *guard) awaitTurn(r *http.Request) bool {
+	ctx, cancel := context.WithTimeout(r.Context(), maxDelay)
+	defer cancel()
+	return g.limiter.Wait(ctx) == nil
+}
+
+func refuse(w http.ResponseWriter, status int, reason string) {
+	w.Header().Set("Content-Type", "application/json")
+	w.WriteHeader(status)
+	_ = json.NewEncoder(w).Encode(map[string]string{"status": "refused", "reason": reason})
+}
