@@ -141,16 +141,17 @@ func (f *countFile) addYears(c calendar) error {
 	return nil
 }
 
-// keepPeriod sorts the readings, and drops those far outside From and To. The
+// keepPeriod sorts the readings, and drops those outside From and To. The
 // day after To stays, since its midnight may end an interval.
 func (f *countFile) keepPeriod() error {
+	slices.SortFunc(f.readings, byTime)
+	f.earliest, f.latest = f.readings[0].clock, f.readings[len(f.readings)-1].clock
 	f.readings = slices.DeleteFunc(f.readings, func(r reading) bool {
 		return int(r.day) < f.firstDay || int(r.day) > f.lastDay && (int(r.day)-1 > f.lastDay || r.second > 0)
 	})
 	if len(f.readings) == 0 {
 		return f.fail("no date is within --from and --to; widen them")
 	}
-	slices.SortFunc(f.readings, byTime)
 	return nil
 }
 

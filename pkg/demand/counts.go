@@ -54,6 +54,8 @@ type countFile struct {
 
 	dates    []writtenDate // each once
 	readings []reading
+
+	earliest, latest clock // of the whole file, whatever From and To
 }
 
 // ReadCounts sums a file of daily or finer counts to days, and fills what is

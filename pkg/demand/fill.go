@@ -58,9 +58,9 @@ func (f *countFile) fill(days []countedDay) (Counts, error) {
 	var partial, missing, unlike, zero tally
 	busiest := all.days[0]
 	for i, d := range days {
-		counts[i] = DayCount{Date: dateOf(d.day), Count: math.Round(d.total*1e6) / 1e6, Filled: !d.complete}
-		if d.total == math.Trunc(d.total) {
-			counts[i].Count = d.total // too large, perhaps, to be scaled exactly
+		counts[i] = DayCount{Date: dateOf(d.day), Count: d.total, Filled: !d.complete}
+		if d.total != math.Trunc(d.total) {
+			counts[i].Count = math.Round(d.total*1e6) / 1e6 // summing fractions leaves noise
 		}
 		if d.complete {
 			if d.total == 0 {

@@ -71,7 +71,7 @@ func (f *countFile) sumToDays() ([]countedDay, error) {
 		return nil, err
 	}
 	f.readings = slices.DeleteFunc(f.readings, func(r reading) bool {
-		second := min(int(r.second)+slack, daySeconds-1)
+		second := int(r.second) + slack
 		return r.absent() || int(r.day) < f.firstDay || int(r.day) > f.lastDay || second < f.opens || second >= f.closes
 	})
 	if len(f.readings) == 0 {
@@ -93,7 +93,7 @@ func (f *countFile) sumToDays() ([]countedDay, error) {
 	for readings := range runs(f.readings, sameDay) {
 		d := &days[int(readings[0].day)-first]
 		for _, r := range readings {
-			index := min(int(r.second)+slack, daySeconds-1) / step
+			index := (int(r.second) + slack) / step
 			if n := len(d.slots); n > 0 && d.slots[n-1].index == index {
 				d.slots[n-1].count += r.count
 				shared.add(lineName(int(r.line)))
@@ -103,7 +103,9 @@ func (f *countFile) sumToDays() ([]countedDay, error) {
 			d.total += r.count
 			covered[index] = true
 		}
-		d.skipped = 60 * int(readings[len(readings)-1].offset-readings[0].offset) / step
+		if zones := slices.Collect(runs(readings, func(a, b reading) bool { return a.offset == b.offset })); len(zones) == 2 {
+			d.skipped = 60 * int(zones[1][0].offset-zones[0][0].offset) / step
+		}
 	}
 	f.report(shared, "counts added to another in the same interval")
 	if all := (f.closes - f.opens) / step; len(covered) < all {
@@ -140,11 +142,10 @@ func (f *countFile) alignTimes(step int) (slack int, err error) {
 		phases[int(r.second)%step]++
 		midnight, dayEnd, zoned = midnight || r.second == 0, dayEnd || r.second >= daySeconds-60, zoned || r.zoned
 	}
-	first, last := f.readings[0], f.readings[len(f.readings)-1]
 	shift, meaning := 0, "lies within"
 	if commonest(phases) == 0 {
 		slack, meaning = step/10, "starts"
-		if f.Stamps == "end" || f.Stamps == "" && (dayEnd && !midnight || int(first.second) == step && last.second == 0) {
+		if f.Stamps == "end" || f.Stamps == "" && (dayEnd && !midnight || int(f.earliest.second) == step && f.latest.second == 0) {
 			shift, meaning = step, "ends"
 		}
 	}
@@ -156,8 +157,8 @@ func (f *countFile) alignTimes(step int) (slack int, err error) {
 		r := &f.readings[i]
 		if r.second -= int32(shift); int(r.second)+slack < 0 {
 			r.day, r.second = r.day-1, r.second+daySeconds
-		} else if r.second == daySeconds {
-			r.day, r.second = r.day+1, 0
+		} else if int(r.second)+slack >= daySeconds {
+			r.day, r.second = r.day+1, r.second-daySeconds
 		}
 	}
 	slices.SortFunc(f.readings, byTime)

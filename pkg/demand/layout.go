@@ -69,15 +69,24 @@ func filledCells(cells []string) (n int) {
 	return n
 }
 
+// named returns the cells that have a name, or else have it in another spelling.
 func named(cells []string, name string) (at []int) {
-	name = fold(name)
-	for i, cell := range cells {
-		if fold(cell) == name {
-			at = append(at, i)
+	joined := func(s string) string { return joiners.Replace(fold(s)) }
+	for _, spell := range []func(string) string{strings.TrimSpace, joined} {
+		want := spell(name)
+		for i, cell := range cells {
+			if spell(cell) == want {
+				at = append(at, i)
+			}
+		}
+		if at != nil {
+			break
 		}
 	}
 	return at
 }
+
+var joiners = strings.NewReplacer(" ", "", "_", "", "-", "")
 
 // givenNames returns the columns that the options call by name.
 func (f *countFile) givenNames() []string {
@@ -92,7 +101,9 @@ func (f *countFile) marksTable(cells []string) bool {
 	if names := f.givenNames(); len(names) > 0 {
 		return !slices.ContainsFunc(names, func(name string) bool { return named(cells, name) == nil })
 	}
-	return slices.ContainsFunc(cells, namesDate) || slices.ContainsFunc(cells, isDate) && slices.ContainsFunc(cells, isNumber)
+	date := slices.IndexFunc(cells, func(cell string) bool { return isDate(cell) || isSerial(cell) })
+	return slices.ContainsFunc(cells, namesDate) ||
+		date >= 0 && (slices.ContainsFunc(cells[:date], isNumber) || slices.ContainsFunc(cells[date+1:], isNumber))
 }
 
 // findHeader returns the header's place among the rows, or -1 if there is none.
@@ -116,7 +127,7 @@ func (f *countFile) findHeader(rows []table.Row) int {
 		case filledCells(cells) < 2, i == len(rows)-1 && dated > 0:
 		case hasName && !hasNumber, dated == 0 && (hasName || best < 0):
 			best, dated = i, 0
-		case dated == 0 && !hasNumber && !(len(cells) == len(rows[best].Cells) && slices.ContainsFunc(rows[best].Cells, namesDate)):
+		case dated == 0 && !hasNumber && (len(cells) != len(rows[best].Cells) || !slices.ContainsFunc(rows[best].Cells, namesDate)):
 			best = i // and not a row of units below the header
 		}
 	}

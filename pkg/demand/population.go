@@ -1,4 +1,4 @@
-// Package demand reads who the users are and when they travel from tables: CSV
+// Package demand reads users, their trips and traffic counts from tables: CSV
 // in the common encodings, delimiters and number formats, or xlsx.
 //
 // Errors name the file, the line and the fix.

@@ -93,7 +93,7 @@ func (f *countFile) readRow(row table.Row, seen *rowsSeen) error {
 		return seen.undated
 	case len(f.readings) == maxReadings:
 		return f.Errorf(row.Line, "more than %d rows, the limit for a count file; keep fewer with --where", maxReadings)
-	case f.Delimiter != 0 && len(row.Cells) > width && filledCells(row.Cells[width:]) > 0:
+	case f.Delimiter != 0 && len(row.Cells) > width && filledCells(row.Cells[f.namedWidth():]) > 0:
 		return f.Errorf(row.Line, "%d cells under a header of %d; put quotes around a value that contains %q", len(row.Cells), width, f.Delimiter)
 	}
 	cell := cellAt(row.Cells, f.count)
@@ -118,6 +118,15 @@ func (f *countFile) readRow(row table.Row, seen *rowsSeen) error {
 	}
 	f.readings = append(f.readings, reading{count: math.Abs(count), clock: c, line: int32(row.Line), day: index, open: open})
 	return nil
+}
+
+// namedWidth is the header's width without the empty cells at its end.
+func (f *countFile) namedWidth() int {
+	width := len(f.header.Cells)
+	for width > 0 && f.header.Cells[width-1] == "" {
+		width--
+	}
+	return width
 }
 
 // skipRow passes over a row without a date, unless a count would be lost.
