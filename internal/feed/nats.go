@@ -81,7 +81,10 @@ func (c clerk) answer(ctx context.Context, m *nats.Msg) {
 	var err error
 	for own := false; !own && (err == nil || refuses(err)); {
 		var letter *eventlog.Letter
-		if letter, err = c.log.NextLetter(ctx, run); letter == nil { // its own is not stored yet
+		if letter, err = c.log.NextLetter(ctx, run); err != nil {
+			break
+		}
+		if letter == nil { // its own is not stored yet
 			acks, err = c.takeRequest(ctx, run, m.Data)
 			break
 		}
