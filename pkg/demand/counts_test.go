@@ -98,6 +98,8 @@ func TestCountForms(t *testing.T) {
 		"newest first":    {head + "2 Jan,7\n1 Jan,6\n31 Dec,5\n", options{Year: 2024}, "2024-12-31 5 6 7", ""},
 		"serial dates":    {head + "45670,5\n45671,6\n45672,7\n", options{}, asThree, ""},
 		"absent counts":   {head + "2025-01-13,4\n2025-01-14,NA\n2025-01-15,-1\n2025-01-16,\n2025-01-17,8\n", options{}, "2025-01-13 4 6* 6* 6* 8", "missing: 3"},
+		"absent ends":     {head + "2025-01-12,NA\n" + three + "2025-01-16,\n", options{}, "2025-01-12 5* 5 6 7 7*", ""},
+		"unused rows":     {head + "2025-01-01,\n" + three + "2025-01-31,\n", options{}, asThree, "16 days after 2025-01-15"},
 		"zero":            {head + three + "2025-01-16,0\n", options{}, asThree + " 0", "count of 0"},
 		"stray left out":  {head + three + "2052-01-16,9\n", options{To: "2025-12-31"}, asThree, ""},
 		"quarters":        {strings.Replace(quarters, "07:14", "07:09", 1), options{}, "2025-01-13 960", "per 15 minutes"},

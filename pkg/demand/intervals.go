@@ -72,15 +72,15 @@ func (f *countFile) sumToDays() ([]countedDay, error) {
 	}
 	f.readings = slices.DeleteFunc(f.readings, func(r reading) bool {
 		second := int(r.second) + slack
-		return r.absent() || int(r.day) < f.firstDay || int(r.day) > f.lastDay || second < f.opens || second >= f.closes
+		return int(r.day) < f.firstDay || int(r.day) > f.lastDay || second < f.opens || second >= f.closes
 	})
-	if len(f.readings) == 0 {
-		return nil, f.fail("no count is within --hours, --from and --to; widen them")
+	first, last, err := f.dropAbsent()
+	if err != nil {
+		return nil, err
 	}
 	if err := f.checkSpacing(); err != nil {
 		return nil, err
 	}
-	first, last := int(f.readings[0].day), int(f.readings[len(f.readings)-1].day)
 	if err := f.mergeRepeats(step); err != nil {
 		return nil, err
 	}
@@ -115,6 +115,27 @@ func (f *countFile) sumToDays() ([]countedDay, error) {
 		days[i].complete = len(d.slots) > 0 && len(d.slots)+max(d.skipped, 0) >= len(covered)
 	}
 	return days, f.checkOneInterval(days, step)
+}
+
+// dropAbsent removes the readings without a count, and returns the first and last day to give. More
+// than a week of them at either end is no gap, but the time before or after the counter ran.
+func (f *countFile) dropAbsent() (first, last int, err error) {
+	if !slices.ContainsFunc(f.readings, func(r reading) bool { return !r.absent() }) {
+		return 0, 0, f.fail("no count is within --hours, --from and --to; widen them")
+	}
+	bounds := func() (int, int) { return int(f.readings[0].day), int(f.readings[len(f.readings)-1].day) }
+	first, last = bounds()
+	f.readings = slices.DeleteFunc(f.readings, reading.absent)
+	from, to := bounds()
+	if from-first > 7 {
+		f.notef("the %d days before %s have no counts, and are left out", from-first, iso(from))
+		first = from
+	}
+	if last-to > 7 {
+		f.notef("the %d days after %s have no counts, and are left out", last-to, iso(to))
+		last = to
+	}
+	return first, last, nil
 }
 
 // alignTimes moves each reading's time into its interval, but for a slack of some seconds that a logger may be early by.
