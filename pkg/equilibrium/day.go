@@ -61,9 +61,9 @@ func (s *Solver) Solve(d Day) Outcome {
 		return Outcome{Travellers: make([]int, len(d.Network))}
 	}
 	users := float64(len(d.Route))
-	// The mesh goes from the daily noise in a share down to half a traveller.
+	// The mesh goes from the daily noise in a share down to less than a traveller.
 	start := d.guess(float64(len(s.crowd.travellers)) / users)
-	corners, _ := s.response(&d).solve(context.Background(), start, 0.5/math.Sqrt(users), 0.5/users) // the certificate is the judge
+	corners, _ := simplicial{s.response(&d), d.Network}.solve(context.Background(), start, 0.2/math.Sqrt(users), 0.75/users) // the certificate is the judge
 	return s.polish(&d, s.certify(&d, s.assign(&d, corners)))
 }
 
@@ -90,7 +90,7 @@ func (d *Day) menu(discomfort []float64) *agents.Menu {
 }
 
 // response returns F: the shares when everyone takes their best route at the discomforts of shares x.
-func (s *Solver) response(d *Day) simplicial {
+func (s *Solver) response(d *Day) func(dst, x []float64) {
 	groups := s.crowd.groups
 	// Waking a goroutine costs as much as a few thousand routes' thresholds.
 	parts := min(parallel.Workers(s.Threads), 1+len(groups)*len(d.Network)/8000)

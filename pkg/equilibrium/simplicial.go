@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"karmasim/pkg/network"
+
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 )
@@ -27,42 +29,68 @@ type corner struct {
 // The affine map start − x always arrives. The slopes of the last simplex
 // (Saigal's acceleration) make a restart a Newton step when F is smooth, but may
 // lead astray when it is not, so they get a short trial first.
-type simplicial func(dst, x []float64)
+//
+// F jumps where two discomforts tie. Those places run along the faces of the
+// triangulation if a step changes each route's discomfort alike, which takes up to
+// ten times fewer pivots. So the grid is stretched where discomfort is flat.
+type simplicial struct {
+	f      func(dst, x []float64)
+	routes network.Network // x has their shares, once or several times over
+}
+
+// spacing returns the grid's spacing in each coordinate, around x: mesh for the steepest route.
+func (s simplicial) spacing(x []float64, mesh float64) []float64 {
+	steps := make([]float64, len(x))
+	for i, share := range x {
+		if r := s.routes[i%len(s.routes)]; !r.Closed {
+			steps[i] = (r.Discomfort(max(share, 0)+mesh) - r.Discomfort(share-mesh)) / mesh
+		}
+	}
+	steepest := slices.Max(steps)
+	for i, slope := range steps {
+		if steps[i] = mesh; steepest > 0 {
+			steps[i] = min(mesh*steepest/slope, mesh*maxStretch)
+		}
+	}
+	return steps
+}
+
+const maxStretch = 30
 
 // solve returns the corners of a simplex at most finest wide, whose weighted
 // mean is also the weighted mean of their images. If pivots run out or ctx ends
 // first, it returns the last simplex found, and false.
-func (f simplicial) solve(ctx context.Context, start []float64, mesh, finest float64) ([]corner, bool) {
+func (s simplicial) solve(ctx context.Context, start []float64, mesh, finest float64) ([]corner, bool) {
 	n := len(start)
 	x := slices.Clone(start)
 	best := []corner{{at: start, weight: 1}}
 	var slopes *mat.Dense
 	mesh = max(mesh, finest)
-	patience := 20 * (n + 1) * (n + 1)
+	patience, smooth := 10*(n+1)*(n+1), true
 	for restart := 0; restart < 60 && ctx.Err() == nil; restart++ {
 		pivots := patience
 		if slopes != nil {
-			pivots = 20 * (n + 1)
+			pivots = 12 * (n + 1)
 		}
-		p := newPath(f, x, mesh, slopes, restart)
+		p := newPath(s.f, x, s.spacing(x, mesh), slopes, restart)
 		used, arrived := p.follow(ctx, pivots)
-		if !arrived {
-			if slopes == nil { // the fixed point is far away on this mesh
-				x = mean(p.corners())
-				mesh *= 3
-				patience += patience / 4
-			}
-			slopes = nil
+		switch {
+		case !arrived && slopes != nil:
+			slopes, smooth = nil, false
+			continue
+		case !arrived: // the fixed point is far away on this mesh
+			x, mesh, patience = mean(p.corners()), 3*mesh, patience+patience/4
 			continue
 		}
-		best = p.corners()
-		if mesh <= finest {
+		if best = p.corners(); mesh <= finest {
 			return best, true
 		}
-		x, slopes = mean(best), p.slopes()
 		shrink := 3.0
 		if used <= 3*(n+1) {
-			shrink = 8 // the slopes held, so F is smooth here
+			shrink, smooth = 8, true
+		}
+		if x, slopes = mean(best), nil; smooth {
+			slopes = p.slopes()
 		}
 		mesh = max(mesh/shrink, finest)
 	}
@@ -79,10 +107,10 @@ func mean(corners []corner) []float64 {
 
 // A path is one restart. Coordinate n of the grid tells the two copies apart.
 type path struct {
-	f             simplicial
+	f             func(dst, x []float64)
 	n             int
 	start, origin []float64
-	mesh          float64
+	mesh          []float64
 	affine        *mat.Dense // nil is minus the identity
 
 	vertices []*vertex // n+2 of them, each one step beyond the one before
@@ -96,14 +124,14 @@ type vertex struct {
 	label []float64 // 1, then the label in units of the mesh
 }
 
-func newPath(f simplicial, start []float64, mesh float64, affine *mat.Dense, restart int) *path {
+func newPath(f func(dst, x []float64), start, mesh []float64, affine *mat.Dense, restart int) *path {
 	n := len(start)
 	p := &path{f: f, n: n, start: start, mesh: mesh, affine: affine, inverse: mat.NewDense(n+1, n+1, nil)}
 	for j, x := range start {
 		// The start lies a little off the first simplex's centre, because twin
 		// routes would otherwise tie in the ratio test.
 		_, off := math.Modf(math.Sqrt(float64(2+j+restart*n)) * math.Pi)
-		p.origin = append(p.origin, x-mesh*(float64(n-j)+0.4*(off-0.5))/float64(n+1))
+		p.origin = append(p.origin, x-mesh[j]*(float64(n-j)+0.4*(off-0.5))/float64(n+1))
 	}
 	grid := make([]int, n+1)
 	for k := range n + 2 {
@@ -121,7 +149,7 @@ func newPath(f simplicial, start []float64, mesh float64, affine *mat.Dense, res
 
 func (p *path) position(dst []float64, v *vertex) []float64 {
 	for j, o := range p.origin {
-		dst = append(dst, o+p.mesh*float64(v.grid[j]))
+		dst = append(dst, o+p.mesh[j]*float64(v.grid[j]))
 	}
 	return dst
 }
@@ -140,7 +168,7 @@ func (p *path) relabel(v *vertex) {
 			label[i] = floats.Dot(p.affine.RawRowView(i), x)
 		}
 	}
-	floats.Scale(1/p.mesh, label)
+	floats.Div(label, p.mesh)
 	v.label[0] = 1
 }
 
@@ -252,7 +280,7 @@ func (p *path) slopes() *mat.Dense {
 	slopes := mat.NewDense(p.n, p.n, nil)
 	for k := 1; k <= p.n; k++ {
 		for i := range p.n {
-			slopes.Set(i, p.steps[k], p.vertices[k+1].label[i+1]-p.vertices[k].label[i+1])
+			slopes.Set(i, p.steps[k], (p.vertices[k+1].label[i+1]-p.vertices[k].label[i+1])*p.mesh[i]/p.mesh[p.steps[k]])
 		}
 	}
 	return slopes
