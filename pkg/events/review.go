@@ -24,6 +24,7 @@ type Review struct {
 	Routes     network.Network       `json:"routes"` // as they are known to be on the next day
 	Users      int                   `json:"users"`
 	Travellers []int                 `json:"travellers"` // on each day of the window, oldest first
+	KarmaMean  float64               `json:"karma_mean"` // at the end of Day
 	Horizon    int                   `json:"horizon"`
 	Urgency    agents.Urgency        `json:"urgency"`
 	Reserves   []equilibrium.Reserve `json:"reserves,omitempty"` // absent when they follow prices

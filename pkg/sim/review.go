@@ -26,7 +26,7 @@ func (s *State) Review(started *events.RunStarted, window []*events.DayClosed) e
 	next := sc.On(s.Day()+1, s.carried(s.Day()+1)...)
 	r := events.Review{
 		Format: events.Format, Run: started.Run, RunID: started.ID, Day: s.Day(),
-		Prices: s.prices, MinGain: sc.Designer.MinGain,
+		KarmaMean: s.yesterday().KarmaMean, Prices: s.prices, MinGain: sc.Designer.MinGain,
 		MaxPrice: cmp.Or(sc.Designer.MaxPrice, max(pricing.DefaultMaxPrice, slices.Max(s.prices), -slices.Min(s.prices))),
 		Routes:   next.Network, Users: sc.Population.Users, Horizon: sc.Population.Horizon, Urgency: sc.Population.Urgency,
 	}

@@ -28,7 +28,9 @@ func propose(ctx context.Context, r events.Review, threads int) (*events.Proposa
 	for route, price := range r.FixedPrices {
 		today.Prices[route-1] = price
 	}
-	before := e.Steady(ctx, today.Charge(r.Prices), nil).Gap
+	current := today.Charge(r.Prices)
+	steady := e.Steady(ctx, current, nil)
+	before := steady.Gap
 	p := &events.Proposal{RunID: r.RunID, Day: r.Day, Prices: r.Prices, GapBefore: &before, PredictedGap: &before}
 	if before <= r.MinGain { // no prices could gain enough
 		return p, ctx.Err()
@@ -40,13 +42,34 @@ func propose(ctx context.Context, r events.Review, threads int) (*events.Proposa
 	if err = cmp.Or(err, ctx.Err()); err != nil {
 		return nil, err
 	}
-	if best.Gap < before {
+	if best.Gap < before && !(hoarding(e, current, steady, r.KarmaMean) && spending(e, best.Prices) < 2*spending(e, current)) {
 		p.Prices, p.PredictedGap = best.Prices, &best.Gap
 		for j := range today.Prices {
 			p.Prices[j] = r.Prices[j] // the standing price returns after the incident
 		}
 	}
 	return p, nil
+}
+
+// hoarding reports whether users hold far more Karma than they will in the long
+// run. Until they have spent it traffic is selfish, whatever the steady state,
+// and prices made for today's demand are out of date by then. So new prices
+// are worth having only if they much hasten the spending.
+func hoarding(e equilibrium.Economy, prices []int, steady equilibrium.Pattern, meanKarma float64) bool {
+	settled := 0.0
+	for _, h := range e.Karma(prices, steady) {
+		settled += float64(h.Karma) * h.Share
+	}
+	return meanKarma > 2*settled
+}
+
+// spending returns the Karma that a user spends in a day while traffic is selfish.
+func spending(e equilibrium.Economy, prices []int) (karma float64) {
+	charged := e.Network.Charge(prices)
+	for j, share := range e.Selfish().Shares {
+		karma += share * float64(charged[j])
+	}
+	return karma
 }
 
 // check refuses a request that no engine would send, as anyone can publish one.
