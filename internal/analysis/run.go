@@ -1,0 +1,161 @@
+// Package analysis reads recorded runs from SQL and says what they show. No
+// read grows with the number of users.
+package analysis
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+
+	"karmasim/internal/store"
+	"karmasim/pkg/scenario"
+)
+
+// ErrNoRun is wrapped by the error for a run that is not recorded.
+var ErrNoRun = errors.New("no such run")
+
+// A Run is a row of the view runs, with its days and reviews as of one moment.
+type Run struct {
+	Name      string
+	Status    string
+	Users     int
+	Planned   int // days to reach
+	Seed      int64
+	Detail    string
+	Parent    string // "" unless the run is a fork
+	ForkedAt  int
+	Created   time.Time
+	Scenario  scenario.Scenario
+	Days      []Day // day d is at d-1
+	Proposals []Proposal
+}
+
+// A Day is a row of the view days.
+type Day struct {
+	Day                             int
+	Date                            string // as 2006-01-02, or ""
+	Demand                          string
+	Travellers, Stranded            int
+	Cost, OptimalCost               float64
+	Gap, GapNominal, GapUnpriced    float64
+	DiscomfortChange, UrgencyChange float64
+	MaxRegret                       float64
+	Converged                       bool
+	KarmaMean, KarmaSD, KarmaGini   float64
+	KarmaMin, KarmaMax              int
+	Digest                          string
+	Flows                           []Flow // in the order of the scenario's routes
+}
+
+// A Flow is a row of the view flows.
+type Flow struct {
+	Travellers                   int
+	Share, OptimalShare          float64
+	Discomfort, DiscomfortJoined float64
+	Price                        int
+	CapacityShare, CostWeight    float64
+	Closed, Changed              bool
+}
+
+// A Proposal is a row of the view proposals.
+type Proposal struct {
+	Day                     int
+	Designer                string
+	Prices                  []int
+	GapBefore, PredictedGap *float64
+	Accepted                bool
+	Reason                  string
+}
+
+// HasLedger reports whether the run keeps each user's decisions.
+func (r *Run) HasLedger() bool { return r.Detail == "ledger" }
+
+// Last returns the last n days, or all if there are fewer.
+func (r *Run) Last(n int) []Day { return r.Days[max(0, len(r.Days)-n):] }
+
+// Load reads a run. Its parts agree with each other while it is being recorded.
+func Load(ctx context.Context, db *store.Store, run string) (*Run, error) {
+	return LoadRecent(ctx, db, run, math.MaxInt32)
+}
+
+// LoadRecent is like [Load], but only the last flowDays days get their flows,
+// which are most of a long run's rows.
+func LoadRecent(ctx context.Context, db *store.Store, run string, flowDays int) (*Run, error) {
+	r := &Run{Name: run}
+	err := snapshot(ctx, db, run, func(tx pgx.Tx) error {
+		err := tx.QueryRow(ctx, `
+			select status, users, days, seed, detail, coalesce(parent, ''), coalesce(forked_at, 0), created, scenario
+			from runs where run = $1`, run).
+			Scan(&r.Status, &r.Users, &r.Planned, &r.Seed, &r.Detail, &r.Parent, &r.ForkedAt, &r.Created, &r.Scenario)
+		if err != nil {
+			return err
+		}
+		if r.Days, err = collect[Day](ctx, tx, scanDay, `
+			select day, coalesce(to_char(date, 'YYYY-MM-DD'), ''), demand, travellers, stranded, cost, optimal_cost,
+			       gap, gap_nominal, gap_unpriced, discomfort_change, urgency_change, max_regret, converged,
+			       karma_mean, karma_sd, karma_gini, karma_min, karma_max, digest
+			from days where run = $1 order by day`, run); err != nil {
+			return err
+		}
+		if r.Proposals, err = collect(ctx, tx, pgx.RowToStructByPos[Proposal], `
+			select day, designer, prices, gap_before, predicted_gap, accepted, reason
+			from proposals where run = $1 order by day`, run); err != nil {
+			return err
+		}
+		return r.readFlows(ctx, tx, max(0, len(r.Days)-flowDays))
+	})
+	if err != nil {
+		return nil, err
+	}
+	return r, nil
+}
+
+func scanDay(row pgx.CollectableRow) (d Day, err error) {
+	err = row.Scan(&d.Day, &d.Date, &d.Demand, &d.Travellers, &d.Stranded, &d.Cost, &d.OptimalCost,
+		&d.Gap, &d.GapNominal, &d.GapUnpriced, &d.DiscomfortChange, &d.UrgencyChange, &d.MaxRegret, &d.Converged,
+		&d.KarmaMean, &d.KarmaSD, &d.KarmaGini, &d.KarmaMin, &d.KarmaMax, &d.Digest)
+	return d, err
+}
+
+func (r *Run) readFlows(ctx context.Context, tx pgx.Tx, after int) error {
+	for i := after; i < len(r.Days); i++ {
+		r.Days[i].Flows = make([]Flow, len(r.Scenario.Routes))
+	}
+	rows, _ := tx.Query(ctx, `
+		select day, route, travellers, share, optimal_share, discomfort, discomfort_joined, price,
+		       capacity_share, cost_weight, closed, changed
+		from flows where run = $1 and day > $2`, r.Name, after)
+	var day, route int
+	var f Flow
+	_, err := pgx.ForEachRow(rows, []any{&day, &route, &f.Travellers, &f.Share, &f.OptimalShare, &f.Discomfort,
+		&f.DiscomfortJoined, &f.Price, &f.CapacityShare, &f.CostWeight, &f.Closed, &f.Changed}, func() error {
+		if day > len(r.Days) || route < 1 || route > len(r.Scenario.Routes) {
+			return fmt.Errorf("run %q has a flow for day %d and route %d, which it does not have: rebuild it", r.Name, day, route)
+		}
+		r.Days[day-1].Flows[route-1] = f
+		return nil
+	})
+	return err
+}
+
+// snapshot calls read on one state of the database. A missing row means that the run is missing.
+func snapshot(ctx context.Context, db *store.Store, run string, read func(pgx.Tx) error) error {
+	err := pgx.ErrNoRows
+	if scenario.CheckName(run) == nil {
+		err = pgx.BeginTxFunc(ctx, db.Pool(), pgx.TxOptions{IsoLevel: pgx.RepeatableRead, AccessMode: pgx.ReadOnly}, read)
+	}
+	if errors.Is(err, pgx.ErrNoRows) {
+		return fmt.Errorf(`%w: %.80q; "karmasim runs" lists them`, ErrNoRun, run)
+	}
+	return err
+}
+
+// collect plans each query for its arguments, so that it reads one run's partition by its index.
+func collect[T any](ctx context.Context, tx pgx.Tx, scan pgx.RowToFunc[T], sql string, args ...any) ([]T, error) {
+	rows, _ := tx.Query(ctx, sql, append([]any{pgx.QueryExecModeCacheDescribe}, args...)...)
+	return pgx.CollectRows(rows, scan)
+}

@@ -1,0 +1,132 @@
+package figure
+
+import (
+	"math"
+	"slices"
+	"strconv"
+	"time"
+
+	"golang.org/x/text/language"
+	"golang.org/x/text/message"
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/vg"
+)
+
+// An axis spans its data, unless it has limits.
+type axis struct {
+	label    string
+	percent  bool
+	log      bool      // of percentages, from logFloor up
+	whole    bool      // ticks only at integers
+	zero     bool      // reaches 0
+	start    time.Time // the date of day 1, if the values are days with dates
+	names    []string  // of the values 0, -1, -2 and so on
+	min, max float64
+}
+
+const logFloor = 1e-5
+
+// apply sets an axis up for some values and a length on the page, with ticks about spacing apart.
+func (a axis) apply(to *plot.Axis, values []float64, length, spacing vg.Length) {
+	lo, hi := a.limits(values)
+	var ticks []plot.Tick
+	switch most := max(2, float64(length/spacing)); {
+	case a.names != nil:
+		for i, name := range a.names {
+			ticks = append(ticks, plot.Tick{Value: float64(-i), Label: name})
+		}
+	case a.log:
+		to.Scale = plot.LogScale{}
+		for e := math.Ceil(math.Log10(lo) - 1e-9); math.Pow(10, e) <= hi*1.001; e++ {
+			ticks = append(ticks, plot.Tick{Value: min(max(math.Pow(10, e), lo), hi), Label: a.write(math.Pow(10, e), math.Pow(10, e))})
+		}
+		if ticks[0].Value <= logFloor*1.001 {
+			ticks[0].Label = "≤" + ticks[0].Label
+		}
+	case !a.start.IsZero():
+		ticks = a.dates(lo, hi, most)
+	default:
+		step := roundStep((hi - lo) / most)
+		if a.whole {
+			step = max(step, 1)
+		}
+		for i := math.Ceil(lo/step - 1e-9); i*step <= hi+step*1e-9; i++ {
+			ticks = append(ticks, plot.Tick{Value: min(max(i*step, lo), hi), Label: a.write(i*step, step)})
+		}
+	}
+	to.Min, to.Max, to.Tick.Marker = lo, hi, plot.ConstantTicks(ticks)
+	to.Label.Text, to.Label.TextStyle.Font, to.Label.TextStyle.Color, to.Label.Padding = a.label, sans, ink, 4
+	to.Tick.Label.Font, to.Tick.Label.Color = small, grey
+	to.Color, to.Tick.Color, to.Tick.Length, to.Padding = faint(grey, 0.6), faint(grey, 0.6), 3, 0
+}
+
+func (a axis) limits(values []float64) (lo, hi float64) {
+	if a.min < a.max {
+		return a.min, a.max
+	}
+	if a.zero || len(values) == 0 {
+		values = append(values, 0)
+	}
+	lo, hi = slices.Min(values), slices.Max(values)
+	if a.log {
+		lo = math.Pow(10, math.Floor(math.Log10(max(lo, logFloor))+1e-9))
+		return lo, max(1.5*hi, 10*lo)
+	}
+	margin := 0.06 * (hi - lo)
+	if margin < 1e-9*max(1, math.Abs(hi)) {
+		if margin = max(1, math.Abs(hi)/10); a.percent {
+			margin /= 100
+		}
+	}
+	if a.zero && lo == 0 {
+		return 0, hi + margin
+	}
+	return lo - margin, hi + margin
+}
+
+// roundStep returns the least of 1, 2, 5, 10, … times a power of ten that is at least x.
+func roundStep(x float64) float64 {
+	unit := math.Pow(10, math.Floor(math.Log10(x)))
+	for _, m := range []float64{1, 2, 5} {
+		if m*unit >= x*(1-1e-9) {
+			return m * unit
+		}
+	}
+	return 10 * unit
+}
+
+// write gives a value the decimals that its step needs.
+func (a axis) write(value, step float64) string {
+	unit := ""
+	if a.percent {
+		value, step, unit = 100*value, 100*step, "%"
+	}
+	if value == 0 {
+		return "0" + unit
+	}
+	decimals := max(0, -int(math.Floor(math.Log10(step)+1e-9)))
+	return message.NewPrinter(language.English).Sprintf("%."+strconv.Itoa(decimals)+"f", value) + unit
+}
+
+// dates puts ticks on days, Mondays, or the first days of months or years.
+func (a axis) dates(lo, hi, most float64) (ticks []plot.Tick) {
+	apart := (hi - lo) / most
+	for day := int(math.Ceil(lo)); float64(day) <= hi; day++ {
+		date, layout, on := a.start.AddDate(0, 0, day-1), "2 Jan", false
+		switch {
+		case apart <= 4:
+			on = (day-1)%int(math.Ceil(apart)) == 0
+		case apart <= 21:
+			on = date.Weekday() == time.Monday && (day-1)/7%int(math.Ceil(apart/7)) == 0
+		case apart <= 183:
+			months := []int{1, 2, 3, 4, 6, 6}[int(apart/31)]
+			on, layout = date.Day() == 1 && int(date.Month()-1)%months == 0, "Jan 2006"
+		default:
+			on, layout = date.YearDay() == 1 && date.Year()%int(max(1, roundStep(apart/366))) == 0, "2006"
+		}
+		if on {
+			ticks = append(ticks, plot.Tick{Value: float64(day), Label: date.Format(layout)})
+		}
+	}
+	return ticks
+}

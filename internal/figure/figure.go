@@ -1,0 +1,138 @@
+// Package figure draws runs and studies. A figure's data is read once, and can
+// then be laid out for any width as SVG, PNG or PDF.
+package figure
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"karmasim/internal/analysis"
+	"karmasim/internal/store"
+)
+
+var (
+	// ErrUnknown is wrapped by the error for a figure or format that does not exist.
+	ErrUnknown = errors.New("unknown figure")
+	// ErrNoData matches an error whose text is a sentence that says why there is nothing to draw.
+	ErrNoData = errors.New("nothing to draw")
+)
+
+type noData string
+
+func (e noData) Error() string { return string(e) }
+func (e noData) Unwrap() error { return ErrNoData }
+
+// MaxRuns is the most runs that one figure overlays.
+const MaxRuns = 12
+
+// A Spec names and explains a figure.
+type Spec struct {
+	Name, Title, Caption string
+	NeedsLedger          bool
+}
+
+// A Request says what to draw. A figure of one run or user takes the first of Runs.
+type Request struct {
+	Runs  []string
+	User  int
+	Study string
+}
+
+// A Figure is ready to be written, by any number of goroutines.
+type Figure struct {
+	Spec
+	panels []panel
+	tile   float64 // if not 0, panels at least this wide stand side by side
+}
+
+const sampled = " Beyond 1,152 users it shows a fixed, evenly spread sample of that many."
+
+// The figures of one run, of several, of a user and of a study, in the order to show them.
+var (
+	OfRun = []Spec{
+		{"gap", "Cost gap", "How much more each day's traffic cost society than the optimum for the same travellers, and what it would have been without prices. The lower panel has a logarithmic scale.", false},
+		{"shares", "Route shares", "The share of all users on each route, against the share that would be best for society that day.", false},
+		{"karma", "Karma over time", "The Karma that users hold at each day's end: the mean, one standard deviation around it, and the whole range.", false},
+		{"discomfort", "Urgency and discomfort", "Felt discomfort against an assignment that ignores urgency, where below zero is a gain, and the travellers' mean urgency against its expected value.", false},
+		{"landscape", "Decision landscape", "The route that a traveller takes for each Karma and urgency, at the last day's prices and discomforts.", false},
+		{"distribution", "Karma distribution", "Users' Karma over the last days, against the long run that the Markov chain predicts for the last day's prices and roads at recent demand." + sampled, true},
+		{"prices", "Prices", "The Karma that each route charged, where below zero is a reward, with price reviews and incidents.", false},
+		{"fairness", "Fairness", "How users differ in their mean discomfort per trip, and which routes the less and the more urgent trips took, over the last 50 days." + sampled, true},
+	}
+	OfRuns = []Spec{
+		{"compare-gap", "Cost gap, run by run", "How much more each run's traffic cost society than the optimum. The lower panel has a logarithmic scale.", false},
+		{"compare-karma", "Karma, run by run", "The mean of users' Karma, and its inequality.", false},
+		{"compare-discomfort", "Discomfort, run by run", "Felt discomfort against an assignment that ignores urgency. Below zero is a gain.", false},
+	}
+	OfUser = []Spec{
+		{"user", "Karma and choices", "One user's Karma at each day's end, and the urgency and route of their trips in the last 365 days.", true},
+	}
+	OfStudy = []Spec{
+		{"study", "Results of the study", "Each cell's mean over its runs' last 50 days, with the 95% interval over its replications.", false},
+	}
+)
+
+// A subject is what a figure of one run is drawn from.
+type subject struct {
+	*analysis.Run
+	db   *store.Store
+	user int
+}
+
+const allDays = math.MaxInt32
+
+var ofOneRun = map[string]struct {
+	flowDays int // how many last days' flows it needs
+	draw     func(context.Context, subject) (*Figure, error)
+}{
+	"gap":        {0, gap},
+	"shares":     {allDays, shares},
+	"karma":      {0, karma},
+	"discomfort": {0, discomfort},
+	"prices":     {allDays, prices},
+}
+
+// Draw reads what the named figure needs. Its error may also wrap
+// [analysis.ErrNoRun], [analysis.ErrNoUser] or [analysis.ErrNoStudy].
+func Draw(ctx context.Context, db *store.Store, name string, r Request) (f *Figure, err error) {
+	all := slices.Concat(OfRun, OfRuns, OfUser, OfStudy)
+	i := slices.IndexFunc(all, func(s Spec) bool { return s.Name == name })
+	if i < 0 {
+		return nil, fmt.Errorf("%w %.80q", ErrUnknown, name)
+	}
+	switch spec := all[i]; {
+	case slices.Contains(OfStudy, spec):
+		f, err = study(ctx, db, r.Study)
+	case len(r.Runs) == 0:
+		err = noData("Name a run to draw.")
+	case slices.Contains(OfRuns, spec):
+		f, err = compare(ctx, db, name, r.Runs)
+	default:
+		f, err = drawRun(ctx, db, spec, r)
+	}
+	if err != nil {
+		return nil, err
+	}
+	f.Spec = all[i]
+	return f, nil
+}
+
+func drawRun(ctx context.Context, db *store.Store, spec Spec, r Request) (*Figure, error) {
+	how, ok := ofOneRun[spec.Name]
+	if !ok {
+		return nil, fmt.Errorf("%w %q", ErrUnknown, spec.Name)
+	}
+	run, err := analysis.LoadRecent(ctx, db, r.Runs[0], how.flowDays)
+	switch {
+	case err != nil:
+		return nil, err
+	case spec.NeedsLedger && !run.HasLedger():
+		return nil, noData("This run was made with --detail days, which keeps no single user's decisions. Run it with --detail ledger to see them.")
+	case len(run.Days) == 0:
+		return nil, noData("No day of this run has closed yet.")
+	}
+	return how.draw(ctx, subject{run, db, r.User})
+}

@@ -1,0 +1,101 @@
+package figure
+
+import (
+	"fmt"
+	"image/color"
+	"math"
+	"slices"
+	"time"
+
+	"karmasim/internal/analysis"
+)
+
+// Beyond maxPoints days, a series is cut into about that many bins.
+const maxPoints = 400
+
+// A timeline is the days that a figure spans.
+type timeline struct {
+	days  int
+	start time.Time // zero without dates
+}
+
+func timelineOf(r *analysis.Run) timeline {
+	t := timeline{days: len(r.Days)}
+	if t.days > 0 {
+		t.start, _ = time.Parse(time.DateOnly, r.Days[0].Date) // zero for ""
+	}
+	return t
+}
+
+// bin returns the days in a bin: whole weeks if it is near one, so that weekends do not ripple.
+func (t timeline) bin() int {
+	n := (t.days + maxPoints - 1) / maxPoints
+	if n > 3 {
+		n = (n + 6) / 7 * 7
+	}
+	return max(n, 1)
+}
+
+func (t timeline) axis() axis {
+	a := axis{label: "Day", whole: true, start: t.start, max: float64(t.days)}
+	if !t.start.IsZero() {
+		a.label = "Date, from " + t.start.Format("2 Jan 2006")
+	}
+	if !t.start.IsZero() || t.days < 10 {
+		a.min, a.max = 0.5, a.max+0.5
+	}
+	if t.bin() > 1 {
+		a.label += fmt.Sprintf(" (%d-day means)", t.bin())
+	}
+	return a
+}
+
+// series returns a line through the mean of each bin, and keeps each bin's least and greatest value.
+func (t timeline) series(values []float64, label string, c color.NRGBA) layer {
+	l, first := layer{label: label, colour: c}, 1
+	for bin := range slices.Chunk(values, t.bin()) {
+		sum := 0.0
+		for _, v := range bin {
+			sum += v
+		}
+		l.addPoint(float64(first)+float64(len(bin)-1)/2, sum/float64(len(bin)))
+		l.low, l.high = append(l.low, slices.Min(bin)), append(l.high, slices.Max(bin))
+		first += len(bin)
+	}
+	return l
+}
+
+// banded returns a series, on a band of its range if it is binned.
+func (t timeline) banded(l layer) []layer {
+	if t.bin() == 1 {
+		return []layer{l}
+	}
+	return []layer{{shape: band, colour: faint(l.colour, 0.18), x: l.x, low: l.low, high: l.high}, l}
+}
+
+func each(days []analysis.Day, measure func(analysis.Day) float64) []float64 {
+	values := make([]float64, len(days))
+	for i, d := range days {
+		values[i] = measure(d)
+	}
+	return values
+}
+
+// stack returns panels over the same days, with one label beneath them all.
+func (t timeline) stack(panels ...panel) *Figure {
+	for i := range panels {
+		if panels[i].x = t.axis(); i < len(panels)-1 {
+			panels[i].x.label = ""
+		}
+	}
+	return &Figure{panels: panels}
+}
+
+// histogram returns the shares of whole bins of some width, by the bins' numbers from 0.
+func histogram(values []float64, width float64) map[int]float64 {
+	shares := map[int]float64{}
+	for _, v := range values {
+		shares[int(math.Floor(v/width))] += 1 / float64(len(values))
+	}
+	return shares
+}
