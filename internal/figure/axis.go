@@ -1,6 +1,7 @@
 package figure
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strconv"
@@ -21,6 +22,7 @@ type axis struct {
 	zero     bool      // reaches 0
 	start    time.Time // the date of day 1, if the values are days with dates
 	names    []string  // of the values 0, -1, -2 and so on
+	step     float64   // between ticks; 0 suits the length
 	min, max float64
 }
 
@@ -46,7 +48,7 @@ func (a axis) apply(to *plot.Axis, values []float64, length, spacing vg.Length) 
 	case !a.start.IsZero():
 		ticks = a.dates(lo, hi, most)
 	default:
-		step := roundStep((hi - lo) / most)
+		step := cmp.Or(a.step, roundStep((hi-lo)/most))
 		if a.whole {
 			step = max(step, 1)
 		}

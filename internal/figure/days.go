@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 
 	"karmasim/internal/analysis"
 )
@@ -130,10 +131,7 @@ func (s subject) byRoute(y axis, layers func(j int) []layer) *Figure {
 	f := &Figure{tile: 150}
 	for j := range routes {
 		p := panel{heading: s.routeName(j), x: t.axis(), y: y, height: 0.36, layers: append([]layer{s.incidents(j, j+1)}, layers(j)...)}
-		p.x.label, p.y.label = "Day", map[bool]string{true: "Share", false: "Price"}[y.percent]
-		if !t.start.IsZero() {
-			p.x.label = "Date"
-		}
+		p.x.label, p.y.label = t.unit(), strings.Fields(y.label)[0]
 		for i, l := range p.layers {
 			if l.colour == colour(j) {
 				p.layers[i].label = ""

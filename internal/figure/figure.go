@@ -88,11 +88,15 @@ var ofOneRun = map[string]struct {
 	flowDays int // how many last days' flows it needs
 	draw     func(context.Context, subject) (*Figure, error)
 }{
-	"gap":        {0, gap},
-	"shares":     {allDays, shares},
-	"karma":      {0, karma},
-	"discomfort": {0, discomfort},
-	"prices":     {allDays, prices},
+	"gap":          {0, gap},
+	"shares":       {allDays, shares},
+	"karma":        {0, karma},
+	"discomfort":   {0, discomfort},
+	"prices":       {allDays, prices},
+	"landscape":    {1, landscape},
+	"distribution": {analysis.Window, distribution},
+	"fairness":     {analysis.Window, fairness},
+	"user":         {0, user},
 }
 
 // Draw reads what the named figure needs. Its error may also wrap
@@ -121,10 +125,7 @@ func Draw(ctx context.Context, db *store.Store, name string, r Request) (f *Figu
 }
 
 func drawRun(ctx context.Context, db *store.Store, spec Spec, r Request) (*Figure, error) {
-	how, ok := ofOneRun[spec.Name]
-	if !ok {
-		return nil, fmt.Errorf("%w %q", ErrUnknown, spec.Name)
-	}
+	how := ofOneRun[spec.Name]
 	run, err := analysis.LoadRecent(ctx, db, r.Runs[0], how.flowDays)
 	switch {
 	case err != nil:

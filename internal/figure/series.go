@@ -36,10 +36,17 @@ func (t timeline) bin() int {
 	return max(n, 1)
 }
 
+func (t timeline) unit() string {
+	if t.start.IsZero() {
+		return "Day"
+	}
+	return "Date"
+}
+
 func (t timeline) axis() axis {
-	a := axis{label: "Day", whole: true, start: t.start, max: float64(t.days)}
+	a := axis{label: t.unit(), whole: true, start: t.start, max: float64(t.days)}
 	if !t.start.IsZero() {
-		a.label = "Date, from " + t.start.Format("2 Jan 2006")
+		a.label += ", from " + t.start.Format("2 Jan 2006")
 	}
 	if !t.start.IsZero() || t.days < 10 {
 		a.min, a.max = 0.5, a.max+0.5

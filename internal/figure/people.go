@@ -1,0 +1,123 @@
+package figure
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+
+	"karmasim/internal/analysis"
+)
+
+func fairness(ctx context.Context, s subject) (*Figure, error) {
+	entries, err := analysis.Sample(ctx, s.db, s.Run, analysis.Window)
+	if err != nil {
+		return nil, err
+	}
+	trips := slices.DeleteFunc(entries, func(e analysis.Entry) bool { return e.Route == 0 })
+	if len(trips) == 0 {
+		return nil, noData("Nobody in the sample travelled on the last days.")
+	}
+	return &Figure{tile: 330, panels: []panel{s.spread(trips), s.deciles(trips)}}, nil
+}
+
+// spread is the histogram of users' mean discomfort.
+func (s subject) spread(trips []analysis.Entry) panel {
+	felt := map[int][]float64{}
+	for _, e := range trips {
+		felt[e.User] = append(felt[e.User], s.Days[e.Day-1].Flows[e.Route-1].Discomfort)
+	}
+	var means []float64
+	for _, user := range slices.Sorted(maps.Keys(felt)) {
+		means = append(means, stat.Mean(felt[user], nil))
+	}
+	slices.Sort(means)
+	quantile := func(p float64) float64 { return stat.Quantile(p, stat.Empirical, means, nil) }
+	width := roundStep(max(quantile(1)-quantile(0), quantile(1)/100) / 40)
+	users := bars(histogram(means, width), width)
+	users.colour = faint(grey, 0.7)
+	return panel{
+		heading: fmt.Sprintf("Nine users in ten are between %.3g and %.3g", quantile(0.05), quantile(0.95)),
+		x:       axis{label: "A user's mean discomfort per trip"},
+		y:       axis{label: "Share of users", percent: true, zero: true},
+		layers:  []layer{users},
+	}
+}
+
+// deciles stacks the routes taken by each tenth of the trips. Trips of equal
+// urgency are shared out alike among the tenths that they span.
+func (s subject) deciles(trips []analysis.Entry) panel {
+	slices.SortFunc(trips, func(a, b analysis.Entry) int { return cmp.Compare(a.Urgency, b.Urgency) })
+	taken, n := make([][10]float64, len(s.Scenario.Routes)), float64(len(trips))
+	for from, to := 0, 0; from < len(trips); from = to {
+		for to < len(trips) && trips[to].Urgency == trips[from].Urgency {
+			to++
+		}
+		lo, hi := 10*float64(from)/n, 10*float64(to)/n
+		for tenth := int(lo); float64(tenth) < hi; tenth++ {
+			overlap := min(hi, float64(tenth+1)) - max(lo, float64(tenth))
+			for _, e := range trips[from:to] {
+				taken[e.Route-1][tenth] += overlap / float64(to-from)
+			}
+		}
+	}
+	p := panel{
+		heading: "Routes taken, by urgency",
+		x:       axis{label: "Urgency decile (10 is the most urgent)", whole: true, min: 0.5, max: 10.5, step: 1},
+		y:       axis{label: "Share of trips", percent: true, max: 1},
+	}
+	var below [10]float64
+	for j, shares := range taken {
+		l := layer{shape: boxes, label: s.routeName(j), colour: colour(j)}
+		for tenth, share := range shares {
+			if share > 0 {
+				l.addBox(float64(tenth)+0.56, float64(tenth)+1.44, below[tenth], below[tenth]+share)
+				below[tenth] += share
+			}
+		}
+		p.layers = append(p.layers, l)
+	}
+	return p
+}
+
+// userDays is the most days whose trips are drawn one by one.
+const userDays = 365
+
+func user(ctx context.Context, s subject) (*Figure, error) {
+	u, err := analysis.History(ctx, s.db, s.Name, s.user)
+	if err != nil {
+		return nil, err
+	}
+	t, entries := timelineOf(s.Run), u.Entries[:min(len(u.Entries), len(s.Days))] // the run may have gone on
+	var held, reserve []float64
+	for _, e := range entries {
+		held, reserve = append(held, float64(e.KarmaAfter)), append(reserve, float64(e.Reserve))
+	}
+	mean := t.series(each(s.Days, func(d analysis.Day) float64 { return d.KarmaMean }), "Mean of all users", faint(grey, 0.7))
+	kept := t.series(reserve, "Reserve", grey)
+	mean.weight, kept.weight, kept.dashes = 1, 1, dashed
+
+	routes := make([]layer, len(s.Scenario.Routes))
+	for j := range routes {
+		routes[j] = layer{shape: dots, label: s.routeName(j), colour: colour(j), weight: 2.5}
+	}
+	first := max(0, len(entries)-userDays)
+	for _, e := range entries[first:] {
+		if e.Route > 0 {
+			routes[e.Route-1].addPoint(float64(e.Day), e.Urgency)
+		}
+	}
+	f := t.stack(
+		panel{y: axis{label: "Karma", whole: true, zero: true}, height: 0.8, layers: append([]layer{mean, kept}, t.banded(t.series(held, "User "+u.Label, ink))...)},
+		panel{y: axis{label: "Urgency of the trip", zero: true}, height: 0.8, layers: routes},
+	)
+	if first > 0 {
+		f.panels[0].x = t.axis()
+		f.panels[1].heading, f.panels[1].x.min = fmt.Sprintf("The last %d days", userDays), float64(first)
+		f.panels[1].x.label = t.unit()
+	}
+	return f, nil
+}
