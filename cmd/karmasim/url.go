@@ -2,6 +2,9 @@ package main
 
 import (
 	"fmt"
+	"net"
+	"net/url"
+	"time"
 
 	"github.com/spf13/cobra"
 )
@@ -15,25 +18,39 @@ URLs, but are up only while some karmasim command is, such as "karmasim serve".`
 		Example: `  psql "$(karmasim url)"`,
 		Args:    arguments(0, 1),
 		RunE: func(cmd *cobra.Command, args []string) (err error) {
-			var url string
+			var address, external string
 			switch server := append(args, "postgres")[0]; server {
 			case "postgres":
 				_, err = a.currentStore(cmd.Context())
-				url = a.PostgresURL()
+				address, external = a.PostgresURL(), a.Postgres
 			case "nats":
 				_, err = a.Log(cmd.Context())
-				url = a.NATSURL()
+				address, external = a.NATSURL(), a.NATS
 			default:
 				err = fmt.Errorf("no server is called %q: use postgres or nats", server)
 			}
 			if err != nil {
 				return err
 			}
-			if a.json {
-				return printJSON(map[string]string{"url": url})
+			a.Close() // which stops the servers that no other command keeps
+			if external == "" && !takesConnections(address) {
+				a.Logger.Warn().Msgf("this server is up only while a karmasim command runs, and none does now: leave \"%s serve\" running in another terminal",
+					a.invocation(cmd))
 			}
-			_, err = fmt.Println(url)
+			if a.json {
+				return printJSON(map[string]string{"url": address})
+			}
+			_, err = fmt.Println(address)
 			return err
 		},
 	}
+}
+
+func takesConnections(address string) bool {
+	u, err := url.Parse(address)
+	if err != nil {
+		return false
+	}
+	conn, err := net.DialTimeout("tcp", u.Host, time.Second)
+	return err == nil && conn.Close() == nil
 }

@@ -7,6 +7,7 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/pgtype"
 
@@ -44,11 +45,11 @@ func (s *Store) Query(ctx context.Context, sql string, write bool, header func([
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	result := conn.PgConn().ExecParams(ctx, sql, nil, nil, nil, nil)
-	columns := describe(result.FieldDescriptions())
+	columns := Columns(result.FieldDescriptions())
 	more := result.NextRow()
 	if !more { // a statement that fails before its first row gets no header
 		if _, err := result.Close(); err != nil {
-			return explain(err, sql)
+			return explain(err, sql, write)
 		}
 	}
 	if len(columns) > 0 {
@@ -59,16 +60,34 @@ func (s *Store) Query(ctx context.Context, sql string, write bool, header func([
 			more = result.NextRow()
 		}
 	}
-	if err != nil {
+	if err != nil && !write { // a change is carried through, also when nobody reads its rows
 		cancel()
 		_, _ = result.Close()
 		return err
 	}
-	_, err = result.Close()
-	return explain(err, sql)
+	if _, failure := result.Close(); failure != nil {
+		return explain(failure, sql, write)
+	}
+	if write {
+		return err
+	}
+	return refuseChanges(ctx, conn)
 }
 
-func describe(fields []pgconn.FieldDescription) []tabular.Column {
+const writeHint = "queries are read-only: give --write to allow changes"
+
+// refuseChanges reports the few writes that Postgres lets a read-only transaction
+// make, such as EXPLAIN ANALYZE CREATE TABLE. They are never committed.
+func refuseChanges(ctx context.Context, conn *pgx.Conn) error {
+	var wrote bool
+	if err := conn.QueryRow(ctx, `select pg_catalog.pg_current_xact_id_if_assigned() is not null`).Scan(&wrote); err != nil || !wrote {
+		return err
+	}
+	return errors.New("the statement's changes were undone\nhint: " + writeHint)
+}
+
+// Columns says how to take the text of a result's fields.
+func Columns(fields []pgconn.FieldDescription) []tabular.Column {
 	columns := make([]tabular.Column, len(fields))
 	for i, f := range fields {
 		columns[i].Name = f.Name
@@ -86,13 +105,14 @@ func describe(fields []pgconn.FieldDescription) []tabular.Column {
 
 // A queryError words an error from Postgres for the person who wrote the query.
 type queryError struct {
-	pg  *pgconn.PgError
-	sql string
+	pg    *pgconn.PgError
+	sql   string
+	write bool
 }
 
-func explain(err error, sql string) error {
+func explain(err error, sql string, write bool) error {
 	if pg, ok := errors.AsType[*pgconn.PgError](err); ok {
-		return &queryError{pg, sql}
+		return &queryError{pg, sql, write}
 	}
 	return err
 }
@@ -115,6 +135,9 @@ func (e *queryError) Error() string {
 	}
 	hint := e.pg.Hint
 	switch {
+	// A write, a statement that cannot run in a transaction, or one that tries to end it.
+	case !e.write && (e.pg.Code == "25006" || e.pg.Code == "25001" || e.pg.Code == "2D000"):
+		hint = writeHint
 	case hint != "":
 	case e.pg.Code == "42P01":
 		hint = "the views include runs, days, flows, ledger, users and proposals"

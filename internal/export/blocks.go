@@ -1,0 +1,118 @@
+package export
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strconv"
+
+	"github.com/jackc/pgx/v5"
+)
+
+// The views ledger and users could be put in order only by sorting every row. So
+// this file reads the blocks beneath them, and unpacks those as the views do.
+
+const (
+	blockUsers  = 288
+	queryBlocks = 512 // 2 MB of the ledger, which Postgres sorts in memory
+)
+
+// blocks returns the blocks that hold the selected users.
+func (s *selection) blocks() []int {
+	var blocks []int
+	for _, r := range s.users {
+		for b := (r.first - 1) / blockUsers; b <= (r.last-1)/blockUsers; b++ {
+			blocks = append(blocks, b)
+		}
+	}
+	return slices.Compact(blocks)
+}
+
+func (s *selection) readLedger(ctx context.Context, emit func([][]byte) error) error {
+	blocks := s.blocks()
+	step := max(1, queryBlocks/len(blocks))
+	for _, days := range s.days {
+		for day := days.first; day <= days.last; day += step {
+			for some := range slices.Chunk(blocks, queryBlocks) {
+				if err := s.readLedgerPart(ctx, span{day, min(day+step-1, days.last)}, some, emit); err != nil {
+					return err
+				}
+			}
+		}
+	}
+	return nil
+}
+
+func (s *selection) readLedgerPart(ctx context.Context, days span, blocks []int, emit func([][]byte) error) error {
+	var (
+		day, block              int
+		urgency                 []float32
+		reserve, karma, amounts []int32
+		routes                  []byte
+	)
+	// A cached plan would not know which run and blocks are meant. ForEachRow reports the error.
+	rows, _ := s.tx.Query(ctx, `
+		select day, block, urgency, reserve, karma, amounts, route from karmasim.ledger_blocks
+		where run = $1 and day between $2 and $3 and block = any($4) order by day, block`,
+		pgx.QueryExecModeCacheDescribe, s.name, days.first, days.last, blocks)
+	row := make([][]byte, 9)
+	row[0] = []byte(s.name)
+	var routeText []byte
+	set := func(column, value int) { row[column] = strconv.AppendInt(row[column][:0], int64(value), 10) }
+	_, err := pgx.ForEachRow(rows, []any{&day, &block, &urgency, &reserve, &karma, &amounts, &routes}, func() error {
+		if n := len(routes); n == 0 || min(len(urgency), len(reserve), len(karma)) < n || int(slices.Max(routes)) >= len(amounts) {
+			return fmt.Errorf("day %d of the ledger is damaged: \"karmasim rebuild %s\" repairs it", day, s.name)
+		}
+		set(1, day)
+		for i, route := range routes {
+			user := block*blockUsers + i + 1
+			if !s.users.has(user) {
+				continue
+			}
+			set(2, user)
+			if row[3] = nil; route != 0 {
+				routeText = strconv.AppendInt(routeText[:0], int64(route), 10)
+				row[3] = routeText
+			}
+			row[4] = strconv.AppendFloat(row[4][:0], float64(urgency[i]), 'g', -1, 32)
+			set(5, int(reserve[i]))
+			set(6, int(karma[i]))
+			set(7, int(amounts[route]))
+			set(8, int(karma[i])+int(amounts[route]))
+			if err := emit(row); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+	return err
+}
+
+func (s *selection) readUsers(ctx context.Context, emit func([][]byte) error) error {
+	var (
+		block  int
+		karma  []int32
+		labels []string
+	)
+	rows, _ := s.tx.Query(ctx, `select block, karma, label from karmasim.user_blocks where run = $1 and block = any($2) order by block`,
+		pgx.QueryExecModeCacheDescribe, s.name, s.blocks()) // ForEachRow reports the error
+	row := [][]byte{[]byte(s.name), nil, nil, nil}
+	_, err := pgx.ForEachRow(rows, []any{&block, &karma, &labels}, func() error {
+		for i, initial := range karma {
+			user := block*blockUsers + i + 1
+			if !s.users.has(user) {
+				continue
+			}
+			row[1] = strconv.AppendInt(row[1][:0], int64(user), 10)
+			if row[2] = row[1]; i < len(labels) {
+				row[2] = []byte(labels[i])
+			}
+			row[3] = strconv.AppendInt(row[3][:0], int64(initial), 10)
+			if err := emit(row); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+	return err
+}

@@ -1,0 +1,174 @@
+package export
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
+)
+
+type view struct {
+	name  string
+	owner string // the column that a request's name is matched with
+	order string
+}
+
+var views = []view{
+	{"ledger", "run", "day, user_id"},
+	{"days", "run", "day"},
+	{"flows", "run", "day, route"},
+	{"users", "run", "user_id"},
+	{"proposals", "run", "day"},
+	{"runs", "run", "run"},
+	{"studies", "study", "cell"},
+	{"study_runs", "study", "cell, replication, run"},
+}
+
+func (v view) hasDay() bool  { return strings.HasPrefix(v.order, "day") }
+func (v view) hasUser() bool { return strings.HasSuffix(v.order, "user_id") }
+
+// Views lists the views that can be exported, for people to read.
+func Views() string { return viewNames(func(view) bool { return true }) }
+
+func viewNames(keep func(view) bool) string {
+	var names []string
+	for _, v := range views {
+		if keep(v) {
+			names = append(names, v.name)
+		}
+	}
+	return strings.Join(names, ", ")
+}
+
+func findView(name string) (view, error) {
+	i := slices.IndexFunc(views, func(v view) bool { return v.name == name })
+	if i < 0 {
+		return view{}, fmt.Errorf("no view is called %q: give --table one of %s", name, Views())
+	}
+	return views[i], nil
+}
+
+// A selection is a request that fits what the database holds.
+type selection struct {
+	tx          pgx.Tx
+	view        view
+	name        string
+	days, users Ranges // within the run's; unset for a study
+	fields      []pgconn.FieldDescription
+}
+
+func choose(ctx context.Context, tx pgx.Tx, r Request) (*selection, error) {
+	v, err := findView(r.View)
+	if err != nil {
+		return nil, err
+	}
+	s := &selection{tx: tx, view: v, name: r.Name}
+	if v.owner == "run" {
+		err = s.fitRun(ctx, r)
+	} else {
+		err = s.findStudy(ctx)
+	}
+	if err != nil {
+		return nil, err
+	}
+	description, err := tx.Conn().PgConn().Prepare(ctx, "", `select * from `+v.name, nil)
+	if err != nil {
+		return nil, fmt.Errorf("reading the view %s, which \"karmasim rebuild\" can restore: %w", v.name, err)
+	}
+	s.fields = description.Fields
+	return s, nil
+}
+
+func (s *selection) fitRun(ctx context.Context, r Request) error {
+	var (
+		users, days int
+		detail      string
+	)
+	err := s.tx.QueryRow(ctx, `select users, days_done, detail from runs where run = $1`, s.name).Scan(&users, &days, &detail)
+	switch {
+	case errors.Is(err, pgx.ErrNoRows):
+		if s.findStudy(ctx) == nil {
+			return fmt.Errorf("%q is a study: give --table studies or study_runs, or name one of its runs", s.name)
+		}
+		return s.unknown(ctx, "runs")
+	case err != nil:
+		return err
+	case s.view.name == "ledger" && detail != "ledger":
+		others := viewNames(func(v view) bool { return v.owner == "run" && v != s.view })
+		return fmt.Errorf("run %q has no ledger, since it was made with --detail %s: give --table one of %s", s.name, detail, others)
+	}
+	if s.days, err = r.Days.within(days); err != nil {
+		return fmt.Errorf("--days: run %q has no day %w", s.name, err)
+	}
+	if s.users, err = r.Users.within(users); err != nil {
+		return fmt.Errorf("--users: run %q has no user %w", s.name, err)
+	}
+	return nil
+}
+
+func (s *selection) findStudy(ctx context.Context) error {
+	var found bool
+	if err := s.tx.QueryRow(ctx, `select exists (select from study_runs where study = $1)`, s.name).Scan(&found); err != nil || found {
+		return err
+	}
+	return s.unknown(ctx, "study_runs")
+}
+
+// unknown returns the error for a name that a view lacks, with some that it has.
+func (s *selection) unknown(ctx context.Context, in string) error {
+	const shown = 12
+	owner := s.view.owner
+	rows, _ := s.tx.Query(ctx, `select distinct `+owner+` from `+in+` order by 1 limit $1`, shown+1) // rows has the error
+	names, err := pgx.CollectRows(rows, pgx.RowTo[string])
+	switch {
+	case err != nil:
+		return err
+	case len(names) == 0:
+		return fmt.Errorf("no %s is called %q, and there are no others: is --data right?", owner, s.name)
+	case len(names) > shown:
+		names[shown] = "…"
+	}
+	return fmt.Errorf("no %s is called %q: use one of %s", owner, s.name, strings.Join(names, ", "))
+}
+
+// total returns the number of rows for the views that can be large, and otherwise −1.
+func (s *selection) total() int {
+	switch s.view.name {
+	case "ledger":
+		return s.days.count() * s.users.count()
+	case "users":
+		return s.users.count()
+	}
+	return -1
+}
+
+// read calls emit with each row in order, in Postgres' text form with nil for NULL.
+func (s *selection) read(ctx context.Context, emit func([][]byte) error) error {
+	if s.view.name == "ledger" {
+		return s.readLedger(ctx, emit)
+	}
+	// The primary keys have the order already.
+	if _, err := s.tx.Exec(ctx, `set local enable_sort = off`); err != nil {
+		return err
+	}
+	if s.view.name == "users" {
+		return s.readUsers(ctx, emit)
+	}
+	where := s.view.owner + ` = $1`
+	if s.view.hasDay() {
+		where += ` and (` + s.days.condition("day") + `)`
+	}
+	query := `select * from ` + s.view.name + ` where ` + where + ` order by ` + s.view.order
+	rows, _ := s.tx.Query(ctx, query, pgx.QueryExecModeExec, s.name) // this mode gets text; rows has the error
+	defer rows.Close()
+	for rows.Next() {
+		if err := emit(rows.RawValues()); err != nil {
+			return err
+		}
+	}
+	return rows.Err()
+}
