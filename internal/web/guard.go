@@ -28,27 +28,39 @@ type guard struct {
 	token   string
 	origins *http.CrossOriginProtection
 	limiter *rate.Limiter
+
+	public    *http.ServeMux
+	strangers *rate.Limiter // of public
 }
 
 func newGuard(next http.Handler, token string) *guard {
-	return &guard{next, token, http.NewCrossOriginProtection(), rate.NewLimiter(perSecond, burst)}
+	return &guard{
+		next: next, token: token, origins: http.NewCrossOriginProtection(), limiter: rate.NewLimiter(perSecond, burst),
+		public: http.NewServeMux(), strangers: rate.NewLimiter(perSecond, burst),
+	}
 }
 
 func (g *guard) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	w.Header().Set("X-Content-Type-Options", "nosniff")
+	w.Header().Set("Cross-Origin-Resource-Policy", "same-origin")
 	switch {
 	case g.token == "" && !isLoopback(r.Host): // another site's name may have been pointed here
-		refuse(w, http.StatusForbidden, "without a token, the host must be localhost or a loopback address")
+		Refuse(w, http.StatusForbidden, "without a token, the host must be localhost or a loopback address")
 	case g.origins.Check(r) != nil:
-		refuse(w, http.StatusForbidden, "a page of another site may not make this request")
+		Refuse(w, http.StatusForbidden, "a page of another site may not make this request")
+	case g.isPublic(r):
+		g.servePublic(w, r)
 	case g.token != "" && !g.authorised(r):
+		if g.sendToSignIn(w, r) {
+			return
+		}
 		w.Header().Set("WWW-Authenticate", "Bearer")
-		refuse(w, http.StatusUnauthorized, "send the server's token in the header Authorization: Bearer TOKEN")
+		Refuse(w, http.StatusUnauthorized, "send the server's token in the header Authorization: Bearer TOKEN")
 	case r.ContentLength > maxBody:
-		refuse(w, http.StatusRequestEntityTooLarge, "a request may have 64 MiB: split it")
+		Refuse(w, http.StatusRequestEntityTooLarge, "a request may have 64 MiB: split it")
 	case !g.awaitTurn(r): // last, so that strangers cannot use up the rate
 		w.Header().Set("Retry-After", "1")
-		refuse(w, http.StatusTooManyRequests, "too many requests at once: send this one again in a second")
+		Refuse(w, http.StatusTooManyRequests, "too many requests at once: send this one again in a second")
 	default:
 		r.Body = http.MaxBytesReader(w, r.Body, maxBody)
 		g.next.ServeHTTP(w, r)
@@ -60,11 +72,15 @@ func isLoopback(host string) bool {
 	return strings.EqualFold(name, "localhost") || net.ParseIP(name).IsLoopback()
 }
 
-// authorised compares hashes, so that its time tells nothing of the token, nor of its length.
 func (g *guard) authorised(r *http.Request) bool {
 	scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " ")
-	got, want := sha256.Sum256([]byte(token)), sha256.Sum256([]byte(g.token))
-	return strings.EqualFold(scheme, "Bearer") && subtle.ConstantTimeCompare(got[:], want[:]) == 1
+	return strings.EqualFold(scheme, "Bearer") && same(token, g.token) || g.signedIn(r)
+}
+
+// same compares hashes, so that its time tells nothing of a secret, nor of its length.
+func same(given, secret string) bool {
+	got, want := sha256.Sum256([]byte(given)), sha256.Sum256([]byte(secret))
+	return subtle.ConstantTimeCompare(got[:], want[:]) == 1
 }
 
 func (g *guard) awaitTurn(r *http.Request) bool {
@@ -73,7 +89,8 @@ func (g *guard) awaitTurn(r *http.Request) bool {
 	return g.limiter.Wait(ctx) == nil
 }
 
-func refuse(w http.ResponseWriter, status int, reason string) {
+// Refuse answers with an error in JSON.
+func Refuse(w http.ResponseWriter, status int, reason string) {
 	w.Header().Set("Content-Type", "application/json")
 	w.WriteHeader(status)
 	_ = json.NewEncoder(w).Encode(map[string]string{"status": "refused", "reason": reason})

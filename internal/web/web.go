@@ -19,6 +19,8 @@ const minToken = 16
 // A Server holds an address. Mount handlers on Mux, before or while it serves.
 type Server struct {
 	Mux *http.ServeMux
+	// Public is for the few handlers that need no token, such as the form at SignInPath.
+	Public *http.ServeMux
 
 	listener net.Listener
 	guard    *guard
@@ -47,7 +49,8 @@ func Listen(address, token string) (*Server, error) {
 		return nil, fmt.Errorf("%w; give a free port, or :0 for any", err)
 	}
 	mux := http.NewServeMux()
-	return &Server{Mux: mux, listener: listener, guard: newGuard(mux, token)}, nil
+	g := newGuard(mux, token)
+	return &Server{Mux: mux, Public: g.public, listener: listener, guard: g}, nil
 }
 
 // URL returns the real address, as http://127.0.0.1:8080.

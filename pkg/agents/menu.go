@@ -130,6 +130,17 @@ func (m *Menu) Best(karma, reserve int, urgency float64, current int) (best int,
 	return best, max(0, urgency*m.discomfort[current]+later-least)
 }
 
+// Cost returns the two terms of a route's cost: today's, and that of the horizon
+// after it. If the traveller may not take the route, ok is false.
+func (m *Menu) Cost(karma, reserve int, urgency float64, route int) (today, later float64, ok bool) {
+	if m.prices[route] > m.limit(karma, reserve) || math.IsInf(m.discomfort[route], 1) {
+		return 0, 0, false
+	}
+	later, _ = m.future(max(m.hull[0].budget, karma-reserve-m.prices[route]), len(m.hull)-1)
+	least := float64(m.horizon) * m.meanUrgency * m.front[len(m.front)-1].discomfort
+	return urgency * m.discomfort[route], least + later, true
+}
+
 // A Band is the range of urgency in which one route is best. It ends where the next begins.
 type Band struct {
 	Route int     // position among the routes

@@ -49,6 +49,12 @@ func TestBestResponseAndThresholdsMatchTheLinearProgramme(t *testing.T) {
 		if want := costs[current] - least; costs[best] > least+1e-12 || regret != want && !(math.Abs(regret-want) < 1e-12) {
 			t.Fatalf("%+v at %v, %v: best %d, regret on %d %v; costs are %v", who, prices, d, best, current, regret, costs)
 		}
+		for j, want := range costs {
+			today, later, ok := menu.Cost(who.Karma, who.Reserve, who.Urgency, j)
+			if ok == math.IsInf(want, 1) || ok && !stranded && math.Abs(today+later-want) > 1e-12 {
+				t.Fatalf("%+v at %v, %v: route %d costs %v + %v, %v; want %v", who, prices, d, j, today, later, ok, want)
+			}
+		}
 		bands := menu.Bands(nil, who.Karma, who.Reserve)
 		for i, b := range bands {
 			if i == 0 && b.From != 0 || i > 0 && b.From < bands[i-1].From {
