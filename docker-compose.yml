@@ -80,6 +80,18 @@ services:
       nats: {condition: service_healthy}
       postgres: {condition: service_healthy}
 
+  dashboard:
+    <<: *service
+    command: [dashboard]
+    environment:
+      <<: *both
+      KARMASIM_LISTEN: 0.0.0.0:8080
+      KARMASIM_TOKEN: ${DASHBOARD_TOKEN:?write .env as docs/deployment.md shows}
+    ports: ["127.0.0.1:${DASHBOARD_PORT:-8080}:8080"]
+    depends_on:
+      nats: {condition: service_healthy}
+      postgres: {condition: service_healthy}
+
   # For single commands: docker compose run --rm cli runs
   cli:
     <<: *karmasim

@@ -24,6 +24,10 @@ import (
 // The first starts like a number, which NATS's parser must not take it for.
 const composeNATSPassword, composePostgresPassword = "12e4k0ffee", "7ea5p00n"
 
+const composeToken = "0ddba11-0ddba11-0ddba11"
+
+var composeSecrets = []string{"NATS_PASSWORD=" + composeNATSPassword, "POSTGRES_PASSWORD=" + composePostgresPassword, "DASHBOARD_TOKEN=" + composeToken}
+
 func loadCompose(t *testing.T, env ...string) (*types.Project, error) {
 	options, err := cli.NewProjectOptions([]string{"../../docker-compose.yml"}, cli.WithEnv(env), cli.WithProfiles([]string{"*"}))
 	orFatal(t, err)
@@ -31,16 +35,16 @@ func loadCompose(t *testing.T, env ...string) (*types.Project, error) {
 }
 
 func composeProject(t *testing.T) *types.Project {
-	project, err := loadCompose(t, "NATS_PASSWORD="+composeNATSPassword, "POSTGRES_PASSWORD="+composePostgresPassword)
+	project, err := loadCompose(t, composeSecrets...)
 	orFatal(t, err)
 	return project
 }
 
 func TestComposeIsPinnedPrivateAndChecked(t *testing.T) {
 	t.Parallel()
-	for _, only := range []string{"NATS_PASSWORD=a", "POSTGRES_PASSWORD=a"} {
-		if _, err := loadCompose(t, only); err == nil || !strings.Contains(err.Error(), "write .env") {
-			t.Errorf("with only %s: %v", only, err)
+	for i, missing := range composeSecrets {
+		if _, err := loadCompose(t, slices.Delete(slices.Clone(composeSecrets), i, i+1)...); err == nil || !strings.Contains(err.Error(), "write .env") {
+			t.Errorf("without %s: %v", missing, err)
 		}
 	}
 	pinned := regexp.MustCompile(`^[a-z]+:\d+\.\d+`)
@@ -151,12 +155,18 @@ func TestComposeCommandsRecordAQueuedRun(t *testing.T) {
 		if key == "KARMASIM_POSTGRES" {
 			return postgresURL
 		}
+		if key == "KARMASIM_LISTEN" {
+			if want := fmt.Sprint("0.0.0.0:", project.Services[service].Ports[0].Target); value != want {
+				t.Errorf("%s listens on %s, but its published port leads to %s", service, value, want)
+			}
+			return ":0"
+		}
 		return strings.Replace(value, "@nats:4222", fmt.Sprint("@127.0.0.1:", options.Port), 1)
 	}
 
 	// The services come first, and wait for their servers.
 	home, services := newShell(t), map[string]*monitored{}
-	for _, name := range []string{"engine", "designer", "recorder"} {
+	for _, name := range []string{"engine", "designer", "recorder", "dashboard"} {
 		var env []string
 		for key := range project.Services[name].Environment {
 			env = append(env, key+"="+local(name, key))
@@ -197,6 +207,10 @@ func TestComposeCommandsRecordAQueuedRun(t *testing.T) {
 	if got := reader.value("select count(*), (select count(*) from proposals) from ledger"); got != "3000,1" {
 		t.Errorf("ledger rows and proposals: %s", got)
 	}
+	site := services["dashboard"].site()
+	site.expect(http.StatusUnauthorized, "GET", "/api/runs/paper", "", "token")
+	site.header.Set("Authorization", "Bearer "+composeToken)
+	site.expect(http.StatusOK, "GET", "/api/runs/paper", "", `"days_recorded":30`)
 	engine.awaitMetric("days_total", 30)
 	engine.awaitMetric("user_days_total", 3000)
 	for metric, query := range map[string]string{"max_regret": "max(max_regret)", "unconverged_days_total": "count(*) filter (where not converged)"} {
@@ -220,7 +234,7 @@ func TestComposeCommandsRecordAQueuedRun(t *testing.T) {
 	for name, m := range services {
 		m.terminate()
 		for line := range strings.Lines(m.log()) {
-			if !json.Valid([]byte(line)) || strings.Contains(line, composeNATSPassword) || strings.Contains(line, "://karmasim:") {
+			if !json.Valid([]byte(line)) || strings.Contains(line, composeNATSPassword) || strings.Contains(line, composeToken) || strings.Contains(line, "://karmasim:") {
 				t.Errorf("%s logged %s", name, line)
 			}
 		}

@@ -11,6 +11,8 @@ import (
 	"karmasim/internal/web"
 )
 
+const usualAddress = "127.0.0.1:8080"
+
 // listening holds the flags of the commands that can serve HTTP.
 type listening struct{ address, token string }
 
@@ -32,6 +34,17 @@ func (l *listening) open() (*web.Server, error) {
 		return nil, fmt.Errorf("--listen %s: %w", l.address, err)
 	}
 	return server, nil
+}
+
+// openAnyway takes the usual address if none was given, or any free port if that is in use.
+func (l *listening) openAnyway() (*web.Server, error) {
+	if l.address != "" {
+		return l.open()
+	}
+	if server, err := web.Listen(usualAddress, l.token); err == nil {
+		return server, nil
+	}
+	return web.Listen(":0", l.token)
 }
 
 // webService should come first among a command's services, so that a bad address is refused at once.

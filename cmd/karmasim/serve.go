@@ -5,11 +5,12 @@ import "github.com/spf13/cobra"
 func (a *app) serveCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "serve",
-		Short: "Run an engine, a designer and a recorder in one process",
-		Long: `Simulates and records the runs that "run --detach" queues, until it is stopped.
-It also keeps the data folder's servers up for other programs.`,
+		Short: "Run the dashboard, an engine, a designer and a recorder in one process",
+		Long: `Simulates and records the runs that the dashboard or "run --detach" queues, until it is stopped.
+It logs the dashboard's URL, and keeps the data folder's servers up for other programs.`,
 	}
 	var threads threadCount
 	threads.declare(cmd)
-	return a.serving(cmd, a.webService(cmd.Flags()), a.designerService(&threads), a.recorderService(cmd, a.StoreIfAny), a.engineService(cmd, &threads))
+	database := a.storeOnce()
+	return a.serving(cmd, a.dashboardService(cmd, database, &threads), a.designerService(&threads), a.recorderService(cmd, database), a.engineService(cmd, &threads))
 }

@@ -35,11 +35,11 @@ func printSummary(s summary.Summary, call string) error {
 	fmt.Printf("Equilibrium  %s; the largest regret was %.2g\n", verdict, s.MaxRegret)
 	fmt.Printf("Digest       %s\n", s.Digest)
 
-	query := "select day, route, amount, karma_after from ledger where run='%s' and user_id=1 order by day"
+	query := "select day, route, amount, karma_after from ledger where run='%[2]s' and user_id=1 order by day"
 	if s.Detail == events.DetailDays {
-		query = "select day, gap, karma_mean from days where run='%s' order by day"
+		query = "select day, gap, karma_mean from days where run='%[2]s' order by day"
 	}
-	_, err := fmt.Printf("\nTry next:\n  %s sql \""+query+"\"\n  %[1]s init    # writes a scenario to make your own\n", call, s.Run)
+	_, err := fmt.Printf("\nTry next:\n  %s serve   # shows the dashboard, at the URL that it logs\n  %[1]s sql \""+query+"\"\n  %[1]s init    # writes a scenario to make your own\n", call, s.Run)
 	return err
 }
 

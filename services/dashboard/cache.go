@@ -1,0 +1,57 @@
+package dashboard
+
+import (
+	"context"
+
+	lru "github.com/hashicorp/golang-lru/v2"
+)
+
+const (
+	maxMaking = 3 // figures and findings worked out at once
+
+	cacheEntries = 256
+	maxEntry     = 1 << 20 // bytes; anything larger is made each time
+)
+
+// turns lets as many work at once as it has room for.
+type turns chan struct{}
+
+func (t turns) take(ctx context.Context) (done func(), err error) {
+	select {
+	case t <- struct{}{}:
+		return func() { <-t }, nil
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
+}
+
+// A cache keeps what is slow to make. A key says how far each run had been
+// recorded, so no entry is ever stale.
+type cache struct {
+	entries *lru.Cache[string, []byte]
+	making  turns
+}
+
+func newCache() *cache {
+	entries, _ := lru.New[string, []byte](cacheEntries) // fails only for a size below 1
+	return &cache{entries, make(turns, maxMaking)}
+}
+
+func (c *cache) get(ctx context.Context, key string, build func() ([]byte, error)) ([]byte, error) {
+	if value, ok := c.entries.Get(key); ok {
+		return value, nil
+	}
+	done, err := c.making.take(ctx)
+	if err != nil {
+		return nil, err
+	}
+	defer done()
+	if value, ok := c.entries.Get(key); ok { // made during the wait
+		return value, nil
+	}
+	value, err := build()
+	if err == nil && len(value) <= maxEntry {
+		c.entries.Add(key, value)
+	}
+	return value, err
+}

@@ -1,0 +1,192 @@
+package dashboard
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"net/url"
+	"slices"
+	"strings"
+	"time"
+
+	"karmasim/internal/analysis"
+	"karmasim/internal/eventlog"
+	"karmasim/internal/figure"
+	"karmasim/internal/store"
+	"karmasim/internal/summary"
+	"karmasim/pkg/events"
+	"karmasim/pkg/scenario"
+)
+
+const (
+	maxProposals = 50
+	claimTime    = 3 * time.Second // an idle engine takes a run much sooner
+	postgresTime = 5 * time.Second // after which a page goes on without it
+)
+
+// A state is a run as the log has it.
+type state struct {
+	Run      string            `json:"run"`
+	Status   string            `json:"status"`
+	Reason   string            `json:"reason,omitempty"`
+	Users    int               `json:"users"`
+	DaysDone int               `json:"days_done"`
+	Days     int               `json:"days"`
+	Detail   string            `json:"detail"`
+	Demand   string            `json:"demand"`
+	Parent   string            `json:"parent,omitempty"`
+	ForkedAt int               `json:"forked_at,omitempty"`
+	Study    string            `json:"study,omitempty"`
+	Created  time.Time         `json:"created"`
+	Summary  summary.Summary   `json:"summary"`
+	Scenario scenario.Scenario `json:"scenario"`
+
+	Unclaimed bool `json:"-"` // it has been queued for a while, and there may be no engine
+	info      eventlog.Info
+}
+
+func active(status string) bool {
+	return status == events.StatusRunning || status == events.StatusQueued
+}
+
+// Active reports whether more days are on their way.
+func (s *state) Active() bool { return active(s.Status) }
+
+// Fed reports whether the run takes live demand.
+func (s *state) Fed() bool { return s.Demand == events.DemandLive }
+
+func noRun(run string) error {
+	return refuse(http.StatusNotFound, "No such run", "There is no run named %.70q. It may have been deleted, or be in another data folder.", run)
+}
+
+func (d *dashboard) info(ctx context.Context, run string) (eventlog.Info, error) {
+	if scenario.CheckName(run) != nil {
+		return eventlog.Info{}, noRun(run)
+	}
+	if !d.Log.Conn().IsConnected() {
+		return eventlog.Info{}, errNATSAway
+	}
+	info, err := d.Log.Info(ctx, run)
+	if errors.Is(err, eventlog.ErrNoRun) {
+		err = noRun(run)
+	}
+	return info, err
+}
+
+func (d *dashboard) state(ctx context.Context, run string) (*state, error) {
+	info, err := d.info(ctx, run)
+	if err != nil {
+		return nil, err
+	}
+	e := info.Started
+	s := &state{
+		Run: run, Status: info.Status.Status, Reason: info.Status.Reason, Users: e.Scenario.Population.Users, DaysDone: info.DaysDone, Days: info.Status.Days,
+		Detail: e.Detail, Demand: e.Demand, Parent: e.Parent, ForkedAt: e.ForkedAt, Created: e.Created, info: info,
+		Unclaimed: !d.HasEngine && time.Since(info.Status.At) > claimTime,
+	}
+	// A run that has only just come to rest stays running here, until its last days have been read too.
+	if d.Log.Status(ctx, info) == eventlog.StatusDead {
+		s.Status = eventlog.StatusDead
+	}
+	if e.Study != nil {
+		s.Study = e.Study.Name
+	}
+	if s.Summary, err = summary.Read(ctx, d.Log, run); err != nil {
+		return nil, err
+	}
+	s.DaysDone = s.Summary.Days
+	s.Scenario, _, err = d.Log.Scenario(ctx, e, s.DaysDone)
+	return s, err
+}
+
+// mark returns how far a run has been recorded. A namesake from another log does not count.
+func (d *dashboard) mark(ctx context.Context, started *events.RunStarted) (store.Mark, error) {
+	if d.DB == nil {
+		return store.Mark{}, errNoPostgres
+	}
+	brief, cancel := context.WithTimeout(ctx, postgresTime)
+	defer cancel()
+	mark, err := d.DB.Mark(brief, started.Run)
+	if errors.Is(err, context.DeadlineExceeded) {
+		err = errAway
+	}
+	if mark.LogID != started.ID {
+		mark = store.Mark{}
+	}
+	return mark, err
+}
+
+// A progress says whether what a page shows is complete, and whether more is coming.
+type progress struct {
+	Notice   string `json:"notice,omitempty"`
+	changing bool
+}
+
+func (p progress) live() bool { return p.changing }
+
+// lacks notes a failure of Postgres on a page that can do without it.
+func (p *progress) lacks(why *problem) {
+	p.Notice, p.changing = why.Reason, p.changing || why.passing
+}
+
+// follow notes how a run's recording stands.
+func (p *progress) follow(s *state, mark store.Mark) {
+	p.changing = p.changing || s.Active() || s.Status == eventlog.StatusDead || mark.Position < s.info.LastEvent
+	if mark.Day < s.DaysDone && !s.Active() {
+		p.Notice = fmt.Sprintf("Postgres has %s of the %s of %s so far, and figures show only those. If that does not change, start a recorder.",
+			number(mark.Day), days(s.DaysDone), s.Run)
+	}
+}
+
+type runView struct {
+	*state
+	progress
+	Recorded  int                      `json:"days_recorded"`
+	Findings  []string                 `json:"findings,omitempty"`
+	Figures   []picture                `json:"figures,omitempty"`
+	Proposals []*events.ProposalJudged `json:"proposals,omitempty"`
+}
+
+func (d *dashboard) run(r *http.Request) (*runView, error) {
+	ctx := r.Context()
+	s, err := d.state(ctx, r.PathValue("run"))
+	if err != nil {
+		return nil, err
+	}
+	v := &runView{state: s, progress: progress{changing: s.Active()}}
+	if v.Proposals, err = eventlog.All[*events.ProposalJudged](ctx, d.Log, s.Run); err != nil {
+		return nil, err
+	}
+	slices.Reverse(v.Proposals)
+	v.Proposals = v.Proposals[:min(len(v.Proposals), maxProposals)]
+	if err := d.addRecord(ctx, v); err != nil {
+		v.lacks(d.explain(err))
+	}
+	return v, nil
+}
+
+// addRecord adds what needs Postgres.
+func (d *dashboard) addRecord(ctx context.Context, v *runView) error {
+	mark, err := d.mark(ctx, v.info.Started)
+	if err != nil {
+		return err
+	}
+	v.follow(v.state, mark)
+	if v.Recorded = mark.Day; mark.Day == 0 {
+		return nil
+	}
+	findings, err := d.cache.get(ctx, fmt.Sprint("findings", mark), func() ([]byte, error) {
+		run, err := analysis.LoadRecent(ctx, d.DB, v.Run, 1)
+		if err != nil {
+			return nil, err
+		}
+		return []byte(strings.Join(analysis.Findings(run), "\x00")), nil
+	})
+	if err != nil {
+		return err
+	}
+	v.Findings = strings.Split(string(findings), "\x00")
+	v.Figures = pictures(figure.OfRun, url.Values{"run": {v.Run}}, v.Detail == events.DetailLedger, fmt.Sprint(mark))
+	return nil
+}

@@ -1,0 +1,77 @@
+package dashboard
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"html/template"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/pelletier/go-toml/v2"
+
+	"karmasim/internal/analysis"
+	"karmasim/internal/figure"
+	"karmasim/internal/summary"
+	"karmasim/pkg/scenario"
+)
+
+// templates holds each page, within the layout.
+type templates map[string]*template.Template
+
+func parseTemplates(command string) templates {
+	functions := template.FuncMap{
+		"command":  func() string { return command },
+		"add":      func(a, b int) int { return a + b },
+		"subtract": func(a, b int) int { return a - b },
+		"colour":   func(route int) string { return figure.RouteColour(route - 1) },
+		"share":    func(fraction float64) string { return fmt.Sprintf("%.1f%%", 100*fraction) },
+		"window":   func(closed int) string { return days(min(closed, summary.Window)) },
+		"percent":  analysis.Percent,
+		"number":   number, "days": days, "cost": cost, "list": list, "bar": bar, "toml": asTOML,
+	}
+	pages := templates{}
+	for _, name := range []string{"runs", "run", "user", "compare", "study", "new", "fork", "resume", "sign-in", "error"} {
+		pages[name] = template.Must(template.New("layout.html").Funcs(functions).ParseFS(files, "templates/layout.html", "templates/"+name+".html"))
+	}
+	return pages
+}
+
+func number(n int) string {
+	text := strconv.Itoa(n)
+	for i := len(text) - 3; i > 0 && text[i-1] != '-'; i -= 3 {
+		text = text[:i] + "," + text[i:]
+	}
+	return text
+}
+
+func days(n int) string { return analysis.Count(n, "day") }
+
+func cost(value float64) string { return strconv.FormatFloat(value, 'f', 3, 64) }
+
+func list(prices []int) string {
+	return strings.ReplaceAll(strings.Trim(fmt.Sprint(prices), "[]"), " ", ", ")
+}
+
+// bar returns the length of a share's bar, where the longest nearly fills its cell.
+func bar(s summary.Summary, share float64) string {
+	return fmt.Sprintf("%.1f%%", 99*share/max(slices.Max(s.Shares), slices.Max(s.OptimalShares), 1e-9))
+}
+
+// asTOML goes by way of JSON, which has the file's keys.
+func asTOML(sc scenario.Scenario) (string, error) {
+	text, err := json.Marshal(sc)
+	if err != nil {
+		return "", err
+	}
+	var keys map[string]any
+	in := json.NewDecoder(bytes.NewReader(text))
+	in.UseNumber()
+	if err := in.Decode(&keys); err != nil {
+		return "", err
+	}
+	var out strings.Builder
+	err = toml.NewEncoder(&out).SetMarshalJSONNumbers(true).Encode(keys)
+	return out.String(), err
+}
