@@ -67,10 +67,10 @@ func Findings(r *Run) []string {
 	return found
 }
 
-// course returns the number of first days whose gap is at least nine tenths of
+// course returns the number of first days whose gap is within a tenth of
 // that without prices, and the day from which every week's is at most a tenth, or 0.
 func course(days []Day) (plateau, settled int) {
-	for plateau < len(days) && days[plateau].Gap >= 0.9*days[plateau].GapUnpriced {
+	for plateau < len(days) && math.Abs(days[plateau].Gap-days[plateau].GapUnpriced) <= 0.1*days[plateau].GapUnpriced {
 		plateau++
 	}
 	const week = 7

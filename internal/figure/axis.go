@@ -26,7 +26,16 @@ type axis struct {
 	min, max float64
 }
 
-const logFloor = 1e-5
+const logFloor = -5 // a power of ten
+
+// logarithms stand in for plot.LogScale, which leaves a hole above a labelled axis.
+func logarithms(values []float64) []float64 {
+	logs := make([]float64, len(values))
+	for i, v := range values {
+		logs[i] = max(math.Log10(max(v, 0)), logFloor)
+	}
+	return logs
+}
 
 // apply sets an axis up for some values and a length on the page, with ticks about spacing apart.
 func (a axis) apply(to *plot.Axis, values []float64, length, spacing vg.Length) {
@@ -38,11 +47,10 @@ func (a axis) apply(to *plot.Axis, values []float64, length, spacing vg.Length) 
 			ticks = append(ticks, plot.Tick{Value: float64(-i), Label: name})
 		}
 	case a.log:
-		to.Scale = plot.LogScale{}
-		for e := math.Ceil(math.Log10(lo) - 1e-9); math.Pow(10, e) <= hi*1.001; e++ {
-			ticks = append(ticks, plot.Tick{Value: min(max(math.Pow(10, e), lo), hi), Label: a.write(math.Pow(10, e), math.Pow(10, e))})
+		for e := lo; e <= hi; e++ {
+			ticks = append(ticks, plot.Tick{Value: e, Label: a.write(math.Pow(10, e), math.Pow(10, e))})
 		}
-		if ticks[0].Value <= logFloor*1.001 {
+		if lo == logFloor {
 			ticks[0].Label = "≤" + ticks[0].Label
 		}
 	case !a.start.IsZero():
@@ -71,8 +79,7 @@ func (a axis) limits(values []float64) (lo, hi float64) {
 	}
 	lo, hi = slices.Min(values), slices.Max(values)
 	if a.log {
-		lo = math.Pow(10, math.Floor(math.Log10(max(lo, logFloor))+1e-9))
-		return lo, max(1.5*hi, 10*lo)
+		return math.Floor(lo), max(hi+0.2, math.Floor(lo)+1)
 	}
 	margin := 0.06 * (hi - lo)
 	if margin < 1e-9*max(1, math.Abs(hi)) {

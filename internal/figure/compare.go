@@ -3,6 +3,7 @@ package figure
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"gonum.org/v1/plot/vg"
 
@@ -41,6 +42,10 @@ func compare(ctx context.Context, db *store.Store, name string, names []string) 
 	overlay := func(measure func(analysis.Day) float64) (layers []layer) {
 		for i, r := range runs {
 			l := t.series(each(r.Days, measure), r.Name, colour(i))
+			if slices.Contains(names, r.Parent) { // leave the days that they share to the parent
+				from := min(max(0, (r.ForkedAt-1)/t.bin()), len(l.x))
+				l.x, l.y, l.low, l.high = l.x[from:], l.y[from:], l.low[from:], l.high[from:]
+			}
 			l.dashes = [][]vg.Length{nil, dashed, dotted}[i/4]
 			layers = append(layers, t.banded(l)...)
 		}

@@ -12,7 +12,7 @@ import (
 func gapPanels(layers []layer) []panel {
 	return []panel{
 		{y: axis{label: "Cost above the optimum", percent: true, zero: true}, layers: layers, height: 0.8},
-		{y: axis{label: "The same, log scale", percent: true, log: true}, layers: layers, height: 0.8},
+		{y: axis{label: "On a log scale", percent: true, log: true}, layers: layers, height: 0.8},
 	}
 }
 
@@ -26,7 +26,22 @@ func gap(_ context.Context, s subject) (*Figure, error) {
 
 func karma(_ context.Context, s subject) (*Figure, error) {
 	t := timelineOf(s.Run)
-	of := func(measure func(analysis.Day) float64) layer { return t.series(each(s.Days, measure), "Mean", blue) }
+	f := t.stack(karmaPanel(t, s.Days))
+	// A hoard at the start flattens the steady state, which then gets a panel of its own.
+	most := func(days []analysis.Day) float64 {
+		return slices.Max(each(days, func(d analysis.Day) float64 { return float64(d.KarmaMax) }))
+	}
+	if t.days >= 2*analysis.Window && most(s.Days) > 4*most(s.Last(analysis.Window)) {
+		end, x := t.last(analysis.Window)
+		p := karmaPanel(end, s.Last(end.days))
+		p.heading, p.x, p.height, f.panels[0].height = fmt.Sprintf("The last %d days", end.days), x, 0.6, 0.85
+		f.panels = append(f.panels, p)
+	}
+	return f, nil
+}
+
+func karmaPanel(t timeline, days []analysis.Day) panel {
+	of := func(measure func(analysis.Day) float64) layer { return t.series(each(days, measure), "Mean", blue) }
 	mean := of(func(d analysis.Day) float64 { return d.KarmaMean })
 	whole := layer{shape: band, label: "Least to most", colour: faint(blue, 0.13), x: mean.x,
 		low:  of(func(d analysis.Day) float64 { return float64(d.KarmaMin) }).low,
@@ -34,7 +49,7 @@ func karma(_ context.Context, s subject) (*Figure, error) {
 	spread := layer{shape: band, label: "± 1 standard deviation", colour: faint(blue, 0.3), x: mean.x,
 		low:  of(func(d analysis.Day) float64 { return max(d.KarmaMean-d.KarmaSD, float64(d.KarmaMin)) }).y,
 		high: of(func(d analysis.Day) float64 { return min(d.KarmaMean+d.KarmaSD, float64(d.KarmaMax)) }).y}
-	return t.stack(panel{y: axis{label: "Karma", whole: true, zero: true}, layers: []layer{whole, spread, mean}}), nil
+	return panel{y: axis{label: "Karma", whole: true, zero: true}, layers: []layer{whole, spread, mean}}
 }
 
 func discomfort(_ context.Context, s subject) (*Figure, error) {
@@ -47,12 +62,10 @@ func discomfort(_ context.Context, s subject) (*Figure, error) {
 
 func shares(_ context.Context, s subject) (*Figure, error) {
 	t := timelineOf(s.Run)
-	key := layer{label: "Optimum", colour: ink, dashes: dashed, weight: 1}
 	return s.byRoute(axis{label: "Share of all users", percent: true, zero: true}, func(j int) []layer {
 		actual := t.series(each(s.Days, func(d analysis.Day) float64 { return d.Flows[j].Share }), s.routeName(j), colour(j))
-		best := key
-		optimum := t.series(each(s.Days, func(d analysis.Day) float64 { return d.Flows[j].OptimalShare }), "", ink)
-		best.x, best.y = optimum.x, optimum.y
+		best := t.series(each(s.Days, func(d analysis.Day) float64 { return d.Flows[j].OptimalShare }), "Optimum", darker(colour(j)))
+		best.dashes, best.weight, best.neutral, best.low, best.high = dashed, 1, true, nil, nil
 		return append(t.banded(actual), best)
 	}), nil
 }
@@ -66,18 +79,13 @@ func prices(_ context.Context, s subject) (*Figure, error) {
 		if len(charged.x) > 2*maxPoints {
 			return t.banded(t.series(values, charged.label, charged.colour))
 		}
-		refused := layer{shape: rings, colour: colour(j)}
+		refused := layer{shape: rings, label: "Proposed, not accepted", colour: colour(j), neutral: true}
 		for _, p := range s.Proposals {
 			if !p.Accepted && j < len(p.Prices) && p.Prices[j] != s.Days[p.Day-1].Flows[j].Price && len(s.Proposals) <= maxPoints/4 {
 				refused.addPoint(float64(p.Day)+0.5, float64(p.Prices[j]))
 			}
 		}
-		if len(refused.x) == 0 {
-			return []layer{charged}
-		}
-		key := refused
-		key.label, key.colour = "Proposed, not accepted", grey
-		return []layer{charged, key, refused}
+		return []layer{charged, refused}
 	})
 	accepted := layer{shape: marks, label: "Review: new prices", colour: faint(ink, 0.55), weight: 1}
 	kept := layer{shape: marks, label: "Review: prices kept", colour: faint(grey, 0.6), weight: 1, dashes: dotted}
@@ -92,7 +100,7 @@ func prices(_ context.Context, s subject) (*Figure, error) {
 		}
 	}
 	for i := range f.panels {
-		f.panels[i].layers = slices.Insert(f.panels[i].layers, 1, kept, accepted)
+		f.panels[i].layers = slices.Insert(f.panels[i].layers, 2, kept, accepted)
 		if f.tile == 0 && !slices.ContainsFunc(f.panels[i].layers, func(l layer) bool { return l.shape == band }) {
 			f.panels[i].x.label = timeline{days: 1, start: t.start}.axis().label // nothing is binned
 		}
@@ -120,48 +128,70 @@ const maxOverlaid = 8
 func (s subject) byRoute(y axis, layers func(j int) []layer) *Figure {
 	t, routes := timelineOf(s.Run), len(s.Scenario.Routes)
 	if routes <= maxOverlaid {
-		all := []layer{s.incidents(0, routes)}
+		all := s.incidents(0, routes)
 		for j := range routes {
 			all = append(all, layers(j)...)
 		}
 		// References go on top of all routes, and last in the legend.
-		slices.SortStableFunc(all, func(a, b layer) int { return len(a.dashes) - len(b.dashes) })
+		all = append(slices.DeleteFunc(slices.Clone(all), func(l layer) bool { return l.neutral }),
+			slices.DeleteFunc(all, func(l layer) bool { return !l.neutral })...)
 		return t.stack(panel{y: y, layers: all, height: 1.15})
 	}
 	f := &Figure{tile: 150}
+	var values []float64
 	for j := range routes {
-		p := panel{heading: s.routeName(j), x: t.axis(), y: y, height: 0.36, layers: append([]layer{s.incidents(j, j+1)}, layers(j)...)}
+		p := panel{heading: s.routeName(j), x: t.axis(), y: y, height: 0.36, layers: append(s.incidents(j, j+1), layers(j)...)}
 		p.x.label, p.y.label = t.unit(), strings.Fields(y.label)[0]
 		for i, l := range p.layers {
-			if l.colour == colour(j) {
+			values = append(append(append(values, l.y...), l.low...), l.high...)
+			if l.colour == colour(j) && !l.neutral {
 				p.layers[i].label = ""
 			}
 		}
 		f.panels = append(f.panels, p)
 	}
+	lo, hi := y.limits(values)
+	for i := range f.panels {
+		f.panels[i].y.min, f.panels[i].y.max = lo, hi
+	}
 	return f
 }
 
-// incidents marks the days on which any of the routes from one position up to another was changed.
-func (s subject) incidents(from, to int) layer {
-	l := layer{shape: periods, label: "Incident", colour: faint(grey, 0.15)}
-	for _, d := range s.Days {
-		if !slices.ContainsFunc(d.Flows[from:to], func(f analysis.Flow) bool { return f.Changed }) {
-			continue
+// incidents marks the days on which any of the routes from one position up to another was changed, and closed.
+func (s subject) incidents(from, to int) []layer {
+	when := func(label string, opacity float64, holds func(analysis.Flow) bool) layer {
+		l := layer{shape: periods, label: label, colour: faint(grey, opacity)}
+		for _, d := range s.Days {
+			if !slices.ContainsFunc(d.Flows[from:to], holds) {
+				continue
+			}
+			if day, n := float64(d.Day), len(l.x); n > 0 && l.right[n-1] == day-0.5 {
+				l.right[n-1]++
+			} else {
+				l.x, l.right = append(l.x, day-0.5), append(l.right, day+0.5)
+			}
 		}
-		if day, n := float64(d.Day), len(l.x); n > 0 && l.right[n-1] == day-0.5 {
-			l.right[n-1]++
-		} else {
-			l.x, l.right = append(l.x, day-0.5), append(l.right, day+0.5)
-		}
+		return l
+	}
+	return []layer{
+		when("Incident", 0.13, func(f analysis.Flow) bool { return f.Changed }),
+		when("Closure", 0.3, func(f analysis.Flow) bool { return f.Closed }),
+	}
+}
+
+// routeArea returns a route's layer of boxes. Among many routes they bear its number, since colours grow alike.
+func (s subject) routeArea(j int) layer {
+	l := layer{shape: boxes, label: s.routeName(j), colour: colour(j)}
+	if len(s.Scenario.Routes) > maxOverlaid {
+		l.tag = fmt.Sprint(j + 1)
 	}
 	return l
 }
 
-// routeName adds the route's number to a name that the built-in font cannot spell.
+// routeName adds the route's number among many routes, and to a name that the built-in font cannot spell.
 func (s subject) routeName(j int) string {
 	name := s.Scenario.Routes[j].Name
-	if lacking(name) > 0 {
+	if len(s.Scenario.Routes) > maxOverlaid || lacking(name) > 0 {
 		return fmt.Sprintf("%d: %s", j+1, name)
 	}
 	return name

@@ -15,7 +15,7 @@ import (
 const (
 	distributionDays = 20
 	chainResolution  = 40
-	chainPatience    = 2 * time.Second
+	chainPatience    = 10 * time.Second
 )
 
 func distribution(ctx context.Context, s subject) (*Figure, error) {

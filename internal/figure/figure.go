@@ -57,7 +57,7 @@ var (
 		{"shares", "Route shares", "The share of all users on each route, against the share that would be best for society that day.", false},
 		{"karma", "Karma over time", "The Karma that users hold at each day's end: the mean, one standard deviation around it, and the whole range.", false},
 		{"discomfort", "Urgency and discomfort", "Felt discomfort against an assignment that ignores urgency, where below zero is a gain, and the travellers' mean urgency against its expected value.", false},
-		{"landscape", "Decision landscape", "The route that a traveller takes for each Karma and urgency, at the last day's prices and discomforts.", false},
+		{"landscape", "Decision landscape", "The route that a traveller takes for each Karma and urgency, at the last day's prices and discomforts. While users are rich the routes nearly tie, and the picture changes from day to day.", false},
 		{"distribution", "Karma distribution", "Users' Karma over the last days, against the long run that the Markov chain predicts for the last day's prices and roads at recent demand." + sampled, true},
 		{"prices", "Prices", "The Karma that each route charged, where below zero is a reward, with price reviews and incidents.", false},
 		{"fairness", "Fairness", "How users differ in their mean discomfort per trip, and which routes the less and the more urgent trips took, over the last 50 days." + sampled, true},

@@ -20,7 +20,7 @@ func landscape(_ context.Context, s subject) (*Figure, error) {
 		} else {
 			dearest = max(dearest, f.Price)
 		}
-		areas[j] = layer{shape: boxes, label: s.routeName(j), colour: colour(j)}
+		areas[j] = s.routeArea(j)
 	}
 	if dearest == 0 {
 		return nil, noData("No route cost Karma on the last day, so a user's Karma has no bearing on their choice.")

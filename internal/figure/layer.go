@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 )
@@ -35,6 +36,8 @@ type layer struct {
 	shape                  shape
 	label                  string
 	colour                 color.NRGBA
+	tag                    string // written in each box that has room
+	neutral                bool   // the legend has one key for all its colours
 	dashes                 []vg.Length
 	weight                 vg.Length // of a line, or a dot's radius; 0 is the usual
 	x, y, right, low, high []float64
@@ -72,6 +75,7 @@ func (l layer) Plot(c draw.Canvas, p *plot.Plot) {
 	}
 	var outline []vg.Point
 	var area vg.Path
+	var roomy []vg.Point
 	for i, x := range l.x {
 		switch l.shape {
 		case line:
@@ -81,7 +85,10 @@ func (l layer) Plot(c draw.Canvas, p *plot.Plot) {
 		case dots, rings:
 			c.DrawGlyphNoClip(l.glyph(), at(x, l.y[i]))
 		case boxes:
-			area = append(area, vg.Rectangle{Min: at(x, l.low[i]), Max: at(l.right[i], l.high[i])}.Path()...)
+			r := vg.Rectangle{Min: at(x, l.low[i]), Max: at(l.right[i], l.high[i])}
+			if area = append(area, r.Path()...); l.tag != "" && r.Size().X >= 14 && r.Size().Y >= 10 {
+				roomy = append(roomy, r.Min.Add(r.Max).Scale(0.5))
+			}
 		case periods:
 			r := vg.Rectangle{Min: at(x, math.Inf(-1)), Max: at(l.right[i], math.Inf(1))}
 			r.Max.X = max(r.Max.X, r.Min.X+1)
@@ -96,6 +103,13 @@ func (l layer) Plot(c draw.Canvas, p *plot.Plot) {
 	case len(area) > 0: // one path, so that no seams show between boxes
 		c.SetColor(l.colour)
 		c.Fill(area)
+		tag := style(font.From(sans, 10))
+		if tag.XAlign = draw.XCenter; color.GrayModel.Convert(l.colour).(color.Gray).Y < 140 {
+			tag.Color = color.White
+		}
+		for _, middle := range roomy {
+			c.FillText(tag, middle.Add(vg.Point{Y: 1}), l.tag)
+		}
 	case len(outline) == 0:
 	case l.shape == line && len(outline) == 1:
 		c.StrokeLine2(l.stroke(), outline[0].X-14, outline[0].Y, outline[0].X+14, outline[0].Y)

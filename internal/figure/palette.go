@@ -30,7 +30,7 @@ func colour(j int) color.NRGBA {
 	case 1:
 		return color.NRGBA{c.R + (255-c.R)/5*2, c.G + (255-c.G)/5*2, c.B + (255-c.B)/5*2, 255}
 	case 2:
-		return color.NRGBA{c.R / 5 * 3, c.G / 5 * 3, c.B / 5 * 3, 255}
+		return darker(c)
 	}
 	return c
 }
@@ -39,6 +39,10 @@ func colour(j int) color.NRGBA {
 func RouteColour(j int) string {
 	c := colour(max(j, 0))
 	return fmt.Sprintf("#%02x%02x%02x", c.R, c.G, c.B)
+}
+
+func darker(c color.NRGBA) color.NRGBA {
+	return color.NRGBA{c.R / 5 * 3, c.G / 5 * 3, c.B / 5 * 3, 255}
 }
 
 func faint(c color.NRGBA, opacity float64) color.NRGBA {

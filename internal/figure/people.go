@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/stat"
@@ -36,7 +37,7 @@ func (s subject) spread(trips []analysis.Entry) panel {
 	}
 	slices.Sort(means)
 	quantile := func(p float64) float64 { return stat.Quantile(p, stat.Empirical, means, nil) }
-	width := roundStep(max(quantile(1)-quantile(0), quantile(1)/100) / 40)
+	width := roundStep(max(quantile(1)-quantile(0), quantile(1)/100) / min(40, 2*math.Sqrt(float64(len(means)))))
 	users := bars(histogram(means, width), width)
 	users.colour = faint(grey, 0.7)
 	return panel{
@@ -71,7 +72,7 @@ func (s subject) deciles(trips []analysis.Entry) panel {
 	}
 	var below [10]float64
 	for j, shares := range taken {
-		l := layer{shape: boxes, label: s.routeName(j), colour: colour(j)}
+		l := s.routeArea(j)
 		for tenth, share := range shares {
 			if share > 0 {
 				l.addBox(float64(tenth)+0.56, float64(tenth)+1.44, below[tenth], below[tenth]+share)
@@ -115,9 +116,11 @@ func user(ctx context.Context, s subject) (*Figure, error) {
 		panel{y: axis{label: "Urgency of the trip", zero: true}, height: 0.8, layers: routes},
 	)
 	if first > 0 {
-		f.panels[0].x = t.axis()
-		f.panels[1].heading, f.panels[1].x.min = fmt.Sprintf("The last %d days", userDays), float64(first)
-		f.panels[1].x.label = t.unit()
+		end, x := t.last(userDays)
+		recent := panel{heading: fmt.Sprintf("The last %d days", userDays), x: x, y: f.panels[0].y, height: 0.6,
+			layers: []layer{end.series(held[first:], "", ink)}}
+		f.panels[0].x, f.panels[1].x, recent.x.label = t.axis(), x, ""
+		f.panels = slices.Insert(f.panels, 1, recent)
 	}
 	return f, nil
 }

@@ -17,6 +17,7 @@ const maxPoints = 400
 type timeline struct {
 	days  int
 	start time.Time // zero without dates
+	after int       // days before the first of a series' values
 }
 
 func timelineOf(r *analysis.Run) timeline {
@@ -52,14 +53,14 @@ func (t timeline) axis() axis {
 		a.min, a.max = 0.5, a.max+0.5
 	}
 	if t.bin() > 1 {
-		a.label += fmt.Sprintf(" (%d-day means)", t.bin())
+		a.label = fmt.Sprintf("%s (%d-day means and ranges)", t.unit(), t.bin())
 	}
 	return a
 }
 
 // series returns a line through the mean of each bin, and keeps each bin's least and greatest value.
 func (t timeline) series(values []float64, label string, c color.NRGBA) layer {
-	l, first := layer{label: label, colour: c}, 1
+	l, first := layer{label: label, colour: c}, t.after+1
 	for bin := range slices.Chunk(values, t.bin()) {
 		sum := 0.0
 		for _, v := range bin {
@@ -86,6 +87,12 @@ func each(days []analysis.Day, measure func(analysis.Day) float64) []float64 {
 		values[i] = measure(d)
 	}
 	return values
+}
+
+// last returns the timeline of the last days, and their axis.
+func (t timeline) last(days int) (timeline, axis) {
+	end := timeline{days: days, start: t.start, after: t.days - days}
+	return end, axis{label: t.unit(), whole: true, start: t.start, min: float64(end.after) + 0.5, max: float64(t.days) + 0.5}
 }
 
 // stack returns panels over the same days, with one label beneath them all.

@@ -63,7 +63,7 @@ func (c outlined) FillString(face font.Face, at vg.Point, s string) {
 	scale := face.Font.Size / vg.Length(em)
 	var path vg.Path
 	for _, r := range s {
-		index, _ := face.Face.GlyphIndex(nil, r) // 0 is the font's empty box
+		index, _ := face.Face.GlyphIndex(nil, r) // 0 stands for any lacking letter
 		segments, _ := face.Face.LoadGlyph(nil, index, em, nil)
 		var pen vg.Point
 		for _, segment := range segments {

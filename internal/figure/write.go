@@ -100,6 +100,9 @@ func (f *Figure) layOut(width vg.Length) page {
 	var seen []layer
 	for _, pn := range f.panels {
 		for _, l := range pn.layers {
+			if l.neutral {
+				l.colour = ink
+			}
 			if l.label == "" || len(l.x) == 0 || slices.ContainsFunc(seen, func(s layer) bool { return s.label == l.label && s.colour == l.colour }) {
 				continue
 			}
@@ -184,6 +187,9 @@ func (pn placed) plot() *plot.Plot {
 	p.Add(grid)
 	var xs, ys []float64
 	for _, l := range pn.layers {
+		if pn.y.log {
+			l.y, l.low, l.high = logarithms(l.y), logarithms(l.low), logarithms(l.high)
+		}
 		xs, ys = append(append(xs, l.x...), l.right...), append(append(append(ys, l.y...), l.low...), l.high...)
 		p.Add(l)
 	}

@@ -1,0 +1,66 @@
+package main
+
+import (
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+)
+
+func TestReport(t *testing.T) {
+	t.Parallel()
+	s := newShell(t)
+	s.start("recorder") // keeps the servers up between commands
+	first := s.summary("run", "--name", "a", "--users", "30", "--days", "5", "--set", `routes.1.name="<script>alert(1)</script>"`)
+	s.run("run", "--name", "b", "--users", "30", "--days", "3", "--detail", "days")
+	read := func() string {
+		page, err := os.ReadFile(filepath.Join(s.dir, "report.html"))
+		if err != nil {
+			t.Fatal(err)
+		}
+		return string(page)
+	}
+
+	s.run("report", "a", "b", "--user", "7")
+	page := read()
+	for _, want := range []string{first.Digest, percent(first.Gap) + " more than the optimum", "&lt;script&gt;alert(1)", "The runs compared", "--detail days", "stay_home"} {
+		if !strings.Contains(page, want) {
+			t.Errorf("the page lacks %q", want)
+		}
+	}
+	if found := regexp.MustCompile(`<script|ZgotmplZ|https?:|(src|srcset|href)="[^d#]`).FindString(page); found != "" {
+		t.Errorf("the page has %q", found)
+	}
+	if n := strings.Count(page, "<img "); n != 3+9+6 {
+		t.Errorf("the page has %d figures", n)
+	}
+
+	files := strings.Fields(s.run("report", "b", "--format", "svg"))
+	if len(files) != 6 || !slices.Contains(files, filepath.Join("figures", "b.gap.svg")) {
+		t.Errorf("wrote %v", files)
+	}
+
+	for args, want := range map[string]string{
+		"":                          "name a run",
+		"a absent":                  `no such run: "absent"`,
+		"a a":                       "named twice",
+		"b --user 31":               "users 1 to 30",
+		"a --user 0":                "from 1",
+		"--study absent":            "no such study",
+		"a --format gif":            "use html, svg, png or pdf",
+		"a --out a.pdf":             "--format pdf and a folder",
+		"a --format png --width 10": "280 to 2400",
+		"b --out figures":           "it is a folder",
+		"b --out absent/r.html":     "cannot write absent/r.html: no such file",
+	} {
+		p := s.command(append([]string{"report"}, strings.Fields(args)...)...)
+		if err := p.Run(); err == nil || !strings.Contains(p.stderr.String(), want) {
+			t.Errorf("report %s: %v, %s; want %q", args, err, &p.stderr, want)
+		}
+	}
+	if left, _ := filepath.Glob(filepath.Join(s.dir, ".report-*")); len(left) > 0 || read() != page {
+		t.Errorf("a refusal changed the page, or left %v", left)
+	}
+}

@@ -1,0 +1,114 @@
+package analysis
+
+import (
+	"errors"
+	"math"
+	"reflect"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/jackc/pgx/v5"
+
+	engine "karmasim/services/sim-engine"
+)
+
+func TestLedgerReadsAgreeWithTheView(t *testing.T) {
+	r := newRig(t)
+	r.finish(r.create(engine.Request{}, "big", "users=3000", "days=6"))
+	view := func(filter string, args ...any) []Entry {
+		rows, _ := r.db.Pool().Query(t.Context(), `
+			select day, user_id, coalesce(route, 0), urgency::float8, reserve, karma_before, amount, karma_after
+			from ledger where run = 'big' and `+filter+` order by day, user_id`, args...)
+		entries, err := pgx.CollectRows(rows, pgx.RowToStructByPos[Entry])
+		must(t, err)
+		return entries
+	}
+	for _, id := range []int{1, 288, 289, 3000} {
+		u, err := History(t.Context(), r.db, "big", id)
+		must(t, err)
+		if want := view("user_id = $1", id); !reflect.DeepEqual(u.Entries, want) || u.InitialKarma != want[0].KarmaBefore {
+			t.Errorf("user %d is %+v, but the view has %+v", id, u, want)
+		}
+	}
+	for _, id := range []int{-1, 0, 3001, math.MaxInt64} {
+		if _, err := History(t.Context(), r.db, "big", id); !errors.Is(err, ErrNoUser) {
+			t.Errorf("user %d: %v", id, err)
+		}
+	}
+	for _, name := range []string{"absent", "", "a\x00'"} {
+		_, loading := Load(t.Context(), r.db, name)
+		if _, err := History(t.Context(), r.db, name, 1); !errors.Is(err, ErrNoRun) || !errors.Is(loading, ErrNoRun) {
+			t.Errorf("run %q: %v and %v", name, err, loading)
+		}
+	}
+
+	run, err := Load(t.Context(), r.db, "big")
+	must(t, err)
+	sample, err := Sample(t.Context(), r.db, run, 2)
+	must(t, err)
+	if want := view("day >= 5 and (user_id - 1) / 288 in (1, 3, 6, 8)"); len(sample) != 2*1152 || !reflect.DeepEqual(sample, want) {
+		t.Errorf("the sample's %d rows are not the view's %d", len(sample), len(want))
+	}
+}
+
+func TestARunIsWholeWhileItIsRecorded(t *testing.T) {
+	r := newRig(t)
+	run, done := r.create(engine.Request{}, "paper"), make(chan error, 2)
+	must(t, r.recorder.CatchUpAll(t.Context()))
+	go func() { done <- run.Advance(t.Context()) }()
+	go func() { done <- r.recorder.Follow(t.Context(), "paper") }()
+	var loaded *Run
+	for loaded == nil || len(loaded.Days) < 200 {
+		var err error
+		loaded, err = Load(t.Context(), r.db, "paper")
+		must(t, err)
+		for i, d := range loaded.Days {
+			travellers := 0
+			for _, f := range d.Flows {
+				travellers += f.Travellers
+			}
+			if d.Day != i+1 || travellers != d.Travellers {
+				t.Fatalf("day %d has %d travellers on its routes: %+v", i+1, travellers, d)
+			}
+		}
+	}
+	must(t, <-done)
+
+	text := strings.Join(Findings(loaded), " ")
+	for _, want := range []string{"cost society 0.0", "would have cost 24.", "stayed near 24.", "less discomfort"} {
+		if !strings.Contains(text, want) {
+			t.Errorf("no %q in: %s", want, text)
+		}
+	}
+	if plateau, settled := course(loaded.Days); plateau < 35 || plateau > 60 || settled < 75 || settled > 100 {
+		t.Errorf("the plateau ends on day %d, and the fall on day %d", plateau, settled)
+	}
+}
+
+func TestFindingsClaimOnlyWhatHappened(t *testing.T) {
+	days := func(price int, gaps ...float64) (r *Run) {
+		r = &Run{}
+		for i, gap := range gaps {
+			r.Days = append(r.Days, Day{Day: i + 1, Gap: gap, GapUnpriced: 0.2, Converged: true, Flows: []Flow{{Price: price}}})
+		}
+		return r
+	}
+	low, high := slices.Repeat([]float64{0.001}, 10), slices.Repeat([]float64{0.2}, 10)
+	for _, c := range []struct {
+		run       *Run
+		says, not string
+	}{
+		{days(5), "No day", "%"},
+		{days(5, 0.2), "On the only day", "From day"},
+		{days(5, 0.5, 0.5), "cost society 50.0%", "not moved"},
+		{days(0, high...), "No route had a price", "yet"},
+		{days(5, high...), "not moved traffic yet", "From day"},
+		{days(5, slices.Concat(high, low)...), "first 10 days the gap stayed near 20.0%, about as without prices. From day 11", "yet"},
+		{days(5, slices.Concat(low, high)...), "cost society 10.1%", "From day"},
+	} {
+		if text := strings.Join(Findings(c.run), " "); !strings.Contains(text, c.says) || strings.Contains(text, c.not) || strings.Contains(text, "NaN") {
+			t.Errorf("want %q and no %q in: %s", c.says, c.not, text)
+		}
+	}
+}
