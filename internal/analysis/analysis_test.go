@@ -94,7 +94,7 @@ func TestFindingsClaimOnlyWhatHappened(t *testing.T) {
 		}
 		return r
 	}
-	low, high := slices.Repeat([]float64{0.001}, 10), slices.Repeat([]float64{0.2}, 10)
+	low, high := slices.Repeat([]float64{0.002}, 10), slices.Repeat([]float64{0.2}, 10)
 	for _, c := range []struct {
 		run       *Run
 		says, not string

@@ -14,6 +14,8 @@ import (
 // Window is the number of last days that stand for a run's outcome.
 const Window = summary.Window
 
+var english = message.NewPrinter(language.English) // separates thousands
+
 // Findings says in plain sentences what a run shows. It needs no flows but the last day's.
 func Findings(r *Run) []string {
 	if len(r.Days) == 0 {
@@ -27,7 +29,7 @@ func Findings(r *Run) []string {
 	gap, unpriced := Mean(recent, func(d Day) float64 { return d.Gap }), Mean(recent, func(d Day) float64 { return d.GapUnpriced })
 	found := []string{fmt.Sprintf("%s, traffic cost society %s more than the optimum. Without prices it would have cost %s more.",
 		when, Percent(gap), Percent(unpriced))}
-	say := func(format string, args ...any) { found = append(found, fmt.Sprintf(format, args...)) }
+	say := func(format string, args ...any) { found = append(found, english.Sprintf(format, args...)) }
 
 	switch plateau, settled := course(r.Days); {
 	case last.Flows != nil && !slices.ContainsFunc(last.Flows, func(f Flow) bool { return f.Price != 0 }):
@@ -47,7 +49,7 @@ func Findings(r *Run) []string {
 	}
 	from := ""
 	if len(r.Days) > 1 {
-		from = fmt.Sprintf(", against %.0f after day 1", first.KarmaMean)
+		from = english.Sprintf(", against %.0f after day 1", first.KarmaMean)
 	}
 	say("Users ended with %.0f Karma on average%s. Holdings ran from %d to %d, with a Gini coefficient of %.2f.",
 		last.KarmaMean, from, last.KarmaMin, last.KarmaMax, last.KarmaGini)
@@ -113,5 +115,5 @@ func Count(n int, noun string) string {
 	if n != 1 {
 		noun += "s"
 	}
-	return message.NewPrinter(language.English).Sprintf("%d %s", n, noun)
+	return english.Sprintf("%d %s", n, noun)
 }

@@ -55,6 +55,9 @@ func svgText(t *testing.T, f *Figure, width int) string {
 	if s := svg.String(); strings.Contains(s, "NaN") || strings.Contains(s, "Inf") || !strings.Contains(s, fmt.Sprintf(`viewBox="0 0 %d `, width)) {
 		t.Errorf("%s has a wrong number or size: %.200s", f.Name, s)
 	}
+	if !strings.Contains(svg.String(), "textLength=") {
+		t.Errorf("%s has labels that a wider font would make overlap", f.Name)
+	}
 	var text strings.Builder
 	for d := xml.NewDecoder(&svg); ; {
 		token, err := d.Token()
@@ -156,6 +159,7 @@ func TestEveryFigureOfOddRunsIsWellFormedOrExplained(t *testing.T) {
 	must(t, err)
 	drifting, err := scenario.Paper().WithPrices([]int{-9, 5, 5, 5, 5})
 	must(t, err)
+	drifting.Routes[0].Alpha = 0 // so the route that pays is always the best
 	small := []string{"users=20", "days=2", "initial_karma={min=0,max=50}"}
 	r.finish(r.create(engine.Request{Scenario: odd}, "odd", "users=50", "days=8", "start_date=2026-03-02"))
 	r.finish(r.create(engine.Request{Scenario: many}, "many", small...))

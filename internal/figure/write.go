@@ -8,8 +8,10 @@ import (
 	"io"
 	"regexp"
 	"slices"
+	"strconv"
 
 	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
@@ -55,6 +57,7 @@ func (f *Figure) Write(w io.Writer, format string, widthPx int) (err error) {
 
 var (
 	svgFont     = regexp.MustCompile(`style="font-family:[^;"]*;`)
+	svgLabel    = regexp.MustCompile(`font-size:([\d.]+)px[^"]*">([^<]+)</text>`)
 	svgGeometry = regexp.MustCompile(`<path d="[^"]*"`)
 	svgDecimals = regexp.MustCompile(`(\.\d)\d+([^\de])`)
 )
@@ -70,10 +73,23 @@ func (p page) writeSVG(w io.Writer, title string) error {
 	_, body, _ := bytes.Cut(raw.Bytes(), []byte("<svg"))
 	_, body, _ = bytes.Cut(body, []byte(">"))
 	body = svgFont.ReplaceAll(body, []byte(`style="font-family:Liberation Sans,Arial,Helvetica,sans-serif;`))
+	body = svgLabel.ReplaceAllFunc(body, fixLength)
 	body = svgGeometry.ReplaceAllFunc(body, func(path []byte) []byte { return svgDecimals.ReplaceAll(path, []byte("$1$2")) })
 	_, err := fmt.Fprintf(w, `<svg xmlns="http://www.w3.org/2000/svg" width="%.0f" height="%.0f" viewBox="0 0 %.0[1]f %.0[2]f" role="img" aria-label="%[3]s">%s`,
 		p.width, p.height, html.EscapeString(title), body)
 	return err
+}
+
+// fixLength keeps a label as long as it was laid out, whatever font the reader has.
+func fixLength(label []byte) []byte {
+	parts := svgLabel.FindSubmatch(label)
+	text := html.UnescapeString(string(parts[2]))
+	size, err := strconv.ParseFloat(string(parts[1]), 64)
+	if err != nil || lacking(text) > 0 {
+		return label
+	}
+	length := style(font.From(sans, vg.Length(size))).Width(text)
+	return bytes.Replace(label, []byte(">"), fmt.Appendf(nil, ` textLength="%.1f" lengthAdjust="spacingAndGlyphs">`, length), 1)
 }
 
 // A page has the legend on top and the panels below. Places are measured from its top left.
