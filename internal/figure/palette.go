@@ -11,11 +11,10 @@ import (
 var palette = []uint32{0x0072b2, 0xe69f00, 0x009e73, 0xd55e00, 0xcc79a7, 0x56b4e9, 0x332288, 0x999933, 0x882255, 0x44aa99, 0x117733}
 
 var (
-	ink   = rgb(0x1f2933)
-	grey  = rgb(0x66717e)
-	rule  = rgb(0xe4e8ec)
-	blue  = colour(0)
-	amber = colour(1)
+	ink  = rgb(0x1f2933)
+	grey = rgb(0x66717e)
+	rule = rgb(0xe4e8ec)
+	blue = colour(0)
 
 	dashed = []vg.Length{5, 3}
 	dotted = []vg.Length{1.5, 2.5}

@@ -167,7 +167,7 @@ func (f *Figure) layOut(width vg.Length) page {
 
 func (p page) draw(c draw.Canvas) {
 	c.SetColor(color.White)
-	c.Fill(c.Rectangle.Path())
+	c.Fill(c.Path())
 	for _, k := range p.legend {
 		at := vg.Point{X: k.left, Y: p.height - k.top - lineHeight/2}
 		k.swatch(c, at)
