@@ -1,6 +1,9 @@
 package main
 
 import (
+	"encoding/base64"
+	"encoding/xml"
+	"html"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -33,8 +36,14 @@ func TestReport(t *testing.T) {
 	if found := regexp.MustCompile(`<script|ZgotmplZ|https?:|(src|srcset|href)="[^d#]`).FindString(page); found != "" {
 		t.Errorf("the page has %q", found)
 	}
-	if n := strings.Count(page, "<img "); n != 3+9+6 {
-		t.Errorf("the page has %d figures", n)
+	images := regexp.MustCompile(`src(?:set)?="data:image/svg\+xml;base64,([^"]*)"`).FindAllStringSubmatch(html.UnescapeString(page), -1)
+	if len(images) != 2*(3+9+6) { // for a phone and for a laptop
+		t.Errorf("the page has %d images", len(images))
+	}
+	for _, image := range images {
+		if svg, err := base64.StdEncoding.DecodeString(image[1]); err != nil || xml.Unmarshal(svg, new(struct{})) != nil {
+			t.Errorf("an image cannot be read: %v, %.80s", err, svg)
+		}
 	}
 
 	files := strings.Fields(s.run("report", "b", "--format", "svg"))

@@ -23,6 +23,7 @@ var pageTemplate = template.Must(template.New("page").Funcs(template.FuncMap{
 	"share":    func(fraction float64) string { return fmt.Sprintf("%.1f%%", 100*fraction) },
 	"outcome":  outcomeOf,
 	"image":    image,
+	"srcset":   func(url template.URL) template.Srcset { return template.Srcset(url) }, // as a URL, its comma would be escaped
 	"json": func(value any) (string, error) {
 		var text strings.Builder
 		out := json.NewEncoder(&text)
