@@ -1,6 +1,7 @@
 package figure
 
 import (
+	"image/color"
 	"strings"
 	"unicode"
 
@@ -53,6 +54,14 @@ func fit(s string, width vg.Length) string {
 
 // outlined draws text beyond ASCII as shapes, since vgpdf writes it in a one-byte encoding.
 type outlined struct{ *vgpdf.Canvas }
+
+// SetColor undoes premultiplied opacity, which vgpdf would apply a second time and so turn bands grey.
+func (c outlined) SetColor(shade color.Color) {
+	if straight, ok := shade.(color.NRGBA); ok {
+		shade = color.RGBA(straight)
+	}
+	c.Canvas.SetColor(shade)
+}
 
 func (c outlined) FillString(face font.Face, at vg.Point, s string) {
 	if !strings.ContainsFunc(s, func(r rune) bool { return r > unicode.MaxASCII }) {
