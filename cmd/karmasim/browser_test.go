@@ -116,12 +116,12 @@ func TestABrowserFollowsATwinOpensAUserForksAndCompares(t *testing.T) {
 	b.sees("#state", "running", "Day 0 of 200")
 
 	// The page advances in place, and keeps what was typed and opened.
-	feed(1, 2)
-	b.sees("#state", "Day 2 of 200")
+	feed(1, 1)
+	b.sees("#state", "Day 1 of 200")
 	b.seesFigures(8)
 	b.do(chromedp.Click(chromedp.CSS("#toml summary")), chromedp.SendKeys(chromedp.CSS("#user"), "7"))
 	b.until(`(window.before = document.querySelector("figure img").src) !== "" && scrollY > 0`)
-	feed(3, 4)
+	feed(2, 4)
 	b.sees("#state", "Day 4 of 200")
 	b.until(`document.querySelector("figure img").src !== window.before`)
 	b.until(`"before" in window && scrollY > 0 && document.querySelector("#toml").open && document.activeElement.value === "7"`)
@@ -129,7 +129,8 @@ func TestABrowserFollowsATwinOpensAUserForksAndCompares(t *testing.T) {
 	b.until(`document.scripts.length === 1`)
 	s.await("/api/runs/twin", `"days_recorded":4`)
 
-	b.follow("#find")
+	_, err := chromedp.RunResponse(b.ctx, chromedp.KeyEvent("\r")) // the focus is still in the search box
+	orFatal(t, err)
 	b.sees("h1", "User 7")
 	b.seesFigures(1)
 	b.do(chromedp.Click(chromedp.CSS("#day-3 summary")))

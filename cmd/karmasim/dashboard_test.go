@@ -13,8 +13,13 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"sync"
 	"testing"
 
+	"github.com/rs/zerolog"
+
+	"karmasim/internal/embedded"
+	"karmasim/internal/servertest"
 	"karmasim/pkg/scenario"
 )
 
@@ -184,6 +189,15 @@ func TestTheDashboardsPagesAndAPI(t *testing.T) {
 	s.expect(200, "GET", "/studies/grid", "", "2 of 2 finished", "/runs/grid-c2-r1")
 	s.expect(200, "GET", "/api/figures/study.svg?study=grid", "", "horizon 3")
 
+	// A label goes before a number, and stays text.
+	orFatal(t, os.WriteFile(filepath.Join(home.dir, "people.csv"), []byte("user,karma\n3,10\n<b>x</b>,20\n1,30\n"), 0o600))
+	home.run("run", "--name", "people", "--population", "people.csv", "--days", "2")
+	s.expect(200, "GET", "/api/runs/people/users?find=1", "", `{"user_id":3}`)
+	found := s.expect(303, "GET", "/runs/people/users?find="+url.QueryEscape("<b>x</b>"), "").Get("Location")
+	if _, _, text := s.send("GET", found, ""); !strings.Contains(text, "<h1>User &lt;b&gt;x") || strings.Contains(text, "<b>x") {
+		t.Errorf("%s:\n%s", found, text)
+	}
+
 	s.header = http.Header{"Origin": {"http://other.example"}}
 	s.expect(403, "POST", "/runs/a/resume", "days=80")
 	s.header = http.Header{"Host": {"other.example"}}
@@ -233,4 +247,24 @@ func TestWithoutPostgresTheDashboardShowsTheLog(t *testing.T) {
 	s.expect(200, "GET", "/runs/paper", "", "Cost above the optimum", "need Postgres")
 	s.expect(200, "GET", "/", "", "/runs/paper", "need Postgres")
 	s.expect(501, "GET", "/runs/paper/users/1", "", "There is no Postgres")
+}
+
+func TestPagesSayWhatPostgresLacks(t *testing.T) {
+	t.Parallel()
+	postgres, err := embedded.OpenPostgres(t.Context(), t.TempDir(), zerolog.Nop())
+	orFatal(t, err)
+	stop := sync.OnceValue(postgres.Close)
+	t.Cleanup(func() { orFatal(t, stop()) })
+	home := newShell(t, "--nats", servertest.NATSURL(t), "--postgres", postgres.URL())
+	s := home.monitor(nil, "dashboard", "--listen", ":0").site()
+	home.start("engine")
+	s.expect(201, "POST", "/api/runs", `{"users":20,"days":2}`)
+	s.await("/runs/paper", "Postgres has 0 of the 2 days")
+	s.expect(503, "GET", "/runs/paper/users/1", "", "Not recorded yet", "data-live")
+
+	orFatal(t, stop())
+	s.expect(200, "GET", "/runs/paper", "", "Cost above the optimum", "Postgres does not answer", "data-live")
+	s.expect(200, "GET", "/", "", "/runs/paper", "Postgres does not answer")
+	s.expect(503, "GET", "/runs/paper/users/1", "", "Postgres is away")
+	s.expect(503, "GET", "/api/figures/gap.svg?run=paper", "", "Postgres does not answer")
 }

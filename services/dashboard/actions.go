@@ -69,7 +69,7 @@ func (o order) apply(sc scenario.Scenario) (_ scenario.Scenario, err error) {
 func checkSize(users, days int, detail string) error {
 	most, other := maxUserDays, ""
 	if detail == events.DetailLedger {
-		most, other = maxLedgerUserDays, " that keeps every decision"
+		most, other = maxLedgerUserDays, " with a ledger"
 	}
 	if users > maxUsers || users*days > most {
 		return invalid("%s users for %s days is too much to start from here: the limit for a run%s is %s users and %s user-days. Use fewer, or the command line.",

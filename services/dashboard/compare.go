@@ -4,10 +4,14 @@ import (
 	"fmt"
 	"net/http"
 	"net/url"
+	"regexp"
 	"slices"
 
 	"karmasim/internal/figure"
 )
+
+// studyRunName matches the many runs of studies, which are offered last.
+var studyRunName = regexp.MustCompile(`-c\d+-r\d+$`)
 
 type compareView struct {
 	progress
@@ -69,9 +73,11 @@ func (d *dashboard) comparePage(r *http.Request) (*compareView, error) {
 	for _, s := range v.Runs {
 		v.Choices = append(v.Choices, choice{s.Run, true})
 	}
-	for _, name := range names {
-		if !slices.Contains(ticked, name) {
-			v.Choices = append(v.Choices, choice{name, false})
+	for _, last := range []bool{false, true} {
+		for _, name := range names {
+			if !slices.Contains(ticked, name) && studyRunName.MatchString(name) == last {
+				v.Choices = append(v.Choices, choice{name, false})
+			}
 		}
 	}
 	return v, err

@@ -29,7 +29,7 @@ func parseTemplates(command string) templates {
 		"share":    func(fraction float64) string { return fmt.Sprintf("%.1f%%", 100*fraction) },
 		"window":   func(closed int) string { return days(min(closed, summary.Window)) },
 		"percent":  analysis.Percent,
-		"number":   number, "days": days, "cost": cost, "list": list, "bar": bar, "toml": asTOML,
+		"number":   number, "days": days, "decimal": decimal, "list": list, "bar": bar, "toml": asTOML,
 	}
 	pages := templates{}
 	for _, name := range []string{"runs", "run", "user", "compare", "study", "new", "fork", "resume", "sign-in", "error"} {
@@ -48,7 +48,7 @@ func number(n int) string {
 
 func days(n int) string { return analysis.Count(n, "day") }
 
-func cost(value float64) string { return strconv.FormatFloat(value, 'f', 3, 64) }
+func decimal(value float64) string { return strconv.FormatFloat(value, 'f', 3, 64) }
 
 func list(prices []int) string {
 	return strings.ReplaceAll(strings.Trim(fmt.Sprint(prices), "[]"), " ", ", ")

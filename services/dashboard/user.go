@@ -44,7 +44,7 @@ func (d *dashboard) ledger(ctx context.Context, run string) (*events.RunStarted,
 	}
 	if info.Started.Detail != events.DetailLedger {
 		return nil, store.Mark{}, refuse(http.StatusNotFound, "This run has no ledger",
-			"Run %s keeps daily totals only. A new run with the same scenario and seed that keeps every decision has the same days.", run).in(run)
+			"Run %s keeps daily totals only. A new run with the same scenario and seed, and a ledger, has the same days.", run).in(run)
 	}
 	mark, err := d.mark(ctx, info.Started)
 	if err == nil && mark.LogID == "" {
