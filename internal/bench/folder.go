@@ -1,0 +1,103 @@
+//go:build unix
+
+package main
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"os"
+	"os/exec"
+	"runtime"
+	"strconv"
+	"syscall"
+	"time"
+
+	"github.com/jackc/pgx/v5/pgxpool"
+	"github.com/rs/zerolog"
+
+	"karmasim/internal/summary"
+	"karmasim/internal/workspace"
+)
+
+// A timing is how long some user-days took.
+type timing struct {
+	took     time.Duration
+	userDays int
+}
+
+func (t timing) rate() float64 { return float64(t.userDays) / t.took.Seconds() }
+
+func (t timing) String() string {
+	return fmt.Sprintf("%.3g million user-days/s (%.1f s)", t.rate()/1e6, t.took.Seconds())
+}
+
+// A folder is a new data folder whose Postgres is up, until close.
+type folder struct {
+	*bench
+	servers *workspace.Workspace
+	db      *pgxpool.Pool
+}
+
+func (b *bench) newFolder() (*folder, error) {
+	dir, err := os.MkdirTemp(b.dir, "data")
+	if err != nil {
+		return nil, err
+	}
+	f := &folder{bench: b, servers: &workspace.Workspace{Data: dir, Logger: zerolog.Nop()}}
+	db, err := f.servers.Store(b.ctx)
+	if err != nil {
+		f.remove()
+		return nil, err
+	}
+	f.db = db.Pool()
+	syscall.Sync() // so that the step before leaves no writing to do
+	return f, nil
+}
+
+func (f *folder) close() { f.servers.Close() }
+
+func (f *folder) remove() {
+	f.close()
+	os.RemoveAll(f.servers.Data)
+}
+
+// karmasim returns a command's output, and the most memory that its process held.
+func (f *folder) karmasim(args ...string) (out []byte, peak int64, err error) {
+	var stderr bytes.Buffer
+	cmd := exec.CommandContext(f.ctx, f.binary, append(args, "--json", "--data", f.servers.Data)...)
+	cmd.Env, cmd.Stderr = append(os.Environ(), "KARMASIM_NATS=", "KARMASIM_POSTGRES="), &stderr
+	cmd.Cancel = func() error { return cmd.Process.Signal(os.Interrupt) }
+	if out, err = cmd.Output(); err != nil {
+		return nil, 0, fmt.Errorf("karmasim %v: %w\n%s", args, err, &stderr)
+	}
+	if peak = cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss; runtime.GOOS != "darwin" {
+		peak *= 1024
+	}
+	return out, peak, nil
+}
+
+// run times a whole run, and makes sure that speed was not bought with a day that did not converge.
+func (f *folder) run(users, days int, args ...string) (timing, int64, error) {
+	began := time.Now()
+	out, peak, err := f.karmasim(append([]string{"run", "--users", strconv.Itoa(users), "--days", strconv.Itoa(days)}, args...)...)
+	t := timing{time.Since(began), users * days}
+	var s summary.Summary
+	if err == nil {
+		err = json.Unmarshal(out, &s)
+	}
+	if err == nil && (s.Days != days || s.UnconvergedDays > 0) {
+		err = fmt.Errorf("karmasim run %v: %d days, of which %d did not converge", args, s.Days, s.UnconvergedDays)
+	}
+	return t, peak, err
+}
+
+// runAfresh is run in a folder of its own.
+func (b *bench) runAfresh(users, days int, args ...string) (timing, int64, error) {
+	f, err := b.newFolder()
+	if err != nil {
+		return timing{}, 0, err
+	}
+	defer f.remove()
+	return f.run(users, days, args...)
+}

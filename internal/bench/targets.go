@@ -1,0 +1,184 @@
+//go:build unix
+
+package main
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+)
+
+// settled starts users with about the Karma of the steady state.
+const settled = "--set=initial_karma={min=0,max=200}"
+
+func (b *bench) totalsOnly() (err error) {
+	if b.days, _, err = b.runAfresh(b.million, 200, "--detail=days"); err != nil {
+		return err
+	}
+	ratio := b.days.rate() / b.sweeps.rate()
+	b.add(row{"`--detail days`, 10⁶ users × 200 days", b.days.String(),
+		fmt.Sprintf("%.0f × Sweeps, %.2f × Floor", ratio, b.days.rate()/b.floor.rate()), "≥ 80 × Sweeps", ratio >= 80})
+	return nil
+}
+
+func (b *bench) withLedger() error {
+	f, err := b.newFolder()
+	if err != nil {
+		return err
+	}
+	defer f.remove()
+
+	var during []time.Duration
+	ended := make(chan error, 1)
+	go func() {
+		var err error
+		b.ledger, _, err = f.run(b.million, 50, settled)
+		ended <- err
+	}()
+	for running := true; running; {
+		select {
+		case err = <-ended:
+			running = false
+		case <-time.After(250 * time.Millisecond):
+			if took, days, _ := f.history(); days > 0 {
+				during = append(during, took)
+			}
+		}
+	}
+	if err != nil {
+		return err
+	}
+	ratio := b.ledger.rate() / b.rows.rate()
+	b.add(row{"With the ledger, 10⁶ users × 50 days", b.ledger.String(), fmt.Sprintf("%.1f × Rows", ratio), "≥ 6 × Rows", ratio >= 6})
+	return errors.Join(f.disk(), f.queries(during))
+}
+
+// history times the query for a random user's days.
+func (f *folder) history() (took time.Duration, days int64, err error) {
+	began := time.Now()
+	tag, err := f.db.Exec(f.ctx, fmt.Sprintf(
+		"select day, route, amount, karma_after from ledger where run = 'paper' and user_id = %d order by day", 1+rand.IntN(f.million)))
+	return time.Since(began), tag.RowsAffected(), err
+}
+
+func (f *folder) disk() error {
+	var inLog, inPostgres float64
+	err := filepath.WalkDir(f.servers.Data, func(path string, entry fs.DirEntry, err error) error {
+		if err == nil && !entry.IsDir() && strings.Contains(path, "KARMA_RUN_") {
+			info, err := entry.Info()
+			if err != nil {
+				return err
+			}
+			inLog += float64(info.Size())
+		}
+		if errors.Is(err, fs.ErrNotExist) { // Postgres removes files as it works
+			return nil
+		}
+		return err
+	})
+	err = errors.Join(err, f.db.QueryRow(f.ctx, `
+		select sum(pg_total_relation_size(oid)) from pg_class where relnamespace = 'karmasim'::regnamespace and relkind = 'r'`).Scan(&inPostgres))
+	inLog, inPostgres = inLog/float64(f.ledger.userDays), inPostgres/float64(f.ledger.userDays)
+	f.add(row{"Disk for a user-day in the log", fmt.Sprintf("%.1f bytes", inLog), "", "≤ 10", inLog > 0 && inLog <= 10})
+	f.add(row{"and in Postgres, all tables and indexes", fmt.Sprintf("%.1f bytes", inPostgres), "", "≤ 20", inPostgres <= 20})
+	return err
+}
+
+func (f *folder) queries(during []time.Duration) error {
+	var after []time.Duration
+	for range 21 {
+		took, days, err := f.history()
+		if err != nil || days != 50 {
+			return errors.Join(fmt.Errorf("a user's history has %d days", days), err)
+		}
+		after = append(after, took)
+	}
+	began := time.Now()
+	if _, err := f.db.Exec(f.ctx, "select sum(karma_after) from ledger where run = 'paper'"); err != nil {
+		return err
+	}
+	scan := time.Since(began)
+	report := func(what string, times []time.Duration) {
+		if len(times) > 0 {
+			took := median(times)
+			f.add(row{what, fmt.Sprintf("%.1f ms", 1000*took.Seconds()), fmt.Sprintf("1/%d of a full scan (%.1f s)", scan/took, scan.Seconds()), "≤ 1/200", scan >= 200*took})
+		}
+	}
+	report("One user's history in that ledger", after)
+	report("and while it is being recorded", during)
+	return nil
+}
+
+func median(times []time.Duration) time.Duration {
+	return slices.Sorted(slices.Values(times))[len(times)/2]
+}
+
+func (b *bench) tenMillion() error {
+	t, peak, err := b.runAfresh(10*b.million, 10, settled)
+	if err != nil {
+		return err
+	}
+	ratio := b.ledger.rate() / t.rate()
+	b.add(row{"With the ledger, 10⁷ users × 10 days", t.String(), fmt.Sprintf("%.2f × the time a user-day at 10⁶", ratio), "≤ 1.5 ×", ratio <= 1.5})
+	b.add(row{"and the process's peak memory", fmt.Sprintf("%.2f GB", float64(peak)/1e9), "", "≤ 2 GB", peak <= 2e9})
+	return nil
+}
+
+// twentyRoutes draws a network like the paper's, designs its prices, and starts its users as rich.
+func (b *bench) twentyRoutes() error {
+	f, err := b.newFolder()
+	if err != nil {
+		return err
+	}
+	defer f.remove()
+	r, file := rand.New(rand.NewPCG(1, 9)), filepath.Join(b.dir, "twenty.toml")
+	var text []byte
+	for range 20 {
+		text = fmt.Appendf(text, "[[routes]]\nfree_flow = %v\ncapacity_share = %v\ncost_weight = %v\n", 0.5+0.5*r.Float64(), (0.3+r.Float64())*0.075, 0.5+0.5*r.Float64())
+	}
+	if err := os.WriteFile(file, text, 0o600); err != nil {
+		return err
+	}
+	out, _, err := f.karmasim("design", file, "--target-gap=0.0002")
+	if err != nil {
+		return err
+	}
+	var designed struct{ Prices []json.Number }
+	if err := json.Unmarshal(out, &designed); err != nil {
+		return err
+	}
+	t, _, err := f.run(b.million, 200, file, "--detail=days", "--prices="+strings.ReplaceAll(strings.Trim(fmt.Sprint(designed.Prices), "[]"), " ", ","))
+	if err != nil {
+		return err
+	}
+	ratio := b.days.rate() / t.rate()
+	b.add(row{"20 routes, `--detail days`, 10⁶ users × 200 days", t.String(), fmt.Sprintf("%.1f × the time of 5", ratio), "≤ 10 ×", ratio <= 10})
+	return nil
+}
+
+func (b *bench) papersStudy() error {
+	f, err := b.newFolder()
+	if err != nil {
+		return err
+	}
+	defer f.remove()
+	f.close() // each run starts and stops both servers
+	var times []time.Duration
+	for i := range 5 {
+		t, _, err := f.run(1000, 200, fmt.Sprint("--name=paper", i))
+		if err != nil {
+			return err
+		}
+		times = append(times, t.took)
+	}
+	ratio := median(times).Seconds() / b.sweeps.took.Seconds()
+	b.add(row{"The paper's study, servers included", fmt.Sprintf("%.2f s", median(times).Seconds()), fmt.Sprintf("%.2f × the Sweeps run", ratio), "≤ 0.25 ×", ratio <= 0.25})
+	return nil
+}
