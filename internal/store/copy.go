@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"io"
 	"math"
+	"strings"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgtype"
@@ -12,10 +13,10 @@ import (
 
 // copyRows sends n rows to a table through binary COPY, encoding each as it is
 // needed. pgx's own encoder goes through an interface for every array element.
-func copyRows(ctx context.Context, tx pgx.Tx, into string, n int, encode func(w *copyBuffer, i int)) error {
+func copyRows(ctx context.Context, tx pgx.Tx, into string, n int, encode func(w *copyBuffer, i int), options ...string) error {
 	const header = "PGCOPY\n\xff\r\n\x00" + "\x00\x00\x00\x00" + "\x00\x00\x00\x00" // signature, flags, extension
 	stream := &copyStream{buf: copyBuffer(header), rows: n, encode: encode}
-	_, err := tx.Conn().PgConn().CopyFrom(ctx, stream, `copy `+into+` from stdin (format binary)`)
+	_, err := tx.Conn().PgConn().CopyFrom(ctx, stream, `copy `+into+` from stdin (`+strings.Join(append(options, "format binary"), ", ")+`)`)
 	return err
 }
 

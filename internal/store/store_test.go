@@ -198,6 +198,26 @@ func TestLedgerGivesBackEveryValue(t *testing.T) {
 	wantRows(t, s, `select count(*), count(*) filter (where initial_karma = 999 + user_id and label = user_id::text) from users`, "5872,5872")
 }
 
+func TestSeatsGrowBesideReadersAndOlderSnapshots(t *testing.T) {
+	for _, before := range []string{`select from runs`, `select from ledger where user_id = 1`} { // the second holds the seats
+		s := open(t)
+		fill(t, s, "small", 300, 1, 2)
+		reader, err := s.Pool().BeginTx(t.Context(), pgx.TxOptions{IsoLevel: pgx.RepeatableRead})
+		must(t, err)
+		_, err = reader.Exec(t.Context(), before)
+		must(t, err)
+		fill(t, s, "large", 101_000, 1, 2)
+		var seen int
+		must(t, reader.QueryRow(t.Context(), `select count(user_id) from ledger`).Scan(&seen))
+		must(t, reader.Rollback(t.Context()))
+		if seen != 300 {
+			t.Errorf("after %s, an older snapshot sees %d of its 300 users", before, seen)
+		}
+		wantRows(t, s, `select count(distinct user_id), max(user_id) from ledger where run = 'large'`, "101000,101000")
+		wantRows(t, s, `select count(*) from pg_indexes where tablename = 'seats'`, "2")
+	}
+}
+
 func TestLabelsStayText(t *testing.T) {
 	s := open(t)
 	b := setUp(blockSize+3, 1)

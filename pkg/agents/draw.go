@@ -97,14 +97,18 @@ func (d Draw) FillExactly(n int, travels []uint8, urgency []float32, threads int
 // fill lets those travel whose 63-bit draw is below a bound.
 func (d Draw) fill(below uint64, travels []uint8, urgency []float32, threads int) {
 	leave, hurry := keyed.New(d.Seed, keyed.Travel, d.Day), keyed.New(d.Seed, keyed.Urgency, d.Day)
-	sample := d.Urgency.sampler()
+	sample, least, span := d.Urgency.sampler(), d.Urgency.Min, d.Urgency.Max-d.Urgency.Min
 	parallel.Blocks(threads, len(travels), func(_, lo, hi int) {
-		for i := lo; i < hi; i++ {
-			if leave.Bits(i)>>1 < below {
-				travels[i], urgency[i] = 1, float32(sample(hurry.Uniform(i)))
+		travels, urgency := travels[lo:hi], urgency[lo:hi]
+		for i := range travels {
+			// Drawing for those at home too costs less than a branch that guesses wrong.
+			going, s := (leave.Bits(lo+i)>>1-below)>>63, hurry.Uniform(lo+i)
+			if sample == nil {
+				s = least + s*span
 			} else {
-				travels[i], urgency[i] = 0, 0
+				s = sample(s)
 			}
+			travels[i], urgency[i] = uint8(going), math.Float32frombits(math.Float32bits(float32(s))&-uint32(going))
 		}
 	})
 }

@@ -67,7 +67,8 @@ func (u Urgency) Below() func(float64) float64 {
 	}
 }
 
-// sampler returns the function that turns a uniform draw in (0, 1) into an urgency.
+// sampler returns the function that turns a uniform draw in (0, 1) into an urgency,
+// or nil if urgency is uniform too.
 func (u Urgency) sampler() func(float64) float64 {
 	switch u.Distribution {
 	case Lognormal:
@@ -84,7 +85,7 @@ func (u Urgency) sampler() func(float64) float64 {
 			return u.Values[i]
 		}
 	default:
-		return func(q float64) float64 { return u.Min + q*(u.Max-u.Min) }
+		return nil
 	}
 }
 

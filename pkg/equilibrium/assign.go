@@ -19,6 +19,14 @@ type stretch struct {
 
 type quota struct{ route, count int }
 
+// A cut says that from some member of a group on, a corner's next band takes a
+// route. It is packed so that cuts sort quickly, by member and then by band.
+type cut uint64
+
+func newCut(member, corner, band, route int) cut {
+	return cut(member<<24 | corner<<16 | band<<8 | route)
+}
+
 // assign gives each traveller their best response at one of the corners, so
 // that the flows are the corners' weighted mean, and returns the flows.
 func (s *Solver) assign(d *Day, corners []corner) []int {
@@ -26,7 +34,6 @@ func (s *Solver) assign(d *Day, corners []corner) []int {
 	for k, c := range corners {
 		menus[k] = d.menu(d.Network.Discomforts(c.at))
 	}
-	type cut struct{ at, corner, route int } // from member at on, corner wants route
 	var (
 		cuts      []cut
 		bands     []agents.Band
@@ -40,19 +47,19 @@ func (s *Solver) assign(d *Day, corners []corner) []int {
 		for k, menu := range menus {
 			bands = menu.Bands(bands, g.karma, g.reserve)
 			wants[k] = bands[0].Route
-			for _, b := range bands[1:] {
-				cuts = append(cuts, cut{g.below(b.From), k, b.Route})
+			for i, b := range bands[1:] {
+				cuts = append(cuts, newCut(g.cut(roundUp(b.From)), k, i, b.Route))
 			}
 		}
-		slices.SortStableFunc(cuts, func(a, b cut) int { return cmp.Compare(a.at, b.at) })
-		cuts = append(cuts, cut{at: len(g.members)})
+		slices.Sort(cuts)
+		cuts = append(cuts, newCut(len(g.members), 0, 0, 0))
 		from := 0
 		for _, c := range cuts {
-			if c.at > from {
-				stretches = append(stretches, stretch{g.members[from:c.at], split.round(c.at-from, corners, wants)})
-				from = c.at
+			if at := int(c >> 24); at > from {
+				stretches = append(stretches, stretch{g.members[from:at], split.round(at-from, corners, wants)})
+				from = at
 			}
-			wants[c.corner] = c.route
+			wants[uint8(c>>16)] = int(uint8(c))
 		}
 	}
 

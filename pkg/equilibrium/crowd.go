@@ -23,64 +23,108 @@ type group struct {
 	karma, reserve int // of any one member
 	members        []traveller
 
-	// Members lie in buckets of equal ranges of urgency. A bucket is sorted only
-	// once a threshold falls in it, and most never see one.
-	starts []int32
-	sorted []bool
+	// Members lie in buckets of equal ranges of urgency, in no order within them:
+	// a bucket is small enough to count through.
+	starts []int32 // of each bucket, and the end of the last
 	scale  float64 // buckets to a unit of urgency
 }
 
-const bucketSize = 8
+const (
+	bucketSize = 4 // on average
+	window     = 8
+)
 
-// below returns the number of members with less than the given urgency, who then come first.
-func (g *group) below(urgency float64) int {
-	at := urgency * g.scale
-	if !(at < float64(len(g.sorted))) {
+// roundUp returns the bits of the least urgency that a traveller can have and not be below a threshold.
+func roundUp(threshold float64) uint32 {
+	near := float32(threshold)
+	return math.Float32bits(near) + uint32((math.Float64bits(float64(near))-math.Float64bits(threshold))>>63)
+}
+
+// below returns the number of members with less urgency than the one that has these bits.
+func (g *group) below(urgency uint32) int {
+	bound := uint64(urgency) << 32
+	at := traveller(bound).urgency() * g.scale
+	if !(at < float64(len(g.starts)-1)) {
 		return len(g.members)
 	}
-	b := int(at)
-	lo, hi := int(g.starts[b]), int(g.starts[b+1])
-	if !g.sorted[b] {
-		slices.Sort(g.members[lo:hi])
-		g.sorted[b] = true
+	lo, hi := int(g.starts[int(at)]), int(g.starts[int(at)+1])
+
+	// This is most of a day's time when routes are many, and it waits on memory.
+	// A count of fixed length has no branch to mispredict, so the waits overlap.
+	// What follows the bucket is more urgent, and adds nothing.
+	if hi-lo <= window && lo+window <= len(g.members) {
+		w := (*[window]traveller)(g.members[lo:])
+		less := func(i int) uint64 { return (uint64(w[i]) - bound) >> 63 }
+		return lo + int(less(0)+less(1)+less(2)+less(3)+less(4)+less(5)+less(6)+less(7))
 	}
-	if hi-lo > 2*bucketSize && g.members[hi-1].urgency() < urgency {
-		return hi // the usual answer when urgency takes few values
+	if hi-lo > crowded {
+		n, _ := slices.BinarySearch(g.members[lo:hi], traveller(bound))
+		return lo + n
 	}
-	for lo < hi && g.members[lo].urgency() < urgency {
-		if mid := (lo + hi) / 2; g.members[mid].urgency() < urgency {
-			lo = mid + 1
-		} else {
-			lo, hi = lo+1, mid
-		}
+	for _, t := range g.members[lo:hi] {
+		lo += int((uint64(t) - bound) >> 63)
 	}
 	return lo
 }
 
+// about is like below, but takes a bucket's members to be evenly spread. It reads
+// none of them, and they are nine tenths of the memory.
+func (g *group) about(urgency float64) int {
+	at := urgency * g.scale
+	if !(at < float64(len(g.starts)-1)) {
+		return len(g.members)
+	}
+	b := int(at)
+	lo, size := int(g.starts[b]), int(g.starts[b+1]-g.starts[b])
+	if size > crowded {
+		return g.below(roundUp(urgency))
+	}
+	return lo + int((at-float64(b))*float64(size)+0.5)
+}
+
+// A bucket of more members than this is kept sorted. Few values of urgency make such buckets.
+const crowded = 32
+
+// cut is like below, and also puts those members first.
+func (g *group) cut(urgency uint32) int {
+	if at := float64(math.Float32frombits(urgency)) * g.scale; at < float64(len(g.starts)-1) {
+		if bucket := g.members[g.starts[int(at)]:g.starts[int(at)+1]]; len(bucket) <= crowded {
+			slices.Sort(bucket)
+		}
+	}
+	return g.below(urgency)
+}
+
 // bucket orders the members by bucket, through scratch.
 func (g *group) bucket(scratch []traveller) {
-	clear(g.starts)
-	clear(g.sorted)
-	g.starts[len(g.sorted)] = int32(len(g.members))
-	g.scale = 0
-	if len(g.sorted) == 1 {
-		return
+	buckets, starts := len(g.starts)-1, g.starts
+	clear(starts)
+	starts[buckets] = int32(len(g.members))
+	var top traveller
+	for i, t := range g.members {
+		scratch[i], top = t, max(top, t)
 	}
-	if top := slices.Max(g.members).urgency(); top > 0 {
-		g.scale = (float64(len(g.sorted)) - 0.5) / top
+	if top.urgency() > 0 {
+		g.scale = (float64(buckets) - 0.5) / top.urgency()
 	}
-	scratch = scratch[:copy(scratch, g.members)]
-	starts, scale := g.starts, g.scale
+	scratch, members, scale := scratch[:len(g.members)], g.members, g.scale
 	for _, t := range scratch {
 		starts[int(t.urgency()*scale)]++
 	}
-	for b := 1; b < len(g.sorted); b++ {
+	most := starts[0]
+	for b := 1; b < buckets; b++ {
+		most = max(most, starts[b])
 		starts[b] += starts[b-1]
 	}
-	for _, t := range slices.Backward(scratch) {
-		b := int(t.urgency() * scale)
-		starts[b]--
-		g.members[starts[b]] = t
+	for i := len(scratch) - 1; i >= 0; i-- {
+		place := &starts[int(scratch[i].urgency()*scale)]
+		*place--
+		members[*place] = scratch[i]
+	}
+	for b := 0; most > crowded && b < buckets; b++ {
+		if bucket := members[starts[b]:starts[b+1]]; len(bucket) > crowded {
+			slices.Sort(bucket)
+		}
 	}
 }
 
@@ -94,7 +138,6 @@ type crowd struct {
 	census  []*census
 	ids     []uint32 // each traveller's group in their census
 	starts  []int32
-	sorted  []bool
 	scratch [][]traveller
 }
 
@@ -123,9 +166,12 @@ func newGrouping(d *Day) grouping {
 	return g
 }
 
+// key uses arithmetic in place of min and max, for which the compiler would
+// branch here, and be wrong half the time.
 func (g *grouping) key(karma, reserve int) uint64 {
-	spare := min(max(karma-reserve, g.stranded), g.rich) - g.stranded
-	return uint64(spare)<<8 | uint64(g.payable[min(karma, len(g.payable)-1)])
+	atMost := func(v, bound int) int { return bound + (v-bound)&((v-bound)>>63) }
+	spare := -atMost(g.stranded-atMost(karma-reserve, g.rich), 0)
+	return uint64(spare)<<8 | uint64(g.payable[atMost(karma, len(g.payable)-1)])
 }
 
 // A census counts the groups in one worker's range of users. Keys are too spread
@@ -185,7 +231,7 @@ func (c *crowd) gather(d *Day, threads int) {
 	}
 	slices.Sort(keys)
 	keys = slices.Compact(keys)
-	c.starts, c.sorted = resize(c.starts, users/bucketSize+2*len(keys)), resize(c.sorted, users/bucketSize+2*len(keys))
+	c.starts = resize(c.starts, users/bucketSize+2*len(keys))
 	c.groups = c.groups[:0]
 	placed, used := 0, 0
 	for _, key := range keys {
@@ -195,16 +241,13 @@ func (c *crowd) gather(d *Day, threads int) {
 				part.next[id], placed = placed, placed+part.next[id]
 			}
 		}
-		buckets := 1 + (placed-first)/bucketSize
-		if spare := int(key>>8) + rule.stranded; spare == rule.rich || spare == rule.stranded {
-			buckets = 1 // urgency makes no difference to them
+		g := group{members: c.travellers[first:placed]}
+		// Urgency makes no difference to the rich or the stranded, so they need no buckets.
+		if spare := int(key>>8) + rule.stranded; spare != rule.rich && spare != rule.stranded {
+			g.starts = c.starts[used : used+2+len(g.members)/bucketSize]
+			used += len(g.starts)
 		}
-		c.groups = append(c.groups, group{
-			members: c.travellers[first:placed],
-			starts:  c.starts[used : used+buckets+1],
-			sorted:  c.sorted[used : used+buckets],
-		})
-		used += buckets + 1
+		c.groups = append(c.groups, g)
 	}
 	c.travellers = c.travellers[:placed]
 
@@ -221,10 +264,10 @@ func (c *crowd) gather(d *Day, threads int) {
 		g := &c.groups[i]
 		user := g.members[0].user()
 		g.karma, g.reserve = int(d.Karma[user]), int(d.Reserve[user])
-		if len(g.sorted) > 1 {
+		if g.starts != nil {
 			c.scratch[worker] = resize(c.scratch[worker], len(g.members))
+			g.bucket(c.scratch[worker])
 		}
-		g.bucket(c.scratch[worker])
 	})
 }
 

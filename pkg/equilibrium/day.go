@@ -89,24 +89,33 @@ func (d *Day) menu(discomfort []float64) *agents.Menu {
 	return m
 }
 
+// On a mesh of more travellers than this, counts need not be exact.
+const roughMesh = 5
+
 // response returns F: the shares when everyone takes their best route at the discomforts of shares x.
-func (s *Solver) response(d *Day) func(dst, x []float64) {
-	groups := s.crowd.groups
+func (s *Solver) response(d *Day) func(dst, x []float64, mesh float64) {
+	groups, n := s.crowd.groups, len(d.Network)
 	// Waking a goroutine costs as much as a few thousand routes' thresholds.
-	parts := min(parallel.Workers(s.Threads), 1+len(groups)*len(d.Network)/8000)
+	parts := min(parallel.Workers(s.Threads), 1+len(groups)*n/8000)
 	counts := make([][network.MaxRoutes]int, parts)
 	menu := agents.NewMenu(d.Prices, d.Horizon, d.MeanUrgency)
-	return func(dst, x []float64) {
+	return func(dst, x []float64, mesh float64) {
+		rough := mesh*float64(len(d.Route)) > roughMesh
 		menu.Show(d.Network.Discomforts(x))
 		parallel.Each(parts, parts, func(_, p int) {
 			var count [network.MaxRoutes]int
 			var buffer [network.MaxRoutes]agents.Band
-			for i := p * len(groups) / parts; i < (p+1)*len(groups)/parts; i++ {
+			for i := p; i < len(groups); i += parts {
 				g := &groups[i]
 				bands := menu.Bands(buffer[:], g.karma, g.reserve)
 				end := len(g.members)
-				for b := len(bands) - 1; b > 0 && end > 0; b-- {
-					from := g.below(bands[b].From)
+				for b := len(bands) - 1; b > 0; b-- {
+					var from int
+					if rough {
+						from = g.about(bands[b].From)
+					} else {
+						from = g.below(roundUp(bands[b].From))
+					}
 					count[bands[b].Route] += end - from
 					end = from
 				}

@@ -34,8 +34,8 @@ type corner struct {
 // triangulation if a step changes each route's discomfort alike, which takes up to
 // ten times fewer pivots. So the grid is stretched where discomfort is flat.
 type simplicial struct {
-	f      func(dst, x []float64)
-	routes network.Network // x has their shares, once or several times over
+	f      func(dst, x []float64, mesh float64) // may be as rough as the mesh allows
+	routes network.Network                      // x has their shares, once or several times over
 }
 
 // spacing returns the grid's spacing in each coordinate, around x: mesh for the steepest route.
@@ -72,7 +72,7 @@ func (s simplicial) solve(ctx context.Context, start []float64, mesh, finest flo
 		if slopes != nil {
 			pivots = 12 * (n + 1)
 		}
-		p := newPath(s.f, x, s.spacing(x, mesh), slopes, restart)
+		p := newPath(func(dst, x []float64) { s.f(dst, x, mesh) }, x, s.spacing(x, mesh), slopes, restart)
 		used, arrived := p.follow(ctx, pivots)
 		switch {
 		case !arrived && slopes != nil:

@@ -141,7 +141,7 @@ func (e Economy) Steady(ctx context.Context, prices []int, guess []float64) Patt
 		rough.Resolution = 40
 		guess, mesh, finest = rough.Steady(ctx, prices, guess).ByLevel, 2e-4, 4e-6
 	}
-	f := simplicial{func(dst, x []float64) { c.respond(dst, e.discomforts(x), nil) }, e.Network}
+	f := simplicial{func(dst, x []float64, _ float64) { c.respond(dst, e.discomforts(x), nil) }, e.Network}
 	corners, arrived := f.solve(ctx, guess, mesh, finest)
 	x := mean(corners)
 	for i := range x {

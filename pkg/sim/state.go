@@ -112,9 +112,9 @@ func (s *State) close(day *events.DayClosed) error {
 	switch {
 	case day.Day != s.Day()+1:
 		return fmt.Errorf("day %d cannot follow day %d", day.Day, s.Day())
-	case day.Decisions == nil || len(day.Decisions.Karma) != len(s.karma):
+	case day.Decisions == nil || s.karma == nil || len(day.Decisions.Karma) != len(s.karma):
 		return fmt.Errorf("day %d lacks the decisions of its %d users", day.Day, len(s.karma))
-	case !slices.Equal(day.Decisions.Karma, s.karma):
+	case &day.Decisions.Karma[0] != &s.karma[0] && !slices.Equal(day.Decisions.Karma, s.karma):
 		return fmt.Errorf("day %d starts from other Karma than day %d left", day.Day, s.Day())
 	}
 	karma, err := settle(day, s.Threads)
