@@ -1,7 +1,6 @@
 package equilibrium
 
 import (
-	"maps"
 	"math"
 	"slices"
 
@@ -135,79 +134,10 @@ type crowd struct {
 	groups     []group
 	travellers []traveller
 
-	census  []*census
-	ids     []uint32 // each traveller's group in their census
+	census  []census
+	keys    []uint32 // each traveller's
 	starts  []int32
 	scratch [][]traveller
-}
-
-// A grouping says which travellers choose alike. Thresholds depend on Karma less
-// reserve, which stops mattering below "stranded" and above "rich", and on which
-// prices the traveller can pay today.
-type grouping struct {
-	stranded, rich int
-	payable        []uint8 // by Karma, up to the top price: the number of prices out of reach
-}
-
-func newGrouping(d *Day) grouping {
-	var open []int
-	for j, r := range d.Network {
-		if !r.Closed {
-			open = append(open, d.Prices[j])
-		}
-	}
-	lowest, top := slices.Min(open), slices.Max(open)
-	g := grouping{(d.Horizon+1)*lowest - 1, (d.Horizon + 1) * top, make([]uint8, max(top, 0)+1)}
-	for _, price := range open {
-		for k := range price {
-			g.payable[k]++
-		}
-	}
-	return g
-}
-
-// key uses arithmetic in place of min and max, for which the compiler would
-// branch here, and be wrong half the time.
-func (g *grouping) key(karma, reserve int) uint64 {
-	atMost := func(v, bound int) int { return bound + (v-bound)&((v-bound)>>63) }
-	spare := -atMost(g.stranded-atMost(karma-reserve, g.rich), 0)
-	return uint64(spare)<<8 | uint64(g.payable[atMost(karma, len(g.payable)-1)])
-}
-
-// A census counts the groups in one worker's range of users. Keys are too spread
-// out for an array and a map is too slow for each user, so a cache stands before the map.
-type census struct {
-	cache [1 << 14]struct {
-		key uint64 // plus 1, so that 0 is empty
-		id  uint32
-	}
-	ids  map[uint64]uint32
-	next []int // by id: first the count, then where the next member goes
-}
-
-func (c *census) count(d *Day, g *grouping, ids []uint32, lo, hi int) {
-	clear(c.cache[:])
-	clear(c.ids)
-	c.next = c.next[:0]
-	route, karma, reserve := d.Route[:hi], d.Karma[:hi], d.Reserve[:hi]
-	for i := lo; i < hi; i++ {
-		if route[i] == 0 {
-			continue
-		}
-		key := g.key(int(karma[i]), int(reserve[i]))
-		slot := &c.cache[(key>>8+key&0xff*1237)%uint64(len(c.cache))]
-		if slot.key != key+1 {
-			id, known := c.ids[key]
-			if !known {
-				id = uint32(len(c.next))
-				c.ids[key] = id
-				c.next = append(c.next, 0)
-			}
-			slot.key, slot.id = key+1, id
-		}
-		ids[i] = slot.id
-		c.next[slot.id]++
-	}
 }
 
 // gather groups the day's travellers. Groups come in the order of their keys and
@@ -216,34 +146,34 @@ func (c *crowd) gather(d *Day, threads int) {
 	users := len(d.Route)
 	parts := min(parallel.Workers(threads), parallel.BlockCount(users))
 	for len(c.census) < parts {
-		c.census = append(c.census, &census{ids: map[uint64]uint32{}})
-		c.scratch = append(c.scratch, nil)
+		c.census, c.scratch = append(c.census, census{}), append(c.scratch, nil)
 	}
-	c.ids, c.travellers = resize(c.ids, users), resize(c.travellers, users)
+	c.keys, c.travellers = resize(c.keys, users), resize(c.travellers, users)
 	rule := newGrouping(d)
 	parallel.Each(parts, parts, func(_, p int) {
-		c.census[p].count(d, &rule, c.ids, p*users/parts, (p+1)*users/parts)
+		lo, hi := p*users/parts, (p+1)*users/parts
+		c.census[p].count(&rule, c.keys[lo:hi], d.Route[lo:hi], d.Karma[lo:hi], d.Reserve[lo:hi])
 	})
 
-	var keys []uint64
+	var keys []uint32
 	for _, part := range c.census[:parts] {
-		keys = slices.AppendSeq(keys, maps.Keys(part.ids))
+		keys = append(keys, part.used...)
 	}
 	slices.Sort(keys)
 	keys = slices.Compact(keys)
 	c.starts = resize(c.starts, users/bucketSize+2*len(keys))
 	c.groups = c.groups[:0]
-	placed, used := 0, 0
+	placed, used := int32(0), 0
 	for _, key := range keys {
 		first := placed
 		for _, part := range c.census[:parts] {
-			if id, known := part.ids[key]; known {
-				part.next[id], placed = placed, placed+part.next[id]
+			if count := part.next[key]; count > 0 {
+				part.next[key], placed = placed, placed+count
 			}
 		}
 		g := group{members: c.travellers[first:placed]}
 		// Urgency makes no difference to the rich or the stranded, so they need no buckets.
-		if spare := int(key>>8) + rule.stranded; spare != rule.rich && spare != rule.stranded {
+		if key != 0 && int(key) != rule.rich-rule.stranded {
 			g.starts = c.starts[used : used+2+len(g.members)/bucketSize]
 			used += len(g.starts)
 		}
@@ -252,11 +182,13 @@ func (c *crowd) gather(d *Day, threads int) {
 	c.travellers = c.travellers[:placed]
 
 	parallel.Each(parts, parts, func(_, p int) {
-		next, ids, travellers := c.census[p].next, c.ids, c.travellers
-		for i, hi := p*users/parts, (p+1)*users/parts; i < hi; i++ {
-			if d.Route[i] != 0 {
-				travellers[next[ids[i]]] = pack(i, d.Urgency[i])
-				next[ids[i]]++
+		lo, hi := p*users/parts, (p+1)*users/parts
+		next, travellers, keys, urgency := c.census[p].next, c.travellers, c.keys[lo:hi], d.Urgency[lo:hi]
+		for i, r := range d.Route[lo:hi] {
+			if r != 0 {
+				place := &next[keys[i]]
+				travellers[*place] = pack(lo+i, urgency[i])
+				*place++
 			}
 		}
 	})

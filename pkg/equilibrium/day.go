@@ -61,9 +61,11 @@ func (s *Solver) Solve(d Day) Outcome {
 		return Outcome{Travellers: make([]int, len(d.Network))}
 	}
 	users := float64(len(d.Route))
-	// The mesh goes from the daily noise in a share down to less than a traveller.
+	// The mesh goes from the daily noise in a share down to one traveller.
 	start := d.guess(float64(len(s.crowd.travellers)) / users)
-	corners, _ := simplicial{s.response(&d), d.Network}.solve(context.Background(), start, 0.2/math.Sqrt(users), 0.75/users) // the certificate is the judge
+	f := newResponse(&d, s.crowd.groups, parallel.Workers(s.Threads))
+	corners, _ := simplicial{f.evaluate, d.Network}.solve(context.Background(), start, 0.2/math.Sqrt(users), 1/users) // the certificate is the judge
+	f.team.Dismiss()
 	return s.polish(&d, s.certify(&d, s.assign(&d, corners)))
 }
 
@@ -87,48 +89,4 @@ func (d *Day) menu(discomfort []float64) *agents.Menu {
 	m := agents.NewMenu(d.Prices, d.Horizon, d.MeanUrgency)
 	m.Show(discomfort)
 	return m
-}
-
-// On a mesh of more travellers than this, counts need not be exact.
-const roughMesh = 5
-
-// response returns F: the shares when everyone takes their best route at the discomforts of shares x.
-func (s *Solver) response(d *Day) func(dst, x []float64, mesh float64) {
-	groups, n := s.crowd.groups, len(d.Network)
-	// Waking a goroutine costs as much as a few thousand routes' thresholds.
-	parts := min(parallel.Workers(s.Threads), 1+len(groups)*n/8000)
-	counts := make([][network.MaxRoutes]int, parts)
-	menu := agents.NewMenu(d.Prices, d.Horizon, d.MeanUrgency)
-	return func(dst, x []float64, mesh float64) {
-		rough := mesh*float64(len(d.Route)) > roughMesh
-		menu.Show(d.Network.Discomforts(x))
-		parallel.Each(parts, parts, func(_, p int) {
-			var count [network.MaxRoutes]int
-			var buffer [network.MaxRoutes]agents.Band
-			for i := p; i < len(groups); i += parts {
-				g := &groups[i]
-				bands := menu.Bands(buffer[:], g.karma, g.reserve)
-				end := len(g.members)
-				for b := len(bands) - 1; b > 0; b-- {
-					var from int
-					if rough {
-						from = g.about(bands[b].From)
-					} else {
-						from = g.below(roundUp(bands[b].From))
-					}
-					count[bands[b].Route] += end - from
-					end = from
-				}
-				count[bands[0].Route] += end
-			}
-			counts[p] = count
-		})
-		for j := range dst {
-			total := 0
-			for p := range counts {
-				total += counts[p][j]
-			}
-			dst[j] = float64(total) / float64(len(d.Route))
-		}
-	}
 }

@@ -108,6 +108,18 @@ func TestLargeOddDaysConvergeAlikeOnAnyThreads(t *testing.T) {
 	}
 }
 
+func TestACrowdOfTheIndifferentIsDealtAlikeOnAnyThreads(t *testing.T) {
+	paper := scenario.Paper()
+	var want []uint8
+	for _, threads := range []int{1, 2, 5} {
+		d := newDay(1, paper.Network(), paper.Prices(), urgencies[0], 300_001, 1e6, 0.05)
+		if (&equilibrium.Solver{Threads: threads}).Solve(d); want != nil && !slices.Equal(d.Route, want) {
+			t.Errorf("%d threads give other routes", threads)
+		}
+		want = d.Route
+	}
+}
+
 func TestFlowsMatchPlainSweeps(t *testing.T) {
 	paper := scenario.Paper()
 	for seed := range int64(12) {

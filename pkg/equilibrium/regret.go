@@ -85,9 +85,13 @@ func (s *Solver) certify(d *Day, flows []int) Outcome {
 		for j := range ends {
 			ends[j].least = math.MaxUint64
 		}
-		for _, m := range g.members {
-			e := &ends[d.Route[m.user()]]
-			e.least, e.most = min(e.least, m), max(e.most, m)
+		// Neighbours nearly always share a route, and such a run stays in registers.
+		for members, route := g.members, d.Route; len(members) > 0; {
+			least, most, r, n := members[0], members[0], route[members[0].user()], 1
+			for ; n < len(members) && route[members[n].user()] == r; n++ {
+				least, most = min(least, members[n]), max(most, members[n])
+			}
+			ends[r].least, ends[r].most, members = min(ends[r].least, least), max(ends[r].most, most), members[n:]
 		}
 		for _, e := range ends {
 			if e.least <= e.most {

@@ -92,7 +92,10 @@ func (s simplicial) solve(ctx context.Context, start []float64, mesh, finest flo
 		if x, slopes = mean(best), nil; smooth {
 			slopes = p.slopes()
 		}
-		mesh = max(mesh/shrink, finest)
+		if mesh /= shrink; mesh < 1.7*finest { // a restart costs the same however little it refines
+			mesh = finest
+		}
+		patience = max(patience, 100*(n+1)*(n+1)) // from here on, a long path is a narrow valley and not a bad start
 	}
 	return best, false
 }

@@ -1,10 +1,14 @@
 package events
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"encoding/binary"
 	"encoding/hex"
-	"math"
+	"hash"
+	"unsafe"
+
+	"golang.org/x/sys/cpu"
 
 	"karmasim/pkg/internal/parallel"
 )
@@ -20,14 +24,26 @@ import (
 //	int64 day
 //	int64 number of flows, then for each: int64 travellers, int64 price, a byte 1 if closed or else 0
 //	int64 number of users, then for each block of 32768 users (the last may be shorter) the 32-byte SHA-256 of:
-//	    its routes (uint8), then urgencies (float32), reserves (int32) and Karma before the day (int32)
+//	    its reserves (int32), then Karma before the day (int32), urgencies (float32) and routes (uint8)
 //	int64 length of Amounts, then each as int32, starting with the 0 of staying home
 func Digest(previous string, day *DayClosed, threads int) string {
-	d := day.Decisions
-	if d == nil {
-		d = &Decisions{}
-	}
+	return new(Digester).Digest(previous, day, threads)
+}
+
+// A Digester works out the digests of a run's days, and saves hashing reserves again while they stay.
+type Digester struct {
+	reserves []int32
+	primed   []hash.Hash // for each block, having taken in those reserves
+}
+
+// Digest is like [Digest]. It reads the Reserve column only if that is another
+// slice than the last time, so such a slice must not change once it is given.
+func (g *Digester) Digest(previous string, day *DayClosed, threads int) string {
+	d := cmp.Or(day.Decisions, &Decisions{})
 	users := len(d.Route)
+	if users == 0 || len(g.reserves) != users || &g.reserves[0] != &d.Reserve[0] {
+		g.reserves, g.primed = d.Reserve, make([]hash.Hash, parallel.BlockCount(users))
+	}
 	b := make([]byte, 0, 1024+sha256.Size*parallel.BlockCount(users))
 	number := func(n int) { b = binary.LittleEndian.AppendUint64(b, uint64(n)) }
 
@@ -50,8 +66,15 @@ func Digest(previous string, day *DayClosed, threads int) string {
 	b = append(b, make([]byte, sha256.Size*parallel.BlockCount(users))...)
 	sums := b[start:]
 	parallel.Blocks(threads, users, func(block, lo, hi int) {
-		sum := hashBlock(d, lo, hi)
-		copy(sums[block*sha256.Size:], sum[:])
+		if g.primed[block] == nil {
+			g.primed[block] = sha256.New()
+			writeWords(g.primed[block], d.Reserve[lo:hi])
+		}
+		h, _ := g.primed[block].(hash.Cloner).Clone() // SHA-256 always can
+		writeWords(h, d.Karma[lo:hi])
+		writeWords(h, d.Urgency[lo:hi])
+		h.Write(d.Route[lo:hi])
+		copy(sums[block*sha256.Size:], h.Sum(nil))
 	})
 
 	number(len(d.Amounts))
@@ -62,28 +85,11 @@ func Digest(previous string, day *DayClosed, threads int) string {
 	return hex.EncodeToString(sum[:])
 }
 
-// hashBlock feeds the hash through a buffer that stays in the first-level cache.
-func hashBlock(d *Decisions, lo, hi int) (sum [sha256.Size]byte) {
-	const step = 1024
-	var buf [4 * step]byte
-	h := sha256.New()
-	h.Write(d.Route[lo:hi])
-	for at := lo; at < hi; at += step {
-		part := d.Urgency[at:min(at+step, hi)]
-		for i := 0; i < len(part) && i < step; i++ {
-			binary.LittleEndian.PutUint32(buf[4*i:], math.Float32bits(part[i]))
-		}
-		h.Write(buf[:4*len(part)])
+// writeWords hashes values in little-endian order: on most machines, straight from their memory.
+func writeWords[T int32 | float32](h hash.Hash, values []T) {
+	if cpu.IsBigEndian {
+		_ = binary.Write(h, binary.LittleEndian, values) // a hash never fails
+		return
 	}
-	for _, column := range [][]int32{d.Reserve, d.Karma} {
-		for at := lo; at < hi; at += step {
-			part := column[at:min(at+step, hi)]
-			for i := 0; i < len(part) && i < step; i++ {
-				binary.LittleEndian.PutUint32(buf[4*i:], uint32(part[i]))
-			}
-			h.Write(buf[:4*len(part)])
-		}
-	}
-	h.Sum(sum[:0])
-	return sum
+	h.Write(unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(values))), 4*len(values)))
 }

@@ -27,7 +27,7 @@ func documentedDigest(t *testing.T, previous string, day *DayClosed) string {
 	b = append(b, pack(int64(len(d.Route)))...)
 	for lo := 0; lo < len(d.Route); lo += 32768 {
 		hi := min(lo+32768, len(d.Route))
-		b = append(b, pack(sha256.Sum256(pack(d.Route[lo:hi], d.Urgency[lo:hi], d.Reserve[lo:hi], d.Karma[lo:hi])))...)
+		b = append(b, pack(sha256.Sum256(pack(d.Reserve[lo:hi], d.Karma[lo:hi], d.Urgency[lo:hi], d.Route[lo:hi])))...)
 	}
 	return fmt.Sprintf("%x", sha256.Sum256(append(b, pack(int64(len(d.Amounts)), d.Amounts)...)))
 }
@@ -43,6 +43,21 @@ func TestDigestIsAsDocumented(t *testing.T) {
 			}
 		}
 		previous = want
+	}
+}
+
+func TestADigesterRemembersNothingThatHasChanged(t *testing.T) {
+	var g Digester
+	day := steadyDay(40_000)
+	for round := range 4 {
+		d := day.Decisions
+		d.Karma[round]++
+		if round == 2 {
+			d.Reserve = append([]int32{d.Reserve[0] + 1}, d.Reserve[1:]...)
+		}
+		if g.Digest("", day, 0) != documentedDigest(t, "", day) {
+			t.Errorf("round %d differs", round)
+		}
 	}
 }
 

@@ -66,6 +66,6 @@ func (s *State) Decide(demand *events.DemandGiven) (*events.DayClosed, error) {
 		day.Flows[j].Changed = repriced || today.Network[j] != usual
 	}
 	measureUsers(day, game.MeanUrgency, s.Threads)
-	day.Digest = events.Digest(before.Digest, day, s.Threads)
+	day.Digest = s.digester.Digest(before.Digest, day, s.Threads)
 	return day, nil
 }

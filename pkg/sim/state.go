@@ -34,7 +34,8 @@ type State struct {
 	last       *events.DayClosed // without its decisions; nil before day 1
 	reviewed   int               // the last day whose review was judged
 
-	solver equilibrium.Solver
+	solver   equilibrium.Solver
+	digester events.Digester
 }
 
 // New returns the state before day 1 of a scenario that has prices, with a drawn population.
