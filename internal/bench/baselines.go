@@ -3,6 +3,7 @@
 package main
 
 import (
+	"cmp"
 	"runtime"
 	"slices"
 	"sync"
@@ -15,7 +16,17 @@ import (
 )
 
 func (b *bench) baselines() (err error) {
-	b.sweeps = sweeps(b.million/100, 200)
+	// A machine's speed drifts, so Sweeps and the run that it is compared with take turns.
+	var plain, ours []timing
+	for range 3 {
+		t, _, err := b.runAfresh(b.million, 200, "--detail=days")
+		if err != nil {
+			return err
+		}
+		plain, ours = append(plain, sweeps(b.million/100, 200)), append(ours, t)
+	}
+	byTime := func(a, b timing) int { return cmp.Compare(a.took, b.took) }
+	b.sweeps, b.days = slices.SortedFunc(slices.Values(plain), byTime)[1], slices.SortedFunc(slices.Values(ours), byTime)[1]
 	b.add(row{what: "*Sweeps*, 10⁴ users × 200 days", measured: b.sweeps.String()})
 	b.floor = floor(b.million, 200)
 	b.add(row{what: "*Floor*, 10⁶ users × 200 days", measured: b.floor.String()})

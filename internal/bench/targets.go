@@ -18,10 +18,7 @@ import (
 // settled starts users with about the Karma of the steady state.
 const settled = "--set=initial_karma={min=0,max=200}"
 
-func (b *bench) totalsOnly() (err error) {
-	if b.days, _, err = b.runAfresh(b.million, 200, "--detail=days"); err != nil {
-		return err
-	}
+func (b *bench) totalsOnly() error {
 	ratio := b.days.rate() / b.sweeps.rate()
 	b.add(row{"`--detail days`, 10⁶ users × 200 days", b.days.String(),
 		fmt.Sprintf("%.0f × Sweeps, %.2f × Floor", ratio, b.days.rate()/b.floor.rate()), "≥ 80 × Sweeps", ratio >= 80})
