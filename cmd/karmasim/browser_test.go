@@ -12,6 +12,7 @@ import (
 
 	"github.com/chromedp/chromedp"
 
+	"karmasim/internal/servertest"
 	"karmasim/pkg/scenario"
 )
 
@@ -51,14 +52,14 @@ func openBrowser(t *testing.T) *browser {
 
 func (b *browser) do(steps ...chromedp.Action[chromedp.Void]) {
 	b.t.Helper()
-	orFatal(b.t, chromedp.Do(b.ctx, steps...))
+	servertest.Must(b.t, chromedp.Do(b.ctx, steps...))
 }
 
 // follow clicks on something that leads to another page, and waits for that.
 func (b *browser) follow(selector string) {
 	b.t.Helper()
 	_, err := chromedp.RunResponse(b.ctx, chromedp.Click(chromedp.CSS(selector)))
-	orFatal(b.t, err)
+	servertest.Must(b.t, err)
 }
 
 func (b *browser) fill(name, text string) {
@@ -130,7 +131,7 @@ func TestABrowserFollowsATwinOpensAUserForksAndCompares(t *testing.T) {
 	s.await("/api/runs/twin", `"days_recorded":4`)
 
 	_, err := chromedp.RunResponse(b.ctx, chromedp.KeyEvent("\r")) // the focus is still in the search box
-	orFatal(t, err)
+	servertest.Must(t, err)
 	b.sees("h1", "User 7")
 	b.seesFigures(1)
 	b.do(chromedp.Click(chromedp.CSS("#day-3 summary")))

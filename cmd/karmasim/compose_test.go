@@ -19,6 +19,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"karmasim/internal/embedded"
+	"karmasim/internal/servertest"
 )
 
 // The first starts like a number, which NATS's parser must not take it for.
@@ -30,13 +31,13 @@ var composeSecrets = []string{"NATS_PASSWORD=" + composeNATSPassword, "POSTGRES_
 
 func loadCompose(t *testing.T, env ...string) (*types.Project, error) {
 	options, err := cli.NewProjectOptions([]string{"../../docker-compose.yml"}, cli.WithEnv(env), cli.WithProfiles([]string{"*"}))
-	orFatal(t, err)
+	servertest.Must(t, err)
 	return options.LoadProject(t.Context())
 }
 
 func composeProject(t *testing.T) *types.Project {
 	project, err := loadCompose(t, composeSecrets...)
-	orFatal(t, err)
+	servertest.Must(t, err)
 	return project
 }
 
@@ -82,7 +83,7 @@ func TestComposeIsPinnedPrivateAndChecked(t *testing.T) {
 	}
 
 	dockerfile, err := os.ReadFile("../../Dockerfile")
-	orFatal(t, err)
+	servertest.Must(t, err)
 	stages := strings.Split(string(dockerfile), "FROM ")[1:]
 	for _, stage := range stages {
 		if !pinned.MatchString(stage) {
@@ -108,10 +109,10 @@ func mount(t *testing.T, s types.ServiceConfig, target string) types.ServiceVolu
 // composeNATS returns the options of the compose file's server, moved to a free loopback port and a test's folder.
 func composeNATS(t *testing.T, s types.ServiceConfig) *server.Options {
 	for key, value := range s.Environment {
-		orFatal(t, os.Setenv(key, *value)) // only the parser reads it, so tests can stay parallel
+		servertest.Must(t, os.Setenv(key, *value)) // only the parser reads it, so tests can stay parallel
 	}
 	options, err := server.ProcessConfigFile(mount(t, s, s.Command[1]).Source)
-	orFatal(t, err)
+	servertest.Must(t, err)
 	if !options.SyncAlways || mount(t, s, options.StoreDir).Type != types.VolumeTypeVolume {
 		t.Error("NATS does not sync each write to a volume")
 	}
@@ -122,7 +123,7 @@ func composeNATS(t *testing.T, s types.ServiceConfig) *server.Options {
 		t.Errorf("NATS listens on %d", options.Port)
 	}
 	free, err := net.Listen("tcp", "127.0.0.1:0")
-	orFatal(t, err)
+	servertest.Must(t, err)
 	defer free.Close()
 	options.Port, options.HTTPPort, options.StoreDir = free.Addr().(*net.TCPAddr).Port, 0, t.TempDir()
 	return options
@@ -133,7 +134,7 @@ func startConfigured(t *testing.T, options *server.Options) *server.Server {
 	options = options.Clone()
 	options.Host, options.NoSigs, options.NoLog = "127.0.0.1", true, true
 	s, err := server.NewServer(options)
-	orFatal(t, err)
+	servertest.Must(t, err)
 	s.Start()
 	t.Cleanup(func() { s.Shutdown(); s.WaitForShutdown() })
 	if !s.ReadyForConnections(time.Minute) {
@@ -147,9 +148,9 @@ func TestComposeCommandsRecordAQueuedRun(t *testing.T) {
 	project, folder := composeProject(t), t.TempDir()
 	options := composeNATS(t, project.Services["nats"])
 	postgres, err := embedded.OpenPostgres(t.Context(), folder, zerolog.Nop())
-	orFatal(t, err)
+	servertest.Must(t, err)
 	postgresURL := postgres.URL()
-	orFatal(t, postgres.Close())
+	servertest.Must(t, postgres.Close())
 	local := func(service, key string) string {
 		value := *project.Services[service].Environment[key]
 		if key == "KARMASIM_POSTGRES" {
@@ -193,7 +194,7 @@ func TestComposeCommandsRecordAQueuedRun(t *testing.T) {
 	engine, recorder := services["engine"], services["recorder"]
 	recorder.awaitLog("connecting to Postgres.*still trying")
 	postgres, err = embedded.OpenPostgres(t.Context(), folder, zerolog.Nop())
-	orFatal(t, err)
+	servertest.Must(t, err)
 	defer postgres.Close()
 	for name, m := range services {
 		m.until("healthy", func() bool { return healthy(name) })
@@ -215,7 +216,7 @@ func TestComposeCommandsRecordAQueuedRun(t *testing.T) {
 	engine.awaitMetric("user_days_total", 3000)
 	for metric, query := range map[string]string{"max_regret": "max(max_regret)", "unconverged_days_total": "count(*) filter (where not converged)"} {
 		want, err := strconv.ParseFloat(reader.value("select "+query+" from days"), 64)
-		orFatal(t, err)
+		servertest.Must(t, err)
 		engine.awaitMetric(metric, want)
 	}
 	services["designer"].awaitMetric("reviews_total", 1)

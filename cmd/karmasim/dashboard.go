@@ -23,33 +23,18 @@ func (a *app) dashboardCommand() *cobra.Command {
 		Long: `Serves the dashboard and its JSON API. The runs that it starts wait for an engine;
 "serve" is the dashboard with one. In a data folder it also keeps Postgres up to date.`,
 	}
-	database := a.storeOnce()
 	record := a.recorderService(cmd, func(ctx context.Context) (*store.Store, error) {
 		if a.NATS != "" && a.Postgres != "" { // such servers have recorders of their own
 			return nil, nil
 		}
-		return database(ctx)
+		return a.StoreIfAny(ctx)
 	})
-	return a.serving(cmd, a.dashboardService(cmd, database, nil), record)
-}
-
-// storeOnce is StoreIfAny for several services, with one attempt and one warning between them.
-func (a *app) storeOnce() func(context.Context) (*store.Store, error) {
-	var db *store.Store
-	var err error
-	tried := false
-	return func(ctx context.Context) (*store.Store, error) {
-		if !tried {
-			db, err = a.StoreIfAny(ctx)
-			tried = true
-		}
-		return db, err
-	}
+	return a.serving(cmd, a.dashboardService(cmd, nil), record)
 }
 
 // dashboardService should come first among a command's services, so that a bad address is refused at once.
 // Threads are those of the command's engine, or nil if it has none.
-func (a *app) dashboardService(cmd *cobra.Command, database func(context.Context) (*store.Store, error), threads *threadCount) opener {
+func (a *app) dashboardService(cmd *cobra.Command, threads *threadCount) opener {
 	var l listening
 	cmd.Flags().StringVar(&l.address, "listen", "", "serve the dashboard and take live demand on this `address`; unless given, "+usualAddress+" or any free port")
 	l.declareToken(cmd.Flags())
@@ -60,7 +45,7 @@ func (a *app) dashboardService(cmd *cobra.Command, database func(context.Context
 		}
 		c := dashboard.Config{Logger: a.Logger, Command: a.invocation(cmd), HasEngine: threads != nil}
 		if c.Log, err = a.Log(ctx); err == nil {
-			c.DB, err = database(ctx)
+			c.DB, err = a.StoreIfAny(ctx)
 		}
 		if err != nil {
 			server.Close()

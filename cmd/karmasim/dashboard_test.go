@@ -38,14 +38,14 @@ func (m *monitored) site() *site {
 func (s *site) send(method, path, body string) (status int, header http.Header, text string) {
 	s.t.Helper()
 	r, err := http.NewRequestWithContext(s.t.Context(), method, s.base+path, strings.NewReader(body))
-	orFatal(s.t, err)
+	servertest.Must(s.t, err)
 	r.Header, r.Host = s.header.Clone(), s.header.Get("Host")
 	r.Header.Set("Content-Type", "application/x-www-form-urlencoded") // as curl does, also for JSON
 	response, err := http.DefaultTransport.RoundTrip(r)
-	orFatal(s.t, err)
+	servertest.Must(s.t, err)
 	defer response.Body.Close()
 	data, err := io.ReadAll(response.Body)
-	orFatal(s.t, err)
+	servertest.Must(s.t, err)
 	return response.StatusCode, response.Header, string(data)
 }
 
@@ -95,7 +95,7 @@ func TestTheDashboardsPagesAndAPI(t *testing.T) {
 			}
 		}
 		_, _, text := s.send("GET", fmt.Sprint("/api/runs/b/users/", user), "")
-		orFatal(t, json.Unmarshal([]byte(text), &page))
+		servertest.Must(t, json.Unmarshal([]byte(text), &page))
 		for _, day := range page.Days {
 			if (day.Horizon == 9) != (day.Day > 55) {
 				t.Fatalf("day %d has a horizon of %d", day.Day, day.Horizon)
@@ -183,14 +183,14 @@ func TestTheDashboardsPagesAndAPI(t *testing.T) {
 		t.Errorf("%v:\n%s", err, shown)
 	}
 
-	orFatal(t, os.WriteFile(filepath.Join(home.dir, "grid.toml"), []byte("replications = 2\n[set]\nusers = 20\ndays = 3\n[grid]\nhorizon = [2, 3]\n"), 0o600))
+	servertest.Must(t, os.WriteFile(filepath.Join(home.dir, "grid.toml"), []byte("replications = 2\n[set]\nusers = 20\ndays = 3\n[grid]\nhorizon = [2, 3]\n"), 0o600))
 	home.run("study", "grid.toml")
 	s.await("/api/runs", `"studies":[{"study":"grid","cells":2,"runs":4,"finished":4}]`)
 	s.expect(200, "GET", "/studies/grid", "", "2 of 2 finished", "/runs/grid-c2-r1")
 	s.expect(200, "GET", "/api/figures/study.svg?study=grid", "", "horizon 3")
 
 	// A label goes before a number, and stays text.
-	orFatal(t, os.WriteFile(filepath.Join(home.dir, "people.csv"), []byte("user,karma\n3,10\n<b>x</b>,20\n1,30\n"), 0o600))
+	servertest.Must(t, os.WriteFile(filepath.Join(home.dir, "people.csv"), []byte("user,karma\n3,10\n<b>x</b>,20\n1,30\n"), 0o600))
 	home.run("run", "--name", "people", "--population", "people.csv", "--days", "2")
 	s.expect(200, "GET", "/api/runs/people/users?find=1", "", `{"user_id":3}`)
 	found := s.expect(303, "GET", "/runs/people/users?find="+url.QueryEscape("<b>x</b>"), "").Get("Location")
@@ -220,7 +220,7 @@ func TestTheDashboardAloneQueuesRecordsAndAsksForItsToken(t *testing.T) {
 	for next, want := range map[string]string{"/compare?run=a": "/compare?run=a", "//other.example": "/", `/\other.example`: "/", "http://other.example": "/"} {
 		header := s.expect(303, "POST", "/sign-in", url.Values{"token": {token}, "next": {next}}.Encode())
 		cookie, err := http.ParseSetCookie(header.Get("Set-Cookie"))
-		orFatal(t, err)
+		servertest.Must(t, err)
 		if header.Get("Location") != want || !cookie.HttpOnly || cookie.SameSite != http.SameSiteLaxMode || strings.Contains(cookie.Value, token) {
 			t.Errorf("after %s: %v", next, header)
 		}
@@ -252,9 +252,9 @@ func TestWithoutPostgresTheDashboardShowsTheLog(t *testing.T) {
 func TestPagesSayWhatPostgresLacks(t *testing.T) {
 	t.Parallel()
 	postgres, err := embedded.OpenPostgres(t.Context(), t.TempDir(), zerolog.Nop())
-	orFatal(t, err)
+	servertest.Must(t, err)
 	stop := sync.OnceValue(postgres.Close)
-	t.Cleanup(func() { orFatal(t, stop()) })
+	t.Cleanup(func() { servertest.Must(t, stop()) })
 	home := newShell(t, "--nats", servertest.NATSURL(t), "--postgres", postgres.URL())
 	s := home.monitor(nil, "dashboard", "--listen", ":0").site()
 	home.start("engine")
@@ -262,7 +262,7 @@ func TestPagesSayWhatPostgresLacks(t *testing.T) {
 	s.await("/runs/paper", "Postgres has 0 of the 2 days")
 	s.expect(503, "GET", "/runs/paper/users/1", "", "Not recorded yet", "data-live")
 
-	orFatal(t, stop())
+	servertest.Must(t, stop())
 	s.expect(200, "GET", "/runs/paper", "", "Cost above the optimum", "Postgres does not answer", "data-live")
 	s.expect(200, "GET", "/", "", "/runs/paper", "Postgres does not answer")
 	s.expect(503, "GET", "/runs/paper/users/1", "", "Postgres is away")

@@ -1,11 +1,8 @@
 package main
 
 import (
-	"encoding/json"
 	"errors"
-	"fmt"
 	"math"
-	"os"
 
 	"github.com/spf13/cobra"
 
@@ -23,7 +20,7 @@ func (a *app) deleteCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			db, err := a.existingStore(ctx)
+			db, err := a.ExistingStore(ctx)
 			if err != nil && (a.Postgres != "" || ctx.Err() != nil) {
 				return err
 			}
@@ -44,13 +41,4 @@ func (a *app) deleteCommand() *cobra.Command {
 			return errors.Join(failures...)
 		},
 	}
-}
-
-// printDone reports one of a command's several results, as a sentence or a line of JSON.
-func (a *app) printDone(result any, format string, args ...any) error {
-	if a.json {
-		return json.NewEncoder(os.Stdout).Encode(result)
-	}
-	_, err := fmt.Printf(format+"\n", args...)
-	return err
 }

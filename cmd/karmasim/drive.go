@@ -10,8 +10,8 @@ import (
 	"github.com/spf13/pflag"
 	"golang.org/x/sync/errgroup"
 
-	"karmasim/internal/embedded"
 	"karmasim/internal/feed"
+	"karmasim/internal/phrase"
 	"karmasim/internal/summary"
 	"karmasim/pkg/events"
 	"karmasim/services/designer"
@@ -101,7 +101,7 @@ func (a *app) drive(cmd *cobra.Command, how driving, open func(*engine.Engine) (
 		})
 	}
 
-	run.OnDay = func(day *events.DayClosed) { a.stderr.progress(day.Day, total, "days, gap "+percent(day.Gap)) }
+	run.OnDay = func(day *events.DayClosed) { a.stderr.progress(day.Day, total, "days, gap "+phrase.Percent(day.Gap)) }
 	err = run.Advance(ctx)
 	a.stderr.endProgress()
 	if err != nil {
@@ -127,29 +127,16 @@ func (a *app) drive(cmd *cobra.Command, how driving, open func(*engine.Engine) (
 
 // recordRest waits until a finished run can be queried.
 func (a *app) recordRest(cmd *cobra.Command, rec *recorder.Recorder, run string) error {
-	ctx := cmd.Context()
-	if a.Postgres == "" {
-		var cancel context.CancelFunc
-		ctx, cancel = embedded.UntilPostgresIsFull(ctx, a.Data)
-		defer cancel()
-	}
 	a.stderr.progress(0, -1, "recording the last days")
-	err := rec.CatchUp(ctx, run)
+	err := a.WhileRoom(cmd.Context(), run, rec.CatchUp)
 	a.stderr.endProgress()
 	if err == nil {
 		return nil
 	}
 	rest := fmt.Sprintf("run %s is finished and safe in the event log, and \"%s resume %[1]s\" records the rest", run, a.invocation(cmd))
-	switch {
-	case cmd.Context().Err() != nil:
+	if cmd.Context().Err() != nil {
 		fmt.Fprintf(&a.stderr, "Interrupted: %s.\n", rest)
 		return errInterrupted
-	case ctx.Err() != nil:
-		err = fmt.Errorf("recording run %q: Postgres is down, and %w: free some disk space", run, context.Cause(ctx))
-	case a.Postgres == "":
-		if full := embedded.CheckPostgresRoom(a.Data); full != nil {
-			err = fmt.Errorf("%w: free some disk space; %w", full, err)
-		}
 	}
 	return fmt.Errorf("%w; %s", err, rest)
 }

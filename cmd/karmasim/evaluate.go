@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"karmasim/internal/phrase"
 	"karmasim/pkg/equilibrium"
 )
 
@@ -53,7 +54,7 @@ func (a *app) printEvaluation(e equilibrium.Economy, prices []int, steady equili
 		row(route.Name, strconv.Itoa(prices[j]), func(p equilibrium.Pattern) string { return fmt.Sprintf("%.4f%%", 100*p.Shares[j]) })
 	}
 	row("cost", "", func(p equilibrium.Pattern) string { return fmt.Sprintf("%#.7g", p.Cost) })
-	row("gap", "", func(p equilibrium.Pattern) string { return percent(p.Gap) })
+	row("gap", "", func(p equilibrium.Pattern) string { return phrase.Percent(p.Gap) })
 	if err := printAligned([]string{"route", "price", "optimum", "selfish", "frozen", "steady"}, rows); err != nil {
 		return err
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"karmasim/internal/export"
+	"karmasim/internal/phrase"
 )
 
 func (a *app) exportCommand() *cobra.Command {
@@ -50,7 +51,7 @@ appears only once it is complete. For studies and study_runs, name the study.`,
 			case a.json:
 				return printJSON(map[string]any{"file": r.Out, "rows": rows})
 			}
-			_, err = fmt.Printf("Wrote %s to %s\n", count(rows, "row"), r.Out)
+			_, err = fmt.Printf("Wrote %s to %s\n", phrase.Count(rows, "row"), r.Out)
 			return err
 		},
 	}

@@ -1,19 +1,16 @@
 package main
 
 import (
-	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"os"
-	"time"
 
 	"github.com/spf13/cobra"
 
 	"karmasim/internal/eventlog"
 	"karmasim/internal/feed"
+	"karmasim/internal/phrase"
 	"karmasim/internal/web"
-	"karmasim/pkg/scenario"
 )
 
 func (a *app) feedCommand() *cobra.Command {
@@ -25,7 +22,7 @@ A message has a day or date, and travellers, a share or trips. The run's engine 
 		Example: `  echo '{"day":1,"travellers":870}' | karmasim feed twin`,
 		Args:    arguments(1, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			f, err := a.openFeed(cmd.Context(), args[0])
+			f, err := feed.Await(cmd.Context(), a.LogOf, a.Logger, args[0])
 			if err != nil {
 				return err
 			}
@@ -45,33 +42,12 @@ A message has a day or date, and travellers, a share or trips. The run's engine 
 			})
 			switch {
 			case err == nil && refused > 0:
-				return fmt.Errorf("refused %d of %s; the first is line %d: %s", refused, count(sent, "message"), first.Line, first.Reason)
+				return fmt.Errorf("refused %d of %s; the first is line %d: %s", refused, phrase.Count(sent, "message"), first.Line, first.Reason)
 			case err == nil && sent == 0:
 				a.Logger.Warn().Msg("standard input had no messages")
 			}
 			return err
 		},
-	}
-}
-
-// openFeed allows for a run that was started a moment ago.
-func (a *app) openFeed(ctx context.Context, run string) (f *feed.Feed, err error) {
-	const wait = 10 * time.Second
-	if err := scenario.CheckName(run); err != nil {
-		return nil, err
-	}
-	for began, told := time.Now(), false; ; time.Sleep(50 * time.Millisecond) {
-		var log *eventlog.Log
-		if log, err = a.LogOf(ctx, run); err == nil {
-			f, err = feed.Open(ctx, log, run)
-		}
-		if !errors.Is(err, eventlog.ErrNoRun) || time.Since(began) > wait || ctx.Err() != nil {
-			return f, err
-		}
-		if !told && time.Since(began) > time.Second {
-			a.Logger.Info().Msgf("there is no run %q yet; waiting up to %v for it", run, wait)
-			told = true
-		}
 	}
 }
 

@@ -46,10 +46,10 @@ func TestAMessyFeedAndAKillChangeNothing(t *testing.T) {
 	post := func(token, body string, want int) {
 		t.Helper()
 		r, err := http.NewRequestWithContext(t.Context(), http.MethodPost, messy.url+"/api/runs/messy/demand", strings.NewReader(body))
-		orFatal(t, err)
+		servertest.Must(t, err)
 		r.Header.Set("Authorization", "Bearer "+token)
 		response, err := http.DefaultClient.Do(r)
-		orFatal(t, err)
+		servertest.Must(t, err)
 		defer response.Body.Close()
 		if text, _ := io.ReadAll(response.Body); response.StatusCode != want {
 			t.Fatalf("%s: %s %s", body, response.Status, text)
@@ -62,23 +62,23 @@ func TestAMessyFeedAndAKillChangeNothing(t *testing.T) {
 	talk := s.command("feed", "messy")
 	talk.Stdout = nil
 	in, err := talk.StdinPipe()
-	orFatal(t, err)
+	servertest.Must(t, err)
 	out, err := talk.StdoutPipe()
-	orFatal(t, err)
-	orFatal(t, talk.Start())
+	servertest.Must(t, err)
+	servertest.Must(t, talk.Start())
 	fmt.Fprintln(in, days[1])
 	if line, _ := bufio.NewReader(out).ReadString('\n'); line != `{"line":1,"status":"accepted","day":1,"travellers":87}`+"\n" {
 		t.Errorf("feed answered %q", line)
 	}
-	orFatal(t, in.Close())
-	orFatal(t, talk.Wait())
+	servertest.Must(t, in.Close())
+	servertest.Must(t, talk.Wait())
 
 	conn, err := nats.Connect(natsURL)
-	orFatal(t, err)
+	servertest.Must(t, err)
 	defer conn.Close()
 	messy.until("closed day 1", func() bool { return strings.Contains(s.run("runs"), "messy,running,100,1,") })
 	answer, err := conn.Request("karma.feed.messy", []byte(days[2]), time.Minute)
-	if orFatal(t, err); !strings.Contains(string(answer.Data), `"day":2,"travellers":50`) {
+	if servertest.Must(t, err); !strings.Contains(string(answer.Data), `"day":2,"travellers":50`) {
 		t.Errorf("NATS answered %s", answer.Data)
 	}
 	// Unlike the sql command, this sees only what the waiting process has recorded.
@@ -93,9 +93,9 @@ func TestAMessyFeedAndAKillChangeNothing(t *testing.T) {
 	_, _ = messy.Process.Kill(), messy.Wait()
 
 	for _, message := range []string{days[7], days[4], `{"day":7,"travellers":1}`, days[2]} {
-		orFatal(t, conn.Publish("karma.feed.messy", []byte(message)))
+		servertest.Must(t, conn.Publish("karma.feed.messy", []byte(message)))
 	}
-	orFatal(t, conn.Flush())
+	servertest.Must(t, conn.Flush())
 	p, err := s.feed("messy", "\ufeff"+days[6]+"\r", "", `{"day":1,"travellers":88}`, days[1], days[5])
 	if err == nil || !strings.Contains(p.stderr.String(), "refused 1 of 4 messages; the first is line 3: this contradicts the 87") {
 		t.Errorf("%v\n%s%s", err, &p.stdout, &p.stderr)
@@ -122,7 +122,7 @@ func TestAMessyFeedAndAKillChangeNothing(t *testing.T) {
 func TestTheFeedScript(t *testing.T) {
 	t.Parallel()
 	script, err := filepath.Abs("../../examples/feed.sh")
-	orFatal(t, err)
+	servertest.Must(t, err)
 	s := newShell(t)
 	s.keepServers()
 	cmd := exec.Command("sh", script)

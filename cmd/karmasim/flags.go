@@ -10,8 +10,6 @@ import (
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
-
-	"karmasim/pkg/scenario"
 )
 
 const variableKey = "variable"
@@ -44,97 +42,6 @@ func arguments(least, most int) cobra.PositionalArgs {
 		}
 		return nil
 	}
-}
-
-// overrides are the flags that change a scenario.
-type overrides struct {
-	flags  *pflag.FlagSet
-	prices string
-	set    []string
-}
-
-// shorthands are the flags that stand for a --set of one key.
-var shorthands = []struct{ flag, key, usage string }{
-	{"users", "population.users", "number of users"},
-	{"days", "days", "number of days"},
-	{"seed", "seed", "seed of every random draw"},
-}
-
-// declare adds --set, and those of --prices and the shorthands that are named.
-func (o *overrides) declare(cmd *cobra.Command, names ...string) {
-	o.flags = cmd.Flags()
-	o.flags.SortFlags = false
-	for _, name := range names {
-		if name == "prices" {
-			o.flags.StringVar(&o.prices, name, "", "a price for each route, as in 79,63,39,13,-45, or none")
-		}
-		for _, s := range shorthands {
-			if s.flag == name {
-				o.flags.Int64(name, 0, s.usage)
-			}
-		}
-	}
-	o.flags.StringArrayVar(&o.set, "set", nil, "change a scenario's `key=value`, as in horizon=6; may be repeated")
-}
-
-// load reads the scenario that args name, or the paper's, and applies the flags.
-func (o *overrides) load(args []string) (scenario.Scenario, error) {
-	if len(args) == 0 {
-		return o.apply(scenario.Paper())
-	}
-	sc, err := scenario.Load(args[0])
-	if err != nil {
-		return sc, err
-	}
-	return o.apply(sc)
-}
-
-func (o *overrides) apply(sc scenario.Scenario) (scenario.Scenario, error) {
-	if o.flags.Changed("prices") {
-		prices, err := parsePrices(o.prices, len(sc.Routes))
-		if err == nil {
-			sc, err = sc.WithPrices(prices)
-		}
-		if err != nil {
-			return sc, fmt.Errorf("--prices %s: %w", o.prices, err)
-		}
-	}
-	settings := o.set
-	if o.prices == "none" && sc.Designer != nil {
-		settings = append([]string{"designer.review_every=0"}, settings...)
-	}
-	for _, s := range shorthands {
-		if o.flags.Changed(s.flag) {
-			settings = append(settings, s.key+"="+o.flags.Lookup(s.flag).Value.String())
-		}
-	}
-	return sc.With(settings...)
-}
-
-// gives reports whether the user set a shorthand's key, by its flag or with --set.
-func (o *overrides) gives(shorthand string) bool {
-	for _, setting := range o.set {
-		key, _, _ := strings.Cut(setting, "=")
-		if strings.TrimPrefix(strings.TrimSpace(key), "population.") == shorthand {
-			return true
-		}
-	}
-	return o.flags.Changed(shorthand)
-}
-
-func parsePrices(text string, routes int) ([]int, error) {
-	if text == "none" {
-		return make([]int, routes), nil
-	}
-	var prices []int
-	for field := range strings.SplitSeq(text, ",") {
-		price, err := strconv.Atoi(strings.TrimSpace(field))
-		if err != nil {
-			return nil, fmt.Errorf("%q is not an integer: give one for each route with commas between, or none", field)
-		}
-		prices = append(prices, price)
-	}
-	return prices, nil
 }
 
 // threadCount is the value of --threads.

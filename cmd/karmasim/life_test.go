@@ -32,7 +32,7 @@ func (s *shell) keepServers() *process {
 	return s.start("sql", "select pg_sleep(600)")
 }
 
-// connect opens a session of a user's own, which unlike the sql command can write, and records nothing first.
+// connect opens a session of a user's own, which unlike the sql command records nothing first.
 func (s *shell) connect() *pgx.Conn {
 	s.t.Helper()
 	s.await("select count(*) > 0 from pg_stat_activity where query like 'select pg_sleep%'")

@@ -3,9 +3,7 @@ package main
 import (
 	"encoding/json"
 	"fmt"
-	"math"
 	"os"
-	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -51,26 +49,6 @@ func writeRows(w tabular.Writer, rows [][]string) error {
 
 func share(fraction float64) string { return fmt.Sprintf("%.2f%%", 100*fraction) }
 
-// percent shows three significant digits, since gaps span many orders of magnitude.
-func percent(fraction float64) string {
-	if math.Abs(fraction) < 1e-9 {
-		return "0%"
-	}
-	return fmt.Sprintf("%.*f%%", max(0, -int(math.Floor(math.Log10(math.Abs(fraction))))), 100*fraction)
-}
-
-// count returns a number with thousands separators and its noun.
-func count(n int, noun string) string {
-	digits := strconv.Itoa(n)
-	for i := len(digits) - 3; i > 0; i -= 3 {
-		digits = digits[:i] + "," + digits[i:]
-	}
-	if n != 1 {
-		noun += "s"
-	}
-	return digits + " " + noun
-}
-
 // invocation returns how to call this program again on the same data, for hints.
 // It leaves out servers' URLs, which can hold passwords.
 func (a *app) invocation(cmd *cobra.Command) string {
@@ -91,4 +69,13 @@ func (a *app) invocation(cmd *cobra.Command) string {
 		}
 	}
 	return call
+}
+
+// printDone reports one of a command's several results, as a sentence or a line of JSON.
+func (a *app) printDone(result any, format string, args ...any) error {
+	if a.json {
+		return json.NewEncoder(os.Stdout).Encode(result)
+	}
+	_, err := fmt.Printf(format+"\n", args...)
+	return err
 }

@@ -10,6 +10,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"karmasim/internal/phrase"
 )
 
 func TestReport(t *testing.T) {
@@ -28,7 +30,7 @@ func TestReport(t *testing.T) {
 
 	s.run("report", "a", "b", "--user", "7")
 	page := read()
-	for _, want := range []string{first.Digest, percent(first.Gap) + " more than the optimum", "&lt;script&gt;alert(1)", "The runs compared", "--detail days", "stay_home"} {
+	for _, want := range []string{first.Digest, phrase.Percent(first.Gap) + " more than the optimum", "&lt;script&gt;alert(1)", "The runs compared", "--detail days", "stay_home"} {
 		if !strings.Contains(page, want) {
 			t.Errorf("the page lacks %q", want)
 		}
@@ -69,7 +71,7 @@ func TestReport(t *testing.T) {
 			t.Errorf("report %s: %v, %s; want %q", args, err, &p.stderr, want)
 		}
 	}
-	if left, _ := filepath.Glob(filepath.Join(s.dir, ".report-*")); len(left) > 0 || read() != page {
+	if left, _ := filepath.Glob(filepath.Join(s.dir, ".*.partial")); len(left) > 0 || read() != page {
 		t.Errorf("a refusal changed the page, or left %v", left)
 	}
 }

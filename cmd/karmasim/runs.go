@@ -4,14 +4,12 @@ import (
 	"context"
 	"fmt"
 	"os"
-	"path/filepath"
 	"strconv"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"karmasim/internal/catalog"
-	"karmasim/internal/store"
 	"karmasim/internal/tabular"
 )
 
@@ -59,19 +57,11 @@ func (a *app) listRuns(ctx context.Context) ([]catalog.Run, error) {
 	if err != nil {
 		return nil, err
 	}
-	db, err := a.existingStore(ctx)
+	db, err := a.ExistingStore(ctx)
 	if err != nil && ctx.Err() == nil {
 		a.Logger.Warn().Msgf("sql_bytes is unknown: %v", err)
 	}
 	return catalog.List(ctx, log, db)
-}
-
-// existingStore returns the database, or nil where one would have to be created.
-func (a *app) existingStore(ctx context.Context) (*store.Store, error) {
-	if made, _ := os.ReadDir(filepath.Join(a.Data, "postgres")); a.Postgres == "" && len(made) == 0 {
-		return nil, nil
-	}
-	return a.Store(ctx)
 }
 
 func runLine(r catalog.Run, forPeople bool) [][]byte {

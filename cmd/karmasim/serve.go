@@ -11,6 +11,5 @@ It logs the dashboard's URL, and keeps the data folder's servers up for other pr
 	}
 	var threads threadCount
 	threads.declare(cmd)
-	database := a.storeOnce()
-	return a.serving(cmd, a.dashboardService(cmd, database, &threads), a.designerService(&threads), a.recorderService(cmd, database), a.engineService(cmd, &threads))
+	return a.serving(cmd, a.dashboardService(cmd, &threads), a.designerService(&threads), a.recorderService(cmd, a.StoreIfAny), a.engineService(cmd, &threads))
 }

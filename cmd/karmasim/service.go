@@ -64,7 +64,7 @@ func (a *app) runServices(ctx context.Context, m *monitor.Monitor, openers []ope
 	return group.Wait()
 }
 
-// slotCount is the value of --runs.
+// slotCount is the value of --runs and --writers.
 type slotCount int
 
 func (n *slotCount) Type() string   { return "int" }

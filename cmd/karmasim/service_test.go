@@ -22,13 +22,6 @@ import (
 	"karmasim/internal/servertest"
 )
 
-func orFatal(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
 // A monitored is a service whose log can be read while it runs.
 type monitored struct {
 	*process
@@ -42,10 +35,10 @@ func (s *shell) monitor(env []string, args ...string) *monitored {
 	s.t.Helper()
 	m := &monitored{process: s.command(args...), t: s.t, logFile: filepath.Join(s.t.TempDir(), "log")}
 	file, err := os.Create(m.logFile)
-	orFatal(s.t, err)
+	servertest.Must(s.t, err)
 	defer file.Close()
 	m.Stderr, m.Env = file, append(append(m.Env, env...), "KARMASIM_MONITOR=:0")
-	orFatal(s.t, m.Start())
+	servertest.Must(s.t, m.Start())
 	s.t.Cleanup(func() {
 		if m.ProcessState == nil {
 			_ = m.Process.Signal(os.Interrupt)
@@ -58,7 +51,7 @@ func (s *shell) monitor(env []string, args ...string) *monitored {
 
 func (m *monitored) log() string {
 	text, err := os.ReadFile(m.logFile)
-	orFatal(m.t, err)
+	servertest.Must(m.t, err)
 	return string(text)
 }
 
@@ -81,10 +74,10 @@ func (m *monitored) awaitLog(pattern string) (match string) {
 func (m *monitored) get(path string) (status int, body string) {
 	m.t.Helper()
 	response, err := http.Get(m.url + path)
-	orFatal(m.t, err)
+	servertest.Must(m.t, err)
 	defer response.Body.Close()
 	text, err := io.ReadAll(response.Body)
-	orFatal(m.t, err)
+	servertest.Must(m.t, err)
 	return response.StatusCode, string(text)
 }
 
@@ -99,7 +92,7 @@ func (m *monitored) metric(name string) float64 {
 	_, rest, _ := strings.Cut(body, "\nkarmasim_"+name+" ")
 	text, _, _ := strings.Cut(rest, "\n")
 	value, err := strconv.ParseFloat(text, 64)
-	orFatal(m.t, err)
+	servertest.Must(m.t, err)
 	return value
 }
 
@@ -110,7 +103,7 @@ func (m *monitored) awaitMetric(name string, want float64) {
 
 func (m *monitored) terminate() {
 	m.t.Helper()
-	orFatal(m.t, m.Process.Signal(syscall.SIGTERM))
+	servertest.Must(m.t, m.Process.Signal(syscall.SIGTERM))
 	if err := m.Wait(); err != nil {
 		m.t.Errorf("%v: %v\n%s", m.Args, err, m.log())
 	}
@@ -135,12 +128,12 @@ func TestServicesRefuseBadSettingsAtOnce(t *testing.T) {
 	t.Parallel()
 	s := newShell(t)
 	postgres, err := embedded.OpenPostgres(t.Context(), t.TempDir(), zerolog.Nop())
-	orFatal(t, err)
+	servertest.Must(t, err)
 	defer postgres.Close()
 	nats := servertest.NATSURL(t)
 	wrong := func(address string) string {
 		u, err := url.Parse(address)
-		orFatal(t, err)
+		servertest.Must(t, err)
 		u.User = url.UserPassword(u.User.Username(), "s3cret")
 		return u.String()
 	}
@@ -168,7 +161,7 @@ func TestServeWithoutPostgresKeepsTheLog(t *testing.T) {
 	serve.awaitLog("event log alone")
 	queue := s.command("run", "--detach", "--users", "50", "--days", "3")
 	queue.Env = append(queue.Env, env...)
-	orFatal(t, queue.Run())
+	servertest.Must(t, queue.Run())
 	serve.awaitMetric("days_total", 3)
 	serve.awaitStatus("/readyz", http.StatusOK)
 	serve.terminate()
@@ -180,9 +173,9 @@ func TestOnlyAClosedOutputPassesForSuccess(t *testing.T) {
 		t.Error("a server that hangs up passes for success")
 	}
 	r, w, err := os.Pipe()
-	orFatal(t, err)
+	servertest.Must(t, err)
 	defer w.Close()
-	orFatal(t, r.Close())
+	servertest.Must(t, r.Close())
 	if _, err := w.WriteString("x"); !closedOutput(fmt.Errorf("printing: %w", err)) {
 		t.Errorf("%v counts as a failure", err)
 	}

@@ -9,12 +9,13 @@ import (
 	"github.com/spf13/cobra"
 
 	"karmasim/internal/eventlog"
+	"karmasim/internal/phrase"
 	"karmasim/internal/summary"
 	"karmasim/pkg/events"
 )
 
 func printSummary(s summary.Summary, call string) error {
-	fmt.Printf("Run %s: %s, %s. Means of the last %s:\n\n", s.Run, count(s.Users, "user"), count(s.Days, "day"), count(min(s.Days, summary.Window), "day"))
+	fmt.Printf("Run %s: %s, %s. Means of the last %s:\n\n", s.Run, phrase.Count(s.Users, "user"), phrase.Count(s.Days, "day"), phrase.Count(min(s.Days, summary.Window), "day"))
 	var rows [][]string
 	for j, name := range s.Routes {
 		rows = append(rows, []string{name, strconv.Itoa(s.Prices[j]), share(s.Shares[j]), share(s.OptimalShares[j])})
@@ -28,10 +29,10 @@ func printSummary(s summary.Summary, call string) error {
 	}
 	verdict := "every day converged"
 	if s.UnconvergedDays > 0 {
-		verdict = "WARNING: " + count(s.UnconvergedDays, "day") + " did not converge"
+		verdict = "WARNING: " + phrase.Count(s.UnconvergedDays, "day") + " did not converge"
 	}
-	fmt.Printf("\nSocial cost  %s above the optimum (%s with no prices)\n", percent(s.Gap), percent(s.GapUnpriced))
-	fmt.Printf("Discomfort   %s %s than if routes were given out regardless of urgency\n", percent(max(s.DiscomfortChange, -s.DiscomfortChange)), direction)
+	fmt.Printf("\nSocial cost  %s above the optimum (%s with no prices)\n", phrase.Percent(s.Gap), phrase.Percent(s.GapUnpriced))
+	fmt.Printf("Discomfort   %s %s than if routes were given out regardless of urgency\n", phrase.Percent(max(s.DiscomfortChange, -s.DiscomfortChange)), direction)
 	fmt.Printf("Equilibrium  %s; the largest regret was %.2g\n", verdict, s.MaxRegret)
 	fmt.Printf("Digest       %s\n", s.Digest)
 

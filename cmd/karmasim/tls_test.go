@@ -16,6 +16,8 @@ import (
 	"github.com/nats-io/jwt/v2"
 	"github.com/nats-io/nats-server/v2/server"
 	"github.com/nats-io/nkeys"
+
+	"karmasim/internal/servertest"
 )
 
 // writeCertificates writes ca.pem, and server's and client's .pem and .key.
@@ -24,7 +26,7 @@ func writeCertificates(t *testing.T, dir string) {
 	var signer ed25519.PrivateKey
 	for _, name := range []string{"ca", "server", "client"} {
 		public, private, err := ed25519.GenerateKey(rand.Reader)
-		orFatal(t, err)
+		servertest.Must(t, err)
 		template := &x509.Certificate{
 			Subject: pkix.Name{CommonName: name}, NotBefore: time.Now().Add(-time.Hour), NotAfter: time.Now().Add(time.Hour),
 			IsCA: name == "ca", BasicConstraintsValid: true, IPAddresses: []net.IP{net.IPv4(127, 0, 0, 1)},
@@ -33,11 +35,11 @@ func writeCertificates(t *testing.T, dir string) {
 			authority, signer = template, private
 		}
 		certificate, err := x509.CreateCertificate(rand.Reader, template, authority, public, signer)
-		orFatal(t, err)
+		servertest.Must(t, err)
 		key, err := x509.MarshalPKCS8PrivateKey(private)
-		orFatal(t, err)
+		servertest.Must(t, err)
 		for ending, block := range map[string]*pem.Block{".pem": {Type: "CERTIFICATE", Bytes: certificate}, ".key": {Type: "PRIVATE KEY", Bytes: key}} {
-			orFatal(t, os.WriteFile(filepath.Join(dir, name+ending), pem.EncodeToMemory(block), 0o600))
+			servertest.Must(t, os.WriteFile(filepath.Join(dir, name+ending), pem.EncodeToMemory(block), 0o600))
 		}
 	}
 }
@@ -46,14 +48,14 @@ func writeCertificates(t *testing.T, dir string) {
 func writeOperator(t *testing.T, dir string) string {
 	identity := func(create func() (nkeys.KeyPair, error)) (nkeys.KeyPair, string) {
 		pair, err := create()
-		orFatal(t, err)
+		servertest.Must(t, err)
 		public, err := pair.PublicKey()
-		orFatal(t, err)
+		servertest.Must(t, err)
 		return pair, public
 	}
 	sign := func(claims jwt.Claims, by nkeys.KeyPair) string {
 		token, err := claims.Encode(by)
-		orFatal(t, err)
+		servertest.Must(t, err)
 		return token
 	}
 	operator, operatorID := identity(nkeys.CreateOperator)
@@ -62,10 +64,10 @@ func writeOperator(t *testing.T, dir string) string {
 	user, userID := identity(nkeys.CreateUser)
 
 	seed, err := user.Seed()
-	orFatal(t, err)
+	servertest.Must(t, err)
 	creds, err := jwt.FormatUserConfig(sign(jwt.NewUserClaims(userID), account), seed)
-	orFatal(t, err)
-	orFatal(t, os.WriteFile(filepath.Join(dir, "user.creds"), creds, 0o600))
+	servertest.Must(t, err)
+	servertest.Must(t, os.WriteFile(filepath.Join(dir, "user.creds"), creds, 0o600))
 	claims := jwt.NewAccountClaims(accountID)
 	claims.Limits.JetStreamLimits = jwt.JetStreamLimits{MemoryStorage: -1, DiskStorage: -1, Streams: -1, Consumer: -1}
 	return fmt.Sprintf("operator: %q\nsystem_account: %q\nresolver: MEMORY\nresolver_preload: {%[2]s: %[3]q, %s: %q}\n",
@@ -81,9 +83,9 @@ func TestNATSWithClientCertificateAndCredentials(t *testing.T) {
 	config := writeOperator(t, s.dir) + fmt.Sprintf(
 		"port: -1\njetstream {store_dir: %q}\ntls {cert_file: %q, key_file: %q, ca_file: %q, verify: true, timeout: 30}\n",
 		in("store"), in("server.pem"), in("server.key"), in("ca.pem"))
-	orFatal(t, os.WriteFile(in("nats.conf"), []byte(config), 0o600))
+	servertest.Must(t, os.WriteFile(in("nats.conf"), []byte(config), 0o600))
 	options, err := server.ProcessConfigFile(in("nats.conf"))
-	orFatal(t, err)
+	servertest.Must(t, err)
 	s.flags = []string{"--nats", startConfigured(t, options).ClientURL()}
 
 	const seed, ca, creds, cert, key = "SUA", "--nats-ca=ca.pem", "--nats-creds=user.creds", "--nats-cert=client.pem", "--nats-key=client.key"
@@ -96,7 +98,7 @@ func TestNATSWithClientCertificateAndCredentials(t *testing.T) {
 	}, "engine")
 	queue := s.command("run", "--detach", "--users", "50", "--days", "3", ca, creds, cert, key)
 	queue.Env = append(queue.Env, "KARMASIM_PG_BIN="+in("nowhere"))
-	orFatal(t, queue.Start())
+	servertest.Must(t, queue.Start())
 	s.wait(queue)
 	engine.awaitMetric("days_total", 3)
 	engine.terminate()

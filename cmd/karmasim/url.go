@@ -2,11 +2,10 @@ package main
 
 import (
 	"fmt"
-	"net"
-	"net/url"
-	"time"
 
 	"github.com/spf13/cobra"
+
+	"karmasim/internal/workspace"
 )
 
 func (a *app) urlCommand() *cobra.Command {
@@ -33,7 +32,7 @@ URLs, but are up only while some karmasim command is, such as "karmasim serve".`
 				return err
 			}
 			a.Close() // which stops the servers that no other command keeps
-			if external == "" && !takesConnections(address) {
+			if external == "" && !workspace.TakesConnections(address) {
 				a.Logger.Warn().Msgf("this server is up only while a karmasim command runs, and none does now: leave \"%s serve\" running in another terminal",
 					a.invocation(cmd))
 			}
@@ -44,13 +43,4 @@ URLs, but are up only while some karmasim command is, such as "karmasim serve".`
 			return err
 		},
 	}
-}
-
-func takesConnections(address string) bool {
-	u, err := url.Parse(address)
-	if err != nil {
-		return false
-	}
-	conn, err := net.DialTimeout("tcp", u.Host, time.Second)
-	return err == nil && conn.Close() == nil
 }

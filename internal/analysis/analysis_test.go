@@ -10,59 +10,63 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
+	"karmasim/internal/runtest"
+	"karmasim/internal/servertest"
 	engine "karmasim/services/sim-engine"
 )
 
+func TestMain(m *testing.M) { servertest.Main(m) }
+
 func TestLedgerReadsAgreeWithTheView(t *testing.T) {
-	r := newRig(t)
-	r.finish(r.create(engine.Request{}, "big", "users=3000", "days=6"))
+	r := runtest.New(t)
+	r.Finish(r.Create(engine.Request{}, "big", "users=3000", "days=6"))
 	view := func(filter string, args ...any) []Entry {
-		rows, _ := r.db.Pool().Query(t.Context(), `
+		rows, _ := r.DB.Pool().Query(t.Context(), `
 			select day, user_id, coalesce(route, 0), urgency::float8, reserve, karma_before, amount, karma_after
 			from ledger where run = 'big' and `+filter+` order by day, user_id`, args...)
 		entries, err := pgx.CollectRows(rows, pgx.RowToStructByPos[Entry])
-		must(t, err)
+		servertest.Must(t, err)
 		return entries
 	}
 	for _, id := range []int{1, 288, 289, 3000} {
-		u, err := History(t.Context(), r.db, "big", id)
-		must(t, err)
+		u, err := History(t.Context(), r.DB, "big", id)
+		servertest.Must(t, err)
 		if want := view("user_id = $1", id); !reflect.DeepEqual(u.Entries, want) || u.InitialKarma != want[0].KarmaBefore {
 			t.Errorf("user %d is %+v, but the view has %+v", id, u, want)
 		}
 	}
 	for _, id := range []int{-1, 0, 3001, math.MaxInt64} {
-		if _, err := History(t.Context(), r.db, "big", id); !errors.Is(err, ErrNoUser) {
+		if _, err := History(t.Context(), r.DB, "big", id); !errors.Is(err, ErrNoUser) {
 			t.Errorf("user %d: %v", id, err)
 		}
 	}
 	for _, name := range []string{"absent", "", "a\x00'"} {
-		_, loading := Load(t.Context(), r.db, name)
-		if _, err := History(t.Context(), r.db, name, 1); !errors.Is(err, ErrNoRun) || !errors.Is(loading, ErrNoRun) {
+		_, loading := Load(t.Context(), r.DB, name, AllDays)
+		if _, err := History(t.Context(), r.DB, name, 1); !errors.Is(err, ErrNoRun) || !errors.Is(loading, ErrNoRun) {
 			t.Errorf("run %q: %v and %v", name, err, loading)
 		}
 	}
 
-	run, err := Load(t.Context(), r.db, "big")
-	must(t, err)
-	sample, err := Sample(t.Context(), r.db, run, 2)
-	must(t, err)
+	run, err := Load(t.Context(), r.DB, "big", AllDays)
+	servertest.Must(t, err)
+	sample, err := Sample(t.Context(), r.DB, run, 2)
+	servertest.Must(t, err)
 	if want := view("day >= 5 and (user_id - 1) / 288 in (1, 3, 6, 8)"); len(sample) != 2*1152 || !reflect.DeepEqual(sample, want) {
 		t.Errorf("the sample's %d rows are not the view's %d", len(sample), len(want))
 	}
 }
 
 func TestARunIsWholeWhileItIsRecorded(t *testing.T) {
-	r := newRig(t)
-	run, done := r.create(engine.Request{}, "paper"), make(chan error, 2)
-	must(t, r.recorder.CatchUpAll(t.Context()))
+	r := runtest.New(t)
+	run, done := r.Create(engine.Request{}, "paper"), make(chan error, 2)
+	servertest.Must(t, r.Recorder.CatchUpAll(t.Context()))
 	go func() { done <- run.Advance(t.Context()) }()
-	go func() { done <- r.recorder.Follow(t.Context(), "paper") }()
+	go func() { done <- r.Recorder.Follow(t.Context(), "paper") }()
 	var loaded *Run
 	for loaded == nil || len(loaded.Days) < 200 {
 		var err error
-		loaded, err = Load(t.Context(), r.db, "paper")
-		must(t, err)
+		loaded, err = Load(t.Context(), r.DB, "paper", AllDays)
+		servertest.Must(t, err)
 		for i, d := range loaded.Days {
 			travellers := 0
 			for _, f := range d.Flows {
@@ -73,7 +77,7 @@ func TestARunIsWholeWhileItIsRecorded(t *testing.T) {
 			}
 		}
 	}
-	must(t, <-done)
+	servertest.Must(t, <-done)
 
 	text := strings.Join(Findings(loaded), " ")
 	for _, want := range []string{"cost society 0.0", "would have cost 24.", "stayed near 24.", "less discomfort"} {

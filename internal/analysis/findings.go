@@ -8,6 +8,7 @@ import (
 	"golang.org/x/text/language"
 	"golang.org/x/text/message"
 
+	"karmasim/internal/phrase"
 	"karmasim/internal/summary"
 )
 
@@ -28,7 +29,7 @@ func Findings(r *Run) []string {
 	}
 	gap, unpriced := Mean(recent, func(d Day) float64 { return d.Gap }), Mean(recent, func(d Day) float64 { return d.GapUnpriced })
 	found := []string{fmt.Sprintf("%s, traffic cost society %s more than the optimum. Without prices it would have cost %s more.",
-		when, Percent(gap), Percent(unpriced))}
+		when, phrase.Percent(gap), phrase.Percent(unpriced))}
 	say := func(format string, args ...any) { found = append(found, english.Sprintf(format, args...)) }
 
 	switch plateau, settled := course(r.Days); {
@@ -38,14 +39,14 @@ func Findings(r *Run) []string {
 		say("The prices have not moved traffic yet: the gap is still about what it would be without them.")
 	case plateau >= 5 && settled > 0:
 		say("For the first %d days the gap stayed near %s, about as without prices. From day %d on, prices removed nine tenths of it or more, week by week.",
-			plateau, Percent(Mean(r.Days[:plateau], func(d Day) float64 { return d.Gap })), settled)
+			plateau, phrase.Percent(Mean(r.Days[:plateau], func(d Day) float64 { return d.Gap })), settled)
 	case settled > 0:
 		say("From day %d on, prices removed nine tenths of the gap or more, week by week.", settled)
 	}
 	if change := Mean(recent, func(d Day) float64 { return d.DiscomfortChange }); change < 0 {
-		say("%s, travellers felt %s less discomfort than if the same places had been given out regardless of urgency.", when, Percent(-change))
+		say("%s, travellers felt %s less discomfort than if the same places had been given out regardless of urgency.", when, phrase.Percent(-change))
 	} else {
-		say("%s, travellers felt %s more discomfort than if the same places had been given out regardless of urgency.", when, Percent(change))
+		say("%s, travellers felt %s more discomfort than if the same places had been given out regardless of urgency.", when, phrase.Percent(change))
 	}
 	from := ""
 	if len(r.Days) > 1 {
@@ -55,13 +56,13 @@ func Findings(r *Run) []string {
 		last.KarmaMean, from, last.KarmaMin, last.KarmaMax, last.KarmaGini)
 	if stranded := Mean(recent, func(d Day) float64 { return float64(d.Stranded) }); stranded > 0 {
 		say("%s, %s of trips were by users too short of Karma to keep their reserve on any route.",
-			when, Percent(stranded/Mean(recent, func(d Day) float64 { return float64(d.Travellers) })))
+			when, phrase.Percent(stranded/Mean(recent, func(d Day) float64 { return float64(d.Travellers) })))
 	}
 	if n := len(r.Proposals); n > 0 {
-		say("The prices had %s, which led to %s.", Count(n, "review"), Count(count(r.Proposals, func(p Proposal) bool { return p.Accepted }), "change"))
+		say("The prices had %s, which led to %s.", phrase.Count(n, "review"), phrase.Count(count(r.Proposals, func(p Proposal) bool { return p.Accepted }), "change"))
 	}
 	if n := count(r.Days, func(d Day) bool { return !d.Converged }); n > 0 {
-		say("%s missed the tolerance for an equilibrium.", Count(n, "day"))
+		say("%s missed the tolerance for an equilibrium.", phrase.Count(n, "day"))
 	}
 	if r.Parent != "" {
 		say("The run was forked from %s after day %d.", r.Parent, r.ForkedAt)
@@ -100,20 +101,4 @@ func Mean(days []Day, measure func(Day) float64) (mean float64) {
 		mean += measure(d) / float64(len(days))
 	}
 	return mean
-}
-
-// Percent writes a fraction as a percentage with three significant digits.
-func Percent(fraction float64) string {
-	if math.Abs(fraction) < 1e-9 {
-		return "0%"
-	}
-	return fmt.Sprintf("%.*f%%", max(0, -int(math.Floor(math.Log10(math.Abs(fraction))))), 100*fraction)
-}
-
-// Count writes a number with thousands separators, and its noun.
-func Count(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return english.Sprintf("%d %s", n, noun)
 }

@@ -13,10 +13,7 @@ import (
 // ErrNoUser is wrapped by the error for a user that a run does not have.
 var ErrNoUser = errors.New("no such user")
 
-const (
-	blockSize    = 288 // users in a stored row
-	sampleBlocks = 4
-)
+const sampleBlocks = 4
 
 // An Entry is a row of the view ledger.
 type Entry struct {
@@ -49,7 +46,7 @@ func History(ctx context.Context, db *store.Store, run string, user int) (*User,
 			return fmt.Errorf("%w: %d; run %q has users 1 to %d", ErrNoUser, user, run, users)
 		}
 		// The view users has no index on a user, so these go to the blocks beneath.
-		block, slot := (user-1)/blockSize, (user-1)%blockSize+1
+		block, slot := (user-1)/store.BlockSize, (user-1)%store.BlockSize+1
 		err := tx.QueryRow(ctx, `
 			select coalesce(label[$3], $4), karma[$3] from karmasim.user_blocks where run = $1 and block = $2`,
 			run, block, slot, fmt.Sprint(user)).Scan(&u.Label, &u.InitialKarma)
@@ -74,32 +71,25 @@ func History(ctx context.Context, db *store.Store, run string, user int) (*User,
 // Sample reads the last days of a fixed sample of users, by day and user. It is
 // everyone up to 1,152 users, and otherwise four evenly spread blocks of 288.
 func Sample(ctx context.Context, db *store.Store, r *Run, days int) (entries []Entry, err error) {
-	total := (r.Users + blockSize - 1) / blockSize
+	total := (r.Users + store.BlockSize - 1) / store.BlockSize
 	if total > sampleBlocks {
-		total = r.Users / blockSize // only whole blocks
+		total = r.Users / store.BlockSize // only whole blocks
 	}
 	blocks := make([]int, min(total, sampleBlocks))
 	for i := range blocks {
 		blocks[i] = (2*i + 1) * total / (2 * len(blocks))
 	}
-	rows, _ := db.Pool().Query(ctx, `
-		select day, block, route, urgency, reserve, karma, amounts from karmasim.ledger_blocks
-		where run = $1 and block = any($2) and day between $3 and $4 order by day, block`,
-		pgx.QueryExecModeCacheDescribe, r.Name, blocks, len(r.Days)-days+1, len(r.Days))
-	var (
-		day, block              int
-		routes                  []byte
-		urgency                 []float32
-		reserve, karma, amounts []int32
-	)
-	_, err = pgx.ForEachRow(rows, []any{&day, &block, &routes, &urgency, &reserve, &karma, &amounts}, func() error {
-		for i, route := range routes {
-			entries = append(entries, Entry{
-				Day: day, User: block*blockSize + i + 1, Route: int(route), Urgency: float64(urgency[i]), Reserve: int(reserve[i]),
-				KarmaBefore: int(karma[i]), Amount: int(amounts[route]), KarmaAfter: int(karma[i] + amounts[route]),
-			})
-		}
-		return nil
+	err = snapshot(ctx, db, r.Name, func(tx pgx.Tx) error {
+		return store.ReadLedger(ctx, tx, r.Name, len(r.Days)-days+1, len(r.Days), blocks, func(b *store.LedgerBlock) error {
+			for i, route := range b.Route {
+				karma, amount := int(b.Karma[i]), int(b.Amounts[route])
+				entries = append(entries, Entry{
+					Day: b.Day, User: b.FirstUser + i, Route: int(route), Urgency: float64(b.Urgency[i]), Reserve: int(b.Reserve[i]),
+					KarmaBefore: karma, Amount: amount, KarmaAfter: karma + amount,
+				})
+			}
+			return nil
+		})
 	})
 	return entries, err
 }

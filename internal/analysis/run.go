@@ -77,14 +77,12 @@ func (r *Run) HasLedger() bool { return r.Detail == "ledger" }
 // Last returns the last n days, or all if there are fewer.
 func (r *Run) Last(n int) []Day { return r.Days[max(0, len(r.Days)-n):] }
 
-// Load reads a run. Its parts agree with each other while it is being recorded.
-func Load(ctx context.Context, db *store.Store, run string) (*Run, error) {
-	return LoadRecent(ctx, db, run, math.MaxInt32)
-}
+// AllDays makes [Load] read every day's flows.
+const AllDays = math.MaxInt32
 
-// LoadRecent is like [Load], but only the last flowDays days get their flows,
-// which are most of a long run's rows.
-func LoadRecent(ctx context.Context, db *store.Store, run string, flowDays int) (*Run, error) {
+// Load reads a run, whose parts agree with each other while it is being recorded.
+// Only the last flowDays days get their flows, which are most of a long run's rows.
+func Load(ctx context.Context, db *store.Store, run string, flowDays int) (*Run, error) {
 	r := &Run{Name: run}
 	err := snapshot(ctx, db, run, func(tx pgx.Tx) error {
 		err := tx.QueryRow(ctx, `

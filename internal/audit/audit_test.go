@@ -17,13 +17,6 @@ import (
 	"karmasim/pkg/sim"
 )
 
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
 // A history is a run of four days, with a snapshot after day 3.
 type history struct {
 	started  *events.RunStarted
@@ -34,15 +27,15 @@ type history struct {
 
 func simulate(t *testing.T, detail string) *history {
 	sc, err := scenario.Paper().With("population.users=40")
-	must(t, err)
+	servertest.Must(t, err)
 	state, err := sim.New(sc)
-	must(t, err)
+	servertest.Must(t, err)
 	h := &history{started: &events.RunStarted{ID: "id", Model: sim.Model, Arch: runtime.GOARCH, Detail: detail, Scenario: sc}}
 	h.all = []events.Event{h.started, sim.Populate(sc, agents.Population{}), &events.StatusChanged{Status: events.StatusRunning, Days: 4}}
 	for range 4 {
 		day, err := state.Decide(nil)
-		must(t, err)
-		must(t, state.Apply(day))
+		servertest.Must(t, err)
+		servertest.Must(t, state.Apply(day))
 		if detail == events.DetailDays {
 			day.Decisions = nil
 		}
@@ -56,7 +49,7 @@ func simulate(t *testing.T, detail string) *history {
 
 func TestAnEditedLogFailsOnItsDay(t *testing.T) {
 	log, err := eventlog.Open(t.Context(), servertest.NATS(t), 1, zerolog.Nop())
-	must(t, err)
+	servertest.Must(t, err)
 	const ledger, days = events.DetailLedger, events.DetailDays
 	for i, c := range []struct {
 		name, detail string
@@ -86,11 +79,11 @@ func TestAnEditedLogFailsOnItsDay(t *testing.T) {
 		h, run := simulate(t, c.detail), fmt.Sprint("run", i)
 		c.edit(h)
 		w, err := log.Create(t.Context(), run, "engine")
-		must(t, err)
-		must(t, w.Append(t.Context(), h.all...))
+		servertest.Must(t, err)
+		servertest.Must(t, w.Append(t.Context(), h.all...))
 		for again, want := range map[bool]int{false: c.plain, true: c.again} {
 			r, err := Verify(t.Context(), log, run, Options{Resimulate: again})
-			must(t, err)
+			servertest.Must(t, err)
 			if r.OK != (want == 0) || (r.OK && r.Days != 4) || (!r.OK && r.Fault.Day != want) {
 				t.Errorf("%s in %s, resimulating %v: %v after %d days, want a fault on day %d", c.name, c.detail, again, r.Err(), r.Days, want)
 			}

@@ -22,18 +22,11 @@ import (
 
 func TestMain(m *testing.M) { servertest.Main(m) }
 
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
 func open(t *testing.T) (*eventlog.Log, *store.Store) {
 	log, err := eventlog.Open(t.Context(), servertest.NATS(t), 1, zerolog.Nop())
-	must(t, err)
+	servertest.Must(t, err)
 	db, err := store.Open(t.Context(), servertest.Postgres(t), zerolog.Nop())
-	must(t, err)
+	servertest.Must(t, err)
 	t.Cleanup(db.Close)
 	return log, db
 }
@@ -50,21 +43,21 @@ func setUp(run, id string) *store.Batch {
 
 func logRun(t *testing.T, log *eventlog.Log, run string) {
 	w, err := log.Create(t.Context(), run, "gone")
-	must(t, err)
+	servertest.Must(t, err)
 	b := setUp(run, "ours")
-	must(t, w.Append(t.Context(), b.Started, b.Population, b.Status))
+	servertest.Must(t, w.Append(t.Context(), b.Started, b.Population, b.Status))
 }
 
 func storeRun(t *testing.T, db *store.Store, run, id string) {
 	lease, err := db.Lease(t.Context(), run)
-	must(t, err)
+	servertest.Must(t, err)
 	defer lease.Release()
-	must(t, lease.Write(t.Context(), setUp(run, id)))
+	servertest.Must(t, lease.Write(t.Context(), setUp(run, id)))
 }
 
 func stored(t *testing.T, db *store.Store, run string) bool {
 	has, err := db.Has(t.Context(), run)
-	must(t, err)
+	servertest.Must(t, err)
 	return has
 }
 
@@ -78,16 +71,16 @@ func TestUnreadableRunsAreListedAndDeletedButNotRebuilt(t *testing.T) {
 		logRun(t, log, run)
 		storeRun(t, db, run, "ours")
 		_, err := log.JetStream().Publish(ctx, "karma.log."+run+".day-closed", []byte(body))
-		must(t, err)
+		servertest.Must(t, err)
 		if _, err := Rebuild(ctx, log, db, run, neverRecord); err == nil || !stored(t, db, run) {
 			t.Errorf("rebuilding %s: %v; its rows must stay", run, err)
 		}
 	}
 	_, err := log.Create(ctx, "half", "maker")
-	must(t, err)
+	servertest.Must(t, err)
 
 	runs, err := List(ctx, log, db)
-	must(t, err)
+	servertest.Must(t, err)
 	var got []string
 	for _, r := range runs {
 		got = append(got, fmt.Sprint(r.Name, " ", r.Status))
@@ -97,7 +90,7 @@ func TestUnreadableRunsAreListedAndDeletedButNotRebuilt(t *testing.T) {
 	}
 
 	leave, err := log.Announce("maker")
-	must(t, err)
+	servertest.Must(t, err)
 	if _, err := Delete(ctx, log, db, "half"); err == nil || !strings.Contains(err.Error(), "being set up") {
 		t.Errorf("deleting under a living engine: %v", err)
 	}

@@ -6,7 +6,6 @@
 package embedded
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"os"
@@ -53,14 +52,4 @@ func hideFromGit(root string) error {
 		return err
 	}
 	return os.WriteFile(filepath.Join(root, ".gitignore"), []byte("*\n"), 0o600)
-}
-
-// pause sleeps for d, or returns the context's error if that ends first.
-func pause(ctx context.Context, d time.Duration) error {
-	select {
-	case <-ctx.Done():
-		return ctx.Err()
-	case <-time.After(d):
-		return nil
-	}
 }

@@ -16,6 +16,8 @@ import (
 	"github.com/nats-io/nats-server/v2/server"
 	"github.com/nats-io/nats.go"
 	"github.com/rs/zerolog"
+
+	"karmasim/internal/retry"
 )
 
 const (
@@ -123,7 +125,7 @@ func (n *NATS) tend() {
 }
 
 func (n *NATS) standBy() {
-	for wait := handoverEvery; n.server == nil && pause(n.life, wait) == nil; {
+	for wait := handoverEvery; n.server == nil && retry.Pause(n.life, wait) == nil; {
 		if err := n.hostIfVacant(); err != nil {
 			n.log.Warn().Err(err).Msg("cannot take over the event log; trying again")
 			wait = min(4*wait, slowAfter)

@@ -4,12 +4,15 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"path/filepath"
 	"sync"
 	"time"
 
 	"github.com/gofrs/flock"
 	"github.com/rs/zerolog"
+
+	"karmasim/internal/retry"
 )
 
 // ErrNoPostgres means that no usable Postgres binaries could be found or
@@ -35,6 +38,12 @@ type Postgres struct {
 	endWatch context.CancelFunc
 	watcher  sync.WaitGroup
 	closing  sync.Once
+}
+
+// HasPostgres reports whether Postgres has ever been opened in the data folder.
+func HasPostgres(dir string) bool {
+	made, _ := os.ReadDir(filepath.Join(dir, postgresFolder))
+	return len(made) > 0
 }
 
 // OpenPostgres starts or joins the server of the data folder dir, creating the
@@ -100,7 +109,7 @@ func (p *Postgres) leave() error {
 }
 
 func (p *Postgres) watch(ctx context.Context) {
-	for wait := watchEvery; pause(ctx, wait) == nil; {
+	for wait := watchEvery; retry.Pause(ctx, wait) == nil; {
 		// Looking without the gate keeps a suspended command from holding it.
 		if alive, err := p.cluster.alive(); err == nil && alive && !p.cluster.orphaned() {
 			wait = watchEvery

@@ -17,6 +17,8 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/rs/zerolog"
 	"golang.org/x/sync/errgroup"
+
+	"karmasim/internal/retry"
 )
 
 func openPostgres(t *testing.T, dir string) *Postgres {
@@ -183,7 +185,7 @@ func TestPostgres(t *testing.T) {
 		ctx, cancel := context.WithCancel(t.Context())
 		go func() {
 			for ctx.Err() == nil && c.postmaster().pid == 0 {
-				_ = pause(ctx, pollEvery/10)
+				_ = retry.Pause(ctx, pollEvery/10)
 			}
 			cancel()
 		}()

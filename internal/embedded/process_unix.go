@@ -14,6 +14,8 @@ import (
 	"runtime"
 	"strconv"
 	"syscall"
+
+	"karmasim/internal/retry"
 )
 
 // launch starts a Postgres program that works in folder. args is given the path
@@ -81,7 +83,7 @@ func (c *cluster) takeAliveLock(ctx context.Context) (*os.File, error) {
 			return f, nil
 		}
 		if errors.Is(err, syscall.EWOULDBLOCK) || errors.Is(err, syscall.EINTR) {
-			err = pause(ctx, pollEvery)
+			err = retry.Pause(ctx, pollEvery)
 		}
 		if err != nil {
 			return nil, errors.Join(err, f.Close())

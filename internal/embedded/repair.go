@@ -4,11 +4,9 @@ import (
 	"time"
 
 	"github.com/nats-io/nats.go"
-)
 
-// faultSubject is where a writer that has had no acknowledgement asks for the
-// reason. The server itself gives none.
-const faultSubject = "karma.store.fault"
+	"karmasim/internal/eventlog"
+)
 
 // restartEvery keeps a fault that is no lack of room from restarting the server without end.
 const restartEvery = 10 * time.Second
@@ -27,7 +25,7 @@ func (n *NATS) awaitRepair(restarted time.Time) bool {
 	conn, err := nats.Connect(n.URL(), nats.InProcessServer(n.server), nats.NoReconnect())
 	if err == nil {
 		defer conn.Close()
-		_, err = conn.ChanSubscribe(faultSubject, questions)
+		_, err = conn.ChanSubscribe(eventlog.FaultSubject, questions)
 	}
 	if err != nil {
 		n.log.Warn().Err(err).Msg("cannot tell writers of the event log's fault")

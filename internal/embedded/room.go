@@ -8,6 +8,8 @@ import (
 	"os"
 	"path/filepath"
 	"time"
+
+	"karmasim/internal/retry"
 )
 
 // leastRoom is twice a block of the event log, and one segment of Postgres's own log.
@@ -41,10 +43,10 @@ func (c *cluster) blameDisk(err error) error {
 	return err
 }
 
-// CheckPostgresRoom returns an error if the data folder's Postgres has no room.
-// The server's own errors often do not say so.
-func CheckPostgresRoom(dataDir string) error {
-	return checkRoom(filepath.Join(dataDir, postgresFolder))
+// BlamePostgresDisk adds to an error that the data folder's Postgres has no room,
+// if that is so. The server's own errors often do not say it.
+func BlamePostgresDisk(dataDir string, err error) error {
+	return (&cluster{dir: filepath.Join(dataDir, postgresFolder)}).blameDisk(err)
 }
 
 // UntilPostgresIsFull returns a context that ends, with the cause, when the data
@@ -53,7 +55,7 @@ func UntilPostgresIsFull(ctx context.Context, dataDir string) (context.Context, 
 	ctx, cancel := context.WithCancelCause(ctx)
 	c := &cluster{dir: filepath.Join(dataDir, postgresFolder)}
 	go func() {
-		for wait := watchEvery; pause(ctx, wait) == nil; {
+		for wait := watchEvery; retry.Pause(ctx, wait) == nil; {
 			if m := c.postmaster(); m.ready && m.answers() {
 				wait = watchEvery
 			} else if err := checkRoom(c.dir); err != nil {

@@ -167,7 +167,7 @@ func (in *Inbox) publish(ctx context.Context, m *nats.Msg) error {
 	switch {
 	case full(err):
 		return fullError(in.started.Run, err.Error())
-	case hasCode(err, jetstream.JSErrCodeStreamWrongLastSequence), hasCode(err, jetstream.JSErrCodeStreamWrongLastSequenceConstant):
+	case outOfSequence(err):
 		return errAgain
 	case errors.Is(err, context.DeadlineExceeded):
 		if fault := in.l.askForFault(context.WithoutCancel(ctx), in.started.Run); fault != nil {

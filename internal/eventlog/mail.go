@@ -26,16 +26,9 @@ type Letter struct {
 // mail returns the stream that keeps letters. It gives no acknowledgements, so
 // that a sender's answer is the verdict.
 func (l *Log) mail(ctx context.Context) (*stream, error) {
-	s, err := l.js.Stream(ctx, mailStream)
-	if errors.Is(err, jetstream.ErrStreamNotFound) {
-		s, err = l.js.CreateStream(ctx, jetstream.StreamConfig{
-			Name: mailStream, Subjects: []string{FeedPrefix + "*"}, NoAck: true,
-			Storage: jetstream.FileStorage, Replicas: l.replicas, MaxMsgs: maxMail, Discard: jetstream.DiscardNew,
-		})
-	}
-	if errors.Is(err, jetstream.ErrStreamNameAlreadyInUse) {
-		err = errAgain
-	}
+	s, err := l.shared(ctx, jetstream.StreamConfig{
+		Name: mailStream, Subjects: []string{FeedPrefix + "*"}, NoAck: true, MaxMsgs: maxMail, Discard: jetstream.DiscardNew,
+	})
 	if err != nil {
 		return nil, err
 	}

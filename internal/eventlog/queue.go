@@ -21,19 +21,8 @@ const (
 	heartbeat = time.Second
 )
 
-// ensureQueue creates the queue's stream unless it exists, with whatever replicas it has.
 func (l *Log) ensureQueue(ctx context.Context) (jetstream.Stream, error) {
-	s, err := l.js.Stream(ctx, queueStream)
-	if errors.Is(err, jetstream.ErrStreamNotFound) {
-		s, err = l.js.CreateStream(ctx, jetstream.StreamConfig{
-			Name: queueStream, Subjects: []string{queuePrefix + "*"},
-			Retention: jetstream.WorkQueuePolicy, Storage: jetstream.FileStorage, Replicas: l.replicas,
-		})
-	}
-	if errors.Is(err, jetstream.ErrStreamNameAlreadyInUse) {
-		err = errAgain
-	}
-	return s, err
+	return l.shared(ctx, jetstream.StreamConfig{Name: queueStream, Subjects: []string{queuePrefix + "*"}, Retention: jetstream.WorkQueuePolicy})
 }
 
 // Enqueue asks for some engine to look at a run.

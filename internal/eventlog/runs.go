@@ -96,7 +96,7 @@ func (l *Log) Runs(ctx context.Context) ([]string, error) {
 	var runs []string
 	err := l.try(ctx, "listing runs", func(ctx context.Context) error {
 		runs = nil
-		list := l.js.ListStreams(ctx, jetstream.WithStreamListSubject(subjectPrefix+">"))
+		list := l.js.ListStreams(ctx, jetstream.WithStreamListSubject(SubjectPrefix+">"))
 		for info := range list.Info() {
 			if run := info.Config.Metadata[metaRun]; run != "" && strings.HasPrefix(info.Config.Name, streamPrefix) {
 				runs = append(runs, run)

@@ -13,10 +13,12 @@ import (
 	"karmasim/pkg/scenario"
 )
 
+// SubjectPrefix, a run's name and a kind of event make the subjects of a log.
+const SubjectPrefix = "karma.log."
+
 const (
-	streamPrefix  = "KARMA_RUN_"
-	subjectPrefix = "karma.log."
-	chunkToken    = "chunk"
+	streamPrefix = "KARMA_RUN_"
+	chunkToken   = "chunk"
 
 	// Keys of a stream's metadata.
 	metaRun    = "karma.run"    // the name in its true case
@@ -26,7 +28,7 @@ const (
 
 func streamName(run string) string { return streamPrefix + strings.ToLower(run) }
 
-func subject(run, tail string) string { return subjectPrefix + run + "." + tail }
+func subject(run, tail string) string { return SubjectPrefix + run + "." + tail }
 
 func demandSubject(run, day string) string {
 	return subject(run, (*events.DemandGiven)(nil).Kind()+"."+day)
@@ -169,4 +171,17 @@ func (s *stream) missing(ctx context.Context, seq uint64) error {
 		return againIfGone(err)
 	}
 	return damaged(s.run, seq, errors.New("the message is missing"))
+}
+
+// shared returns a stream that serves all runs. It creates it unless it exists, with whatever replicas it has.
+func (l *Log) shared(ctx context.Context, config jetstream.StreamConfig) (jetstream.Stream, error) {
+	s, err := l.js.Stream(ctx, config.Name)
+	if errors.Is(err, jetstream.ErrStreamNotFound) {
+		config.Storage, config.Replicas = jetstream.FileStorage, l.replicas
+		s, err = l.js.CreateStream(ctx, config)
+	}
+	if errors.Is(err, jetstream.ErrStreamNameAlreadyInUse) {
+		err = errAgain
+	}
+	return s, err
 }

@@ -30,10 +30,12 @@ const (
 	// A new leader can be behind for a moment. After so many looks it has lost messages.
 	maxLags = 8
 
-	// An embedded server says why it stores nothing, if asked on this subject.
-	faultSubject = "karma.store.fault"
-	askEvery     = 250 * time.Millisecond
+	askEvery = 250 * time.Millisecond // on FaultSubject, while an acknowledgement is overdue
 )
+
+// FaultSubject is where a writer that has had no acknowledgement asks for the
+// reason. Only an embedded server answers.
+const FaultSubject = "karma.store.fault"
 
 // A Writer appends to one run's log. It is not safe for concurrent use.
 type Writer struct {
@@ -142,7 +144,7 @@ func (d *delivery) attempt(ctx context.Context) error {
 		return err
 	case full(err):
 		return fullError(d.run, err.Error())
-	case hasCode(err, jetstream.JSErrCodeStreamWrongLastSequence), hasCode(err, jetstream.JSErrCodeStreamWrongLastSequenceConstant):
+	case outOfSequence(err):
 		return errAgain
 	case errors.Is(err, nats.ErrMaxPayload):
 		return fmt.Errorf("run %q: the NATS server takes messages of %d bytes only: set its max_payload to 1MB or more", d.run, d.l.nc.MaxPayload())
@@ -231,7 +233,7 @@ func (d *delivery) publish(ctx context.Context, stop int) error {
 func (l *Log) askForFault(ctx context.Context, run string) error {
 	ctx, cancel := context.WithTimeout(ctx, 4*askEvery)
 	defer cancel()
-	if answer, err := l.nc.RequestWithContext(ctx, faultSubject, nil); err == nil {
+	if answer, err := l.nc.RequestWithContext(ctx, FaultSubject, nil); err == nil {
 		return fmt.Errorf("run %q: %w: %s; free some disk space", run, ErrFull, answer.Data)
 	}
 	return nil

@@ -2,26 +2,24 @@ package export
 
 import (
 	"context"
-	"fmt"
 	"slices"
 	"strconv"
 
 	"github.com/jackc/pgx/v5"
+
+	"karmasim/internal/store"
 )
 
 // The views ledger and users could be put in order only by sorting every row. So
 // this file reads the blocks beneath them, and unpacks those as the views do.
 
-const (
-	blockUsers  = 288
-	queryBlocks = 512 // 2 MB of the ledger, which Postgres sorts in memory
-)
+const queryBlocks = 512 // 2 MB of the ledger, which Postgres sorts in memory
 
 // blocks returns the blocks that hold the selected users.
 func (s *selection) blocks() []int {
 	var blocks []int
 	for _, r := range s.users {
-		for b := (r.first - 1) / blockUsers; b <= (r.last-1)/blockUsers; b++ {
+		for b := (r.first - 1) / store.BlockSize; b <= (r.last-1)/store.BlockSize; b++ {
 			blocks = append(blocks, b)
 		}
 	}
@@ -44,28 +42,14 @@ func (s *selection) readLedger(ctx context.Context, emit func([][]byte) error) e
 }
 
 func (s *selection) readLedgerPart(ctx context.Context, days span, blocks []int, emit func([][]byte) error) error {
-	var (
-		day, block              int
-		urgency                 []float32
-		reserve, karma, amounts []int32
-		routes                  []byte
-	)
-	// A cached plan would not know which run and blocks are meant. ForEachRow reports the error.
-	rows, _ := s.tx.Query(ctx, `
-		select day, block, urgency, reserve, karma, amounts, route from karmasim.ledger_blocks
-		where run = $1 and day between $2 and $3 and block = any($4) order by day, block`,
-		pgx.QueryExecModeCacheDescribe, s.name, days.first, days.last, blocks)
 	row := make([][]byte, 9)
 	row[0] = []byte(s.name)
 	var routeText []byte
 	set := func(column, value int) { row[column] = strconv.AppendInt(row[column][:0], int64(value), 10) }
-	_, err := pgx.ForEachRow(rows, []any{&day, &block, &urgency, &reserve, &karma, &amounts, &routes}, func() error {
-		if n := len(routes); n == 0 || min(len(urgency), len(reserve), len(karma)) < n || int(slices.Max(routes)) >= len(amounts) {
-			return fmt.Errorf("day %d of the ledger is damaged: \"karmasim rebuild %s\" repairs it", day, s.name)
-		}
-		set(1, day)
-		for i, route := range routes {
-			user := block*blockUsers + i + 1
+	return store.ReadLedger(ctx, s.tx, s.name, days.first, days.last, blocks, func(b *store.LedgerBlock) error {
+		set(1, b.Day)
+		for i, route := range b.Route {
+			user := b.FirstUser + i
 			if !s.users.has(user) {
 				continue
 			}
@@ -74,18 +58,17 @@ func (s *selection) readLedgerPart(ctx context.Context, days span, blocks []int,
 				routeText = strconv.AppendInt(routeText[:0], int64(route), 10)
 				row[3] = routeText
 			}
-			row[4] = strconv.AppendFloat(row[4][:0], float64(urgency[i]), 'g', -1, 32)
-			set(5, int(reserve[i]))
-			set(6, int(karma[i]))
-			set(7, int(amounts[route]))
-			set(8, int(karma[i])+int(amounts[route]))
+			row[4] = strconv.AppendFloat(row[4][:0], float64(b.Urgency[i]), 'g', -1, 32)
+			set(5, int(b.Reserve[i]))
+			set(6, int(b.Karma[i]))
+			set(7, int(b.Amounts[route]))
+			set(8, int(b.Karma[i])+int(b.Amounts[route]))
 			if err := emit(row); err != nil {
 				return err
 			}
 		}
 		return nil
 	})
-	return err
 }
 
 func (s *selection) readUsers(ctx context.Context, emit func([][]byte) error) error {
@@ -99,7 +82,7 @@ func (s *selection) readUsers(ctx context.Context, emit func([][]byte) error) er
 	row := [][]byte{[]byte(s.name), nil, nil, nil}
 	_, err := pgx.ForEachRow(rows, []any{&block, &karma, &labels}, func() error {
 		for i, initial := range karma {
-			user := block*blockUsers + i + 1
+			user := block*store.BlockSize + i + 1
 			if !s.users.has(user) {
 				continue
 			}

@@ -46,8 +46,7 @@ func (r Request) Check() error {
 	if ext := r.extension(); ext != ".csv" && ext != ".parquet" {
 		return fmt.Errorf("--out %q: end the file's name in .csv or .parquet, or give - to print CSV", r.Out)
 	}
-	_, _, err = destination(r.Out)
-	return err
+	return checkDestination(r.Out)
 }
 
 func (r Request) extension() string { return strings.ToLower(filepath.Ext(r.Out)) }

@@ -9,7 +9,9 @@ import (
 	"math"
 	"reflect"
 	"slices"
-	"sync"
+	"time"
+
+	"github.com/rs/zerolog"
 
 	"karmasim/internal/eventlog"
 	"karmasim/pkg/events"
@@ -76,6 +78,27 @@ func Open(ctx context.Context, log *eventlog.Log, run string) (*Feed, error) {
 	return f, err
 }
 
+// Await is like [Open], but allows for a run that was started a moment ago, whose log may not be there yet either.
+func Await(ctx context.Context, logOf func(context.Context, string) (*eventlog.Log, error), logger zerolog.Logger, run string) (f *Feed, err error) {
+	const wait = 10 * time.Second
+	if err := scenario.CheckName(run); err != nil {
+		return nil, err
+	}
+	for began, told := time.Now(), false; ; time.Sleep(50 * time.Millisecond) {
+		var log *eventlog.Log
+		if log, err = logOf(ctx, run); err == nil {
+			f, err = Open(ctx, log, run)
+		}
+		if !errors.Is(err, eventlog.ErrNoRun) || time.Since(began) > wait || ctx.Err() != nil {
+			return f, err
+		}
+		if !told && time.Since(began) > time.Second {
+			logger.Info().Msgf("there is no run %q yet; waiting up to %v for it", run, wait)
+			told = true
+		}
+	}
+}
+
 // Take judges a message, and returns once it is durable if it is accepted. An
 // error is the server's and no verdict.
 func (f *Feed) Take(ctx context.Context, message []byte) (Ack, error) {
@@ -119,37 +142,4 @@ func (f *Feed) Take(ctx context.Context, message []byte) (Ack, error) {
 		refusal.Reason = fmt.Sprintf("this contradicts the trips, urgency_scale or changes that day %d has already; a day's first message stands", held.Day)
 	}
 	return refusal, nil
-}
-
-// A desk keeps the feeds of the runs that were last written to.
-type desk struct {
-	log *eventlog.Log
-
-	mu    sync.Mutex
-	feeds map[string]*Feed
-}
-
-const maxOpenFeeds = 64
-
-func newDesk(log *eventlog.Log) *desk { return &desk{log: log, feeds: map[string]*Feed{}} }
-
-func (d *desk) open(ctx context.Context, run string) (*Feed, error) {
-	d.mu.Lock()
-	f := d.feeds[run]
-	d.mu.Unlock()
-	if f != nil { // the name may have passed to another run
-		if now, _, _ := eventlog.Last[*events.RunStarted](ctx, d.log, run); now != nil && now.ID == f.started.ID {
-			return f, nil
-		}
-	}
-	f, err := Open(ctx, d.log, run)
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	if delete(d.feeds, run); len(d.feeds) >= maxOpenFeeds {
-		clear(d.feeds)
-	}
-	if err == nil {
-		d.feeds[run] = f
-	}
-	return f, err
 }

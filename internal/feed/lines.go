@@ -4,7 +4,6 @@ import (
 	"bufio"
 	"bytes"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -12,8 +11,6 @@ import (
 
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
-
-	"karmasim/internal/eventlog"
 )
 
 const (
@@ -93,61 +90,4 @@ func (f *Feed) TakeLines(ctx context.Context, r io.Reader, answer func(Ack) erro
 			return nil
 		}
 	}
-}
-
-// takeRequest judges JSON Lines, or one object on any number of lines. With an
-// error, it returns the answers up to there.
-func (d *desk) takeRequest(ctx context.Context, run string, body []byte) (acks []Ack, _ error) {
-	opening, cancel := context.WithTimeout(ctx, patience)
-	defer cancel()
-	f, err := d.open(opening, run)
-	if err != nil {
-		return nil, err
-	}
-	if body, err = io.ReadAll(decode(bytes.NewReader(body))); err != nil {
-		return nil, err
-	}
-	messages := [][]byte{body}
-	if !json.Valid(trim(body)) {
-		if bytes.Count(body, []byte("\n")) > maxLines {
-			return nil, errTooLarge
-		}
-		messages = bytes.Split(body, []byte("\n"))
-	}
-	for i, message := range messages {
-		if message = trim(message); len(message) == 0 {
-			continue
-		}
-		taking, cancel := context.WithTimeout(ctx, patience)
-		ack, err := f.Take(taking, message)
-		cancel()
-		if err != nil {
-			return acks, fmt.Errorf("line %d: %w", i+1, err)
-		}
-		ack.Line = i + 1
-		acks = append(acks, ack)
-	}
-	if acks == nil {
-		acks = []Ack{{Status: Refused, Reason: "the request is empty: send a message such as " + example}}
-	}
-	return acks, nil
-}
-
-// refuses tells a request's fault from the server's.
-func refuses(err error) bool {
-	return errors.Is(err, eventlog.ErrNoRun) || errors.Is(err, ErrNotLive) || errors.Is(err, errTooLarge)
-}
-
-// render returns a request's answers as JSON Lines, with any error as the last.
-func render(acks []Ack, err error) []byte {
-	if refuses(err) {
-		acks = append(acks, Ack{Status: Refused, Reason: err.Error()})
-	} else if err != nil {
-		acks = append(acks, Ack{Status: Failed, Reason: err.Error()})
-	}
-	var out bytes.Buffer
-	for _, ack := range acks {
-		_ = json.NewEncoder(&out).Encode(ack) // it holds only strings and integers
-	}
-	return out.Bytes()
 }

@@ -20,7 +20,7 @@ func compare(ctx context.Context, db *store.Store, name string, names []string) 
 	runs := make([]*analysis.Run, len(names))
 	forks := layer{shape: marks, label: "Fork", colour: ink, weight: 1, dashes: dotted}
 	for i := range runs {
-		r, err := analysis.LoadRecent(ctx, db, names[i], 0)
+		r, err := analysis.Load(ctx, db, names[i], 0)
 		if err != nil {
 			return nil, err
 		}

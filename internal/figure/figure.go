@@ -6,7 +6,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"karmasim/internal/analysis"
@@ -82,17 +81,15 @@ type subject struct {
 	user int
 }
 
-const allDays = math.MaxInt32
-
 var ofOneRun = map[string]struct {
 	flowDays int // how many last days' flows it needs
 	draw     func(context.Context, subject) (*Figure, error)
 }{
 	"gap":          {0, gap},
-	"shares":       {allDays, shares},
+	"shares":       {analysis.AllDays, shares},
 	"karma":        {0, karma},
 	"discomfort":   {0, discomfort},
-	"prices":       {allDays, prices},
+	"prices":       {analysis.AllDays, prices},
 	"landscape":    {1, landscape},
 	"distribution": {analysis.Window, distribution},
 	"fairness":     {analysis.Window, fairness},
@@ -126,7 +123,7 @@ func Draw(ctx context.Context, db *store.Store, name string, r Request) (f *Figu
 
 func drawRun(ctx context.Context, db *store.Store, spec Spec, r Request) (*Figure, error) {
 	how := ofOneRun[spec.Name]
-	run, err := analysis.LoadRecent(ctx, db, r.Runs[0], how.flowDays)
+	run, err := analysis.Load(ctx, db, r.Runs[0], how.flowDays)
 	switch {
 	case err != nil:
 		return nil, err

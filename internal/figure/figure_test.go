@@ -19,15 +19,19 @@ import (
 	"gonum.org/v1/plot/vg"
 
 	"karmasim/internal/analysis"
+	"karmasim/internal/runtest"
+	"karmasim/internal/servertest"
 	"karmasim/pkg/agents"
 	"karmasim/pkg/scenario"
 	engine "karmasim/services/sim-engine"
 )
 
-func (r rig) draw(name string, runs ...string) *Figure {
+func TestMain(m *testing.M) { servertest.Main(m) }
+
+func drawn(r runtest.Rig, name string, runs ...string) *Figure {
 	r.Helper()
-	f, err := Draw(r.Context(), r.db, name, Request{Runs: runs, User: 7})
-	must(r, err)
+	f, err := Draw(r.Context(), r.DB, name, Request{Runs: runs, User: 7})
+	servertest.Must(r, err)
 	return f
 }
 
@@ -51,7 +55,7 @@ func near(t *testing.T, what string, got, want, tolerance float64) {
 func svgText(t *testing.T, f *Figure, width int) string {
 	t.Helper()
 	var svg bytes.Buffer
-	must(t, f.Write(&svg, "svg", width))
+	servertest.Must(t, f.Write(&svg, "svg", width))
 	if s := svg.String(); strings.Contains(s, "NaN") || strings.Contains(s, "Inf") || !strings.Contains(s, fmt.Sprintf(`viewBox="0 0 %d `, width)) {
 		t.Errorf("%s has a wrong number or size: %.200s", f.Name, s)
 	}
@@ -64,7 +68,7 @@ func svgText(t *testing.T, f *Figure, width int) string {
 		if errors.Is(err, io.EOF) {
 			return text.String()
 		}
-		must(t, err)
+		servertest.Must(t, err)
 		switch token := token.(type) {
 		case xml.CharData:
 			text.Write(token)
@@ -77,18 +81,18 @@ func svgText(t *testing.T, f *Figure, width int) string {
 }
 
 func TestThePapersFigures(t *testing.T) {
-	r := newRig(t)
-	r.finish(r.create(engine.Request{}, "paper"))
-	run, err := analysis.Load(t.Context(), r.db, "paper")
-	must(t, err)
+	r := runtest.New(t)
+	r.Finish(r.Create(engine.Request{}, "paper"))
+	run, err := analysis.Load(t.Context(), r.DB, "paper", analysis.AllDays)
+	servertest.Must(t, err)
 
-	gaps := find(t, r.draw("gap", "paper").panels[0], "This run").y
+	gaps := find(t, drawn(r, "gap", "paper").panels[0], "This run").y
 	near(t, "the plateau", stat.Mean(gaps[:30], nil), 0.245, 0.005)
 	near(t, "the gap on day 70", gaps[69], 0.12, 0.06)
 	near(t, "the steady gap", stat.Mean(gaps[150:], nil), 0.0006, 0.0005)
-	near(t, "route 5's share", stat.Mean(find(t, r.draw("shares", "paper").panels[0], "route-5").y[150:], nil), 0.425, 0.01)
-	near(t, "the change in discomfort", stat.Mean(find(t, r.draw("discomfort", "paper").panels[0], "Felt discomfort").y[150:], nil), -0.08, 0.01)
-	near(t, "the most Karma", find(t, r.draw("karma", "paper").panels[0], "Least to most").high[9], float64(run.Days[9].KarmaMax), 0)
+	near(t, "route 5's share", stat.Mean(find(t, drawn(r, "shares", "paper").panels[0], "route-5").y[150:], nil), 0.425, 0.01)
+	near(t, "the change in discomfort", stat.Mean(find(t, drawn(r, "discomfort", "paper").panels[0], "Felt discomfort").y[150:], nil), -0.08, 0.01)
+	near(t, "the most Karma", find(t, drawn(r, "karma", "paper").panels[0], "Least to most").high[9], float64(run.Days[9].KarmaMax), 0)
 
 	// The landscape's boxes tile it, and each holds the route of least cost.
 	var prices []int
@@ -98,7 +102,7 @@ func TestThePapersFigures(t *testing.T) {
 	}
 	menu := agents.NewMenu(prices, run.Scenario.Population.Horizon, 1)
 	menu.Show(discomforts)
-	land, area := r.draw("landscape", "paper").panels[0], 0.0
+	land, area := drawn(r, "landscape", "paper").panels[0], 0.0
 	for j, l := range land.layers {
 		for i := range l.x {
 			area += (l.right[i] - l.x[i]) * (l.high[i] - l.low[i])
@@ -108,7 +112,7 @@ func TestThePapersFigures(t *testing.T) {
 	}
 	near(t, "the landscape's area", area, land.x.max*land.y.max, 1e-6)
 
-	held := r.draw("distribution", "paper").panels[0]
+	held := drawn(r, "distribution", "paper").panels[0]
 	observed, chain, distance := held.layers[0], held.layers[1], 0.0
 	for i, x := range observed.x {
 		after, _ := slices.BinarySearch(chain.x, x)
@@ -117,14 +121,14 @@ func TestThePapersFigures(t *testing.T) {
 	near(t, "the observed shares' sum", floats.Sum(observed.high), 1, 1e-9)
 	near(t, "the distance from the chain", distance, 0, 0.04)
 
-	fair := r.draw("fairness", "paper").panels[1]
+	fair := drawn(r, "fairness", "paper").panels[1]
 	if fastest, slowest := find(t, fair, "route-1"), find(t, fair, "route-5"); fastest.x[0] < 4 || slowest.high[0]-slowest.low[0] < 0.95 {
 		t.Errorf("the least urgent trips do not leave the fast route to others: %v, %v", fastest, slowest)
 	}
 
-	u, err := analysis.History(t.Context(), r.db, "paper", 7)
-	must(t, err)
-	story := r.draw("user", "paper")
+	u, err := analysis.History(t.Context(), r.DB, "paper", 7)
+	servertest.Must(t, err)
+	story := drawn(r, "user", "paper")
 	for i, e := range u.Entries {
 		near(t, "the user's Karma", find(t, story.panels[0], "User 7").y[i], float64(e.KarmaAfter), 0)
 		if e.Route > 0 && !slices.Contains(story.panels[1].layers[e.Route-1].x, float64(e.Day)) {
@@ -132,11 +136,11 @@ func TestThePapersFigures(t *testing.T) {
 		}
 	}
 
-	fork, err := r.engine.Fork(t.Context(), "paper", 190, "fork", func(s scenario.Scenario) (scenario.Scenario, error) { return s.With("seed=9") })
-	must(t, err)
-	r.finish(fork)
+	fork, err := r.Engine.Fork(t.Context(), "paper", 190, "fork", func(s scenario.Scenario) (scenario.Scenario, error) { return s.With("seed=9") })
+	servertest.Must(t, err)
+	r.Finish(fork)
 	for _, spec := range OfRuns {
-		f := r.draw(spec.Name, "paper", "fork")
+		f := drawn(r, spec.Name, "paper", "fork")
 		near(t, "the fork's mark", find(t, f.panels[0], "Fork after day 190").x[0], 190, 0)
 		near(t, "the fork's first day", find(t, f.panels[0], "fork").x[0], 190, 0)
 		svgText(t, f, 340)
@@ -144,7 +148,7 @@ func TestThePapersFigures(t *testing.T) {
 }
 
 func TestEveryFigureOfOddRunsIsWellFormedOrExplained(t *testing.T) {
-	r := newRig(t)
+	r := runtest.New(t)
 	names := []string{"<script>alert(1)</script>", "=1+1", "$x^2$", "東京 Мост", `a&b" (\`}
 	odd, many := scenario.Paper(), scenario.Paper()
 	for j, name := range names {
@@ -156,18 +160,18 @@ func TestEveryFigureOfOddRunsIsWellFormedOrExplained(t *testing.T) {
 		many.Routes = append(many.Routes, scenario.Route{Name: fmt.Sprint("r", j), FreeFlow: float64(10 + j), CapacityShare: 0.1, Beta: 1, CostWeight: 1, Price: new(8 - j/2)})
 	}
 	free, err := scenario.Paper().WithPrices([]int{0, 0, 0, 0, 0})
-	must(t, err)
+	servertest.Must(t, err)
 	drifting, err := scenario.Paper().WithPrices([]int{-9, 5, 5, 5, 5})
-	must(t, err)
+	servertest.Must(t, err)
 	drifting.Routes[0].Alpha = 0 // so the route that pays is always the best
 	small := []string{"users=20", "days=2", "initial_karma={min=0,max=50}"}
-	r.finish(r.create(engine.Request{Scenario: odd}, "odd", "users=50", "days=8", "start_date=2026-03-02"))
-	r.finish(r.create(engine.Request{Scenario: many}, "many", small...))
-	r.finish(r.create(engine.Request{Scenario: free}, "free", small...))
-	r.finish(r.create(engine.Request{Scenario: drifting}, "drifting", small...))
-	r.finish(r.create(engine.Request{Detail: "days"}, "totals", "users=7", "days=1"))
-	must(t, r.create(engine.Request{}, "queued").Queue(t.Context()))
-	must(t, r.recorder.CatchUpAll(t.Context()))
+	r.Finish(r.Create(engine.Request{Scenario: odd}, "odd", "users=50", "days=8", "start_date=2026-03-02"))
+	r.Finish(r.Create(engine.Request{Scenario: many}, "many", small...))
+	r.Finish(r.Create(engine.Request{Scenario: free}, "free", small...))
+	r.Finish(r.Create(engine.Request{Scenario: drifting}, "drifting", small...))
+	r.Finish(r.Create(engine.Request{Detail: "days"}, "totals", "users=7", "days=1"))
+	servertest.Must(t, r.Create(engine.Request{}, "queued").Queue(t.Context()))
+	servertest.Must(t, r.Recorder.CatchUpAll(t.Context()))
 
 	for run, missing := range map[string]map[string]string{
 		"odd": {}, "many": {}, "queued": nil,
@@ -176,14 +180,14 @@ func TestEveryFigureOfOddRunsIsWellFormedOrExplained(t *testing.T) {
 		"totals":   {"distribution": "--detail", "fairness": "--detail", "user": "--detail"},
 	} {
 		for _, spec := range slices.Concat(OfRun, OfUser, OfRuns) {
-			f, err := Draw(t.Context(), r.db, spec.Name, Request{Runs: []string{run}, User: 7})
+			f, err := Draw(t.Context(), r.DB, spec.Name, Request{Runs: []string{run}, User: 7})
 			if why := missing[spec.Name]; why != "" || missing == nil {
 				if !errors.Is(err, ErrNoData) || !strings.Contains(err.Error(), why) {
 					t.Errorf("%s of %s: %v", spec.Name, run, err)
 				}
 				continue
 			}
-			must(t, err)
+			servertest.Must(t, err)
 			svgText(t, f, 340)
 			for _, width := range []vg.Length{MinWidth, 900} {
 				page := f.layOut(width)
@@ -196,7 +200,7 @@ func TestEveryFigureOfOddRunsIsWellFormedOrExplained(t *testing.T) {
 		}
 	}
 
-	f := r.draw("prices", "odd")
+	f := drawn(r, "prices", "odd")
 	for _, want := range append(names, "2 Mar") {
 		if !strings.Contains(svgText(t, f, 900), want) {
 			t.Errorf("the SVG lacks %q", want)
@@ -205,35 +209,35 @@ func TestEveryFigureOfOddRunsIsWellFormedOrExplained(t *testing.T) {
 	if l := find(t, f.panels[0], "Incident"); !slices.Equal(l.x, []float64{2.5, 5.5}) || !slices.Equal(l.right, []float64{4.5, 8.5}) {
 		t.Errorf("incidents run from %v to %v", l.x, l.right)
 	}
-	if closed := r.draw("landscape", "odd").panels[0].layers[0]; len(closed.x) > 0 {
+	if closed := drawn(r, "landscape", "odd").panels[0].layers[0]; len(closed.x) > 0 {
 		t.Error("the landscape offers a closed route")
 	}
 	var out bytes.Buffer
-	must(t, f.Write(&out, "png", 340))
+	servertest.Must(t, f.Write(&out, "png", 340))
 	image, err := png.Decode(&out)
-	must(t, err)
+	servertest.Must(t, err)
 	near(t, "the PNG's width", float64(image.Bounds().Dx()), 680, 0)
 	out.Reset()
-	must(t, f.Write(&out, "pdf", 340))
+	servertest.Must(t, f.Write(&out, "pdf", 340))
 	if pdf := strings.TrimSpace(out.String()); !strings.HasPrefix(pdf, "%PDF-") || !strings.HasSuffix(pdf, "%%EOF") {
 		t.Error("the PDF is not whole")
 	}
-	if _, err := Draw(t.Context(), r.db, "pie", Request{}); !errors.Is(err, ErrUnknown) || !errors.Is(f.Write(&out, "gif", 340), ErrUnknown) {
+	if _, err := Draw(t.Context(), r.DB, "pie", Request{}); !errors.Is(err, ErrUnknown) || !errors.Is(f.Write(&out, "gif", 340), ErrUnknown) {
 		t.Errorf("an unknown figure or format was taken: %v", err)
 	}
 }
 
 func TestAStudyShowsItsView(t *testing.T) {
-	r := newRig(t)
+	r := runtest.New(t)
 	plan, err := scenario.LoadStudy("../../examples/study.toml", "s", "users=20", "days=3")
-	must(t, err)
+	servertest.Must(t, err)
 	nothing := func(context.Context, string) error { return nil }
-	must(t, r.engine.Study(t.Context(), plan, engine.StudyOptions{Slots: 2, Admit: nothing, OnRest: nothing}))
-	must(t, r.recorder.CatchUpAll(t.Context()))
-	f, err := Draw(t.Context(), r.db, "study", Request{Study: "s"})
-	must(t, err)
+	servertest.Must(t, r.Engine.Study(t.Context(), plan, engine.StudyOptions{Slots: 2, Admit: nothing, OnRest: nothing}))
+	servertest.Must(t, r.Recorder.CatchUpAll(t.Context()))
+	f, err := Draw(t.Context(), r.DB, "study", Request{Study: "s"})
+	servertest.Must(t, err)
 	var mean, low, high []float64
-	must(t, r.db.Pool().QueryRow(t.Context(), `
+	servertest.Must(t, r.DB.Pool().QueryRow(t.Context(), `
 		select array_agg(gap_mean order by cell), array_agg(gap_low order by cell), array_agg(gap_high order by cell) from studies`).Scan(&mean, &low, &high))
 	if l := find(t, f.panels[0], "95% interval"); !slices.Equal(l.x, low) || !slices.Equal(l.right, high) || !slices.Equal(find(t, f.panels[0], "Mean").x, mean) {
 		t.Errorf("drawn %v, but the view has %v from %v to %v", f.panels[0].layers, mean, low, high)
@@ -241,7 +245,7 @@ func TestAStudyShowsItsView(t *testing.T) {
 	if text := svgText(t, f, 340); !strings.Contains(text, "horizon 6, stay_home 0.2") {
 		t.Errorf("a cell's settings are missing from %s", text)
 	}
-	if _, err := Draw(t.Context(), r.db, "study", Request{Study: "absent"}); !errors.Is(err, analysis.ErrNoStudy) {
+	if _, err := Draw(t.Context(), r.DB, "study", Request{Study: "absent"}); !errors.Is(err, analysis.ErrNoStudy) {
 		t.Error(err)
 	}
 }
@@ -288,7 +292,7 @@ func TestReviewsAreMarkedBetweenTheirDays(t *testing.T) {
 		run.Days = append(run.Days, analysis.Day{Day: i + 1, Flows: []analysis.Flow{{Price: price}}})
 	}
 	f, err := prices(t.Context(), subject{Run: run})
-	must(t, err)
+	servertest.Must(t, err)
 	for label, want := range map[string]string{
 		"a": "[0.5 2.5 2.5 3.5] [5 5 9 9]", "Proposed, not accepted": "[1.5] [7]",
 		"Review: new prices": "[2.5] []", "Review: prices kept": "[1.5 3.5] []",

@@ -16,6 +16,8 @@ import (
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 	"github.com/rs/zerolog"
+
+	"karmasim/internal/web"
 )
 
 const (
@@ -43,13 +45,7 @@ func (m *Monitor) ReadyIf(check func(context.Context) error) { m.check.Store(&ch
 // Listen serves /healthz, /readyz and /metrics until stop is called. An address
 // without a host is on loopback.
 func (m *Monitor) Listen(address string, logger zerolog.Logger) (stop func(), err error) {
-	if !strings.Contains(address, ":") {
-		address = ":" + address
-	}
-	if strings.HasPrefix(address, ":") {
-		address = "127.0.0.1" + address
-	}
-	listener, err := net.Listen("tcp", address)
+	listener, err := net.Listen("tcp", web.WithHost(address))
 	if err != nil {
 		return nil, fmt.Errorf("%w; give a free port, as in :9090 or 0.0.0.0:9090", err)
 	}

@@ -4,12 +4,12 @@ import (
 	"bytes"
 	"cmp"
 	"context"
-	"crypto/rand"
-	"errors"
 	"fmt"
-	"io/fs"
+	"io"
 	"os"
 	"path/filepath"
+
+	"karmasim/internal/draft"
 )
 
 type file struct {
@@ -51,39 +51,25 @@ func (r *Report) Save(ctx context.Context, out, format string, widthPx int) ([]s
 
 // save replaces no file until all are written in full.
 func save(ctx context.Context, files []file) (paths []string, err error) {
-	var temps []string
-	defer func() {
-		for _, temp := range temps {
-			_ = os.Remove(temp) // gone already, if all went well
-		}
-	}()
+	var drafts []draft.File
 	for _, f := range files {
 		if info, err := os.Stat(f.path); err == nil && !info.Mode().IsRegular() {
 			return nil, fmt.Errorf("cannot write %s: it is a folder or a device; choose another --out", f.path)
 		}
-		temp := filepath.Join(filepath.Dir(f.path), ".report-"+rand.Text())
-		temps = append(temps, temp)
-		if err := cmp.Or(ctx.Err(), write(temp, f.content)); err != nil {
-			if inner, ok := errors.AsType[*fs.PathError](err); ok {
-				err = inner.Err // without the temporary name
-			}
-			return nil, fmt.Errorf("cannot write %s: %w", f.path, err)
-		}
-	}
-	for i, f := range files {
-		if err := os.Rename(temps[i], f.path); err != nil {
+		d, err := draft.Write(f.path, func(w io.Writer) error {
+			_, err := w.Write(f.content)
+			return cmp.Or(ctx.Err(), err)
+		})
+		if err != nil {
 			return nil, err
 		}
-		paths = append(paths, f.path)
+		defer d.Discard()
+		drafts, paths = append(drafts, d), append(paths, f.path)
+	}
+	for _, d := range drafts {
+		if err := d.Commit(); err != nil {
+			return nil, err
+		}
 	}
 	return paths, nil
-}
-
-func write(path string, content []byte) error {
-	f, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
-	if err != nil {
-		return err
-	}
-	_, err = f.Write(content)
-	return cmp.Or(err, f.Sync(), f.Close())
 }

@@ -11,6 +11,7 @@ import (
 
 	"karmasim/internal/analysis"
 	"karmasim/internal/figure"
+	"karmasim/internal/phrase"
 )
 
 //go:embed page.html
@@ -18,8 +19,8 @@ var pageSource string
 
 var pageTemplate = template.Must(template.New("page").Funcs(template.FuncMap{
 	"findings": analysis.Findings,
-	"percent":  analysis.Percent,
-	"count":    analysis.Count,
+	"percent":  phrase.Percent,
+	"count":    phrase.Count,
 	"share":    func(fraction float64) string { return fmt.Sprintf("%.1f%%", 100*fraction) },
 	"outcome":  outcomeOf,
 	"image":    image,

@@ -51,7 +51,7 @@ func Build(ctx context.Context, db *store.Store, o Options) (*Report, error) {
 		if slices.Contains(o.Runs[:i], name) {
 			return nil, fmt.Errorf("run %q is named twice", name)
 		}
-		run, err := analysis.LoadRecent(ctx, db, name, analysis.Window)
+		run, err := analysis.Load(ctx, db, name, analysis.Window)
 		if err != nil {
 			return nil, err
 		}

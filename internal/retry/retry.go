@@ -40,10 +40,18 @@ func Do(ctx context.Context, log zerolog.Logger, what string, transient func(err
 			log.Warn().Err(err).Msgf("%s: the server is away; still trying", what)
 			warned, nextWarning = true, now.Add(warnEvery)
 		}
-		select {
-		case <-ctx.Done():
+		if Pause(ctx, pause-rand.N(pause/4)) != nil { // at random, so that clients do not all return at once
 			return fmt.Errorf("%s: %w (the last try: %s)", what, ctx.Err(), err.Error())
-		case <-time.After(pause - rand.N(pause/4)): // so that clients do not all return at once
 		}
+	}
+}
+
+// Pause sleeps for d, or returns the context's error if that ends first.
+func Pause(ctx context.Context, d time.Duration) error {
+	select {
+	case <-ctx.Done():
+		return ctx.Err()
+	case <-time.After(d):
+		return nil
 	}
 }

@@ -119,3 +119,11 @@ func newDatabase(ctx context.Context) (string, error) {
 	address.Path = "/" + name
 	return address.String(), nil
 }
+
+// Must ends the test if there is an error.
+func Must(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}

@@ -10,14 +10,14 @@ import (
 	"karmasim/pkg/events"
 )
 
-// blockSize is the number of users in a stored row. The views have the same number.
-const blockSize = 288
+// BlockSize is the number of users in a stored row. The views have the same number.
+const BlockSize = 288
 
-func blocks(users int) int { return (users + blockSize - 1) / blockSize }
+func blocks(users int) int { return (users + BlockSize - 1) / BlockSize }
 
 // block returns the part of a column that belongs to block b.
 func block[T any](column []T, b int) []T {
-	return column[b*blockSize : min((b+1)*blockSize, len(column))]
+	return column[b*BlockSize : min((b+1)*BlockSize, len(column))]
 }
 
 // partition names the table that holds a run's ledger.
@@ -36,69 +36,6 @@ func addPartition(ctx context.Context, tx pgx.Tx, id int64, run string) error {
 		return err
 	}
 	_, err = tx.Exec(ctx, ddl)
-	return err
-}
-
-const seated = `select coalesce(max(block) + 1, 0) from karmasim.seats`
-
-// growSeats makes sure that the table of seats has this many users.
-func growSeats(ctx context.Context, conn *pgx.Conn, users int) error {
-	var have int
-	if err := conn.QueryRow(ctx, seated).Scan(&have); err != nil || have >= blocks(users) {
-		return err
-	}
-	if blocks(users) >= 4*have && users > 100_000 {
-		err := pgx.BeginFunc(ctx, conn, func(tx pgx.Tx) error { return refillSeats(ctx, tx, users) })
-		if sqlState(err) != lockNotAvailable {
-			return err
-		}
-	}
-	return pgx.BeginFunc(ctx, conn, func(tx pgx.Tx) error {
-		// This mode keeps out other writers, but no reader.
-		if _, err := tx.Exec(ctx, `lock karmasim.seats in share update exclusive mode`); err != nil {
-			return err
-		}
-		_, err := tx.Exec(ctx, `
-			insert into karmasim.seats (user_id, block, slot)
-			select i + 1, i / $1, i % $1 + 1 from (select generate_series((`+seated+`) * $1, $2::integer - 1) as i) s`,
-			blockSize, blocks(users)*blockSize)
-		if err != nil {
-			return err
-		}
-		_, err = tx.Exec(ctx, `select brin_summarize_new_values('karmasim.seats_user'); analyze karmasim.seats`)
-		return err
-	})
-}
-
-// refillSeats writes the table anew and indexes it afterwards, which is three times
-// as fast as adding to it. Readers of the ledger wait meanwhile, so it gives way
-// at once to any that are there. FREEZE shows the rows to older snapshots too.
-func refillSeats(ctx context.Context, tx pgx.Tx, users int) error {
-	var have int
-	if _, err := tx.Exec(ctx, `lock karmasim.seats nowait`); err != nil {
-		return err
-	}
-	if err := tx.QueryRow(ctx, seated).Scan(&have); err != nil || have >= blocks(users) {
-		return err
-	}
-	var indexes string
-	err := tx.QueryRow(ctx, `select string_agg(indexdef, '; ') from pg_indexes where schemaname = 'karmasim' and indexname in ('seats_place', 'seats_user')`).Scan(&indexes)
-	if err != nil {
-		return err
-	}
-	if _, err := tx.Exec(ctx, `drop index karmasim.seats_place, karmasim.seats_user; truncate karmasim.seats`); err != nil {
-		return err
-	}
-	err = copyRows(ctx, tx, `karmasim.seats (user_id, block, slot)`, blocks(users)*blockSize, func(w *copyBuffer, i int) {
-		w.row(3)
-		w.int(i + 1)
-		w.int(i / blockSize)
-		w.int(i%blockSize + 1)
-	}, "freeze")
-	if err != nil {
-		return err
-	}
-	_, err = tx.Exec(ctx, indexes+`; analyze karmasim.seats`)
 	return err
 }
 

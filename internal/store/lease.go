@@ -66,7 +66,7 @@ func (s *Store) Lease(ctx context.Context, run string) (_ *Lease, err error) {
 		select coalesce((
 			select (c.reltuples / ceil(r.users / $2::float8))::integer from karmasim.run_rows r
 			join pg_class c on c.oid = to_regclass('karmasim.ledger_' || r.id) where r.run = $1 and c.reltuples > 0), $3)`,
-		run, blockSize, l.mark.Day/2).Scan(&l.analyzed)
+		run, BlockSize, l.mark.Day/2).Scan(&l.analyzed)
 	if err != nil {
 		return nil, err
 	}

@@ -40,7 +40,7 @@ func (s *Store) Repair(ctx context.Context) error {
 			insert into karmasim.seats (user_id, block, slot)
 			select i + 1, i / %[1]d, i %% %[1]d + 1
 			from generate_series(0, (select (max(block) + 1) * %[1]d - 1 from karmasim.seats)) i
-			where not exists (select from karmasim.seats where user_id = i + 1)`, blockSize))
+			where not exists (select from karmasim.seats where user_id = i + 1)`, BlockSize))
 		return err
 	})
 }

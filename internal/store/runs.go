@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"github.com/jackc/pgx/v5"
+
+	"karmasim/internal/retry"
 )
 
 // A Mark says how far a run has been recorded. It is zero for a run that is not in Postgres.
@@ -83,10 +85,8 @@ func (s *Store) patiently(ctx context.Context, what string, do func(pgx.Tx) erro
 		if first {
 			s.log.Info().Msg("waiting for queries to end before " + what)
 		}
-		select {
-		case <-ctx.Done():
-			return ctx.Err()
-		case <-time.After(500 * time.Millisecond):
+		if err := retry.Pause(ctx, 500*time.Millisecond); err != nil {
+			return err
 		}
 	}
 }

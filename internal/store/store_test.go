@@ -23,13 +23,6 @@ import (
 
 func TestMain(m *testing.M) { servertest.Main(m) }
 
-func must(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
 func wantError(t *testing.T, err error, parts ...string) {
 	t.Helper()
 	for _, part := range parts {
@@ -42,7 +35,7 @@ func wantError(t *testing.T, err error, parts ...string) {
 func open(t testing.TB) *Store {
 	t.Helper()
 	s, err := Open(t.Context(), servertest.Postgres(t), zerolog.Nop())
-	must(t, err)
+	servertest.Must(t, err)
 	t.Cleanup(s.Close)
 	return s
 }
@@ -51,7 +44,7 @@ func open(t testing.TB) *Store {
 func ask(t testing.TB, s *Store, sql string) string {
 	t.Helper()
 	var lines []string
-	must(t, s.Query(t.Context(), sql, false, func([]tabular.Column) error { return nil }, func(row [][]byte) error {
+	servertest.Must(t, s.Query(t.Context(), sql, false, func([]tabular.Column) error { return nil }, func(row [][]byte) error {
 		cells := make([]string, len(row))
 		for i, v := range row {
 			if cells[i] = string(v); v == nil {
@@ -106,11 +99,11 @@ func randomDay(day, users, routes int) *events.DayClosed {
 func fill(t testing.TB, s *Store, run string, users, days, routes int) {
 	t.Helper()
 	l, err := s.Lease(t.Context(), run)
-	must(t, err)
+	servertest.Must(t, err)
 	defer l.Release()
-	must(t, l.Write(t.Context(), setUp(users, routes)))
+	servertest.Must(t, l.Write(t.Context(), setUp(users, routes)))
 	for day := 1; day <= days; day++ {
-		must(t, l.Write(t.Context(), &Batch{Days: []*events.DayClosed{randomDay(day, users, routes)}, Position: uint64(3 + day)}))
+		servertest.Must(t, l.Write(t.Context(), &Batch{Days: []*events.DayClosed{randomDay(day, users, routes)}, Position: uint64(3 + day)}))
 	}
 }
 
@@ -129,20 +122,20 @@ func TestOpenAtOnceAndRefuseNewerSchema(t *testing.T) {
 	}
 	wg.Wait()
 	s, err := Open(t.Context(), address, zerolog.Nop())
-	must(t, err)
+	servertest.Must(t, err)
 	defer s.Close()
 	_, err = s.Pool().Exec(t.Context(), `insert into karmasim.migrations (version_id, is_applied) values (9000, true)`)
-	must(t, err)
+	servertest.Must(t, err)
 	_, err = Open(t.Context(), address, zerolog.Nop())
 	wantError(t, err, "version 9000", "upgrade")
 }
 
 func TestOpenFailsWithoutThePassword(t *testing.T) {
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	must(t, err)
-	must(t, listener.Close())
+	servertest.Must(t, err)
+	servertest.Must(t, listener.Close())
 	stranger, err := url.Parse(servertest.Postgres(t))
-	must(t, err)
+	servertest.Must(t, err)
 	stranger.User = url.UserPassword("stranger", "s3cret")
 	for address, transient := range map[string]bool{
 		"postgres://u:s3cret@" + listener.Addr().String() + "/db": true,
@@ -168,7 +161,7 @@ func TestEveryViewAndColumnHasAComment(t *testing.T) {
 
 func TestLedgerGivesBackEveryValue(t *testing.T) {
 	s := open(t)
-	for _, c := range []struct{ users, routes int }{{1, 1}, {blockSize - 1, 5}, {blockSize, 32}, {blockSize + 1, 5}, {5000, 32}, {7, 2}} {
+	for _, c := range []struct{ users, routes int }{{1, 1}, {BlockSize - 1, 5}, {BlockSize, 32}, {BlockSize + 1, 5}, {5000, 32}, {7, 2}} {
 		run := fmt.Sprintf(`it's \ %%s %d`, c.users)
 		fill(t, s, run, c.users, 2, c.routes)
 		type line struct {
@@ -180,7 +173,7 @@ func TestLedgerGivesBackEveryValue(t *testing.T) {
 		rows, _ := s.Pool().Query(t.Context(), `
 			select day, user_id, route, urgency, reserve, karma_before, amount, karma_after from ledger where run = $1 order by 1, 2`, run)
 		lines, err := pgx.CollectRows(rows, pgx.RowToStructByPos[line])
-		must(t, err)
+		servertest.Must(t, err)
 		if len(lines) != 2*c.users {
 			t.Fatalf("%d users: got %d rows", c.users, len(lines))
 		}
@@ -203,13 +196,13 @@ func TestSeatsGrowBesideReadersAndOlderSnapshots(t *testing.T) {
 		s := open(t)
 		fill(t, s, "small", 300, 1, 2)
 		reader, err := s.Pool().BeginTx(t.Context(), pgx.TxOptions{IsoLevel: pgx.RepeatableRead})
-		must(t, err)
+		servertest.Must(t, err)
 		_, err = reader.Exec(t.Context(), before)
-		must(t, err)
+		servertest.Must(t, err)
 		fill(t, s, "large", 101_000, 1, 2)
 		var seen int
-		must(t, reader.QueryRow(t.Context(), `select count(user_id) from ledger`).Scan(&seen))
-		must(t, reader.Rollback(t.Context()))
+		servertest.Must(t, reader.QueryRow(t.Context(), `select count(user_id) from ledger`).Scan(&seen))
+		servertest.Must(t, reader.Rollback(t.Context()))
 		if seen != 300 {
 			t.Errorf("after %s, an older snapshot sees %d of its 300 users", before, seen)
 		}
@@ -220,19 +213,19 @@ func TestSeatsGrowBesideReadersAndOlderSnapshots(t *testing.T) {
 
 func TestLabelsStayText(t *testing.T) {
 	s := open(t)
-	b := setUp(blockSize+3, 1)
-	b.Population.Population.Labels = append(make([]string, blockSize), `NULL`, `{"a",\N}`, "Zoë's")
+	b := setUp(BlockSize+3, 1)
+	b.Population.Population.Labels = append(make([]string, BlockSize), `NULL`, `{"a",\N}`, "Zoë's")
 	l, err := s.Lease(t.Context(), "a")
-	must(t, err)
+	servertest.Must(t, err)
 	defer l.Release()
-	must(t, l.Write(t.Context(), b))
+	servertest.Must(t, l.Write(t.Context(), b))
 	wantRows(t, s, `select user_id, length(label), label from users where label <> '' order by 1`,
 		"289,4,NULL\n290,8,{\"a\",\\N}\n291,5,Zoë's")
 }
 
 // The counts of rows and pages in a plan do not depend on the machine's speed.
 func TestFiltersReadOnlyTheirBlocks(t *testing.T) {
-	const users, days = 100 * blockSize, 20
+	const users, days = 100 * BlockSize, 20
 	s := open(t)
 	run := strings.Repeat("n", 64)
 	fill(t, s, "other", 1000, 2, 5)
@@ -246,7 +239,7 @@ func TestFiltersReadOnlyTheirBlocks(t *testing.T) {
 		}
 	}
 	size, err := s.Bytes(t.Context(), run)
-	must(t, err)
+	servertest.Must(t, err)
 	if perRow := float64(size) / (users * days); perRow < 13 || perRow > 16 {
 		t.Errorf("a user-day takes %.1f bytes, want 13 to 16", perRow)
 	}
@@ -257,21 +250,21 @@ func TestLeaseAndDelete(t *testing.T) {
 	fill(t, s, "a", 10, 2, 2)
 	fill(t, s, "b", 10, 3, 2)
 	l, err := s.Lease(ctx, "a")
-	must(t, err)
+	servertest.Must(t, err)
 	defer l.Release()
 	if _, err := s.Lease(ctx, "a"); !errors.Is(err, ErrBusy) {
 		t.Errorf("a second lease: got %v", err)
 	}
 
 	reader, err := s.Pool().Begin(ctx)
-	must(t, err)
+	servertest.Must(t, err)
 	_, err = reader.Exec(ctx, `select count(*) from ledger`)
-	must(t, err)
+	servertest.Must(t, err)
 	fill(t, s, "c", 1000, 1, 2) // a reader does not hold up a new run
 	time.AfterFunc(300*time.Millisecond, func() { _ = reader.Rollback(context.Background()) })
-	must(t, s.Delete(ctx, "a"))
-	must(t, s.Delete(ctx, "c"))
-	must(t, s.Delete(ctx, "never"))
+	servertest.Must(t, s.Delete(ctx, "a"))
+	servertest.Must(t, s.Delete(ctx, "c"))
+	servertest.Must(t, s.Delete(ctx, "never"))
 
 	if err := l.Write(ctx, &Batch{Days: []*events.DayClosed{randomDay(3, 10, 2)}, Position: 9}); !errors.Is(err, ErrMoved) {
 		t.Errorf("writing to a deleted run: got %v", err)
@@ -282,9 +275,9 @@ func TestLeaseAndDelete(t *testing.T) {
 	wantRows(t, s, `select count(*) from pg_tables where tablename ~ '^ledger_\d'`, "1")
 	for run, want := range map[string]bool{"a": false, "b": true} {
 		has, err := s.Has(ctx, run)
-		must(t, err)
+		servertest.Must(t, err)
 		size, err := s.Bytes(ctx, run)
-		must(t, err)
+		servertest.Must(t, err)
 		if has != want || (size > 0) != want {
 			t.Errorf("run %s: Has is %t and Bytes %d", run, has, size)
 		}
@@ -299,7 +292,7 @@ func TestQuery(t *testing.T) {
 		return s.Query(t.Context(), sql, write, func(c []tabular.Column) error { header = c; return nil }, func([][]byte) error { return nil })
 	}
 	wantRows(t, s, `select null, '', 1.5, true, date '2026-01-02';`, "NULL,,1.5,t,2026-01-02")
-	must(t, run(`select run, day, gap from days`, false))
+	servertest.Must(t, run(`select run, day, gap from days`, false))
 	if got := fmt.Sprint(header); got != "[{run 0} {day 1} {gap 1}]" {
 		t.Errorf("the header of an empty result is %s", got)
 	}
@@ -320,8 +313,8 @@ func TestQuery(t *testing.T) {
 		}
 	}
 	wantError(t, run(`select 1 / (5000 - i) from generate_series(1, 5000) i`, false), "division by zero")
-	must(t, run(`create table t as select 1`, true))
-	must(t, run(`vacuum t`, true))
+	servertest.Must(t, run(`create table t as select 1`, true))
+	servertest.Must(t, run(`vacuum t`, true))
 	wantRows(t, s, `table t`, "1")
 
 	enough := errors.New("enough")

@@ -59,8 +59,7 @@ func (g *guard) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	case r.ContentLength > maxBody:
 		Refuse(w, http.StatusRequestEntityTooLarge, "a request may have 64 MiB: split it")
 	case !g.awaitTurn(r): // last, so that strangers cannot use up the rate
-		w.Header().Set("Retry-After", "1")
-		Refuse(w, http.StatusTooManyRequests, "too many requests at once: send this one again in a second")
+		refuseForNow(w)
 	default:
 		r.Body = http.MaxBytesReader(w, r.Body, maxBody)
 		g.next.ServeHTTP(w, r)
@@ -94,4 +93,9 @@ func Refuse(w http.ResponseWriter, status int, reason string) {
 	w.Header().Set("Content-Type", "application/json")
 	w.WriteHeader(status)
 	_ = json.NewEncoder(w).Encode(map[string]string{"status": "refused", "reason": reason})
+}
+
+func refuseForNow(w http.ResponseWriter) {
+	w.Header().Set("Retry-After", "1")
+	Refuse(w, http.StatusTooManyRequests, "too many requests at once: send this one again in a second")
 }

@@ -70,8 +70,7 @@ func (g *guard) isPublic(r *http.Request) bool {
 
 func (g *guard) servePublic(w http.ResponseWriter, r *http.Request) {
 	if !g.strangers.Allow() {
-		w.Header().Set("Retry-After", "1")
-		Refuse(w, http.StatusTooManyRequests, "too many requests at once: send this one again in a second")
+		refuseForNow(w)
 		return
 	}
 	r.Body = http.MaxBytesReader(w, r.Body, maxPublicBody)

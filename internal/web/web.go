@@ -31,13 +31,7 @@ func Listen(address, token string) (*Server, error) {
 	if token != "" && (len(token) < minToken || strings.ContainsFunc(token, func(r rune) bool { return r <= ' ' || r > '~' })) {
 		return nil, fmt.Errorf("the token needs %d or more ASCII characters and no spaces: make one with \"openssl rand -hex 24\"", minToken)
 	}
-	if !strings.Contains(address, ":") {
-		address = ":" + address
-	}
-	if strings.HasPrefix(address, ":") {
-		address = "127.0.0.1" + address
-	}
-	at, err := net.ResolveTCPAddr("tcp", address)
+	at, err := net.ResolveTCPAddr("tcp", WithHost(address))
 	if err != nil {
 		return nil, fmt.Errorf("%w; give an address such as :8080", err)
 	}
@@ -78,4 +72,15 @@ func (s *Server) Serve(ctx context.Context, logger zerolog.Logger) error {
 	defer cancel()
 	_ = server.Shutdown(brief) // Close ends those that are left
 	return nil
+}
+
+// WithHost puts an address that is only a port, as 8080 or :8080, on loopback.
+func WithHost(address string) string {
+	if !strings.Contains(address, ":") {
+		address = ":" + address
+	}
+	if strings.HasPrefix(address, ":") {
+		address = "127.0.0.1" + address
+	}
+	return address
 }

@@ -149,3 +149,13 @@ func notUp(err error) bool {
 		nats.ErrNoServers, nats.ErrTimeout, io.EOF, io.ErrUnexpectedEOF, context.DeadlineExceeded, os.ErrDeadlineExceeded,
 	}, func(away error) bool { return errors.Is(err, away) })
 }
+
+// TakesConnections reports whether anything listens at a server's URL.
+func TakesConnections(address string) bool {
+	u, err := url.Parse(address)
+	if err != nil {
+		return false
+	}
+	conn, err := net.DialTimeout("tcp", u.Host, time.Second)
+	return err == nil && conn.Close() == nil
+}

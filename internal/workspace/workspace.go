@@ -31,6 +31,7 @@ type Workspace struct {
 
 	log     *eventlog.Log
 	store   *store.Store
+	noStore bool // StoreIfAny has given up
 	closers []func() error
 
 	ownNATS, ownPostgres string // URLs
@@ -88,9 +89,7 @@ func (w *Workspace) Store(ctx context.Context) (*store.Store, error) {
 		return err
 	})
 	if err != nil && w.Postgres == "" {
-		if full := embedded.CheckPostgresRoom(w.Data); full != nil {
-			err = fmt.Errorf("%w: free some disk space; %w", full, err)
-		}
+		err = embedded.BlamePostgresDisk(w.Data, err)
 	}
 	if err != nil {
 		return nil, err
@@ -101,14 +100,44 @@ func (w *Workspace) Store(ctx context.Context) (*store.Store, error) {
 }
 
 // StoreIfAny is like Store, but when the data folder's own Postgres cannot be
-// had it warns and returns nil. The log alone loses nothing.
+// had it warns, once, and returns nil. The log alone loses nothing.
 func (w *Workspace) StoreIfAny(ctx context.Context) (*store.Store, error) {
+	if w.noStore {
+		return nil, nil
+	}
 	db, err := w.Store(ctx)
 	if err != nil && w.Postgres == "" && ctx.Err() == nil {
 		w.Logger.Warn().Msgf("going on with the event log alone, and SQL will catch up once there is a Postgres: %v", err)
+		w.noStore = true
 		return nil, nil
 	}
 	return db, err
+}
+
+// ExistingStore is like Store, but returns nil where a database would have to be created.
+func (w *Workspace) ExistingStore(ctx context.Context) (*store.Store, error) {
+	if w.Postgres == "" && !embedded.HasPostgres(w.Data) {
+		return nil, nil
+	}
+	return w.Store(ctx)
+}
+
+// WhileRoom runs a recording that would wait for Postgres for ever. It ends it if
+// the data folder's own is down for want of room, and names a full disk in its error.
+func (w *Workspace) WhileRoom(ctx context.Context, run string, record func(ctx context.Context, run string) error) error {
+	if w.Postgres != "" {
+		return record(ctx, run)
+	}
+	room, cancel := embedded.UntilPostgresIsFull(ctx, w.Data)
+	defer cancel()
+	switch err := record(room, run); {
+	case err == nil, ctx.Err() != nil:
+		return err
+	case room.Err() != nil:
+		return fmt.Errorf("recording run %q: Postgres is down, and %w: free some disk space", run, context.Cause(room))
+	default:
+		return embedded.BlamePostgresDisk(w.Data, err)
+	}
 }
 
 // Reachable returns a check of the servers that are open now. The check is safe

@@ -8,6 +8,7 @@ import (
 	"net/http"
 
 	"karmasim/internal/eventlog"
+	"karmasim/internal/phrase"
 	"karmasim/pkg/events"
 	"karmasim/pkg/scenario"
 )
@@ -73,7 +74,7 @@ func checkSize(users, days int, detail string) error {
 	}
 	if users > maxUsers || users*days > most {
 		return invalid("%s users for %s days is too much to start from here: the limit for a run%s is %s users and %s user-days. Use fewer, or the command line.",
-			number(users), number(days), other, number(maxUsers), number(most))
+			phrase.Number(users), phrase.Number(days), other, phrase.Number(maxUsers), phrase.Number(most))
 	}
 	return nil
 }

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"karmasim/internal/analysis"
+	"karmasim/internal/phrase"
 	"karmasim/pkg/agents"
 	"karmasim/pkg/scenario"
 )
@@ -94,7 +95,7 @@ func why(day userDay, stranded bool) string {
 			easiestAffordable = o
 		}
 	}
-	means := fmt.Sprintf("%s Karma and a reserve of %s", number(day.KarmaBefore), number(day.Reserve))
+	means := fmt.Sprintf("%s Karma and a reserve of %s", phrase.Number(day.KarmaBefore), phrase.Number(day.Reserve))
 	switch regret := *taken.Total - *best.Total; {
 	case stranded:
 		return fmt.Sprintf("Took %s because no route was cheaper: with %s, even this one leaves them short.", taken.Name, means)

@@ -1,5 +1,7 @@
 // Package dashboard shows runs in a browser and as JSON, and lets users start,
 // stop, resume and fork them. It reads the log and Postgres, and writes to neither.
+//
+// The karmasim command wires it up. It takes internal types, so other programs use the packages in pkg instead.
 package dashboard
 
 import (

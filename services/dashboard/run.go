@@ -13,6 +13,7 @@ import (
 	"karmasim/internal/analysis"
 	"karmasim/internal/eventlog"
 	"karmasim/internal/figure"
+	"karmasim/internal/phrase"
 	"karmasim/internal/store"
 	"karmasim/internal/summary"
 	"karmasim/pkg/events"
@@ -135,7 +136,7 @@ func (p *progress) follow(s *state, mark store.Mark) {
 	p.changing = p.changing || s.Active() || s.Status == eventlog.StatusDead || mark.Position < s.info.LastEvent
 	if mark.Day < s.DaysDone && !s.Active() {
 		p.Notice = fmt.Sprintf("Postgres has %s of the %s of %s so far, and figures show only those. If that does not change, start a recorder.",
-			number(mark.Day), days(s.DaysDone), s.Run)
+			phrase.Number(mark.Day), days(s.DaysDone), s.Run)
 	}
 }
 
@@ -177,7 +178,7 @@ func (d *dashboard) addRecord(ctx context.Context, v *runView) error {
 		return nil
 	}
 	findings, err := d.cache.get(ctx, fmt.Sprint("findings", mark), func() ([]byte, error) {
-		run, err := analysis.LoadRecent(ctx, d.DB, v.Run, 1)
+		run, err := analysis.Load(ctx, d.DB, v.Run, 1)
 		if err != nil {
 			return nil, err
 		}

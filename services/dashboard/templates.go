@@ -11,8 +11,8 @@ import (
 
 	"github.com/pelletier/go-toml/v2"
 
-	"karmasim/internal/analysis"
 	"karmasim/internal/figure"
+	"karmasim/internal/phrase"
 	"karmasim/internal/summary"
 	"karmasim/pkg/scenario"
 )
@@ -28,8 +28,8 @@ func parseTemplates(command string) templates {
 		"colour":   func(route int) string { return figure.RouteColour(route - 1) },
 		"share":    func(fraction float64) string { return fmt.Sprintf("%.1f%%", 100*fraction) },
 		"window":   func(closed int) string { return days(min(closed, summary.Window)) },
-		"percent":  analysis.Percent,
-		"number":   number, "days": days, "decimal": decimal, "list": list, "bar": bar, "toml": asTOML,
+		"percent":  phrase.Percent,
+		"number":   phrase.Number, "days": days, "decimal": decimal, "list": list, "bar": bar, "toml": asTOML,
 	}
 	pages := templates{}
 	for _, name := range []string{"runs", "run", "user", "compare", "study", "new", "fork", "resume", "sign-in", "error"} {
@@ -38,15 +38,7 @@ func parseTemplates(command string) templates {
 	return pages
 }
 
-func number(n int) string {
-	text := strconv.Itoa(n)
-	for i := len(text) - 3; i > 0 && text[i-1] != '-'; i -= 3 {
-		text = text[:i] + "," + text[i:]
-	}
-	return text
-}
-
-func days(n int) string { return analysis.Count(n, "day") }
+func days(n int) string { return phrase.Count(n, "day") }
 
 func decimal(value float64) string { return strconv.FormatFloat(value, 'f', 3, 64) }
 

@@ -15,6 +15,7 @@ import (
 
 	"karmasim/internal/analysis"
 	"karmasim/internal/figure"
+	"karmasim/internal/phrase"
 	"karmasim/internal/store"
 	"karmasim/pkg/events"
 	"karmasim/pkg/scenario"
@@ -55,7 +56,7 @@ func (d *dashboard) ledger(ctx context.Context, run string) (*events.RunStarted,
 
 func noUser(started *events.RunStarted, given string) error {
 	return refuse(http.StatusNotFound, "No such user", "Run %s has no user %.70q. Its users are numbered from 1 to %s.",
-		started.Run, given, number(started.Scenario.Population.Users)).in(started.Run)
+		started.Run, given, phrase.Number(started.Scenario.Population.Users)).in(started.Run)
 }
 
 type foundUser struct {
@@ -73,8 +74,8 @@ func (d *dashboard) findUser(r *http.Request) (found foundUser, err error) {
 		return found, noUser(started, given)
 	}
 	// The view users would unpack every block.
-	err = d.DB.Pool().QueryRow(ctx, `select 288 * block + array_position(label, $2::text) from karmasim.user_blocks
-		where run = $1 and $2 = any(label) limit 1`, started.Run, given).Scan(&found.User)
+	err = d.DB.Pool().QueryRow(ctx, `select $3 * block + array_position(label, $2::text) from karmasim.user_blocks
+		where run = $1 and $2 = any(label) limit 1`, started.Run, given, store.BlockSize).Scan(&found.User)
 	if errors.Is(err, pgx.ErrNoRows) {
 		found.User, err = userNumber(started, given)
 	}

@@ -1,5 +1,8 @@
 // Package designer answers runs' requests for prices. It knows nothing of a run
 // but what a request says, and gives the same answer whenever it is asked.
+//
+// The karmasim command wires it up, on the connection of its internal event log.
+// Other programs find prices with package pricing.
 package designer
 
 import (

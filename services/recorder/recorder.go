@@ -2,6 +2,8 @@
 //
 // Each event is recorded exactly once, however many recorders there are and
 // wherever one is killed. While Postgres is away a recorder says so and retries.
+//
+// The karmasim command wires it up. It takes internal types, so other programs use the packages in pkg instead.
 package recorder
 
 import (
@@ -113,10 +115,8 @@ func (r *Recorder) record(ctx context.Context, run, id string, until uint64, wai
 		default:
 			return err
 		}
-		select {
-		case <-ctx.Done():
-			return ctx.Err()
-		case <-time.After(pause):
+		if err := retry.Pause(ctx, pause); err != nil {
+			return err
 		}
 	}
 }

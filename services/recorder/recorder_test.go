@@ -25,13 +25,6 @@ import (
 
 func TestMain(m *testing.M) { servertest.Main(m) }
 
-func must(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
 // A rig is a fresh log and database.
 type rig struct {
 	testing.TB
@@ -48,9 +41,9 @@ func newRig(t testing.TB) *rig {
 	r := &rig{TB: t, ctx: ctx}
 	var err error
 	r.log, err = eventlog.Open(ctx, servertest.NATS(t), 1, zerolog.Nop())
-	must(t, err)
+	servertest.Must(t, err)
 	r.db, err = store.Open(ctx, servertest.Postgres(t), zerolog.Nop())
-	must(t, err)
+	servertest.Must(t, err)
 	t.Cleanup(r.db.Close)
 	r.Recorder = recorder.New(r.log, r.db, zerolog.New(zerolog.SyncWriter(&r.said)))
 	return r
@@ -59,7 +52,7 @@ func newRig(t testing.TB) *rig {
 func (r *rig) ask(sql string) string {
 	r.Helper()
 	var text string
-	must(r, r.db.Pool().QueryRow(r.ctx, `select coalesce(string_agg(q::text, ' '), '') from (`+sql+`) q`).Scan(&text))
+	servertest.Must(r, r.db.Pool().QueryRow(r.ctx, `select coalesce(string_agg(q::text, ' '), '') from (`+sql+`) q`).Scan(&text))
 	return text
 }
 
@@ -99,7 +92,7 @@ func (r *rig) start(name string, users int, detail string) *study {
 	s := &study{rig: r, name: name, detail: detail, rng: rand.New(rand.NewPCG(1, 2)), karma: make([]int32, users)}
 	var err error
 	s.writer, err = r.log.Create(r.ctx, name, "engine")
-	must(r, err)
+	servertest.Must(r, err)
 	for i := range s.karma {
 		s.karma[i] = 5000
 	}
@@ -120,7 +113,7 @@ func (r *rig) start(name string, users int, detail string) *study {
 
 func (s *study) append(evs ...events.Event) {
 	s.Helper()
-	must(s, s.writer.Append(s.ctx, evs...))
+	servertest.Must(s, s.writer.Append(s.ctx, evs...))
 }
 
 func (s *study) next() *events.DayClosed {
@@ -168,7 +161,7 @@ func (s *study) wantWhole() {
 func TestEachFieldReachesItsColumn(t *testing.T) {
 	r := newRig(t)
 	s := r.start("a", 2, events.DetailDays)
-	must(t, r.CatchUp(r.ctx, "a"))
+	servertest.Must(t, r.CatchUp(r.ctx, "a"))
 	r.want(`select status, days, days_done from runs`, "(running,9,0)")
 	s.append(&events.DayClosed{
 		Day: 1, Date: "2026-03-04", Demand: "trips", Travellers: 2, Stranded: 3, Cost: 4, OptimalCost: 5, Gap: 6, GapNominal: 7, GapUnpriced: 7.5,
@@ -176,7 +169,7 @@ func TestEachFieldReachesItsColumn(t *testing.T) {
 		KarmaTotal: 1 << 40, KarmaMean: 13, KarmaSD: 14, KarmaMin: 15, KarmaMax: 16, KarmaGini: 17, Digest: "d",
 		Flows: []events.Flow{{Travellers: 2, Share: 3, OptimalShare: 4, Discomfort: 5, DiscomfortJoined: 6, Price: -7, CapacityShare: 8, CostWeight: 9, Changed: true}, {Closed: true}},
 	}, &events.SnapshotTaken{Day: 1, Karma: s.karma}, &events.StatusChanged{Status: events.StatusStopped, Days: 20})
-	must(t, r.CatchUp(r.ctx, "a"))
+	servertest.Must(t, r.CatchUp(r.ctx, "a"))
 
 	r.want(`select * from days`, "(a,1,2026-03-04,trips,2,3,4,5,6,7,7.5,8,9,10,11,t,1099511627776,13,14,15,16,17,d)")
 	r.want(`select * from flows order by route`, "(a,1,1,fast,2,3,4,5,6,-7,f,8,9,t) (a,1,2,slow,0,0,0,0,0,0,t,0,0,f)")
@@ -206,16 +199,16 @@ func TestExactlyOnceThroughKills(t *testing.T) {
 	defer wg.Wait()
 	defer stop()
 	killer, err := r.db.Pool().Acquire(r.ctx)
-	must(t, err)
+	servertest.Must(t, err)
 	defer killer.Release()
 	for range 40 {
 		s.run(3)
 		time.Sleep(time.Duration(s.rng.IntN(20)) * time.Millisecond)
 		_, err := killer.Exec(r.ctx, `select pg_terminate_backend(pid) from pg_stat_activity
 			where datname = current_database() and backend_type = 'client backend' and pid <> pg_backend_pid()`)
-		must(t, err)
+		servertest.Must(t, err)
 	}
-	must(t, r.CatchUp(r.ctx, "a"))
+	servertest.Must(t, r.CatchUp(r.ctx, "a"))
 	r.db.Pool().Reset()
 	s.wantWhole()
 }
@@ -234,12 +227,12 @@ func TestFollowOutlastsFaultsAndEndsWithTheRun(t *testing.T) {
 	s.run(2)
 	r.await(`select days_done from runs`, "(4)")
 
-	must(t, r.db.Delete(r.ctx, "a")) // under an idle follower, which must notice
-	must(t, r.CatchUp(r.ctx, "a"))
+	servertest.Must(t, r.db.Delete(r.ctx, "a")) // under an idle follower, which must notice
+	servertest.Must(t, r.CatchUp(r.ctx, "a"))
 	s.wantWhole()
 
-	must(t, r.log.Delete(r.ctx, "a"))
-	must(t, <-done)
+	servertest.Must(t, r.log.Delete(r.ctx, "a"))
+	servertest.Must(t, <-done)
 	if !strings.Contains(r.said.String(), "trying again") {
 		t.Errorf("the lost connection is not in the log: %s", &r.said)
 	}
@@ -254,14 +247,14 @@ func TestFollowOutlastsACrashOfPostgres(t *testing.T) {
 
 	// Losing a backend makes the test's server end all sessions and recover from its write-ahead log.
 	var pid int
-	must(t, r.db.Pool().QueryRow(r.ctx, `select pg_backend_pid()`).Scan(&pid))
+	servertest.Must(t, r.db.Pool().QueryRow(r.ctx, `select pg_backend_pid()`).Scan(&pid))
 	backend, err := os.FindProcess(pid)
-	must(t, err)
-	must(t, backend.Kill())
+	servertest.Must(t, err)
+	servertest.Must(t, backend.Kill())
 	s.run(20)
-	must(t, r.CatchUp(r.ctx, "a"))
+	servertest.Must(t, r.CatchUp(r.ctx, "a"))
 	stop()
-	must(t, <-done)
+	servertest.Must(t, <-done)
 	r.db.Pool().Reset()
 	s.wantWhole()
 }
@@ -272,16 +265,16 @@ func TestOnlyCatchUpWaitsForAnotherRecorder(t *testing.T) {
 	held.run(3)
 	free.run(3)
 	_, err := r.log.Create(r.ctx, "unborn", "engine")
-	must(t, err)
+	servertest.Must(t, err)
 	other, err := r.db.Lease(r.ctx, "held")
-	must(t, err)
+	servertest.Must(t, err)
 
-	must(t, r.CatchUpAll(r.ctx))
+	servertest.Must(t, r.CatchUpAll(r.ctx))
 	r.want(`select run from runs`, "(free)")
 	free.wantWhole()
 
 	time.AfterFunc(100*time.Millisecond, other.Release)
-	must(t, r.CatchUp(r.ctx, "held"))
+	servertest.Must(t, r.CatchUp(r.ctx, "held"))
 	held.wantWhole()
 	if err := r.CatchUp(r.ctx, "unborn"); !errors.Is(err, eventlog.ErrNoRun) {
 		t.Errorf("a run that is not set up: got %v", err)
@@ -309,7 +302,7 @@ func TestDamagedDayStopsOnlyItsRun(t *testing.T) {
 	sound := r.start("sound", 10, events.DetailLedger)
 	sound.run(4)
 
-	must(t, r.CatchUpAll(r.ctx))
+	servertest.Must(t, r.CatchUpAll(r.ctx))
 	sound.wantWhole()
 	r.want(`select count(*) from runs where days_done = 2`, fmt.Sprintf("(%d)", len(damages)))
 	for name := range damages {
@@ -327,8 +320,8 @@ func TestAnotherRunOfTheSameNameIsLeftAlone(t *testing.T) {
 	r := newRig(t)
 	first := r.start("a", 10, events.DetailLedger)
 	first.run(3)
-	must(t, r.CatchUp(r.ctx, "a"))
-	must(t, r.log.Delete(r.ctx, "a"))
+	servertest.Must(t, r.CatchUp(r.ctx, "a"))
+	servertest.Must(t, r.log.Delete(r.ctx, "a"))
 	second := r.start("a", 20, events.DetailLedger)
 	for range 2 { // with a shorter log than the first, then a longer one
 		second.run(2)
@@ -339,8 +332,8 @@ func TestAnotherRunOfTheSameNameIsLeftAlone(t *testing.T) {
 		}
 	}
 	first.wantWhole()
-	must(t, r.db.Delete(r.ctx, "a"))
-	must(t, r.CatchUp(r.ctx, "a"))
+	servertest.Must(t, r.db.Delete(r.ctx, "a"))
+	servertest.Must(t, r.CatchUp(r.ctx, "a"))
 	second.wantWhole()
 }
 
@@ -350,16 +343,16 @@ func BenchmarkCatchUp(b *testing.B) {
 		b.Run(fmt.Sprintf("%dx%d", size.users, size.days), func(b *testing.B) {
 			r := newRig(b)
 			s := r.start("a", size.users, events.DetailLedger)
-			must(b, r.CatchUp(r.ctx, "a"))
+			servertest.Must(b, r.CatchUp(r.ctx, "a"))
 			for b.Loop() {
 				b.StopTimer()
 				s.run(size.days)
 				b.StartTimer()
-				must(b, r.CatchUp(r.ctx, "a"))
+				servertest.Must(b, r.CatchUp(r.ctx, "a"))
 			}
 			userDays := float64(size.users * s.day)
 			stored, err := r.db.Bytes(r.ctx, "a")
-			must(b, err)
+			servertest.Must(b, err)
 			b.ReportMetric(userDays/b.Elapsed().Seconds(), "user-days/s")
 			b.ReportMetric(float64(stored)/userDays, "B/user-day")
 		})

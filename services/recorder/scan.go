@@ -45,10 +45,8 @@ func (s *Service) watch(ctx context.Context) error {
 		if err != nil {
 			return fmt.Errorf("looking for runs to record: %w", err)
 		}
-		select {
-		case <-ctx.Done():
+		if retry.Pause(ctx, min(max(s.scanEvery, scanShare*time.Since(began)), slowestScan)) != nil {
 			return nil
-		case <-time.After(min(max(s.scanEvery, scanShare*time.Since(began)), slowestScan)):
 		}
 	}
 }
@@ -62,7 +60,7 @@ func (s *Service) scan(ctx context.Context) (map[string]sighting, error) {
 		return nil, nats.ErrConnectionReconnecting
 	}
 	seen := map[string]sighting{}
-	list := log.JetStream().ListStreams(ctx, jetstream.WithStreamListSubject(subjectPrefix+">"))
+	list := log.JetStream().ListStreams(ctx, jetstream.WithStreamListSubject(eventlog.SubjectPrefix+">"))
 	for info := range list.Info() {
 		if len(info.Config.Subjects) > 0 {
 			seen[runOf(info.Config.Subjects[0])] = sighting{created: info.Created.UnixNano(), end: info.State.LastSeq}

@@ -17,8 +17,6 @@ import (
 )
 
 const (
-	subjectPrefix = "karma.log."
-
 	longestTurn = 2 * time.Second        // while other runs wait
 	rest        = 200 * time.Millisecond // between a run's turns
 	hintLead    = time.Second            // by which a hint may come before its event is stored
@@ -78,7 +76,7 @@ func (s *Service) Backlog() (days, failing int) {
 // Run records until ctx ends, and then returns nil. It can be called once.
 func (s *Service) Run(ctx context.Context) error {
 	for _, kind := range []events.Event{(*events.StatusChanged)(nil), (*events.DayClosed)(nil)} {
-		sub, err := s.recorder.log.Conn().Subscribe(subjectPrefix+"*."+kind.Kind(), s.overhear)
+		sub, err := s.recorder.log.Conn().Subscribe(eventlog.SubjectPrefix+"*."+kind.Kind(), s.overhear)
 		if err != nil {
 			return err
 		}
@@ -119,7 +117,7 @@ func (s *Service) overhear(m *nats.Msg) {
 }
 
 func runOf(subject string) string {
-	run, _, _ := strings.Cut(strings.TrimPrefix(subject, subjectPrefix), ".")
+	run, _, _ := strings.Cut(strings.TrimPrefix(subject, eventlog.SubjectPrefix), ".")
 	return run
 }
 

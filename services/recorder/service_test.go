@@ -11,6 +11,7 @@ import (
 
 	"github.com/nats-io/nats.go"
 
+	"karmasim/internal/servertest"
 	"karmasim/pkg/events"
 	"karmasim/services/recorder"
 )
@@ -22,7 +23,7 @@ func (r *rig) serve(slots int, scanEvery time.Duration) (*recorder.Service, func
 	ctx, cancel := context.WithCancel(r.ctx)
 	done := make(chan error, 1)
 	go func() { done <- s.Run(ctx) }()
-	stop := sync.OnceFunc(func() { cancel(); must(r, <-done) })
+	stop := sync.OnceFunc(func() { cancel(); servertest.Must(r, <-done) })
 	r.Cleanup(stop)
 	return s, stop
 }
@@ -80,7 +81,7 @@ func TestFaultyRunsAreReportedOnceAndStopNoOthers(t *testing.T) {
 	bad.Digest = "wrong"
 	damaged.append(bad)
 	_, err := r.log.JetStream().Publish(r.ctx, "karma.log.newer.day-closed", []byte(`{"format":99,"type":"day-closed"}`))
-	must(t, err)
+	servertest.Must(t, err)
 
 	s, stop := r.serve(1, 10*time.Millisecond)
 	r.awaitBacklog(s, 1, 2)
@@ -90,8 +91,8 @@ func TestFaultyRunsAreReportedOnceAndStopNoOthers(t *testing.T) {
 	r.awaitBacklog(s, 4, 2)
 	r.want(`select days_done from runs where run = 'damaged'`, "(2)")
 
-	must(t, r.log.Delete(r.ctx, "damaged"))
-	must(t, r.log.Delete(r.ctx, "newer"))
+	servertest.Must(t, r.log.Delete(r.ctx, "damaged"))
+	servertest.Must(t, r.log.Delete(r.ctx, "newer"))
 	r.awaitBacklog(s, 0, 0)
 	stop()
 	for _, fault := range []string{"does not match its digest", "format 99"} {
@@ -106,22 +107,22 @@ func TestRemovedAndRecreatedRunsAreRecordedAgain(t *testing.T) {
 	r := newRig(t)
 	s := r.start("a", 5, events.DetailLedger)
 	s.run(3)
-	must(t, r.CatchUp(r.ctx, "a"))
+	servertest.Must(t, r.CatchUp(r.ctx, "a"))
 	service, _ := r.serve(1, 10*time.Millisecond)
 	for range 2 {
-		must(t, r.db.Delete(r.ctx, "a"))
+		servertest.Must(t, r.db.Delete(r.ctx, "a"))
 		s.awaitWhole()
 	}
 
 	// The new log is as long as the old, and Postgres still holds the old.
-	must(t, r.log.Delete(r.ctx, "a"))
+	servertest.Must(t, r.log.Delete(r.ctx, "a"))
 	s = r.start("a", 7, events.DetailLedger)
 	s.run(3)
 	for _, failing := service.Backlog(); failing == 0; _, failing = service.Backlog() {
-		must(t, r.ctx.Err())
+		servertest.Must(t, r.ctx.Err())
 		time.Sleep(5 * time.Millisecond)
 	}
-	must(t, r.db.Delete(r.ctx, "a"))
+	servertest.Must(t, r.db.Delete(r.ctx, "a"))
 	s.awaitWhole()
 	r.awaitBacklog(service, 0, 0)
 }
@@ -141,7 +142,7 @@ func TestRecordedRunsCostOnlyTheScan(t *testing.T) {
 			quietScans.Store(0)
 		}
 	})
-	must(t, err)
+	servertest.Must(t, err)
 	r.serve(2, 10*time.Millisecond)
 	r.await(`select sum(days_done) from runs`, "(4)")
 	r.await(`select count(*) from pg_locks where locktype = 'advisory'

@@ -1,5 +1,7 @@
 // Package engine runs days and publishes them. It is the only writer of a run's
 // history. What happens on a day is decided in [sim]; this package moves events.
+//
+// The karmasim command wires it up. It takes internal types, so other programs use the packages in pkg instead.
 package engine
 
 import (
@@ -18,8 +20,8 @@ import (
 	"karmasim/pkg/sim"
 )
 
-// ErrRunning means that a living engine has the run.
-var ErrRunning = errors.New("another engine is running it")
+// errRunning means that a living engine has the run.
+var errRunning = errors.New("another engine is running it")
 
 // An Engine simulates runs, any number at once.
 type Engine struct {
@@ -105,7 +107,7 @@ func (e *Engine) Resume(ctx context.Context, run string, days int) (*Run, error)
 func (e *Engine) resume(ctx context.Context, info eventlog.Info, days int) (*Run, error) {
 	run := info.Started.Run
 	if e.log.Status(ctx, info) == events.StatusRunning {
-		return nil, fmt.Errorf("run %q: %w; wait for it, or use \"karmasim stop %[1]s\"", run, ErrRunning)
+		return nil, fmt.Errorf("run %q: %w; wait for it, or use \"karmasim stop %[1]s\"", run, errRunning)
 	}
 	if err := e.checkDays(ctx, info.Started, info.DaysDone, days); err != nil {
 		return nil, err

@@ -170,7 +170,7 @@ func TestASecondEngineIsRefusedOrFencesTheFirst(t *testing.T) {
 	f := newFixture(t)
 	want := f.finish(f.start("whole", events.DetailLedger, 12))
 	first := f.start("run", events.DetailLedger, 12)
-	if _, err := f.Resume(t.Context(), "run", 0); !errors.Is(err, ErrRunning) {
+	if _, err := f.Resume(t.Context(), "run", 0); !errors.Is(err, errRunning) {
 		t.Fatal(err)
 	}
 	first.presence.leave() // it only seems dead

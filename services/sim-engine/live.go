@@ -8,6 +8,7 @@ import (
 
 	"karmasim/internal/eventlog"
 	"karmasim/internal/feed"
+	"karmasim/internal/retry"
 	"karmasim/pkg/events"
 	"karmasim/pkg/scenario"
 )
@@ -52,7 +53,7 @@ func (r *Run) await(ctx context.Context, inbox *eventlog.Inbox, day int) (*event
 	conn, told := r.engine.log.Conn(), false
 	for waited := time.Duration(0); waited < timeout; {
 		began, reconnects := time.Now(), conn.Stats().Reconnects
-		if err := pause(ctx, min(waited/2+2*time.Millisecond, 2*tick, timeout-waited)); err != nil {
+		if err := retry.Pause(ctx, min(waited/2+2*time.Millisecond, 2*tick, timeout-waited)); err != nil {
 			return nil, err
 		}
 		if demand, err := inbox.Get(ctx, day); demand != nil || err != nil {

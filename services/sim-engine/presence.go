@@ -8,6 +8,7 @@ import (
 	"github.com/nats-io/nats.go"
 
 	"karmasim/internal/eventlog"
+	"karmasim/internal/retry"
 	"karmasim/pkg/events"
 )
 
@@ -62,17 +63,8 @@ func (e *Engine) Stop(ctx context.Context, run string) error {
 		default:
 			return nil
 		}
-		if err := pause(ctx, 50*time.Millisecond); err != nil {
+		if err := retry.Pause(ctx, 50*time.Millisecond); err != nil {
 			return err
 		}
-	}
-}
-
-func pause(ctx context.Context, d time.Duration) error {
-	select {
-	case <-ctx.Done():
-		return ctx.Err()
-	case <-time.After(d):
-		return nil
 	}
 }

@@ -86,7 +86,7 @@ func (e *Engine) work(ctx context.Context, job *eventlog.Job, onWait func(), onD
 	case errors.Is(err, eventlog.ErrFenced):
 		e.logger.Warn().Str("run", job.Run).Err(err).Msg("gave up the run")
 		fallthrough
-	case errors.Is(err, ErrRunning):
+	case errors.Is(err, errRunning):
 		job.Return(2 * time.Second) // in case that engine dies
 	case errors.Is(err, eventlog.ErrFull), errors.Is(err, events.ErrNewerFormat):
 		e.logger.Error().Str("run", job.Run).Err(err).Msg("cannot go on here and now; the run stays in the queue")

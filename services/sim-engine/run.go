@@ -11,6 +11,7 @@ import (
 
 	"karmasim/internal/eventlog"
 	"karmasim/internal/feed"
+	"karmasim/internal/retry"
 	"karmasim/pkg/events"
 	"karmasim/pkg/sim"
 )
@@ -88,7 +89,7 @@ func (r *Run) Advance(ctx context.Context) error {
 
 func (r *Run) awaitGrace(storing context.Context) {
 	began := time.Now()
-	for seen := began; time.Since(began) < grace && time.Since(seen) < awayGrace && pause(storing, tick) == nil; {
+	for seen := began; time.Since(began) < grace && time.Since(seen) < awayGrace && retry.Pause(storing, tick) == nil; {
 		if r.engine.log.Conn().IsConnected() {
 			seen = time.Now()
 		}

@@ -11,6 +11,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"karmasim/internal/eventlog"
+	"karmasim/internal/retry"
 	"karmasim/pkg/events"
 	"karmasim/pkg/pricing"
 	"karmasim/pkg/scenario"
@@ -186,7 +187,7 @@ func (e *Engine) watch(ctx context.Context, total int, queued <-chan *member, o 
 			warned = true
 			e.logger.Warn().Msgf(`%d runs are waiting and no engine is working on them; start "karmasim engine" on the same NATS server, or give --engines 1 or more`, left)
 		}
-		if err := pause(ctx, studyPoll); err != nil {
+		if err := retry.Pause(ctx, studyPoll); err != nil {
 			return err
 		}
 	}

@@ -1,0 +1,104 @@
+package feed
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"sync"
+
+	"karmasim/internal/eventlog"
+	"karmasim/pkg/events"
+)
+
+// A desk keeps the feeds of the runs that were last written to.
+type desk struct {
+	log *eventlog.Log
+
+	mu    sync.Mutex
+	feeds map[string]*Feed
+}
+
+const maxOpenFeeds = 64
+
+func newDesk(log *eventlog.Log) *desk { return &desk{log: log, feeds: map[string]*Feed{}} }
+
+func (d *desk) open(ctx context.Context, run string) (*Feed, error) {
+	d.mu.Lock()
+	f := d.feeds[run]
+	d.mu.Unlock()
+	if f != nil { // the name may have passed to another run
+		if now, _, _ := eventlog.Last[*events.RunStarted](ctx, d.log, run); now != nil && now.ID == f.started.ID {
+			return f, nil
+		}
+	}
+	f, err := Open(ctx, d.log, run)
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if delete(d.feeds, run); len(d.feeds) >= maxOpenFeeds {
+		clear(d.feeds)
+	}
+	if err == nil {
+		d.feeds[run] = f
+	}
+	return f, err
+}
+
+// takeRequest judges JSON Lines, or one object on any number of lines. With an
+// error, it returns the answers up to there.
+func (d *desk) takeRequest(ctx context.Context, run string, body []byte) (acks []Ack, _ error) {
+	opening, cancel := context.WithTimeout(ctx, patience)
+	defer cancel()
+	f, err := d.open(opening, run)
+	if err != nil {
+		return nil, err
+	}
+	if body, err = io.ReadAll(decode(bytes.NewReader(body))); err != nil {
+		return nil, err
+	}
+	messages := [][]byte{body}
+	if !json.Valid(trim(body)) {
+		if bytes.Count(body, []byte("\n")) > maxLines {
+			return nil, errTooLarge
+		}
+		messages = bytes.Split(body, []byte("\n"))
+	}
+	for i, message := range messages {
+		if message = trim(message); len(message) == 0 {
+			continue
+		}
+		taking, cancel := context.WithTimeout(ctx, patience)
+		ack, err := f.Take(taking, message)
+		cancel()
+		if err != nil {
+			return acks, fmt.Errorf("line %d: %w", i+1, err)
+		}
+		ack.Line = i + 1
+		acks = append(acks, ack)
+	}
+	if acks == nil {
+		acks = []Ack{{Status: Refused, Reason: "the request is empty: send a message such as " + example}}
+	}
+	return acks, nil
+}
+
+// refuses tells a request's fault from the server's.
+func refuses(err error) bool {
+	return errors.Is(err, eventlog.ErrNoRun) || errors.Is(err, ErrNotLive) || errors.Is(err, errTooLarge)
+}
+
+// render returns a request's answers as JSON Lines, with any error as the last.
+func render(acks []Ack, err error) []byte {
+	if refuses(err) {
+		acks = append(acks, Ack{Status: Refused, Reason: err.Error()})
+	} else if err != nil {
+		acks = append(acks, Ack{Status: Failed, Reason: err.Error()})
+	}
+	var out bytes.Buffer
+	for _, ack := range acks {
+		_ = json.NewEncoder(&out).Encode(ack) // it holds only strings and integers
+	}
+	return out.Bytes()
+}

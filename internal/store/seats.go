@@ -1,0 +1,70 @@
+package store
+
+import (
+	"context"
+
+	"github.com/jackc/pgx/v5"
+)
+
+const seated = `select coalesce(max(block) + 1, 0) from karmasim.seats`
+
+// growSeats makes sure that the table of seats has this many users.
+func growSeats(ctx context.Context, conn *pgx.Conn, users int) error {
+	var have int
+	if err := conn.QueryRow(ctx, seated).Scan(&have); err != nil || have >= blocks(users) {
+		return err
+	}
+	if blocks(users) >= 4*have && users > 100_000 {
+		err := pgx.BeginFunc(ctx, conn, func(tx pgx.Tx) error { return refillSeats(ctx, tx, users) })
+		if sqlState(err) != lockNotAvailable {
+			return err
+		}
+	}
+	return pgx.BeginFunc(ctx, conn, func(tx pgx.Tx) error {
+		// This mode keeps out other writers, but no reader.
+		if _, err := tx.Exec(ctx, `lock karmasim.seats in share update exclusive mode`); err != nil {
+			return err
+		}
+		_, err := tx.Exec(ctx, `
+			insert into karmasim.seats (user_id, block, slot)
+			select i + 1, i / $1, i % $1 + 1 from (select generate_series((`+seated+`) * $1, $2::integer - 1) as i) s`,
+			BlockSize, blocks(users)*BlockSize)
+		if err != nil {
+			return err
+		}
+		_, err = tx.Exec(ctx, `select brin_summarize_new_values('karmasim.seats_user'); analyze karmasim.seats`)
+		return err
+	})
+}
+
+// refillSeats writes the table anew and indexes it afterwards, which is three times
+// as fast as adding to it. Readers of the ledger wait meanwhile, so it gives way
+// at once to any that are there. FREEZE shows the rows to older snapshots too.
+func refillSeats(ctx context.Context, tx pgx.Tx, users int) error {
+	var have int
+	if _, err := tx.Exec(ctx, `lock karmasim.seats nowait`); err != nil {
+		return err
+	}
+	if err := tx.QueryRow(ctx, seated).Scan(&have); err != nil || have >= blocks(users) {
+		return err
+	}
+	var indexes string
+	err := tx.QueryRow(ctx, `select string_agg(indexdef, '; ') from pg_indexes where schemaname = 'karmasim' and indexname in ('seats_place', 'seats_user')`).Scan(&indexes)
+	if err != nil {
+		return err
+	}
+	if _, err := tx.Exec(ctx, `drop index karmasim.seats_place, karmasim.seats_user; truncate karmasim.seats`); err != nil {
+		return err
+	}
+	err = copyRows(ctx, tx, `karmasim.seats (user_id, block, slot)`, blocks(users)*BlockSize, func(w *copyBuffer, i int) {
+		w.row(3)
+		w.int(i + 1)
+		w.int(i / BlockSize)
+		w.int(i%BlockSize + 1)
+	}, "freeze")
+	if err != nil {
+		return err
+	}
+	_, err = tx.Exec(ctx, indexes+`; analyze karmasim.seats`)
+	return err
+}
