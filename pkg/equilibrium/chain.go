@@ -40,7 +40,7 @@ type pick struct {
 }
 
 // maxWork bounds the operations for one reserve. Beyond it, Karma is lumped.
-const maxWork = 2e8
+const maxWork = 5e7
 
 func (e *Economy) newChain(prices []int) *chain {
 	c := &chain{Economy: e, reserves: e.Reserves, below: e.Urgency.Below()}

@@ -1,13 +1,12 @@
 package equilibrium
 
 import (
+	"math"
+
 	"karmasim/pkg/agents"
 	"karmasim/pkg/internal/parallel"
 	"karmasim/pkg/network"
 )
-
-// On a mesh of more travellers than this, counts need not be exact.
-const roughMesh = 5
 
 // A response is F: the shares when everyone takes their best route at the discomforts of given shares.
 type response struct {
@@ -31,7 +30,8 @@ func newResponse(d *Day, groups []group, threads int) *response {
 func (r *response) evaluate(dst, x []float64, mesh float64) {
 	users := float64(len(r.day.Route))
 	r.menu.Show(r.day.Network.Discomforts(x))
-	r.rough = mesh*users > roughMesh
+	// Interpolated counts err by about the root of the number of groups, which a coarse mesh hides.
+	r.rough = mesh*users > max(5, math.Sqrt(float64(len(r.groups)))/5)
 	r.team.Round()
 	for j := range dst {
 		total := 0

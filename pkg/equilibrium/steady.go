@@ -68,7 +68,7 @@ type Pattern struct {
 	Cost   float64   `json:"cost"`
 	Gap    float64   `json:"gap"`
 	// Approximate says that Karma was lumped, as it is when prices span more than
-	// about 500, or that the search for a steady state was cut short.
+	// about 300, or that the search for a steady state was cut short.
 	Approximate bool `json:"approximate,omitempty"`
 
 	// ByLevel has the shares of all routes at the first level of demand, then at the second, and so on.
@@ -140,6 +140,9 @@ func (e Economy) Steady(ctx context.Context, prices []int, guess []float64) Patt
 		rough := e
 		rough.Resolution = 40
 		guess, mesh, finest = rough.Steady(ctx, prices, guess).ByLevel, 2e-4, 4e-6
+	}
+	for _, r := range e.Network {
+		finest = min(finest, r.CapacityShare/20) // or the error in a tiny route's share would swamp the cost
 	}
 	f := simplicial{func(dst, x []float64, _ float64) { c.respond(dst, e.discomforts(x), nil) }, e.Network}
 	corners, arrived := f.solve(ctx, guess, mesh, finest)

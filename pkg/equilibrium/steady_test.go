@@ -47,6 +47,16 @@ func TestPapersFrozenAndSteadyStates(t *testing.T) {
 	}
 }
 
+func TestATinyRouteDoesNotSwampTheSteadyState(t *testing.T) {
+	for _, capacity := range []float64{1e-4, 1e-6, 1e-9} {
+		e := scenario.Paper().Economy()
+		e.Network[0].CapacityShare = capacity
+		if got := e.Steady(t.Context(), scenario.Paper().Prices(), nil); got.Shares[0] > 2*capacity || got.Gap > e.Selfish().Gap {
+			t.Errorf("capacity %v: %+v", capacity, got)
+		}
+	}
+}
+
 // walk follows the distribution of one user's Karma day by day, by brute-force
 // choices, and returns its shares and mean Karma over the last days.
 func walk(e equilibrium.Economy, prices []int, d []float64, reserve int) (shares []float64, mean float64) {
