@@ -22,35 +22,30 @@ const (
 
 // Load reads a scenario file as [Parse] does.
 func Load(path string) (Scenario, error) {
-	f, err := os.Open(path)
-	if err != nil {
-		return Scenario{}, err
-	}
-	defer func() { _ = f.Close() }()
-	data, err := io.ReadAll(io.LimitReader(f, maxFileSize+1))
+	data, err := readFile(path)
 	if err != nil {
 		return Scenario{}, err
 	}
 	return Parse(path, data)
 }
 
+// readFile stops once the file is known to be too large.
+func readFile(path string) ([]byte, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = f.Close() }()
+	return io.ReadAll(io.LimitReader(f, maxFileSize+1))
+}
+
 // Parse reads a TOML scenario of up to 1 MiB, fills in the defaults and
 // validates it. name is the file's path: errors start with it and the line, and
 // its base names the run unless the scenario does.
 func Parse(name string, data []byte) (Scenario, error) {
-	if len(data) > maxFileSize {
-		return Scenario{}, fmt.Errorf("%s: larger than 1 MiB, the limit for a scenario; is it the right file?", name)
-	}
-	data, err := io.ReadAll(text.NewReader(bytes.NewReader(data)))
+	data, doc, err := parseTOML("scenario", name, data)
 	if err != nil {
-		return Scenario{}, fmt.Errorf("%s: %w", name, err)
-	}
-	if countKeys(data) > maxKeys {
-		return Scenario{}, fmt.Errorf("%s: more than %d keys, the limit for a scenario; is it the right file?", name, maxKeys)
-	}
-	var doc map[string]any
-	if err := toml.Unmarshal(data, &doc); err != nil {
-		return Scenario{}, syntaxError(name, data, err)
+		return Scenario{}, err
 	}
 	if len(doc) == 0 {
 		return Scenario{}, fmt.Errorf("%s:1: the scenario is empty; `karmasim init` writes one to start from", name)
@@ -63,6 +58,23 @@ func Parse(name string, data []byte) (Scenario, error) {
 		return Scenario{}, fmt.Errorf("%s:%d: %w", name, lineOf(data, f.key), err)
 	}
 	return s, err
+}
+
+// parseTOML returns a scenario's or a study's file as UTF-8, and as values.
+func parseTOML(kind, name string, raw []byte) (data []byte, doc map[string]any, err error) {
+	if len(raw) > maxFileSize {
+		return nil, nil, fmt.Errorf("%s: larger than 1 MiB, the limit for a %s; is it the right file?", name, kind)
+	}
+	if data, err = io.ReadAll(text.NewReader(bytes.NewReader(raw))); err != nil {
+		return nil, nil, fmt.Errorf("%s: %w", name, err)
+	}
+	if countKeys(data) > maxKeys {
+		return nil, nil, fmt.Errorf("%s: more than %d keys, the limit for a %s; is it the right file?", name, maxKeys, kind)
+	}
+	if err := toml.Unmarshal(data, &doc); err != nil {
+		return nil, nil, syntaxError(name, data, err)
+	}
+	return data, doc, nil
 }
 
 // countKeys counts the keys of a document, up to its first syntax error.

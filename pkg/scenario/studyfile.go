@@ -1,17 +1,13 @@
 package scenario
 
 import (
-	"bytes"
 	"cmp"
 	"fmt"
-	"io"
 	"maps"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 
-	"github.com/pelletier/go-toml/v2"
 	"github.com/pelletier/go-toml/v2/unstable"
 
 	"karmasim/pkg/internal/text"
@@ -69,29 +65,12 @@ const studyNameRule = "use 1 to 48 ASCII letters, digits, - and _, starting with
 func validStudyName(name string) bool { return len(name) <= maxStudyName && CheckName(name) == nil }
 
 func readStudyFile(path string) (*studyFile, error) {
-	file, err := os.Open(path)
+	raw, err := readFile(path)
 	if err != nil {
 		return nil, err
 	}
-	defer func() { _ = file.Close() }()
-	raw, err := io.ReadAll(io.LimitReader(file, maxFileSize+1))
-	if err != nil {
-		return nil, err
-	}
-	f := &studyFile{path: path}
-	if len(raw) > maxFileSize {
-		return nil, fmt.Errorf("%s: larger than 1 MiB, the limit for a study; is it the right file?", path)
-	}
-	if f.data, err = io.ReadAll(text.NewReader(bytes.NewReader(raw))); err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
-	}
-	if countKeys(f.data) > maxKeys {
-		return nil, fmt.Errorf("%s: more than %d keys, the limit for a study; is it the right file?", path, maxKeys)
-	}
-	if err := toml.Unmarshal(f.data, &f.doc); err != nil {
-		return nil, syntaxError(path, f.data, err)
-	}
-	return f, nil
+	data, doc, err := parseTOML("study", path, raw)
+	return &studyFile{path, data, doc}, err
 }
 
 func (f *studyFile) origin(key string) string {
