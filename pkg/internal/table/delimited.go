@@ -77,7 +77,11 @@ func detectDelimiter(sample []byte, isHeader func([]string) bool) rune {
 		}
 		d := newDelimited(bytes.NewReader(sample), delimiter)
 		for range 2 * searchRows {
-			if row, err := d.next(); err == nil && len(row.Cells) > 1 {
+			row, err := d.next()
+			if errors.Is(err, io.EOF) {
+				break
+			}
+			if err == nil && len(row.Cells) > 1 {
 				split[i]++
 			}
 		}
