@@ -294,8 +294,9 @@ func FuzzReadCounts(f *testing.F) {
 		f.Add(seed, uint8(1))
 	}
 	choices := []options{{}, {Year: 2024}, {Repeats: "sum", Stamps: "end"}, {Hours: "7-9", DateOrder: "mdy"}, {DateColumn: "1", CountColumn: "2"}}
+	path := save(f, "")
 	f.Fuzz(func(t *testing.T, file string, choice uint8) {
-		counts, err := ReadCounts(save(t, file), choices[int(choice)%len(choices)], nil)
+		counts, err := ReadCounts(overwrite(t, path, file), choices[int(choice)%len(choices)], nil)
 		if err != nil {
 			return
 		}

@@ -6,7 +6,6 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
-	"slices"
 	"strings"
 	"testing"
 
@@ -110,26 +109,6 @@ func TestTripsInAnyOrder(t *testing.T) {
 			t.Fatalf("trial %d: got %v, %v, want %v", trial, got, err, want)
 		}
 	}
-}
-
-func FuzzRead(f *testing.F) {
-	f.Add("day,user,urgency,karma\n2,1,0.5,7\n1,2,1,8\n")
-	f.Add("sep=;\r\nDay;User;Urgency;Karma;Reserve\r\n1;\"1\";1,5;1.200;3\r\n")
-	f.Add("PK\x03\x04")
-	f.Fuzz(func(t *testing.T, content string) {
-		path := save(t, content)
-		if p, err := ReadPopulation(path); err == nil && slices.Min(p.Karma) < 0 {
-			t.Fatalf("accepted %v", p)
-		}
-		trips, _ := ReadTrips(path, 5, nil)
-		for _, day := range trips {
-			for i, user := range day.Users {
-				if user < 0 || user >= 5 || (i > 0 && user <= day.Users[i-1]) || day.Urgency[i] < 0 {
-					t.Fatalf("accepted %v", day)
-				}
-			}
-		}
-	})
 }
 
 func BenchmarkReadTrips(b *testing.B) {

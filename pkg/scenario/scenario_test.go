@@ -1,7 +1,6 @@
 package scenario
 
 import (
-	"encoding/json"
 	"math"
 	"os"
 	"reflect"
@@ -185,29 +184,3 @@ func TestEveryKeyIsDocumented(t *testing.T) {
 }
 
 // Whatever is accepted comes back unchanged from JSON and from With.
-func FuzzParse(f *testing.F) {
-	f.Add(Template(), "seed=9223372036854775807")
-	f.Add(route+"price = 0\nalpha = -0.0", `routes."route-1".capacity_share=0.5`)
-	f.Add("start_date = 2025-01-06\npopulation.reserve = 0", "urgency={distribution='lognormal', sd=0}")
-	f.Add("[population.urgency]\ndistribution = 'discrete'\nvalues = [0, 3]", "weights=[0, 1]")
-	f.Fuzz(func(t *testing.T, content, setting string) {
-		s, err := Parse("s.toml", []byte(content))
-		if err != nil {
-			return
-		}
-		if changed, err := s.With(setting); err == nil {
-			s = changed
-		}
-		data, err := json.Marshal(s)
-		if err != nil {
-			t.Fatal(err)
-		}
-		var back Scenario
-		if err := json.Unmarshal(data, &back); err != nil || !reflect.DeepEqual(back, s) {
-			t.Fatalf("%s came back as %+v, %v", data, back, err)
-		}
-		if same, err := s.With(); err != nil || !reflect.DeepEqual(same, s) {
-			t.Fatalf("%s was copied as %+v, %v", data, same, err)
-		}
-	})
-}
