@@ -75,7 +75,7 @@ func (s *site) awaitRest(run string) {
 
 func TestTheDashboardsPagesAndAPI(t *testing.T) {
 	t.Parallel()
-	home := newShell(t)
+	home := newShell(t).withCluster()
 	s := home.monitor(nil, "serve", "--listen", ":0").site()
 	s.expect(200, "GET", "/", "", "No runs yet")
 	s.expect(201, "POST", "/api/runs", `{"name":"a","users":60,"days":60,"set":["initial_karma.min=0","initial_karma.max=200"]}`, `"run":"a"`)
@@ -207,7 +207,7 @@ func TestTheDashboardsPagesAndAPI(t *testing.T) {
 func TestTheDashboardAloneQueuesRecordsAndAsksForItsToken(t *testing.T) {
 	t.Parallel()
 	const token = "a-token-of-some-length"
-	home := newShell(t)
+	home := newShell(t).withCluster()
 	s := home.monitor([]string{"KARMASIM_TOKEN=" + token}, "dashboard").site()
 	s.expect(401, "GET", "/api/runs", "")
 	s.expect(200, "GET", "/static/style.css", "")
@@ -251,7 +251,9 @@ func TestWithoutPostgresTheDashboardShowsTheLog(t *testing.T) {
 
 func TestPagesSayWhatPostgresLacks(t *testing.T) {
 	t.Parallel()
-	postgres, err := embedded.OpenPostgres(t.Context(), t.TempDir(), zerolog.Nop())
+	dir := t.TempDir()
+	servertest.Cluster(t, dir)
+	postgres, err := embedded.OpenPostgres(t.Context(), dir, zerolog.Nop())
 	servertest.Must(t, err)
 	stop := sync.OnceValue(postgres.Close)
 	t.Cleanup(func() { servertest.Must(t, stop()) })

@@ -19,7 +19,7 @@ func example(t *testing.T, name string) string {
 
 func TestTheDesignerMendsMispricedRoutesTheSameWayTwice(t *testing.T) {
 	t.Parallel()
-	s := newShell(t)
+	s := newShell(t).withCluster()
 	args := []string{"run", example(t, "mispriced.toml"), "--detail", "days", "--users", "30000", "--days", "130"}
 	first, second := s.summary(args...), s.summary(append(args, "--name", "again", "--threads", "1")...)
 	if first.Gap > 0.0002 || first.Digest != second.Digest {
@@ -32,7 +32,7 @@ func TestTheDesignerMendsMispricedRoutesTheSameWayTwice(t *testing.T) {
 
 func TestTheExampleDesignerPlugsIn(t *testing.T) {
 	t.Parallel()
-	s := newShell(t, "--nats", servertest.NATSURL(t))
+	s := newShell(t, "--nats", servertest.NATSURL(t)).withCluster()
 	program := filepath.Join(s.dir, "designer")
 	if out, err := exec.Command("go", "build", "-o", program, example(t, "designer")).CombinedOutput(); err != nil {
 		t.Fatalf("%v\n%s", err, out)

@@ -4,7 +4,8 @@ import "testing"
 
 func TestExampleScenarios(t *testing.T) {
 	t.Parallel()
-	s := newShell(t)
+	s := newShell(t).withCluster()
+	s.keepServers()
 	if r := s.summary("run", example(t, "corridor.toml"), "--detail", "days"); r.Gap > 0.001 || r.GapUnpriced < 0.1 || r.Routes[0] != "Harbour Tunnel" {
 		t.Errorf("corridor: %+v", r)
 	}

@@ -152,7 +152,7 @@ routes = [
 
 func TestExport(t *testing.T) {
 	t.Parallel()
-	s := newShell(t)
+	s := newShell(t).withCluster()
 	s.keepServers()
 	conn := s.connect()
 	in := func(name string) string { return filepath.Join(s.dir, name) }

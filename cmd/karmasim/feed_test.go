@@ -26,7 +26,7 @@ func (s *shell) feed(run string, lines ...string) (*process, error) {
 func TestAMessyFeedAndAKillChangeNothing(t *testing.T) {
 	t.Parallel()
 	natsURL := servertest.NATSURL(t)
-	s := newShell(t, "--nats", natsURL)
+	s := newShell(t, "--nats", natsURL).withCluster()
 	s.keepServers()
 	days := []string{1: `{"day":1,"travellers":87}`, `{"date":"2025-03-02","share":0.5}`,
 		`{"day":3,"travellers":90,"changes":[{"route":1,"until":6,"closed":true}]}`,
@@ -123,7 +123,7 @@ func TestTheFeedScript(t *testing.T) {
 	t.Parallel()
 	script, err := filepath.Abs("../../examples/feed.sh")
 	servertest.Must(t, err)
-	s := newShell(t)
+	s := newShell(t).withCluster()
 	s.keepServers()
 	cmd := exec.Command("sh", script)
 	cmd.Dir, cmd.Env = s.dir, append(os.Environ(), environment...)

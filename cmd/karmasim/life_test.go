@@ -1,7 +1,6 @@
 package main
 
 import (
-	"context"
 	"encoding/json"
 	"fmt"
 	"os"
@@ -15,34 +14,6 @@ import (
 	"karmasim/internal/audit"
 	"karmasim/internal/store"
 )
-
-// refused runs a command that must fail, and checks its message.
-func (s *shell) refused(message string, args ...string) string {
-	s.t.Helper()
-	p := s.command(args...)
-	if err := p.Run(); err == nil || !strings.Contains(p.stderr.String(), message) {
-		s.t.Fatalf("%v: %v, want a failure with %q\n%s", args, err, message, &p.stderr)
-	}
-	return p.stdout.String()
-}
-
-// keepServers starts a long query, so that the test's other commands need not each start Postgres.
-func (s *shell) keepServers() *process {
-	s.t.Helper()
-	return s.start("sql", "select pg_sleep(600)")
-}
-
-// connect opens a session of a user's own, which unlike the sql command records nothing first.
-func (s *shell) connect() *pgx.Conn {
-	s.t.Helper()
-	s.await("select count(*) > 0 from pg_stat_activity where query like 'select pg_sleep%'")
-	conn, err := pgx.Connect(s.t.Context(), s.run("url"))
-	if err != nil {
-		s.t.Fatal(err)
-	}
-	s.t.Cleanup(func() { _ = conn.Close(context.Background()) })
-	return conn
-}
 
 // viewHashes returns a hash of each view's rows, and fails if one has none.
 func viewHashes(t *testing.T, conn *pgx.Conn) (hashes string) {
@@ -59,7 +30,7 @@ func viewHashes(t *testing.T, conn *pgx.Conn) (hashes string) {
 
 func TestVerifyFindsAnEditAndRebuildUndoesIt(t *testing.T) {
 	t.Parallel()
-	s := newShell(t)
+	s := newShell(t).withCluster()
 	holder := s.keepServers()
 	s.run("run", "--name", "r", "--users", "300", "--days", "6",
 		"--set", "designer.review_every=4", "--set", "designer.name=absent", "--set", "designer.timeout=0.01")
@@ -133,7 +104,7 @@ func TestVerifyFindsAnEditAndRebuildUndoesIt(t *testing.T) {
 
 func TestForksShareTheirPastAndOutliveTheirParent(t *testing.T) {
 	t.Parallel()
-	s := newShell(t)
+	s := newShell(t).withCluster()
 	s.keepServers()
 	parent := s.summary("run", "--name", "p", "--users", "200", "--days", "8").Digest
 	if got := s.summary("fork", "p", "--day", "4", "--name", "same").Digest; got != parent {
@@ -167,7 +138,7 @@ func TestForksShareTheirPastAndOutliveTheirParent(t *testing.T) {
 
 func TestAForkKeepsItsParentsTrips(t *testing.T) {
 	t.Parallel()
-	s := newShell(t)
+	s := newShell(t).withCluster()
 	s.keepServers()
 	trips := "day,user,urgency\n1,1,1\n1,2,0.5\n2,3,2\n3,1,1.5\n3,4,0.25\n4,2,1\n"
 	if err := os.WriteFile(filepath.Join(s.dir, "trips.csv"), []byte(trips), 0o600); err != nil {
@@ -189,7 +160,7 @@ func TestAForkKeepsItsParentsTrips(t *testing.T) {
 
 func TestAnInterruptedRunResumesToTheUndisturbedDigest(t *testing.T) {
 	t.Parallel()
-	s := newShell(t)
+	s := newShell(t).withCluster()
 	s.keepServers()
 	// An absent designer holds the run up every five days, so that it stays short.
 	scenario := []string{"--users", "50", "--set", "designer.review_every=5", "--set", "designer.name=absent", "--set", "designer.timeout=1"}

@@ -211,7 +211,7 @@ func TestEveryRecipeGivesItsAnswer(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	s := newShell(t)
+	s := newShell(t).withCluster()
 	s.keepServers()
 	conn := s.connect()
 	setup := exec.Command("sh", "-ec", string(regexp.MustCompile("(?s)```sh\n(.*?)```").FindSubmatch(page)[1]))

@@ -16,7 +16,7 @@ import (
 
 func TestReport(t *testing.T) {
 	t.Parallel()
-	s := newShell(t)
+	s := newShell(t).withCluster()
 	s.start("recorder") // keeps the servers up between commands
 	first := s.summary("run", "--name", "a", "--users", "30", "--days", "5", "--set", `routes.1.name="<script>alert(1)</script>"`)
 	s.run("run", "--name", "b", "--users", "30", "--days", "3", "--detail", "days")

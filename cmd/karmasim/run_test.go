@@ -9,7 +9,7 @@ import (
 
 func TestDigestDependsOnTheSeedAndNotOnThreadsOrDetail(t *testing.T) {
 	t.Parallel()
-	s := newShell(t)
+	s := newShell(t).withCluster()
 	digest := func(args ...string) string {
 		return s.summary(append([]string{"run", "--users", "70000", "--days", "3", "--set", "initial_karma={min=0,max=200}"}, args...)...).Digest
 	}
@@ -24,7 +24,7 @@ func TestDigestDependsOnTheSeedAndNotOnThreadsOrDetail(t *testing.T) {
 
 func TestCommandsShareADataFolder(t *testing.T) {
 	t.Parallel()
-	s := newShell(t)
+	s := newShell(t).withCluster()
 	s.run("sql", "select 1")
 
 	// The first run hosts NATS, and ends while the second goes on.

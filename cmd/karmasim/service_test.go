@@ -38,13 +38,7 @@ func (s *shell) monitor(env []string, args ...string) *monitored {
 	servertest.Must(s.t, err)
 	defer file.Close()
 	m.Stderr, m.Env = file, append(append(m.Env, env...), "KARMASIM_MONITOR=:0")
-	servertest.Must(s.t, m.Start())
-	s.t.Cleanup(func() {
-		if m.ProcessState == nil {
-			_ = m.Process.Signal(os.Interrupt)
-			_ = m.Wait()
-		}
-	})
+	s.launch(m.process)
 	m.url = m.awaitLog(`http://127\.0\.0\.1:\d+`)
 	return m
 }
@@ -57,7 +51,7 @@ func (m *monitored) log() string {
 
 func (m *monitored) until(what string, done func() bool) {
 	m.t.Helper()
-	for deadline := time.Now().Add(time.Minute); !done(); time.Sleep(20 * time.Millisecond) {
+	for deadline := time.Now().Add(servertest.Patience); !done(); time.Sleep(20 * time.Millisecond) {
 		if time.Now().After(deadline) {
 			m.t.Fatalf("%v: never %s\n%s", m.Args, what, m.log())
 		}

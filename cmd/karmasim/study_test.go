@@ -8,7 +8,6 @@ import (
 	"strings"
 	"syscall"
 	"testing"
-	"time"
 
 	"github.com/nats-io/nats.go"
 	"github.com/rs/zerolog"
@@ -40,7 +39,7 @@ func studyRows(t *testing.T, lines string) (rows []map[string]any) {
 
 func TestTheExampleStudyPrintsItsView(t *testing.T) {
 	t.Parallel()
-	s := newShell(t)
+	s := newShell(t).withCluster()
 	s.start("serve") // keeps the servers up between commands
 	example, err := filepath.Abs("../../examples/study.toml")
 	if err != nil {
@@ -113,24 +112,16 @@ func TestAStudyOverTwoEnginesOneKilledGivesTheTableOfOne(t *testing.T) {
 		}
 		return ""
 	}
-	until := func(what string, done func() bool) {
-		t.Helper()
-		for deadline := time.Now().Add(time.Minute); !done(); time.Sleep(10 * time.Millisecond) {
-			if time.Now().After(deadline) {
-				t.Fatal("waited in vain for", what)
-			}
-		}
-	}
 
 	// The command itself is killed too, while it is storing its runs.
 	first := withoutPostgres("study", file, "--engines", "0")
-	until("a run", func() bool { return find(func(eventlog.Info) bool { return true }) != "" })
+	servertest.Await(t, "a run", func() bool { return find(func(eventlog.Info) bool { return true }) != "" })
 	_, _ = first.Process.Kill(), first.Wait()
 	shared := withoutPostgres("study", file, "--engines", "0")
 
 	// The victim is frozen for each look, so that it still has its run when it is killed.
 	victim, held := s.start("engine", "--runs", "3"), ""
-	until("a run under way", func() bool {
+	servertest.Await(t, "a run under way", func() bool {
 		_ = victim.Process.Signal(syscall.SIGSTOP)
 		held = find(func(i eventlog.Info) bool {
 			return i.Status.Status == events.StatusRunning && i.DaysDone > 0 && i.DaysDone < 20

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"karmasim/internal/eventlog"
+	"karmasim/internal/servertest"
 	"karmasim/pkg/events"
 )
 
@@ -22,7 +23,7 @@ func TestUnreadableRunsAreNamedAndHoldUpNoOthers(t *testing.T) {
 	for _, u := range unreadable {
 		s.run(small.args(u.run, "--detach")...)
 		_, err := s.log.JetStream().Publish(bounded(t), "karma.log."+u.run+".day-closed", []byte(u.event))
-		check(t, err)
+		servertest.Must(t, err)
 	}
 	s.run(small.args("sound", "--detach")...)
 	recorder, engine := s.start("recorder"), s.start("engine")

@@ -13,6 +13,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"karmasim/internal/eventlog"
+	"karmasim/internal/servertest"
 )
 
 // A limit on the size of files stands in for a full disk: it needs no
@@ -36,15 +37,15 @@ func TestServeGoesOnOnceThereIsRoom(t *testing.T) {
 	t.Parallel()
 	s := newShell(t)
 	serve := s.start("serve")
-	await(t, "Postgres, which must not inherit the limit", func() bool {
+	servertest.Await(t, "Postgres, which must not inherit the limit", func() bool {
 		_, err := os.Stat(filepath.Join(s.data, "postgres", "data", "postmaster.pid"))
 		return err == nil
 	})
 	var unlimited unix.Rlimit
-	check(t, unix.Getrlimit(unix.RLIMIT_FSIZE, &unlimited))
-	check(t, unix.Prlimit(serve.cmd.Process.Pid, unix.RLIMIT_FSIZE, &unix.Rlimit{Cur: 1 << 20, Max: unlimited.Max}, nil))
+	servertest.Must(t, unix.Getrlimit(unix.RLIMIT_FSIZE, &unlimited))
+	servertest.Must(t, unix.Prlimit(serve.cmd.Process.Pid, unix.RLIMIT_FSIZE, &unix.Rlimit{Cur: 1 << 20, Max: unlimited.Max}, nil))
 	s.start(small.args("full")...).exits(1, eventlog.ErrFull.Error())
-	check(t, unix.Prlimit(serve.cmd.Process.Pid, unix.RLIMIT_FSIZE, &unlimited, nil))
+	servertest.Must(t, unix.Prlimit(serve.cmd.Process.Pid, unix.RLIMIT_FSIZE, &unlimited, nil))
 	s.run("resume", "full")
 	s.matches("full", small)
 	serve.signal(unix.SIGTERM)

@@ -15,6 +15,7 @@ import (
 	"github.com/nats-io/nats.go"
 
 	"karmasim/internal/eventlog"
+	"karmasim/internal/servertest"
 	"karmasim/pkg/events"
 	"karmasim/pkg/scenario"
 )
@@ -83,7 +84,7 @@ func (d *deployment) strike(victim, run string, w *workload) bool {
 	progress := func() int { return d.logged(run) }
 	if victim == "recorder" || victim == "Postgres" {
 		progress = func() (days int) {
-			await(d.t, "the run in Postgres", func() bool {
+			servertest.Await(d.t, "the run in Postgres", func() bool {
 				var status string
 				days, status = d.recorded(run)
 				return status != ""
@@ -92,7 +93,7 @@ func (d *deployment) strike(victim, run string, w *workload) bool {
 		}
 	}
 	before := progress()
-	await(d.t, "progress of run "+run, func() bool { return before == w.days || progress() > before })
+	servertest.Await(d.t, "progress of run "+run, func() bool { return before == w.days || progress() > before })
 	dawdle(d.random, 40*time.Millisecond)
 	if progress() == w.days {
 		return false
@@ -121,19 +122,19 @@ func (d *deployment) restart(service string) {
 func (d *deployment) strikeDesigner(run string, w *workload) bool {
 	requests := make(chan *nats.Msg, 1024)
 	sub, err := d.log.Conn().ChanSubscribe(events.Review{Run: run}.Subject(scenario.BuiltinDesigner), requests)
-	check(d.t, err)
-	defer func() { check(d.t, sub.Unsubscribe()) }()
-	await(d.t, "a review of run "+run, func() bool { return len(requests) > 0 || d.logged(run) == w.days })
+	servertest.Must(d.t, err)
+	defer func() { servertest.Must(d.t, sub.Unsubscribe()) }()
+	servertest.Await(d.t, "a review of run "+run, func() bool { return len(requests) > 0 || d.logged(run) == w.days })
 	if len(requests) == 0 {
 		return false
 	}
 	var review events.Review
-	check(d.t, json.Unmarshal((<-requests).Data, &review))
+	servertest.Must(d.t, json.Unmarshal((<-requests).Data, &review))
 	dawdle(d.random, 20*time.Millisecond)
 	d.services["designer"].kill()
 	defer d.restart("designer")
 	verdict, _, err := eventlog.Last[*events.ProposalJudged](bounded(d.t), d.log, run)
-	check(d.t, err)
+	servertest.Must(d.t, err)
 	return verdict == nil || verdict.Day < review.Day
 }
 
@@ -156,7 +157,7 @@ func TestTheAllInOneCommandSurvivesKills(t *testing.T) {
 	// goOn does as a user would, and kills the command soon after a moment. It reports whether that was in time.
 	goOn := func(run string, moment func() bool, within time.Duration) bool {
 		p := s.start("resume", run)
-		await(t, "the moment to kill", func() bool {
+		servertest.Await(t, "the moment to kill", func() bool {
 			if !p.running() && p.said(eventlog.ErrNoRun.Error()) {
 				p = s.start(w.args(run)...)
 			}
@@ -210,7 +211,7 @@ func TestARunOutlivesTheLeaderOfItsStream(t *testing.T) {
 	s := newSite(t, strings.Join(urls, ","), "--replicas", "3")
 	s.hold("replicated", large)
 	stream, err := s.log.JetStream().Stream(bounded(t), "KARMA_RUN_replicated")
-	check(t, err)
+	servertest.Must(t, err)
 	info := stream.CachedInfo()
 	if info.Config.Replicas != 3 || nodes[info.Cluster.Leader] == nil {
 		t.Fatalf("the stream has %d replicas and the leader %q", info.Config.Replicas, info.Cluster.Leader)

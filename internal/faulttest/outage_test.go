@@ -13,16 +13,17 @@ import (
 	"time"
 
 	"karmasim/internal/eventlog"
+	"karmasim/internal/servertest"
 	"karmasim/pkg/events"
 )
 
 func (p *process) residentBytes() int {
 	p.t.Helper()
 	statm, err := os.ReadFile(fmt.Sprintf("/proc/%d/statm", p.cmd.Process.Pid))
-	check(p.t, err)
+	servertest.Must(p.t, err)
 	var size, resident int
 	_, err = fmt.Sscan(string(statm), &size, &resident)
-	check(p.t, err)
+	servertest.Must(p.t, err)
 	return resident * os.Getpagesize()
 }
 
@@ -58,7 +59,7 @@ func TestWithPostgresAwayTheRunGoesOnAndIsRecordedLater(t *testing.T) {
 	s := newSite(t, newNATS(t, "").url)
 	recorder := s.start("recorder")
 	s.run(small.args("later", "--detach")...)
-	await(t, "the recorder", func() bool { _, status := s.recorded("later"); return status != "" })
+	servertest.Await(t, "the recorder", func() bool { _, status := s.recorded("later"); return status != "" })
 	s.start("designer")
 	s.postgres.stop()
 	s.start("engine")
@@ -88,12 +89,12 @@ func TestTimeSpentSuspendedDoesNotTimeOutAReview(t *testing.T) {
 	url := newNATS(t, "").url
 	conn := openLog(t, url).Conn()
 	requests, err := conn.SubscribeSync(events.Review{Run: "asleep"}.Subject("silent"))
-	check(t, errors.Join(err, conn.Flush()))
+	servertest.Must(t, errors.Join(err, conn.Flush()))
 	reviewedDay := func() int {
-		request, err := requests.NextMsg(patience)
-		check(t, err)
+		request, err := requests.NextMsg(servertest.Patience)
+		servertest.Must(t, err)
 		var review events.Review
-		check(t, json.Unmarshal(request.Data, &review))
+		servertest.Must(t, json.Unmarshal(request.Data, &review))
 		return review.Day
 	}
 	s := newShell(t, "--nats", url)

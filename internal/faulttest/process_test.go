@@ -16,11 +16,9 @@ import (
 	"sync"
 	"syscall"
 	"testing"
-	"time"
-)
 
-// patience bounds every wait. Only a test that fails uses it up.
-const patience = 2 * time.Minute
+	"karmasim/internal/servertest"
+)
 
 var binary string
 
@@ -65,13 +63,6 @@ func buildAndRun(m *testing.M) (int, error) {
 	return m.Run(), nil
 }
 
-func check(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
 func setting(t *testing.T, variable, otherwise string) int {
 	t.Helper()
 	n, err := strconv.Atoi(cmp.Or(os.Getenv(variable), otherwise))
@@ -79,15 +70,6 @@ func setting(t *testing.T, variable, otherwise string) int {
 		t.Fatalf("%s must be a positive integer", variable)
 	}
 	return n
-}
-
-func await(t *testing.T, what string, done func() bool) {
-	t.Helper()
-	for deadline := time.Now().Add(patience); !done(); time.Sleep(10 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			t.Fatalf("waited in vain for %s", what)
-		}
-	}
 }
 
 // An output can be read while its process writes.
@@ -121,7 +103,7 @@ func start(t *testing.T, cmd *exec.Cmd) *process {
 	p := &process{t: t, cmd: cmd, ended: make(chan struct{})}
 	cmd.Stdout, cmd.Stderr = &p.stdout, &p.stderr
 	cmd.SysProcAttr = &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL}
-	check(t, cmd.Start())
+	servertest.Must(t, cmd.Start())
 	go func() {
 		_ = cmd.Wait() // the state has the exit code
 		close(p.ended)
@@ -155,7 +137,7 @@ func (p *process) said(text string) bool { return strings.Contains(p.stderr.Stri
 
 func (p *process) awaitSaying(text string) {
 	p.t.Helper()
-	await(p.t, strconv.Quote(text), func() bool { return p.said(text) || !p.running() })
+	servertest.Await(p.t, strconv.Quote(text), func() bool { return p.said(text) || !p.running() })
 	if !p.said(text) {
 		p.t.Fatalf("%v ended without saying %q", p.cmd.Args[1:], text)
 	}
@@ -164,7 +146,7 @@ func (p *process) awaitSaying(text string) {
 // exits waits for an exit code and for words on standard error, and returns standard output.
 func (p *process) exits(code int, words ...string) string {
 	p.t.Helper()
-	await(p.t, fmt.Sprint("the end of ", p.cmd.Args[1:]), func() bool { return !p.running() })
+	servertest.Await(p.t, fmt.Sprint("the end of ", p.cmd.Args[1:]), func() bool { return !p.running() })
 	if p.cmd.ProcessState.ExitCode() != code {
 		p.t.Fatalf("%v: %v, want exit status %d", p.cmd.Args[1:], p.cmd.ProcessState, code)
 	}

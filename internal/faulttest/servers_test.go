@@ -29,6 +29,7 @@ import (
 
 	"karmasim/internal/embedded"
 	"karmasim/internal/eventlog"
+	"karmasim/internal/servertest"
 	"karmasim/pkg/events"
 )
 
@@ -40,7 +41,7 @@ const (
 
 func self(t *testing.T, variable, value string) *exec.Cmd {
 	path, err := os.Executable()
-	check(t, err)
+	servertest.Must(t, err)
 	cmd := exec.Command(path)
 	cmd.Env = append(os.Environ(), variable+"="+value)
 	return cmd
@@ -64,7 +65,7 @@ func serveNATS(config string) {
 // freeAddress keeps below the ports of embedded servers and outgoing
 // connections, so that the port is still free when its server restarts.
 func freeAddress(t *testing.T) (address string) {
-	await(t, "a free port", func() bool {
+	servertest.Await(t, "a free port", func() bool {
 		address = fmt.Sprint("127.0.0.1:", 10000+mathrand.IntN(5000))
 		listener, err := net.Listen("tcp", address)
 		return err == nil && listener.Close() == nil
@@ -82,7 +83,7 @@ type natsServer struct {
 func newNATS(t *testing.T, more string) *natsServer {
 	dir, address := t.TempDir(), freeAddress(t)
 	n := &natsServer{url: "nats://test:" + password + "@" + address, config: filepath.Join(dir, "nats.conf")}
-	check(t, os.WriteFile(n.config, fmt.Appendf(nil, `listen: %q
+	servertest.Must(t, os.WriteFile(n.config, fmt.Appendf(nil, `listen: %q
 		authorization { user: test, password: %q }
 		jetstream { store_dir: %q, sync_interval: always }
 		%s`, address, password, dir, more), 0o600))
@@ -123,7 +124,7 @@ func (p *postgresServer) start(t *testing.T) {
 	cmd.Stderr = os.Stderr
 	input, inErr := cmd.StdinPipe()
 	address, outErr := cmd.StdoutPipe()
-	check(t, errors.Join(inErr, outErr, cmd.Start()))
+	servertest.Must(t, errors.Join(inErr, outErr, cmd.Start()))
 	p.stop = sync.OnceFunc(func() {
 		if err := errors.Join(input.Close(), cmd.Wait()); err != nil {
 			t.Error("stopping Postgres:", err)
@@ -131,19 +132,19 @@ func (p *postgresServer) start(t *testing.T) {
 	})
 	t.Cleanup(p.stop)
 	_, err := fmt.Fscanln(address, &p.url)
-	check(t, err)
+	servertest.Must(t, err)
 }
 
 func (p *postgresServer) kill(t *testing.T) {
 	t.Helper()
 	file, err := os.ReadFile(filepath.Join(p.dir, "postgres", "data", "postmaster.pid"))
-	check(t, err)
+	servertest.Must(t, err)
 	line, _, _ := strings.Cut(string(file), "\n")
 	pid, err := strconv.Atoi(line)
 	if err != nil || pid <= 1 {
 		t.Fatalf("postmaster.pid begins with %q", line)
 	}
-	check(t, syscall.Kill(pid, syscall.SIGKILL))
+	servertest.Must(t, syscall.Kill(pid, syscall.SIGKILL))
 }
 
 // A site is a shell on external servers, and a view of them that takes no part in the work.
@@ -156,17 +157,18 @@ type site struct {
 
 func newSite(t *testing.T, natsURL string, flags ...string) *site {
 	s := &site{postgres: &postgresServer{dir: t.TempDir()}, log: openLog(t, natsURL)}
+	servertest.Cluster(t, s.postgres.dir)
 	s.postgres.start(t)
 	s.shell = newShell(t, append(flags, "--nats", natsURL, "--postgres", s.postgres.url)...)
 	var err error
 	s.db, err = pgxpool.New(t.Context(), s.postgres.url)
-	check(t, err)
+	servertest.Must(t, err)
 	t.Cleanup(s.db.Close)
 	return s
 }
 
 func bounded(t *testing.T) context.Context {
-	ctx, cancel := context.WithTimeout(t.Context(), patience)
+	ctx, cancel := context.WithTimeout(t.Context(), servertest.Patience)
 	t.Cleanup(cancel)
 	return ctx
 }
@@ -174,10 +176,10 @@ func bounded(t *testing.T) context.Context {
 func openLog(t *testing.T, url string) *eventlog.Log {
 	t.Helper()
 	conn, err := nats.Connect(url, nats.MaxReconnects(-1), nats.ReconnectWait(20*time.Millisecond))
-	check(t, err)
+	servertest.Must(t, err)
 	t.Cleanup(conn.Close)
 	l, err := eventlog.Open(bounded(t), conn, 1, zerolog.Nop())
-	check(t, err)
+	servertest.Must(t, err)
 	return l
 }
 
@@ -185,7 +187,7 @@ func openLog(t *testing.T, url string) *eventlog.Log {
 func (s *site) logged(run string) int {
 	info, err := s.log.Info(bounded(s.t), run)
 	if !errors.Is(err, eventlog.ErrNoRun) {
-		check(s.t, err)
+		servertest.Must(s.t, err)
 	}
 	return info.DaysDone
 }
@@ -198,7 +200,7 @@ func (s *site) recorded(run string) (days int, status string) {
 
 func (s *site) awaitDay(run string, day int) {
 	s.t.Helper()
-	await(s.t, fmt.Sprintf("day %d of run %s", day, run), func() bool { return s.logged(run) >= day })
+	servertest.Await(s.t, fmt.Sprintf("day %d of run %s", day, run), func() bool { return s.logged(run) >= day })
 }
 
 // hold queues a run and returns its engine, which is waiting for a designer.
@@ -215,16 +217,16 @@ func (s *site) hold(run string, w *workload) *process {
 func (s *site) release(run string) {
 	s.t.Helper()
 	chunks, err := s.log.Conn().SubscribeSync("karma.log." + run + ".chunk")
-	check(s.t, err)
-	check(s.t, errors.Join(chunks.AutoUnsubscribe(1), s.log.Conn().Flush()))
+	servertest.Must(s.t, err)
+	servertest.Must(s.t, errors.Join(chunks.AutoUnsubscribe(1), s.log.Conn().Flush()))
 	s.start("designer")
-	_, err = chunks.NextMsg(patience)
-	check(s.t, err)
+	_, err = chunks.NextMsg(servertest.Patience)
+	servertest.Must(s.t, err)
 }
 
 func (s *site) awaitRecorded(run string) {
 	s.t.Helper()
-	await(s.t, "the recording of run "+run, func() bool {
+	servertest.Await(s.t, "the recording of run "+run, func() bool {
 		_, status := s.recorded(run)
 		return status == events.StatusFinished
 	})

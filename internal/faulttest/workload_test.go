@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+
+	"karmasim/internal/servertest"
 )
 
 // A workload is a run whose prices get reviewed, and changed at least once.
@@ -61,6 +63,7 @@ func (w *workload) reference(beside *shell) string {
 	defer w.mu.Unlock()
 	if w.undisturbed == "" {
 		s := newShell(beside.t)
+		servertest.Cluster(s.t, s.data)
 		s.run(w.args("calm")...)
 		outcome, rows := s.outcome("calm"), w.users*w.days
 		if w.detail == "days" {
