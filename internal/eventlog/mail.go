@@ -43,7 +43,26 @@ func (l *Log) KeepMail(ctx context.Context) error {
 	})
 }
 
-// NextLetter returns the oldest letter to a run, or with "*" to any; or nil.
+// Addressees returns the runs that have letters.
+func (l *Log) Addressees(ctx context.Context) (runs []string, err error) {
+	err = l.try(ctx, "reading the feed", func(ctx context.Context) error {
+		s, err := l.mail(ctx)
+		if err != nil || s.CachedInfo().State.Msgs == 0 {
+			return err
+		}
+		info, err := s.Info(ctx, jetstream.WithSubjectFilter(FeedPrefix+"*"))
+		if err != nil {
+			return againIfGone(err)
+		}
+		for subject := range info.State.Subjects {
+			runs = append(runs, strings.TrimPrefix(subject, FeedPrefix))
+		}
+		return nil
+	})
+	return runs, err
+}
+
+// NextLetter returns the oldest letter to a run, or nil.
 func (l *Log) NextLetter(ctx context.Context, run string) (letter *Letter, err error) {
 	err = l.try(ctx, "reading the feed", func(ctx context.Context) error {
 		s, err := l.mail(ctx)

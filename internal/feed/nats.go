@@ -2,6 +2,7 @@ package feed
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -64,7 +65,7 @@ func (c clerk) serve(ctx context.Context, requests chan *nats.Msg) {
 				c.answer(ctx, m)
 			}
 		case <-sweep.C:
-			err := c.sweep(ctx, "*", func() bool { return len(requests) > 0 })
+			err := c.sweepAll(ctx, func() bool { return len(requests) > 0 })
 			if err != nil && !failing && ctx.Err() == nil {
 				c.logger.Warn().Err(err).Msg("cannot take demand from NATS; trying again")
 			}
@@ -124,22 +125,51 @@ func (c clerk) judge(ctx context.Context, letter *eventlog.Letter) ([]Ack, error
 	return acks, err
 }
 
-func (c clerk) sweep(ctx context.Context, run string, enough func() bool) error {
-	for {
-		letter, err := c.log.NextLetter(ctx, run)
-		if letter == nil || enough() {
+// judgeNext judges a run's oldest letter, and reports whether that is done with and another may follow.
+func (c clerk) judgeNext(ctx context.Context, run string) (bool, error) {
+	letter, err := c.log.NextLetter(ctx, run)
+	if letter == nil {
+		return false, err
+	}
+	if _, err := c.judge(ctx, letter); err != nil && !refuses(err) {
+		return false, err
+	}
+	return true, nil
+}
+
+// sweepAll takes the runs in turns. A letter that cannot be judged here and now
+// stays, and holds up its own run's letters only.
+func (c clerk) sweepAll(ctx context.Context, enough func() bool) error {
+	stuck := map[string]bool{}
+	var first error
+	for moved := true; moved; {
+		runs, err := c.log.Addressees(ctx)
+		if err != nil {
 			return err
 		}
-		if _, err := c.judge(ctx, letter); err != nil && !refuses(err) {
-			return err
+		moved = false
+		for _, run := range runs {
+			if enough() {
+				return first
+			}
+			if stuck[run] {
+				continue
+			}
+			judged, err := c.judgeNext(ctx, run)
+			moved, stuck[run], first = moved || judged, err != nil, cmp.Or(first, err)
 		}
 	}
+	return first
 }
 
 // Sweep judges all that has been sent to a run's feed subject so far. It outlasts an outage.
 func Sweep(ctx context.Context, log *eventlog.Log, logger zerolog.Logger, run string) error {
 	c := clerk{newDesk(log), logger}
 	return retry.Do(ctx, logger, "reading the feed", eventlog.Transient, func() error {
-		return c.sweep(ctx, run, func() bool { return false })
+		for {
+			if judged, err := c.judgeNext(ctx, run); !judged {
+				return err
+			}
+		}
 	})
 }

@@ -8,17 +8,20 @@ import (
 	"io"
 	"net/http"
 	"net/http/httptest"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
 	"time"
 
 	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
 	"github.com/rs/zerolog"
 
 	"karmasim/internal/embedded"
 	"karmasim/internal/eventlog"
 	"karmasim/internal/feed"
+	"karmasim/internal/servertest"
 	"karmasim/pkg/events"
 	"karmasim/pkg/scenario"
 )
@@ -56,11 +59,7 @@ func (f fixture) demands(run string) string {
 
 func (f fixture) until(done func() bool) {
 	f.Helper()
-	for deadline := time.Now().Add(time.Minute); !done(); time.Sleep(5 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			f.Fatal("it never happened")
-		}
-	}
+	servertest.Await(f.T, "a condition", done)
 }
 
 func TestMissingDaysFollowTheScenario(t *testing.T) {
@@ -99,13 +98,13 @@ func TestAnOutageIsNoTimeout(t *testing.T) {
 	log, err := eventlog.Open(t.Context(), conn, 1, zerolog.Nop())
 	f.check(err)
 	f.Engine = New(log, zerolog.Nop(), 1)
-	r := f.live("r", "days=1", "live.missing=expected", "live.timeout=2")
+	r := f.live("r", "days=1", "live.missing=expected", "live.timeout=6")
 	waiting, done := make(chan struct{}), make(chan error)
 	r.onWait = func() { close(waiting) }
 	go func() { done <- r.Advance(t.Context()) }()
 	<-waiting
 	f.check(server.Close())
-	time.Sleep(2200 * time.Millisecond)
+	time.Sleep(6200 * time.Millisecond)
 	server, err = embedded.OpenNATS(t.Context(), dir, zerolog.Nop())
 	f.check(err)
 	defer server.Close()
@@ -248,4 +247,35 @@ func TestHTTPTakesALargeDayAndFollowsARunsName(t *testing.T) {
 	post("r", text(strings.Repeat(" ", 64<<20+1)), 413, "split it")
 	post("drawn", text(`{"day":2,"share":1}`), 409, "not live")
 	post("a.b", text(`{"day":2,"share":1}`), 404, "run name")
+}
+
+func TestARunThatCannotBeReadHoldsUpNoOthersLetters(t *testing.T) {
+	f := newFixture(t)
+	js := f.log.JetStream()
+	for _, run := range []string{"future", "broken", "sound"} {
+		f.live(run).presence.leave()
+	}
+	for run, body := range map[string]string{"broken": "{", "future": `{"format":99,"type":"day-closed"}`} {
+		_, err := js.Publish(t.Context(), "karma.log."+run+".day-closed", []byte(body))
+		f.check(err)
+	}
+	_, err := js.CreateStream(t.Context(), jetstream.StreamConfig{Name: "KARMA_RUN_foreign"})
+	f.check(err)
+	for day := 1; day <= 2; day++ {
+		for _, run := range []string{"future", "broken", "foreign", "absent", "sound"} {
+			f.check(f.log.Conn().Publish("karma.feed."+run, fmt.Appendf(nil, `{"day":%d,"travellers":5}`, day)))
+		}
+	}
+	stop, err := feed.Listen(t.Context(), f.log, zerolog.Nop())
+	f.check(err)
+	defer stop()
+	inbox := f.log.Inbox(f.info("sound").Started)
+	f.until(func() bool {
+		demand, err := inbox.Get(t.Context(), 2)
+		f.check(err)
+		waiting, err := f.log.Addressees(t.Context())
+		f.check(err)
+		slices.Sort(waiting) // a later release may take those that are kept
+		return demand != nil && slices.Equal(waiting, []string{"foreign", "future"})
+	})
 }
