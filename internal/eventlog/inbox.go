@@ -212,31 +212,29 @@ func (s *stream) collectChanges(ctx context.Context, filter string, after *uint6
 	}
 }
 
-// deleteInputs removes the inboxes and the mail of a run's name.
+// deleteInputs removes the inboxes and the mail of a run's name, in one attempt.
 func (l *Log) deleteInputs(ctx context.Context, run string) error {
-	return l.try(ctx, "deleting the inbox of run "+run, func(ctx context.Context) error {
-		list := l.js.StreamNames(ctx, jetstream.WithStreamListSubject(inboxPrefix+run+".>"))
-		var names []string
-		for name := range list.Name() {
-			if strings.HasPrefix(name, inboxStream) {
-				names = append(names, name)
-			}
+	list := l.js.StreamNames(ctx, jetstream.WithStreamListSubject(inboxPrefix+run+".>"))
+	var names []string
+	for name := range list.Name() {
+		if strings.HasPrefix(name, inboxStream) {
+			names = append(names, name)
 		}
-		if err := list.Err(); err != nil {
-			return err
-		}
-		for _, name := range names {
-			if err := l.js.DeleteStream(ctx, name); err != nil {
-				return againIfGone(err)
-			}
-		}
-		mail, err := l.js.Stream(ctx, mailStream)
-		if err == nil {
-			return mail.Purge(ctx, jetstream.WithPurgeSubject(FeedPrefix+run))
-		}
-		if errors.Is(err, jetstream.ErrStreamNotFound) {
-			return nil
-		}
+	}
+	if err := list.Err(); err != nil {
 		return err
-	})
+	}
+	for _, name := range names {
+		if err := l.js.DeleteStream(ctx, name); err != nil {
+			return againIfGone(err)
+		}
+	}
+	mail, err := l.js.Stream(ctx, mailStream)
+	if err == nil {
+		return mail.Purge(ctx, jetstream.WithPurgeSubject(FeedPrefix+run))
+	}
+	if errors.Is(err, jetstream.ErrStreamNotFound) {
+		return nil
+	}
+	return err
 }

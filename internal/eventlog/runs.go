@@ -116,7 +116,8 @@ func (l *Log) Runs(ctx context.Context) ([]string, error) {
 }
 
 // Delete removes a run's log and inbox, also if it is not set up. Its readers and
-// writers get [ErrNoRun].
+// writers get [ErrNoRun]. The inbox goes first, so that a delete that is cut short
+// leaves a run to delete again.
 func (l *Log) Delete(ctx context.Context, run string) error {
 	var id string
 	err := l.try(ctx, "deleting run "+run, func(ctx context.Context) error {
@@ -128,10 +129,14 @@ func (l *Log) Delete(ctx context.Context, run string) error {
 			return err
 		}
 		id = s.id
+		if err := l.deleteInputs(ctx, run); err != nil {
+			return err
+		}
 		return againIfGone(l.js.DeleteStream(ctx, streamName(run)))
 	})
 	if err != nil {
 		return err
 	}
-	return l.deleteInputs(ctx, run)
+	// A sender may have opened the inbox again meanwhile.
+	return l.try(ctx, "deleting the inbox of run "+run, func(ctx context.Context) error { return l.deleteInputs(ctx, run) })
 }

@@ -1,12 +1,15 @@
 package eventlog
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"slices"
 	"testing"
 
 	"github.com/nats-io/nats-server/v2/server"
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
 	"github.com/rs/zerolog"
 	"golang.org/x/sync/errgroup"
 
@@ -108,5 +111,36 @@ func TestOneOfRacingCreatorsWins(t *testing.T) {
 			t.Fatalf("round %d has %d winners", round, len(winners))
 		}
 		check(t, (<-winners).Append(ctx, status(events.StatusRunning)))
+	}
+}
+
+func TestADeleteThatIsCutShortCanBeFinished(t *testing.T) {
+	t.Parallel()
+	ctx, s := bounded(t), newServer(t)
+	l, dying := s.open(), s.open()
+	for answers, cutShort := 1, true; cutShort; answers++ {
+		run := fmt.Sprint("r", answers)
+		started := &events.RunStarted{Run: run, ID: run}
+		check(t, must(l.Create(ctx, run, "gone")).Append(ctx, started, status(events.StatusStopped)))
+		must(l.Inbox(started).Put(ctx, &events.DemandGiven{Day: 1}, nil))
+
+		life, die := context.WithCancel(ctx)
+		left := answers
+		dying.js = must(jetstream.New(dying.nc, jetstream.WithClientTrace(&jetstream.ClientTrace{
+			RequestSent: func(string, []byte) {},
+			ResponseReceived: func(string, []byte, nats.Header) {
+				if left--; left == 0 {
+					die()
+				}
+			},
+		})))
+		cutShort = dying.Delete(life, run) != nil
+		die()
+		if slices.Contains(must(l.Runs(ctx)), run) {
+			check(t, l.Delete(ctx, run))
+		}
+		for name := range l.js.StreamNames(ctx).Name() {
+			t.Errorf("a cut after %d answers leaves the stream %s", answers, name)
+		}
 	}
 }
