@@ -24,8 +24,9 @@ var (
 	// event of a newer format, the error also wraps events.ErrNewerFormat.
 	ErrDamaged = errors.New("the log cannot be read")
 
-	errAway  = errors.New("no connection to NATS")
-	errAgain = errors.New("the stream changed meanwhile")
+	errAway       = errors.New("no connection to NATS")
+	errAgain      = errors.New("the stream changed meanwhile")
+	errLeaderless = errors.New("the stream has no leader")
 )
 
 // The server's error codes that the client has no names for.
@@ -44,7 +45,7 @@ const (
 // Transient reports whether a failed request to NATS may succeed if made again.
 func Transient(err error) bool {
 	for _, passing := range []error{
-		errAway, errAgain, context.DeadlineExceeded,
+		errAway, errAgain, errLeaderless, context.DeadlineExceeded,
 		nats.ErrTimeout, nats.ErrNoResponders, nats.ErrDisconnected, nats.ErrConnectionReconnecting,
 		nats.ErrReconnectBufExceeded, nats.ErrStaleConnection, nats.ErrSlowConsumer,
 		jetstream.ErrNoStreamResponse, jetstream.ErrAsyncPublishTimeout, jetstream.ErrTooManyStalledMsgs,

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/nats-io/nats-server/v2/server"
+	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 	"github.com/rs/zerolog"
 	"golang.org/x/sync/errgroup"
@@ -106,6 +107,7 @@ func TestRestartsLoseAndDoubleNothing(t *testing.T) {
 	ctx, s := bounded(t), newServer(t)
 	l, follower, watcher := s.open(), s.open(), s.open()
 	w := setUp(t, l, "a")
+	must(watcher.nc.Subscribe(subject("a", ">"), func(*nats.Msg) {})) // as a recorder does; silence is then no full disk
 	var written, seen atomic.Int64
 	var enough atomic.Bool
 	finished := errors.New("finished")
