@@ -2,6 +2,7 @@ package analysis
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"reflect"
 	"slices"
@@ -113,6 +114,21 @@ func TestFindingsClaimOnlyWhatHappened(t *testing.T) {
 	} {
 		if text := strings.Join(Findings(c.run), " "); !strings.Contains(text, c.says) || strings.Contains(text, c.not) || strings.Contains(text, "NaN") {
 			t.Errorf("want %q and no %q in: %s", c.says, c.not, text)
+		}
+	}
+}
+
+func TestADamagedBlockIsNamed(t *testing.T) {
+	r := runtest.New(t)
+	r.Finish(r.Create(engine.Request{}, "r", "users=20", "days=4"))
+	run, err := Load(t.Context(), r.DB, "r", 0)
+	servertest.Must(t, err)
+	for i, edit := range []string{"urgency = '{1}'", "reserve = '{1}'", "karma = '{1}'", "amounts = '{0}'"} {
+		day := len(run.Days) - i // each comes to light before those above it
+		_, err := r.DB.Pool().Exec(t.Context(), `update karmasim.ledger_blocks set `+edit+` where day = $1`, day)
+		servertest.Must(t, err)
+		if _, err := Sample(t.Context(), r.DB, run, 4); err == nil || !strings.Contains(err.Error(), fmt.Sprintf("day %d of the ledger is damaged", day)) {
+			t.Errorf("%s: %v", edit, err)
 		}
 	}
 }
