@@ -1,0 +1,37 @@
+package compat
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"fmt"
+	"os"
+	"path/filepath"
+	"testing"
+)
+
+// released has the SHA-256 of each migration, with LF as its line end.
+var released = map[string]string{
+	"00001_runs.sql":      "472198ba0aa86a0b0f5bcddcd6577ffc860783fa68eb3330ab076b4bb238303a",
+	"00002_proposals.sql": "42e9b5b628b5077856630d43fbad21b4c79f89426023d1fdbbef02847b263a8d",
+	"00003_studies.sql":   "e54ec8d7b557a16681e2001232c4602e380802c765cce70acac2be07fc298962",
+}
+
+func TestReleasedMigrationsStayAsTheyAre(t *testing.T) {
+	const dir = "../../migrations"
+	for name := range released {
+		if _, err := os.Stat(filepath.Join(dir, name)); err != nil {
+			t.Errorf("migrations/%s is released, so it must stay under that name: %v", name, err)
+		}
+	}
+	paths, err := filepath.Glob(dir + "/*.sql")
+	must(t, err)
+	for _, path := range paths {
+		name := filepath.Base(path)
+		sum := fmt.Sprintf("%x", sha256.Sum256(bytes.ReplaceAll(read(t, path), []byte("\r\n"), []byte("\n"))))
+		if want, ok := released[name]; !ok {
+			t.Errorf("migrations/%s is new: add %[1]q: %q to the released ones", name, sum)
+		} else if sum != want {
+			t.Errorf("migrations/%s was edited, but users' databases will never run it again: undo the edit, and make the change in a new file", name)
+		}
+	}
+}
