@@ -13,7 +13,7 @@ import (
 	"karmasim/pkg/scenario"
 )
 
-// SubjectPrefix, a run's name and a kind of event make the subjects of a log.
+// SubjectPrefix starts a log's subjects. The run's name and a kind of event follow.
 const SubjectPrefix = "karma.log."
 
 const (
