@@ -123,6 +123,23 @@ func (l *Lease) analyze(ctx context.Context, b *Batch, id int64, detail string) 
 	if sqlState(err) == "42P01" { // the partition has just been dropped
 		return ErrMoved
 	}
+	if err != nil || detail != events.DetailLedger {
+		return err
+	}
+	return l.analyzeLedger(ctx)
+}
+
+// analyzeLedger refreshes the statistics of all runs together, which joins are
+// planned by. That visits every partition, so it waits until the whole has doubled.
+func (l *Lease) analyzeLedger(ctx context.Context) error {
+	var due bool
+	err := l.conn.QueryRow(ctx, `
+		select coalesce(sum(part.reltuples) > 2 * max(greatest(whole.reltuples, 0)), false)
+		from pg_class whole join pg_inherits on inhparent = whole.oid join pg_class part on part.oid = inhrelid
+		where whole.oid = 'karmasim.ledger_blocks'::regclass`).Scan(&due)
+	if due {
+		_, err = l.conn.Exec(ctx, `analyze (skip_locked) karmasim.ledger_blocks (run, day, block)`)
+	}
 	return err
 }
 

@@ -224,6 +224,20 @@ func TestLabelsStayText(t *testing.T) {
 }
 
 // The counts of rows and pages in a plan do not depend on the machine's speed.
+// A planner that expects a handful of rows unpacks a whole block for each.
+func TestJoinsWithTheLedgerAreExpectedToBeLarge(t *testing.T) {
+	s := open(t)
+	fill(t, s, "a", 1000, 40, 2)
+	for _, join := range []string{`users using (run, user_id)`, `days using (run, day)`, `ledger other using (run, user_id, day)`} {
+		plan, _, _ := strings.Cut(ask(t, s, `explain select 1 from ledger join `+join), "\n")
+		_, estimate, _ := strings.Cut(plan, "rows=")
+		var rows int
+		if _, err := fmt.Sscan(estimate, &rows); err != nil || rows < 4000 {
+			t.Errorf("joining %s gives 40,000 rows, but the plan is %s", join, plan)
+		}
+	}
+}
+
 func TestFiltersReadOnlyTheirBlocks(t *testing.T) {
 	const users, days = 100 * BlockSize, 20
 	s := open(t)
