@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/jackc/pgx/v5"
@@ -21,6 +22,7 @@ import (
 )
 
 func eachSample(t *testing.T, test func(t *testing.T, sample string)) {
+	t.Parallel()
 	for _, sample := range glob(t, "testdata/format-*") {
 		t.Run(filepath.Base(sample), func(t *testing.T) { test(t, sample) })
 	}
@@ -42,23 +44,11 @@ func TestStoredRunsOpenAndGoOn(t *testing.T) {
 		}
 
 		r.serve(t, "queued", before["queued"].Status.Days)
+		var all sync.WaitGroup // most of the time is spent waiting for the disk
 		for run, was := range before {
-			days := max(was.Status.Days, was.DaysDone+1)
-			if run != "queued" {
-				resumed, err := r.engine.Resume(r.ctx, run, days)
-				must(t, err)
-				must(t, resumed.Advance(r.ctx))
-			}
-			// A run of DetailDays has a snapshot of its last day.
-			fork, err := r.engine.Fork(r.ctx, run, was.DaysDone, run+"-again", func(sc scenario.Scenario) (scenario.Scenario, error) { return sc, nil })
-			must(t, err)
-			must(t, fork.Advance(r.ctx))
-			for _, name := range []string{run, fork.Name()} {
-				if done, status := r.verify(t, name), r.info(t, name).Status.Status; done != days || status != events.StatusFinished {
-					t.Errorf("run %s is %s after %d of %d days", name, status, done, days)
-				}
-			}
+			all.Go(func() { t.Run(run, func(t *testing.T) { r.resumeAndFork(t, run, was) }) })
 		}
+		all.Wait()
 		checkLines(t, sample+"/inbox.jsonl", demandLines(t, firstEarlyDay, lastEarlyDay, func(day int) (*events.DemandGiven, error) {
 			return r.log.Demand(r.ctx, "live", day)
 		}))
@@ -71,6 +61,24 @@ func TestAStoredLogAloneGivesTheSameViews(t *testing.T) {
 		must(t, r.recorder.CatchUpAll(r.ctx))
 		r.checkViews(t, sample)
 	})
+}
+
+func (r *rig) resumeAndFork(t *testing.T, run string, was eventlog.Info) {
+	days := max(was.Status.Days, was.DaysDone+1)
+	if run != "queued" {
+		resumed, err := r.engine.Resume(r.ctx, run, days)
+		must(t, err)
+		must(t, resumed.Advance(r.ctx))
+	}
+	// A run of DetailDays has a snapshot of its last day.
+	fork, err := r.engine.Fork(r.ctx, run, was.DaysDone, run+"-again", func(sc scenario.Scenario) (scenario.Scenario, error) { return sc, nil })
+	must(t, err)
+	must(t, fork.Advance(r.ctx))
+	for _, name := range []string{run, fork.Name()} {
+		if done, status := r.verify(t, name), r.info(t, name).Status.Status; done != days || status != events.StatusFinished {
+			t.Errorf("run %s is %s after %d of %d days", name, status, done, days)
+		}
+	}
 }
 
 func (r *rig) checkViews(t *testing.T, sample string) {
