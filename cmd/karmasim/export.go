@@ -31,12 +31,7 @@ appears only once it is complete. For studies and study_runs, name the study.`,
 			if a.json && r.Out == "-" {
 				return errors.New("--out - prints CSV: leave out --json, or use \"karmasim sql --json\"")
 			}
-			if a.Postgres == "" { // so that a wrong --data creates no folder
-				if _, err := a.LogOf(ctx, r.Name); err != nil {
-					return err
-				}
-			}
-			db, err := a.currentStore(ctx)
+			db, err := a.storeOfRuns(ctx)
 			if err != nil {
 				return err
 			}

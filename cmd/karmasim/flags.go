@@ -34,11 +34,29 @@ func readEnvironment(flags *pflag.FlagSet) (err error) {
 	return err
 }
 
+// flagError adds the likely fix to what the flag parser says.
+func flagError(cmd *cobra.Command, err error) error {
+	fix := ""
+	if invalid, ok := errors.AsType[*pflag.InvalidValueError](err); ok && errors.Is(err, strconv.ErrSyntax) && strings.HasPrefix(invalid.GetFlag().Value.Type(), "int") {
+		err, fix = fmt.Errorf("--%s %s", invalid.GetFlag().Name, invalid.GetValue()), ": use digits only, as in 10000"
+	} else if _, ok := errors.AsType[*pflag.NotExistError](err); ok && cmd.Flags().Changed("prices") {
+		fix = "; --prices takes commas and no spaces"
+	}
+	return fmt.Errorf("%w%s; see \"%s --help\"", err, fix, cmd.CommandPath())
+}
+
 // arguments checks the number of a command's arguments, and shows its usage if that is wrong.
 func arguments(least, most int) cobra.PositionalArgs {
 	return func(cmd *cobra.Command, args []string) error {
 		if len(args) < least || len(args) > most {
-			return fmt.Errorf("got %d arguments; usage: %s", len(args), cmd.UseLine())
+			hint := ""
+			if len(args) > most && most > 0 {
+				hint = " (put one that has spaces in quotes)"
+			}
+			return fmt.Errorf("got %d arguments%s; usage: %s", len(args), hint, cmd.UseLine())
+		}
+		if err := cmd.ValidateRequiredFlags(); err != nil {
+			return fmt.Errorf("%w; usage: %s", err, cmd.UseLine())
 		}
 		return nil
 	}

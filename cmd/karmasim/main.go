@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"io/fs"
 	"os"
 	"os/signal"
@@ -76,9 +75,7 @@ Every decision goes into an event log, and from there into SQL. Start with "karm
 			return a.Check()
 		},
 	}
-	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
-		return fmt.Errorf("%w; see \"%s --help\"", err, cmd.CommandPath())
-	})
+	root.SetFlagErrorFunc(flagError)
 	flags := root.PersistentFlags()
 	flags.StringVar(&a.Data, "data", "./karmasim-data", "`folder` for the embedded servers' files")
 	flags.StringVar(&a.NATS, "nats", "", "`URL` of an external NATS server")

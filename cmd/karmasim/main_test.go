@@ -12,8 +12,8 @@ func TestMain(m *testing.M) {
 	testscript.Main(m, map[string]func(){"karmasim": main})
 }
 
-// environment keeps the developer's own servers and the internet out of the tests.
-var environment = []string{"KARMASIM_NATS=", "KARMASIM_POSTGRES=", "KARMASIM_DATA=", "KARMASIM_PG_DOWNLOAD_URL=off"}
+// environment keeps the developer's own servers out of the tests.
+var environment = []string{"KARMASIM_NATS=", "KARMASIM_POSTGRES=", "KARMASIM_DATA="}
 
 func TestScripts(t *testing.T) {
 	t.Parallel()
@@ -24,7 +24,10 @@ func TestScripts(t *testing.T) {
 	testscript.Run(t, testscript.Params{
 		Dir: "testdata",
 		Setup: func(env *testscript.Env) error {
-			env.Vars = append(append(env.Vars, environment...), "REPO="+repo, "KARMASIM_PG_BIN="+os.Getenv("KARMASIM_PG_BIN"))
+			env.Vars = append(append(env.Vars, environment...), "REPO="+repo)
+			for _, name := range []string{"KARMASIM_PG_BIN", "KARMASIM_PG_DOWNLOAD_URL", "HOME", "XDG_CACHE_HOME"} { // to find Postgres
+				env.Setenv(name, os.Getenv(name))
+			}
 			return nil
 		},
 	})

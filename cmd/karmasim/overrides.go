@@ -1,7 +1,9 @@
 package main
 
 import (
+	"errors"
 	"fmt"
+	"io/fs"
 	"strconv"
 	"strings"
 
@@ -48,7 +50,13 @@ func (o *overrides) load(args []string) (scenario.Scenario, error) {
 		return o.apply(scenario.Paper())
 	}
 	sc, err := scenario.Load(args[0])
+	if errors.Is(err, fs.ErrNotExist) {
+		return sc, fmt.Errorf("%w; give a scenario file, such as \"karmasim init\" writes", err)
+	}
 	if err != nil {
+		if _, notOne := scenario.LoadStudy(args[0], ""); notOne == nil {
+			err = fmt.Errorf("%s is a study, not a scenario: use \"karmasim study\"", args[0])
+		}
 		return sc, err
 	}
 	return o.apply(sc)

@@ -29,7 +29,6 @@ func BenchmarkPages(b *testing.B) {
 			b.Fatal(err)
 		}
 	}
-	b.Setenv("KARMASIM_PG_DOWNLOAD_URL", "off")
 	ctx, w := b.Context(), workspace.Workspace{Data: b.TempDir(), Replicas: 1, Logger: zerolog.Nop()}
 	defer w.Close()
 	log, err := w.Log(ctx)

@@ -49,7 +49,7 @@ func (a *app) reportCommand() *cobra.Command {
 			case format == "html":
 				out = cmp.Or(out, "report.html")
 			}
-			db, err := a.currentStore(cmd.Context())
+			db, err := a.storeOfRuns(cmd.Context())
 			if err != nil {
 				return err
 			}

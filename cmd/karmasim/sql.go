@@ -20,7 +20,7 @@ func (a *app) sqlCommand() *cobra.Command {
 	var write bool
 	cmd := &cobra.Command{
 		Use:   "sql QUERY",
-		Short: "Query the views runs, days, flows, ledger, users and proposals",
+		Short: "Query the views runs, days, flows, ledger, users, proposals and studies",
 		Long: `Runs one SQL statement, read-only unless --write is given. With - or no QUERY, it comes from standard input.
 Prints CSV with a header, an aligned table on a terminal, or JSON Lines with --json.`,
 		Example: `  karmasim sql "select day, gap from days where run='paper' order by day"
@@ -86,6 +86,14 @@ func readQuery(cmd *cobra.Command, args []string) (string, error) {
 	default:
 		return query, nil
 	}
+}
+
+// storeOfRuns is currentStore for a command about existing runs: it creates no data folder.
+func (a *app) storeOfRuns(ctx context.Context) (*store.Store, error) {
+	if a.Postgres == "" && !a.HasLog() {
+		return nil, fmt.Errorf("%s holds no runs; is --data right?", a.Data)
+	}
+	return a.currentStore(ctx)
 }
 
 // currentStore returns the database, having recorded what no other process is recording.

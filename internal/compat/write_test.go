@@ -117,7 +117,7 @@ func (r *rig) create(t *testing.T, name string, request engine.Request, settings
 func (r *rig) storeFinishedRuns(t *testing.T) {
 	dir := t.TempDir()
 	file := func(name, content string) string { return save(t, filepath.Join(dir, name), []byte(content)) }
-	stop, err := designer.Serve(r.log.Conn(), zerolog.Nop(), designer.AllRuns, 1)
+	stop, err := designer.Serve(r.log.Conn(), zerolog.Nop(), "*", 1)
 	must(t, err)
 	defer stop()
 

@@ -19,13 +19,11 @@ import (
 
 // TestMain doubles as a command that holds a server until its input ends.
 func TestMain(m *testing.M) {
-	err := os.Setenv(downloadVariable, "off")
-	if kind := os.Getenv("HOLD_SERVER"); err == nil && kind != "" {
-		err = hold(kind, os.Args[1])
-	} else if err == nil {
+	kind := os.Getenv("HOLD_SERVER")
+	if kind == "" {
 		os.Exit(m.Run())
 	}
-	if err != nil {
+	if err := hold(kind, os.Args[1]); err != nil {
 		fmt.Fprintln(os.Stderr, err)
 		os.Exit(1)
 	}

@@ -127,7 +127,7 @@ func againIfRefused(err error) error {
 func (s *stream) checkNoRun(ctx context.Context) error {
 	status, err := s.last(ctx, kindFilter[*events.StatusChanged](s.run))
 	if status != nil {
-		return fmt.Errorf("%w: there is a run %q already; choose another name with --name", ErrTaken, s.run)
+		return fmt.Errorf("%w: there is a run %q already; choose another name with --name, or remove it with \"karmasim delete %[2]s\"", ErrTaken, s.run)
 	}
 	return err
 }

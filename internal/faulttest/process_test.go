@@ -46,15 +46,12 @@ func buildAndRun(m *testing.M) (int, error) {
 	if out, err := exec.Command("go", "build", "-o", binary, "karmasim/cmd/karmasim").CombinedOutput(); err != nil {
 		return 1, fmt.Errorf("%w\n%s", err, out)
 	}
-	// The developer's own servers and the internet stay out of the tests.
+	// The developer's own servers stay out of the tests.
 	for _, entry := range os.Environ() {
 		name, _, _ := strings.Cut(entry, "=")
-		if strings.HasPrefix(name, "KARMASIM_") && !strings.HasPrefix(name, "KARMASIM_KILL") && name != "KARMASIM_PG_BIN" {
+		if strings.HasPrefix(name, "KARMASIM_") && !strings.HasPrefix(name, "KARMASIM_KILL") && !strings.HasPrefix(name, "KARMASIM_PG_") {
 			_ = os.Unsetenv(name)
 		}
-	}
-	if err := os.Setenv("KARMASIM_PG_DOWNLOAD_URL", "off"); err != nil {
-		return 1, err
 	}
 	// The tests mostly wait for timeouts and elections. A -parallel flag still overrides this.
 	if err := flag.Set("test.parallel", "6"); err != nil {

@@ -24,9 +24,6 @@ var blank = sync.OnceValues(func() (fstest.MapFS, error) {
 		return nil, err
 	}
 	defer os.RemoveAll(dir)
-	if err := os.Setenv("KARMASIM_PG_DOWNLOAD_URL", "off"); err != nil {
-		return nil, err
-	}
 	server, err := embedded.OpenPostgres(context.Background(), dir, zerolog.Nop())
 	if err != nil {
 		return nil, err

@@ -28,15 +28,11 @@ var shared struct {
 }
 
 // Main is the TestMain of a package that uses Postgres: it runs the tests,
-// stops the server, removes its folder and exits. It turns downloads off, so
-// the tests need Postgres installed.
+// stops the server, removes its folder and exits.
 func Main(m *testing.M) {
 	shared.inMain = true
-	code := 0
-	err := os.Setenv("KARMASIM_PG_DOWNLOAD_URL", "off")
-	if err == nil {
-		code = m.Run()
-	}
+	code := m.Run()
+	var err error
 	if shared.server != nil {
 		err = errors.Join(shared.server.Close(), os.RemoveAll(shared.dir))
 	}

@@ -140,7 +140,9 @@ func (e *queryError) Error() string {
 		hint = writeHint
 	case hint != "":
 	case e.pg.Code == "42P01":
-		hint = "the views include runs, days, flows, ledger, users and proposals"
+		hint = "the views include runs, days, flows, ledger, users, proposals and studies"
+	case e.pg.Code == "42703" && strings.Contains(e.sql, `"`):
+		hint = "text goes in single quotes, as in run = 'paper'"
 	case e.pg.Code == "42601" && e.pg.Routine == "exec_parse_message":
 		hint = "give one statement at a time"
 	}

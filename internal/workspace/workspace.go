@@ -184,7 +184,7 @@ func (w *Workspace) CheckFree(ctx context.Context, run string) error {
 	}
 	taken, err := w.store.Has(ctx, run)
 	if taken {
-		return fmt.Errorf("%w: there is a run %q already; choose another name with --name", eventlog.ErrTaken, run)
+		return fmt.Errorf("%w: there is a run %q already; choose another name with --name, or remove it with \"karmasim delete %[2]s\"", eventlog.ErrTaken, run)
 	}
 	return err
 }

@@ -22,8 +22,8 @@ import (
 // that has been silent for this long has given up, or died.
 const silence = 20 * time.Second
 
-// AllRuns makes [Serve] answer every run.
-const AllRuns = "*"
+// allRuns stands for every run in a subject.
+const allRuns = "*"
 
 type service struct {
 	conn     *nats.Conn
@@ -44,7 +44,7 @@ type job struct {
 	answer []byte // nil until done
 }
 
-// Serve answers the reviews of one run, or of AllRuns, until stop is called.
+// Serve answers the reviews of one run until stop is called.
 // Designers share the work, however many there are.
 func Serve(conn *nats.Conn, logger zerolog.Logger, run string, threads int) (stop func(), err error) {
 	return serve(conn, logger, run, threads, func() {})
@@ -55,7 +55,7 @@ func Serve(conn *nats.Conn, logger zerolog.Logger, run string, threads int) (sto
 func Run(ctx context.Context, conn *nats.Conn, logger zerolog.Logger, threads int, onAnswer func()) error {
 	closed := conn.StatusChanged(nats.CLOSED)
 	defer conn.RemoveStatusListener(closed)
-	stop, err := serve(conn, logger, AllRuns, threads, onAnswer)
+	stop, err := serve(conn, logger, allRuns, threads, onAnswer)
 	if err != nil {
 		return err
 	}
