@@ -77,14 +77,14 @@ func (m *model) propose(radius float64, maxPrice int) []guess {
 		}
 		prices := round(ideal, scale, maxPrice)
 		fix(prices, m.fixed)
-		real := make([]float64, len(prices))
+		scaled := make([]float64, len(prices))
 		copy(x, m.centre.ByLevel)
 		for j, p := range prices {
-			real[j] = float64(p) / scale
-			floats.AddScaled(x, real[j]-float64(m.centre.prices[j]), m.slopes[j])
+			scaled[j] = float64(p) / scale
+			floats.AddScaled(x, scaled[j]-float64(m.centre.prices[j]), m.slopes[j])
 		}
-		loss := m.descend(real, x, 1/scale, radius+0.5/scale, float64(maxPrice)/scale)
-		prices = round(real, scale, maxPrice)
+		loss := m.descend(scaled, x, 1/scale, radius+0.5/scale, float64(maxPrice)/scale)
+		prices = round(scaled, scale, maxPrice)
 		fix(prices, m.fixed)
 		guesses = append(guesses, guess{prices, slices.Clone(x), loss})
 	}
