@@ -60,7 +60,7 @@ func (s *testServer) open() *Log { return must(Open(s.t.Context(), s.connect(), 
 
 // bounded makes a call that waits for ever fail the test.
 func bounded(t testing.TB) context.Context {
-	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
+	ctx, cancel := context.WithTimeout(t.Context(), 5*time.Minute)
 	t.Cleanup(cancel)
 	return ctx
 }

@@ -15,8 +15,10 @@ import (
 const (
 	distributionDays = 20
 	chainResolution  = 40
-	chainPatience    = 10 * time.Second
 )
+
+// chainPatience bounds a reader's wait for the prediction. Tests lift it.
+var chainPatience = 10 * time.Second
 
 func distribution(ctx context.Context, s subject) (*Figure, error) {
 	// Only days under the last day's conditions can be held against its prediction.

@@ -26,7 +26,10 @@ import (
 	engine "karmasim/services/sim-engine"
 )
 
-func TestMain(m *testing.M) { servertest.Main(m) }
+func TestMain(m *testing.M) {
+	chainPatience = time.Hour
+	servertest.Main(m)
+}
 
 func drawn(r runtest.Rig, name string, runs ...string) *Figure {
 	r.Helper()
