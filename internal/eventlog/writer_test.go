@@ -117,7 +117,10 @@ func TestRestartsLoseAndDoubleNothing(t *testing.T) {
 			if err := w.Append(ctx, day(int(written.Load())+1, users)); err != nil {
 				return err
 			}
-			written.Add(1)
+			// Each restart waits for the reader, so its lag must not grow from one to the next.
+			for written.Add(1); written.Load() > seen.Load()+3 && ctx.Err() == nil; {
+				time.Sleep(time.Millisecond)
+			}
 		}
 		return w.Append(ctx, status(events.StatusFinished))
 	})
