@@ -9,8 +9,8 @@
 //	inbox.jsonl       the early demand that waits for the run "live"
 //	views/VIEW.jsonl  each view's rows
 //
-// Later releases may add keys and columns to what is recorded there. No stored
-// day is simulated again, so the tests hold for any model version and CPU.
+// Later releases may add keys and columns to what is recorded there. On the
+// kind of processor that made a sample, its days are also simulated again.
 //
 // After raising events.Format, add its sample with pg_dump on PATH:
 //

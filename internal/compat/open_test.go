@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"runtime"
 	"strings"
 	"sync"
 	"testing"
@@ -88,10 +89,12 @@ func (r *rig) checkViews(t *testing.T, sample string) {
 	}
 }
 
-// verify returns the number of days that it found in order.
+// verify returns the number of days that it found in order. It simulates them
+// again if they were made on this kind of processor.
 func (r *rig) verify(t *testing.T, run string) int {
 	t.Helper()
-	report, err := audit.Verify(r.ctx, r.log, run, audit.Options{Threads: 1, DB: r.db, CatchUp: r.recorder.CatchUp})
+	again := r.info(t, run).Started.Arch == runtime.GOARCH
+	report, err := audit.Verify(r.ctx, r.log, run, audit.Options{Resimulate: again, Threads: 1, DB: r.db, CatchUp: r.recorder.CatchUp})
 	must(t, err)
 	must(t, report.Err())
 	return report.Days
