@@ -149,7 +149,7 @@ func (a *audit) read(ctx context.Context) error {
 
 func (a *audit) begin(e *events.RunStarted) {
 	a.report.Digests = a.Resimulate || e.Detail == events.DetailLedger
-	if a.Resimulate && (e.Model != sim.Model || e.Arch != runtime.GOARCH) {
+	if a.Resimulate && (e.Model > sim.Model || e.Arch != runtime.GOARCH) {
 		a.report.Note = fmt.Sprintf("the run was made with model %d on %s and this is model %d on %s, so its days need not come out the same here",
 			e.Model, e.Arch, sim.Model, runtime.GOARCH)
 	}

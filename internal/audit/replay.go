@@ -86,8 +86,10 @@ func (r *replay) close(ctx context.Context, day *events.DayClosed) error {
 				return err
 			}
 		}
-		if whole, err = r.state.Decide(demand); err == nil {
+		if whole, err = r.state.Repeat(ctx, demand, day); err == nil {
 			err = compareDays(day, whole)
+		} else if ctx.Err() != nil {
+			return err
 		}
 		if err != nil {
 			return fault(day.Day, err)

@@ -1,11 +1,13 @@
 package equilibrium
 
 import (
+	"context"
 	"slices"
 
 	"karmasim/pkg/agents"
 	"karmasim/pkg/internal/keyed"
 	"karmasim/pkg/internal/parallel"
+	"karmasim/pkg/internal/simplicial"
 )
 
 // A stretch is neighbouring members of a group on whom no corner changes its mind.
@@ -26,10 +28,10 @@ func newCut(member, corner, band, route int) cut {
 
 // assign gives each traveller their best response at one of the corners, so
 // that the flows are the corners' weighted mean, and returns the flows.
-func (s *Solver) assign(d *Day, corners []corner) []int {
+func (s *Solver) assign(ctx context.Context, d *Day, corners []simplicial.Vertex) []int {
 	menus := make([]*agents.Menu, len(corners))
 	for k, c := range corners {
-		menus[k] = d.menu(d.Network.Discomforts(c.at))
+		menus[k] = d.menu(d.Network.Discomforts(c.At))
 	}
 	var (
 		cuts      []cut
@@ -39,6 +41,9 @@ func (s *Solver) assign(d *Day, corners []corner) []int {
 		split     = rounder{mix: make([]float64, len(d.Network)), owed: make([]float64, len(d.Network))}
 	)
 	for i := range s.crowd.groups {
+		if ctx.Err() != nil {
+			return nil
+		}
 		g := &s.crowd.groups[i]
 		cuts = cuts[:0]
 		for k, menu := range menus {
@@ -82,13 +87,13 @@ type rounder struct {
 	quotas    []quota
 }
 
-func (r *rounder) round(size int, corners []corner, wants []int) []quota {
+func (r *rounder) round(size int, corners []simplicial.Vertex, wants []int) []quota {
 	first, left := len(r.quotas), size
 	for k, c := range corners {
 		if r.mix[wants[k]] == 0 {
 			r.quotas = append(r.quotas, quota{route: wants[k]})
 		}
-		r.mix[wants[k]] += c.weight
+		r.mix[wants[k]] += c.Weight
 	}
 	quotas := r.quotas[first:]
 	for i := range quotas {

@@ -11,6 +11,7 @@ import (
 
 	"karmasim/pkg/agents"
 	"karmasim/pkg/internal/parallel"
+	"karmasim/pkg/internal/simplicial"
 	"karmasim/pkg/network"
 )
 
@@ -22,6 +23,9 @@ type Day struct {
 	MeanUrgency float64
 	Start       []float64 // a guess at the shares, such as yesterday's; may be nil
 	Lots        uint64    // seeds the order in which the indifferent take the routes that tie
+	// OneTolerance solves and judges the day as model 1 did, so that its runs can be
+	// repeated: every traveller has the tolerance of the steepest route.
+	OneTolerance bool
 
 	Karma, Reserve []int32
 	Urgency        []float32
@@ -37,9 +41,10 @@ type Outcome struct {
 
 	// MaxRegret is the most that any traveller could gain by switching alone.
 	MaxRegret float64
-	// Tolerance is the regret that whole travellers can make unavoidable: an exact
-	// equilibrium need not exist. It is 2·(s + T·s̄)·Δd, where s is the day's
-	// highest urgency and Δd the most that one traveller adds to a discomfort.
+	// Tolerance is the regret that counts as none. An exact equilibrium need not
+	// exist, because travellers are whole. Each traveller has a tolerance of their
+	// own for each route that they could switch to, which docs/model.md defines.
+	// This is the least one that was exceeded, or else a bound on them all.
 	Tolerance float64
 }
 
@@ -50,23 +55,38 @@ func (o Outcome) Converged() bool { return o.MaxRegret <= o.Tolerance }
 // them. The zero value uses all cores. Threads never changes a result.
 type Solver struct {
 	Threads int
+	// Progress, if set, is told now and then what fraction of a day is solved.
+	Progress func(fraction float64)
 
 	crowd crowd
 }
 
 // Solve assigns each traveller a route.
 func (s *Solver) Solve(d Day) Outcome {
+	outcome, _ := s.SolveContext(context.Background(), d) // only a context can make it fail
+	return outcome
+}
+
+// SolveContext is like [Solver.Solve], but gives up when ctx ends. The day's
+// routes then mean nothing.
+func (s *Solver) SolveContext(ctx context.Context, d Day) (Outcome, error) {
 	s.crowd.gather(&d, s.Threads)
 	if len(s.crowd.travellers) == 0 {
-		return Outcome{Travellers: make([]int, len(d.Network))}
+		return Outcome{Travellers: make([]int, len(d.Network))}, nil
 	}
 	users := float64(len(d.Route))
-	// The mesh goes from the daily noise in a share down to one traveller.
 	start := d.guess(float64(len(s.crowd.travellers)) / users)
 	f := newResponse(&d, s.crowd.groups, parallel.Workers(s.Threads))
-	corners, _ := simplicial{f.evaluate, d.Network}.solve(context.Background(), start, 0.2/math.Sqrt(users), 1/users) // the certificate is the judge
+	// The mesh goes from the daily noise in a share down to one traveller. Whether
+	// the search arrived does not matter, because the certificate judges its result.
+	vertices, _ := simplicial.Problem{F: f.evaluate, Routes: d.Network, Progress: s.Progress}.Solve(ctx, start, 0.2/math.Sqrt(users), 1/users)
 	f.team.Dismiss()
-	return s.polish(&d, s.certify(&d, s.assign(&d, corners)))
+	flows := s.assign(ctx, &d, vertices)
+	if ctx.Err() != nil {
+		return Outcome{}, ctx.Err()
+	}
+	outcome := s.polish(ctx, &d, s.certify(&d, flows))
+	return outcome, ctx.Err()
 }
 
 // guess returns Start scaled to the day's demand, or else the optimum.

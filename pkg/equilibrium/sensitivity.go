@@ -1,6 +1,7 @@
 package equilibrium
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -15,6 +16,12 @@ import (
 // so its slopes are secants over one unit of price, and over the discomfort that
 // such a unit buys. Jumps then weigh alike on both sides.
 func (e Economy) Sensitivity(prices []int, steady Pattern) [][]float64 {
+	slopes, _ := e.SensitivityContext(context.Background(), prices, steady) // only a context can make it fail
+	return slopes
+}
+
+// SensitivityContext is like [Economy.Sensitivity], but gives up when ctx ends.
+func (e Economy) SensitivityContext(ctx context.Context, prices []int, steady Pattern) ([][]float64, error) {
 	x, size := steady.ByLevel, len(steady.ByLevel)
 	d := e.discomforts(x)
 	up, down := make([]float64, size), make([]float64, size)
@@ -31,6 +38,9 @@ func (e Economy) Sensitivity(prices []int, steady Pattern) [][]float64 {
 	base := halves.newChain(doubled)
 	byPrice := mat.NewDense(size, len(prices), nil)
 	for j := range prices {
+		if ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
 		nudge := func(dst []float64, by int) {
 			nudged := slices.Clone(doubled)
 			nudged[j] += by
@@ -45,6 +55,9 @@ func (e Economy) Sensitivity(prices []int, steady Pattern) [][]float64 {
 
 	system := mat.NewDense(size, size, nil)
 	for i := range x {
+		if ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
 		route := e.Network[i%len(prices)]
 		if !route.Closed {
 			step, own := e.unitWorth(prices, e.level(d, i/len(prices))), d[i]
@@ -69,7 +82,7 @@ func (e Economy) Sensitivity(prices []int, steady Pattern) [][]float64 {
 			mat.Col(slopes[j], j, &solved)
 		}
 	}
-	return slopes
+	return slopes, nil
 }
 
 // unitWorth returns roughly the discomfort that one unit of Karma saves.

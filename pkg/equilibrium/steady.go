@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"karmasim/pkg/agents"
+	"karmasim/pkg/internal/simplicial"
 	"karmasim/pkg/network"
 )
 
@@ -26,6 +27,8 @@ type Economy struct {
 	// Resolution, if not 0, trades accuracy for speed: Karma is lumped into at
 	// most this many steps between the lowest and the highest price.
 	Resolution int `json:"-"`
+	// Progress, if set, is told now and then what fraction of [Economy.Steady] is done.
+	Progress func(fraction float64) `json:"-"`
 }
 
 // A Level is a kind of day.
@@ -136,17 +139,24 @@ func (e Economy) Steady(ctx context.Context, prices []int, guess []float64) Patt
 		guess = e.atEachLevel(e.Network.Optimum)
 	}
 	c, mesh, finest := e.newChain(prices), 0.01/math.Sqrt(float64(len(e.Network))), 4e-4
-	if e.Resolution == 0 { // a rough chain is a hundred times cheaper, and gets close
+	progress := e.Progress
+	if e.Resolution == 0 { // a rough chain is up to a hundred times cheaper, and gets close
 		rough := e
 		rough.Resolution = 40
+		if e.Progress != nil { // where either is slow, the two take about as long
+			rough.Progress = func(fraction float64) { e.Progress(fraction / 2) }
+			progress = func(fraction float64) { e.Progress(0.5 + fraction/2) }
+		}
 		guess, mesh, finest = rough.Steady(ctx, prices, guess).ByLevel, 2e-4, 4e-6
 	}
 	for _, r := range e.Network {
 		finest = min(finest, r.CapacityShare/20) // or the error in a tiny route's share would swamp the cost
 	}
-	f := simplicial{func(dst, x []float64, _ float64) { c.respond(dst, e.discomforts(x), nil) }, e.Network}
-	corners, arrived := f.solve(ctx, guess, mesh, finest)
-	x := mean(corners)
+	vertices, arrived := simplicial.Problem{
+		F:      func(dst, x []float64, _ float64) { c.respond(dst, e.discomforts(x), nil) },
+		Routes: e.Network, Progress: progress,
+	}.Solve(ctx, guess, mesh, finest)
+	x := simplicial.Mean(vertices)
 	for i := range x {
 		if x[i] < 1e-12 { // an empty route, but for rounding
 			x[i] = 0

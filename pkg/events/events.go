@@ -85,8 +85,9 @@ type DemandGiven struct {
 // DayClosed is a whole day. Measures are fractions, defined in docs/model.md.
 type DayClosed struct {
 	Day        int    `json:"day"`
-	Date       string `json:"date,omitempty"` // as 2006-01-02
-	Demand     string `json:"demand"`         // one of the Demand constants
+	Date       string `json:"date,omitempty"`  // as 2006-01-02
+	Model      int    `json:"model,omitempty"` // the version that simulated the day; 0 stands for 1
+	Demand     string `json:"demand"`          // one of the Demand constants
 	Travellers int    `json:"travellers"`
 	Stranded   int    `json:"stranded"`
 

@@ -16,8 +16,9 @@ import (
 )
 
 // Model is the version of the simulation. It rises whenever the same inputs
-// come to give other digests.
-const Model = 1
+// come to give other digests or measures. Model 2 differs from model 1 in the
+// tolerance of a day's certificate, and so in the days that model 1 passed wrongly.
+const Model = 2
 
 // A State is a run at the end of a day. The zero value is ready for the first
 // event of a log. It shares slices with the events that pass through it, and
@@ -25,6 +26,8 @@ const Model = 1
 type State struct {
 	// Threads limits the cores in use; 0 is all. It never changes a result.
 	Threads int
+	// Progress, if set, is told now and then what fraction of a day is decided.
+	Progress func(fraction float64)
 
 	scenario   scenario.Scenario
 	population agents.Population

@@ -83,8 +83,8 @@ func (r *Run) repeat(ctx context.Context, state *sim.State, logged *events.DayCl
 	if err != nil {
 		return err
 	}
-	day, err := state.Decide(demand)
-	if err = cmp.Or(err, ctx.Err()); err != nil {
+	day, err := state.Repeat(ctx, demand, logged)
+	if err != nil {
 		return err
 	}
 	if day.Digest != logged.Digest {

@@ -34,6 +34,8 @@ var errStopped = errors.New("stopped on request")
 type Run struct {
 	// OnDay, if set, is called for each day once it is stored.
 	OnDay func(*events.DayClosed)
+	// WithinDay, if set, is told now and then what fraction of the next day is simulated.
+	WithinDay func(fraction float64)
 
 	engine   *Engine
 	logger   zerolog.Logger
@@ -59,8 +61,8 @@ func (r *Run) status(status, reason string) *events.StatusChanged {
 	return &events.StatusChanged{Status: status, Days: r.days, Engine: r.presence.name, Reason: reason, At: time.Now().UTC()}
 }
 
-// Advance simulates the remaining days. When ctx ends it stops at a day's end,
-// which is no error.
+// Advance simulates the remaining days. When ctx ends it drops the day that it
+// is working on and stops, which is no error.
 func (r *Run) Advance(ctx context.Context) error {
 	defer r.presence.leave()
 	if r.writer == nil {
@@ -144,6 +146,7 @@ func (r *Run) takeSnapshot(out *outbox) error {
 }
 
 func (r *Run) simulate(ctx context.Context, out *outbox) error {
+	r.state.Progress = r.WithinDay
 	for r.state.Day() < r.days && ctx.Err() == nil {
 		if r.state.ReviewDue() {
 			if err := r.review(ctx, out); err != nil {
@@ -154,7 +157,7 @@ func (r *Run) simulate(ctx context.Context, out *outbox) error {
 		if err != nil {
 			return err
 		}
-		day, err := r.state.Decide(demand)
+		day, err := r.state.DecideContext(ctx, demand)
 		if err != nil {
 			return err
 		}

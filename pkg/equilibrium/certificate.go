@@ -1,0 +1,144 @@
+package equilibrium
+
+import (
+	"math"
+
+	"karmasim/pkg/internal/parallel"
+	"karmasim/pkg/network"
+)
+
+const (
+	// rounding is the relative error of a cost that is put down to floating point.
+	rounding = 1e-13
+	// Even between flat routes a traveller's plan depends on the other routes, which
+	// one traveller changes too. So a step is taken to be at least this many times
+	// discomfort · routes / users, which is about that of an ordinary BPR route.
+	leastStep = 4
+	// However steep a route is, no tolerance exceeds this part of two trips' cost:
+	// today's, and one of mean urgency.
+	mostTolerance = 0.02
+)
+
+// A certificate measures regret from the routes that travellers were given. It
+// uses nothing of how those routes were found.
+type certificate struct {
+	*views
+	steps []float64 // by route: the most that one traveller changes its discomfort; 0 if it is closed
+}
+
+// A finding is what the certificate has seen of some travellers.
+type finding struct {
+	regret   float64 // the largest
+	urgency  float64 // the highest
+	exceeded float64 // the least tolerance that a switch would beat, or +Inf
+	stranded int
+}
+
+// certify returns the outcome of the routes in d, whose flows are given.
+func (s *Solver) certify(d *Day, flows []int) Outcome {
+	c := certificate{newViews(d, flows), make([]float64, len(flows))}
+	for j, r := range d.Network {
+		c.from(j) // from here on the views are only read, so goroutines can share them
+		if !r.Closed {
+			c.steps[j] = max(c.joined[j]-c.own[j], c.own[j]-r.Discomfort(float64(flows[j]-1)/float64(len(d.Route))))
+		}
+	}
+	findings := make([]finding, s.threads(d))
+	for i := range findings {
+		findings[i].exceeded = math.Inf(1)
+	}
+	parallel.Each(len(findings), len(s.crowd.groups), func(worker, i int) {
+		findings[worker] = c.examine(&s.crowd.groups[i], findings[worker])
+	})
+	all := findings[0]
+	for _, f := range findings[1:] {
+		all = finding{max(all.regret, f.regret), max(all.urgency, f.urgency), min(all.exceeded, f.exceeded), all.stranded + f.stranded}
+	}
+	return Outcome{Travellers: c.flows, Stranded: all.stranded, MaxRegret: all.regret, Tolerance: min(all.exceeded, c.bound(all.urgency))}
+}
+
+// examine adds a group's members to a finding. Among those on one route, both the
+// gain of a switch and its tolerance are linear in urgency. So only the least
+// and the most urgent of them need a look.
+func (c *certificate) examine(g *group, f finding) finding {
+	var buffer [network.MaxRoutes + 1]struct{ least, most traveller }
+	ends := buffer[:len(c.flows)+1]
+	for j := range ends {
+		ends[j].least = math.MaxUint64
+	}
+	// Neighbours nearly always share a route, and the inner loop keeps such a run in registers.
+	for members, route := g.members, c.day.Route; len(members) > 0; {
+		least, most, r, n := members[0], members[0], route[members[0].user()], 1
+		for ; n < len(members) && route[members[n].user()] == r; n++ {
+			least, most = min(least, members[n]), max(most, members[n])
+		}
+		ends[r].least, ends[r].most, members = min(ends[r].least, least), max(ends[r].most, most), members[n:]
+	}
+	for _, e := range ends {
+		if e.least > e.most {
+			continue
+		}
+		f.urgency = max(f.urgency, e.most.urgency())
+		for _, t := range [...]traveller{e.least, e.most} {
+			if _, regret := c.best(t.user()); regret > 0 {
+				f.regret, f.exceeded = max(f.regret, regret), min(f.exceeded, c.exceeded(t.user(), regret))
+			}
+		}
+	}
+	if c.menus[0].Stranded(g.karma, g.reserve) {
+		f.stranded += len(g.members)
+	}
+	return f
+}
+
+// exceeded returns the least tolerance that one of a traveller's switches would beat, or +Inf.
+func (c *certificate) exceeded(user int, regret float64) float64 {
+	d, least := c.day, math.Inf(1)
+	if d.OneTolerance {
+		return least
+	}
+	from, urgency := int(d.Route[user])-1, float64(d.Urgency[user])
+	for to := range c.flows {
+		if tolerance := c.tolerance(from, to, urgency); tolerance < min(least, regret) {
+			_, lost := c.menus[from].Best(int(d.Karma[user]), int(d.Reserve[user]), urgency, to)
+			if regret-lost > tolerance {
+				least = tolerance
+			}
+		}
+	}
+	return least
+}
+
+// tolerance returns the gain that a traveller may forgo by not switching between two routes.
+func (c *certificate) tolerance(from, to int, urgency float64) float64 {
+	d := c.day
+	discomfort := min(c.own[from], c.joined[to])
+	step := max(c.steps[from], c.steps[to], leastStep*discomfort*float64(len(c.flows))/float64(len(d.Route)))
+	return min(c.costOfStep(step, urgency), mostTolerance*(urgency+d.MeanUrgency)*discomfort)
+}
+
+// costOfStep returns the most that a step in each of two routes' discomforts can
+// change the difference of their costs, today and over the horizon.
+func (c *certificate) costOfStep(step, urgency float64) float64 {
+	return 2 * (urgency + float64(c.day.Horizon)*c.day.MeanUrgency) * step
+}
+
+// bound returns a regret that nobody may exceed, given the day's highest urgency.
+func (c *certificate) bound(urgency float64) float64 {
+	step, largest := 0.0, 0.0
+	for from, travellers := range c.flows {
+		step = max(step, c.steps[from])
+		if travellers > 0 {
+			step = max(step, rounding*c.own[from])
+			for to, r := range c.day.Network {
+				if !r.Closed {
+					largest = max(largest, c.tolerance(from, to, urgency))
+				}
+			}
+		}
+	}
+	if c.day.OneTolerance {
+		return c.costOfStep(step, urgency)
+	}
+	return min(largest, c.costOfStep(step, urgency))
+}
