@@ -20,8 +20,9 @@ func isTerminal(f *os.File) bool { return term.IsTerminal(int(f.Fd())) }
 type console struct {
 	format, level choice
 
-	mu  sync.Mutex
-	bar *progressbar.ProgressBar
+	mu   sync.Mutex
+	bar  *progressbar.ProgressBar
+	task *task // the long work that is going on, if any
 }
 
 func (c *console) declare(flags *pflag.FlagSet) {
@@ -70,30 +71,4 @@ func (c *console) Write(line []byte) (int, error) {
 		_ = c.bar.Clear()
 	}
 	return os.Stderr.Write(line)
-}
-
-// progress shows a bar on a terminal. A total of −1 is unknown.
-func (c *console) progress(done, total int, text string) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	if c.bar == nil {
-		if !isTerminal(os.Stderr) || c.format.value == "json" {
-			return
-		}
-		c.bar = progressbar.NewOptions(total,
-			progressbar.OptionSetWriter(os.Stderr), progressbar.OptionSetWidth(24), progressbar.OptionShowCount(),
-			progressbar.OptionThrottle(80*time.Millisecond), progressbar.OptionClearOnFinish(),
-			progressbar.OptionShowDescriptionAtLineEnd(), progressbar.OptionSetSpinnerChangeInterval(0))
-	}
-	c.bar.Describe(text)
-	_ = c.bar.Set(done)
-}
-
-func (c *console) endProgress() {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	if c.bar != nil {
-		_ = c.bar.Clear()
-		c.bar = nil
-	}
 }

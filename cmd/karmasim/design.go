@@ -53,15 +53,19 @@ func (a *app) designCommand() *cobra.Command {
 				defer cancel()
 			}
 			options.Threads = int(threads)
+			a.stderr.progress(0, -1, "trying the first prices")
 			best, err := search(ctx, e, options)
 			a.stderr.endProgress()
-			if err != nil {
+			if errors.Is(err, context.DeadlineExceeded) {
+				return fmt.Errorf("--time-limit %v ended the search before it had tried any prices: allow more time", limit)
+			} else if err != nil {
 				return err
 			}
 			if ctx.Err() != nil {
 				a.Logger.Warn().Int("tried", best.Tried).Msg("the search was stopped; these are the best prices so far")
 			}
-			steady := best.Steady(ctx, e)
+			steady := best.Steady(ctx, a.watched(e))
+			a.stderr.endProgress()
 			if err := a.printEvaluation(e, best.Prices, steady); err != nil || a.json {
 				return err
 			}
@@ -84,5 +88,5 @@ func (a *app) designCommand() *cobra.Command {
 }
 
 func (a *app) searching(best pricing.Result) {
-	a.stderr.progress(best.Tried, -1, "prices tried, best gap "+phrase.Percent(best.Gap))
+	a.stderr.progress(best.Tried, best.Budget, "prices tried, best gap "+phrase.Percent(best.Gap))
 }

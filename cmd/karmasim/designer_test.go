@@ -25,8 +25,11 @@ func TestTheDesignerMendsMispricedRoutesTheSameWayTwice(t *testing.T) {
 	if first.Gap > 0.0002 || first.Digest != second.Digest {
 		t.Errorf("%+v\n%+v", first, second)
 	}
-	if got := s.value("select day, accepted, gap_before > 0.003, predicted_gap < 0.0001 from proposals where run = 'mispriced' order by day"); got != "40,true,true,true\n80,false,false,true\n120,false,false,true" {
-		t.Errorf("proposals:\n%s", got)
+	got := s.value(`select p.day, accepted, gap_before > 0.003, abs(predicted_gap - avg(gap)) < 0.0001
+		from proposals p join days d on d.run = p.run and d.day between p.day + 1 and p.day + 40
+		where p.run = 'mispriced' group by p.day, accepted, gap_before, predicted_gap order by 1`)
+	if got != "40,true,true,true\n80,false,false,true\n120,false,false,true" {
+		t.Errorf("each review's day, whether it was accepted, had much to gain, and predicted the gap that followed:\n%s", got)
 	}
 }
 

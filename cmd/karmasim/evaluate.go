@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 
 	"github.com/spf13/cobra"
@@ -27,7 +28,8 @@ func (a *app) evaluateCommand() *cobra.Command {
 				return errors.New(`the scenario has no prices: give them with --prices, or find some with "karmasim design"`)
 			}
 			e := sc.Economy()
-			steady := e.Steady(cmd.Context(), sc.Prices(), nil)
+			steady := a.watched(e).Steady(cmd.Context(), sc.Prices(), nil)
+			a.stderr.endProgress()
 			if err := cmd.Context().Err(); err != nil {
 				return err
 			}
@@ -38,29 +40,51 @@ func (a *app) evaluateCommand() *cobra.Command {
 	return cmd
 }
 
+// watched returns an economy that shows the progress of finding its steady state.
+func (a *app) watched(e equilibrium.Economy) equilibrium.Economy {
+	e.Progress = func(fraction float64) { a.stderr.progress(int(100*fraction), 100, "steps to the steady state") }
+	return e
+}
+
 func (a *app) printEvaluation(e equilibrium.Economy, prices []int, steady equilibrium.Pattern) error {
-	optimum, selfish, frozen := e.Optimum(), e.Selfish(), e.Frozen(prices)
-	if steady.Approximate {
+	// Without prices nobody plans with Karma, so there is nothing to freeze.
+	names, patterns := []string{"optimum", "selfish", "frozen", "steady"}, []equilibrium.Pattern{e.Optimum(), e.Selfish(), e.Selfish(), e.Selfish()}
+	priced := slices.ContainsFunc(prices, func(price int) bool { return price != 0 })
+	if priced {
+		patterns[2], patterns[3] = e.Frozen(prices), steady
+	}
+	if patterns[3].Approximate {
 		a.Logger.Warn().Msg("the steady state is approximate: the prices are large, or the search for it was cut short")
 	}
 	if a.json {
-		return printJSON(map[string]any{"prices": prices, "optimum": optimum, "selfish": selfish, "frozen": frozen, "steady": steady})
+		result := map[string]any{"prices": prices}
+		for i, name := range names {
+			result[name] = patterns[i]
+		}
+		return printJSON(result)
+	}
+	note := "Steady is where a large run settles. Frozen holds discomfort at the optimum's,\nas the paper does."
+	if !priced {
+		names, patterns, note = names[:2], patterns[:2], "Without prices, traffic settles at the selfish equilibrium."
+	} else if e.Karma(prices, steady) == nil {
+		note += "\nThe most comfortable route earns Karma, so Karma grows for ever and prices stop\nmattering."
 	}
 	var rows [][]string
 	row := func(name, price string, cell func(equilibrium.Pattern) string) {
-		rows = append(rows, []string{name, price, cell(optimum), cell(selfish), cell(frozen), cell(steady)})
+		cells := []string{name, price}
+		for _, p := range patterns {
+			cells = append(cells, cell(p))
+		}
+		rows = append(rows, cells)
 	}
 	for j, route := range e.Network {
-		row(route.Name, strconv.Itoa(prices[j]), func(p equilibrium.Pattern) string { return fmt.Sprintf("%.4f%%", 100*p.Shares[j]) })
+		row(route.Name, strconv.Itoa(prices[j]), func(p equilibrium.Pattern) string { return share(p.Shares[j]) })
 	}
-	row("cost", "", func(p equilibrium.Pattern) string { return fmt.Sprintf("%#.7g", p.Cost) })
+	row("social cost", "", func(p equilibrium.Pattern) string { return fmt.Sprintf("%#.5g", p.Cost) })
 	row("gap", "", func(p equilibrium.Pattern) string { return phrase.Percent(p.Gap) })
-	if err := printAligned([]string{"route", "price", "optimum", "selfish", "frozen", "steady"}, rows); err != nil {
+	if err := printAligned(append([]string{"route", "price"}, names...), rows); err != nil {
 		return err
 	}
-	_, err := fmt.Print("\nSteady is where a large run settles. Frozen holds discomfort at the optimum's, as the paper does.\n")
-	if e.Karma(prices, steady) == nil {
-		_, err = fmt.Println("The most comfortable route earns Karma, so Karma grows for ever and prices stop mattering.")
-	}
+	_, err := fmt.Printf("\n%s\n", note)
 	return err
 }

@@ -155,6 +155,7 @@ type Decisions struct {
 type ProposalJudged struct {
 	Day      int    `json:"day"`
 	Designer string `json:"designer"`
+	Cause    string `json:"cause,omitempty"` // as in the [Review]; empty stands for CauseSchedule
 	// What the designer said; nil where it said nothing that could be read.
 	Prices       []int    `json:"prices"`
 	GapBefore    *float64 `json:"gap_before"`

@@ -12,11 +12,17 @@ type Review struct {
 	Format int    `json:"format"`
 	Run    string `json:"run"`
 	RunID  string `json:"run_id"`
-	Day    int    `json:"day"` // the last one closed
+	Day    int    `json:"day"`   // the last one closed
+	Days   int    `json:"days"`  // until the next review that is foreseen
+	Cause  string `json:"cause"` // one of the Cause constants
+
+	Timeout float64 `json:"timeout"` // the seconds that the engine waits for the answer
 
 	Prices   []int   `json:"prices"`
 	MaxPrice int     `json:"max_price"`
 	MinGain  float64 `json:"min_gain"`
+	// FirstPrices are those that the run started with.
+	FirstPrices []int `json:"first_prices,omitempty"`
 
 	// FixedPrices are set by incidents and charged whatever is proposed. The key is the route, from 1.
 	FixedPrices map[int]int `json:"fixed_prices,omitempty"`
@@ -28,6 +34,31 @@ type Review struct {
 	Horizon    int                   `json:"horizon"`
 	Urgency    agents.Urgency        `json:"urgency"`
 	Reserves   []equilibrium.Reserve `json:"reserves,omitempty"` // absent when they follow prices
+
+	Karma      []Cohort    `json:"karma,omitempty"`       // at the end of Day, in ascending order of reserve
+	NextChange *RoadChange `json:"next_change,omitempty"` // absent if none is foreseen
+}
+
+// Why a review is held.
+const (
+	CauseSchedule = "schedule" // review_every days have passed
+	CauseRoads    = "roads"    // the roads are known to change, or change back, on the next day
+	CauseFeed     = "feed"     // the next day's live demand has brought a change
+)
+
+// A Cohort is the users who have about the same reserve.
+type Cohort struct {
+	Reserve int     `json:"reserve"`
+	Weight  float64 `json:"weight"` // how many they are, relative to the other cohorts
+	// Quantiles are amounts of Karma, ascending. Each stands for an equal part of the cohort.
+	Quantiles []int `json:"quantiles"`
+}
+
+// A RoadChange is the routes from some later day on. Its fields are as in a [Review].
+type RoadChange struct {
+	Day         int             `json:"day"`
+	Routes      network.Network `json:"routes"`
+	FixedPrices map[int]int     `json:"fixed_prices,omitempty"`
 }
 
 // Subject returns the NATS subject on which the named designer is asked.
@@ -38,6 +69,6 @@ type Proposal struct {
 	RunID        string   `json:"run_id"`
 	Day          int      `json:"day"`
 	Prices       []int    `json:"prices"`
-	GapBefore    *float64 `json:"gap_before"`    // predicted for the review's prices
-	PredictedGap *float64 `json:"predicted_gap"` // predicted for these
+	GapBefore    *float64 `json:"gap_before"`    // predicted until the next review, for the review's prices
+	PredictedGap *float64 `json:"predicted_gap"` // the same for these prices
 }

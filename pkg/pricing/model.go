@@ -22,8 +22,8 @@ type model struct {
 	margins []float64 // by level: the marginal cost at the optimum
 }
 
-func newModel(e equilibrium.Economy, centre trial, fixed map[int]int) *model {
-	m := &model{e: e, fixed: fixed, centre: centre, slopes: e.Sensitivity(centre.prices, centre.Pattern), optimum: e.Optimum().ByLevel}
+func newModel(e equilibrium.Economy, centre trial, slopes [][]float64, fixed map[int]int) *model {
+	m := &model{e: e, fixed: fixed, centre: centre, slopes: slopes, optimum: e.Optimum().ByLevel}
 	for _, level := range e.Demand {
 		const more = 1e-6
 		cost := e.Network.Cost(e.Network.Optimum(level.Share))

@@ -57,14 +57,18 @@ func Paper(ctx context.Context, e equilibrium.Economy, o Options) (Result, error
 		rough, done := e, 0
 		rough.Resolution = round.resolution
 		for part := range slices.Chunk(trials, 512) {
-			parallel.Each(o.Threads, len(part), func(_, i int) { part[i].Pattern = rough.Frozen(part[i].prices) })
+			parallel.Each(o.Threads, len(part), func(_, i int) {
+				if part[i].Gap = math.Inf(1); ctx.Err() == nil || done+i == 0 { // even a search that is cut short has a best
+					part[i].Pattern = rough.Frozen(part[i].prices)
+				}
+			})
 			done += len(part)
 			lead := slices.MinFunc(trials[:done], byGap)
-			best = Result{Prices: lead.prices, Gap: lead.Gap, Tried: max(best.Tried, done)}
+			best = Result{Prices: lead.prices, Gap: lead.Gap, Tried: max(best.Tried, done), Budget: len(all)}
 			o.Progress(best)
 			if lead.Gap <= o.Target {
 				if gap := e.Frozen(lead.prices).Gap; gap <= o.Target {
-					return Result{Prices: lead.prices, Gap: gap, Tried: best.Tried}, nil
+					return Result{Prices: lead.prices, Gap: gap, Tried: best.Tried, Budget: best.Budget}, nil
 				}
 			}
 			if ctx.Err() != nil {

@@ -1,7 +1,8 @@
 // Package pricing searches for integer prices that steer an economy to its optimum.
 //
 // A search is deterministic: its result does not depend on threads or timing,
-// unless its context ends it early. It then returns the best prices so far.
+// unless its context ends it early. It then returns the best prices so far, or the
+// context's error if it has none.
 package pricing
 
 import (
@@ -9,6 +10,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"time"
 
 	"karmasim/pkg/equilibrium"
 	"karmasim/pkg/internal/limit"
@@ -34,12 +36,13 @@ type Result struct {
 	Prices []int
 	Gap    float64 // by the search's objective; an estimate until the search has run to its end
 	Tried  int     // price vectors evaluated
+	Budget int     // about how many it will have evaluated at most
 
 	steady equilibrium.Pattern // if the search has worked it out
 }
 
 // Steady returns the steady state of the result's prices in the economy that was
-// searched. Once ctx has ended it settles for an approximate one, which is quick.
+// searched. Once ctx has ended it settles for an approximate one, for at most two seconds.
 func (r Result) Steady(ctx context.Context, e equilibrium.Economy) equilibrium.Pattern {
 	if r.steady.Shares != nil {
 		return r.steady
@@ -48,7 +51,9 @@ func (r Result) Steady(ctx context.Context, e equilibrium.Economy) equilibrium.P
 		return exact
 	}
 	e.Resolution = resolution
-	return e.Steady(context.WithoutCancel(ctx), r.Prices, nil)
+	brief, cancel := context.WithTimeout(context.WithoutCancel(ctx), 2*time.Second)
+	defer cancel()
+	return e.Steady(brief, r.Prices, nil)
 }
 
 func (o Options) complete() (Options, error) {

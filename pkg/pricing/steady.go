@@ -3,6 +3,7 @@ package pricing
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -20,8 +21,8 @@ const (
 )
 
 // Steady searches for the prices whose steady state has the least gap. It is a
-// local search from several starts, so better prices may exist. It always returns
-// some: where none bring the economy near its optimum, the gap says so.
+// local search from several starts, so better prices may exist. It returns some
+// unless ctx ends before any are tried: where none bring the economy near its optimum, the gap says so.
 //
 // Each step takes good prices found so far, predicts traffic around them with a
 // linear model, and tries the integer prices that the model likes best.
@@ -43,16 +44,18 @@ func Steady(ctx context.Context, e equilibrium.Economy, o Options) (Result, erro
 	}
 	o.Fixed = fixed
 	s := &search{Options: o, exact: e, rough: e, seen: map[string]bool{}}
-	s.rough.Resolution = resolution
+	s.rough.Resolution, s.rough.Progress, s.exact.Progress = resolution, nil, nil
 	var first []guess
 	for _, prices := range starts(e, o) {
 		first = append(first, guess{prices: prices})
 	}
-	s.try(ctx, first, len(first), 0.08*float64(o.MaxPrice))
+	if s.try(ctx, first, len(first), 0.08*float64(o.MaxPrice)); len(s.leads) == 0 {
+		return Result{}, cmp.Or(ctx.Err(), errors.New("the fixed prices leave no route that a user without Karma can take"))
+	}
 
 	// Evaluations grow dearer with the square of the dimension and more, so large problems get fewer.
 	size := float64(len(e.Network) * len(e.Demand))
-	budget := int(min(400, 1200/math.Pow(size, 0.9)))
+	s.budget = int(min(400, 1200/math.Pow(size, 0.9)))
 	for checked := math.Inf(1); ctx.Err() == nil; {
 		s.Progress(s.result(s.leads[0].trial))
 		if best := s.leads[0]; best.Gap <= max(o.Target, negligible) && best.Gap < checked {
@@ -61,7 +64,7 @@ func Steady(ctx context.Context, e equilibrium.Economy, o Options) (Result, erro
 			}
 			checked = best.Gap
 		}
-		if len(s.leads) >= budget || !s.step(ctx) {
+		if len(s.leads) >= s.budget || !s.step(ctx) {
 			break
 		}
 	}
@@ -73,6 +76,7 @@ type search struct {
 	exact, rough equilibrium.Economy
 	seen         map[string]bool
 	leads        []*lead // best first
+	budget       int     // the number of leads at which the search ends
 }
 
 // A lead is a trial, and how far the search around it has got.
@@ -83,7 +87,9 @@ type lead struct {
 	spent  bool
 }
 
-func (s *search) result(t trial) Result { return Result{t.prices, t.Gap, len(s.leads), t.Pattern} }
+func (s *search) result(t trial) Result {
+	return Result{Prices: t.prices, Gap: t.Gap, Tried: len(s.leads), Budget: max(s.budget, len(s.leads)), steady: t.Pattern}
+}
 
 // step searches around the best lead that is not spent, and reports whether there was one.
 func (s *search) step(ctx context.Context) bool {
@@ -94,7 +100,11 @@ func (s *search) step(ctx context.Context) bool {
 	l := s.leads[i]
 	if l.radius >= 0.4 && largest(l.prices) > 0 {
 		if l.model == nil {
-			l.model = newModel(s.rough, l.trial, s.Fixed)
+			slopes, err := s.rough.SensitivityContext(ctx, l.prices, l.Pattern)
+			if err != nil {
+				return false
+			}
+			l.model = newModel(s.rough, l.trial, slopes, s.Fixed)
 		}
 		s.try(ctx, l.model.propose(l.radius, s.MaxPrice), batch, max(1.5*l.radius, 1))
 		l.radius = min(l.radius/2.5, 3)

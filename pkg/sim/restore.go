@@ -73,7 +73,7 @@ func (s *State) change(e *events.ScenarioChanged) error {
 	s.scenario = e.Scenario
 	s.reprice(e.Scenario.Prices())
 	if e.Repriced {
-		s.reviewed = e.Day
+		s.priced = e.Day + 1
 	}
 	return nil
 }

@@ -2,124 +2,148 @@ package sim
 
 import (
 	"cmp"
-	"encoding/json"
-	"errors"
-	"fmt"
+	"maps"
+	"math"
 	"slices"
-	"strings"
 
+	"karmasim/pkg/agents"
 	"karmasim/pkg/equilibrium"
 	"karmasim/pkg/events"
+	"karmasim/pkg/internal/keyed"
 	"karmasim/pkg/pricing"
 	"karmasim/pkg/scenario"
 )
 
-// ReviewDue reports whether prices are to be reviewed before the next day.
+// ReviewDue reports whether prices are to be reviewed before the next day: by the
+// designer's schedule, or because the roads change. Applying the next day's demand
+// can make one more review due, if that demand brings a change of its own.
 func (s *State) ReviewDue() bool {
-	d := s.scenario.Designer
-	return d != nil && d.ReviewEvery > 0 && s.Day() > s.reviewed && s.Day()%d.ReviewEvery == 0
+	cause, _ := s.reviewCause()
+	return cause != ""
+}
+
+// reviewCause returns why a review is due, or "" if none is, and the changes from
+// a feed that it knows of. The scheduled review never looks at the next day's
+// demand, or a run's history would depend on how early that was sent.
+func (s *State) reviewCause() (string, []scenario.Change) {
+	designer, next := s.scenario.Designer, s.Day()+1
+	if designer == nil || designer.ReviewEvery == 0 {
+		return "", nil
+	}
+	carried := s.carried(next)
+	foreseen := s.scenario.On(next, carried...)
+	switch {
+	case s.priced < next && s.Day() > 0 && s.Day()%designer.ReviewEvery == 0:
+		return events.CauseSchedule, carried
+	case s.priced < next && !same(foreseen, s.roads):
+		return events.CauseRoads, carried
+	case s.pricedForFeed < next && s.announced.Day == next:
+		// Changes that are not valid are for Decide to report.
+		if fed, err := s.changes(next, &s.announced); err == nil && !same(s.scenario.On(next, fed...), foreseen) {
+			return events.CauseFeed, fed
+		}
+	}
+	return "", carried
+}
+
+func same(a, b scenario.Conditions) bool {
+	return slices.Equal(a.Network, b.Network) && maps.Equal(a.Prices, b.Prices)
 }
 
 // Review returns the request for a review that is due, given the days of its window.
 func (s *State) Review(started *events.RunStarted, window []*events.DayClosed) events.Review {
-	sc := s.scenario
-	next := sc.On(s.Day()+1, s.carried(s.Day()+1)...)
+	sc, p := s.scenario, s.scenario.Population
+	cause, fed := s.reviewCause()
+	next := sc.On(s.Day()+1, fed...)
 	r := events.Review{
-		Format: events.Format, Run: started.Run, RunID: started.ID, Day: s.Day(),
-		KarmaMean: s.yesterday().KarmaMean, Prices: s.prices, MinGain: sc.Designer.MinGain,
+		Format: events.Format, Run: started.Run, RunID: started.ID, Day: s.Day(), Cause: cause, Timeout: sc.Designer.Timeout,
+		KarmaMean: s.yesterday().KarmaMean, Prices: s.prices, FirstPrices: started.Scenario.Prices(), MinGain: sc.Designer.MinGain,
 		MaxPrice: cmp.Or(sc.Designer.MaxPrice, max(pricing.DefaultMaxPrice, slices.Max(s.prices), -slices.Min(s.prices))),
-		Routes:   next.Network, Users: sc.Population.Users, Horizon: sc.Population.Horizon, Urgency: sc.Population.Urgency,
+		Routes:   next.Network, FixedPrices: byNumber(next.Prices), Users: p.Users, Horizon: p.Horizon, Urgency: p.Urgency,
+		NextChange: s.nextChange(next, fed),
 	}
-	r.FixedPrices = map[int]int{}
-	for j, price := range next.Prices {
-		r.FixedPrices[j+1] = price
+	// The run's last day plays no part, so that a run which is extended has the history of a longer one.
+	every := max(1, sc.Designer.ReviewEvery)
+	if r.Days = every - r.Day%every; r.NextChange != nil {
+		r.Days = min(r.Days, r.NextChange.Day-r.Day-1)
 	}
 	for _, day := range window {
 		r.Travellers = append(r.Travellers, day.Travellers)
 	}
-	if s.population.Rank == nil {
-		r.Reserves = equilibrium.ReservesOf(s.reserves)
+	if r.Day == 0 { // no day has closed, so the expected demand stands in
+		r.Travellers = []int{int(math.Round((1 - p.StayHome) * float64(p.Users)))}
+		for _, karma := range s.karma {
+			r.KarmaMean += float64(karma) / float64(p.Users)
+		}
 	}
+	reserves := agents.ReserveLevels(s.prices)
+	if s.population.Rank == nil {
+		r.Reserves, reserves = equilibrium.ReservesOf(s.reserves), nil
+		for _, kind := range r.Reserves {
+			reserves = append(reserves, kind.Karma)
+		}
+	}
+	r.Karma = s.cohorts(reserves)
 	return r
 }
 
-// Judge decides on a designer's answer to a review, which may be any bytes. It
-// takes the designer's word for the gaps.
-func Judge(r events.Review, answer []byte) *events.ProposalJudged {
-	verdict := &events.ProposalJudged{Day: r.Day}
-	p, err := readProposal(r, answer)
-	if err != nil {
-		verdict.Reason = fmt.Sprintf("malformed: %.200s", err)
-		return verdict
+// byNumber keys prices by their route's number instead of its position.
+func byNumber(prices map[int]int) map[int]int {
+	numbered := map[int]int{}
+	for j, price := range prices {
+		numbered[j+1] = price
 	}
-	verdict.Prices, verdict.GapBefore, verdict.PredictedGap = p.Prices, p.GapBefore, p.PredictedGap
-	gain := *p.GapBefore - *p.PredictedGap
-	switch {
-	case p.RunID != r.RunID:
-		verdict.Reason = "stale: its run_id is not this run's"
-	case p.Day != r.Day:
-		verdict.Reason = fmt.Sprintf("stale: it answers day %d", p.Day)
-	case slices.Equal(p.Prices, r.Prices):
-		verdict.Reason = "no change: the designer keeps the prices"
-	case !withinBound(p.Prices, r):
-		verdict.Reason = fmt.Sprintf("invalid: a new price is further from 0 than max_price, %d", r.MaxPrice)
-	case gain < r.MinGain:
-		verdict.Reason = fmt.Sprintf("gains %.3g, less than min_gain %g", gain, r.MinGain)
-	default:
-		verdict.Accepted, verdict.Reason = true, fmt.Sprintf("gains %.3g, at least min_gain %g", gain, r.MinGain)
-	}
-	return verdict
+	return numbered
 }
 
-func withinBound(prices []int, r events.Review) bool {
-	for j, p := range prices {
-		if p != r.Prices[j] && max(p, -p) > r.MaxPrice {
-			return false
+// nextChange returns the first roads after the next day that differ from its own, or nil.
+func (s *State) nextChange(next scenario.Conditions, fed []scenario.Change) *events.RoadChange {
+	var days []int
+	for _, c := range slices.Concat(s.scenario.Changes, fed) {
+		days = append(days, c.Day, c.Until+1)
+	}
+	slices.Sort(days)
+	for _, day := range slices.Compact(days) {
+		if day <= s.Day()+1 {
+			continue
+		}
+		if on := s.scenario.On(day, fed...); !same(on, next) {
+			return &events.RoadChange{Day: day, Routes: on.Network, FixedPrices: byNumber(on.Prices)}
 		}
 	}
-	return true
-}
-
-func readProposal(r events.Review, answer []byte) (events.Proposal, error) {
-	var read struct {
-		events.Proposal
-		Prices []*int `json:"prices"` // a null among plain integers would pass for 0
-	}
-	err := json.Unmarshal(answer, &read)
-	p := read.Proposal
-	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
-		return p, fmt.Errorf("%s cannot be a JSON %s", cmp.Or(strings.TrimPrefix(wrong.Field, "Proposal."), "the answer"), wrong.Value)
-	}
-	if err != nil {
-		return p, fmt.Errorf("not JSON: %w", err)
-	}
-	if p.RunID == "" || p.Day == 0 || p.GapBefore == nil || p.PredictedGap == nil || slices.Contains(read.Prices, nil) {
-		return p, errors.New("give run_id, day, prices, gap_before and predicted_gap")
-	}
-	if *p.GapBefore < 0 || *p.PredictedGap < 0 {
-		return p, errors.New("a gap is never negative")
-	}
-	for _, price := range read.Prices {
-		p.Prices = append(p.Prices, *price)
-	}
-	return p, scenario.CheckPrices(p.Prices, len(r.Prices))
-}
-
-func (s *State) conclude(e *events.ProposalJudged) error {
-	if e.Day != s.Day() {
-		return fmt.Errorf("the review of day %d cannot follow day %d", e.Day, s.Day())
-	}
-	if e.Accepted {
-		if err := scenario.CheckPrices(e.Prices, len(s.prices)); err != nil {
-			return fmt.Errorf("the review of day %d: %w", e.Day, err)
-		}
-		s.reprice(e.Prices)
-	}
-	s.reviewed = e.Day
 	return nil
 }
 
-// reprice sets the standing prices, and the reserves that follow them.
-func (s *State) reprice(prices []int) {
-	s.prices, s.reserves = prices, s.population.Reserves(prices)
+// cohorts sorts users by the nearest of the ascending reserves, and sums up each cohort's Karma.
+func (s *State) cohorts(reserves []int) (cohorts []events.Cohort) {
+	const (
+		quantiles = 200
+		sample    = 200_000 // users; more would hardly move a quantile
+	)
+	karma := make([][]int, len(reserves))
+	draws := keyed.New(s.scenario.Seed, keyed.Sample, s.Day())
+	for i := range min(sample, len(s.karma)) {
+		user := i
+		if len(s.karma) > sample {
+			user = int(draws.Uniform(i) * float64(len(s.karma)))
+		}
+		reserve := int(s.reserves[user])
+		k, _ := slices.BinarySearch(reserves, reserve)
+		if k == len(reserves) || k > 0 && reserve-reserves[k-1] < reserves[k]-reserve {
+			k--
+		}
+		karma[k] = append(karma[k], int(s.karma[user]))
+	}
+	for k, held := range karma {
+		if held == nil {
+			continue
+		}
+		slices.Sort(held)
+		c := events.Cohort{Reserve: reserves[k], Weight: float64(len(held)), Quantiles: make([]int, min(quantiles, len(held)))}
+		for q := range c.Quantiles {
+			c.Quantiles[q] = held[(2*q+1)*len(held)/(2*len(c.Quantiles))]
+		}
+		cohorts = append(cohorts, c)
+	}
+	return cohorts
 }

@@ -1,12 +1,15 @@
 package sim_test
 
 import (
+	"fmt"
+	"math"
 	"slices"
 	"strings"
 	"testing"
 	"unicode/utf8"
 
 	"karmasim/pkg/events"
+	"karmasim/pkg/scenario"
 	"karmasim/pkg/sim"
 )
 
@@ -65,5 +68,80 @@ func TestAcceptedPricesApplyNextDayAndReservesFollow(t *testing.T) {
 	reserves := slices.Compact(slices.Sorted(slices.Values(day.Decisions.Reserve)))
 	if day.Flows[0].Price != 900 || !slices.Equal(reserves, []int32{0, 800, 900}) || day.Stranded < 550 || day.Stranded > 700 {
 		t.Errorf("price %d, reserves %v, %d stranded", day.Flows[0].Price, reserves, day.Stranded)
+	}
+}
+
+// reviews runs a scenario with a feed, and returns each review's day, cause and length.
+func reviews(t *testing.T, sc scenario.Scenario, feed map[int][]scenario.Change, sentEarly bool) (held []string) {
+	state := start(t, sc)
+	apply := func(e events.Event) {
+		if err := state.Apply(e); err != nil {
+			t.Fatal(err)
+		}
+	}
+	review := func() {
+		if state.ReviewDue() {
+			r := state.Review(&events.RunStarted{Scenario: sc}, nil)
+			held = append(held, fmt.Sprint(r.Day, " ", r.Cause, " ", r.Days))
+			apply(sim.Judge(r, nil))
+		}
+	}
+	for day := 1; day <= sc.Days; day++ {
+		demand := &events.DemandGiven{Day: day, Travellers: 5, Changes: feed[day]}
+		if sentEarly {
+			apply(demand)
+		}
+		review()
+		apply(demand)
+		review()
+		if step(t, state, demand); state.ReviewDue() && sc.Designer.ReviewEvery == 0 {
+			t.Error("a review is due though reviews are off")
+		}
+	}
+	return held
+}
+
+func TestAReviewComesBeforeEachChangeOfRoads(t *testing.T) {
+	closure := func(day, until int) map[int][]scenario.Change {
+		return map[int][]scenario.Change{day: {{Day: day, Until: until, Route: "2", Closed: new(true)}}}
+	}
+	for name, c := range map[string]struct {
+		setting string
+		feed    map[int][]scenario.Change
+		want    string
+	}{
+		"no change":              {"seed=1", nil, "5 schedule 5, 10 schedule 5"},
+		"a one-day closure":      {"changes=[{day=3,until=3,route=1,closed=true}]", nil, "2 roads 1, 3 roads 2, 5 schedule 5, 10 schedule 5"},
+		"a price, on schedule":   {"changes=[{day=6,until=8,route=1,price=5}]", nil, "5 schedule 3, 8 roads 2, 10 schedule 5"},
+		"from the first day":     {"changes=[{day=1,route=1,capacity_factor=0.5}]", nil, "0 roads 5, 5 schedule 5, 10 schedule 5"},
+		"a change to the same":   {"changes=[{day=3,route=1,capacity_factor=1}]", nil, "5 schedule 5, 10 schedule 5"},
+		"from a feed":            {"seed=1", closure(3, 4), "2 feed 2, 4 roads 1, 5 schedule 5, 10 schedule 5"},
+		"from a feed, on a date": {"seed=1", closure(6, 0), "5 schedule 5, 5 feed 5, 10 schedule 5"},
+		"reviews off":            {"designer.review_every=0", closure(3, 4), ""},
+	} {
+		sc := paper(t, "users=10", "days=12", "designer.review_every=5", c.setting)
+		for _, early := range []bool{false, true} {
+			if got := strings.Join(reviews(t, sc, c.feed, early), ", "); got != c.want {
+				t.Errorf("%s, with demand sent early %v: the reviews are %q, want %q", name, early, got, c.want)
+			}
+		}
+	}
+}
+
+func TestAReviewDescribesTheKarmaThatUsersHold(t *testing.T) {
+	for _, settings := range [][]string{{"users=7"}, {"users=250000"}, {"users=900", "reserve=30"}} {
+		sc := paper(t, append(settings, "designer.review_every=1", "initial_karma={min=0,max=400}")...)
+		state := start(t, sc)
+		day := step(t, state, nil)
+		var users, karma float64
+		for _, c := range state.Review(&events.RunStarted{Scenario: sc}, nil).Karma {
+			for _, q := range c.Quantiles {
+				karma += c.Weight * float64(q) / float64(len(c.Quantiles))
+			}
+			users += c.Weight
+		}
+		if mean := karma / users; math.Abs(mean/day.KarmaMean-1) > 0.01 {
+			t.Errorf("%v: the cohorts hold %v on average, but the users %v", settings, mean, day.KarmaMean)
+		}
 	}
 }

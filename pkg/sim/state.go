@@ -34,8 +34,11 @@ type State struct {
 	prices     []int
 	reserves   []int32
 	karma      []int32
-	last       *events.DayClosed // without its decisions; nil before day 1
-	reviewed   int               // the last day whose review was judged
+	last       *events.DayClosed   // without its decisions; nil before day 1
+	roads      scenario.Conditions // on that day; before day 1, the scenario's routes
+	announced  events.DemandGiven  // the day and changes of the latest demand that was for the next day
+	// The last days whose prices need no review: for the roads as they were foreseen, and as a feed has changed them.
+	priced, pricedForFeed int
 
 	solver   equilibrium.Solver
 	digester events.Digester
@@ -96,12 +99,17 @@ func (s *State) Apply(e events.Event) error {
 			return errors.New("the scenario has no prices")
 		}
 		s.scenario, s.prices = e.Scenario, e.Scenario.Prices()
+		s.roads = scenario.Conditions{Network: e.Scenario.Network()}
 	case *events.PopulationListed:
 		if want := s.scenario.Population.Users; len(e.Population.Karma) != want {
 			return fmt.Errorf("the population lists %d users, but the scenario has %d", len(e.Population.Karma), want)
 		}
 		s.population, s.karma = e.Population, e.Population.Karma
 		s.reserves = s.population.Reserves(s.prices)
+	case *events.DemandGiven:
+		if e.Day == s.Day()+1 {
+			s.announced = events.DemandGiven{Day: e.Day, Changes: e.Changes}
+		}
 	case *events.DayClosed:
 		return s.close(e)
 	case *events.ProposalJudged:
@@ -132,7 +140,7 @@ func (s *State) close(day *events.DayClosed) error {
 func (s *State) endDay(day *events.DayClosed, karma []int32) {
 	closed := *day
 	closed.Decisions = nil
-	s.karma, s.last = karma, &closed
+	s.karma, s.last, s.roads = karma, &closed, s.scenario.On(day.Day, day.Changes...)
 }
 
 // settle returns everyone's Karma after a day's transactions, having checked

@@ -6,8 +6,10 @@
 package designer
 
 import (
+	"bytes"
 	"context"
 	"encoding/json"
+	"runtime"
 	"sync"
 	"time"
 
@@ -15,39 +17,49 @@ import (
 	"github.com/rs/zerolog"
 
 	"karmasim/pkg/events"
+	"karmasim/pkg/pricing"
 	"karmasim/pkg/scenario"
 )
 
-// An engine repeats its request every few seconds until it has the answer. One
-// that has been silent for this long has given up, or died.
-const silence = 20 * time.Second
+const (
+	// An engine repeats its request every few seconds until it has the answer. One
+	// that has been silent for this long has given up, or died.
+	silence = 20 * time.Second
+	// Requests beyond this many are ignored. Their engines repeat them.
+	maxJobs = 10_000
+	// allRuns stands for every run in a subject.
+	allRuns = "*"
+)
 
-// allRuns stands for every run in a subject.
-const allRuns = "*"
+// turns has room for as many reviews as this process works on at once: one for each core.
+var turns = make(chan struct{}, runtime.GOMAXPROCS(0))
 
 type service struct {
 	conn     *nats.Conn
 	logger   zerolog.Logger
-	threads  int
+	propose  proposer
 	onAnswer func()
 	ctx      context.Context
 	working  sync.WaitGroup
 
 	mu   sync.Mutex
-	jobs map[string]*job // by request
+	jobs map[string]*job // by subject, so one for each run
 }
 
 // A job is one review, which may be asked for many times.
 type job struct {
-	forget *time.Timer
-	reply  string // the subject to answer on
-	answer []byte // nil until done
+	request  []byte
+	cancel   context.CancelFunc
+	patience time.Duration // how long after a request its engine may still be waiting
+	forget   *time.Timer
+	reply    string // the subject to answer on
+	answer   []byte // nil until done
 }
 
 // Serve answers the reviews of one run until stop is called.
 // Designers share the work, however many there are.
 func Serve(conn *nats.Conn, logger zerolog.Logger, run string, threads int) (stop func(), err error) {
-	return serve(conn, logger, run, threads, func() {})
+	return serve(conn, logger, run, builtin(threads), func() {})
 }
 
 // Run answers the reviews of all runs until ctx ends or the connection is closed
@@ -55,7 +67,7 @@ func Serve(conn *nats.Conn, logger zerolog.Logger, run string, threads int) (sto
 func Run(ctx context.Context, conn *nats.Conn, logger zerolog.Logger, threads int, onAnswer func()) error {
 	closed := conn.StatusChanged(nats.CLOSED)
 	defer conn.RemoveStatusListener(closed)
-	stop, err := serve(conn, logger, allRuns, threads, onAnswer)
+	stop, err := serve(conn, logger, allRuns, builtin(threads), onAnswer)
 	if err != nil {
 		return err
 	}
@@ -68,9 +80,18 @@ func Run(ctx context.Context, conn *nats.Conn, logger zerolog.Logger, threads in
 	}
 }
 
-func serve(conn *nats.Conn, logger zerolog.Logger, run string, threads int, onAnswer func()) (stop func(), err error) {
+// A proposer answers a review, or gives up when its context ends.
+type proposer func(context.Context, events.Review) (*events.Proposal, error)
+
+func builtin(threads int) proposer {
+	return func(ctx context.Context, r events.Review) (*events.Proposal, error) {
+		return pricing.Propose(ctx, r, threads)
+	}
+}
+
+func serve(conn *nats.Conn, logger zerolog.Logger, run string, propose proposer, onAnswer func()) (stop func(), err error) {
 	ctx, cancel := context.WithCancel(context.Background())
-	s := &service{conn: conn, logger: logger, threads: threads, onAnswer: onAnswer, ctx: ctx, jobs: map[string]*job{}}
+	s := &service{conn: conn, logger: logger, propose: propose, onAnswer: onAnswer, ctx: ctx, jobs: map[string]*job{}}
 	sub, err := conn.QueueSubscribe(events.Review{Run: run}.Subject(scenario.BuiltinDesigner), "designers", s.receive)
 	if err != nil {
 		cancel()
@@ -88,26 +109,47 @@ func serve(conn *nats.Conn, logger zerolog.Logger, run string, threads int, onAn
 func (s *service) receive(m *nats.Msg) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.ctx.Err() != nil {
+	old := s.jobs[m.Subject]
+	if old != nil && bytes.Equal(old.request, m.Data) {
+		old.forget.Reset(old.patience)
+		old.reply = m.Reply
+		s.respond(old)
 		return
 	}
-	key := string(m.Data)
-	if j := s.jobs[key]; j != nil {
-		j.forget.Reset(silence)
-		j.reply = m.Reply
-		s.respond(j)
+	if s.ctx.Err() != nil || old == nil && len(s.jobs) >= maxJobs {
 		return
 	}
+	var review events.Review
+	err := json.Unmarshal(m.Data, &review)
+	if err == nil {
+		err = check(review)
+	}
+	if err != nil {
+		s.logger.Error().Str("subject", m.Subject).Err(err).Msg("cannot answer the review")
+		return
+	}
+	if old != nil { // its run has moved on, so nobody wants its answer
+		old.cancel()
+	}
+	s.start(m, review)
+}
+
+func (s *service) start(m *nats.Msg, review events.Review) {
 	ctx, cancel := context.WithCancel(s.ctx)
-	j := &job{reply: m.Reply, forget: time.AfterFunc(silence, func() {
+	j := &job{request: m.Data, reply: m.Reply, cancel: cancel, patience: silence}
+	if 0 < review.Timeout && review.Timeout < silence.Seconds() {
+		j.patience = time.Duration(review.Timeout * float64(time.Second))
+	}
+	j.forget = time.AfterFunc(j.patience, func() {
 		s.mu.Lock()
 		defer s.mu.Unlock()
-		cancel()
-		delete(s.jobs, key)
-	})}
-	s.jobs[key] = j
+		if cancel(); s.jobs[m.Subject] == j {
+			delete(s.jobs, m.Subject)
+		}
+	})
+	s.jobs[m.Subject] = j
 	s.working.Go(func() {
-		answer, err := s.answer(ctx, m.Data)
+		answer, err := s.answer(ctx, review)
 		if err == nil {
 			s.onAnswer()
 		} else if ctx.Err() == nil {
@@ -120,12 +162,15 @@ func (s *service) receive(m *nats.Msg) {
 	})
 }
 
-func (s *service) answer(ctx context.Context, request []byte) ([]byte, error) {
-	var review events.Review
-	if err := json.Unmarshal(request, &review); err != nil {
-		return nil, err
+// answer waits for a turn, and then works out the answer.
+func (s *service) answer(ctx context.Context, review events.Review) ([]byte, error) {
+	select {
+	case turns <- struct{}{}:
+		defer func() { <-turns }()
+	case <-ctx.Done():
+		return nil, ctx.Err()
 	}
-	proposal, err := propose(ctx, review, s.threads)
+	proposal, err := s.propose(ctx, review)
 	if err != nil {
 		return nil, err
 	}

@@ -73,7 +73,7 @@ func (e *Engine) create(ctx context.Context, started events.RunStarted, days int
 			_ = e.log.Delete(brief, started.Run) // or else the next run of this name replaces it
 			return err
 		}
-		return r.writer.Append(ctx, r.status(events.StatusRunning, ""))
+		return r.markRunning(ctx)
 	})
 }
 
@@ -120,8 +120,16 @@ func (e *Engine) resume(ctx context.Context, info eventlog.Info, days int) (*Run
 		if r.writer, err = e.log.Writer(ctx, run, info.LastEvent); err != nil {
 			return err
 		}
-		return r.writer.Append(ctx, r.status(events.StatusRunning, ""))
+		return r.markRunning(ctx)
 	})
+}
+
+// markRunning logs that this engine has the run. The end of ctx does not cut that
+// short, or the event might be stored with nobody left to log that the run stopped.
+func (r *Run) markRunning(ctx context.Context) error {
+	storing, cancel := r.storingContext(ctx)
+	defer cancel()
+	return r.writer.Append(storing, r.status(events.StatusRunning, ""))
 }
 
 // checkDays reports whether a run with so many days done can go on to a total.

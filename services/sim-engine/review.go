@@ -19,9 +19,12 @@ const (
 	tick     = 100 * time.Millisecond
 )
 
-// review asks the designer for prices and logs what becomes of the answer. The
+// reviewIfDue asks the designer for prices and logs what becomes of the answer. The
 // run waits meanwhile, so that its history does not depend on timing.
-func (r *Run) review(ctx context.Context, out *outbox) error {
+func (r *Run) reviewIfDue(ctx context.Context, out *outbox) error {
+	if !r.state.ReviewDue() {
+		return nil
+	}
 	if err := out.drain(); err != nil {
 		return err
 	}
@@ -36,7 +39,7 @@ func (r *Run) review(ctx context.Context, out *outbox) error {
 	var verdict *events.ProposalJudged
 	switch {
 	case errors.Is(err, nats.ErrTimeout):
-		verdict = &events.ProposalJudged{Day: day, Reason: fmt.Sprintf("no answer within %v", timeout)}
+		verdict = &events.ProposalJudged{Day: day, Cause: review.Cause, Reason: fmt.Sprintf("no answer within %v", timeout)}
 	case err != nil:
 		return err
 	default:

@@ -69,24 +69,30 @@ func (r *Run) Advance(ctx context.Context) error {
 		return nil
 	}
 	if r.Live() && !r.queued { // Serve listens for the runs that it has
-		stop, err := feed.Listen(ctx, r.engine.log, r.engine.logger)
-		if err != nil {
+		if stop, err := feed.Listen(ctx, r.engine.log, r.engine.logger); err == nil {
+			defer stop()
+		} else if ctx.Err() == nil { // a run that is cancelled must still log that it stopped
 			return err
 		}
-		defer stop()
 	}
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
 	defer context.AfterFunc(r.presence.asked, func() { stop(errStopped) })()
-	storing, cancel := context.WithCancel(context.WithoutCancel(ctx))
+	storing, cancel := r.storingContext(ctx)
 	defer cancel()
-	defer context.AfterFunc(ctx, func() { r.awaitGrace(storing); cancel() })()
 
 	err := r.advance(ctx, storing)
 	if errors.Is(err, context.Canceled) && storing.Err() != nil {
 		return fmt.Errorf("run %q: stopped without an answer from NATS; %s", r.Name(), r.whatIsSafe())
 	}
 	return err
+}
+
+// storingContext returns a context for writing to the log, which ends a grace period after ctx.
+func (r *Run) storingContext(ctx context.Context) (context.Context, context.CancelFunc) {
+	storing, cancel := context.WithCancel(context.WithoutCancel(ctx))
+	stop := context.AfterFunc(ctx, func() { r.awaitGrace(storing); cancel() })
+	return storing, func() { stop(); cancel() }
 }
 
 func (r *Run) awaitGrace(storing context.Context) {
@@ -148,12 +154,7 @@ func (r *Run) takeSnapshot(out *outbox) error {
 func (r *Run) simulate(ctx context.Context, out *outbox) error {
 	r.state.Progress = r.WithinDay
 	for r.state.Day() < r.days && ctx.Err() == nil {
-		if r.state.ReviewDue() {
-			if err := r.review(ctx, out); err != nil {
-				return err
-			}
-		}
-		demand, err := r.nextDemand(ctx, out)
+		demand, err := r.prepareDay(ctx, out)
 		if err != nil {
 			return err
 		}
@@ -177,6 +178,22 @@ func (r *Run) simulate(ctx context.Context, out *outbox) error {
 		}
 	}
 	return nil
+}
+
+// prepareDay holds the reviews that are due before the next day, and returns its demand.
+// The first review does not wait for a feed, so that a live twin knows tomorrow's prices today.
+func (r *Run) prepareDay(ctx context.Context, out *outbox) (*events.DemandGiven, error) {
+	if err := r.reviewIfDue(ctx, out); err != nil {
+		return nil, err
+	}
+	demand, err := r.nextDemand(ctx, out)
+	if demand == nil || err != nil {
+		return nil, err
+	}
+	if err := r.state.Apply(demand); err != nil {
+		return nil, err
+	}
+	return demand, r.reviewIfDue(ctx, out)
 }
 
 // demandFor returns what the log says of a day's demand: nil if that is drawn.

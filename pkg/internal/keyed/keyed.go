@@ -12,6 +12,7 @@ const (
 	Travel
 	Urgency
 	Ties
+	Sample
 )
 
 // Draws holds one draw for each user.

@@ -1,0 +1,147 @@
+package pricing
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"karmasim/pkg/events"
+)
+
+// Propose answers a review as the built-in designer does, on so many cores; 0 is
+// all. It looks for the prices with the least sum of gaps over the days to come:
+// first as forecast from the Karma that users hold now, and then where they settle.
+// The gaps in its answer are the means until the next review. The review must be
+// one that an engine could have sent. If ctx ends there is no answer.
+func Propose(ctx context.Context, r events.Review, threads int) (*events.Proposal, error) {
+	r.MaxPrice = cmp.Or(r.MaxPrice, DefaultMaxPrice)
+	if len(r.Karma) == 0 { // the first release's engines say only the mean
+		r.Karma, r.Days = assumedKarma(r), len(r.Travellers)
+	}
+	o := newOutlook(r)
+	before := o.nearGap(ctx, r.Prices, finePoints)
+	p := &events.Proposal{RunID: r.RunID, Day: r.Day, Prices: r.Prices, GapBefore: &before, PredictedGap: &before}
+	if before > r.MinGain && !o.tooRich(ctx) {
+		prices, err := o.search(ctx, threads)
+		if err != nil {
+			return nil, err
+		}
+		if after := o.nearGap(ctx, prices, finePoints); after < before {
+			p.Prices, p.PredictedGap = prices, &after
+		}
+	}
+	if ctx.Err() != nil {
+		return nil, ctx.Err()
+	}
+	return p, nil
+}
+
+// assumedKarma spreads Karma evenly from 0 to twice its mean, for every reserve.
+func assumedKarma(r events.Review) []events.Cohort {
+	quantiles := round(floats.Span(make([]float64, 20), 0, 2), r.KarmaMean, 1<<31-1)
+	if r.Reserves == nil {
+		return []events.Cohort{{Weight: 1, Quantiles: quantiles}}
+	}
+	var cohorts []events.Cohort
+	for _, kind := range r.Reserves {
+		cohorts = append(cohorts, events.Cohort{Reserve: kind.Karma, Weight: kind.Weight, Quantiles: quantiles})
+	}
+	return cohorts
+}
+
+// tooRich reports whether users hold so much Karma that traffic stays selfish
+// until the next review, at the current prices and at the highest allowed.
+func (o *outlook) tooRich(ctx context.Context) bool {
+	r, selfish := o.review, 0.0
+	for day := range r.Days {
+		if day < len(o.demand) {
+			days := (r.Days - day + len(o.demand) - 1) / len(o.demand)
+			selfish += r.Routes.Gap(r.Routes.Selfish(o.demand[day])) * float64(days) / float64(r.Days)
+		}
+	}
+	top := float64(r.MaxPrice)
+	for _, prices := range [][]int{r.Prices, o.admit(balanced(o.roads.economy, top, top))} {
+		if gap := o.nearGap(ctx, prices, roughPoints); max(gap-selfish, selfish-gap) > max(r.MinGain, negligibleGap)/2 {
+			return false
+		}
+	}
+	return true
+}
+
+// negligibleGap is about the error of a rough forecast's gap.
+const negligibleGap = 1e-5
+
+// search returns the best prices that the engine will accept, or else the current ones.
+func (o *outlook) search(ctx context.Context, threads int) ([]int, error) {
+	r := o.review
+	// Below a tenth of what is worth a change, better prices are not worth the run's waiting.
+	target := max(r.MinGain/10, negligibleGap)
+	design := func(on *roads) ([]int, error) {
+		best, err := Steady(ctx, on.economy, Options{MaxPrice: r.MaxPrice, Start: r.Prices, Fixed: on.Prices, Target: target, Threads: threads})
+		return best.Prices, cmp.Or(err, ctx.Err())
+	}
+	known := [][]int{r.Prices}
+	if r.FirstPrices != nil {
+		known = append(known, r.FirstPrices)
+	}
+	var err error
+	if o.next != nil {
+		if i := slices.IndexFunc(known, func(p []int) bool { return o.next.steadyState(ctx, p).Gap <= r.MinGain }); i >= 0 {
+			o.resumed = known[i]
+		} else if o.resumed, err = design(o.next); err != nil {
+			return nil, err
+		}
+	}
+	steady, err := design(o.roads)
+	if err != nil {
+		return nil, err
+	}
+
+	s := &refiner{outlook: o, threads: threads, enough: target * (float64(o.days) + o.steady)}
+	current := s.try(ctx, r.Prices)[0]
+	for _, prices := range append(known, steady) {
+		s.try(ctx, o.admit(scaled(prices, largest(prices))))
+	}
+	s.rescale(ctx, steady)
+	s.refine(ctx, 1)
+	accepted := func(c candidate) bool { return current.near-c.near >= r.MinGain && c.loss < current.loss }
+	if !accepted(s.best(1)) { // its gain comes too late, so let the first days count as much as all others
+		s.refine(ctx, (float64(o.days)+o.steady)/float64(r.Days))
+	}
+	s.tried = append(slices.DeleteFunc(s.tried, func(c candidate) bool { return !accepted(c) }), current)
+	return s.best(1).prices, ctx.Err()
+}
+
+// scaled returns prices in the same proportions, the largest of which is size from 0.
+func scaled(prices []int, size int) []float64 {
+	ideal := make([]float64, len(prices))
+	for j, p := range prices {
+		ideal[j] = float64(p) * float64(size) / float64(max(1, largest(prices)))
+	}
+	return ideal
+}
+
+// free reports whether a proposal sets a route's price. One that is closed, or
+// priced by an incident, keeps its standing price for when the incident is over.
+func (o *outlook) free(route int) bool {
+	_, fixed := o.roads.Prices[route]
+	return !fixed && !o.roads.Network[route].Closed
+}
+
+// admit returns the nearest prices that may be proposed.
+func (o *outlook) admit(ideal []float64) []int {
+	prices, cheapest := round(ideal, 1, o.review.MaxPrice), -1
+	for j := range prices {
+		if !o.free(j) {
+			prices[j] = o.review.Prices[j]
+		} else if cheapest < 0 || prices[j] < prices[cheapest] {
+			cheapest = j
+		}
+	}
+	if slices.Min(prices) > 0 { // a user without Karma must be able to travel
+		prices[cheapest] = 0
+	}
+	return prices
+}

@@ -1,0 +1,99 @@
+package sim
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"karmasim/pkg/events"
+	"karmasim/pkg/scenario"
+)
+
+// Judge decides on a designer's answer to a review, which may be any bytes. It
+// takes the designer's word for the gaps.
+func Judge(r events.Review, answer []byte) *events.ProposalJudged {
+	verdict := &events.ProposalJudged{Day: r.Day, Cause: r.Cause}
+	p, err := readProposal(r, answer)
+	if err != nil {
+		verdict.Reason = fmt.Sprintf("malformed: %.200s", err)
+		return verdict
+	}
+	verdict.Prices, verdict.GapBefore, verdict.PredictedGap = p.Prices, p.GapBefore, p.PredictedGap
+	gain := *p.GapBefore - *p.PredictedGap
+	switch {
+	case p.RunID != r.RunID:
+		verdict.Reason = "stale: its run_id is not this run's"
+	case p.Day != r.Day:
+		verdict.Reason = fmt.Sprintf("stale: it answers day %d", p.Day)
+	case slices.Equal(p.Prices, r.Prices):
+		verdict.Reason = "no change: the designer keeps the prices"
+	case !withinBound(p.Prices, r):
+		verdict.Reason = fmt.Sprintf("invalid: a new price is further from 0 than max_price, %d", r.MaxPrice)
+	case gain < r.MinGain:
+		verdict.Reason = fmt.Sprintf("gains %.3g, less than min_gain %g", gain, r.MinGain)
+	default:
+		verdict.Accepted, verdict.Reason = true, fmt.Sprintf("gains %.3g, at least min_gain %g", gain, r.MinGain)
+	}
+	return verdict
+}
+
+func withinBound(prices []int, r events.Review) bool {
+	for j, p := range prices {
+		if p != r.Prices[j] && max(p, -p) > r.MaxPrice {
+			return false
+		}
+	}
+	return true
+}
+
+func readProposal(r events.Review, answer []byte) (events.Proposal, error) {
+	var read struct {
+		events.Proposal
+		Prices []*int `json:"prices"` // a null among plain integers would pass for 0
+		Day    *int   `json:"day"`
+	}
+	err := json.Unmarshal(answer, &read)
+	p := read.Proposal
+	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
+		return p, fmt.Errorf("%s cannot be a JSON %s", cmp.Or(strings.TrimPrefix(wrong.Field, "Proposal."), "the answer"), wrong.Value)
+	}
+	if err != nil {
+		return p, fmt.Errorf("not JSON: %w", err)
+	}
+	if p.RunID == "" || read.Day == nil || p.GapBefore == nil || p.PredictedGap == nil || slices.Contains(read.Prices, nil) {
+		return p, errors.New("give run_id, day, prices, gap_before and predicted_gap")
+	}
+	if *p.GapBefore < 0 || *p.PredictedGap < 0 {
+		return p, errors.New("a gap is never negative")
+	}
+	p.Day = *read.Day
+	for _, price := range read.Prices {
+		p.Prices = append(p.Prices, *price)
+	}
+	return p, scenario.CheckPrices(p.Prices, len(r.Prices))
+}
+
+func (s *State) conclude(e *events.ProposalJudged) error {
+	if e.Day != s.Day() {
+		return fmt.Errorf("the review of day %d cannot follow day %d", e.Day, s.Day())
+	}
+	if e.Accepted {
+		if err := scenario.CheckPrices(e.Prices, len(s.prices)); err != nil {
+			return fmt.Errorf("the review of day %d: %w", e.Day, err)
+		}
+		s.reprice(e.Prices)
+	}
+	s.priced = e.Day + 1
+	if e.Cause == events.CauseFeed {
+		s.pricedForFeed = e.Day + 1
+	}
+	return nil
+}
+
+// reprice sets the standing prices, and the reserves that follow them.
+func (s *State) reprice(prices []int) {
+	s.prices, s.reserves = prices, s.population.Reserves(prices)
+}
