@@ -121,3 +121,15 @@ func BenchmarkReadTrips(b *testing.B) {
 	}
 	b.ReportMetric(float64(len(rows)*b.N)/b.Elapsed().Seconds(), "rows/s")
 }
+
+func TestIgnoredColumnsAreNamed(t *testing.T) {
+	for header, want := range map[string]string{"User,karma,Reserve,": "", "user,karma,income,zone": `ignoring the columns "income", "zone"`} {
+		note := ""
+		if _, err := (Reader{Note: func(text string) { note += text }}).Population(save(t, header+"\n1,2,3,\n")); err != nil {
+			t.Fatal(err)
+		}
+		if !strings.Contains(note, want) || (note == "") != (want == "") {
+			t.Errorf("%s: noted %q, want %q", header, note, want)
+		}
+	}
+}

@@ -23,12 +23,16 @@ const maxLabel = 200 // bytes
 // A user is any unique label of up to 200 bytes. If the labels are exactly the
 // integers 1 to N, users are put in that order and Labels is nil; otherwise they
 // keep the file's order. Reserve is nil without its column, and Rank always is.
-func ReadPopulation(path string) (agents.Population, error) {
+func ReadPopulation(path string) (agents.Population, error) { return Reader{}.Population(path) }
+
+// Population is like [ReadPopulation], and notes the columns that it ignores.
+func (r Reader) Population(path string) (agents.Population, error) {
 	t, err := table.Find(path, "user", "karma")
 	if err != nil {
 		return agents.Population{}, err
 	}
 	defer func() { _ = t.Close() }()
+	r.noteOthers(path, t, "user", "karma", "reserve")
 	p, err := readUsers(t)
 	if err != nil {
 		return agents.Population{}, err

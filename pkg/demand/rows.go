@@ -2,10 +2,36 @@ package demand
 
 import (
 	"errors"
+	"fmt"
 	"io"
+	"slices"
+	"strings"
 
 	"karmasim/pkg/internal/table"
+	"karmasim/pkg/internal/text"
 )
+
+// A Reader reads files of users and of trips.
+type Reader struct {
+	Note func(string) // if not nil, is told which of a file's columns are ignored
+}
+
+// noteOthers names the columns that are not among those used.
+func (r Reader) noteOthers(path string, t *table.Table, used ...string) {
+	const most = 20
+	var others []string
+	for _, name := range t.Header.Cells {
+		if name != "" && !slices.Contains(used, strings.ToLower(name)) {
+			others = append(others, text.Quote(name))
+		}
+	}
+	if len(others) > most {
+		others = append(others[:most], fmt.Sprintf("and %d more", len(others)-most))
+	}
+	if others != nil && r.Note != nil {
+		r.Note(fmt.Sprintf("%s: ignoring the columns %s; only %s are read", path, strings.Join(others, ", "), strings.Join(used, ", ")))
+	}
+}
 
 // indexes returns the position of each named column, or -1 where there is none.
 func indexes(t *table.Table, names ...string) ([]int, error) {

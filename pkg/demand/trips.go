@@ -19,11 +19,17 @@ const maxTrips = 100_000_000
 // d−1 of the result is day d. The largest day sets the length, and a day without
 // rows is empty.
 func ReadTrips(path string, users int, labels []string) ([]agents.Trips, error) {
+	return Reader{}.Trips(path, users, labels)
+}
+
+// Trips is like [ReadTrips], and notes the columns that it ignores.
+func (r Reader) Trips(path string, users int, labels []string) ([]agents.Trips, error) {
 	t, err := table.Find(path, "day", "user", "urgency")
 	if err != nil {
 		return nil, err
 	}
 	defer func() { _ = t.Close() }()
+	r.noteOthers(path, t, "day", "user", "urgency")
 	rows, err := readTripRows(t, users, labels)
 	if err != nil {
 		return nil, err

@@ -29,6 +29,10 @@ type Request struct {
 	// Whether the user asked for the scenario's users and days themselves, so
 	// that a file which says otherwise is an error and not an override.
 	UsersFixed, DaysFixed bool
+	// Whether the user stated the scenario's urgency. Otherwise a file of trips replaces the default.
+	UrgencyFixed bool
+
+	Logger zerolog.Logger // is told what the files leave unused or contradict; the zero value is silent
 }
 
 // A Setup is all that a new run's log starts with.
@@ -103,8 +107,12 @@ func (s *Setup) Price(ctx context.Context, logger zerolog.Logger, o pricing.Opti
 	return err
 }
 
+func (r Request) reader() demand.Reader {
+	return demand.Reader{Note: func(text string) { r.Logger.Warn().Msg(text) }}
+}
+
 func (s *Setup) readPopulation(r Request) (err error) {
-	if s.population, err = demand.ReadPopulation(r.Population); err != nil {
+	if s.population, err = r.reader().Population(r.Population); err != nil {
 		return err
 	}
 	users := len(s.population.Karma)
@@ -116,7 +124,7 @@ func (s *Setup) readPopulation(r Request) (err error) {
 }
 
 func (s *Setup) readTrips(r Request) error {
-	days, err := demand.ReadTrips(r.Trips, s.Scenario.Population.Users, s.population.Labels)
+	days, err := r.reader().Trips(r.Trips, s.Scenario.Population.Users, s.population.Labels)
 	if err != nil {
 		return err
 	}
@@ -124,6 +132,7 @@ func (s *Setup) readTrips(r Request) error {
 	for i := range days {
 		s.demand = append(s.demand, &events.DemandGiven{Day: i + 1, Source: s.source, Travellers: len(days[i].Users), Trips: &days[i]})
 	}
+	s.planUrgency(r, days)
 	return s.fitDays(r, r.Trips)
 }
 
