@@ -3,6 +3,7 @@ package scenario
 import (
 	"errors"
 	"fmt"
+	"os"
 	"reflect"
 	"slices"
 	"strconv"
@@ -30,6 +31,28 @@ func (s Scenario) With(settings ...string) (Scenario, error) {
 		}
 	}
 	return build(doc)
+}
+
+// States reports whether the scenario file at path, or one of the settings, gives a value
+// to a key or to a key beneath it. It tells a default from the same value written out.
+// Path may be "" for no file, and a file that cannot be read states nothing.
+func States(key, path string, settings ...string) bool {
+	doc := map[string]any{}
+	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() { // a pipe cannot be read again
+		raw, _ := readFile(path)
+		if _, parsed, _ := parseTOML("scenario", path, raw); parsed != nil {
+			doc = parsed
+		}
+	}
+	for _, setting := range settings {
+		_ = apply(doc, setting) // With reports a fault
+	}
+	var value any = doc
+	for name := range strings.SplitSeq(key, ".") {
+		t, _ := value.(map[string]any)
+		value = t[name]
+	}
+	return value != nil
 }
 
 // encode is the inverse of decode.

@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -89,6 +90,7 @@ func checkKeys(base Scenario, fixed []choice, grid [][]choice) error {
 	seen := map[string]choice{}
 	for i, c := range all {
 		full, err := fullKey(base, c.key)
+		full = strings.TrimSuffix(full, "_share") // capacity and capacity_share replace each other
 		if other, twice := seen[full]; err == nil && twice && i >= len(fixed) {
 			err = fmt.Errorf("the grid varies this key, and %q sets it too; keep one of them", other.setting)
 		}
@@ -123,6 +125,9 @@ func (s *Study) expand(base Scenario, fixed []choice, grid [][]choice) error {
 		}
 		cell := Cell{Settings: map[string]json.RawMessage{}, Scenario: sc}
 		for _, c := range varied {
+			if !c.holdsIn(base, sc) {
+				return c.blame(fmt.Errorf("%s would label cell %d, but another key overrides it there; keep one of the two, or put the wider key first", c.setting, len(s.Cells)+1))
+			}
 			if cell.Settings[c.key], err = json.Marshal(c.value); err != nil {
 				return c.blame(err)
 			}
@@ -130,6 +135,33 @@ func (s *Study) expand(base Scenario, fixed []choice, grid [][]choice) error {
 		s.Cells = append(s.Cells, cell)
 	}
 	return nil
+}
+
+// holdsIn reports whether every part of a choice is in force in a cell's scenario.
+func (c choice) holdsIn(base, sc Scenario) bool {
+	key, _ := fullKey(base, c.key) // checkKeys has reported any fault
+	if key == "prices" {
+		chosen, _ := sc.withPriceChoice(c.value)
+		return slices.Equal(chosen.Prices(), sc.Prices()) || c.value == "design"
+	}
+	again, err := sc.With(parts(key, c.value)...)
+	return err == nil && reflect.DeepEqual(again, sc)
+}
+
+// parts splits a table, or a list of tables, into a setting for each of its values.
+func parts(key string, value any) (settings []string) {
+	t, isTable := value.(map[string]any)
+	if list, _ := value.([]any); len(list) > 0 && reflect.TypeOf(list[0]) == reflect.TypeOf(t) {
+		for i, item := range list {
+			settings = append(settings, parts(join(key, i+1), item)...)
+		}
+	} else if !isTable {
+		return []string{newChoice(key, value, "").setting}
+	}
+	for name, inner := range t {
+		settings = append(settings, parts(join(key, name), inner)...)
+	}
+	return settings
 }
 
 // culprit returns the last choice without which an error would not be the same.

@@ -99,12 +99,30 @@ func TestAStudysFaultsNameTheirLine(t *testing.T) {
 		head + "[grid]\nstay_home = [nan]":     ":3: population.stay_home",
 		head + "[set]\ndays = 0\nusers = 50\n": ":3: days = 0",
 
-		head + "[grid]\nhorizon = [\n4,\n-1,\n]\nstay_home = [0.1]":   ":5: population.horizon = -1",
-		head + "[set]\nhorizon = 1\n[grid]\npopulation.horizon = [2]": `:5: "population.horizon": the grid varies this key`,
-		"replications = 5001\n[grid]\nhorizon = [1, 2]":               ":3: \"horizon\" brings the study to 10002 runs",
+		head + "[grid]\nhorizon = [\n4,\n-1,\n]\nstay_home = [0.1]":                               ":5: population.horizon = -1",
+		head + "[set]\nhorizon = 1\n[grid]\npopulation.horizon = [2]":                             `:5: "population.horizon": the grid varies this key`,
+		head + "[grid]\nroutes.1.capacity = [10, 20]\nroutes.route-1.capacity_share = [0.1, 0.2]": `:4: "routes.route-1.capacity_share": the grid varies this key`,
+		head + "[grid]\n'urgency.max' = [3, 4]\nurgency = [{min = 1}]":                            ":3: urgency.max=3 would label cell 1",
+		head + "[grid]\nurgency = [{max = 3}, {max = 4}]\n'urgency.max' = [3, 5]":                 "would label cell 2",
+		head + "[set]\nsd = 1\n[grid]\n'urgency.max' = [3]\ndistribution = ['lognormal']":         ":5: urgency.max=3 would label cell 1",
+		head + "[grid]\nprices = ['none']\nroutes.1.price = [0, 5]":                               "would label cell 2",
+		"replications = 5001\n[grid]\nhorizon = [1, 2]":                                           ":3: \"horizon\" brings the study to 10002 runs",
 	} {
 		if _, err := loadStudy(t, content); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %s", content, err, want)
+		}
+	}
+}
+
+func TestAGridMayRefineAWiderKey(t *testing.T) {
+	for _, grid := range []string{
+		"urgency = [{distribution = 'lognormal', sd = 1}, {distribution = 'lognormal', sd = 0}]\nmean = [1, 2]",
+		"changes = [[], [{day = 3, route = 1, closed = true}]]\nprices = ['none', 'design']",
+		"routes.route-1.name = ['a', 'b']\nroutes.2.capacity = [10, 20]",
+		"reserve = ['prices', 5]\ninitial_karma = [{min = 0, max = 1}, {min = 0, max = 9}]",
+	} {
+		if s, err := loadStudy(t, "replications = 1\n[grid]\n"+grid); err != nil || len(s.Cells) != 4 {
+			t.Errorf("%s: %v", grid, err)
 		}
 	}
 }

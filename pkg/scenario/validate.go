@@ -18,6 +18,7 @@ const (
 	maxHorizon   = 365
 	maxValues    = 256
 	maxRouteName = 100
+	maxUnit      = 20
 
 	// Within these bounds a route's cost stays below 1e300, even with all users on it.
 	tiny     = 1e-9
@@ -40,6 +41,9 @@ func (s Scenario) Validate() error {
 		if start, err := time.Parse(time.DateOnly, s.StartDate); err != nil || start.Year() < 1 || start.Year() > 9000 {
 			c.fail("start_date", s.StartDate, "use a date of the years 1 to 9000, written as 2025-01-31")
 		}
+	}
+	if utf8.RuneCountInString(s.TimeUnit) > maxUnit || !utf8.ValidString(s.TimeUnit) || strings.ContainsFunc(s.TimeUnit, unicode.IsControl) {
+		c.fail("time_unit", s.TimeUnit, `use up to %d characters on one line, such as "minutes"`, maxUnit)
 	}
 	c.population("population", s.Population)
 	c.routes(s.Routes)
