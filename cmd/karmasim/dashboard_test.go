@@ -85,6 +85,13 @@ func TestTheDashboardsPagesAndAPI(t *testing.T) {
 	s.awaitRest("b")
 	s.awaitRest("totals")
 
+	s.expect(200, "GET", "/api/runs/b?days=50-58", "", `"first_day":50,"last_day":58,"settled":false,"felt_change":`, "On days 50–58, the felt discomfort", "after the fork, new prices")
+	s.expect(200, "GET", "/runs/b?days=56-", "", `value="56-"`, "Not settled on days 56–60")
+	s.expect(200, "GET", "/compare?run=a&run=b&days=50-58", "", "average across a change")
+	s.expect(400, "GET", "/api/runs/b?days=61-", "", "the run has 60 days")
+	s.expect(400, "GET", "/api/runs/b?days=x", "", "as in 130-170")
+	s.expect(404, "GET", "/api/figures/karma.svg?run=totals", "", "no Karma was spent")
+
 	// Each choice, repeated from what the API shows, leaves the regret that the engine found.
 	worst := map[int]float64{}
 	for user := 1; user <= 60; user++ {
@@ -244,7 +251,7 @@ func TestWithoutPostgresTheDashboardShowsTheLog(t *testing.T) {
 	s := newShell(t).monitor([]string{"KARMASIM_PG_BIN=" + t.TempDir()}, "serve").site()
 	s.expect(201, "POST", "/api/runs", `{"users":20,"days":2}`)
 	s.awaitRest("paper")
-	s.expect(200, "GET", "/runs/paper", "", "Cost above the optimum", "need Postgres")
+	s.expect(200, "GET", "/runs/paper", "", "Cost gap", "need Postgres")
 	s.expect(200, "GET", "/", "", "/runs/paper", "need Postgres")
 	s.expect(501, "GET", "/runs/paper/users/1", "", "There is no Postgres")
 }
@@ -265,7 +272,7 @@ func TestPagesSayWhatPostgresLacks(t *testing.T) {
 	s.expect(503, "GET", "/runs/paper/users/1", "", "Not recorded yet", "data-live")
 
 	servertest.Must(t, stop())
-	s.expect(200, "GET", "/runs/paper", "", "Cost above the optimum", "Postgres does not answer", "data-live")
+	s.expect(200, "GET", "/runs/paper", "", "Cost gap", "Postgres does not answer", "data-live")
 	s.expect(200, "GET", "/", "", "/runs/paper", "Postgres does not answer")
 	s.expect(503, "GET", "/runs/paper/users/1", "", "Postgres is away")
 	s.expect(503, "GET", "/api/figures/gap.svg?run=paper", "", "Postgres does not answer")

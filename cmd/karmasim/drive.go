@@ -24,9 +24,11 @@ type driving struct {
 	threads threadCount
 	detach  bool
 	listen  listening
+	span    summary.Span
 }
 
 func (d *driving) declare(cmd *cobra.Command) {
+	declareSummaryDays(cmd, &d.span)
 	d.threads.declare(cmd)
 	cmd.Flags().BoolVar(&d.detach, "detach", false, "queue the run for the engines, and return at once")
 	d.listen.declareAddress(cmd.Flags())
@@ -42,6 +44,9 @@ func (a *app) drive(cmd *cobra.Command, how driving, open func(*engine.Engine) (
 	ctx := cmd.Context()
 	if how.detach && how.listen.address != "" {
 		return errors.New("--listen cannot go with --detach, which returns at once: give it to serve or engine")
+	}
+	if how.detach && how.span.First > 0 {
+		return errors.New(`--summary-days cannot go with --detach, which returns at once: give it to "karmasim summary" later`)
 	}
 	server, err := how.listen.open()
 	if err != nil {
@@ -101,7 +106,7 @@ func (a *app) drive(cmd *cobra.Command, how driving, open func(*engine.Engine) (
 		})
 	}
 
-	run.OnDay = func(day *events.DayClosed) { a.stderr.progress(day.Day, total, "days, gap "+phrase.Percent(day.Gap)) }
+	run.OnDay = func(day *events.DayClosed) { a.stderr.progress(day.Day, total, "days, cost gap "+phrase.Gap(day.Gap)) }
 	err = run.Advance(ctx)
 	a.stderr.endProgress()
 	if err != nil {
@@ -115,14 +120,7 @@ func (a *app) drive(cmd *cobra.Command, how driving, open func(*engine.Engine) (
 			return err
 		}
 	}
-	s, err := summary.Read(ctx, log, run.Name())
-	if err != nil {
-		return err
-	}
-	if a.json {
-		return printJSON(s)
-	}
-	return printSummary(s, a.invocation(cmd))
+	return a.printSummary(cmd, log, run.Name(), how.span)
 }
 
 // recordRest waits until a finished run can be queried.

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 
@@ -34,7 +35,10 @@ func (a *app) forkCommand() *cobra.Command {
 				if err := a.CheckFree(ctx, name); err != nil {
 					return nil, err
 				}
-				return e.Fork(ctx, args[0], day, name, changes.apply)
+				return e.Fork(ctx, args[0], day, name, func(sc scenario.Scenario) (scenario.Scenario, error) {
+					sc, err := changes.apply(sc)
+					return sc, cmp.Or(err, checkSummaryDays(how.span, sc.Days))
+				})
 			})
 		},
 	}

@@ -5,11 +5,20 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"regexp"
 
 	"github.com/spf13/cobra"
 
 	"karmasim/pkg/scenario"
 )
+
+// starter returns the paper's study with so little first Karma that it settles within weeks.
+func starter() string {
+	return regexp.MustCompile(`(?m)^# Karma on day 1.*\n.*`).ReplaceAllLiteralString(scenario.Template(),
+		`# Karma on day 1. A few times the top price lets a run settle within weeks. The default, 25 to
+# 50 times the top price as in the paper, takes 100 days or more to spend.
+initial_karma = { min = 0, max = 200 }`)
+}
 
 func (a *app) initCommand() *cobra.Command {
 	return &cobra.Command{
@@ -19,7 +28,7 @@ func (a *app) initCommand() *cobra.Command {
 		RunE: func(cmd *cobra.Command, args []string) error {
 			path := append(args, "scenario.toml")[0]
 			if path == "-" {
-				_, err := fmt.Print(scenario.Template())
+				_, err := fmt.Print(starter())
 				return err
 			}
 			f, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o644)
@@ -29,7 +38,7 @@ func (a *app) initCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			_, err = f.WriteString(scenario.Template())
+			_, err = f.WriteString(starter())
 			if err := errors.Join(err, f.Close()); err != nil {
 				return err
 			}

@@ -11,6 +11,9 @@ import (
 	"karmasim/internal/tabular"
 )
 
+// lineWidth is what tables and summaries are fitted to.
+const lineWidth = 80
+
 func printJSON(value any) error {
 	out := json.NewEncoder(os.Stdout)
 	out.SetIndent("", "  ")
@@ -29,13 +32,29 @@ func (a *app) table(columns []tabular.Column) tabular.Writer {
 	}
 }
 
+// fittedTable is like table, but keeps within lineWidth on a terminal.
+func (a *app) fittedTable(columns []tabular.Column) tabular.Writer {
+	if a.json || !isTerminal(os.Stdout) {
+		return a.table(columns)
+	}
+	return tabular.NewFitted(os.Stdout, columns, lineWidth)
+}
+
+// printWrapped prints a text within lineWidth, with a label in the margin of its first line.
+func printWrapped(label, text string) {
+	for _, line := range tabular.Wrap(text, lineWidth-len(label)) {
+		fmt.Println(label + line)
+		label = strings.Repeat(" ", len(label))
+	}
+}
+
 // printAligned prints a small table for people: a column of names, then columns of numbers.
 func printAligned(header []string, rows [][]string) error {
 	columns := []tabular.Column{{Name: header[0]}}
 	for _, name := range header[1:] {
 		columns = append(columns, tabular.Column{Name: name, Kind: tabular.Number})
 	}
-	return writeRows(tabular.NewAligned(os.Stdout, columns), rows)
+	return writeRows(tabular.NewFitted(os.Stdout, columns, lineWidth), rows)
 }
 
 func writeRows(w tabular.Writer, rows [][]string) error {
@@ -46,8 +65,6 @@ func writeRows(w tabular.Writer, rows [][]string) error {
 	}
 	return w.Flush()
 }
-
-func share(fraction float64) string { return fmt.Sprintf("%.2f%%", 100*fraction) }
 
 // invocation returns how to call this program again on the same data, for hints.
 // It leaves out servers' URLs, which can hold passwords.

@@ -42,6 +42,8 @@ func (a *app) reportCommand() *cobra.Command {
 				return fmt.Errorf("--out %q: --format %s needs a folder", out, format)
 			case given("user") && (options.User < 1 || len(args) == 0):
 				return fmt.Errorf("--user %d: give a run, and a user's number from 1", options.User)
+			case given("summary-days") && (len(args) == 0 || format != "html"):
+				return errors.New("--summary-days is for the findings of runs: name a run, and leave --format at html")
 			case given("width") && format == "html":
 				return errors.New("--width is for image files: add --format svg, png or pdf")
 			case width < figure.MinWidth || width > figure.MaxWidth:
@@ -77,6 +79,7 @@ func (a *app) reportCommand() *cobra.Command {
 	flags.StringVar(&format, "format", "html", "html for one page; svg, png or pdf for a file per figure")
 	flags.IntVar(&options.User, "user", 0, "add the Karma and choices of the user with this `number`")
 	flags.StringVar(&options.Study, "study", "", "add the results of the study with this `name`")
+	declareSummaryDays(cmd, &options.Days)
 	flags.IntVar(&width, "width", 900, "the images' width in `pixels`")
 	return cmd
 }

@@ -30,7 +30,7 @@ func TestReport(t *testing.T) {
 
 	s.run("report", "a", "b", "--user", "7")
 	page := read()
-	for _, want := range []string{first.Digest, phrase.Percent(first.Gap) + " more than the optimum", "&lt;script&gt;alert(1)", "The runs compared", "--detail days", "stay_home"} {
+	for _, want := range []string{first.Digest, phrase.Gap(first.Gap) + " above the optimum", "Not settled on days 1–5", "&lt;script&gt;alert(1)", "The runs compared", "--detail days", "stay_home"} {
 		if !strings.Contains(page, want) {
 			t.Errorf("the page lacks %q", want)
 		}
@@ -56,6 +56,7 @@ func TestReport(t *testing.T) {
 	for args, want := range map[string]string{
 		"":                          "name a run",
 		"a absent":                  `no such run: "absent"`,
+		"a --summary-days 6-":       "the run has 5 days",
 		"a a":                       "named twice",
 		"b --user 31":               "users 1 to 30",
 		"a --user 0":                "from 1",

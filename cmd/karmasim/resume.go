@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 
 	"github.com/spf13/cobra"
@@ -22,8 +23,14 @@ func (a *app) resumeCommand() *cobra.Command {
 			if cmd.Flags().Changed("days") && days < 1 {
 				return errors.New("--days is the new total of days: use 1 or more")
 			}
-			if _, err := a.LogOf(cmd.Context(), args[0]); err != nil {
+			log, err := a.LogOf(cmd.Context(), args[0])
+			if err != nil {
 				return err
+			}
+			if info, err := log.Info(cmd.Context(), args[0]); err == nil { // resuming reports any fault
+				if err := checkSummaryDays(how.span, cmp.Or(days, info.Status.Days)); err != nil {
+					return err
+				}
 			}
 			return a.drive(cmd, how, func(e *engine.Engine) (*engine.Run, error) { return e.Resume(cmd.Context(), args[0], days) })
 		},

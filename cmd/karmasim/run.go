@@ -36,7 +36,11 @@ func (a *app) runCommand() *cobra.Command {
 				request.Scenario.Name = name
 			}
 			request.UsersFixed, request.DaysFixed = changes.gives("users"), changes.gives("days")
+			request.UrgencyFixed, request.Logger = scenario.States("population.urgency", append(args, "")[0], changes.set...), a.Logger
 			setup, err := engine.Prepare(request)
+			if err == nil {
+				err = checkSummaryDays(how.span, setup.Scenario.Days)
+			}
 			if err != nil {
 				return err
 			}

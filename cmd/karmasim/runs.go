@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"context"
 	"fmt"
 	"os"
@@ -20,6 +21,26 @@ var runColumns = []tabular.Column{
 	{Name: "log_bytes", Kind: tabular.Number}, {Name: "sql_bytes", Kind: tabular.Number},
 }
 
+var briefRunColumns = []tabular.Column{
+	{Name: "run"}, {Name: "status"}, {Name: "users", Kind: tabular.Number}, {Name: "days", Kind: tabular.Number},
+	{Name: "created"}, {Name: "log", Kind: tabular.Number}, {Name: "sql", Kind: tabular.Number},
+}
+
+// briefRuns joins rows of runColumns into briefRunColumns, which fit a terminal.
+type briefRuns struct{ tabular.Writer }
+
+func (b briefRuns) Write(row [][]byte) error {
+	run, done, days, parent, forkedAt, created := row[0], row[3], row[4], row[5], row[6], row[7]
+	if parent != nil {
+		run = fmt.Appendf(nil, "%s (%s after day %s)", run, parent, forkedAt)
+	}
+	if !bytes.Equal(done, days) {
+		days = fmt.Appendf(nil, "%s/%s", done, days)
+	}
+	date, _, _ := bytes.Cut(created, []byte("T"))
+	return b.Writer.Write([][]byte{run, row[1], row[2], days, date, row[8], row[9]})
+}
+
 func (a *app) runsCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "runs",
@@ -36,6 +57,9 @@ func (a *app) runsCommand() *cobra.Command {
 				return err
 			}
 			out := a.table(runColumns)
+			if forPeople {
+				out = briefRuns{a.fittedTable(briefRunColumns)}
+			}
 			for _, run := range runs {
 				if run.Problem != nil && run.Status != catalog.StatusIncomplete {
 					a.Logger.Warn().Msg(run.Problem.Error())

@@ -76,6 +76,12 @@ func TestTheExampleStudyPrintsItsView(t *testing.T) {
 	if rows := agree("more", s.wait(again)); rows[0]["replications"] != 3.0 || strings.Contains(again.stderr.String(), "designing") {
 		t.Errorf("three replications: %v\n%s", rows, &again.stderr)
 	}
+	if got := s.value(`select string_agg((karma_gini_mean is null)::text, ' ' order by cell), count(felt_change_high) from studies where study = 'more'`); got != "false true,2" {
+		t.Errorf("want a Karma Gini in the priced cell only, and felt_change in both: %s", got)
+	}
+	if !strings.Contains(again.stderr.String(), "Cells that have not settled: 1. ") {
+		t.Errorf("four days are not reported as unsettled: %s", &again.stderr)
+	}
 }
 
 func TestAStudyOverTwoEnginesOneKilledGivesTheTableOfOne(t *testing.T) {

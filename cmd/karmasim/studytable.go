@@ -7,20 +7,25 @@ import (
 	"math"
 	"os"
 	"strconv"
+	"strings"
 
 	"karmasim/internal/eventlog"
 	"karmasim/internal/phrase"
 	"karmasim/internal/study"
+	"karmasim/internal/summary"
 	"karmasim/internal/tabular"
 	"karmasim/pkg/scenario"
 )
 
 // cellColumns and cellValues start a table's rows. JSON has the settings in one
-// object, as the views do; the other forms have a column for each.
+// object, as the views do; a terminal has them in one column, and CSV a column for each.
 func (a *app) cellColumns(plan *scenario.Study) []tabular.Column {
 	columns := []tabular.Column{{Name: "study"}, {Name: "cell", Kind: tabular.Number}}
 	if a.json {
 		return append(columns, tabular.Column{Name: "settings", Kind: tabular.JSON})
+	}
+	if isTerminal(os.Stdout) {
+		return []tabular.Column{columns[1], {Name: "settings"}}
 	}
 	for _, key := range plan.Keys {
 		kind := tabular.Number
@@ -40,16 +45,20 @@ func (a *app) cellValues(plan *scenario.Study, cell int) [][]byte {
 		object, _ := json.Marshal(settings) // its values are JSON already
 		return append(row, object)
 	}
+	var named []string
 	for _, key := range plan.Keys {
 		text := string(settings[key])
 		_ = json.Unmarshal(settings[key], &text) // takes the quotes off text, and leaves the rest
-		row = append(row, []byte(text))
+		row, named = append(row, []byte(text)), append(named, key+"="+text)
+	}
+	if isTerminal(os.Stdout) {
+		return [][]byte{row[1], []byte(strings.Join(named, " "))}
 	}
 	return row
 }
 
 func (a *app) printPlan(plan *scenario.Study) error {
-	out := a.table(append(a.cellColumns(plan),
+	out := a.fittedTable(append(a.cellColumns(plan),
 		tabular.Column{Name: "replication", Kind: tabular.Number}, tabular.Column{Name: "seed", Kind: tabular.Number}, tabular.Column{Name: "run"}))
 	for cell := 1; cell <= len(plan.Cells); cell++ {
 		for r := 1; r <= plan.Replications; r++ {
@@ -67,22 +76,31 @@ func (a *app) printStudy(ctx context.Context, log *eventlog.Log, plan *scenario.
 	if err != nil {
 		return err
 	}
-	suffixes, format := []string{"_mean", "_low", "_high"}, exactEstimate
+	var firsts []summary.Summary
+	for _, row := range rows {
+		firsts = append(firsts, row.First)
+	}
 	if !a.json && isTerminal(os.Stdout) {
-		suffixes, format = []string{""}, briefEstimate
-		defer fmt.Println("\nMeans over the replications, ± half the width of their 95% interval.")
+		return a.printBriefStudy(plan, rows, summary.Cautions(firsts))
+	}
+	for _, caution := range summary.Cautions(firsts) {
+		a.Logger.Warn().Msg(caution)
 	}
 	columns := append(a.cellColumns(plan), tabular.Column{Name: "replications", Kind: tabular.Number})
 	for _, measure := range study.Measures {
-		for _, suffix := range suffixes {
+		for _, suffix := range []string{"_mean", "_low", "_high"} {
 			columns = append(columns, tabular.Column{Name: measure + suffix, Kind: tabular.Number})
 		}
 	}
 	out := a.table(columns)
 	for i, row := range rows {
 		values := append(a.cellValues(plan, i+1), []byte(strconv.Itoa(row.Replications)))
-		for k, estimate := range row.Estimates {
-			values = append(values, format(study.Measures[k], estimate)...)
+		for _, e := range row.Estimates {
+			for _, x := range []float64{e.Mean, e.Low, e.High} {
+				if values = append(values, nil); !math.IsNaN(x) {
+					values[len(values)-1] = strconv.AppendFloat(nil, x, 'g', -1, 64)
+				}
+			}
 		}
 		if err := out.Write(values); err != nil {
 			return err
@@ -91,26 +109,43 @@ func (a *app) printStudy(ctx context.Context, log *eventlog.Log, plan *scenario.
 	return out.Flush()
 }
 
-func exactEstimate(_ string, e study.Estimate) [][]byte {
-	values := make([][]byte, 3)
-	for i, x := range []float64{e.Mean, e.Low, e.High} {
-		if !math.IsNaN(x) {
-			values[i] = strconv.AppendFloat(nil, x, 'g', -1, 64)
+// printBriefStudy prints the main measures for people.
+func (a *app) printBriefStudy(plan *scenario.Study, rows []study.Row, cautions []string) error {
+	columns := a.cellColumns(plan)
+	for _, name := range []string{"runs", "felt discomfort", "cost gap", "Karma Gini"} {
+		columns = append(columns, tabular.Column{Name: name, Kind: tabular.Number})
+	}
+	out := a.fittedTable(columns)
+	for i, row := range rows {
+		gini := "–"
+		if mean := row.Estimates[study.KarmaGini].Mean; !math.IsNaN(mean) {
+			gini = fmt.Sprintf("%.2f", mean)
+		}
+		values := tabular.Strings(strconv.Itoa(row.Replications),
+			briefEstimate(row.Estimates[study.FeltChange], phrase.Change), briefEstimate(row.Estimates[study.Gap], phrase.Gap), gini)
+		if err := out.Write(append(a.cellValues(plan, i+1), values...)); err != nil {
+			return err
 		}
 	}
-	return values
+	if err := out.Flush(); err != nil {
+		return err
+	}
+	for _, text := range append([]string{"Means over each run's last 50 days, ± half the width of their 95% interval."}, cautions...) {
+		fmt.Println()
+		printWrapped("", text)
+	}
+	return nil
 }
 
-func briefEstimate(measure string, e study.Estimate) [][]byte {
-	show := phrase.Percent
-	if measure == "karma_gini" {
-		show = func(x float64) string { return fmt.Sprintf("%.4f", x) }
+// briefEstimate writes a percentage, and half the width of its interval to as many decimals.
+func briefEstimate(e study.Estimate, show func(float64) string) string {
+	if math.IsNaN(e.Mean) {
+		return "–"
 	}
-	switch {
-	case math.IsNaN(e.Mean):
-		return [][]byte{nil}
-	case math.IsNaN(e.High):
-		return tabular.Strings(show(e.Mean))
+	mean := show(e.Mean)
+	if math.IsNaN(e.High) {
+		return mean
 	}
-	return tabular.Strings(show(e.Mean) + " ± " + show(e.High-e.Mean))
+	_, decimals, _ := strings.Cut(strings.TrimSuffix(mean, "%"), ".")
+	return fmt.Sprintf("%s ± %.*f", mean, len(decimals), 100*(e.High-e.Mean))
 }

@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"fmt"
+	"os"
 	"strconv"
 	"time"
 
@@ -11,37 +12,126 @@ import (
 	"karmasim/internal/eventlog"
 	"karmasim/internal/phrase"
 	"karmasim/internal/summary"
+	"karmasim/internal/tabular"
 	"karmasim/pkg/events"
 )
 
-func printSummary(s summary.Summary, call string) error {
-	fmt.Printf("Run %s: %s, %s. Means of the last %s:\n\n", s.Run, phrase.Count(s.Users, "user"), phrase.Count(s.Days, "day"), phrase.Count(min(s.Days, summary.Window), "day"))
+// lookBack is the most days in which the terminal's summary looks for incidents and changes.
+const lookBack = 2000
+
+func (a *app) summaryCommand() *cobra.Command {
+	var span summary.Span
+	cmd := &cobra.Command{
+		Use:     "summary RUN",
+		Short:   "Print a stored run's summary, for its last days or for others",
+		Example: "  karmasim summary paper --summary-days 101-200",
+		Args:    arguments(1, 1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			log, err := a.LogOf(cmd.Context(), args[0])
+			if err != nil {
+				return err
+			}
+			return a.printSummary(cmd, log, args[0], span)
+		},
+	}
+	declareSummaryDays(cmd, &span)
+	return cmd
+}
+
+func declareSummaryDays(cmd *cobra.Command, span *summary.Span) {
+	cmd.Flags().Var(span, "summary-days", "the days to summarise, as in 130-170 or 130- (default the last 50)")
+}
+
+// checkSummaryDays refuses days that a run will not reach, before it is stored or simulated.
+func checkSummaryDays(span summary.Span, days int) error {
+	if _, err := span.Within(days); err != nil {
+		return fmt.Errorf("--summary-days %s: %w", &span, err)
+	}
+	return nil
+}
+
+func (a *app) printSummary(cmd *cobra.Command, log *eventlog.Log, run string, span summary.Span) error {
+	s, err := summary.ReadSpan(cmd.Context(), log, run, span)
+	switch {
+	case err != nil:
+		return err
+	case a.json:
+		return printJSON(s)
+	case s.Days == 0:
+		return a.printStatus(cmd, log, run)
+	}
+	printWrapped("", fmt.Sprintf("Run %s: %s, %s. Means of %s:", s.Run, phrase.Count(s.Users, "user"), phrase.Count(s.Days, "day"), s.Words()))
+	fmt.Println()
+	printHeadlines(s)
+	fmt.Println()
 	var rows [][]string
 	for j, name := range s.Routes {
-		rows = append(rows, []string{name, strconv.Itoa(s.Prices[j]), share(s.Shares[j]), share(s.OptimalShares[j])})
+		rows = append(rows, []string{name, strconv.Itoa(s.Prices[j]), phrase.Share(s.Shares[j]), phrase.Share(s.OptimalShares[j])})
 	}
 	if err := printAligned([]string{"route", "price", "share", "optimum"}, rows); err != nil {
 		return err
 	}
-	direction := "lower"
-	if s.DiscomfortChange > 0 {
-		direction = "higher"
+	if err := printPeriods(cmd.Context(), log, run); err != nil {
+		return err
 	}
-	verdict := "every day converged"
+	query := "select * from ledger where run='%[2]s' and user_id=1"
+	if s.Detail == events.DetailDays {
+		query = "select day, gap from days where run='%[2]s'"
+	}
+	_, err = fmt.Printf("\nTry next:\n  %s report %s   # findings and figures\n  %[1]s serve   # shows the dashboard, at the URL that it logs\n  %[1]s sql \""+query+
+		" order by day\"\n  %[1]s init    # writes a scenario to make your own\n", a.invocation(cmd), s.Run)
+	return err
+}
+
+func printHeadlines(s summary.Summary) {
+	line := func(name, text string) { printWrapped(fmt.Sprintf("%-16s", name), text) }
+	for _, h := range s.Headlines() {
+		line(h.Name, h.Text)
+	}
+	if s.Headlines() == nil {
+		line("Trips", "nobody travelled on these days")
+	}
+	if s.Settled {
+		line("Settled", "yes: these days show no trend")
+	} else {
+		line("Settled", "NO. "+s.Unsettled)
+	}
+	if caveat := s.Caveat(); caveat != "" {
+		line("Changes", caveat)
+	}
+	verdict := "each day is an equilibrium"
 	if s.UnconvergedDays > 0 {
 		verdict = "WARNING: " + phrase.Count(s.UnconvergedDays, "day") + " did not converge"
 	}
-	fmt.Printf("\nSocial cost  %s above the optimum (%s with no prices)\n", phrase.Percent(s.Gap), phrase.Percent(s.GapUnpriced))
-	fmt.Printf("Discomfort   %s %s than if routes were given out regardless of urgency\n", phrase.Percent(max(s.DiscomfortChange, -s.DiscomfortChange)), direction)
-	fmt.Printf("Equilibrium  %s; the largest regret was %.2g\n", verdict, s.MaxRegret)
-	fmt.Printf("Digest       %s\n", s.Digest)
+	line("Equilibrium", fmt.Sprintf("%s; the largest regret was %.2g", verdict, s.MaxRegret))
+	line("Digest", s.Digest)
+}
 
-	query := "select day, route, amount, karma_after from ledger where run='%[2]s' and user_id=1 order by day"
-	if s.Detail == events.DetailDays {
-		query = "select day, gap, karma_mean from days where run='%[2]s' order by day"
+// printPeriods prints the measures before, during and after a run's incidents and changes, if it has any.
+func printPeriods(ctx context.Context, log *eventlog.Log, run string) error {
+	info, err := log.Info(ctx, run)
+	if err != nil {
+		return err
 	}
-	_, err := fmt.Printf("\nTry next:\n  %s serve   # shows the dashboard, at the URL that it logs\n  %[1]s sql \""+query+"\"\n  %[1]s init    # writes a scenario to make your own\n", call, s.Run)
-	return err
+	h, err := summary.ReadHistory(ctx, log, info, summary.Span{First: max(1, info.DaysDone-lookBack+1)})
+	periods, omitted := h.Course()
+	if err != nil || len(periods) < 2 {
+		return err
+	}
+	columns := []tabular.Column{{Name: "days"}, {Name: "conditions"}}
+	for _, name := range []string{"felt discomfort", "cost gap", "travel time", "settled"} {
+		columns = append(columns, tabular.Column{Name: name, Kind: tabular.Number})
+	}
+	var rows [][]string
+	for _, p := range periods {
+		rows = append(rows, []string{fmt.Sprint(p.First, "–", p.Last), p.Conditions,
+			phrase.Change(p.FeltChange), phrase.Gap(p.Gap), phrase.Amount(p.TravelTime), p.Verdict()})
+	}
+	fmt.Println()
+	if omitted > 0 {
+		fmt.Printf("The last %d of %d periods between changes:\n", len(periods), len(periods)+omitted)
+	}
+	return writeRows(tabular.NewFitted(os.Stdout, columns, lineWidth), rows)
 }
 
 // printStatus says where a run that is not finishing here stands, and how to go on.

@@ -13,6 +13,8 @@ import (
 
 	"karmasim/internal/runtest"
 	"karmasim/internal/servertest"
+	"karmasim/internal/summary"
+	"karmasim/pkg/scenario"
 	engine "karmasim/services/sim-engine"
 )
 
@@ -80,8 +82,8 @@ func TestARunIsWholeWhileItIsRecorded(t *testing.T) {
 	}
 	servertest.Must(t, <-done)
 
-	text := strings.Join(Findings(loaded), " ")
-	for _, want := range []string{"cost society 0.0", "would have cost 24.", "stayed near 24.", "less discomfort"} {
+	text := findings(t, loaded)
+	for _, want := range []string{"cost gap was 0.0", "above the optimum (24.", "stayed near 24.", "% lower than if", "% longer than without prices (0.734)"} {
 		if !strings.Contains(text, want) {
 			t.Errorf("no %q in: %s", want, text)
 		}
@@ -91,28 +93,44 @@ func TestARunIsWholeWhileItIsRecorded(t *testing.T) {
 	}
 }
 
+func findings(t *testing.T, r *Run) string {
+	t.Helper()
+	s, err := r.Summary(summary.Span{})
+	servertest.Must(t, err)
+	return strings.Join(Findings(r, s), " ")
+}
+
 func TestFindingsClaimOnlyWhatHappened(t *testing.T) {
-	days := func(price int, gaps ...float64) (r *Run) {
-		r = &Run{}
+	days := func(price int, gaps ...float64) *Run {
+		r := &Run{Scenario: scenario.Paper()}
+		r.Scenario.Routes = r.Scenario.Routes[:1]
+		road := r.Scenario.Network()[0]
+		flow := Flow{Travellers: 100, Share: 0.1, Discomfort: road.Discomfort(0.1), CapacityShare: road.CapacityShare, Price: price}
 		for i, gap := range gaps {
-			r.Days = append(r.Days, Day{Day: i + 1, Gap: gap, GapUnpriced: 0.2, Converged: true, Flows: []Flow{{Price: price}}})
+			r.Days = append(r.Days, Day{Day: i + 1, Travellers: 100, Gap: gap, GapUnpriced: 0.2, Converged: true, Flows: []Flow{flow}})
 		}
 		return r
 	}
 	low, high := slices.Repeat([]float64{0.002}, 10), slices.Repeat([]float64{0.2}, 10)
+	works := days(5, slices.Concat(low, high, low)...)
+	for _, d := range works.Days[10:20] {
+		d.Flows[0].Changed, d.Flows[0].CapacityShare = true, d.Flows[0].CapacityShare/2
+	}
 	for _, c := range []struct {
 		run       *Run
 		says, not string
 	}{
 		{days(5), "No day", "%"},
-		{days(5, 0.2), "On the only day", "From day"},
-		{days(5, 0.5, 0.5), "cost society 50.0%", "not moved"},
-		{days(0, high...), "No route had a price", "yet"},
+		{days(5, 0.2), "Not settled on day 1.", "From day"},
+		{days(5, 0.5, 0.5), "50.0% above the optimum (20.0% without prices, so prices made it worse)", "not moved"},
+		{days(0, high...), "No route had a price", "Karma"},
 		{days(5, high...), "not moved traffic yet", "From day"},
-		{days(5, slices.Concat(high, low)...), "first 10 days the gap stayed near 20.0%, about as without prices. From day 11", "yet"},
-		{days(5, slices.Concat(low, high)...), "cost society 10.1%", "From day"},
+		{days(5, slices.Concat(high, low)...), "first 10 days the cost gap stayed near 20.0%, about as without prices. From day 11", "yet"},
+		{days(5, slices.Concat(low, high)...), "cost gap was 10.1%", "From day"},
+		{works, "On days 11–20 (route-1 at 50% capacity): felt discomfort 0.0%, cost gap 20.0%", "new prices"},
+		{works, "On days 21–30 (after the incident): felt discomfort 0.0%, cost gap 0.20%", "fork"},
 	} {
-		if text := strings.Join(Findings(c.run), " "); !strings.Contains(text, c.says) || strings.Contains(text, c.not) || strings.Contains(text, "NaN") {
+		if text := findings(t, c.run); !strings.Contains(text, c.says) || strings.Contains(text, c.not) || strings.Contains(text, "NaN") {
 			t.Errorf("want %q and no %q in: %s", c.says, c.not, text)
 		}
 	}

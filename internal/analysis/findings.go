@@ -1,9 +1,8 @@
 package analysis
 
 import (
-	"fmt"
 	"math"
-	"slices"
+	"strings"
 
 	"golang.org/x/text/language"
 	"golang.org/x/text/message"
@@ -17,46 +16,58 @@ const Window = summary.Window
 
 var english = message.NewPrinter(language.English) // separates thousands
 
-// Findings says in plain sentences what a run shows. It needs no flows but the last day's.
-func Findings(r *Run) []string {
+// Findings says in plain sentences what a run shows, given the summary of some of its days. It needs all flows.
+func Findings(r *Run, s summary.Summary) (found []string) {
 	if len(r.Days) == 0 {
 		return []string{"No day has closed yet."}
 	}
-	recent, first, last := r.Last(Window), r.Days[0], r.Days[len(r.Days)-1]
-	when := fmt.Sprintf("Over the last %d days", len(recent))
-	if len(recent) == 1 {
-		when = "On the only day so far"
-	}
-	gap, unpriced := Mean(recent, func(d Day) float64 { return d.Gap }), Mean(recent, func(d Day) float64 { return d.GapUnpriced })
-	found := []string{fmt.Sprintf("%s, traffic cost society %s more than the optimum. Without prices it would have cost %s more.",
-		when, phrase.Percent(gap), phrase.Percent(unpriced))}
 	say := func(format string, args ...any) { found = append(found, english.Sprintf(format, args...)) }
+	days := r.Days[s.First-1 : s.Last]
+	for _, h := range s.Headlines() {
+		say("On %s, the %s was %s.", s.Words(), strings.ToLower(h.Name), h.Text)
+	}
+	if found == nil {
+		say("Nobody travelled on %s.", s.Words())
+	}
+	if !s.Settled {
+		say("Not settled on %s. %s", s.Words(), s.Unsettled)
+	}
+	if caveat := s.Caveat(); caveat != "" {
+		say("%s", caveat)
+	}
+	periods, omitted := r.history(r.Days).Course()
+	if omitted > 0 {
+		say("Roads or prices changed %d times before day %d.", omitted, periods[0].First)
+	}
+	if len(periods) > 1 {
+		for _, p := range periods {
+			say("%s", p.Sentence())
+		}
+	}
 
-	switch plateau, settled := course(r.Days); {
-	case last.Flows != nil && !slices.ContainsFunc(last.Flows, func(f Flow) bool { return f.Price != 0 }):
-		say("No route had a price on the last day.")
+	switch plateau, effective := course(r.Days); {
+	case !s.Priced:
+		say("No route had a price on %s.", s.Words())
+	case s.TravelTime == 0:
 	case plateau == len(r.Days):
-		say("The prices have not moved traffic yet: the gap is still about what it would be without them.")
-	case plateau >= 5 && settled > 0:
-		say("For the first %d days the gap stayed near %s, about as without prices. From day %d on, prices removed nine tenths of it or more, week by week.",
-			plateau, phrase.Percent(Mean(r.Days[:plateau], func(d Day) float64 { return d.Gap })), settled)
-	case settled > 0:
-		say("From day %d on, prices removed nine tenths of the gap or more, week by week.", settled)
+		say("The prices have not moved traffic yet: the cost gap is still about what it would be without them.")
+	case plateau >= 5 && effective > 0:
+		say("For the first %d days the cost gap stayed near %s, about as without prices. From day %d on, prices removed nine tenths of it or more, week by week.",
+			plateau, phrase.Gap(summary.Mean(r.Days[:plateau], func(d Day) float64 { return d.Gap })), effective)
+	case effective > 0:
+		say("From day %d on, prices removed nine tenths of the cost gap or more, week by week.", effective)
 	}
-	if change := Mean(recent, func(d Day) float64 { return d.DiscomfortChange }); change < 0 {
-		say("%s, travellers felt %s less discomfort than if the same places had been given out regardless of urgency.", when, phrase.Percent(-change))
-	} else {
-		say("%s, travellers felt %s more discomfort than if the same places had been given out regardless of urgency.", when, phrase.Percent(change))
-	}
-	from := ""
-	if len(r.Days) > 1 {
-		from = english.Sprintf(", against %.0f after day 1", first.KarmaMean)
-	}
-	say("Users ended with %.0f Karma on average%s. Holdings ran from %d to %d, with a Gini coefficient of %.2f.",
-		last.KarmaMean, from, last.KarmaMin, last.KarmaMax, last.KarmaGini)
-	if stranded := Mean(recent, func(d Day) float64 { return float64(d.Stranded) }); stranded > 0 {
-		say("%s, %s of trips were by users too short of Karma to keep their reserve on any route.",
-			when, phrase.Percent(stranded/Mean(recent, func(d Day) float64 { return float64(d.Travellers) })))
+	if last := days[len(days)-1]; s.Priced {
+		from := ""
+		if last.Day > 1 {
+			from = english.Sprintf(", against %.0f after day 1", r.Days[0].KarmaMean)
+		}
+		say("After day %d, mean Karma was %.0f%s. Holdings ran from %d to %d, with a Karma Gini of %.2f.",
+			last.Day, last.KarmaMean, from, last.KarmaMin, last.KarmaMax, last.KarmaGini)
+		if stranded := summary.Mean(days, func(d Day) float64 { return float64(d.Stranded) }); stranded > 0 {
+			say("On %s, %s of trips were by users too short of Karma to keep their reserve on any route.",
+				s.Words(), phrase.Gap(stranded/summary.Mean(days, func(d Day) float64 { return float64(d.Travellers) })))
+		}
 	}
 	if n := len(r.Proposals); n > 0 {
 		say("The prices had %s, which led to %s.", phrase.Count(n, "review"), phrase.Count(count(r.Proposals, func(p Proposal) bool { return p.Accepted }), "change"))
@@ -72,18 +83,18 @@ func Findings(r *Run) []string {
 
 // course returns the number of first days whose gap is within a tenth of
 // that without prices, and the day from which every week's is at most a tenth, or 0.
-func course(days []Day) (plateau, settled int) {
+func course(days []Day) (plateau, effective int) {
 	for plateau < len(days) && math.Abs(days[plateau].Gap-days[plateau].GapUnpriced) <= 0.1*days[plateau].GapUnpriced {
 		plateau++
 	}
 	const week = 7
 	for i := len(days) - week; i >= plateau; i-- {
-		if Mean(days[i:i+week], func(d Day) float64 { return d.Gap - 0.1*d.GapUnpriced }) > 0 {
+		if summary.Mean(days[i:i+week], func(d Day) float64 { return d.Gap - 0.1*d.GapUnpriced }) > 0 {
 			break
 		}
-		settled = days[i].Day
+		effective = days[i].Day
 	}
-	return plateau, settled
+	return plateau, effective
 }
 
 func count[T any](items []T, counts func(T) bool) (n int) {
@@ -93,12 +104,4 @@ func count[T any](items []T, counts func(T) bool) (n int) {
 		}
 	}
 	return n
-}
-
-// Mean returns the mean of a measure over days, and 0 for none.
-func Mean(days []Day, measure func(Day) float64) (mean float64) {
-	for _, d := range days {
-		mean += measure(d) / float64(len(days))
-	}
-	return mean
 }

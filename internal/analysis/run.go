@@ -12,6 +12,8 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"karmasim/internal/store"
+	"karmasim/internal/summary"
+	"karmasim/pkg/events"
 	"karmasim/pkg/scenario"
 )
 
@@ -29,37 +31,17 @@ type Run struct {
 	Parent    string // "" unless the run is a fork
 	ForkedAt  int
 	Created   time.Time
+	Priced    bool // an open route had a price on some day
 	Scenario  scenario.Scenario
 	Days      []Day // day d is at d-1
 	Proposals []Proposal
 }
 
-// A Day is a row of the view days.
-type Day struct {
-	Day                             int
-	Date                            string // as 2006-01-02, or ""
-	Demand                          string
-	Travellers, Stranded            int
-	Cost, OptimalCost               float64
-	Gap, GapNominal, GapUnpriced    float64
-	DiscomfortChange, UrgencyChange float64
-	MaxRegret                       float64
-	Converged                       bool
-	KarmaMean, KarmaSD, KarmaGini   float64
-	KarmaMin, KarmaMax              int
-	Digest                          string
-	Flows                           []Flow // in the order of the scenario's routes
-}
+// A Day is a row of the view days. It has no standing prices, and no decisions.
+type Day = events.DayClosed
 
 // A Flow is a row of the view flows.
-type Flow struct {
-	Travellers                   int
-	Share, OptimalShare          float64
-	Discomfort, DiscomfortJoined float64
-	Price                        int
-	CapacityShare, CostWeight    float64
-	Closed, Changed              bool
-}
+type Flow = events.Flow
 
 // A Proposal is a row of the view proposals.
 type Proposal struct {
@@ -77,6 +59,27 @@ func (r *Run) HasLedger() bool { return r.Detail == "ledger" }
 // Last returns the last n days, or all if there are fewer.
 func (r *Run) Last(n int) []Day { return r.Days[max(0, len(r.Days)-n):] }
 
+// Summary summarises the chosen days, which must have their flows. Its prices are those
+// charged on the last of them, and it lacks what only the log knows of the whole run.
+func (r *Run) Summary(span summary.Span) (summary.Summary, error) {
+	span, err := span.Within(len(r.Days))
+	if err != nil {
+		return summary.Summary{}, fmt.Errorf("run %q: %w", r.Name, err)
+	}
+	days := r.Days[max(0, span.First-1):span.Last]
+	s := r.history(days).Summary()
+	if len(days) > 0 {
+		for _, f := range days[len(days)-1].Flows {
+			s.Prices = append(s.Prices, f.Price)
+		}
+	}
+	return s, nil
+}
+
+func (r *Run) history(days []Day) summary.History {
+	return summary.History{Scenario: r.Scenario, ForkedAt: r.ForkedAt, Days: days}
+}
+
 // AllDays makes [Load] read every day's flows.
 const AllDays = math.MaxInt32
 
@@ -86,9 +89,10 @@ func Load(ctx context.Context, db *store.Store, run string, flowDays int) (*Run,
 	r := &Run{Name: run}
 	err := snapshot(ctx, db, run, func(tx pgx.Tx) error {
 		err := tx.QueryRow(ctx, `
-			select status, users, days, seed, detail, coalesce(parent, ''), coalesce(forked_at, 0), created, scenario
+			select status, users, days, seed, detail, coalesce(parent, ''), coalesce(forked_at, 0), created, scenario,
+			       exists (select from flows where run = $1 and price <> 0 and not closed)
 			from runs where run = $1`, run).
-			Scan(&r.Status, &r.Users, &r.Planned, &r.Seed, &r.Detail, &r.Parent, &r.ForkedAt, &r.Created, &r.Scenario)
+			Scan(&r.Status, &r.Users, &r.Planned, &r.Seed, &r.Detail, &r.Parent, &r.ForkedAt, &r.Created, &r.Scenario, &r.Priced)
 		if err != nil {
 			return err
 		}

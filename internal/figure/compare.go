@@ -9,6 +9,7 @@ import (
 
 	"karmasim/internal/analysis"
 	"karmasim/internal/store"
+	"karmasim/internal/summary"
 )
 
 // compare overlays runs by day, with dates only if they all start on the same one.
@@ -41,8 +42,11 @@ func compare(ctx context.Context, db *store.Store, name string, names []string) 
 	}
 	overlay := func(measure func(analysis.Day) float64) (layers []layer) {
 		for i, r := range runs {
+			if name == "compare-karma" && !r.Priced {
+				continue
+			}
 			l := t.series(each(r.Days, measure), r.Name, colour(i))
-			if slices.Contains(names, r.Parent) { // leave the days that they share to the parent
+			if slices.ContainsFunc(runs, func(p *analysis.Run) bool { return p.Name == r.Parent && (p.Priced || name != "compare-karma") }) { // leave the days that they share to the parent
 				from := min(max(0, (r.ForkedAt-1)/t.bin()), len(l.x))
 				l.x, l.y, l.low, l.high = l.x[from:], l.y[from:], l.low[from:], l.high[from:]
 			}
@@ -55,12 +59,15 @@ func compare(ctx context.Context, db *store.Store, name string, names []string) 
 	case "compare-gap":
 		return t.stack(gapPanels(overlay(func(d analysis.Day) float64 { return d.Gap }))...), nil
 	case "compare-karma":
+		if !slices.ContainsFunc(runs, func(r *analysis.Run) bool { return r.Priced }) {
+			return nil, errUnpriced
+		}
 		return t.stack(
 			panel{y: axis{label: "Mean Karma", zero: true}, height: 0.8, layers: overlay(func(d analysis.Day) float64 { return d.KarmaMean })},
-			panel{y: axis{label: "Gini coefficient", zero: true}, height: 0.7, layers: overlay(func(d analysis.Day) float64 { return d.KarmaGini })},
+			panel{y: axis{label: "Karma Gini", zero: true}, height: 0.7, layers: overlay(func(d analysis.Day) float64 { return d.KarmaGini })},
 		), nil
 	default:
-		return t.stack(panel{y: axis{label: "Change in felt discomfort", percent: true, zero: true},
-			layers: overlay(func(d analysis.Day) float64 { return d.DiscomfortChange })}), nil
+		return t.stack(panel{y: axis{label: "Felt discomfort", percent: true, zero: true},
+			layers: overlay(summary.FeltChange)}), nil
 	}
 }

@@ -7,11 +7,12 @@ import (
 	"strings"
 
 	"karmasim/internal/analysis"
+	"karmasim/internal/summary"
 )
 
 func gapPanels(layers []layer) []panel {
 	return []panel{
-		{y: axis{label: "Cost above the optimum", percent: true, zero: true}, layers: layers, height: 0.8},
+		{y: axis{label: "Cost gap", percent: true, zero: true}, layers: layers, height: 0.8},
 		{y: axis{label: "On a log scale", percent: true, log: true}, layers: layers, height: 0.8},
 	}
 }
@@ -21,10 +22,15 @@ func gap(_ context.Context, s subject) (*Figure, error) {
 	unpriced := t.series(each(s.Days, func(d analysis.Day) float64 { return d.GapUnpriced }), "Without prices", grey)
 	unpriced.weight = 1
 	actual := t.series(each(s.Days, func(d analysis.Day) float64 { return d.Gap }), "This run", blue)
-	return t.stack(gapPanels(slices.Concat(t.banded(unpriced), t.banded(actual)))...), nil
+	return t.stack(gapPanels(slices.Concat(s.changes(), t.banded(unpriced), t.banded(actual)))...), nil
 }
 
+const errUnpriced = noData("No route had a price, so no Karma was spent or earned.")
+
 func karma(_ context.Context, s subject) (*Figure, error) {
+	if !s.Priced {
+		return nil, errUnpriced
+	}
 	t := timelineOf(s.Run)
 	f := t.stack(karmaPanel(t, s.Days))
 	// A hoard at the start flattens the steady state, which then gets a panel of its own.
@@ -54,10 +60,12 @@ func karmaPanel(t timeline, days []analysis.Day) panel {
 
 func discomfort(_ context.Context, s subject) (*Figure, error) {
 	t := timelineOf(s.Run)
-	urgency := t.series(each(s.Days, func(d analysis.Day) float64 { return d.UrgencyChange }), "Mean urgency", grey)
-	urgency.weight = 1
-	felt := t.series(each(s.Days, func(d analysis.Day) float64 { return d.DiscomfortChange }), "Felt discomfort", blue)
-	return t.stack(panel{y: axis{label: "Change", percent: true, zero: true}, layers: slices.Concat(t.banded(urgency), t.banded(felt))}), nil
+	urgency := t.series(each(s.Days, func(d analysis.Day) float64 { return d.UrgencyChange }), "", grey)
+	felt := t.series(each(s.Days, summary.FeltChange), "Felt discomfort", blue)
+	return t.stack(
+		panel{y: axis{label: "Felt discomfort", percent: true, zero: true}, height: 0.9, layers: append(s.changes(), t.banded(felt)...)},
+		panel{y: axis{label: "Mean urgency", percent: true, zero: true}, height: 0.5, layers: t.banded(urgency)},
+	), nil
 }
 
 func shares(_ context.Context, s subject) (*Figure, error) {
@@ -87,18 +95,7 @@ func prices(_ context.Context, s subject) (*Figure, error) {
 		}
 		return []layer{charged, refused}
 	})
-	accepted := layer{shape: marks, label: "Review: new prices", colour: faint(ink, 0.55), weight: 1}
-	kept := layer{shape: marks, label: "Review: prices kept", colour: faint(grey, 0.6), weight: 1, dashes: dotted}
-	for _, p := range s.Proposals {
-		l := &kept
-		if p.Accepted {
-			l = &accepted
-		}
-		// Marks closer than this would merge into a wall.
-		if at := float64(p.Day) + 0.5; len(l.x) == 0 || at-l.x[len(l.x)-1] >= float64(t.days)/100 {
-			l.x = append(l.x, at)
-		}
-	}
+	kept, accepted := s.reviews()
 	for i := range f.panels {
 		f.panels[i].layers = slices.Insert(f.panels[i].layers, 2, kept, accepted)
 		if f.tile == 0 && !slices.ContainsFunc(f.panels[i].layers, func(l layer) bool { return l.shape == band }) {
@@ -155,6 +152,29 @@ func (s subject) byRoute(y axis, layers func(j int) []layer) *Figure {
 		f.panels[i].y.min, f.panels[i].y.max = lo, hi
 	}
 	return f
+}
+
+// changes marks the incidents on any route, and the days on which reviews brought new prices.
+func (s subject) changes() []layer {
+	_, accepted := s.reviews()
+	return append(s.incidents(0, len(s.Scenario.Routes)), accepted)
+}
+
+// reviews marks the reviews that kept the prices, and those that changed them.
+func (s subject) reviews() (kept, accepted layer) {
+	accepted = layer{shape: marks, label: "Review: new prices", colour: faint(ink, 0.55), weight: 1}
+	kept = layer{shape: marks, label: "Review: prices kept", colour: faint(grey, 0.6), weight: 1, dashes: dotted}
+	for _, p := range s.Proposals {
+		l := &kept
+		if p.Accepted {
+			l = &accepted
+		}
+		// Marks closer than this would merge into a wall.
+		if at := float64(p.Day) + 0.5; len(l.x) == 0 || at-l.x[len(l.x)-1] >= float64(len(s.Days))/100 {
+			l.x = append(l.x, at)
+		}
+	}
+	return kept, accepted
 }
 
 // incidents marks the days on which any of the routes from one position up to another was changed, and closed.

@@ -21,6 +21,9 @@ const (
 var chainPatience = 10 * time.Second
 
 func distribution(ctx context.Context, s subject) (*Figure, error) {
+	if !s.Priced {
+		return nil, errUnpriced
+	}
 	// Only days under the last day's conditions can be held against its prediction.
 	last, days := s.Days[len(s.Days)-1], 1
 	for days < min(distributionDays, len(s.Days)) && slices.EqualFunc(s.Days[len(s.Days)-1-days].Flows, last.Flows, sameConditions) {

@@ -55,7 +55,7 @@ var (
 		{"gap", "Cost gap", "How much more each day's traffic cost society than the optimum for the same travellers, and what it would have been without prices. The lower panel has a logarithmic scale.", false},
 		{"shares", "Route shares", "The share of all users on each route, against the share that would be best for society that day.", false},
 		{"karma", "Karma over time", "The Karma that users hold at each day's end: the mean, one standard deviation around it, and the whole range.", false},
-		{"discomfort", "Urgency and discomfort", "Felt discomfort against an assignment that ignores urgency, where below zero is a gain, and the travellers' mean urgency against its expected value.", false},
+		{"discomfort", "Felt discomfort", "How much more or less discomfort travellers felt, weighted by their urgency, than if they had been put on the same routes at random. Below zero is a gain. The lower panel has their mean urgency against the one that users plan on.", false},
 		{"landscape", "Decision landscape", "The route that a traveller takes for each Karma and urgency, at the last day's prices and discomforts. While users are rich the routes nearly tie, and the picture changes from day to day.", false},
 		{"distribution", "Karma distribution", "Users' Karma over the last days, against the long run that the Markov chain predicts for the last day's prices and roads at recent demand." + sampled, true},
 		{"prices", "Prices", "The Karma that each route charged, where below zero is a reward, with price reviews and incidents.", false},
@@ -63,14 +63,14 @@ var (
 	}
 	OfRuns = []Spec{
 		{"compare-gap", "Cost gap, run by run", "How much more each run's traffic cost society than the optimum. The lower panel has a logarithmic scale.", false},
-		{"compare-karma", "Karma, run by run", "The mean of users' Karma, and its inequality.", false},
-		{"compare-discomfort", "Discomfort, run by run", "Felt discomfort against an assignment that ignores urgency. Below zero is a gain.", false},
+		{"compare-karma", "Karma, run by run", "The mean of users' Karma, and its inequality. Runs without prices are left out.", false},
+		{"compare-discomfort", "Felt discomfort, run by run", "How much more or less discomfort travellers felt than if they had been put on the same routes at random. Below zero is a gain.", false},
 	}
 	OfUser = []Spec{
 		{"user", "Karma and choices", "One user's Karma at each day's end, and the urgency and route of their trips in the last 365 days.", true},
 	}
 	OfStudy = []Spec{
-		{"study", "Results of the study", "Each cell's mean over its runs' last 50 days, with the 95% interval over its replications.", false},
+		{"study", "Results of the study", "Each cell's mean over its runs' last 50 days, with the 95% interval over its replications. Cells without prices have no Karma Gini.", false},
 	}
 )
 
@@ -85,10 +85,10 @@ var ofOneRun = map[string]struct {
 	flowDays int // how many last days' flows it needs
 	draw     func(context.Context, subject) (*Figure, error)
 }{
-	"gap":          {0, gap},
+	"gap":          {analysis.AllDays, gap},
 	"shares":       {analysis.AllDays, shares},
 	"karma":        {0, karma},
-	"discomfort":   {0, discomfort},
+	"discomfort":   {analysis.AllDays, discomfort},
 	"prices":       {analysis.AllDays, prices},
 	"landscape":    {1, landscape},
 	"distribution": {analysis.Window, distribution},

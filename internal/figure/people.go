@@ -115,7 +115,11 @@ func user(ctx context.Context, s subject) (*Figure, error) {
 		panel{y: axis{label: "Karma", whole: true, zero: true}, height: 0.8, layers: append([]layer{mean, kept}, t.banded(t.series(held, "User "+u.Label, ink))...)},
 		panel{y: axis{label: "Urgency of the trip", zero: true}, height: 0.8, layers: routes},
 	)
-	if first > 0 {
+	if !s.Priced { // only the trips mean anything
+		if f.panels = f.panels[1:]; first > 0 {
+			_, f.panels[0].x = t.last(userDays)
+		}
+	} else if first > 0 {
 		end, x := t.last(userDays)
 		recent := panel{heading: fmt.Sprintf("The last %d days", userDays), x: x, y: f.panels[0].y, height: 0.6,
 			layers: []layer{end.series(held[first:], "", ink)}}

@@ -20,16 +20,20 @@ func study(ctx context.Context, db *store.Store, name string) (*Figure, error) {
 	if cells = slices.DeleteFunc(cells, func(c analysis.Cell) bool { return c.Replications == 0 }); len(cells) == 0 {
 		return nil, noData("No run of this study has finished yet.")
 	}
-	estimates := func(x axis, of func(analysis.Cell) analysis.Estimate) panel {
+	estimates := func(x axis, of func(analysis.Cell) (e analysis.Estimate, has bool)) panel {
 		p := panel{x: x, y: axis{min: 0.4 - float64(len(cells)), max: 0.6}}
 		if len(cells) > maxCells {
 			p.y = axis{label: "Cell", whole: true}
 		}
 		means, intervals := layer{shape: dots, label: "Mean", colour: blue}, layer{shape: ranges, label: "95% interval", colour: faint(blue, 0.55), weight: 2}
 		for i, c := range cells {
-			e, y := of(c), float64(c.Cell)
+			y := float64(c.Cell)
 			if len(cells) <= maxCells {
 				y, p.y.names = float64(-i), append(p.y.names, fmt.Sprintf("%d: %s", c.Cell, c.Label))
+			}
+			e, has := of(c)
+			if !has {
+				continue
 			}
 			means.addPoint(e.Mean, y)
 			if c.Replications > 1 {
@@ -40,9 +44,12 @@ func study(ctx context.Context, db *store.Store, name string) (*Figure, error) {
 		p.layers = []layer{intervals, means}
 		return p
 	}
-	return &Figure{panels: []panel{
-		estimates(axis{label: "Cost above the optimum", percent: true, zero: true}, func(c analysis.Cell) analysis.Estimate { return c.Gap }),
-		estimates(axis{label: "Change in felt discomfort", percent: true}, func(c analysis.Cell) analysis.Estimate { return c.DiscomfortChange }),
-		estimates(axis{label: "Gini coefficient of Karma"}, func(c analysis.Cell) analysis.Estimate { return c.KarmaGini }),
-	}}, nil
+	f := &Figure{panels: []panel{
+		estimates(axis{label: "Felt discomfort", percent: true}, func(c analysis.Cell) (analysis.Estimate, bool) { return c.FeltChange, true }),
+		estimates(axis{label: "Cost gap", percent: true, zero: true}, func(c analysis.Cell) (analysis.Estimate, bool) { return c.Gap, true }),
+	}}
+	if slices.ContainsFunc(cells, func(c analysis.Cell) bool { return c.Priced }) {
+		f.panels = append(f.panels, estimates(axis{label: "Karma Gini"}, func(c analysis.Cell) (analysis.Estimate, bool) { return c.KarmaGini, c.Priced }))
+	}
+	return f, nil
 }

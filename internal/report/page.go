@@ -5,7 +5,6 @@ import (
 	_ "embed"
 	"encoding/base64"
 	"encoding/json"
-	"fmt"
 	"html/template"
 	"strings"
 
@@ -18,11 +17,14 @@ import (
 var pageSource string
 
 var pageTemplate = template.Must(template.New("page").Funcs(template.FuncMap{
-	"findings": analysis.Findings,
-	"percent":  phrase.Percent,
+	"findings": func(o *outcome) []string { return analysis.Findings(o.Run, o.Summary) },
+	"gap":      phrase.Gap,
+	"change":   phrase.Change,
+	"amount":   phrase.Amount,
 	"count":    phrase.Count,
-	"share":    func(fraction float64) string { return fmt.Sprintf("%.1f%%", 100*fraction) },
-	"outcome":  outcomeOf,
+	"share":    phrase.Share,
+	"colour":   figure.RouteColour,
+	"day":      func(o *outcome, day int) analysis.Day { return o.Days[day-1] },
 	"image":    image,
 	"srcset":   func(url template.URL) template.Srcset { return template.Srcset(url) }, // as a URL, its comma would be escaped
 	"json": func(value any) (string, error) {
@@ -46,40 +48,4 @@ func image(it item, widthPx int) (template.URL, error) {
 	var svg bytes.Buffer
 	err := it.figure.Write(&svg, "svg", widthPx)
 	return template.URL("data:image/svg+xml;base64," + base64.StdEncoding.EncodeToString(svg.Bytes())), err
-}
-
-// An outcome is a run's last day, and its means over the last days.
-type outcome struct {
-	Days                               int
-	Last                               analysis.Day
-	Gap, GapUnpriced, DiscomfortChange float64
-	Routes                             []routeOutcome
-}
-
-type routeOutcome struct {
-	Name, Colour                  string
-	Price                         int
-	Share, OptimalShare, FreeFlow float64
-}
-
-// outcomeOf returns nil for a run without days.
-func outcomeOf(r *analysis.Run) *outcome {
-	days := r.Last(analysis.Window)
-	if len(days) == 0 {
-		return nil
-	}
-	o := &outcome{
-		Days: len(days), Last: days[len(days)-1],
-		Gap:              analysis.Mean(days, func(d analysis.Day) float64 { return d.Gap }),
-		GapUnpriced:      analysis.Mean(days, func(d analysis.Day) float64 { return d.GapUnpriced }),
-		DiscomfortChange: analysis.Mean(days, func(d analysis.Day) float64 { return d.DiscomfortChange }),
-	}
-	for j, route := range r.Scenario.Routes {
-		o.Routes = append(o.Routes, routeOutcome{
-			Name: route.Name, Colour: figure.RouteColour(j), Price: o.Last.Flows[j].Price, FreeFlow: route.FreeFlow,
-			Share:        analysis.Mean(days, func(d analysis.Day) float64 { return d.Flows[j].Share }),
-			OptimalShare: analysis.Mean(days, func(d analysis.Day) float64 { return d.Flows[j].OptimalShare }),
-		})
-	}
-	return o
 }

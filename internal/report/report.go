@@ -10,6 +10,7 @@ import (
 	"karmasim/internal/analysis"
 	"karmasim/internal/figure"
 	"karmasim/internal/store"
+	"karmasim/internal/summary"
 )
 
 // Options say what a report covers: runs, a study, or both.
@@ -17,6 +18,7 @@ type Options struct {
 	Runs  []string
 	User  int // of each run; 0 for none
 	Study string
+	Days  summary.Span // of each run to summarise
 }
 
 // A Report holds all its data, and needs the database no longer.
@@ -26,11 +28,18 @@ type Report struct {
 
 // A section is about a study, a comparison or one run.
 type section struct {
-	Title   string
-	Run     *analysis.Run
-	Runs    []*analysis.Run
-	Cells   []analysis.Cell
-	Figures []item
+	Title    string
+	Run      *outcome
+	Runs     []*outcome
+	Cautions []string // about the cells
+	Cells    []analysis.Cell
+	Figures  []item
+}
+
+// An outcome is a run with the summary of the chosen days.
+type outcome struct {
+	*analysis.Run
+	Summary summary.Summary
 }
 
 // An item is a figure, or else the reason why there is none.
@@ -46,19 +55,23 @@ func Build(ctx context.Context, db *store.Store, o Options) (*Report, error) {
 	if len(o.Runs) > figure.MaxRuns {
 		return nil, fmt.Errorf("a report takes up to %d runs, not %d: name fewer, or report on a study", figure.MaxRuns, len(o.Runs))
 	}
-	var runs []*analysis.Run
+	var runs []*outcome
 	for i, name := range o.Runs {
 		if slices.Contains(o.Runs[:i], name) {
 			return nil, fmt.Errorf("run %q is named twice", name)
 		}
-		run, err := analysis.Load(ctx, db, name, analysis.Window)
+		run, err := analysis.Load(ctx, db, name, analysis.AllDays)
 		if err != nil {
 			return nil, err
 		}
 		if o.User > run.Users {
 			return nil, fmt.Errorf("%w: %d; run %q has users 1 to %d", analysis.ErrNoUser, o.User, name, run.Users)
 		}
-		runs = append(runs, run)
+		s, err := run.Summary(o.Days)
+		if err != nil {
+			return nil, err
+		}
+		runs = append(runs, &outcome{run, s})
 	}
 
 	r := &Report{}
@@ -84,7 +97,11 @@ func Build(ctx context.Context, db *store.Store, o Options) (*Report, error) {
 		if err != nil {
 			return nil, err
 		}
-		if err := add(section{Title: "Study " + o.Study, Cells: cells}, o.Study+".", figure.OfStudy, figure.Request{Study: o.Study}); err != nil {
+		cautions, err := analysis.StudyCautions(ctx, db, o.Study)
+		if err != nil {
+			return nil, err
+		}
+		if err := add(section{Title: "Study " + o.Study, Cells: cells, Cautions: cautions}, o.Study+".", figure.OfStudy, figure.Request{Study: o.Study}); err != nil {
 			return nil, err
 		}
 	}

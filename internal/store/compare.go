@@ -13,6 +13,7 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
+	"karmasim/internal/summary"
 	"karmasim/pkg/events"
 )
 
@@ -81,7 +82,8 @@ type (
 		study  any // shows in the views of studies only
 	}
 	dayRow struct {
-		Run string `json:"run"`
+		Run        string  `json:"run"`
+		FeltChange float64 `json:"felt_change"`
 		events.DayClosed
 	}
 	flowRow struct {
@@ -160,7 +162,7 @@ func (c *Comparison) addDay(ctx context.Context, day *events.DayClosed) error {
 		}
 	}
 	c.done = day.Day
-	row := dayRow{c.run, *day}
+	row := dayRow{c.run, summary.FeltChange(*day), *day}
 	row.Decisions, row.Flows = nil, nil
 	c.days = append(c.days, row)
 	for j, f := range day.Flows {

@@ -7,6 +7,7 @@ package study
 import (
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/stat/distuv"
 
@@ -16,16 +17,24 @@ import (
 )
 
 // Measures names what is estimated, in the order of [Row.Estimates].
-var Measures = [...]string{"gap", "gap_nominal", "discomfort_change", "karma_gini"}
+var Measures = [...]string{"gap", "gap_nominal", "discomfort_change", "karma_gini", "felt_change"}
+
+// Positions in [Measures].
+const (
+	Gap        = 0
+	KarmaGini  = 3
+	FeltChange = 4
+)
 
 // A Row is the result of a cell.
 type Row struct {
 	Replications int // that have all their days
 	Estimates    [len(Measures)]Estimate
+	First        summary.Summary // of the first of those replications
 }
 
 // An Estimate is a mean with its Student-t 95% interval. What too few
-// replications cannot tell is NaN.
+// replications cannot tell is NaN, and so is a measure of Karma without prices.
 type Estimate struct{ Mean, Low, High float64 }
 
 // Read returns a row for each cell of a study whose runs are all stored.
@@ -43,11 +52,24 @@ func Read(ctx context.Context, log *eventlog.Log, plan *scenario.Study) ([]Row, 
 			if len(days) < n {
 				continue
 			}
+			var h summary.History
 			var means [len(Measures)]float64
 			for _, d := range days {
-				for k, x := range [...]float64{d.Gap, d.GapNominal, d.DiscomfortChange, d.KarmaGini} {
+				h.Days = append(h.Days, *d)
+				for k, x := range [...]float64{d.Gap, d.GapNominal, d.DiscomfortChange, d.KarmaGini, summary.FeltChange(*d)} {
 					means[k] += x / float64(n)
 				}
+			}
+			if !slices.ContainsFunc(h.Days, summary.Priced) {
+				means[KarmaGini] = math.NaN()
+			}
+			if rows[i].Replications == 0 {
+				info, err := log.Info(ctx, sc.Name) // which has any designed prices
+				if err != nil {
+					return nil, err
+				}
+				h.Scenario = info.Started.Scenario
+				rows[i].First = h.Summary()
 			}
 			for k, mean := range means {
 				samples[k] = append(samples[k], mean)

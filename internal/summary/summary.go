@@ -1,16 +1,14 @@
-// Package summary condenses a run into the figures that it is judged by.
+// Package summary condenses a run into the figures that it is judged by, and puts them into words.
 package summary
 
 import (
 	"context"
+	"slices"
 
 	"karmasim/internal/eventlog"
 	"karmasim/pkg/events"
 	"karmasim/pkg/scenario"
 )
-
-// Window is the number of last days that a summary's means cover.
-const Window = 50
 
 // A Summary is the JSON that the commands print for a run.
 type Summary struct {
@@ -20,64 +18,105 @@ type Summary struct {
 	Days   int      `json:"days"` // closed so far
 	Seed   int64    `json:"seed"`
 	Routes []string `json:"routes"`
-	Prices []int    `json:"prices"` // standing on the last day
+	Prices []int    `json:"prices"` // standing on the last summarised day
 	Digest string   `json:"digest"`
 
 	// Of the whole run.
 	MaxRegret       float64 `json:"max_regret"`
 	UnconvergedDays int     `json:"unconverged_days"`
 
-	// Means of the last days.
-	Shares           []float64 `json:"shares"`
-	OptimalShares    []float64 `json:"optimal_shares"`
-	Gap              float64   `json:"gap"`
-	GapNominal       float64   `json:"gap_nominal"`
-	GapUnpriced      float64   `json:"gap_unpriced"` // of the selfish equilibrium for the same travellers
-	DiscomfortChange float64   `json:"discomfort_change"`
+	// Of the summarised days.
+	Means
+	TravelTimeUnpriced *float64  `json:"travel_time_unpriced"` // nil if a fork changed the routes within these days
+	TimeUnit           string    `json:"time_unit,omitempty"`
+	Shares             []float64 `json:"shares"`
+	OptimalShares      []float64 `json:"optimal_shares"`
+	Unsettled          string    `json:"unsettled_reason,omitempty"` // why not, and what to set
+	Periods            []Period  `json:"periods,omitempty"`          // nil if these days have no incident and no change
 
+	Priced  bool   `json:"-"` // an open route had a price on one of the summarised days
 	Planned int    `json:"-"` // the total of days to reach
 	Detail  string `json:"-"`
 }
 
-// Read summarises a run from its log, in a time that does not grow with its age.
+// A History is consecutive days of a run, with their flows.
+type History struct {
+	Scenario scenario.Scenario
+	ForkedAt int // the last day shared with a parent, or 0
+	Days     []events.DayClosed
+}
+
+// Read summarises a run's last days from its log, in a time that does not grow with its age.
 func Read(ctx context.Context, log *eventlog.Log, run string) (Summary, error) {
+	return ReadSpan(ctx, log, run, Span{})
+}
+
+// ReadSpan summarises the chosen days of a run from its log.
+func ReadSpan(ctx context.Context, log *eventlog.Log, run string, span Span) (Summary, error) {
 	info, err := log.Info(ctx, run)
 	if err != nil {
 		return Summary{}, err
 	}
-	days, err := log.Days(ctx, run, max(1, info.DaysDone-Window+1), info.DaysDone)
+	h, err := ReadHistory(ctx, log, info, span)
 	if err != nil {
 		return Summary{}, err
 	}
-	sc, _, err := log.Scenario(ctx, info.Started, info.DaysDone)
-	if err != nil {
-		return Summary{}, err
-	}
-	s := of(sc, days)
+	s := h.Summary()
 	s.Run, s.Status, s.Planned, s.Detail = run, info.Status.Status, info.Status.Days, info.Started.Detail
+	if s.Days < info.DaysDone {
+		last, _, err := log.Day(ctx, run, info.DaysDone)
+		if err != nil {
+			return Summary{}, err
+		}
+		s.endOn(last)
+	}
 	return s, nil
 }
 
-func of(sc scenario.Scenario, days []*events.DayClosed) Summary {
+// ReadHistory reads the chosen days of a run from its log.
+func ReadHistory(ctx context.Context, log *eventlog.Log, info eventlog.Info, span Span) (h History, err error) {
+	if span, err = span.Within(info.DaysDone); err != nil {
+		return h, err
+	}
+	days, err := log.Days(ctx, info.Started.Run, max(1, span.First), span.Last)
+	if err != nil {
+		return h, err
+	}
+	for _, day := range days {
+		h.Days = append(h.Days, *day)
+	}
+	h.ForkedAt = info.Started.ForkedAt
+	h.Scenario, _, err = log.Scenario(ctx, info.Started, max(0, span.Last-1))
+	return h, err
+}
+
+// Summary summarises all days of the history.
+func (h History) Summary() Summary {
+	sc := h.Scenario
 	s := Summary{
-		Users: sc.Population.Users, Seed: sc.Seed, Prices: sc.Prices(),
+		Users: sc.Population.Users, Seed: sc.Seed, Prices: sc.Prices(), TimeUnit: sc.TimeUnit,
 		Shares: make([]float64, len(sc.Routes)), OptimalShares: make([]float64, len(sc.Routes)),
 	}
 	for _, r := range sc.Routes {
 		s.Routes = append(s.Routes, r.Name)
 	}
-	n := float64(len(days))
-	for _, day := range days {
-		s.Days, s.Prices, s.Digest = day.Day, day.Prices, day.Digest
-		s.MaxRegret, s.UnconvergedDays = day.RunMaxRegret, day.RunUnconverged
-		s.Gap += day.Gap / n
-		s.GapNominal += day.GapNominal / n
-		s.GapUnpriced += day.GapUnpriced / n
-		s.DiscomfortChange += day.DiscomfortChange / n
+	if len(h.Days) == 0 {
+		return s
+	}
+	for _, day := range h.Days {
 		for j, f := range day.Flows {
-			s.Shares[j] += f.Share / n
-			s.OptimalShares[j] += f.OptimalShare / n
+			s.Shares[j] += f.Share / float64(len(h.Days))
+			s.OptimalShares[j] += f.OptimalShare / float64(len(h.Days))
 		}
 	}
+	last := &h.Days[len(h.Days)-1]
+	s.endOn(last)
+	s.Prices, s.Priced = last.Prices, slices.ContainsFunc(h.Days, Priced)
+	s.Means, s.Unsettled = h.means()
+	s.TravelTimeUnpriced, s.Periods = h.unpricedTime(), h.Periods()
 	return s
+}
+
+func (s *Summary) endOn(day *events.DayClosed) {
+	s.Days, s.Digest, s.MaxRegret, s.UnconvergedDays = day.Day, day.Digest, day.RunMaxRegret, day.RunUnconverged
 }

@@ -150,14 +150,13 @@ type aligned struct {
 	columns []Column
 	widths  []int
 	page    [][]string
+	limit   int // of a line's width; 0 for none
 }
 
 // NewAligned returns a writer of columns for people to read. Control characters
 // are shown as escapes, so that no value can command the terminal.
 func NewAligned(w io.Writer, columns []Column) Writer {
-	a := &aligned{out: bufio.NewWriter(w), columns: columns, widths: make([]int, len(columns))}
-	_ = a.Write(names(columns)) // one row never fills a page
-	return a
+	return NewFitted(w, columns, 0)
 }
 
 func (a *aligned) Write(row [][]byte) error {
@@ -176,17 +175,40 @@ func (a *aligned) Write(row [][]byte) error {
 }
 
 func (a *aligned) Flush() error {
-	for _, cells := range a.page {
-		for i, cell := range cells {
-			pad := strings.Repeat(" ", a.widths[i]-cellWidth(cell))
-			if cells[i] = cell + pad; a.columns[i].Kind == Number {
-				cells[i] = pad + cell
-			}
+	for n, block := range a.fit() {
+		if n > 0 {
+			_ = a.out.WriteByte('\n') // Flush reports it
 		}
-		_, _ = a.out.WriteString(strings.TrimRight(strings.Join(cells, "  "), " ") + "\n") // Flush reports it
+		for _, cells := range a.page {
+			a.writeRow(cells, block)
+		}
 	}
 	a.page = a.page[:0]
 	return a.out.Flush()
+}
+
+// writeRow writes some of a row's cells. One that is wider than its column goes on in further lines.
+func (a *aligned) writeRow(cells []string, columns []int) {
+	wrapped, height := make([][]string, len(cells)), 1
+	for _, i := range columns {
+		wrapped[i] = Wrap(cells[i], a.widths[i])
+		height = max(height, len(wrapped[i]))
+	}
+	for n := range height {
+		var line []string
+		for _, i := range columns {
+			cell := ""
+			if n < len(wrapped[i]) {
+				cell = wrapped[i][n]
+			}
+			if pad := strings.Repeat(" ", a.widths[i]-cellWidth(cell)); a.columns[i].Kind == Number {
+				line = append(line, pad+cell)
+			} else {
+				line = append(line, cell+pad)
+			}
+		}
+		_, _ = a.out.WriteString(strings.TrimRight(strings.Join(line, "  "), " ") + "\n") // Flush reports it
+	}
 }
 
 func cellWidth(s string) int {

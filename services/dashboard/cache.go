@@ -2,6 +2,7 @@ package dashboard
 
 import (
 	"context"
+	"strings"
 
 	lru "github.com/hashicorp/golang-lru/v2"
 )
@@ -35,6 +36,15 @@ type cache struct {
 func newCache() *cache {
 	entries, _ := lru.New[string, []byte](cacheEntries) // fails only for a size below 1
 	return &cache{entries, make(turns, maxMaking)}
+}
+
+// sentences is like get, for a list of texts.
+func (c *cache) sentences(ctx context.Context, key string, build func() ([]string, error)) ([]string, error) {
+	joined, err := c.get(ctx, key, func() ([]byte, error) {
+		texts, err := build()
+		return []byte(strings.Join(texts, "\x00")), err
+	})
+	return strings.FieldsFunc(string(joined), func(r rune) bool { return r == 0 }), err
 }
 
 func (c *cache) get(ctx context.Context, key string, build func() ([]byte, error)) ([]byte, error) {

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"karmasim/internal/figure"
+	"karmasim/internal/summary"
 )
 
 // studyRunName matches the many runs of studies, which are offered last.
@@ -18,8 +19,9 @@ type compareView struct {
 	Runs    []*state  `json:"runs"`
 	Figures []picture `json:"figures,omitempty"`
 
-	Choices []choice `json:"-"`
-	Most    int      `json:"-"`
+	Choices []choice      `json:"-"`
+	Most    int           `json:"-"`
+	Chosen  *summary.Span `json:"-"`
 }
 
 type choice struct {
@@ -32,14 +34,18 @@ func (d *dashboard) compare(r *http.Request) (*compareView, error) {
 	if len(names) > figure.MaxRuns {
 		return nil, invalid("Compare up to %d runs at once, not %d.", figure.MaxRuns, len(names))
 	}
-	v := &compareView{Runs: []*state{}, Most: figure.MaxRuns}
+	span, err := summaryDays(r)
+	if err != nil {
+		return nil, err
+	}
+	v := &compareView{Runs: []*state{}, Chosen: &span, Most: figure.MaxRuns}
 	var recorded []string
 	var version string
 	for i, name := range names {
 		if slices.Contains(names[:i], name) {
 			continue
 		}
-		s, err := d.state(ctx, name)
+		s, err := d.stateOver(ctx, name, span)
 		if err != nil {
 			return nil, err
 		}

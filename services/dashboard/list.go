@@ -24,16 +24,17 @@ type listView struct {
 }
 
 type listedRun struct {
-	Run      string    `json:"run"`
-	Status   string    `json:"status"`
-	Problem  string    `json:"problem,omitempty"`
-	Users    int       `json:"users"`
-	DaysDone int       `json:"days_done"`
-	Days     int       `json:"days"`
-	Parent   string    `json:"parent,omitempty"`
-	ForkedAt int       `json:"forked_at,omitempty"`
-	Created  time.Time `json:"created,omitzero"`
-	Gap      *float64  `json:"gap"`
+	Run        string    `json:"run"`
+	Status     string    `json:"status"`
+	Problem    string    `json:"problem,omitempty"`
+	Users      int       `json:"users"`
+	DaysDone   int       `json:"days_done"`
+	Days       int       `json:"days"`
+	Parent     string    `json:"parent,omitempty"`
+	ForkedAt   int       `json:"forked_at,omitempty"`
+	Created    time.Time `json:"created,omitzero"`
+	Gap        *float64  `json:"gap"`
+	FeltChange *float64  `json:"felt_change"`
 }
 
 type listedStudy struct {
@@ -112,13 +113,13 @@ func (d *dashboard) addGaps(ctx context.Context, v *listView) error {
 	for _, run := range v.Runs {
 		names = append(names, run.Run)
 	}
-	rows, _ := d.DB.Pool().Query(ctx, `select given.i - 1, coalesce(r.days_done, 0),
-			(select avg(gap) from days d where d.run = r.run and d.day > r.days_done - $2)
-		from unnest($1::text[]) with ordinality given (run, i) left join runs r using (run)`, names, summary.Window)
+	rows, _ := d.DB.Pool().Query(ctx, `select given.i - 1, coalesce(r.days_done, 0), m.gap, m.felt
+		from unnest($1::text[]) with ordinality given (run, i) left join runs r using (run),
+		lateral (select avg(gap) as gap, avg(felt_change) as felt from days d where d.run = r.run and d.day > r.days_done - $2) m`, names, summary.Window)
 	var i, recorded int
-	var gap *float64
-	_, err := pgx.ForEachRow(rows, []any{&i, &recorded, &gap}, func() error {
-		v.Runs[i].Gap, v.changing = gap, v.changing || recorded < v.Runs[i].DaysDone
+	var gap, felt *float64
+	_, err := pgx.ForEachRow(rows, []any{&i, &recorded, &gap, &felt}, func() error {
+		v.Runs[i].Gap, v.Runs[i].FeltChange, v.changing = gap, felt, v.changing || recorded < v.Runs[i].DaysDone
 		return nil
 	})
 	return err

@@ -7,7 +7,6 @@ import (
 	"net/http"
 	"net/url"
 	"slices"
-	"strings"
 	"time"
 
 	"karmasim/internal/analysis"
@@ -75,7 +74,22 @@ func (d *dashboard) info(ctx context.Context, run string) (eventlog.Info, error)
 	return info, err
 }
 
+// summaryDays reads which days a request wants summarised.
+func summaryDays(r *http.Request) (span summary.Span, err error) {
+	if text := r.URL.Query().Get("days"); text != "" {
+		if err := span.Set(text); err != nil {
+			return span, invalid("days is %.40q: %v.", text, err).in(r.PathValue("run"))
+		}
+	}
+	return span, nil
+}
+
 func (d *dashboard) state(ctx context.Context, run string) (*state, error) {
+	return d.stateOver(ctx, run, summary.Span{})
+}
+
+// stateOver returns a state whose summary is of the chosen days.
+func (d *dashboard) stateOver(ctx context.Context, run string, span summary.Span) (*state, error) {
 	info, err := d.info(ctx, run)
 	if err != nil {
 		return nil, err
@@ -93,7 +107,9 @@ func (d *dashboard) state(ctx context.Context, run string) (*state, error) {
 	if e.Study != nil {
 		s.Study = e.Study.Name
 	}
-	if s.Summary, err = summary.Read(ctx, d.Log, run); err != nil {
+	if s.Summary, err = summary.ReadSpan(ctx, d.Log, run, span); errors.Is(err, summary.ErrNoDays) {
+		return nil, invalid("Run %s: %v.", run, err).in(run)
+	} else if err != nil {
 		return nil, err
 	}
 	s.DaysDone = s.Summary.Days
@@ -147,15 +163,21 @@ type runView struct {
 	Findings  []string                 `json:"findings,omitempty"`
 	Figures   []picture                `json:"figures,omitempty"`
 	Proposals []*events.ProposalJudged `json:"proposals,omitempty"`
+
+	Chosen *summary.Span `json:"-"`
 }
 
 func (d *dashboard) run(r *http.Request) (*runView, error) {
 	ctx := r.Context()
-	s, err := d.state(ctx, r.PathValue("run"))
+	span, err := summaryDays(r)
 	if err != nil {
 		return nil, err
 	}
-	v := &runView{state: s, progress: progress{changing: s.Active()}}
+	s, err := d.stateOver(ctx, r.PathValue("run"), span)
+	if err != nil {
+		return nil, err
+	}
+	v := &runView{state: s, Chosen: &span, progress: progress{changing: s.Active()}}
 	if v.Proposals, err = eventlog.All[*events.ProposalJudged](ctx, d.Log, s.Run); err != nil {
 		return nil, err
 	}
@@ -177,17 +199,20 @@ func (d *dashboard) addRecord(ctx context.Context, v *runView) error {
 	if v.Recorded = mark.Day; mark.Day == 0 {
 		return nil
 	}
-	findings, err := d.cache.get(ctx, fmt.Sprint("findings", mark), func() ([]byte, error) {
-		run, err := analysis.Load(ctx, d.DB, v.Run, 1)
+	v.Findings, err = d.cache.sentences(ctx, fmt.Sprint("findings", mark, v.Chosen), func() ([]string, error) {
+		run, err := analysis.Load(ctx, d.DB, v.Run, analysis.AllDays)
 		if err != nil {
 			return nil, err
 		}
-		return []byte(strings.Join(analysis.Findings(run), "\x00")), nil
+		s, err := run.Summary(*v.Chosen)
+		if err != nil {
+			return []string{"The chosen days are not in Postgres yet."}, nil
+		}
+		return analysis.Findings(run, s), nil
 	})
 	if err != nil {
 		return err
 	}
-	v.Findings = strings.Split(string(findings), "\x00")
 	v.Figures = pictures(figure.OfRun, url.Values{"run": {v.Run}}, v.Detail == events.DetailLedger, fmt.Sprint(mark))
 	return nil
 }

@@ -26,10 +26,8 @@ func parseTemplates(command string) templates {
 		"add":      func(a, b int) int { return a + b },
 		"subtract": func(a, b int) int { return a - b },
 		"colour":   func(route int) string { return figure.RouteColour(route - 1) },
-		"share":    func(fraction float64) string { return fmt.Sprintf("%.1f%%", 100*fraction) },
-		"window":   func(closed int) string { return days(min(closed, summary.Window)) },
-		"percent":  phrase.Percent,
-		"number":   phrase.Number, "days": days, "decimal": decimal, "list": list, "bar": bar, "toml": asTOML,
+		"share":    phrase.Share, "percent": phrase.Percent, "gap": phrase.Gap, "change": phrase.Change, "amount": phrase.Amount,
+		"number": phrase.Number, "days": days, "decimal": decimal, "list": list, "bar": bar, "toml": asTOML,
 	}
 	pages := templates{}
 	for _, name := range []string{"runs", "run", "user", "compare", "study", "new", "fork", "resume", "sign-in", "error"} {

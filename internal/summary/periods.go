@@ -1,0 +1,119 @@
+package summary
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"karmasim/internal/phrase"
+	"karmasim/pkg/events"
+)
+
+// MaxPeriods is the most periods that are shown to a reader.
+const MaxPeriods = 10
+
+// A Period is consecutive days between one incident, price change or fork and the next.
+type Period struct {
+	Conditions string `json:"conditions"` // such as "Bridge at 50% capacity, new prices"
+	Means
+}
+
+// Periods cuts the days wherever roads or prices change, and at a fork. If that
+// gives more than [MaxPeriods], price changes are only counted within each period.
+// It returns nil if the days have no incident and no change.
+func (h History) Periods() []Period {
+	starts := h.starts(true)
+	if len(starts) > MaxPeriods {
+		starts = h.starts(false)
+	}
+	var periods []Period
+	hadIncident := false
+	for i, from := range starts {
+		part := h
+		if part.Days = h.Days[from:]; i+1 < len(starts) {
+			part.Days = h.Days[from:starts[i+1]]
+		}
+		conditions := h.incidents(h.Days[from])
+		if hadIncident && conditions == nil {
+			conditions = []string{"after the incident"}
+		}
+		hadIncident = slices.ContainsFunc(h.Days[from].Flows, func(f events.Flow) bool { return f.Changed })
+		if from > 0 && h.Days[from-1].Day == h.ForkedAt {
+			conditions = append(conditions, "after the fork")
+		}
+		if from > 0 && repriced(h.Days[from-1], h.Days[from]) {
+			conditions = append(conditions, "new prices")
+		}
+		if n := len(part.starts(true)) - 1; n > 0 {
+			conditions = append(conditions, "with "+phrase.Count(n, "price change"))
+		}
+		switch {
+		case conditions != nil:
+		case len(starts) == 1:
+			return nil
+		case i == 0:
+			conditions = []string{"before the change"}
+		default: // the fork of an earlier ancestor
+			conditions = []string{"new roads"}
+		}
+		means, _ := part.means()
+		periods = append(periods, Period{strings.Join(conditions, ", "), means})
+	}
+	return periods
+}
+
+// Course returns the periods to show for a whole run: at most [MaxPeriods] of the last, and the
+// number left out. The first is cut to its last [Window] days, so that the run's opening does not blur it.
+func (h History) Course() (periods []Period, omitted int) {
+	periods = h.Periods()
+	if omitted = max(0, len(periods)-MaxPeriods); omitted == 0 && len(periods) > 1 {
+		end := periods[0].Last - h.Days[0].Day + 1
+		if h.Days = h.Days[:end]; len(h.starts(true)) == 1 {
+			h.Days = h.Days[max(0, end-Window):]
+			periods[0].Means, _ = h.means()
+		}
+	}
+	return periods[omitted:], omitted
+}
+
+// starts returns the position of each period's first day.
+func (h History) starts(atPrices bool) (starts []int) {
+	sameRoad := func(a, b events.Flow) bool {
+		return a.Closed == b.Closed && a.CapacityShare == b.CapacityShare && a.CostWeight == b.CostWeight &&
+			a.Changed == b.Changed && (a.Price == b.Price || !a.Changed || !atPrices)
+	}
+	for i, d := range h.Days {
+		if i == 0 || d.Day == h.ForkedAt+1 || !slices.EqualFunc(h.Days[i-1].Flows, d.Flows, sameRoad) || atPrices && repriced(h.Days[i-1], d) {
+			starts = append(starts, i)
+		}
+	}
+	return starts
+}
+
+// repriced reports whether the price of a route without an incident differs between two days.
+func repriced(before, after events.DayClosed) bool {
+	return !slices.EqualFunc(before.Flows, after.Flows, func(a, b events.Flow) bool { return a.Price == b.Price || a.Changed || b.Changed })
+}
+
+// incidents describes the routes that incidents changed on a day.
+func (h History) incidents(d events.DayClosed) (all []string) {
+	const most = 3
+	for j, usual := range h.Scenario.Network() {
+		switch f := d.Flows[j]; {
+		case !f.Changed:
+		case f.Closed:
+			all = append(all, usual.Name+" closed")
+		case f.CapacityShare != usual.CapacityShare:
+			all = append(all, fmt.Sprintf("%s at %g%% capacity", usual.Name, math.Round(1000*f.CapacityShare/usual.CapacityShare)/10))
+		case f.CostWeight != usual.CostWeight:
+			all = append(all, fmt.Sprintf("%s at a cost weight of %.3g", usual.Name, f.CostWeight))
+		default:
+			all = append(all, fmt.Sprintf("%s at a price of %d", usual.Name, f.Price))
+		}
+	}
+	if len(all) > most {
+		return []string{"incidents on " + phrase.Count(len(all), "route")}
+	}
+	return all
+}

@@ -1,0 +1,117 @@
+package summary
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"strings"
+
+	"karmasim/internal/phrase"
+)
+
+// urgencyMatters is how far mean urgency may be from the one that users plan on without a headline.
+const urgencyMatters = 0.25
+
+// A Headline is a measure's name, and words for its value that can follow "was".
+type Headline struct{ Name, Text string }
+
+// Headlines puts the means into words. There are none if nobody travelled.
+func (s Summary) Headlines() []Headline {
+	if s.TravelTime == 0 {
+		return nil
+	}
+	felt := relative(s.FeltChange, "lower", "higher") + " if travellers had been put on these routes at random"
+	gap := phrase.Gap(s.Gap) + " above the optimum"
+	time := phrase.Amount(s.TravelTime) + " " + cmp.Or(s.TimeUnit, "free_flow units") + " a trip"
+	if s.Priced {
+		worse := ""
+		if s.Gap > 1.1*s.GapUnpriced+leastGapChange {
+			worse = ", so prices made it worse"
+		}
+		gap += fmt.Sprintf(" (%s without prices%s)", phrase.Gap(s.GapUnpriced), worse)
+	}
+	if unpriced := s.TravelTimeUnpriced; s.Priced && unpriced != nil {
+		time += fmt.Sprintf(", %s without prices (%s)", relative(s.TravelTime / *unpriced - 1, "shorter", "longer"), phrase.Amount(*unpriced))
+	}
+	all := []Headline{{"Felt discomfort", felt}, {"Cost gap", gap}, {"Travel time", time}}
+	if s.Priced && math.Abs(s.UrgencyChange) > urgencyMatters {
+		all = append(all, Headline{"Mean urgency", phrase.Amount(1+s.UrgencyChange) + " times what users expect, so they " +
+			"misjudge when to spend Karma. If that level lasts, it belongs in the scenario's urgency, which is what they plan on"})
+	}
+	return all
+}
+
+func relative(change float64, less, more string) string {
+	switch {
+	case math.Abs(change) < 0.0005:
+		return "about the same as"
+	case change < 0:
+		return phrase.Share(-change) + " " + less + " than"
+	}
+	return phrase.Share(change) + " " + more + " than"
+}
+
+// Caveat says which incidents and changes the means include, or is "" if there are none.
+func (s Summary) Caveat() string {
+	const most = 4
+	switch n := len(s.Periods); {
+	case n == 0:
+		return ""
+	case n == 1:
+		return fmt.Sprintf("These means are for special conditions: %s.", s.Periods[0].Conditions)
+	case n > most:
+		return fmt.Sprintf("These means average across %d periods with different roads or prices.", n)
+	}
+	var parts []string
+	for _, p := range s.Periods {
+		parts = append(parts, fmt.Sprintf("%s (%s)", p.Words(), p.Conditions))
+	}
+	return "These means average across a change: " + strings.Join(parts, "; ") + "."
+}
+
+// Verdict says in a word whether the days have settled: "yes", "no", or "unknown" if they are too few.
+func (p Period) Verdict() string {
+	switch {
+	case p.Settled:
+		return "yes"
+	case p.Last-p.First+1 < leastDays:
+		return "unknown"
+	}
+	return "no"
+}
+
+// Sentence gives a period's conditions and measures.
+func (p Period) Sentence() string {
+	if p.TravelTime == 0 {
+		return fmt.Sprintf("On %s (%s), nobody travelled.", p.Words(), p.Conditions)
+	}
+	trend := ""
+	if p.Verdict() == "no" {
+		trend = " These days had not settled."
+	}
+	return fmt.Sprintf("On %s (%s): felt discomfort %s, cost gap %s (%s without prices), travel time %s.%s",
+		p.Words(), p.Conditions, phrase.Change(p.FeltChange), phrase.Gap(p.Gap), phrase.Gap(p.GapUnpriced), phrase.Amount(p.TravelTime), trend)
+}
+
+// Cautions lists what a reader must know before relying on a cell of a study, from
+// the summary of one run of each cell. A cell without a finished run has a zero Summary.
+func Cautions(cells []Summary) (cautions []string) {
+	add := func(what string, of func(Summary) string) {
+		var numbers []string
+		example := ""
+		for i, s := range cells {
+			if text := of(s); text != "" {
+				numbers, example = append(numbers, fmt.Sprint(i+1)), cmp.Or(example, fmt.Sprintf("Cell %d: %s", i+1, text))
+			}
+		}
+		if len(numbers) > MaxPeriods {
+			numbers = append(numbers[:MaxPeriods], "…")
+		}
+		if example != "" {
+			cautions = append(cautions, fmt.Sprintf("%s: %s. %s", what, strings.Join(numbers, ", "), example))
+		}
+	}
+	add("Cells that have not settled", func(s Summary) string { return s.Unsettled })
+	add("Cells whose means include an incident or a change", Summary.Caveat)
+	return cautions
+}
