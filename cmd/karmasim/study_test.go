@@ -79,7 +79,7 @@ func TestTheExampleStudyPrintsItsView(t *testing.T) {
 	if got := s.value(`select string_agg((karma_gini_mean is null)::text, ' ' order by cell), count(felt_change_high) from studies where study = 'more'`); got != "false true,2" {
 		t.Errorf("want a Karma Gini in the priced cell only, and felt_change in both: %s", got)
 	}
-	if !strings.Contains(again.stderr.String(), "Cells that have not settled: 1. ") {
+	if !strings.Contains(again.stderr.String(), "Not settled in cell 1. ") {
 		t.Errorf("four days are not reported as unsettled: %s", &again.stderr)
 	}
 }

@@ -76,10 +76,10 @@ func (a *app) printSummary(cmd *cobra.Command, log *eventlog.Log, run string, sp
 	}
 	query := "select * from ledger where run='%[2]s' and user_id=1"
 	if s.Detail == events.DetailDays {
-		query = "select day, gap from days where run='%[2]s'"
+		query = "select day, gap from days where run='%[2]s' order by day"
 	}
 	_, err = fmt.Printf("\nTry next:\n  %s report %s   # findings and figures\n  %[1]s serve   # shows the dashboard, at the URL that it logs\n  %[1]s sql \""+query+
-		" order by day\"\n  %[1]s init    # writes a scenario to make your own\n", a.invocation(cmd), s.Run)
+		"\"\n  %[1]s init    # writes a scenario to make your own\n", a.invocation(cmd), s.Run)
 	return err
 }
 

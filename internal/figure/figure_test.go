@@ -178,7 +178,7 @@ func TestEveryFigureOfOddRunsIsWellFormedOrExplained(t *testing.T) {
 
 	for run, missing := range map[string]map[string]string{
 		"odd": {}, "many": {}, "queued": nil,
-		"free":     {"landscape": "No route cost", "distribution": "without prices"},
+		"free":     {"landscape": "No route cost", "distribution": "no Karma", "karma": "no Karma", "compare-karma": "no Karma"},
 		"drifting": {"distribution": "grows for ever"},
 		"totals":   {"distribution": "--detail", "fairness": "--detail", "user": "--detail"},
 	} {
@@ -234,6 +234,8 @@ func TestAStudyShowsItsView(t *testing.T) {
 	r := runtest.New(t)
 	plan, err := scenario.LoadStudy("../../examples/study.toml", "s", "users=20", "days=3")
 	servertest.Must(t, err)
+	plan.Cells[5].Scenario, err = plan.Cells[5].Scenario.WithPrices(make([]int, 5))
+	servertest.Must(t, err)
 	nothing := func(context.Context, string) error { return nil }
 	servertest.Must(t, r.Engine.Study(t.Context(), plan, engine.StudyOptions{Slots: 2, Admit: nothing, OnRest: nothing}))
 	servertest.Must(t, r.Recorder.CatchUpAll(t.Context()))
@@ -242,8 +244,11 @@ func TestAStudyShowsItsView(t *testing.T) {
 	var mean, low, high []float64
 	servertest.Must(t, r.DB.Pool().QueryRow(t.Context(), `
 		select array_agg(gap_mean order by cell), array_agg(gap_low order by cell), array_agg(gap_high order by cell) from studies`).Scan(&mean, &low, &high))
-	if l := find(t, f.panels[0], "95% interval"); !slices.Equal(l.x, low) || !slices.Equal(l.right, high) || !slices.Equal(find(t, f.panels[0], "Mean").x, mean) {
-		t.Errorf("drawn %v, but the view has %v from %v to %v", f.panels[0].layers, mean, low, high)
+	if l := find(t, f.panels[1], "95% interval"); !slices.Equal(l.x, low) || !slices.Equal(l.right, high) || !slices.Equal(find(t, f.panels[1], "Mean").x, mean) {
+		t.Errorf("drawn %v, but the view has %v from %v to %v", f.panels[1].layers, mean, low, high)
+	}
+	if felt, gini := find(t, f.panels[0], "Mean").x, find(t, f.panels[2], "Mean").x; len(felt) != 6 || len(gini) != 5 {
+		t.Errorf("of six cells, one without prices, felt discomfort is drawn for %d and the Karma Gini for %d", len(felt), len(gini))
 	}
 	if text := svgText(t, f, 340); !strings.Contains(text, "horizon 6, stay_home 0.2") {
 		t.Errorf("a cell's settings are missing from %s", text)

@@ -82,10 +82,13 @@ func (h History) unpriced(d events.DayClosed) (flows []events.Flow, ok bool) {
 			return nil, false
 		}
 	}
+	cost := 0.0
 	for j, share := range roads.Selfish(float64(d.Travellers) / float64(h.Scenario.Population.Users)) {
 		flows = append(flows, events.Flow{Share: share, Discomfort: roads[j].Discomfort(share), Price: d.Flows[j].Price})
+		cost += d.Flows[j].CostWeight * flows[j].Discomfort * share
 	}
-	return flows, true
+	// A route that was empty shows its other shape only in the cost that the day recorded for these flows.
+	return flows, math.Abs(cost-(1+d.GapUnpriced)*d.OptimalCost) <= 1e-6*cost
 }
 
 // unpricedTime returns the mean discomfort that the same trips would have had without prices, or nil if that is unknown.

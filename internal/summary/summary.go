@@ -63,6 +63,13 @@ func ReadSpan(ctx context.Context, log *eventlog.Log, run string, span Span) (Su
 	}
 	s := h.Summary()
 	s.Run, s.Status, s.Planned, s.Detail = run, info.Status.Status, info.Status.Days, info.Started.Detail
+	if h.ForkedAt >= s.Last && info.Started.Parent != "" { // the days are its parent's, but the seed is its own
+		sc, _, err := log.Scenario(ctx, info.Started, info.DaysDone)
+		if err != nil {
+			return Summary{}, err
+		}
+		s.Seed = sc.Seed
+	}
 	if s.Days < info.DaysDone {
 		last, _, err := log.Day(ctx, run, info.DaysDone)
 		if err != nil {

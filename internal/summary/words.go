@@ -101,17 +101,20 @@ func Cautions(cells []Summary) (cautions []string) {
 		example := ""
 		for i, s := range cells {
 			if text := of(s); text != "" {
-				numbers, example = append(numbers, fmt.Sprint(i+1)), cmp.Or(example, fmt.Sprintf("Cell %d: %s", i+1, text))
+				numbers, example = append(numbers, fmt.Sprint(i+1)), cmp.Or(example, text)
 			}
 		}
 		if len(numbers) > MaxPeriods {
 			numbers = append(numbers[:MaxPeriods], "…")
 		}
-		if example != "" {
-			cautions = append(cautions, fmt.Sprintf("%s: %s. %s", what, strings.Join(numbers, ", "), example))
+		switch {
+		case len(numbers) == 1:
+			cautions = append(cautions, fmt.Sprintf("%s in cell %s. %s", what, numbers[0], example))
+		case len(numbers) > 1:
+			cautions = append(cautions, fmt.Sprintf("%s in cells %s. Cell %s: %s", what, strings.Join(numbers, ", "), numbers[0], example))
 		}
 	}
-	add("Cells that have not settled", func(s Summary) string { return s.Unsettled })
-	add("Cells whose means include an incident or a change", Summary.Caveat)
+	add("Not settled", func(s Summary) string { return s.Unsettled })
+	add("Incidents or changes", Summary.Caveat)
 	return cautions
 }

@@ -26,6 +26,7 @@ func parseTemplates(command string) templates {
 		"add":      func(a, b int) int { return a + b },
 		"subtract": func(a, b int) int { return a - b },
 		"colour":   func(route int) string { return figure.RouteColour(route - 1) },
+		"gini":     func(x float64) string { return fmt.Sprintf("%.2f", x) },
 		"share":    phrase.Share, "percent": phrase.Percent, "gap": phrase.Gap, "change": phrase.Change, "amount": phrase.Amount,
 		"number": phrase.Number, "days": days, "decimal": decimal, "list": list, "bar": bar, "toml": asTOML,
 	}
