@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -124,7 +125,10 @@ func printPeriods(ctx context.Context, log *eventlog.Log, run string) error {
 	}
 	var rows [][]string
 	for _, p := range periods {
-		rows = append(rows, []string{fmt.Sprint(p.First, "–", p.Last), p.Conditions,
+		if p.Worse() {
+			p.Conditions += "; a larger cost gap than without prices (" + phrase.Gap(p.GapUnpriced) + ")"
+		}
+		rows = append(rows, []string{strings.Fields(p.Words())[1], p.Conditions,
 			phrase.Change(p.FeltChange), phrase.Gap(p.Gap), phrase.Amount(p.TravelTime), p.Verdict()})
 	}
 	fmt.Println()

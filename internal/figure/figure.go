@@ -67,7 +67,7 @@ var (
 		{"compare-discomfort", "Felt discomfort, run by run", "How much more or less discomfort travellers felt than if they had been put on the same routes at random. Below zero is a gain.", false},
 	}
 	OfUser = []Spec{
-		{"user", "Karma and choices", "One user's Karma at each day's end, and the urgency and route of their trips in the last 365 days.", true},
+		{"user", "Karma and choices", "One user's Karma at each day's end, if the run has prices, and the urgency and route of their trips in the last 365 days.", true},
 	}
 	OfStudy = []Spec{
 		{"study", "Results of the study", "Each cell's mean over its runs' last 50 days, with the 95% interval over its replications. Cells without prices have no Karma Gini.", false},

@@ -92,8 +92,12 @@ func (h History) starts(atPrices bool) (starts []int) {
 }
 
 // repriced reports whether the price of a route without an incident differs between two days.
+// A route that is free only while others are closed does not count.
 func repriced(before, after events.DayClosed) bool {
-	return !slices.EqualFunc(before.Flows, after.Flows, func(a, b events.Flow) bool { return a.Price == b.Price || a.Changed || b.Changed })
+	closure := !slices.EqualFunc(before.Flows, after.Flows, func(a, b events.Flow) bool { return a.Closed == b.Closed })
+	return !slices.EqualFunc(before.Flows, after.Flows, func(a, b events.Flow) bool {
+		return a.Price == b.Price || a.Changed || b.Changed || closure && min(a.Price, b.Price) == 0
+	})
 }
 
 // incidents describes the routes that incidents changed on a day.

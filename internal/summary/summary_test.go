@@ -153,6 +153,10 @@ func TestPeriodsNameEachChange(t *testing.T) {
 			t.Errorf("%s: the caveat is %q, want %q", span.Words(), got, want)
 		}
 	}
+	closure := simulate(t, nil, littleKarma, "users=50", "days=3", "changes=[{day=2, until=2, route=5, closed=true}]").Periods()
+	if got := closure[1].Conditions + "; " + closure[2].Conditions; got != "route-5 closed; after the incident" {
+		t.Errorf("closing the only route that pays: got %q", got)
+	}
 	for i := range 12 {
 		h.Days[i].Flows[0].Price = i
 	}

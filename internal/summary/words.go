@@ -25,7 +25,7 @@ func (s Summary) Headlines() []Headline {
 	time := phrase.Amount(s.TravelTime) + " " + cmp.Or(s.TimeUnit, "free_flow units") + " a trip"
 	if s.Priced {
 		worse := ""
-		if s.Gap > 1.1*s.GapUnpriced+leastGapChange {
+		if s.Worse() {
 			worse = ", so prices made it worse"
 		}
 		gap += fmt.Sprintf(" (%s without prices%s)", phrase.Gap(s.GapUnpriced), worse)
@@ -40,6 +40,9 @@ func (s Summary) Headlines() []Headline {
 	}
 	return all
 }
+
+// Worse reports whether the cost gap was clearly larger than it would have been without prices.
+func (m Means) Worse() bool { return m.Gap > 1.1*m.GapUnpriced+leastGapChange }
 
 func relative(change float64, less, more string) string {
 	switch {
