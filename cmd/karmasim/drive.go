@@ -107,6 +107,10 @@ func (a *app) drive(cmd *cobra.Command, how driving, open func(*engine.Engine) (
 	}
 
 	run.OnDay = func(day *events.DayClosed) { a.stderr.progress(day.Day, total, "days, cost gap "+phrase.Gap(day.Gap)) }
+	run.WithinDay = a.stderr.withinStep
+	if a.stderr.progress(done, total, "days"); run.Live() {
+		a.stderr.waitsForInput()
+	}
 	err = run.Advance(ctx)
 	a.stderr.endProgress()
 	if err != nil {

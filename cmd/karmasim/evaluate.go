@@ -78,10 +78,10 @@ func (a *app) printEvaluation(e equilibrium.Economy, prices []int, steady equili
 		rows = append(rows, cells)
 	}
 	for j, route := range e.Network {
-		row(route.Name, strconv.Itoa(prices[j]), func(p equilibrium.Pattern) string { return share(p.Shares[j]) })
+		row(route.Name, strconv.Itoa(prices[j]), func(p equilibrium.Pattern) string { return fmt.Sprintf("%.2f%%", 100*p.Shares[j]) })
 	}
 	row("social cost", "", func(p equilibrium.Pattern) string { return fmt.Sprintf("%#.5g", p.Cost) })
-	row("gap", "", func(p equilibrium.Pattern) string { return phrase.Percent(p.Gap) })
+	row("cost gap", "", func(p equilibrium.Pattern) string { return phrase.Percent(p.Gap) })
 	if err := printAligned(append([]string{"route", "price"}, names...), rows); err != nil {
 		return err
 	}

@@ -44,6 +44,7 @@ func (a *app) runCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			a.stderr.progress(0, -1, "trying the first prices")
 			err = setup.Price(cmd.Context(), a.Logger, pricing.Options{Threads: int(how.threads), Progress: a.searching})
 			a.stderr.endProgress()
 			if err != nil {

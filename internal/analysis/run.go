@@ -105,7 +105,7 @@ func Load(ctx context.Context, db *store.Store, run string, flowDays int) (*Run,
 		}
 		if r.Proposals, err = collect(ctx, tx, pgx.RowToStructByPos[Proposal], `
 			select day, designer, prices, gap_before, predicted_gap, accepted, reason
-			from proposals where run = $1 order by day`, run); err != nil {
+			from proposals where run = $1 order by day, cause desc`, run); err != nil {
 			return err
 		}
 		return r.readFlows(ctx, tx, max(0, len(r.Days)-flowDays))

@@ -22,7 +22,7 @@ var views = []view{
 	{"days", "run", "day"},
 	{"flows", "run", "day, route"},
 	{"users", "run", "user_id"},
-	{"proposals", "run", "day"},
+	{"proposals", "run", "day, cause desc"},
 	{"runs", "run", "run"},
 	{"studies", "study", "cell"},
 	{"study_runs", "study", "cell, replication, run"},

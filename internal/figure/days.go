@@ -89,7 +89,7 @@ func prices(_ context.Context, s subject) (*Figure, error) {
 		}
 		refused := layer{shape: rings, label: "Proposed, not accepted", colour: colour(j), neutral: true}
 		for _, p := range s.Proposals {
-			if !p.Accepted && j < len(p.Prices) && p.Prices[j] != s.Days[p.Day-1].Flows[j].Price && len(s.Proposals) <= maxPoints/4 {
+			if !p.Accepted && j < len(p.Prices) && p.Prices[j] != s.Days[max(p.Day, 1)-1].Flows[j].Price && len(s.Proposals) <= maxPoints/4 {
 				refused.addPoint(float64(p.Day)+0.5, float64(p.Prices[j]))
 			}
 		}

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"strings"
@@ -210,9 +211,9 @@ func addFlows(ctx context.Context, tx pgx.Tx, run string, routes []string, days 
 func addProposals(ctx context.Context, tx pgx.Tx, run string, proposals []*events.ProposalJudged) error {
 	for _, p := range proposals {
 		_, err := tx.Exec(ctx, `
-			insert into karmasim.proposal_rows (run, day, designer, prices, gap_before, predicted_gap, accepted, reason)
-			values ($1, $2, $3, $4, $5, $6, $7, $8)`,
-			run, p.Day, p.Designer, p.Prices, p.GapBefore, p.PredictedGap, p.Accepted, p.Reason)
+			insert into karmasim.proposal_rows (run, day, designer, prices, gap_before, predicted_gap, accepted, reason, cause)
+			values ($1, $2, $3, $4, $5, $6, $7, $8, $9)`,
+			run, p.Day, p.Designer, p.Prices, p.GapBefore, p.PredictedGap, p.Accepted, p.Reason, cmp.Or(p.Cause, events.CauseSchedule))
 		if err != nil {
 			return err
 		}

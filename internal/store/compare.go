@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -96,7 +97,8 @@ type (
 		events.Flow
 	}
 	proposalRow struct {
-		Run string `json:"run"`
+		Run   string `json:"run"`
+		Cause string `json:"cause"`
 		*events.ProposalJudged
 	}
 )
@@ -148,7 +150,7 @@ func (c *Comparison) Add(ctx context.Context, event events.Event) error {
 	case *events.ScenarioChanged:
 		c.row.Seed, c.row.Scenario = e.Scenario.Seed, e.Scenario
 	case *events.ProposalJudged:
-		c.proposals = append(c.proposals, proposalRow{c.run, e})
+		c.proposals = append(c.proposals, proposalRow{c.run, cmp.Or(e.Cause, events.CauseSchedule), e})
 	case *events.DayClosed:
 		return c.addDay(ctx, e)
 	}
@@ -211,7 +213,7 @@ func (c *Comparison) flush(ctx context.Context, last int) error {
 	err := earliest(
 		c.rows(ctx, "days", "day", c.days, span, c.from, last),
 		c.rows(ctx, "flows", "day, route", c.flows, span, c.from, last),
-		c.rows(ctx, "proposals", "day", c.proposals, span, c.from, last))
+		c.rows(ctx, "proposals", "day, cause desc", c.proposals, span, c.from, last))
 	c.from, c.days, c.flows, c.proposals = last+1, nil, nil, nil
 	return err
 }

@@ -279,3 +279,38 @@ func TestARunThatCannotBeReadHoldsUpNoOthersLetters(t *testing.T) {
 		return demand != nil && slices.Equal(waiting, []string{"foreign", "future"})
 	})
 }
+
+func TestAFedChangeGetsItsOwnReviewThroughResumeAndFork(t *testing.T) {
+	f := newFixture(t)
+	settings := []string{"days=4", "review_every=2", "initial_karma={min=0,max=300}"}
+	feedAll := func(run string) {
+		for day, changes := range []string{"", "", `{"route":2,"until":3,"closed":true}`, ""} {
+			f.send(run, fmt.Sprintf(`{"day":%d,"travellers":50,"changes":[%s]}`, day+1, changes), "accepted")
+		}
+	}
+	whole, parted := f.live("whole", settings...), f.live("parted", append(settings, "days=2")...)
+	feedAll("whole")
+	want := f.finish(whole)
+	for day := 1; day <= 2; day++ {
+		f.send("parted", fmt.Sprintf(`{"day":%d,"travellers":50}`, day), "accepted")
+	}
+	f.finish(parted)
+	resumed := f.must(f.Resume(f.Context(), "parted", 4))
+	f.send("parted", `{"day":3,"travellers":50,"changes":[{"route":2,"until":3,"closed":true}]}`, "accepted")
+	f.send("parted", `{"day":4,"travellers":50}`, "accepted")
+	fork := f.must(f.Fork(f.Context(), "whole", 2, "fork", func(sc scenario.Scenario) (scenario.Scenario, error) { return sc, nil }))
+	for _, r := range []*Run{resumed, fork} {
+		if got := f.finish(r); !slices.Equal(got, want) {
+			t.Errorf("run %s has other digests than the undisturbed one", r.Name())
+		}
+		verdicts, err := eventlog.All[*events.ProposalJudged](f.Context(), f.log, r.Name())
+		f.check(err)
+		var held []string
+		for _, v := range verdicts {
+			held = append(held, fmt.Sprint(v.Day, " ", v.Cause))
+		}
+		if got := strings.Join(held, ", "); got != "2 schedule, 2 feed, 3 roads" {
+			t.Errorf("run %s had the reviews %s, want 2 schedule, 2 feed, 3 roads", r.Name(), got)
+		}
+	}
+}

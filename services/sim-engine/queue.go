@@ -17,6 +17,8 @@ func (r *Run) Queue(ctx context.Context) error {
 	if r.writer == nil {
 		return nil
 	}
+	ctx, cancel := r.storingContext(ctx) // the run is claimed, and must not be left so
+	defer cancel()
 	if err := r.writer.Append(ctx, r.status(events.StatusQueued, "")); err != nil {
 		return err
 	}
@@ -24,7 +26,7 @@ func (r *Run) Queue(ctx context.Context) error {
 }
 
 // Serve takes runs from the queue, up to slots at once, until ctx ends. Runs that
-// it then has go back to the queue at a day's end. If this process dies, the
+// it then has go back to the queue with their closed days. If this process dies, the
 // queue hands them out again after some seconds. A live run gives up its slot
 // once it has to wait for its feed, whose subjects Serve answers. OnDay may be nil.
 func (e *Engine) Serve(ctx context.Context, slots int, onDay func(run string, day *events.DayClosed)) error {
