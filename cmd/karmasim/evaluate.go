@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 
@@ -42,7 +43,11 @@ func (a *app) evaluateCommand() *cobra.Command {
 
 // watched returns an economy that shows the progress of finding its steady state.
 func (a *app) watched(e equilibrium.Economy) equilibrium.Economy {
-	e.Progress = func(fraction float64) { a.stderr.progress(int(100*fraction), 100, "steps to the steady state") }
+	e.Progress = func(fraction float64) {
+		steps, part := math.Modf(100 * fraction)
+		a.stderr.progress(int(steps), 100, "steps to the steady state")
+		a.stderr.withinStep(part)
+	}
 	return e
 }
 

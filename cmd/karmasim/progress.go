@@ -18,9 +18,10 @@ type task struct {
 	text        string  // what a step is, and how it goes
 	waits       bool    // it mostly waits for input, so its pace means nothing
 
-	began  time.Time
-	first  int // the steps that were done when it began
-	ticker *time.Timer
+	showsBar bool
+	began    time.Time
+	first    int // the steps that were done when it began
+	ticker   *time.Timer
 }
 
 // remaining estimates the time left from the pace so far, or returns "".
@@ -53,11 +54,11 @@ func (c *console) update(change func(*task)) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if c.task == nil {
-		t := &task{began: time.Now()}
+		t := &task{began: time.Now(), showsBar: isTerminal(os.Stderr) && c.format.value != "json"}
 		t.ticker, c.task = time.AfterFunc(logProgressEvery, func() { c.logProgress(t) }), t
 	}
 	t := c.task
-	if change(t); !isTerminal(os.Stderr) || c.format.value == "json" {
+	if change(t); !t.showsBar {
 		return
 	}
 	if c.bar == nil || t.total > 0 && c.bar.GetMax() != t.total {
@@ -72,7 +73,7 @@ func (c *console) update(change func(*task)) {
 
 func (c *console) logProgress(t *task) {
 	c.mu.Lock()
-	line, wanted := t.text, c.task == t && c.bar == nil && !t.waits
+	line, wanted := t.text, c.task == t && !t.showsBar && !t.waits
 	if t.total >= 0 {
 		line = fmt.Sprintf("%d of %d %s%s", t.done, t.total, t.text, t.remaining(time.Now()))
 	}

@@ -9,7 +9,7 @@ import (
 func (a *app) stopCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "stop RUN",
-		Short: "Stop a run at a day's end, wherever it is running",
+		Short: "Stop a run, wherever it is running",
 		Args:  arguments(1, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			log, err := a.LogOf(cmd.Context(), args[0])

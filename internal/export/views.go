@@ -104,6 +104,9 @@ func (s *selection) fitRun(ctx context.Context, r Request) error {
 	if s.days, err = r.Days.within(days); err != nil {
 		return fmt.Errorf("--days: run %q has no day %w", s.name, err)
 	}
+	if len(r.Days) == 0 && s.view.name == "proposals" { // a review can come before day 1
+		s.days[0].first = 0
+	}
 	if s.users, err = r.Users.within(users); err != nil {
 		return fmt.Errorf("--users: run %q has no user %w", s.name, err)
 	}

@@ -41,7 +41,7 @@ func announce(log *eventlog.Log) (*presence, error) {
 	}}, nil
 }
 
-// Stop ends a run at a day's end, wherever it is running, or takes it off the
+// Stop ends a run, wherever it is running, or takes it off the
 // queue. It returns once the run is at rest.
 func (e *Engine) Stop(ctx context.Context, run string) error {
 	for {

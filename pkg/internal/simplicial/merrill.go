@@ -50,7 +50,7 @@ type Problem struct {
 	F func(dst, x []float64, mesh float64)
 	// Routes are those that x has the shares of, once or several times over.
 	Routes network.Network
-	// Progress, if set, is told before each restart what fraction of the refining is done.
+	// Progress, if set, is told before each evaluation of F about what fraction of the work is done.
 	Progress func(fraction float64)
 }
 
@@ -70,14 +70,19 @@ func (p Problem) Solve(ctx context.Context, start []float64, mesh, finest float6
 	mesh = max(mesh, finest)
 	coarsest, limit, smooth := mesh, firstPivots*size*size, true
 	for restart := 0; restart < maxRestarts && ctx.Err() == nil; restart++ {
-		if p.Progress != nil {
-			p.Progress(max(0, math.Log(coarsest/mesh)/math.Log(slowShrink*coarsest/finest)))
-		}
 		pivots := limit
 		if slopes != nil {
 			pivots = newtonPivots * size
 		}
-		path := newPath(func(dst, x []float64) { p.F(dst, x, mesh) }, x, p.spacing(x, mesh), slopes, restart)
+		evaluations := 0
+		path := newPath(func(dst, x []float64) {
+			if evaluations++; p.Progress != nil {
+				// A restart takes about size² evaluations, and gains a factor of slowShrink.
+				within := math.Log(slowShrink) * float64(evaluations) / float64(evaluations+size*size/2)
+				p.Progress((max(0, math.Log(coarsest/mesh)) + within) / math.Log(slowShrink*coarsest/finest))
+			}
+			p.F(dst, x, mesh)
+		}, x, p.spacing(x, mesh), slopes, restart)
 		used, ok := path.follow(ctx, pivots)
 		switch {
 		case !ok && slopes != nil:
