@@ -20,29 +20,38 @@ type View struct {
 	SQL  string // creates or replaces it, with its comments; run it in a transaction
 }
 
-// Views returns each view as the last migration to define it left it.
-func Views() ([]View, error) {
+// allText returns the migrations' files, joined in order.
+func allText() (string, error) {
 	names, err := fs.Glob(files, "*.sql")
 	if err != nil {
-		return nil, err
+		return "", err
 	}
 	var all strings.Builder
 	for _, name := range names {
 		text, err := files.ReadFile(name)
 		if err != nil {
-			return nil, err
+			return "", err
 		}
 		all.WriteString(strings.ReplaceAll(string(text), "\r", "") + "\n")
 	}
+	return all.String(), nil
+}
+
+// Views returns each view as the last migration to define it left it.
+func Views() ([]View, error) {
+	all, err := allText()
+	if err != nil {
+		return nil, err
+	}
 	var views []View
 	find := func(name string) int { return slices.IndexFunc(views, func(v View) bool { return v.Name == name }) }
-	for _, m := range viewStatement.FindAllStringSubmatch(all.String(), -1) {
+	for _, m := range viewStatement.FindAllStringSubmatch(all, -1) {
 		if find(m[1]) < 0 {
 			views = append(views, View{Name: m[1]})
 		}
-		views[find(m[1])].SQL = pathStatement.FindString(all.String()) + "\ncreate or replace view " + m[1] + m[2]
+		views[find(m[1])].SQL = pathStatement.FindString(all) + "\ncreate or replace view " + m[1] + m[2]
 	}
-	for _, m := range commentStatement.FindAllStringSubmatch(all.String(), -1) {
+	for _, m := range commentStatement.FindAllStringSubmatch(all, -1) {
 		if i := find(m[1]); i >= 0 {
 			views[i].SQL += "\n" + m[0]
 		}

@@ -89,6 +89,12 @@ func TestVerifyFindsAnEditAndRebuildUndoesIt(t *testing.T) {
 	if got := s.value("select count(*), (select obj_description('flows'::regclass) <> '') from mine"); got != "1800,true" {
 		t.Errorf("the user's own view and a restored comment: %s", got)
 	}
+	exec("drop table karmasim.day_rows cascade")
+	s.refused("karmasim rebuild --reset", "rebuild")
+	s.refused("leave out the run's name", "rebuild", "--reset", "r")
+	if s.run("rebuild", "--reset"); viewHashes(t, conn) != before {
+		t.Error("the views differ after a reset")
+	}
 	exec("drop schema karmasim cascade")
 	rebuild("dropping the schema")
 

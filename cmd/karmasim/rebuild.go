@@ -14,12 +14,16 @@ import (
 )
 
 func (a *app) rebuildCommand() *cobra.Command {
-	return &cobra.Command{
+	var reset bool
+	cmd := &cobra.Command{
 		Use:   "rebuild [RUN]",
 		Short: "Recreate the SQL views from the log, for one run or all",
 		Args:  arguments(0, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			ctx := cmd.Context()
+			if reset && len(args) > 0 {
+				return errors.New("--reset empties the tables of all runs: leave out the run's name")
+			}
 			if !a.HasLog() {
 				return fmt.Errorf("%s holds no runs to rebuild; is --data right?", a.Data)
 			}
@@ -36,6 +40,11 @@ func (a *app) rebuildCommand() *cobra.Command {
 			db, err := a.Store(ctx)
 			if err != nil {
 				return err
+			}
+			if reset {
+				if err := db.Reset(ctx); err != nil {
+					return err
+				}
 			}
 			if err := db.Repair(ctx); err != nil {
 				return err
@@ -58,4 +67,6 @@ func (a *app) rebuildCommand() *cobra.Command {
 			return errors.Join(failures...)
 		},
 	}
+	cmd.Flags().BoolVar(&reset, "reset", false, "first replace all storage tables; your tables stay, but your views on karmasim's are dropped")
+	return cmd
 }

@@ -15,6 +15,7 @@ var released = map[string]string{
 	"00002_proposals.sql":     "42e9b5b628b5077856630d43fbad21b4c79f89426023d1fdbbef02847b263a8d",
 	"00003_studies.sql":       "e54ec8d7b557a16681e2001232c4602e380802c765cce70acac2be07fc298962",
 	"00004_felt_change.sql":   "4ad85c6ed30760b619f17ee35aca05f0701093e79b92c8a97f935d815f02e844",
+	"00005_search_path.sql":   "35c795150f7d6c4e19bf3fe29a6c1493cda938fece9d871c5f41fe3b8570c103",
 	"00006_review_causes.sql": "84cf24eb92179cc5de40bb7854035e300ccee12ca54985c5e8fcb894209ab909",
 }
 

@@ -47,7 +47,7 @@ func (s *Store) Lease(ctx context.Context, run string) (_ *Lease, err error) {
 	}()
 	// With keepalives, Postgres frees the lease of a machine that vanished within half a minute.
 	_, err = conn.Exec(ctx, `set tcp_keepalives_idle = 10; set tcp_keepalives_interval = 5; set tcp_keepalives_count = 3;
-		set statement_timeout = 0; set jit = off; set default_statistics_target = 10`)
+		set statement_timeout = 0; set default_statistics_target = 10`)
 	if err != nil {
 		return nil, err
 	}

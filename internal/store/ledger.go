@@ -20,11 +20,11 @@ type LedgerBlock struct {
 // ReadLedger calls fn for some blocks of a run's days, by day and block. The view
 // ledger could be put in that order only by sorting every row. A block is valid only during the call.
 func ReadLedger(ctx context.Context, tx pgx.Tx, run string, firstDay, lastDay int, blocks []int, fn func(*LedgerBlock) error) error {
-	// A cached plan would not know which run and blocks are meant. ForEachRow reports the error.
+	// ForEachRow reports the error.
 	rows, _ := tx.Query(ctx, `
 		select day, block, route, urgency, reserve, karma, amounts from karmasim.ledger_blocks
 		where run = $1 and day between $2 and $3 and block = any($4) order by day, block`,
-		pgx.QueryExecModeCacheDescribe, run, firstDay, lastDay, blocks)
+		run, firstDay, lastDay, blocks)
 	var b LedgerBlock
 	var number int
 	_, err := pgx.ForEachRow(rows, []any{&b.Day, &number, &b.Route, &b.Urgency, &b.Reserve, &b.Karma, &b.Amounts}, func() error {

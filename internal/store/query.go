@@ -33,7 +33,7 @@ func (s *Store) Query(ctx context.Context, sql string, write bool, header func([
 		return err
 	}
 	defer hangUp(conn)
-	setup := `set jit = off; set datestyle = iso`
+	setup := `set datestyle = iso`
 	if !write {
 		setup += `; begin read only`
 	}

@@ -23,8 +23,8 @@ func (s *Store) Repair(ctx context.Context) error {
 			return err
 		})
 		if sqlState(err) == "42P01" {
-			return fmt.Errorf("%w; a storage table is gone: run \"drop schema karmasim cascade\", "+
-				"which takes your own views on karmasim's along, and rebuild again", err)
+			return fmt.Errorf("%w; a storage table is gone: run \"karmasim rebuild --reset\", "+
+				"which keeps your own tables, but drops your views on karmasim's", err)
 		}
 		if Misshapen(err) {
 			return fmt.Errorf("%w; drop or rename what has its name, and rebuild again", err)
@@ -43,6 +43,14 @@ func (s *Store) Repair(ctx context.Context) error {
 			where not exists (select from karmasim.seats where user_id = i + 1)`, BlockSize))
 		return err
 	})
+}
+
+// Reset replaces all storage tables by empty ones. Users' tables stay, but their views on karmasim's are dropped.
+func (s *Store) Reset(ctx context.Context) error {
+	if err := migrations.Reset(ctx, s.pool); err != nil {
+		return fmt.Errorf("replacing the storage tables: %w", explain(err, "", true))
+	}
+	return nil
 }
 
 // Misshapen reports whether err comes from a table, view or column that is not as the migrations made it.

@@ -46,11 +46,7 @@ func Open(ctx context.Context, url string, log zerolog.Logger) (*Store, error) {
 		conn.RuntimeParams["application_name"] = "karmasim"
 	}
 	conn.RuntimeParams["client_encoding"] = "UTF8"
-	// Compiling a query on the ledger takes longer than most take to run.
-	config.AfterConnect = func(ctx context.Context, c *pgx.Conn) error {
-		_, err := c.Exec(ctx, `set jit = off`)
-		return err
-	}
+	config.AfterConnect = setUpSession
 	pool, err := pgxpool.NewWithConfig(ctx, config)
 	if err != nil {
 		return nil, fmt.Errorf("connecting to Postgres: %w", err)
@@ -74,7 +70,28 @@ func (s *Store) Pool() *pgxpool.Pool { return s.pool }
 
 // connect opens a session outside the pool, for work that is long or leaves state behind.
 func (s *Store) connect(ctx context.Context) (*pgx.Conn, error) {
-	return pgx.ConnectConfig(ctx, s.pool.Config().ConnConfig)
+	conn, err := pgx.ConnectConfig(ctx, s.pool.Config().ConnConfig)
+	if err != nil {
+		return nil, err
+	}
+	if err := setUpSession(ctx, conn); err != nil {
+		hangUp(conn)
+		return nil, err
+	}
+	return conn, nil
+}
+
+// setUpSession applies the settings that every session needs.
+func setUpSession(ctx context.Context, conn *pgx.Conn) error {
+	_, err := conn.Exec(ctx, `
+		-- Compiling a query on the ledger takes longer than most take to run.
+		set jit = off;
+		-- A generic plan does not know which run is meant, so it locks every partition of the ledger.
+		set plan_cache_mode = force_custom_plan;
+		-- With the storage schema last, a user's table neither lands in it nor hides a view.
+		select set_config('search_path', concat_ws(', ', string_agg(quote_ident(s), ', '), 'karmasim'), false)
+		from unnest(current_schemas(false)) s where s <> 'karmasim'`)
+	return err
 }
 
 // hangUp ends a session, and waits until an interrupted statement has been cancelled.
