@@ -84,6 +84,8 @@ func TestTheDashboardsPagesAndAPI(t *testing.T) {
 	s.expect(201, "POST", "/api/runs/a/fork", `{"name":"b","day":55,"prices":[90,70,40,15,-50],"set":["horizon=9"]}`, `"parent":"a"`)
 	s.awaitRest("b")
 	s.awaitRest("totals")
+	s.expect(201, "POST", "/api/runs", `{"name":"wide","users":3000,"days":1}`)
+	s.awaitRest("wide")
 
 	s.expect(200, "GET", "/api/runs/b?days=50-58", "", `"first_day":50,"last_day":58,"settled":false,"felt_change":`, "On days 50–58, the felt discomfort", "after the fork, new prices")
 	s.expect(200, "GET", "/runs/b?days=56-", "", `value="56-"`, "Not settled on days 56–60")
@@ -168,6 +170,19 @@ func TestTheDashboardsPagesAndAPI(t *testing.T) {
 		{400, "POST", "/new", "name=c&users=1,000&scenario=typed+text", "typed text</textarea>"},
 		{400, "POST", "/runs/a/fork", "name=c&day=3&prices=1,2", `value="1,2"`},
 		{400, "POST", "/runs/a/resume", "days=many", `value="many"`},
+
+		// No route lets a request understate the size of the run that it starts. Run wide has 3,000 users.
+		{400, "POST", "/runs/wide/resume", "days=100000", "200,000,000"},
+		{400, "POST", "/runs/wide/resume", "days=100000&users=1", "only the number of days"},
+		{400, "POST", "/runs/wide/resume", "days=100000&set=users%3D1", "only the number of days"},
+		{400, "POST", "/api/runs/wide/resume", `{"days":100000}`, "200,000,000"},
+		{400, "POST", "/api/runs/wide/resume", `{"days":100000,"users":1}`, "Unknown key"},
+		{400, "POST", "/runs/wide/fork", "name=c&day=1&days=100000&detail=days", "200,000,000"},
+		{400, "POST", "/runs/wide/fork", "name=c&day=1&days=100000&users=1", "users"},
+		{400, "POST", "/api/runs/wide/fork", `{"name":"c","day":1,"set":["days=100000"]}`, "200,000,000"},
+		{400, "POST", "/api/runs/wide/fork", `{"name":"c","day":0,"days":100000,"set":["users=1"]}`, "users"},
+		{400, "POST", "/new", "name=c&days=100000&set=users%3D3000", "200,000,000"},
+		{400, "POST", "/new", "name=c&days=100000&users=3000&detail=Ledger", "detail"},
 	} {
 		s.expect(c.want, c.method, c.path, c.body, c.part)
 	}

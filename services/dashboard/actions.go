@@ -157,6 +157,9 @@ func (d *dashboard) resume(ctx context.Context, run string, o order) (string, er
 	if d.Log.Status(ctx, info) == events.StatusRunning {
 		return "", refuse(http.StatusConflict, "It is running", "Run %s is running. Stop it first, or wait for it.", run).in(run)
 	}
+	if o.Users != nil || o.Seed != nil || o.Prices != nil || o.unpriced || o.Set != nil {
+		return "", invalid("Resuming changes only the number of days. Fork the run to change anything else.")
+	}
 	if o.Days == nil || *o.Days == info.Status.Days {
 		return run, blame(d.Actions.Resume(ctx, run, 0), run)
 	}
