@@ -49,6 +49,7 @@ services:
 
   postgres:
     image: postgres:17.6-alpine
+    command: [postgres, -c, max_locks_per_transaction=1024] # for queries over thousands of ledgers
     environment:
       POSTGRES_USER: karmasim
       POSTGRES_DB: karmasim

@@ -42,6 +42,7 @@ var settings = []string{
 	"max_wal_size=2GB",
 	"wal_recycle=off", // each checkpoint gives the space back
 	"wal_init_zero=off",
+	"max_locks_per_transaction=1024", // three queries at once over 10,000 partitions of the ledger
 	"jit=off",
 	"random_page_cost=1.1",
 	"log_checkpoints=off",

@@ -33,8 +33,7 @@ func (l *Lease) Write(ctx context.Context, b *Batch) error {
 		}
 	}
 	var (
-		id     int64
-		detail string
+		ledger string // the run's partition, or "" if it has no ledger
 		mark   Mark
 	)
 	err := pgx.BeginFunc(ctx, l.conn, func(tx pgx.Tx) error {
@@ -51,8 +50,8 @@ func (l *Lease) Write(ctx context.Context, b *Batch) error {
 		}
 		var routes []string
 		err := tx.QueryRow(ctx, `
-			select id, detail, log_id, jsonb_path_query_array(scenario, '$.routes[*].name') from karmasim.run_rows where run = $1`,
-			l.run).Scan(&id, &detail, &mark.LogID, &routes)
+			select case when detail = $2 then `+partitionOfRun+` else '' end, log_id, jsonb_path_query_array(scenario, '$.routes[*].name')
+			from karmasim.run_rows where run = $1`, l.run, events.DetailLedger).Scan(&ledger, &mark.LogID, &routes)
 		if err != nil {
 			return err
 		}
@@ -65,8 +64,8 @@ func (l *Lease) Write(ctx context.Context, b *Batch) error {
 			if err := addFlows(ctx, tx, l.run, routes, b.Days); err != nil {
 				return err
 			}
-			if detail == events.DetailLedger {
-				if err := addLedger(ctx, tx, id, l.run, b.Days); err != nil {
+			if ledger != "" {
+				if err := addLedger(ctx, tx, ledger, l.run, b.Days); err != nil {
 					return err
 				}
 			}
@@ -85,7 +84,7 @@ func (l *Lease) Write(ctx context.Context, b *Batch) error {
 		return err
 	}
 	l.mark = mark
-	return l.analyze(ctx, b, id, detail)
+	return l.analyze(ctx, b, ledger)
 }
 
 func moveMark(ctx context.Context, tx pgx.Tx, run string, m Mark, changed *events.StatusChanged) error {
@@ -104,7 +103,7 @@ func moveMark(ctx context.Context, tx pgx.Tx, run string, m Mark, changed *event
 // analyze refreshes the planner's statistics on the key columns each time the
 // run doubles in length, and when it comes to rest an eighth longer. Doing so
 // at every rest would make a short resume slower the older the run is.
-func (l *Lease) analyze(ctx context.Context, b *Batch, id int64, detail string) error {
+func (l *Lease) analyze(ctx context.Context, b *Batch, ledger string) error {
 	var tables []string
 	if b.Started != nil {
 		tables = append(tables, "karmasim.run_rows (run)", "karmasim.user_blocks (run, block)")
@@ -113,8 +112,8 @@ func (l *Lease) analyze(ctx context.Context, b *Batch, id int64, detail string) 
 	if day := l.mark.Day; day > l.analyzed && ((resting && 8*day >= 9*l.analyzed) || day >= 2*l.analyzed) {
 		l.analyzed = day
 		tables = append(tables, "karmasim.day_rows (run, day)", "karmasim.flow_rows (run, day, route)")
-		if detail == events.DetailLedger {
-			tables = append(tables, partition(id)+" (run, day, block)")
+		if ledger != "" {
+			tables = append(tables, ledger+" (run, day, block)")
 		}
 	}
 	if tables == nil {
@@ -124,20 +123,21 @@ func (l *Lease) analyze(ctx context.Context, b *Batch, id int64, detail string) 
 	if sqlState(err) == "42P01" { // the partition has just been dropped
 		return ErrMoved
 	}
-	if err != nil || detail != events.DetailLedger {
+	if err != nil || ledger == "" {
 		return err
 	}
 	return l.analyzeLedger(ctx)
 }
 
 // analyzeLedger refreshes the statistics of all runs together, which joins are
-// planned by. That visits every partition, so it waits until the whole has doubled.
+// planned by. That locks and visits every partition, so it waits until the whole has
+// doubled, and is left out where the partitions are far more than maxPartitions.
 func (l *Lease) analyzeLedger(ctx context.Context) error {
 	var due bool
 	err := l.conn.QueryRow(ctx, `
-		select coalesce(sum(part.reltuples) > 2 * max(greatest(whole.reltuples, 0)), false)
+		select coalesce(sum(part.reltuples) > 2 * max(greatest(whole.reltuples, 0)) and count(*) <= $1, false)
 		from pg_class whole join pg_inherits on inhparent = whole.oid join pg_class part on part.oid = inhrelid
-		where whole.oid = 'karmasim.ledger_blocks'::regclass`).Scan(&due)
+		where whole.oid = 'karmasim.ledger_blocks'::regclass`, 2*maxPartitions).Scan(&due)
 	if due {
 		_, err = l.conn.Exec(ctx, `analyze (skip_locked) karmasim.ledger_blocks (run, day, block)`)
 	}
@@ -161,7 +161,7 @@ func addRun(ctx context.Context, tx pgx.Tx, run string, b *Batch) error {
 	if e.Detail != events.DetailLedger {
 		return nil
 	}
-	return addPartition(ctx, tx, id, run)
+	return placeLedger(ctx, tx, id, run, b.Population.Users*b.Status.Days)
 }
 
 func addDays(ctx context.Context, tx pgx.Tx, run string, days []*events.DayClosed) error {

@@ -2,7 +2,6 @@ package store
 
 import (
 	"context"
-	"fmt"
 
 	"github.com/jackc/pgx/v5"
 
@@ -20,25 +19,6 @@ func block[T any](column []T, b int) []T {
 	return column[b*BlockSize : min((b+1)*BlockSize, len(column))]
 }
 
-// partition names the table that holds a run's ledger.
-func partition(id int64) string { return fmt.Sprintf("karmasim.ledger_%d", id) }
-
-// addPartition creates a table and then attaches it, which unlike PARTITION OF
-// does not wait for readers. Rows are never changed and the recorder analyzes
-// them, so autovacuum has nothing to do.
-func addPartition(ctx context.Context, tx pgx.Tx, id int64, run string) error {
-	var ddl string
-	err := tx.QueryRow(ctx, `select format('
-		create table %1$s (like karmasim.ledger_blocks including storage) with (autovacuum_enabled = false);
-		alter table karmasim.ledger_blocks attach partition %1$s for values in (%2$L)', $1::text, $2::text)`,
-		partition(id), run).Scan(&ddl)
-	if err != nil {
-		return err
-	}
-	_, err = tx.Exec(ctx, ddl)
-	return err
-}
-
 func addUsers(ctx context.Context, tx pgx.Tx, run string, p agents.Population) error {
 	return copyRows(ctx, tx, `karmasim.user_blocks (run, block, karma, label)`, blocks(len(p.Karma)), func(w *copyBuffer, b int) {
 		w.row(4)
@@ -54,9 +34,9 @@ func addUsers(ctx context.Context, tx pgx.Tx, run string, p agents.Population) e
 }
 
 // addLedger takes days that all have decisions for the same number of users.
-func addLedger(ctx context.Context, tx pgx.Tx, id int64, run string, days []*events.DayClosed) error {
+func addLedger(ctx context.Context, tx pgx.Tx, partition, run string, days []*events.DayClosed) error {
 	perDay := blocks(len(days[0].Decisions.Route))
-	into := partition(id) + ` (run, day, block, urgency, reserve, karma, amounts, route)`
+	into := partition + ` (run, day, block, urgency, reserve, karma, amounts, route)`
 	return copyRows(ctx, tx, into, len(days)*perDay, func(w *copyBuffer, i int) {
 		day, b := days[i/perDay], i%perDay
 		d := day.Decisions

@@ -138,6 +138,9 @@ func (e *queryError) Error() string {
 	// A write, a statement that cannot run in a transaction, or one that tries to end it.
 	case !e.write && (e.pg.Code == "25006" || e.pg.Code == "25001" || e.pg.Code == "2D000"):
 		hint = writeHint
+	case e.pg.Code == "53200" && strings.Contains(hint, "max_locks_per_transaction"):
+		hint = "each partition of the ledger takes three locks: name the runs, as in run = 'paper', " +
+			"or set max_locks_per_transaction = 1024 on the Postgres server and restart it"
 	case hint != "":
 	case e.pg.Code == "42P01":
 		hint = "the views include runs, days, flows, ledger, users, proposals and studies"

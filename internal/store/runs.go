@@ -42,11 +42,14 @@ func (s *Store) Has(ctx context.Context, run string) (bool, error) {
 }
 
 // Bytes returns the disk that a run takes: its ledger with indexes, and its rows
-// in the tables that runs share. It is 0 for a run that is not in Postgres.
+// in the tables that runs share. A ledger in the shared partition is reckoned from
+// its first day. The result is 0 for a run that is not in Postgres.
 func (s *Store) Bytes(ctx context.Context, run string) (int64, error) {
 	var n int64
 	err := s.pool.QueryRow(ctx, `
-		select coalesce((select pg_total_relation_size(to_regclass('karmasim.ledger_' || id)) from karmasim.run_rows where run = $1), 0)
+		select coalesce((select coalesce(pg_total_relation_size(to_regclass('karmasim.ledger_' || id)),
+		                                 days_done * (select sum(pg_column_size(t.*)) from karmasim.ledger_blocks t where run = $1 and day = 1))
+		                 from karmasim.run_rows where run = $1), 0)
 		     + (select coalesce(sum(pg_column_size(t.*)), 0) from karmasim.day_rows t where run = $1)
 		     + (select coalesce(sum(pg_column_size(t.*)), 0) from karmasim.flow_rows t where run = $1)
 		     + (select coalesce(sum(pg_column_size(karma) + coalesce(pg_column_size(label), 0)), 0) from karmasim.user_blocks where run = $1)`,
@@ -64,9 +67,17 @@ func (s *Store) Delete(ctx context.Context, run string) error { return s.DeleteO
 
 // DeleteOwn is like Delete, but returns ErrForeign for a run with another LogID than a given one.
 func (s *Store) DeleteOwn(ctx context.Context, run, logID string) error {
-	return s.patiently(ctx, fmt.Sprintf("deleting run %q from Postgres", run), func(tx pgx.Tx) error {
-		return deleteRun(ctx, tx, run, logID)
+	var shared bool
+	err := s.patiently(ctx, fmt.Sprintf("deleting run %q from Postgres", run), func(tx pgx.Tx) (err error) {
+		if err = deleteRun(ctx, tx, run, logID); err == nil {
+			shared, err = deleteLedger(ctx, tx, run)
+		}
+		return err
 	})
+	if err == nil && shared { // a data folder's Postgres is seldom up long enough for autovacuum
+		_, err = s.pool.Exec(ctx, `vacuum (skip_locked) `+sharedPartition)
+	}
+	return err
 }
 
 // New queries queue behind a statement that waits for a lock, so it must not wait for long.
@@ -97,7 +108,7 @@ func lockRun(ctx context.Context, tx pgx.Tx, run string) error {
 	return err
 }
 
-// deleteRun does not rely on the run's own row, which a user may have removed.
+// deleteRun deletes all of a run but its ledger. It does not rely on the run's own row, which a user may have removed.
 func deleteRun(ctx context.Context, tx pgx.Tx, run, logID string) error {
 	if err := lockRun(ctx, tx, run); err != nil {
 		return err
@@ -114,17 +125,5 @@ func deleteRun(ctx context.Context, tx pgx.Tx, run, logID string) error {
 			return err
 		}
 	}
-	var ledger string
-	err = tx.QueryRow(ctx, `
-		select c.oid::regclass::text from pg_inherits i join pg_class c on c.oid = i.inhrelid
-		where i.inhparent = 'karmasim.ledger_blocks'::regclass
-		  and pg_get_expr(c.relpartbound, 0) = format('FOR VALUES IN (%L)', $1::text)`, run).Scan(&ledger)
-	if errors.Is(err, pgx.ErrNoRows) {
-		return nil
-	}
-	if err != nil {
-		return err
-	}
-	_, err = tx.Exec(ctx, briefLocks+`drop table `+ledger)
-	return err
+	return nil
 }
