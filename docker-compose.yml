@@ -97,6 +97,10 @@ services:
   cli:
     <<: *karmasim
     profiles: [cli]
+    # Scenarios come from this folder and reports go to it, so the user must be one who can write there.
+    volumes: ["${WORK_FOLDER:-.}:/work"]
+    working_dir: /work
+    user: ${CLI_USER:-1000:1000}
     environment:
       <<: *both
       KARMASIM_LOG_FORMAT: text

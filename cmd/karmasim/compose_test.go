@@ -6,6 +6,7 @@ import (
 	"net"
 	"net/http"
 	"os"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strconv"
@@ -92,6 +93,30 @@ func TestComposeIsPinnedPrivateAndChecked(t *testing.T) {
 	}
 	if !regexp.MustCompile(`(?m)^USER [1-9]`).MatchString(stages[len(stages)-1]) {
 		t.Error("the image runs as root")
+	}
+}
+
+func TestComposeGivesTheCLIAWorkFolder(t *testing.T) {
+	t.Parallel()
+	clone, err := filepath.Abs("../..")
+	servertest.Must(t, err)
+	other := t.TempDir()
+	for _, c := range []struct {
+		env          []string
+		folder, user string
+	}{
+		{nil, clone, "1000:1000"},
+		{[]string{"WORK_FOLDER=" + other, "CLI_USER=501:20"}, other, "501:20"},
+	} {
+		project, err := loadCompose(t, append(c.env, composeSecrets...)...)
+		servertest.Must(t, err)
+		s := project.Services["cli"]
+		if v := mount(t, s, s.WorkingDir); v.Type != types.VolumeTypeBind || v.Source != c.folder || v.ReadOnly {
+			t.Errorf("with %v, cli works in %+v, want a writable %s", c.env, v, c.folder)
+		}
+		if s.User != c.user {
+			t.Errorf("with %v, cli runs as %q, want %q", c.env, s.User, c.user)
+		}
 	}
 }
 
