@@ -2,7 +2,9 @@ package embedded
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"io/fs"
 	"iter"
 	"os"
 	"os/exec"
@@ -36,6 +38,8 @@ var packageFolders = []string{
 }
 
 var versionPattern = regexp.MustCompile(`\(PostgreSQL\) (\d+)`)
+
+var errCannotRun = errors.New("cannot run on this system")
 
 // findPostgres returns a folder with postgres and initdb of the given major
 // version, or of any supported one if major is 0.
@@ -75,7 +79,7 @@ func findPostgres(ctx context.Context, major int, log zerolog.Logger) (string, e
 		bin, err = download(ctx, cache, major, log)
 	}
 	if err == nil {
-		err = checkBinaries(ctx, bin, major)
+		err = checkDownloaded(ctx, bin, major)
 	}
 	if err != nil {
 		return "", noPostgres(ctx, major, strings.Join(append(reasons, err.Error()), "; "))
@@ -87,12 +91,12 @@ func noPostgres(ctx context.Context, major int, reason string) error {
 	if ctx.Err() != nil {
 		return ctx.Err() // the search was cut short, so it proves nothing
 	}
-	debian, brew := "postgresql", "postgresql@17"
+	debian, stream, brew := "postgresql", 16, "postgresql@17"
 	if major != 0 {
-		debian, brew = fmt.Sprintf("postgresql-%d", major), fmt.Sprintf("postgresql@%d", major)
+		debian, stream, brew = fmt.Sprintf("postgresql-%d", major), major, fmt.Sprintf("postgresql@%d", major)
 	}
-	return fmt.Errorf("%w: %s. Install it (Debian, Ubuntu: sudo apt install %s; macOS: brew install %s), set %s to the folder of its binaries, or give --postgres URL",
-		ErrNoPostgres, reason, debian, brew, binVariable)
+	return fmt.Errorf("%w: %s. Install it (Debian, Ubuntu: sudo apt install %s; RHEL 8 and 9: sudo dnf module install postgresql:%d; macOS: brew install %s), "+
+		"set %s to the folder of its binaries, or give --postgres URL", ErrNoPostgres, reason, debian, stream, brew, binVariable)
 }
 
 // installedFolders yields the folders that may hold Postgres, likeliest first.
@@ -124,8 +128,11 @@ func checkBinaries(ctx context.Context, bin string, want int) error {
 		}
 	}
 	out, err := exec.CommandContext(ctx, filepath.Join(bin, "postgres"), "--version").CombinedOutput()
+	if err != nil {
+		return fmt.Errorf("postgres in %s %w (%s)", bin, errCannotRun, whyNotRun(out, err))
+	}
 	match := versionPattern.FindSubmatch(out)
-	if err != nil || match == nil {
+	if match == nil {
 		return fmt.Errorf("postgres in %s does not tell its version (it says %q)", bin, strings.TrimSpace(string(out)))
 	}
 	major, _ := strconv.Atoi(string(match[1]))
@@ -136,4 +143,15 @@ func checkBinaries(ctx context.Context, bin string, want int) error {
 		return fmt.Errorf("%s has version %d, but %d or later is needed", bin, major, oldestMajor)
 	}
 	return nil
+}
+
+// whyNotRun explains the failure of a program that exists. The first line of its output names a missing library.
+func whyNotRun(output []byte, err error) string {
+	if errors.Is(err, fs.ErrNotExist) {
+		return "the dynamic loader that it was built for is missing"
+	}
+	if line, _, _ := strings.Cut(strings.TrimSpace(string(output)), "\n"); line != "" {
+		return line
+	}
+	return err.Error()
 }

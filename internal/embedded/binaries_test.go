@@ -3,8 +3,11 @@
 package embedded
 
 import (
+	"cmp"
+	"context"
 	"errors"
 	"fmt"
+	"net"
 	"net/http"
 	"net/http/httptest"
 	"os"
@@ -12,8 +15,11 @@ import (
 	"strings"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/rs/zerolog"
+
+	"karmasim/internal/retry"
 )
 
 func TestUnusableBinaries(t *testing.T) {
@@ -21,7 +27,7 @@ func TestUnusableBinaries(t *testing.T) {
 		version, cluster string
 		want             []string
 	}{
-		"none":          {"", "", []string{binVariable, "no program named postgres", "apt install postgresql;", "brew install"}},
+		"none":          {"", "", []string{binVariable, "no program named postgres", "apt install postgresql;", "dnf module install", "brew install"}},
 		"too old":       {"13.9", "", []string{"version 13", "14 or later"}},
 		"another major": {"17beta1", "16", []string{"version 17", "made by version 16", "apt install postgresql-16"}},
 		"not Postgres":  {"unknown", "", []string{"does not tell its version"}},
@@ -82,4 +88,29 @@ func TestCacheIsMadeReadableButNotWritable(t *testing.T) {
 	wantMode(t, bin, 0o755)
 	wantMode(t, filepath.Join(bin, "postgres"), 0o755)
 	wantMode(t, filepath.Join(bin, "notes"), 0o644)
+}
+
+func TestADownloadThatCannotRunNamesTheCause(t *testing.T) {
+	for name, c := range map[string]struct{ program, want string }{
+		"old glibc": {"#!/bin/sh\necho 'libc.so.6: version GLIBC_2.36 not found' >&2; exit 1", "GLIBC_2.36 not found"},
+		"no loader": {"#!/no/such/loader", "dynamic loader"},
+		"killed":    {"#!/bin/sh\nkill -KILL $$", "signal: killed"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			bin := t.TempDir()
+			for _, program := range []string{"postgres", "initdb"} {
+				check(t, os.WriteFile(filepath.Join(bin, program), []byte(c.program+"\n"), 0o700))
+			}
+			wantError(t, checkDownloaded(t.Context(), bin, 0), c.want, "glibc 2.36", "macOS 15")
+		})
+	}
+}
+
+func TestTheDialLimitLeavesOutTheLookUp(t *testing.T) {
+	const limit = time.Millisecond
+	slow := &net.Resolver{PreferGo: true, Dial: func(ctx context.Context, _, _ string) (net.Conn, error) {
+		return nil, cmp.Or(retry.Pause(ctx, 10*limit), errors.New("the look-up ran to its end"))
+	}}
+	_, err := dialer(slow, limit)(t.Context(), "tcp", "mirror.invalid.:443")
+	wantError(t, err, "the look-up ran to its end")
 }

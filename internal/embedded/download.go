@@ -2,6 +2,7 @@ package embedded
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io/fs"
 	"net"
@@ -9,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"syscall"
 	"time"
 
 	embeddedpostgres "github.com/fergusstrange/embedded-postgres/v2"
@@ -19,6 +21,8 @@ const (
 	downloadVariable = "KARMASIM_PG_DOWNLOAD_URL"
 	// connectTimeout keeps an offline machine from waiting long: there are three tries.
 	connectTimeout = 2 * time.Second
+	// dialTimeout includes the name's look-up. A resolver takes 5 seconds to pass over a dead name server.
+	dialTimeout = 15 * time.Second
 )
 
 // downloadable maps a cluster's major version, 0 for a new one, to a release.
@@ -57,7 +61,7 @@ func download(ctx context.Context, cache string, major int, log zerolog.Logger) 
 		log.Info().Str("version", string(version)).Str("into", cache).Msg("downloading Postgres")
 		transport := &http.Transport{
 			Proxy:                 http.ProxyFromEnvironment,
-			DialContext:           (&net.Dialer{Timeout: connectTimeout}).DialContext,
+			DialContext:           dialer(net.DefaultResolver, connectTimeout),
 			TLSHandshakeTimeout:   2 * connectTimeout,
 			ResponseHeaderTimeout: 5 * connectTimeout,
 		}
@@ -76,6 +80,35 @@ func download(ctx context.Context, cache string, major int, log zerolog.Logger) 
 		err = makeReadable(cache)
 	}
 	return filepath.Join(installation.Dir, "bin"), err
+}
+
+// dialer returns a dial function whose limit counts from when the host's name has been looked up.
+func dialer(resolver *net.Resolver, limit time.Duration) func(ctx context.Context, network, address string) (net.Conn, error) {
+	return func(ctx context.Context, network, address string) (net.Conn, error) {
+		ctx, cancel := context.WithCancelCause(ctx)
+		defer cancel(nil)
+		timer := time.AfterFunc(time.Hour, func() { cancel(fmt.Errorf("%s takes no connection within %v", address, limit)) })
+		defer timer.Stop()
+		d := net.Dialer{Resolver: resolver, Timeout: dialTimeout}
+		d.Control = func(string, string, syscall.RawConn) error { // called just before each attempt to connect
+			timer.Reset(limit)
+			return nil
+		}
+		conn, err := d.DialContext(ctx, network, address)
+		if err != nil && ctx.Err() != nil {
+			err = context.Cause(ctx)
+		}
+		return conn, err
+	}
+}
+
+// checkDownloaded is checkBinaries, but also says which systems the download is built for.
+func checkDownloaded(ctx context.Context, bin string, major int) error {
+	err := checkBinaries(ctx, bin, major)
+	if errors.Is(err, errCannotRun) {
+		return fmt.Errorf("the downloaded %w: it needs glibc 2.36, musl 1.2.4 or macOS 15, or later", err)
+	}
+	return err
 }
 
 // makeReadable lets every account read and run what the cache's owner can.
