@@ -202,8 +202,7 @@ func (c *cluster) start(ctx context.Context, bin string, a access) error {
 			return err
 		}
 	}
-	// Copying a data folder can widen this mode, which Postgres refuses.
-	if err := os.Chmod(c.path("data"), 0o700); err != nil {
+	if err := c.restoreFolders(); err != nil {
 		return err
 	}
 	server, err := c.launch(ctx, filepath.Join(bin, "postgres"), c.path("data"), func(data string) []string {

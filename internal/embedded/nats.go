@@ -111,13 +111,12 @@ func (n *NATS) hostIfVacant() error {
 	return errors.Join(err, n.lock.Unlock())
 }
 
-// tend takes over from a host that ends, and restarts a server whose store has failed.
+// tend takes over from a host that ends, and restarts a server whose store has failed or holds too many files.
 func (n *NATS) tend() {
 	for restarted := (time.Time{}); ; restarted = time.Now() {
-		if n.standBy(); n.server == nil || !n.awaitRepair(restarted) {
+		if n.standBy(); n.server == nil || !n.awaitRestart(restarted) {
 			return
 		}
-		n.log.Info().Msg("there is room for the event log; restarting its server")
 		if err := n.stopHosting(); err != nil {
 			n.log.Warn().Err(err).Msg("cannot give up the event log's lock")
 		}

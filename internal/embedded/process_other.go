@@ -16,3 +16,8 @@ func (c *cluster) launch(context.Context, string, string, func(string) []string)
 func (p *process) kill() {}
 
 func interrupt(int) error { return errors.ErrUnsupported }
+
+func copyOwner(string, string) error { return errors.ErrUnsupported }
+
+// spareFiles is reached, but these systems have no limit of open files to speak of.
+func spareFiles() int { return unknownSpare }

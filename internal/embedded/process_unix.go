@@ -125,6 +125,15 @@ func handOver(folder string) (*syscall.Credential, error) {
 	return &syscall.Credential{Uid: uint32(uid), Gid: uint32(gid)}, err
 }
 
+// copyOwner gives a path that root has made to the owner of another.
+func copyOwner(from, to string) error {
+	var stat syscall.Stat_t
+	if err := syscall.Stat(from, &stat); err != nil || os.Geteuid() != 0 {
+		return err
+	}
+	return os.Lchown(to, int(stat.Uid), int(stat.Gid))
+}
+
 // kill ends the process and those that it started.
 func (p *process) kill() {
 	_ = syscall.Kill(-p.pid, syscall.SIGKILL) // fails only if they have ended

@@ -5,6 +5,7 @@ import (
 	"crypto/rand"
 	"errors"
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
@@ -45,6 +46,9 @@ func (l *Log) Create(ctx context.Context, run, engine string) (*Writer, error) {
 			return fullError(run, err.Error())
 		case hasCode(err, codeSubjectsOverlap):
 			return fmt.Errorf("creating run %q: another stream on the server takes the subjects %s: %w", run, config.Subjects[0], err)
+		case strings.Contains(err.Error(), "error creating store"): // the server tells no more
+			return fmt.Errorf("creating run %q: %w; the NATS server may have reached its limit of open files: "+
+				"raise \"ulimit -n\" for it, and check that it can write to its folder", run, err)
 		case !errors.Is(err, jetstream.ErrStreamNameAlreadyInUse):
 			return fmt.Errorf("creating run %q with %d replicas: %w", run, l.replicas, err)
 		}
