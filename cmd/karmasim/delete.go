@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"karmasim/internal/catalog"
+	"karmasim/internal/eventlog"
 )
 
 func (a *app) deleteCommand() *cobra.Command {
@@ -17,7 +18,7 @@ func (a *app) deleteCommand() *cobra.Command {
 		RunE: func(cmd *cobra.Command, args []string) error {
 			ctx := cmd.Context()
 			log, err := a.LogOf(ctx, args[0])
-			if err != nil {
+			if err != nil && !errors.Is(err, eventlog.ErrOffline) { // which is reported below, with the other runs deleted
 				return err
 			}
 			db, err := a.ExistingStore(ctx)

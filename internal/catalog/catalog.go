@@ -16,6 +16,7 @@ const (
 	StatusIncomplete = "incomplete" // being set up, or cut short in that
 	StatusDamaged    = "damaged"
 	StatusNewer      = "newer-format"
+	StatusOffline    = "offline" // the servers of a cluster that hold it are down
 )
 
 // A Run is one line of the list. If it has a Problem, only Name and Status are known.
@@ -34,14 +35,17 @@ type Run struct {
 
 // List describes the log's runs, by name. The database may be nil.
 func List(ctx context.Context, log *eventlog.Log, db *store.Store) ([]Run, error) {
-	names, err := log.Runs(ctx)
+	listed, err := log.List(ctx)
 	if err != nil {
 		return nil, err
 	}
 	var runs []Run
-	for _, name := range names {
-		run, err := describe(ctx, log, db, name)
+	for _, entry := range listed {
+		name := entry.Run
+		run, err := describe(ctx, log, db, entry)
 		switch {
+		case errors.Is(err, eventlog.ErrOffline):
+			run = Run{Name: name, Status: StatusOffline, Problem: err}
 		case errors.Is(err, events.ErrNewerFormat):
 			run = Run{Name: name, Status: StatusNewer, Problem: err}
 		case errors.Is(err, eventlog.ErrDamaged):
@@ -56,7 +60,11 @@ func List(ctx context.Context, log *eventlog.Log, db *store.Store) ([]Run, error
 	return runs, nil
 }
 
-func describe(ctx context.Context, log *eventlog.Log, db *store.Store, name string) (Run, error) {
+func describe(ctx context.Context, log *eventlog.Log, db *store.Store, entry eventlog.Listed) (Run, error) {
+	if entry.Offline != nil {
+		return Run{}, entry.Offline
+	}
+	name := entry.Run
 	info, err := log.Info(ctx, name)
 	if err != nil {
 		return Run{}, err

@@ -16,6 +16,9 @@ import (
 //
 // Kept is true if rows of that name stay, because they are not known to be this run's.
 func Delete(ctx context.Context, log *eventlog.Log, db *store.Store, run string) (kept bool, err error) {
+	if err := log.CheckOnline(ctx, run); err != nil {
+		return false, err
+	}
 	started, _, err := eventlog.Last[*events.RunStarted](ctx, log, run)
 	if errors.Is(err, eventlog.ErrNoRun) && db != nil {
 		if has, failed := db.Has(ctx, run); failed != nil {

@@ -15,6 +15,9 @@ import (
 //
 // The log is checked first: if it is damaged, the rows may be the only good copy, and they stay.
 func Rebuild(ctx context.Context, log *eventlog.Log, db *store.Store, run string, catchUp func(context.Context, string) error) (int, error) {
+	if err := log.CheckOnline(ctx, run); err != nil {
+		return 0, err
+	}
 	report, err := audit.Verify(ctx, log, run, audit.Options{})
 	if err != nil {
 		return 0, err

@@ -23,6 +23,8 @@ var (
 	// ErrDamaged means that a message is missing or cannot be decoded. For an
 	// event of a newer format, the error also wraps events.ErrNewerFormat.
 	ErrDamaged = errors.New("the log cannot be read")
+	// ErrOffline means that the servers of a cluster that hold a run are down, while the cluster is up.
+	ErrOffline = errors.New("its log is offline")
 
 	errAway       = errors.New("no connection to NATS")
 	errAgain      = errors.New("the stream changed meanwhile")

@@ -4,10 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
-	"strings"
-
-	"github.com/nats-io/nats.go/jetstream"
 
 	"karmasim/pkg/events"
 )
@@ -89,30 +85,6 @@ func (s *stream) daysDone(ctx context.Context) (int, error) {
 		return 0, err
 	}
 	return day.Day, nil
-}
-
-// Runs returns the names of all runs, sorted, with those that are still being set up.
-func (l *Log) Runs(ctx context.Context) ([]string, error) {
-	var runs []string
-	err := l.try(ctx, "listing runs", func(ctx context.Context) error {
-		runs = nil
-		list := l.js.ListStreams(ctx, jetstream.WithStreamListSubject(SubjectPrefix+">"))
-		for info := range list.Info() {
-			if run := info.Config.Metadata[metaRun]; run != "" && strings.HasPrefix(info.Config.Name, streamPrefix) {
-				runs = append(runs, run)
-			}
-		}
-		if err := list.Err(); err != nil {
-			return err
-		}
-		_, err := l.js.AccountInfo(ctx) // fails if the list was short because the server is shutting down
-		return err
-	})
-	if err != nil {
-		return nil, err
-	}
-	slices.Sort(runs)
-	return runs, nil
 }
 
 // Delete removes a run's log and inbox, also if it is not set up. Its readers and

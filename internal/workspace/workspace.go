@@ -189,10 +189,15 @@ func (w *Workspace) CheckFree(ctx context.Context, run string) error {
 	return err
 }
 
-// LogOf is like Log for a command about an existing run: it creates no data folder.
+// LogOf is like Log for a command about an existing run: it creates no data folder,
+// and refuses a run that is offline.
 func (w *Workspace) LogOf(ctx context.Context, run string) (*eventlog.Log, error) {
 	if !w.HasLog() {
 		return nil, fmt.Errorf("%w: %q, since %s holds no runs; is --data right?", eventlog.ErrNoRun, run, w.Data)
 	}
-	return w.Log(ctx)
+	log, err := w.Log(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return log, log.CheckOnline(ctx, run)
 }

@@ -67,6 +67,9 @@ func (d *dashboard) info(ctx context.Context, run string) (eventlog.Info, error)
 	if !d.Log.Conn().IsConnected() {
 		return eventlog.Info{}, errNATSAway
 	}
+	if err := d.Log.CheckOnline(ctx, run); err != nil {
+		return eventlog.Info{}, refuse(http.StatusServiceUnavailable, "This run is offline", "%v", err)
+	}
 	info, err := d.Log.Info(ctx, run)
 	if errors.Is(err, eventlog.ErrNoRun) {
 		err = noRun(run)

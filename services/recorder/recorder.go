@@ -71,13 +71,18 @@ func (r *Recorder) CatchUp(ctx context.Context, run string) error {
 }
 
 // CatchUpAll catches up on every run that is behind and that no other recorder
-// has. A run that cannot be recorded is logged and passed over.
+// has. A run that is offline or cannot be recorded is logged and passed over.
 func (r *Recorder) CatchUpAll(ctx context.Context) error {
-	runs, err := r.log.Runs(ctx)
+	listed, err := r.log.List(ctx)
 	if err != nil {
 		return err
 	}
-	for _, run := range runs {
+	for _, entry := range listed {
+		if entry.Offline != nil {
+			r.logger.Warn().Msgf("%v; until then its views may be out of date", entry.Offline)
+			continue
+		}
+		run := entry.Run
 		info, err := r.log.Info(ctx, run)
 		if err == nil {
 			err = r.record(ctx, run, info.Started.ID, info.LastEvent, false)

@@ -2,13 +2,10 @@ package recorder
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"time"
 
 	"github.com/jackc/pgx/v5"
-	"github.com/nats-io/nats.go"
-	"github.com/nats-io/nats.go/jetstream"
 
 	"karmasim/internal/eventlog"
 	"karmasim/internal/retry"
@@ -16,10 +13,10 @@ import (
 )
 
 const (
-	listTimeout = 30 * time.Second
-	faultRest   = 30 * time.Second // between tries of a run that cannot be recorded
-	scanShare   = 50               // scans take at most one part in so many of the time
-	slowestScan = time.Minute
+	queryTimeout = 30 * time.Second
+	faultRest    = 30 * time.Second // between tries of a run that cannot be recorded
+	scanShare    = 50               // scans take at most one part in so many of the time
+	slowestScan  = time.Minute
 )
 
 // A sighting is what a scan sees of a run. While it stays the same there is nothing to do.
@@ -51,26 +48,20 @@ func (s *Service) watch(ctx context.Context) error {
 	}
 }
 
-// scan sees all runs with one query, and one request for every 256 streams.
+// scan sees all runs with one query, and the list of the log.
 func (s *Service) scan(ctx context.Context) (map[string]sighting, error) {
-	ctx, cancel := context.WithTimeout(ctx, listTimeout)
-	defer cancel()
-	log := s.recorder.log
-	if log.Conn().IsReconnecting() {
-		return nil, nats.ErrConnectionReconnecting
-	}
-	seen := map[string]sighting{}
-	list := log.JetStream().ListStreams(ctx, jetstream.WithStreamListSubject(eventlog.SubjectPrefix+">"))
-	for info := range list.Info() {
-		if len(info.Config.Subjects) > 0 {
-			seen[runOf(info.Config.Subjects[0])] = sighting{created: info.Created.UnixNano(), end: info.State.LastSeq}
-		}
-	}
-	if err := list.Err(); errors.Is(err, jetstream.ErrJetStreamNotEnabled) {
-		return nil, nats.ErrNoResponders // it was there at the start, so the server is restarting
-	} else if err != nil {
+	listed, err := s.recorder.log.List(ctx)
+	if err != nil {
 		return nil, err
 	}
+	seen := map[string]sighting{}
+	for _, entry := range listed {
+		if entry.Offline == nil { // or else it is forgotten, and gets a turn when it is back
+			seen[entry.Run] = sighting{created: entry.Created.UnixNano(), end: entry.End}
+		}
+	}
+	ctx, cancel := context.WithTimeout(ctx, queryTimeout)
+	defer cancel()
 	rows, err := s.recorder.db.Pool().Query(ctx, `select run, log_id, log_position, days_done from karmasim.run_rows`)
 	if err != nil {
 		return nil, err

@@ -189,6 +189,9 @@ func (s *Service) serve(ctx context.Context, w *watched) {
 // turn records a run if it is behind, until it falls silent or should make room for others.
 func (s *Service) turn(ctx context.Context, w *watched) (behind bool, err error) {
 	r := *s.recorder
+	if err := r.log.CheckOnline(ctx, w.name); err != nil {
+		return false, err
+	}
 	info, err := r.log.Info(ctx, w.name)
 	if err != nil {
 		return false, err

@@ -63,7 +63,11 @@ func (e *Engine) Serve(ctx context.Context, slots int, onDay func(run string, da
 // work does a job. The log says what is wanted; a job only says where to look,
 // so one that comes twice does no harm.
 func (e *Engine) work(ctx context.Context, job *eventlog.Job, onWait func(), onDay func(string, *events.DayClosed)) {
-	info, err := e.log.Info(ctx, job.Run)
+	var info eventlog.Info
+	err := e.log.CheckOnline(ctx, job.Run)
+	if err == nil {
+		info, err = e.log.Info(ctx, job.Run)
+	}
 	if err == nil && info.Status.Status != events.StatusQueued && info.Status.Status != events.StatusRunning {
 		job.Done()
 		return
@@ -90,7 +94,7 @@ func (e *Engine) work(ctx context.Context, job *eventlog.Job, onWait func(), onD
 		fallthrough
 	case errors.Is(err, errRunning):
 		job.Return(2 * time.Second) // in case that engine dies
-	case errors.Is(err, eventlog.ErrFull), errors.Is(err, events.ErrNewerFormat):
+	case errors.Is(err, eventlog.ErrFull), errors.Is(err, eventlog.ErrOffline), errors.Is(err, events.ErrNewerFormat):
 		e.logger.Error().Str("run", job.Run).Err(err).Msg("cannot go on here and now; the run stays in the queue")
 		job.Return(15 * time.Second)
 	case err != nil && !errors.Is(err, eventlog.ErrNoRun):
