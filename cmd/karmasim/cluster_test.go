@@ -54,6 +54,9 @@ func TestAnOfflineRunHoldsUpNoOther(t *testing.T) {
 	}
 	s.run("export", "kept", "--out", "kept.csv")
 	s.refused("its log is offline", "resume", "Lost")
+	site := s.monitor(nil, "dashboard", "--listen", ":0").site()
+	site.expect(200, "GET", "/api/runs", "", `"run":"Lost","status":"offline"`)
+	site.expect(503, "GET", "/runs/Lost", "", "This run is offline")
 	if out := s.refused("its log is offline", "rebuild"); !strings.Contains(out, "Rebuilt run kept") {
 		t.Errorf("rebuild passed over the run that is online: %q", out)
 	}

@@ -60,9 +60,11 @@ func (a *app) runsCommand() *cobra.Command {
 			if forPeople {
 				out = briefRuns{a.fittedTable(briefRunColumns)}
 			}
+			explained := map[string]bool{catalog.StatusIncomplete: true}
 			for _, run := range runs {
-				if run.Problem != nil && run.Status != catalog.StatusIncomplete {
+				if run.Problem != nil && !explained[run.Status] {
 					a.Logger.Warn().Msg(run.Problem.Error())
+					explained[run.Status] = run.Status == catalog.StatusOffline // a server may hold thousands
 				}
 				if err := out.Write(runLine(run, forPeople)); err != nil {
 					return err

@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"syscall"
 	"time"
 
 	"karmasim/internal/retry"
@@ -24,6 +25,9 @@ func checkRoom(dir string) error {
 		_, err = f.Write(make([]byte, leastRoom))
 		_ = f.Close()
 		_ = os.Remove(f.Name())
+	}
+	if errors.Is(err, syscall.EMFILE) {
+		return nil // too many open files say nothing about the disk
 	}
 	if cause, ok := errors.AsType[*fs.PathError](err); ok {
 		return fmt.Errorf("there is no room in %s (%w)", dir, cause.Err)

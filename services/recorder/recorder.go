@@ -15,6 +15,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"karmasim/internal/eventlog"
+	"karmasim/internal/phrase"
 	"karmasim/internal/retry"
 	"karmasim/internal/store"
 )
@@ -77,9 +78,10 @@ func (r *Recorder) CatchUpAll(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	var offline []error
 	for _, entry := range listed {
 		if entry.Offline != nil {
-			r.logger.Warn().Msgf("%v; until then its views may be out of date", entry.Offline)
+			offline = append(offline, entry.Offline)
 			continue
 		}
 		run := entry.Run
@@ -93,6 +95,9 @@ func (r *Recorder) CatchUpAll(ctx context.Context) error {
 		if err != nil && !errors.Is(err, store.ErrBusy) && !errors.Is(err, eventlog.ErrNoRun) {
 			r.logger.Error().Str("run", run).Err(err).Msg("cannot record the run; its views are out of date")
 		}
+	}
+	if offline != nil { // one line, since a server may hold thousands
+		r.logger.Warn().Msgf("the views may be out of date for %s; %v", phrase.Count(len(offline), "offline run"), offline[0])
 	}
 	return nil
 }
