@@ -23,7 +23,7 @@ type Listed struct {
 }
 
 // List returns all runs, sorted, with those that are still being set up. It takes
-// one request for every 256 runs.
+// two requests for every 256 runs.
 func (l *Log) List(ctx context.Context) ([]Listed, error) {
 	byStream := map[string]Listed{}
 	for offset, total := 0, 1; offset < total; {

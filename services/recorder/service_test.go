@@ -138,7 +138,7 @@ func TestRecordedRunsCostOnlyTheScan(t *testing.T) {
 		if m.Subject == "$JS.API.STREAM.LIST" {
 			scans.Add(1)
 			quietScans.Add(1)
-		} else {
+		} else if m.Subject != "$JS.API.INFO" { // which checks that the list is whole
 			quietScans.Store(0)
 		}
 	})
