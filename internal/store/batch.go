@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"strings"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -119,7 +118,17 @@ func (l *Lease) analyze(ctx context.Context, b *Batch, ledger string) error {
 	if tables == nil {
 		return nil
 	}
-	_, err := l.conn.Exec(ctx, `analyze (skip_locked) `+strings.Join(tables, ", "))
+	// Among hundreds of runs, one more changes a table's statistics little unless it adds an eighth to its size.
+	var due string
+	err := l.conn.QueryRow(ctx, `
+		select coalesce(string_agg(t, ', '), '') from unnest($1::text[]) t
+		join pg_class c on c.oid = to_regclass(split_part(t, ' ', 1))
+		where (select reltuples from pg_class where oid = 'karmasim.run_rows'::regclass) < $2::integer
+		   or pg_relation_size(c.oid) >= 1.125 * c.relpages * current_setting('block_size')::integer`, tables, maxPartitions).Scan(&due)
+	if err != nil || due == "" {
+		return err
+	}
+	_, err = l.conn.Exec(ctx, `analyze (skip_locked) `+due)
 	if sqlState(err) == "42P01" { // the partition has just been dropped
 		return ErrMoved
 	}

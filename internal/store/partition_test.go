@@ -88,3 +88,14 @@ func TestRunningOutOfLocksNamesTheSetting(t *testing.T) {
 	err := open(t).Query(t.Context(), `select count(pg_advisory_xact_lock(i)) from generate_series(1, 1000000) i`, false, nil, nil)
 	wantError(t, err, "out of shared memory", "max_locks_per_transaction = 1024")
 }
+
+func TestAmongManyRunsOnlyGrowthRefreshesStatistics(t *testing.T) {
+	lowerMaxPartitions(t, 1)
+	s := open(t)
+	const analyzed = `select reltuples from pg_class where oid = 'karmasim.user_blocks'::regclass`
+	fill(t, s, "first", 200*BlockSize, 0, 2)
+	fill(t, s, "small", BlockSize, 0, 2)
+	wantRows(t, s, analyzed, "200")
+	fill(t, s, "large", 100*BlockSize, 0, 2)
+	wantRows(t, s, analyzed, "301")
+}
