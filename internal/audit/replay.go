@@ -104,38 +104,20 @@ func (r *replay) close(ctx context.Context, day *events.DayClosed) error {
 	return ctx.Err()
 }
 
+// checkDay adds to the rules for a valid day what only a reader of the whole log can check.
 func (r *replay) checkDay(day *events.DayClosed) error {
-	total, travellers := r.total, 0
-	for _, f := range day.Flows {
-		total, travellers = total-int64(f.Travellers)*int64(f.Price), travellers+f.Travellers
-	}
-	switch routes := len(r.started.Scenario.Routes); {
-	case !r.listed:
+	if !r.listed {
 		return errors.New("no population is listed before it")
-	case day.Day != r.day+1:
-		return fmt.Errorf("day %d is in its place", day.Day)
-	case len(day.Flows) != routes:
-		return fmt.Errorf("it has %d flows for %d routes", len(day.Flows), routes)
-	case travellers != day.Travellers:
-		return fmt.Errorf("it reports %d travellers, but its flows have %d", day.Travellers, travellers)
-	case total != day.KarmaTotal:
+	}
+	if err := sim.CheckDay(r.started, r.day, r.digest, day, r.state.Threads); err != nil {
+		return err
+	}
+	total := r.total
+	for _, f := range day.Flows {
+		total -= int64(f.Travellers) * int64(f.Price)
+	}
+	if total != day.KarmaTotal {
 		return fmt.Errorf("it reports %d Karma in all, but its flows and prices leave %d", day.KarmaTotal, total)
-	case day.Decisions == nil && r.started.Detail == events.DetailLedger:
-		return errors.New("it has no decisions")
-	case day.Decisions == nil:
-		return nil
-	}
-	if digest := events.Digest(r.digest, day, r.state.Threads); digest != day.Digest {
-		return fmt.Errorf("its digest is %s, but its decisions give %s", day.Digest, digest)
-	}
-	var taken [256]int
-	for _, route := range day.Decisions.Route {
-		taken[route]++
-	}
-	for j, f := range day.Flows {
-		if amount := int(day.Decisions.Amounts[j+1]); taken[j+1] != f.Travellers || amount != -f.Price {
-			return fmt.Errorf("route %d has %d travellers at a price of %d, but %d users paid %d", j+1, f.Travellers, f.Price, taken[j+1], -amount)
-		}
 	}
 	return nil
 }

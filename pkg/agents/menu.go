@@ -27,8 +27,8 @@ type Menu struct {
 	byPrice     []int
 
 	discomfort []float64
-	front      []offer  // routes that no other beats: prices rise, discomforts fall
-	hull       []corner // of V
+	front      []offer      // the Pareto front of the routes: prices rise, discomforts fall
+	hull       []breakpoint // of V, which is the lower convex hull of the front
 }
 
 type offer struct {
@@ -36,9 +36,9 @@ type offer struct {
 	discomfort   float64
 }
 
-// A corner of the future cost T·s̄·V, measured from its least value so that
-// near ties in discomfort keep their digits.
-type corner struct {
+// A breakpoint is where the future cost T·s̄·V changes its slope. The cost is measured
+// from its least value, so that near ties in discomfort keep their digits.
+type breakpoint struct {
 	budget int     // Karma to spend over the whole horizon
 	cost   float64 // at that budget
 	slope  float64 // for each further unit of budget
@@ -71,9 +71,9 @@ func (m *Menu) Show(discomfort []float64) {
 		m.front = append(m.front, offer{j, m.prices[j], least})
 	}
 
-	m.hull = m.hull[:0]
+	m.hull = m.hull[:0] // built by Andrew's monotone chain
 	for _, o := range m.front {
-		next := corner{budget: m.horizon * o.price, cost: float64(m.horizon) * m.meanUrgency * (o.discomfort - least)}
+		next := breakpoint{budget: m.horizon * o.price, cost: float64(m.horizon) * m.meanUrgency * (o.discomfort - least)}
 		for last := len(m.hull) - 1; last >= 0; last-- {
 			c := &m.hull[last]
 			c.slope = (next.cost - c.cost) / float64(next.budget-c.budget)
@@ -86,8 +86,8 @@ func (m *Menu) Show(discomfort []float64) {
 	}
 }
 
-// future returns the future cost of a budget and the corner at or below it,
-// searching down from corner at. The budget is at least the first corner's.
+// future returns the future cost of a budget and the breakpoint at or below it,
+// searching down from breakpoint at. The budget is at least the first breakpoint's.
 func (m *Menu) future(budget, at int) (float64, int) {
 	for m.hull[at].budget > budget {
 		at--

@@ -19,27 +19,29 @@ type chain struct {
 	prices      []int
 	reserves    []Reserve
 	lowest, top int // of the open routes' prices; top is at least 0
-	// States are grain apart in Karma. Unless it divides every price, a step that
-	// ends between two states is split between them.
+	// Neighbouring states are grain apart in Karma. If grain divides every price, the
+	// chain is exact. Otherwise a step that ends between two states is split between them.
 	grain int
 	exact bool
 
-	menus []*agents.Menu
-	below func(float64) float64
-	odds  []float64 // that a trip is on a day of each level
+	menus []*agents.Menu        // by level of demand
+	odds  []float64             // by level: the chance that a trip is on such a day
+	below func(float64) float64 // the chance of an urgency below a value
 
-	band  band
-	picks []pick
-	mass  []float64
+	matrix  bandedChain
+	choices []choice
+	mass    []float64 // by state: the long-run share of users in it
 }
 
-// A pick is the chance that a traveller in a state takes one element of the vector of shares.
-type pick struct {
-	state, share int
-	chance       float64
+// A choice is the chance that a traveller in a state takes a route, on a day of some level.
+type choice struct {
+	state  int
+	index  int // of that level and route in a vector of shares
+	chance float64
 }
 
-// maxWork bounds the operations for one reserve. Beyond it, Karma is lumped.
+// maxWork bounds the operations for one reserve, to some tens of milliseconds. A chain
+// that would take more gets a larger grain.
 const maxWork = 5e7
 
 func (e *Economy) newChain(prices []int) *chain {
@@ -57,6 +59,7 @@ func (e *Economy) newChain(prices []int) *chain {
 			c.lowest, c.top, divisor = min(c.lowest, prices[j]), max(c.top, prices[j]), gcd(divisor, prices[j])
 		}
 	}
+	// There are about (horizon+2)·spread/grain states, and down·up is at most (spread/grain)²/4.
 	spread := float64(c.top - c.lowest)
 	fine := math.Cbrt(float64(e.Horizon+2) * spread * spread * spread / 4 / maxWork)
 	if e.Resolution > 0 {
@@ -87,9 +90,9 @@ func (c *chain) respond(shares, discomfort []float64, visit func(karma int, shar
 	}
 	clear(shares)
 	for _, r := range c.reserves {
-		first := c.settle(r.Karma)
-		for _, p := range c.picks {
-			shares[p.share] += r.Weight / total * c.mass[p.state] * p.chance
+		first := c.solve(r.Karma)
+		for _, p := range c.choices {
+			shares[p.index] += r.Weight / total * c.mass[p.state] * p.chance
 		}
 		for i := 0; visit != nil && i < len(c.mass); i++ {
 			visit(first+i*c.grain, r.Weight/total*c.mass[i])
@@ -100,9 +103,9 @@ func (c *chain) respond(shares, discomfort []float64, visit func(karma int, shar
 	}
 }
 
-// settle finds the picks and the long-run mass of each state for one reserve,
+// solve finds the choices and the long-run mass of each state for one reserve,
 // and returns the first state's Karma.
-func (c *chain) settle(reserve int) (first int) {
+func (c *chain) solve(reserve int) (first int) {
 	// Users start at the top price. Nobody who can reach their reserve ever falls
 	// below floor, and the stranded climb straight towards it. From ceiling up,
 	// everyone takes the most comfortable route. If that earns Karma, they drift
@@ -116,15 +119,15 @@ func (c *chain) settle(reserve int) (first int) {
 	}
 	lo, hi := max(0, min(floor, start))/c.grain, (max(ceiling, start)+c.grain-1)/c.grain
 	first, n := lo*c.grain, hi-lo+1
-	c.band.reset(n, (c.top+c.grain-1)/c.grain, (earn+c.grain-1)/c.grain)
+	c.matrix.reset(n, (c.top+c.grain-1)/c.grain, (earn+c.grain-1)/c.grain)
 
-	// A step of each route is whole states down, and a part of one more.
+	// Each route leads whole states down, or one more than that with the chance part.
 	whole, part := make([]int, len(c.prices)), make([]float64, len(c.prices))
 	for j, price := range c.prices {
 		steps := float64(price) / float64(c.grain)
 		whole[j], part[j] = int(math.Floor(steps)), steps-math.Floor(steps)
 	}
-	c.picks = c.picks[:0]
+	c.choices = c.choices[:0]
 	var bands []agents.Band
 	for i := range n {
 		for l, menu := range c.menus {
@@ -137,18 +140,17 @@ func (c *chain) settle(reserve int) (first int) {
 				}
 				j, chance := b.Route, upTo-from
 				upTo = from
-				c.picks = append(c.picks, pick{i, l*len(c.prices) + j, chance})
-				c.band.chance[c.band.at(i, min(max(i-whole[j], 0), n-1))] += c.odds[l] * chance * (1 - part[j])
+				c.choices = append(c.choices, choice{i, l*len(c.prices) + j, chance})
+				c.matrix.chance[c.matrix.at(i, min(max(i-whole[j], 0), n-1))] += c.odds[l] * chance * (1 - part[j])
 				if part[j] > 0 {
-					c.band.chance[c.band.at(i, min(max(i-whole[j]-1, 0), n-1))] += c.odds[l] * chance * part[j]
+					c.matrix.chance[c.matrix.at(i, min(max(i-whole[j]-1, 0), n-1))] += c.odds[l] * chance * part[j]
 				}
 			}
 		}
 	}
-	c.mass = resize(c.mass, n)
-	clear(c.mass)
+	c.mass = zeroed(c.mass, n)
 	c.mass[start/c.grain-lo] = 1
-	c.band.occupy(c.mass)
+	c.matrix.longRun(c.mass)
 	return first
 }
 

@@ -1,17 +1,19 @@
-// Package equilibrium finds where a Karma economy settles: the Nash equilibrium
-// of one day, and the steady state of many.
+// Package equilibrium finds where a Karma economy on a corridor settles.
+//
+// A [Solver] finds the Nash equilibrium of one day among whole travellers. Package
+// pkg/internal/nash has its algorithm.
+//
+// An [Economy] finds the long run of a large population, without simulating. At
+// fixed discomforts, one user's Karma is a Markov chain (chain.go), whose stationary
+// distribution (banded.go) gives the share on each route. The steady state is the
+// shares whose discomforts lead to those same shares (steady.go).
 package equilibrium
 
 import (
 	"context"
-	"math"
-	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
-	"karmasim/pkg/agents"
-	"karmasim/pkg/internal/parallel"
-	"karmasim/pkg/internal/simplicial"
+	"karmasim/pkg/internal/mechanism"
+	"karmasim/pkg/internal/nash"
 	"karmasim/pkg/network"
 )
 
@@ -22,10 +24,7 @@ type Day struct {
 	Horizon     int
 	MeanUrgency float64
 	Start       []float64 // a guess at the shares, such as yesterday's; may be nil
-	Lots        uint64    // seeds the order in which the indifferent take the routes that tie
-	// OneTolerance solves and judges the day as model 1 did, so that its runs can be
-	// repeated: every traveller has the tolerance of the steepest route.
-	OneTolerance bool
+	Lots        uint64    // seeds the random choice of who takes which of the routes that tie
 
 	Karma, Reserve []int32
 	Urgency        []float32
@@ -37,7 +36,7 @@ type Day struct {
 // An Outcome is a day's flows and their certificate.
 type Outcome struct {
 	Travellers []int // on each route
-	Stranded   int
+	Stranded   int   // travellers who cannot keep their reserve on any route
 
 	// MaxRegret is the most that any traveller could gain by switching alone.
 	MaxRegret float64
@@ -49,64 +48,23 @@ type Outcome struct {
 }
 
 // Converged reports whether the day is an equilibrium within its tolerance.
-func (o Outcome) Converged() bool { return o.MaxRegret <= o.Tolerance }
+func (o Outcome) Converged() bool { return nash.Outcome(o).Converged() }
 
 // A Solver finds days' equilibria, one at a time, and keeps its buffers between
 // them. The zero value uses all cores. Threads never changes a result.
 type Solver struct {
 	Threads int
-	// Progress, if set, is told now and then what fraction of a day is solved.
-	Progress func(fraction float64)
 
-	crowd crowd
+	solver nash.Solver
 }
 
 // Solve assigns each traveller a route.
 func (s *Solver) Solve(d Day) Outcome {
-	outcome, _ := s.SolveContext(context.Background(), d) // only a context can make it fail
-	return outcome
-}
-
-// SolveContext is like [Solver.Solve], but gives up when ctx ends. The day's
-// routes then mean nothing.
-func (s *Solver) SolveContext(ctx context.Context, d Day) (Outcome, error) {
-	s.crowd.gather(&d, s.Threads)
-	if len(s.crowd.travellers) == 0 {
-		return Outcome{Travellers: make([]int, len(d.Network))}, nil
-	}
-	users := float64(len(d.Route))
-	start := d.guess(float64(len(s.crowd.travellers)) / users)
-	f := newResponse(&d, s.crowd.groups, parallel.Workers(s.Threads))
-	// The mesh goes from the daily noise in a share down to one traveller. Whether
-	// the search arrived does not matter, because the certificate judges its result.
-	vertices, _ := simplicial.Problem{F: f.evaluate, Routes: d.Network, Progress: s.Progress}.Solve(ctx, start, 0.2/math.Sqrt(users), 1/users)
-	f.team.Dismiss()
-	flows := s.assign(ctx, &d, vertices)
-	if ctx.Err() != nil {
-		return Outcome{}, ctx.Err()
-	}
-	outcome := s.polish(ctx, &d, s.certify(&d, flows))
-	return outcome, ctx.Err()
-}
-
-// guess returns Start scaled to the day's demand, or else the optimum.
-func (d *Day) guess(demand float64) []float64 {
-	x := slices.Clone(d.Start)
-	for j := range x {
-		if d.Network[j].Closed {
-			x[j] = 0
-		}
-	}
-	total := floats.Sum(x)
-	if total == 0 {
-		return d.Network.Optimum(demand)
-	}
-	floats.Scale(demand/total, x)
-	return x
-}
-
-func (d *Day) menu(discomfort []float64) *agents.Menu {
-	m := agents.NewMenu(d.Prices, d.Horizon, d.MeanUrgency)
-	m.Show(discomfort)
-	return m
+	s.solver.Threads = s.Threads
+	outcome, _ := s.solver.Solve(context.Background(), nash.Day{ // only a context can make it fail
+		Network: d.Network, Prices: d.Prices, Start: d.Start, TieSeed: d.Lots,
+		Mechanism: mechanism.Karma{}, Traits: mechanism.Traits{Horizon: d.Horizon, MeanUrgency: d.MeanUrgency},
+		Karma: d.Karma, Reserve: d.Reserve, Urgency: d.Urgency, Route: d.Route,
+	})
+	return Outcome(outcome)
 }

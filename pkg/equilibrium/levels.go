@@ -6,18 +6,23 @@ import (
 	"gonum.org/v1/gonum/stat"
 )
 
-// LevelsOf sums up some days' numbers of travellers as a few kinds of day. Each
-// kind multiplies the unknowns of a steady state, so more routes get fewer kinds.
+// LevelsOf sums up some days' numbers of travellers as a few kinds of day. It
+// splits the days in two where that explains the most variance, as a regression tree
+// does. Each kind multiplies the unknowns of a steady state, so more routes get fewer kinds.
 func LevelsOf(travellers []int, users, routes int) (levels []Level) {
 	var shares []float64
 	for _, n := range travellers {
 		shares = append(shares, float64(n)/float64(users))
 	}
 	slices.Sort(shares)
+	const (
+		maxKinds    = 3    // enough for weekdays, Saturdays and Sundays
+		maxUnknowns = 24   // routes times kinds; beyond it a steady state takes seconds
+		leastSpread = 0.02 // the standard deviation of the share that a split must explain
+	)
 	kinds := [][]float64{shares}
-	for len(kinds) < min(3, 24/routes) {
-		// A split is worth its time if it explains a spread of a fiftieth of the users.
-		kind, at, most := 0, 0, 0.02*0.02*float64(len(shares))
+	for len(kinds) < min(maxKinds, maxUnknowns/routes) {
+		kind, at, most := 0, 0, leastSpread*leastSpread*float64(len(shares))
 		for k, days := range kinds {
 			if i, explained := bestSplit(days); explained > most {
 				kind, at, most = k, i, explained

@@ -12,9 +12,11 @@ import (
 // Sensitivity returns, for each route, about how steady.ByLevel changes for each
 // unit added to its price. Steady is the steady traffic at these prices.
 //
-// From x = G(p, d(x)) follows (I − G_d·d′)·Δx = G_p·Δp. G jumps where routes tie,
-// so its slopes are secants over one unit of price, and over the discomfort that
-// such a unit buys. Jumps then weigh alike on both sides.
+// The steady shares solve x = G(p, d(x)), where G is the long-run response to prices p
+// and discomforts d. Differentiating gives (I − G_d·d′)·Δx = G_p·Δp. G jumps where
+// routes tie, so its slopes are central differences: G_p over one unit of price, and
+// G_d over the discomfort that such a unit buys. A jump then has the same weight in
+// both sides of the equation. The slopes are 0 if the equation is singular.
 func (e Economy) Sensitivity(prices []int, steady Pattern) [][]float64 {
 	slopes, _ := e.SensitivityContext(context.Background(), prices, steady) // only a context can make it fail
 	return slopes
@@ -26,7 +28,7 @@ func (e Economy) SensitivityContext(ctx context.Context, prices []int, steady Pa
 	d := e.discomforts(x)
 	up, down := make([]float64, size), make([]float64, size)
 
-	// With all Karma doubled, half a unit is a whole one.
+	// Prices are integers. To move one by half a unit, double them and the reserves, and move it by one.
 	halves, doubled := e, make([]int, len(prices))
 	halves.Reserves = slices.Clone(e.Reserves)
 	for i := range halves.Reserves {

@@ -55,7 +55,7 @@ func ReservesOf(reserves []int32) (kinds []Reserve) {
 	for _, karma := range slices.Sorted(maps.Keys(counts)) {
 		seen += counts[karma]
 		weight := counts[karma]
-		if len(counts) > most {
+		if len(counts) > most { // count the middles of sixteenths that fall on this value
 			weight = (2*most*seen+len(reserves))/(2*len(reserves)) - given
 		}
 		if given += weight; weight > 0 {
@@ -138,6 +138,9 @@ func (e Economy) Steady(ctx context.Context, prices []int, guess []float64) Patt
 	if guess == nil {
 		guess = e.atEachLevel(e.Network.Optimum)
 	}
+	// The meshes are in shares. A rough search starts at about the distance of the steady
+	// state from the optimum, and ends at the error of its chain. An exact one goes on
+	// from there until shares are right to about six decimals.
 	c, mesh, finest := e.newChain(prices), 0.01/math.Sqrt(float64(len(e.Network))), 4e-4
 	progress := e.Progress
 	if e.Resolution == 0 { // a rough chain is up to a hundred times cheaper, and gets close

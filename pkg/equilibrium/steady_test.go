@@ -127,6 +127,9 @@ func TestChainMatchesADayByDayWalk(t *testing.T) {
 
 func TestSteadyStateIsWhereASimulationSettles(t *testing.T) {
 	const users = 30_000
+	urgencies := []agents.Urgency{
+		{Distribution: agents.Uniform, Max: 2}, {Distribution: agents.Uniform, Min: 2, Max: 5}, {Distribution: agents.Lognormal, Mean: 0.5, SD: 0.7},
+	}
 	paper := scenario.Paper()
 	for i, demand := range [][]float64{{0.95}, {0.9}, {1, 1, 0.6}} {
 		e := paper.Economy()
@@ -138,7 +141,11 @@ func TestSteadyStateIsWhereASimulationSettles(t *testing.T) {
 		e.Demand = equilibrium.LevelsOf(travellers, users, 5)
 		want := e.Steady(t.Context(), paper.Prices(), nil)
 
-		d := newDay(1, e.Network, paper.Prices(), e.Urgency, users, 250, 0)
+		d := equilibrium.Day{
+			Network: e.Network, Prices: paper.Prices(), Horizon: e.Horizon, MeanUrgency: e.Urgency.Expected(), Lots: 1,
+			Karma: agents.DrawKarma(1, users, 0, 250), Reserve: agents.Population{Rank: agents.DrawRanks(1, users)}.Reserves(paper.Prices()),
+			Urgency: make([]float32, users), Route: make([]uint8, users),
+		}
 		var solver equilibrium.Solver
 		got := make([]float64, 5)
 		for day := range 120 {

@@ -63,12 +63,12 @@ func Paper(ctx context.Context, e equilibrium.Economy, o Options) (Result, error
 				}
 			})
 			done += len(part)
-			lead := slices.MinFunc(trials[:done], byGap)
-			best = Result{Prices: lead.prices, Gap: lead.Gap, Tried: max(best.Tried, done), Budget: len(all)}
+			leader := slices.MinFunc(trials[:done], byGap)
+			best = Result{Prices: leader.prices, Gap: leader.Gap, Tried: max(best.Tried, done), Budget: len(all)}
 			o.Progress(best)
-			if lead.Gap <= o.Target {
-				if gap := e.Frozen(lead.prices).Gap; gap <= o.Target {
-					return Result{Prices: lead.prices, Gap: gap, Tried: best.Tried, Budget: best.Budget}, nil
+			if leader.Gap <= o.Target {
+				if gap := e.Frozen(leader.prices).Gap; gap <= o.Target {
+					return Result{Prices: leader.prices, Gap: gap, Tried: best.Tried, Budget: best.Budget}, nil
 				}
 			}
 			if ctx.Err() != nil {
@@ -137,9 +137,9 @@ func (c *constraints) list(ctx context.Context, centre []int, radius, most int) 
 	}
 	lo[0], hi[n-1] = max(lo[0], 1), min(hi[n-1], -1)
 	type node struct{ rank, below, sum int }
-	barren := map[node]bool{}
+	deadEnd := map[node]bool{}
 	var extend func(node) bool
-	extend = func(at node) (fruitful bool) {
+	extend = func(at node) (feasible bool) {
 		least, greatest, ceiling := at.sum, at.sum, at.below
 		for rank := at.rank; rank < n; rank++ {
 			if ceiling = min(ceiling-1, hi[rank]); ceiling < lo[rank] {
@@ -147,7 +147,7 @@ func (c *constraints) list(ctx context.Context, centre []int, radius, most int) 
 			}
 			least, greatest = least+c.shares[rank]*lo[rank], greatest+c.shares[rank]*ceiling
 		}
-		if least > 0 || greatest < 0 || barren[at] || ctx.Err() != nil {
+		if least > 0 || greatest < 0 || deadEnd[at] || ctx.Err() != nil {
 			return false
 		}
 		if at.rank == n {
@@ -161,13 +161,13 @@ func (c *constraints) list(ctx context.Context, centre []int, radius, most int) 
 		middle := min(max(centre[j], bottom), top)
 		for i := 0; i <= 2*(top-bottom) && len(found) < most; i++ {
 			if prices[j] = middle + (i+1)/2*(1-i%2*2); bottom <= prices[j] && prices[j] <= top {
-				fruitful = extend(node{at.rank + 1, prices[j], at.sum + c.shares[at.rank]*prices[j]}) || fruitful
+				feasible = extend(node{at.rank + 1, prices[j], at.sum + c.shares[at.rank]*prices[j]}) || feasible
 			}
 		}
-		if !fruitful && at.rank < n-1 {
-			barren[at] = true
+		if !feasible && at.rank < n-1 {
+			deadEnd[at] = true
 		}
-		return fruitful
+		return feasible
 	}
 	extend(node{below: c.maxPrice + 1})
 	return found

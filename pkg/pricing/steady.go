@@ -24,8 +24,9 @@ const (
 // local search from several starts, so better prices may exist. It returns some
 // unless ctx ends before any are tried: where none bring the economy near its optimum, the gap says so.
 //
-// Each step takes good prices found so far, predicts traffic around them with a
-// linear model, and tries the integer prices that the model likes best.
+// It is a trust-region method. Each step takes good prices found so far, predicts
+// traffic around them with a linear model, and tries the integer prices that the model
+// ranks best. Its constants were tuned for the gap on random corridors of 2 to 12 routes.
 func Steady(ctx context.Context, e equilibrium.Economy, o Options) (Result, error) {
 	o, err := o.complete()
 	if err != nil {
@@ -49,7 +50,7 @@ func Steady(ctx context.Context, e equilibrium.Economy, o Options) (Result, erro
 	for _, prices := range starts(e, o) {
 		first = append(first, guess{prices: prices})
 	}
-	if s.try(ctx, first, len(first), 0.08*float64(o.MaxPrice)); len(s.leads) == 0 {
+	if s.try(ctx, first, len(first), 0.08*float64(o.MaxPrice)); len(s.centres) == 0 {
 		return Result{}, cmp.Or(ctx.Err(), errors.New("the fixed prices leave no route that a user without Karma can take"))
 	}
 
@@ -57,14 +58,14 @@ func Steady(ctx context.Context, e equilibrium.Economy, o Options) (Result, erro
 	size := float64(len(e.Network) * len(e.Demand))
 	s.budget = int(min(400, 1200/math.Pow(size, 0.9)))
 	for checked := math.Inf(1); ctx.Err() == nil; {
-		s.Progress(s.result(s.leads[0].trial))
-		if best := s.leads[0]; best.Gap <= max(o.Target, negligible) && best.Gap < checked {
+		s.Progress(s.result(s.centres[0].trial))
+		if best := s.centres[0]; best.Gap <= max(o.Target, negligible) && best.Gap < checked {
 			if r := s.finish(ctx, 1); r.Gap <= max(o.Target, negligible) {
 				return r, nil
 			}
 			checked = best.Gap
 		}
-		if len(s.leads) >= s.budget || !s.step(ctx) {
+		if len(s.centres) >= s.budget || !s.step(ctx) {
 			break
 		}
 	}
@@ -75,29 +76,29 @@ type search struct {
 	Options
 	exact, rough equilibrium.Economy
 	seen         map[string]bool
-	leads        []*lead // best first
-	budget       int     // the number of leads at which the search ends
+	centres      []*centre // best first
+	budget       int       // the number of centres at which the search ends
 }
 
-// A lead is a trial, and how far the search around it has got.
-type lead struct {
+// A centre is prices that have been tried, and the state of the search around them.
+type centre struct {
 	trial
-	model  *model
-	radius float64 // within which its model is trusted
-	spent  bool
+	model     *model
+	radius    float64 // within which its model is trusted
+	exhausted bool
 }
 
 func (s *search) result(t trial) Result {
-	return Result{Prices: t.prices, Gap: t.Gap, Tried: len(s.leads), Budget: max(s.budget, len(s.leads)), steady: t.Pattern}
+	return Result{Prices: t.prices, Gap: t.Gap, Tried: len(s.centres), Budget: max(s.budget, len(s.centres)), steady: t.Pattern}
 }
 
-// step searches around the best lead that is not spent, and reports whether there was one.
+// step searches around the best centre that is not exhausted, and reports whether there was one.
 func (s *search) step(ctx context.Context) bool {
-	i := slices.IndexFunc(s.leads, func(l *lead) bool { return !l.spent })
+	i := slices.IndexFunc(s.centres, func(l *centre) bool { return !l.exhausted })
 	if i < 0 {
 		return false
 	}
-	l := s.leads[i]
+	l := s.centres[i]
 	if l.radius >= 0.4 && largest(l.prices) > 0 {
 		if l.model == nil {
 			slopes, err := s.rough.SensitivityContext(ctx, l.prices, l.Pattern)
@@ -121,7 +122,7 @@ func (s *search) step(ctx context.Context) bool {
 			}
 		}
 	}
-	l.spent = s.try(ctx, neighbours, batch, 2) < batch
+	l.exhausted = s.try(ctx, neighbours, batch, 2) < batch
 	return true
 }
 
@@ -134,18 +135,18 @@ func (s *search) try(ctx context.Context, guesses []guess, most int, radius floa
 			fresh = append(fresh, g)
 		}
 	}
-	leads := make([]*lead, len(fresh))
+	centres := make([]*centre, len(fresh))
 	parallel.Each(s.Threads, len(fresh), func(_, i int) {
 		g := fresh[i]
-		leads[i] = &lead{trial: trial{g.prices, s.rough.Selfish()}, radius: min(radius, 0.2*float64(s.MaxPrice)+1)}
+		centres[i] = &centre{trial: trial{g.prices, s.rough.Selfish()}, radius: min(radius, 0.2*float64(s.MaxPrice)+1)}
 		if largest(g.prices) > 0 {
-			if leads[i].Pattern = s.rough.Steady(ctx, g.prices, g.x); ctx.Err() != nil {
-				leads[i] = nil // cut short, so its gap means nothing
+			if centres[i].Pattern = s.rough.Steady(ctx, g.prices, g.x); ctx.Err() != nil {
+				centres[i] = nil // cut short, so its gap means nothing
 			}
 		}
 	})
-	s.leads = append(s.leads, slices.DeleteFunc(leads, func(l *lead) bool { return l == nil })...)
-	slices.SortStableFunc(s.leads, func(a, b *lead) int { return cmp.Compare(max(a.Gap, negligible), max(b.Gap, negligible)) })
+	s.centres = append(s.centres, slices.DeleteFunc(centres, func(l *centre) bool { return l == nil })...)
+	slices.SortStableFunc(s.centres, func(a, b *centre) int { return cmp.Compare(max(a.Gap, negligible), max(b.Gap, negligible)) })
 	return len(fresh)
 }
 
@@ -162,16 +163,16 @@ func (s *search) usable(prices []int) bool {
 	return len(s.Fixed) == len(prices)
 }
 
-// finish returns the best of the first leads by the exact chain.
+// finish returns the best of the first centres by the exact chain.
 func (s *search) finish(ctx context.Context, finalists int) Result {
-	final := make([]trial, min(finalists, len(s.leads)))
+	final := make([]trial, min(finalists, len(s.centres)))
 	parallel.Each(s.Threads, len(final), func(_, i int) {
-		if final[i] = s.leads[i].trial; largest(final[i].prices) > 0 {
+		if final[i] = s.centres[i].trial; largest(final[i].prices) > 0 {
 			final[i].Pattern = s.exact.Steady(ctx, final[i].prices, final[i].ByLevel)
 		}
 	})
 	if ctx.Err() != nil {
-		return s.result(s.leads[0].trial)
+		return s.result(s.centres[0].trial)
 	}
 	return s.result(slices.MinFunc(final, byGap))
 }

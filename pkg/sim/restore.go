@@ -21,7 +21,7 @@ func (s *State) Snapshot() *events.SnapshotTaken {
 func (s *State) Restore(sc scenario.Scenario, day *events.DayClosed, snapshot *events.SnapshotTaken) (err error) {
 	var karma []int32
 	if day.Decisions != nil {
-		karma, err = settle(day, s.Threads)
+		karma, err = checkDay(sc, day, s.Threads)
 	} else if snapshot != nil && snapshot.Day == day.Day {
 		karma = snapshot.Karma
 	}

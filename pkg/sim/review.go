@@ -35,7 +35,7 @@ func (s *State) reviewCause() (string, []scenario.Change) {
 	switch {
 	case s.priced < next && s.Day() > 0 && s.Day()%designer.ReviewEvery == 0:
 		return events.CauseSchedule, carried
-	case s.priced < next && !same(foreseen, s.roads):
+	case s.priced < next && !same(foreseen, s.conditions):
 		return events.CauseRoads, carried
 	case s.pricedForFeed < next && s.announced.Day == next:
 		// Changes that are not valid are for Decide to report.

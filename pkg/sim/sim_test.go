@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 
 	"gonum.org/v1/gonum/stat"
@@ -142,6 +143,24 @@ func TestThreadsAndRepeatedDecisionsChangeNothing(t *testing.T) {
 	}
 }
 
+func TestGoroutinesCanDecideOnOneStateAtOnce(t *testing.T) {
+	state := start(t, paper(t, "users=20000", "initial_karma={min=0,max=300}"))
+	step(t, state, nil)
+	var all sync.WaitGroup
+	digests := make([]string, 4)
+	for i := range digests {
+		all.Go(func() {
+			if day, err := state.Decide(nil); err == nil {
+				digests[i] = day.Digest
+			}
+		})
+	}
+	all.Wait()
+	if want := step(t, state, nil).Digest; !slices.Equal(slices.Compact(digests), []string{want}) {
+		t.Errorf("the digests are %v, want all %s", digests, want)
+	}
+}
+
 func TestDayWithoutTravellers(t *testing.T) {
 	state := start(t, paper(t))
 	first := step(t, state, nil)
@@ -160,7 +179,10 @@ func TestApplyRefusesDaysThatDoNotAddUp(t *testing.T) {
 		"lacks the decisions": func(d *events.DayClosed) { d.Decisions = nil },
 		"other Karma":         func(d *events.DayClosed) { d.Decisions.Karma = make([]int32, 1000) },
 		"is left with":        func(d *events.DayClosed) { d.Decisions.Amounts[1] = -9999 },
-		"transactions come":   func(d *events.DayClosed) { d.Flows[0].Travellers++ },
+		"its flows have":      func(d *events.DayClosed) { d.Flows[0].Travellers++ },
+		"users paid":          func(d *events.DayClosed) { d.Flows[0].Price++ },
+		"on 5 routes":         func(d *events.DayClosed) { d.Decisions.Urgency = nil },
+		"it does not have":    func(d *events.DayClosed) { d.Decisions.Route[slices.Index(d.Decisions.Route, 0)] = 9 },
 		"the day reports":     func(d *events.DayClosed) { d.KarmaTotal++ },
 	} {
 		state := start(t, paper(t))

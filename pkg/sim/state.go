@@ -9,9 +9,10 @@ import (
 	"slices"
 
 	"karmasim/pkg/agents"
-	"karmasim/pkg/equilibrium"
 	"karmasim/pkg/events"
+	"karmasim/pkg/internal/mechanism"
 	"karmasim/pkg/internal/parallel"
+	"karmasim/pkg/internal/roads"
 	"karmasim/pkg/scenario"
 )
 
@@ -34,14 +35,14 @@ type State struct {
 	prices     []int
 	reserves   []int32
 	karma      []int32
-	last       *events.DayClosed   // without its decisions; nil before day 1
-	roads      scenario.Conditions // on that day; before day 1, the scenario's routes
+	last       *events.DayClosed // without its decisions; nil before day 1
+	roads      roads.Roads
+	conditions scenario.Conditions // on that day; before day 1, the scenario's routes
 	announced  events.DemandGiven  // the day and changes of the latest demand that was for the next day
 	// The last days whose prices need no review: for the roads as they were foreseen, and as a feed has changed them.
 	priced, pricedForFeed int
 
-	solver   equilibrium.Solver
-	digester events.Digester
+	buffers parallel.Spare[buffers]
 }
 
 // New returns the state before day 1 of a scenario that has prices, with a drawn population.
@@ -99,7 +100,8 @@ func (s *State) Apply(e events.Event) error {
 			return errors.New("the scenario has no prices")
 		}
 		s.scenario, s.prices = e.Scenario, e.Scenario.Prices()
-		s.roads = scenario.Conditions{Network: e.Scenario.Network()}
+		s.roads, s.conditions = roads.Corridor(), scenario.Conditions{Network: e.Scenario.Network()}
+		s.buffers = parallel.NewSpare[buffers]()
 	case *events.PopulationListed:
 		if want := s.scenario.Population.Users; len(e.Population.Karma) != want {
 			return fmt.Errorf("the population lists %d users, but the scenario has %d", len(e.Population.Karma), want)
@@ -129,7 +131,7 @@ func (s *State) close(day *events.DayClosed) error {
 	case &day.Decisions.Karma[0] != &s.karma[0] && !slices.Equal(day.Decisions.Karma, s.karma):
 		return fmt.Errorf("day %d starts from other Karma than day %d left", day.Day, s.Day())
 	}
-	karma, err := settle(day, s.Threads)
+	karma, err := checkDay(s.scenario, day, s.Threads)
 	if err != nil {
 		return fmt.Errorf("day %d: %w", day.Day, err)
 	}
@@ -140,45 +142,8 @@ func (s *State) close(day *events.DayClosed) error {
 func (s *State) endDay(day *events.DayClosed, karma []int32) {
 	closed := *day
 	closed.Decisions = nil
-	s.karma, s.last, s.roads = karma, &closed, s.scenario.On(day.Day, day.Changes...)
+	s.karma, s.last, s.roads, s.conditions = karma, &closed, s.roads.After(day), s.scenario.On(day.Day, day.Changes...)
 }
 
-// settle returns everyone's Karma after a day's transactions, having checked
-// them against the day's prices, flows and total.
-func settle(day *events.DayClosed, threads int) ([]int32, error) {
-	d := day.Decisions
-	var amounts [256]int32
-	copy(amounts[:], d.Amounts)
-	type tally struct {
-		before, after int64
-		least         int32
-	}
-	karma := make([]int32, len(d.Karma))
-	tallies := make([]tally, parallel.BlockCount(len(karma)))
-	parallel.Blocks(threads, len(karma), func(block, lo, hi int) {
-		var t tally
-		route, after := d.Route[lo:hi], karma[lo:hi]
-		for i, k := range d.Karma[lo:hi] {
-			after[i] = k + amounts[route[i]]
-			t.before, t.after, t.least = t.before+int64(k), t.after+int64(after[i]), min(t.least, after[i])
-		}
-		tallies[block] = t
-	})
-	var all tally
-	for _, t := range tallies {
-		all = tally{all.before + t.before, all.after + t.after, min(all.least, t.least)}
-	}
-	var paid int64
-	for _, f := range day.Flows {
-		paid += int64(f.Travellers) * int64(f.Price)
-	}
-	switch {
-	case all.least < 0:
-		return nil, fmt.Errorf("a user is left with %d Karma", all.least)
-	case all.before-paid != all.after:
-		return nil, fmt.Errorf("the flows cost %d Karma, but the transactions come to %d", paid, all.before-all.after)
-	case all.after != day.KarmaTotal:
-		return nil, fmt.Errorf("the users hold %d Karma, but the day reports %d", all.after, day.KarmaTotal)
-	}
-	return karma, nil
-}
+// mechanismOf returns the rules by which a scenario's prices act.
+func mechanismOf(scenario.Scenario) mechanism.Mechanism { return mechanism.Karma{} }

@@ -2,13 +2,12 @@ package recorder
 
 import (
 	"context"
-	"errors"
 	"fmt"
-	"slices"
 
 	"karmasim/internal/eventlog"
 	"karmasim/internal/store"
 	"karmasim/pkg/events"
+	"karmasim/pkg/sim"
 )
 
 // Bounds of one transaction. A larger day goes alone.
@@ -57,7 +56,7 @@ func (p *projection) add(entry eventlog.Entry) error {
 	case *events.ScenarioChanged:
 		p.batch.Changed = e
 	case *events.DayClosed:
-		if err := p.checkDay(e); err != nil {
+		if err := sim.CheckDay(p.started, p.day, p.digest, e, 0); err != nil {
 			return fmt.Errorf("%w: day %d: %w", eventlog.ErrDamaged, p.day+1, err)
 		}
 		p.day, p.digest = e.Day, e.Digest
@@ -67,28 +66,6 @@ func (p *projection) add(entry eventlog.Entry) error {
 		}
 	}
 	p.batch.Position = entry.Seq
-	return nil
-}
-
-func (p *projection) checkDay(day *events.DayClosed) error {
-	users, routes := p.started.Scenario.Population.Users, len(p.started.Scenario.Routes)
-	d := day.Decisions
-	switch {
-	case day.Day != p.day+1:
-		return fmt.Errorf("day %d is in its place", day.Day)
-	case len(day.Flows) != routes:
-		return fmt.Errorf("it has %d flows for %d routes", len(day.Flows), routes)
-	case d == nil && p.started.Detail == events.DetailLedger:
-		return errors.New("it has no decisions")
-	case d == nil:
-		return nil
-	case len(d.Route) != users || len(d.Urgency) != users || len(d.Reserve) != users || len(d.Karma) != users:
-		return fmt.Errorf("its decisions are not those of %d users", users)
-	case len(d.Amounts) != routes+1 || int(slices.Max(d.Route)) > routes:
-		return fmt.Errorf("its decisions are not for %d routes", routes)
-	case events.Digest(p.digest, day, 0) != day.Digest:
-		return errors.New("it does not match its digest")
-	}
 	return nil
 }
 

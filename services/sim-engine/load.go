@@ -71,8 +71,8 @@ func (r *Run) checkpoint(ctx context.Context) (*events.DayClosed, *events.Snapsh
 			return nil, nil, 0, err
 		}
 	}
-	if events.Digest(before.Digest, day, r.engine.threads) != day.Digest {
-		return nil, nil, 0, r.damaged(fmt.Errorf("day %d does not match its digest", day.Day))
+	if err := sim.CheckDay(r.started, before.Day, before.Digest, day, r.engine.threads); err != nil {
+		return nil, nil, 0, r.damaged(fmt.Errorf("day %d: %w", day.Day, err))
 	}
 	return day, nil, seq, nil
 }

@@ -9,15 +9,15 @@ import (
 func TestEveryPartIsDoneOnceARound(t *testing.T) {
 	for _, parts := range []int{1, 2, 7} {
 		done := make([]int, parts)
-		team := NewTeam(parts, func(part int) { done[part]++ })
+		pool := NewPool(parts, func(part int) { done[part]++ })
 		for round := 1; round <= 3000; round++ {
 			if round%1000 == 0 {
-				time.Sleep(20 * time.Millisecond) // so that members fall asleep
+				time.Sleep(20 * time.Millisecond) // so that workers fall asleep
 			}
-			if team.Round(); slices.Min(done) != round || slices.Max(done) != round {
+			if pool.Round(); slices.Min(done) != round || slices.Max(done) != round {
 				t.Fatalf("after round %d: %v", round, done)
 			}
 		}
-		team.Dismiss()
+		pool.Close()
 	}
 }

@@ -1,10 +1,10 @@
-package equilibrium
+package nash
 
 import (
 	"math"
 	"slices"
 
-	"karmasim/pkg/agents"
+	"karmasim/pkg/internal/mechanism"
 )
 
 // views holds what the travellers on each route see: their own route as it is,
@@ -12,9 +12,9 @@ import (
 type views struct {
 	day         *Day
 	flows       []int
-	own, joined []float64
-	menus       []*agents.Menu
-	fresh       []bool
+	own, joined []float64        // by route: its discomfort as it is, and with one more traveller
+	menus       []mechanism.Menu // by route: that of the travellers on it
+	fresh       []bool           // whether that menu shows the current flows
 }
 
 func newViews(d *Day, flows []int) *views {
@@ -22,7 +22,7 @@ func newViews(d *Day, flows []int) *views {
 	v := &views{day: d, flows: slices.Clone(flows), own: make([]float64, n), joined: make([]float64, n), fresh: make([]bool, n)}
 	for j := range flows {
 		v.add(j, 0)
-		v.menus = append(v.menus, agents.NewMenu(d.Prices, d.Horizon, d.MeanUrgency))
+		v.menus = append(v.menus, d.newMenu())
 	}
 	return v
 }
@@ -37,7 +37,8 @@ func (v *views) add(j, travellers int) {
 	clear(v.fresh)
 }
 
-func (v *views) from(j int) *agents.Menu {
+// from returns the menu of the travellers on a route.
+func (v *views) from(j int) mechanism.Menu {
 	if !v.fresh[j] {
 		joined := v.joined[j]
 		v.joined[j] = v.own[j]

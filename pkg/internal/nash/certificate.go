@@ -1,4 +1,4 @@
-package equilibrium
+package nash
 
 import (
 	"math"
@@ -47,8 +47,8 @@ func (s *Solver) certify(d *Day, flows []int) Outcome {
 	for i := range findings {
 		findings[i].exceeded = math.Inf(1)
 	}
-	parallel.Each(len(findings), len(s.crowd.groups), func(worker, i int) {
-		findings[worker] = c.examine(&s.crowd.groups[i], findings[worker])
+	parallel.Each(len(findings), len(s.classes), func(worker, i int) {
+		findings[worker] = c.examine(&s.classes[i], findings[worker])
 	})
 	all := findings[0]
 	for _, f := range findings[1:] {
@@ -57,10 +57,10 @@ func (s *Solver) certify(d *Day, flows []int) Outcome {
 	return Outcome{Travellers: c.flows, Stranded: all.stranded, MaxRegret: all.regret, Tolerance: min(all.exceeded, c.bound(all.urgency))}
 }
 
-// examine adds a group's members to a finding. Among those on one route, both the
+// examine adds a class's members to a finding. Among those on one route, both the
 // gain of a switch and its tolerance are linear in urgency. So only the least
 // and the most urgent of them need a look.
-func (c *certificate) examine(g *group, f finding) finding {
+func (c *certificate) examine(g *class, f finding) finding {
 	var buffer [network.MaxRoutes + 1]struct{ least, most traveller }
 	ends := buffer[:len(c.flows)+1]
 	for j := range ends {

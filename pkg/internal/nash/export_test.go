@@ -1,8 +1,8 @@
-package equilibrium
+package nash
 
 // Certify judges the routes that a day has, without solving it.
 func Certify(d Day, flows []int) Outcome {
 	var s Solver
-	s.crowd.gather(&d, 0)
+	s.classify(&d, 1)
 	return s.certify(&d, flows)
 }

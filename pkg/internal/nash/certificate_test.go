@@ -1,4 +1,4 @@
-package equilibrium_test
+package nash_test
 
 import (
 	"context"
@@ -8,14 +8,14 @@ import (
 	"slices"
 	"testing"
 
-	"karmasim/pkg/equilibrium"
+	"karmasim/pkg/internal/nash"
 	"karmasim/pkg/internal/oracle"
 	"karmasim/pkg/scenario"
 )
 
 // pricedDay returns a day on a random network whose faster routes cost more. With
 // an odd seed it has one more route, with room for at most a few travellers.
-func pricedDay(seed int64, users int) equilibrium.Day {
+func pricedDay(seed int64, users int) nash.Day {
 	r := rand.New(rand.NewPCG(uint64(seed), 9))
 	net := oracle.Network(r, 2+r.IntN(7))
 	for j := range net { // so that urgency matters: no two routes tie, and none is left empty
@@ -36,7 +36,7 @@ func pricedDay(seed int64, users int) equilibrium.Day {
 }
 
 // withinTolerance applies the manual's definition of the certificate to every traveller and route.
-func withinTolerance(d equilibrium.Day) bool {
+func withinTolerance(d nash.Day) bool {
 	n, users := flows(d), len(d.Route)
 	steps := make([]float64, len(n))
 	for j, r := range d.Network {
@@ -64,7 +64,7 @@ func withinTolerance(d equilibrium.Day) bool {
 }
 
 // shuffle lets random pairs of travellers swap routes where both can pay. The flows stay as they are.
-func shuffle(d equilibrium.Day, r *rand.Rand, swaps int) {
+func shuffle(d nash.Day, r *rand.Rand, swaps int) {
 	seen := make([]float64, len(d.Network))
 	allowed := func(user int, route uint8) bool {
 		c, _ := costs(d, seen, user)
@@ -82,12 +82,12 @@ func TestAShuffledAssignmentFailsTheCertificate(t *testing.T) {
 	t.Parallel()
 	for seed := range int64(48) {
 		d := pricedDay(seed, []int{200, 1000, 200, 1000, 200, 1000, 200, 12_000}[seed/2%8])
-		out := new(equilibrium.Solver).Solve(d)
+		out := solve(new(nash.Solver), d)
 		if !out.Converged() || !withinTolerance(d) {
 			t.Errorf("seed %d: the solved day has %+v, and brute force passes it: %v", seed, out, withinTolerance(d))
 		}
 		shuffle(d, rand.New(rand.NewPCG(uint64(seed), 1)), len(d.Route))
-		if out := equilibrium.Certify(d, out.Travellers); out.Converged() || math.IsInf(out.MaxRegret, 1) {
+		if out := nash.Certify(d, out.Travellers); out.Converged() || math.IsInf(out.MaxRegret, 1) {
 			t.Errorf("seed %d: the shuffled day has %+v, want a finite regret above the tolerance", seed, out)
 		}
 	}
@@ -99,9 +99,9 @@ func TestTheCertificateAgreesWithItsDefinition(t *testing.T) {
 	verdicts := map[bool]int{}
 	for seed := range int64(120) {
 		d := pricedDay(seed, 300)
-		flows := new(equilibrium.Solver).Solve(d).Travellers
+		flows := solve(new(nash.Solver), d).Travellers
 		shuffle(d, rand.New(rand.NewPCG(uint64(seed), 2)), 2)
-		out, want := equilibrium.Certify(d, flows), withinTolerance(d)
+		out, want := nash.Certify(d, flows), withinTolerance(d)
 		if verdicts[want && out.MaxRegret > 1e-9]++; out.Converged() != want {
 			t.Errorf("seed %d: %+v, but brute force passes the day: %v", seed, out, want)
 		}
@@ -116,15 +116,15 @@ func TestATinyRouteDoesNotExcuseRegretOnTheOthers(t *testing.T) {
 	paper := scenario.Paper()
 	net := paper.Network()
 	net[0].CapacityShare /= 1000
-	solve := func(oneTolerance bool) equilibrium.Outcome {
+	under := func(oneTolerance bool) nash.Outcome {
 		d := newDay(1, net, paper.Prices(), urgencies[0], 20_000, 600, 0.05)
 		d.OneTolerance = oneTolerance
-		return new(equilibrium.Solver).Solve(d)
+		return solve(new(nash.Solver), d)
 	}
-	if out := solve(false); !out.Converged() || out.Tolerance > 0.06 {
+	if out := under(false); !out.Converged() || out.Tolerance > 0.06 {
 		t.Errorf("%+v, want convergence within a tolerance of at most 0.06", out)
 	}
-	if out := solve(true); out.MaxRegret < 0.06 || !out.Converged() {
+	if out := under(true); out.MaxRegret < 0.06 || !out.Converged() {
 		t.Errorf("model 1 gives %+v, but it passed a regret above 0.06", out)
 	}
 }
@@ -132,20 +132,20 @@ func TestATinyRouteDoesNotExcuseRegretOnTheOthers(t *testing.T) {
 func TestADayCanBeGivenUpAndSolvedAgain(t *testing.T) {
 	t.Parallel()
 	want := pricedDay(1, 50_000)
-	new(equilibrium.Solver).Solve(want)
+	solve(new(nash.Solver), want)
 	for restarts := range 3 {
 		ctx, cancel := context.WithCancel(t.Context())
-		solver := equilibrium.Solver{Progress: func(float64) {
+		solver := nash.Solver{Progress: func(float64) {
 			if restarts--; restarts < 0 {
 				cancel()
 			}
 		}}
-		if _, err := solver.SolveContext(ctx, pricedDay(1, 50_000)); !errors.Is(err, context.Canceled) {
+		if _, err := solver.Solve(ctx, pricedDay(1, 50_000)); !errors.Is(err, context.Canceled) {
 			t.Errorf("the error is %v, want the context's", err)
 		}
 		cancel()
 		again := pricedDay(1, 50_000)
-		if solver.Solve(again); !slices.Equal(again.Route, want.Route) {
+		if solve(&solver, again); !slices.Equal(again.Route, want.Route) {
 			t.Error("the day that was given up changed the next one's routes")
 		}
 	}

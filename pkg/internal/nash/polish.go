@@ -1,4 +1,4 @@
-package equilibrium
+package nash
 
 import (
 	"context"
