@@ -12,8 +12,8 @@ import (
 
 	"github.com/chromedp/chromedp"
 
-	"karmasim/internal/servertest"
 	"karmasim/pkg/scenario"
+	"karmasim/test/servertest"
 )
 
 // A browser is a tab of headless Chromium. Any warning or error on its console fails the test.

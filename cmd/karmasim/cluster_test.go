@@ -9,7 +9,7 @@ import (
 
 	"github.com/nats-io/nats-server/v2/server"
 
-	"karmasim/internal/servertest"
+	"karmasim/test/servertest"
 )
 
 // startCluster starts three NATS servers, which know each other through the first.

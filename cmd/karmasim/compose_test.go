@@ -20,7 +20,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"karmasim/internal/embedded"
-	"karmasim/internal/servertest"
+	"karmasim/test/servertest"
 )
 
 // The first starts like a number, which NATS's parser must not take it for.

@@ -19,8 +19,8 @@ import (
 	"github.com/rs/zerolog"
 
 	"karmasim/internal/embedded"
-	"karmasim/internal/servertest"
 	"karmasim/pkg/scenario"
+	"karmasim/test/servertest"
 )
 
 // A site is a dashboard, as a client that follows no redirects sees it.

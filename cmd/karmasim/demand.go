@@ -10,7 +10,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"karmasim/internal/tabular"
+	"karmasim/internal/output"
 	"karmasim/pkg/demand"
 	"karmasim/pkg/scenario"
 	engine "karmasim/services/sim-engine"
@@ -59,7 +59,7 @@ func (a *app) demandCommand() *cobra.Command {
 func (a *app) note(text string) { a.Logger.Info().Msg(text) }
 
 func (a *app) printDemand(counts demand.Counts, shares []float64) error {
-	columns := []tabular.Column{{Name: "date"}, {Name: "count", Kind: tabular.Number}, {Name: "share", Kind: tabular.Number}, {Name: "filled", Kind: tabular.JSON}}
+	columns := []output.Column{{Name: "date"}, {Name: "count", Kind: output.Numeric}, {Name: "share", Kind: output.Numeric}, {Name: "filled", Kind: output.JSON}}
 	var rows [][]string
 	for i, d := range counts {
 		rows = append(rows, []string{
@@ -68,9 +68,9 @@ func (a *app) printDemand(counts demand.Counts, shares []float64) error {
 		})
 	}
 	if a.json {
-		return writeRows(tabular.NewJSONLines(os.Stdout, columns), rows)
+		return writeRows(output.NewJSONLines(os.Stdout, columns), rows)
 	}
-	return writeRows(tabular.NewCSV(os.Stdout, columns), rows)
+	return writeRows(output.NewCSV(os.Stdout, columns), rows)
 }
 
 // countFlags returns the flags that say how to read a count file.

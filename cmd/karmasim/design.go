@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"karmasim/internal/phrase"
+	"karmasim/internal/output"
 	"karmasim/pkg/equilibrium"
 	"karmasim/pkg/pricing"
 )
@@ -70,7 +70,7 @@ func (a *app) designCommand() *cobra.Command {
 				return err
 			}
 			if steady.Gap > 0.005 {
-				fmt.Printf("These prices leave a gap of %s. A higher --max-price may help, but some networks cannot be priced to their optimum.\n", phrase.Percent(steady.Gap))
+				fmt.Printf("These prices leave a gap of %s. A higher --max-price may help, but some networks cannot be priced to their optimum.\n", output.Percent(steady.Gap))
 			}
 			list := strings.ReplaceAll(strings.Trim(fmt.Sprint(best.Prices), "[]"), " ", ",")
 			_, err = fmt.Printf("\nTo simulate them, give run --prices=%s\n", list)
@@ -88,5 +88,5 @@ func (a *app) designCommand() *cobra.Command {
 }
 
 func (a *app) searching(best pricing.Result) {
-	a.stderr.progress(best.Tried, best.Budget, "prices tried, best gap "+phrase.Percent(best.Gap))
+	a.stderr.progress(best.Tried, best.Budget, "prices tried, best gap "+output.Percent(best.Gap))
 }

@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"karmasim/internal/monitor"
+	"karmasim/internal/web"
 	"karmasim/services/designer"
 )
 
@@ -21,7 +21,7 @@ func (a *app) designerCommand() *cobra.Command {
 }
 
 func (a *app) designerService(threads *threadCount) opener {
-	return func(ctx context.Context, m *monitor.Monitor) (service, error) {
+	return func(ctx context.Context, m *web.Monitor) (service, error) {
 		log, err := a.Log(ctx)
 		if err != nil {
 			return nil, err

@@ -5,7 +5,7 @@ import (
 	"path/filepath"
 	"testing"
 
-	"karmasim/internal/servertest"
+	"karmasim/test/servertest"
 )
 
 func example(t *testing.T, name string) string {

@@ -8,10 +8,9 @@ import (
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
-	"golang.org/x/sync/errgroup"
 
 	"karmasim/internal/feed"
-	"karmasim/internal/phrase"
+	"karmasim/internal/output"
 	"karmasim/internal/summary"
 	"karmasim/pkg/events"
 	"karmasim/services/designer"
@@ -78,40 +77,31 @@ func (a *app) drive(cmd *cobra.Command, how driving, open func(*engine.Engine) (
 		return a.printStatus(cmd, log, run.Name())
 	}
 
-	beside, stop := context.WithCancel(ctx)
-	var services errgroup.Group
-	defer func() { stop(); _ = services.Wait() }()
-	rec := recorder.New(log, db, a.Logger)
-	if db != nil {
-		services.Go(func() error {
-			if err := rec.Follow(beside, run.Name()); err != nil {
-				a.Logger.Warn().Err(err).Msg("going on with the event log alone; recording is tried again after the last day")
-			}
-			return nil
-		})
-	}
 	leave, err := designer.Serve(log.Conn(), a.Logger, run.Name(), int(how.threads))
 	if err != nil {
 		return err
 	}
 	defer leave()
-
-	if server != nil {
-		feed.Mount(server.Mux, log)
-		services.Go(func() error {
-			if err := server.Serve(beside, a.Logger); err != nil {
-				a.Logger.Error().Err(err).Msg("going on without HTTP")
-			}
-			return nil
+	rec := recorder.New(log, db, a.Logger)
+	var companions []engine.Companion
+	if db != nil {
+		companions = append(companions, engine.Companion{
+			Serve:  func(ctx context.Context) error { return rec.Follow(ctx, run.Name()) },
+			Failed: "going on with the event log alone; recording is tried again after the last day",
 		})
 	}
-
-	run.OnDay = func(day *events.DayClosed) { a.stderr.progress(day.Day, total, "days, cost gap "+phrase.Gap(day.Gap)) }
+	if server != nil {
+		feed.Mount(server.Mux, log)
+		companions = append(companions, engine.Companion{
+			Serve: func(ctx context.Context) error { return server.Serve(ctx, a.Logger) }, Failed: "going on without HTTP",
+		})
+	}
+	run.OnDay = func(day *events.DayClosed) { a.stderr.progress(day.Day, total, "days, cost gap "+output.Gap(day.Gap)) }
 	run.WithinDay = a.stderr.withinStep
 	if a.stderr.progress(done, total, "days"); run.Live() {
 		a.stderr.waitsForInput()
 	}
-	err = run.Advance(ctx)
+	err = run.AdvanceWith(ctx, companions...)
 	a.stderr.endProgress()
 	if err != nil {
 		return err

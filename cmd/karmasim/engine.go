@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"karmasim/internal/monitor"
+	"karmasim/internal/web"
 	engine "karmasim/services/sim-engine"
 )
 
@@ -25,7 +25,7 @@ On SIGTERM it ends the day and hands its runs back. It needs NATS only.`,
 func (a *app) engineService(cmd *cobra.Command, threads *threadCount) opener {
 	runs := slotCount(runtime.GOMAXPROCS(0))
 	cmd.Flags().Var(&runs, "runs", "runs to simulate at once; one for each core unless given")
-	return func(ctx context.Context, m *monitor.Monitor) (service, error) {
+	return func(ctx context.Context, m *web.Monitor) (service, error) {
 		log, err := a.Log(ctx)
 		if err != nil {
 			return nil, err

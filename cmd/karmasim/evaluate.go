@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"karmasim/internal/phrase"
+	"karmasim/internal/output"
 	"karmasim/pkg/equilibrium"
 )
 
@@ -86,7 +86,7 @@ func (a *app) printEvaluation(e equilibrium.Economy, prices []int, steady equili
 		row(route.Name, strconv.Itoa(prices[j]), func(p equilibrium.Pattern) string { return fmt.Sprintf("%.2f%%", 100*p.Shares[j]) })
 	}
 	row("social cost", "", func(p equilibrium.Pattern) string { return fmt.Sprintf("%#.5g", p.Cost) })
-	row("cost gap", "", func(p equilibrium.Pattern) string { return phrase.Percent(p.Gap) })
+	row("cost gap", "", func(p equilibrium.Pattern) string { return output.Percent(p.Gap) })
 	if err := printAligned(append([]string{"route", "price"}, names...), rows); err != nil {
 		return err
 	}

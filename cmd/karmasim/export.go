@@ -8,7 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"karmasim/internal/export"
-	"karmasim/internal/phrase"
+	"karmasim/internal/output"
 )
 
 func (a *app) exportCommand() *cobra.Command {
@@ -46,7 +46,7 @@ appears only once it is complete. For studies and study_runs, name the study.`,
 			case a.json:
 				return printJSON(map[string]any{"file": r.Out, "rows": rows})
 			}
-			_, err = fmt.Printf("Wrote %s to %s\n", phrase.Count(rows, "row"), r.Out)
+			_, err = fmt.Printf("Wrote %s to %s\n", output.Count(rows, "row"), r.Out)
 			return err
 		},
 	}

@@ -9,7 +9,7 @@ import (
 
 	"karmasim/internal/eventlog"
 	"karmasim/internal/feed"
-	"karmasim/internal/phrase"
+	"karmasim/internal/output"
 	"karmasim/internal/web"
 )
 
@@ -42,7 +42,7 @@ A message has a day or date, and travellers, a share or trips. The run's engine 
 			})
 			switch {
 			case err == nil && refused > 0:
-				return fmt.Errorf("refused %d of %s; the first is line %d: %s", refused, phrase.Count(sent, "message"), first.Line, first.Reason)
+				return fmt.Errorf("refused %d of %s; the first is line %d: %s", refused, output.Count(sent, "message"), first.Line, first.Reason)
 			case err == nil && sent == 0:
 				a.Logger.Warn().Msg("standard input had no messages")
 			}

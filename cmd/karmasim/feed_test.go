@@ -14,7 +14,7 @@ import (
 
 	"github.com/nats-io/nats.go"
 
-	"karmasim/internal/servertest"
+	"karmasim/test/servertest"
 )
 
 func (s *shell) feed(run string, lines ...string) (*process, error) {

@@ -11,7 +11,7 @@ import (
 	"strings"
 	"testing"
 
-	"karmasim/internal/servertest"
+	"karmasim/test/servertest"
 )
 
 func TestADataFolderOpensWithoutItsEmptyFolders(t *testing.T) {

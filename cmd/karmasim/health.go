@@ -3,7 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"karmasim/internal/monitor"
+	"karmasim/internal/web"
 )
 
 func (a *app) healthCommand() *cobra.Command {
@@ -12,6 +12,6 @@ func (a *app) healthCommand() *cobra.Command {
 		Short:   "Fail unless a service's health endpoint answers",
 		Example: "  karmasim health http://127.0.0.1:9090/readyz",
 		Args:    arguments(1, 1),
-		RunE:    func(cmd *cobra.Command, args []string) error { return monitor.Probe(cmd.Context(), args[0]) },
+		RunE:    func(cmd *cobra.Command, args []string) error { return web.Probe(cmd.Context(), args[0]) },
 	}
 }

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"karmasim/internal/servertest"
+	"karmasim/test/servertest"
 )
 
 func TestTheLibraryPageWorksFromAnotherModule(t *testing.T) {

@@ -7,7 +7,6 @@ import (
 	"github.com/spf13/pflag"
 
 	"karmasim/internal/feed"
-	"karmasim/internal/monitor"
 	"karmasim/internal/web"
 )
 
@@ -52,7 +51,7 @@ func (a *app) webService(flags *pflag.FlagSet) opener {
 	var l listening
 	l.declareAddress(flags)
 	l.declareToken(flags)
-	return func(ctx context.Context, _ *monitor.Monitor) (service, error) {
+	return func(ctx context.Context, _ *web.Monitor) (service, error) {
 		server, err := l.open()
 		if server == nil {
 			return nil, err

@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"karmasim/internal/tabular"
+	"karmasim/internal/output"
 )
 
 // lineWidth is what tables and summaries are fitted to.
@@ -21,28 +21,28 @@ func printJSON(value any) error {
 }
 
 // table returns a writer of rows in the form that suits standard output.
-func (a *app) table(columns []tabular.Column) tabular.Writer {
+func (a *app) table(columns []output.Column) output.Writer {
 	switch {
 	case a.json:
-		return tabular.NewJSONLines(os.Stdout, columns)
+		return output.NewJSONLines(os.Stdout, columns)
 	case isTerminal(os.Stdout):
-		return tabular.NewAligned(os.Stdout, columns)
+		return output.NewAligned(os.Stdout, columns)
 	default:
-		return tabular.NewCSV(os.Stdout, columns)
+		return output.NewCSV(os.Stdout, columns)
 	}
 }
 
 // fittedTable is like table, but keeps within lineWidth on a terminal.
-func (a *app) fittedTable(columns []tabular.Column) tabular.Writer {
+func (a *app) fittedTable(columns []output.Column) output.Writer {
 	if a.json || !isTerminal(os.Stdout) {
 		return a.table(columns)
 	}
-	return tabular.NewFitted(os.Stdout, columns, lineWidth)
+	return output.NewFitted(os.Stdout, columns, lineWidth)
 }
 
 // printWrapped prints a text within lineWidth, with a label in the margin of its first line.
 func printWrapped(label, text string) {
-	for _, line := range tabular.Wrap(text, lineWidth-len(label)) {
+	for _, line := range output.Wrap(text, lineWidth-len(label)) {
 		fmt.Println(label + line)
 		label = strings.Repeat(" ", len(label))
 	}
@@ -50,16 +50,16 @@ func printWrapped(label, text string) {
 
 // printAligned prints a small table for people: a column of names, then columns of numbers.
 func printAligned(header []string, rows [][]string) error {
-	columns := []tabular.Column{{Name: header[0]}}
+	columns := []output.Column{{Name: header[0]}}
 	for _, name := range header[1:] {
-		columns = append(columns, tabular.Column{Name: name, Kind: tabular.Number})
+		columns = append(columns, output.Column{Name: name, Kind: output.Numeric})
 	}
-	return writeRows(tabular.NewFitted(os.Stdout, columns, lineWidth), rows)
+	return writeRows(output.NewFitted(os.Stdout, columns, lineWidth), rows)
 }
 
-func writeRows(w tabular.Writer, rows [][]string) error {
+func writeRows(w output.Writer, rows [][]string) error {
 	for _, row := range rows {
-		if err := w.Write(tabular.Strings(row...)); err != nil {
+		if err := w.Write(output.Strings(row...)); err != nil {
 			return err
 		}
 	}

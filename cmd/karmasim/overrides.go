@@ -62,20 +62,13 @@ func (o *overrides) load(args []string) (scenario.Scenario, error) {
 	return o.apply(sc)
 }
 
-func (o *overrides) apply(sc scenario.Scenario) (scenario.Scenario, error) {
+func (o *overrides) apply(sc scenario.Scenario) (_ scenario.Scenario, err error) {
 	if o.flags.Changed("prices") {
-		prices, err := parsePrices(o.prices, len(sc.Routes))
-		if err == nil {
-			sc, err = sc.WithPrices(prices)
-		}
-		if err != nil {
+		if sc, err = withPrices(sc, o.prices); err != nil {
 			return sc, fmt.Errorf("--prices %s: %w", o.prices, err)
 		}
 	}
 	settings := o.set
-	if o.prices == "none" && sc.Designer != nil {
-		settings = append([]string{"designer.review_every=0"}, settings...)
-	}
 	for _, s := range shorthands {
 		if o.flags.Changed(s.flag) {
 			settings = append(settings, s.key+"="+o.flags.Lookup(s.flag).Value.String())
@@ -95,17 +88,17 @@ func (o *overrides) gives(shorthand string) bool {
 	return o.flags.Changed(shorthand)
 }
 
-func parsePrices(text string, routes int) ([]int, error) {
+func withPrices(sc scenario.Scenario, text string) (scenario.Scenario, error) {
 	if text == "none" {
-		return make([]int, routes), nil
+		return sc.Unpriced()
 	}
 	var prices []int
 	for field := range strings.SplitSeq(text, ",") {
 		price, err := strconv.Atoi(strings.TrimSpace(field))
 		if err != nil {
-			return nil, fmt.Errorf("%q is not an integer: give one for each route with commas between, or none", field)
+			return sc, fmt.Errorf("%q is not an integer: give one for each route with commas between, or none", field)
 		}
 		prices = append(prices, price)
 	}
-	return prices, nil
+	return sc.WithPrices(prices)
 }

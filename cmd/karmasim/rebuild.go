@@ -9,7 +9,7 @@ import (
 
 	"karmasim/internal/catalog"
 	"karmasim/internal/eventlog"
-	"karmasim/internal/phrase"
+	"karmasim/internal/output"
 	"karmasim/services/recorder"
 )
 
@@ -58,7 +58,7 @@ func (a *app) rebuildCommand() *cobra.Command {
 					return ctx.Err()
 				}
 				if err == nil {
-					err = a.printDone(map[string]any{"run": run, "days": days}, "Rebuilt run %s: %s.", run, phrase.Count(days, "day"))
+					err = a.printDone(map[string]any{"run": run, "days": days}, "Rebuilt run %s: %s.", run, output.Count(days, "day"))
 				}
 				if len(args) > 0 || !errors.Is(err, eventlog.ErrNoRun) { // or else it is not set up yet, or just deleted
 					failures = append(failures, err)

@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"karmasim/internal/monitor"
 	"karmasim/internal/store"
+	"karmasim/internal/web"
 	"karmasim/services/recorder"
 )
 
@@ -22,7 +22,7 @@ func (a *app) recorderCommand() *cobra.Command {
 func (a *app) recorderService(cmd *cobra.Command, open func(context.Context) (*store.Store, error)) opener {
 	writers := slotCount(4)
 	cmd.Flags().Var(&writers, "writers", "runs to record at once, each on a Postgres connection")
-	return func(ctx context.Context, m *monitor.Monitor) (service, error) {
+	return func(ctx context.Context, m *web.Monitor) (service, error) {
 		log, err := a.Log(ctx)
 		if err != nil {
 			return nil, err

@@ -11,7 +11,7 @@ import (
 	"strings"
 	"testing"
 
-	"karmasim/internal/phrase"
+	"karmasim/internal/output"
 )
 
 func TestReport(t *testing.T) {
@@ -30,7 +30,7 @@ func TestReport(t *testing.T) {
 
 	s.run("report", "a", "b", "--user", "7")
 	page := read()
-	for _, want := range []string{first.Digest, phrase.Gap(first.Gap) + " above the optimum", "Not settled on days 1–5", "&lt;script&gt;alert(1)", "The runs compared", "--detail days", "stay_home"} {
+	for _, want := range []string{first.Digest, output.Gap(first.Gap) + " above the optimum", "Not settled on days 1–5", "&lt;script&gt;alert(1)", "The runs compared", "--detail days", "stay_home"} {
 		if !strings.Contains(page, want) {
 			t.Errorf("the page lacks %q", want)
 		}

@@ -11,23 +11,23 @@ import (
 	"github.com/spf13/cobra"
 
 	"karmasim/internal/catalog"
-	"karmasim/internal/tabular"
+	"karmasim/internal/output"
 )
 
-var runColumns = []tabular.Column{
-	{Name: "run"}, {Name: "status"}, {Name: "users", Kind: tabular.Number},
-	{Name: "days_done", Kind: tabular.Number}, {Name: "days", Kind: tabular.Number},
-	{Name: "parent"}, {Name: "forked_at", Kind: tabular.Number}, {Name: "created"},
-	{Name: "log_bytes", Kind: tabular.Number}, {Name: "sql_bytes", Kind: tabular.Number},
+var runColumns = []output.Column{
+	{Name: "run"}, {Name: "status"}, {Name: "users", Kind: output.Numeric},
+	{Name: "days_done", Kind: output.Numeric}, {Name: "days", Kind: output.Numeric},
+	{Name: "parent"}, {Name: "forked_at", Kind: output.Numeric}, {Name: "created"},
+	{Name: "log_bytes", Kind: output.Numeric}, {Name: "sql_bytes", Kind: output.Numeric},
 }
 
-var briefRunColumns = []tabular.Column{
-	{Name: "run"}, {Name: "status"}, {Name: "users", Kind: tabular.Number}, {Name: "days", Kind: tabular.Number},
-	{Name: "created"}, {Name: "log", Kind: tabular.Number}, {Name: "sql", Kind: tabular.Number},
+var briefRunColumns = []output.Column{
+	{Name: "run"}, {Name: "status"}, {Name: "users", Kind: output.Numeric}, {Name: "days", Kind: output.Numeric},
+	{Name: "created"}, {Name: "log", Kind: output.Numeric}, {Name: "sql", Kind: output.Numeric},
 }
 
 // briefRuns joins rows of runColumns into briefRunColumns, which fit a terminal.
-type briefRuns struct{ tabular.Writer }
+type briefRuns struct{ output.Writer }
 
 func (b briefRuns) Write(row [][]byte) error {
 	run, done, days, parent, forkedAt, created := row[0], row[3], row[4], row[5], row[6], row[7]

@@ -9,14 +9,14 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/sync/errgroup"
 
-	"karmasim/internal/monitor"
+	"karmasim/internal/web"
 )
 
 // A service works until its context ends.
 type service func(context.Context) error
 
 // An opener opens the servers that a service needs. It may return no service.
-type opener func(context.Context, *monitor.Monitor) (service, error)
+type opener func(context.Context, *web.Monitor) (service, error)
 
 // serving makes cmd run services until a signal comes or one of them fails.
 // Each flag that cmd has by then gets a variable.
@@ -26,7 +26,7 @@ func (a *app) serving(cmd *cobra.Command, openers ...opener) *cobra.Command {
 	cmd.Args = arguments(0, 0)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		a.Patient = true
-		m := monitor.New()
+		m := web.NewMonitor()
 		if *address != "" {
 			stop, err := m.Listen(*address, a.Logger)
 			if err != nil {
@@ -44,7 +44,7 @@ func (a *app) serving(cmd *cobra.Command, openers ...opener) *cobra.Command {
 	return cmd
 }
 
-func (a *app) runServices(ctx context.Context, m *monitor.Monitor, openers []opener) error {
+func (a *app) runServices(ctx context.Context, m *web.Monitor, openers []opener) error {
 	var services []service
 	for _, open := range openers {
 		s, err := open(ctx, m)

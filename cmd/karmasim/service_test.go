@@ -19,7 +19,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"karmasim/internal/embedded"
-	"karmasim/internal/servertest"
+	"karmasim/test/servertest"
 )
 
 // A monitored is a service whose log can be read while it runs.

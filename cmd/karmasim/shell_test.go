@@ -12,8 +12,8 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"karmasim/internal/servertest"
 	"karmasim/internal/summary"
+	"karmasim/test/servertest"
 )
 
 // A shell runs karmasim in a folder of its own, with the same flags before each command.

@@ -11,8 +11,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"karmasim/internal/output"
 	"karmasim/internal/store"
-	"karmasim/internal/tabular"
 	"karmasim/services/recorder"
 )
 
@@ -36,9 +36,9 @@ Prints CSV with a header, an aligned table on a terminal, or JSON Lines with --j
 			if err != nil {
 				return err
 			}
-			var out tabular.Writer
+			var out output.Writer
 			err = db.Query(cmd.Context(), query, write,
-				func(columns []tabular.Column) error { out = a.table(columns); return nil },
+				func(columns []output.Column) error { out = a.table(columns); return nil },
 				func(row [][]byte) error { return out.Write(row) })
 			if err != nil || out == nil {
 				return err

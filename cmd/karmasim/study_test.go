@@ -13,8 +13,8 @@ import (
 	"github.com/rs/zerolog"
 
 	"karmasim/internal/eventlog"
-	"karmasim/internal/servertest"
 	"karmasim/pkg/events"
+	"karmasim/test/servertest"
 )
 
 func writeStudy(t *testing.T, path, content string) {

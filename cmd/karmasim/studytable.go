@@ -9,38 +9,37 @@ import (
 	"strconv"
 	"strings"
 
+	"karmasim/internal/analysis"
 	"karmasim/internal/eventlog"
-	"karmasim/internal/phrase"
-	"karmasim/internal/study"
+	"karmasim/internal/output"
 	"karmasim/internal/summary"
-	"karmasim/internal/tabular"
 	"karmasim/pkg/scenario"
 )
 
 // cellColumns and cellValues start a table's rows. JSON has the settings in one
 // object, as the views do; a terminal has them in one column, and CSV a column for each.
-func (a *app) cellColumns(plan *scenario.Study) []tabular.Column {
-	columns := []tabular.Column{{Name: "study"}, {Name: "cell", Kind: tabular.Number}}
+func (a *app) cellColumns(plan *scenario.Study) []output.Column {
+	columns := []output.Column{{Name: "study"}, {Name: "cell", Kind: output.Numeric}}
 	if a.json {
-		return append(columns, tabular.Column{Name: "settings", Kind: tabular.JSON})
+		return append(columns, output.Column{Name: "settings", Kind: output.JSON})
 	}
 	if isTerminal(os.Stdout) {
-		return []tabular.Column{columns[1], {Name: "settings"}}
+		return []output.Column{columns[1], {Name: "settings"}}
 	}
 	for _, key := range plan.Keys {
-		kind := tabular.Number
+		kind := output.Numeric
 		for _, cell := range plan.Cells {
 			if _, err := strconv.ParseFloat(string(cell.Settings[key]), 64); err != nil {
-				kind = tabular.Text
+				kind = output.Text
 			}
 		}
-		columns = append(columns, tabular.Column{Name: key, Kind: kind})
+		columns = append(columns, output.Column{Name: key, Kind: kind})
 	}
 	return columns
 }
 
 func (a *app) cellValues(plan *scenario.Study, cell int) [][]byte {
-	row, settings := tabular.Strings(plan.Name, strconv.Itoa(cell)), plan.Cells[cell-1].Settings
+	row, settings := output.Strings(plan.Name, strconv.Itoa(cell)), plan.Cells[cell-1].Settings
 	if a.json {
 		object, _ := json.Marshal(settings) // its values are JSON already
 		return append(row, object)
@@ -59,11 +58,11 @@ func (a *app) cellValues(plan *scenario.Study, cell int) [][]byte {
 
 func (a *app) printPlan(plan *scenario.Study) error {
 	out := a.fittedTable(append(a.cellColumns(plan),
-		tabular.Column{Name: "replication", Kind: tabular.Number}, tabular.Column{Name: "seed", Kind: tabular.Number}, tabular.Column{Name: "run"}))
+		output.Column{Name: "replication", Kind: output.Numeric}, output.Column{Name: "seed", Kind: output.Numeric}, output.Column{Name: "run"}))
 	for cell := 1; cell <= len(plan.Cells); cell++ {
 		for r := 1; r <= plan.Replications; r++ {
 			sc := plan.Run(cell, r)
-			if err := out.Write(append(a.cellValues(plan, cell), tabular.Strings(strconv.Itoa(r), strconv.FormatInt(sc.Seed, 10), sc.Name)...)); err != nil {
+			if err := out.Write(append(a.cellValues(plan, cell), output.Strings(strconv.Itoa(r), strconv.FormatInt(sc.Seed, 10), sc.Name)...)); err != nil {
 				return err
 			}
 		}
@@ -72,7 +71,7 @@ func (a *app) printPlan(plan *scenario.Study) error {
 }
 
 func (a *app) printStudy(ctx context.Context, log *eventlog.Log, plan *scenario.Study) error {
-	rows, err := study.Read(ctx, log, plan)
+	rows, err := analysis.StudyTable(ctx, log, plan)
 	if err != nil {
 		return err
 	}
@@ -86,10 +85,10 @@ func (a *app) printStudy(ctx context.Context, log *eventlog.Log, plan *scenario.
 	for _, caution := range summary.Cautions(firsts) {
 		a.Logger.Warn().Msg(caution)
 	}
-	columns := append(a.cellColumns(plan), tabular.Column{Name: "replications", Kind: tabular.Number})
-	for _, measure := range study.Measures {
+	columns := append(a.cellColumns(plan), output.Column{Name: "replications", Kind: output.Numeric})
+	for _, measure := range analysis.StudyMeasures {
 		for _, suffix := range []string{"_mean", "_low", "_high"} {
-			columns = append(columns, tabular.Column{Name: measure + suffix, Kind: tabular.Number})
+			columns = append(columns, output.Column{Name: measure + suffix, Kind: output.Numeric})
 		}
 	}
 	out := a.table(columns)
@@ -110,19 +109,19 @@ func (a *app) printStudy(ctx context.Context, log *eventlog.Log, plan *scenario.
 }
 
 // printBriefStudy prints the main measures for people.
-func (a *app) printBriefStudy(plan *scenario.Study, rows []study.Row, cautions []string) error {
+func (a *app) printBriefStudy(plan *scenario.Study, rows []analysis.StudyRow, cautions []string) error {
 	columns := a.cellColumns(plan)
 	for _, name := range []string{"runs", "felt discomfort", "cost gap", "Karma Gini"} {
-		columns = append(columns, tabular.Column{Name: name, Kind: tabular.Number})
+		columns = append(columns, output.Column{Name: name, Kind: output.Numeric})
 	}
 	out := a.fittedTable(columns)
 	for i, row := range rows {
 		gini := "–"
-		if mean := row.Estimates[study.KarmaGini].Mean; !math.IsNaN(mean) {
+		if mean := row.Estimates[analysis.KarmaGini].Mean; !math.IsNaN(mean) {
 			gini = fmt.Sprintf("%.2f", mean)
 		}
-		values := tabular.Strings(strconv.Itoa(row.Replications),
-			briefEstimate(row.Estimates[study.FeltChange], phrase.Change), briefEstimate(row.Estimates[study.Gap], phrase.Gap), gini)
+		values := output.Strings(strconv.Itoa(row.Replications),
+			briefEstimate(row.Estimates[analysis.FeltChange], output.Change), briefEstimate(row.Estimates[analysis.Gap], output.Gap), gini)
 		if err := out.Write(append(a.cellValues(plan, i+1), values...)); err != nil {
 			return err
 		}
@@ -138,7 +137,7 @@ func (a *app) printBriefStudy(plan *scenario.Study, rows []study.Row, cautions [
 }
 
 // briefEstimate writes a percentage, and half the width of its interval to as many decimals.
-func briefEstimate(e study.Estimate, show func(float64) string) string {
+func briefEstimate(e analysis.Estimate, show func(float64) string) string {
 	if math.IsNaN(e.Mean) {
 		return "–"
 	}

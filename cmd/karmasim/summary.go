@@ -11,9 +11,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"karmasim/internal/eventlog"
-	"karmasim/internal/phrase"
+	"karmasim/internal/output"
 	"karmasim/internal/summary"
-	"karmasim/internal/tabular"
 	"karmasim/pkg/events"
 )
 
@@ -61,13 +60,13 @@ func (a *app) printSummary(cmd *cobra.Command, log *eventlog.Log, run string, sp
 	case s.Days == 0:
 		return a.printStatus(cmd, log, run)
 	}
-	printWrapped("", fmt.Sprintf("Run %s: %s, %s. Means of %s:", s.Run, phrase.Count(s.Users, "user"), phrase.Count(s.Days, "day"), s.Words()))
+	printWrapped("", fmt.Sprintf("Run %s: %s, %s. Means of %s:", s.Run, output.Count(s.Users, "user"), output.Count(s.Days, "day"), s.Words()))
 	fmt.Println()
 	printHeadlines(s)
 	fmt.Println()
 	var rows [][]string
 	for j, name := range s.Routes {
-		rows = append(rows, []string{name, strconv.Itoa(s.Prices[j]), phrase.Share(s.Shares[j]), phrase.Share(s.OptimalShares[j])})
+		rows = append(rows, []string{name, strconv.Itoa(s.Prices[j]), output.Share(s.Shares[j]), output.Share(s.OptimalShares[j])})
 	}
 	if err := printAligned([]string{"route", "price", "share", "optimum"}, rows); err != nil {
 		return err
@@ -102,7 +101,7 @@ func printHeadlines(s summary.Summary) {
 	}
 	verdict := "each day is an equilibrium"
 	if s.UnconvergedDays > 0 {
-		verdict = "WARNING: " + phrase.Count(s.UnconvergedDays, "day") + " did not converge"
+		verdict = "WARNING: " + output.Count(s.UnconvergedDays, "day") + " did not converge"
 	}
 	line("Equilibrium", fmt.Sprintf("%s; the largest regret was %.2g", verdict, s.MaxRegret))
 	line("Digest", s.Digest)
@@ -119,23 +118,23 @@ func printPeriods(ctx context.Context, log *eventlog.Log, run string) error {
 	if err != nil || len(periods) < 2 {
 		return err
 	}
-	columns := []tabular.Column{{Name: "days"}, {Name: "conditions"}}
+	columns := []output.Column{{Name: "days"}, {Name: "conditions"}}
 	for _, name := range []string{"felt discomfort", "cost gap", "travel time", "settled"} {
-		columns = append(columns, tabular.Column{Name: name, Kind: tabular.Number})
+		columns = append(columns, output.Column{Name: name, Kind: output.Numeric})
 	}
 	var rows [][]string
 	for _, p := range periods {
 		if p.Worse() {
-			p.Conditions += "; a larger cost gap than without prices (" + phrase.Gap(p.GapUnpriced) + ")"
+			p.Conditions += "; a larger cost gap than without prices (" + output.Gap(p.GapUnpriced) + ")"
 		}
 		rows = append(rows, []string{strings.Fields(p.Words())[1], p.Conditions,
-			phrase.Change(p.FeltChange), phrase.Gap(p.Gap), phrase.Amount(p.TravelTime), p.Verdict()})
+			output.Change(p.FeltChange), output.Gap(p.Gap), output.Amount(p.TravelTime), p.Verdict()})
 	}
 	fmt.Println()
 	if omitted > 0 {
 		fmt.Printf("The last %d of %d periods between changes:\n", len(periods), len(periods)+omitted)
 	}
-	return writeRows(tabular.NewFitted(os.Stdout, columns, lineWidth), rows)
+	return writeRows(output.NewFitted(os.Stdout, columns, lineWidth), rows)
 }
 
 // printStatus says where a run that is not finishing here stands, and how to go on.

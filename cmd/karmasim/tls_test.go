@@ -17,7 +17,7 @@ import (
 	"github.com/nats-io/nats-server/v2/server"
 	"github.com/nats-io/nkeys"
 
-	"karmasim/internal/servertest"
+	"karmasim/test/servertest"
 )
 
 // writeCertificates writes ca.pem, and server's and client's .pem and .key.

@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"karmasim/internal/audit"
-	"karmasim/internal/phrase"
+	"karmasim/internal/output"
 	"karmasim/services/recorder"
 )
 
@@ -67,6 +67,6 @@ func printVerified(r *audit.Report) error {
 		views = "every view agrees with the log"
 	}
 	_, err := fmt.Printf("Run %s: no fault found in %s.\n\nDigests   %s\nKarma     %s\nModel     %s\nPostgres  %s\n",
-		r.Run, phrase.Count(r.Days, "day"), chain, karma, model, views)
+		r.Run, output.Count(r.Days, "day"), chain, karma, model, views)
 	return err
 }

@@ -11,11 +11,11 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"karmasim/internal/runtest"
-	"karmasim/internal/servertest"
 	"karmasim/internal/summary"
 	"karmasim/pkg/scenario"
 	engine "karmasim/services/sim-engine"
+	"karmasim/test/runtest"
+	"karmasim/test/servertest"
 )
 
 func TestMain(m *testing.M) { servertest.Main(m) }

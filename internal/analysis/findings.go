@@ -7,7 +7,7 @@ import (
 	"golang.org/x/text/language"
 	"golang.org/x/text/message"
 
-	"karmasim/internal/phrase"
+	"karmasim/internal/output"
 	"karmasim/internal/summary"
 )
 
@@ -53,7 +53,7 @@ func Findings(r *Run, s summary.Summary) (found []string) {
 		say("The prices have not moved traffic yet: the cost gap is still about what it would be without them.")
 	case plateau >= 5 && effective > 0:
 		say("For the first %d days the cost gap stayed near %s, about as without prices. From day %d on, prices removed nine tenths of it or more, week by week.",
-			plateau, phrase.Gap(summary.Mean(r.Days[:plateau], func(d Day) float64 { return d.Gap })), effective)
+			plateau, output.Gap(summary.Mean(r.Days[:plateau], func(d Day) float64 { return d.Gap })), effective)
 	case effective > 0:
 		say("From day %d on, prices removed nine tenths of the cost gap or more, week by week.", effective)
 	}
@@ -66,14 +66,14 @@ func Findings(r *Run, s summary.Summary) (found []string) {
 			last.Day, last.KarmaMean, from, last.KarmaMin, last.KarmaMax, last.KarmaGini)
 		if stranded := summary.Mean(days, func(d Day) float64 { return float64(d.Stranded) }); stranded > 0 {
 			say("On %s, %s of trips were by users too short of Karma to keep their reserve on any route.",
-				s.Words(), phrase.Gap(stranded/summary.Mean(days, func(d Day) float64 { return float64(d.Travellers) })))
+				s.Words(), output.Gap(stranded/summary.Mean(days, func(d Day) float64 { return float64(d.Travellers) })))
 		}
 	}
 	if n := len(r.Proposals); n > 0 {
-		say("The prices had %s, which led to %s.", phrase.Count(n, "review"), phrase.Count(count(r.Proposals, func(p Proposal) bool { return p.Accepted }), "change"))
+		say("The prices had %s, which led to %s.", output.Count(n, "review"), output.Count(count(r.Proposals, func(p Proposal) bool { return p.Accepted }), "change"))
 	}
 	if n := count(r.Days, func(d Day) bool { return !d.Converged }); n > 0 {
-		say("%s missed the tolerance for an equilibrium.", phrase.Count(n, "day"))
+		say("%s missed the tolerance for an equilibrium.", output.Count(n, "day"))
 	}
 	if r.Parent != "" {
 		say("The run was forked from %s after day %d.", r.Parent, r.ForkedAt)

@@ -28,9 +28,6 @@ type Cell struct {
 	Priced                     bool // without prices, KarmaGini means nothing
 }
 
-// An Estimate is a mean and its 95% interval, which for one replication is the mean alone.
-type Estimate struct{ Mean, Low, High float64 }
-
 // Study reads a study's cells in order.
 func Study(ctx context.Context, db *store.Store, name string) ([]Cell, error) {
 	missing := fmt.Errorf(`%w: %.80q; the view "studies" lists them`, ErrNoStudy, name)

@@ -10,11 +10,11 @@ import (
 	"github.com/rs/zerolog"
 
 	"karmasim/internal/eventlog"
-	"karmasim/internal/servertest"
 	"karmasim/pkg/agents"
 	"karmasim/pkg/events"
 	"karmasim/pkg/scenario"
 	"karmasim/pkg/sim"
+	"karmasim/test/servertest"
 )
 
 // A history is a run of four days, with a snapshot after day 3.

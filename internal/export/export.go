@@ -13,8 +13,8 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
 
+	"karmasim/internal/output"
 	"karmasim/internal/store"
-	"karmasim/internal/tabular"
 )
 
 // A Request says which rows go where.
@@ -107,9 +107,9 @@ func (r Request) stream(ctx context.Context, s *selection, w io.Writer) (int, er
 	return rows, errors.Join(out.Flush(), ctx.Err())
 }
 
-func (r Request) writer(w io.Writer, fields []pgconn.FieldDescription) (tabular.Writer, error) {
+func (r Request) writer(w io.Writer, fields []pgconn.FieldDescription) (output.Writer, error) {
 	if r.extension() == ".parquet" {
 		return newParquet(w, fields)
 	}
-	return tabular.NewCSV(w, store.Columns(fields)), nil
+	return output.NewCSV(w, store.Columns(fields)), nil
 }

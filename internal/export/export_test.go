@@ -13,7 +13,7 @@ import (
 	"github.com/jackc/pgx/v5/pgtype"
 	"github.com/parquet-go/parquet-go"
 
-	"karmasim/internal/tabular"
+	"karmasim/internal/output"
 )
 
 func TestRangesAgreeWithAPlainSet(t *testing.T) {
@@ -68,7 +68,7 @@ func TestRowGroupsAreBoundedAndLoseNoRow(t *testing.T) {
 	var file bytes.Buffer
 	w, err := newParquet(&file, []pgconn.FieldDescription{{Name: "user_id", DataTypeOID: pgtype.Int4OID}, {Name: "label", DataTypeOID: pgtype.TextOID}})
 	for i := 0; i < groupRows+3 && err == nil; i++ {
-		err = w.Write(tabular.Strings(strconv.Itoa(i), "u"+strconv.Itoa(i)))
+		err = w.Write(output.Strings(strconv.Itoa(i), "u"+strconv.Itoa(i)))
 	}
 	if err != nil || w.Flush() != nil {
 		t.Fatal("writing failed:", err)

@@ -9,7 +9,7 @@ import (
 	"os"
 	"path/filepath"
 
-	"karmasim/internal/draft"
+	"karmasim/internal/output"
 )
 
 // checkDestination reports whether a path, or the file that it links to, can be replaced.
@@ -37,7 +37,7 @@ func replace(ctx context.Context, path string, write func(io.Writer) error) erro
 	if err := checkDestination(path); err != nil {
 		return err
 	}
-	d, err := draft.Write(path, write)
+	d, err := output.NewDraft(path, write)
 	if err != nil {
 		return err
 	}

@@ -19,11 +19,11 @@ import (
 	"gonum.org/v1/plot/vg"
 
 	"karmasim/internal/analysis"
-	"karmasim/internal/runtest"
-	"karmasim/internal/servertest"
 	"karmasim/pkg/agents"
 	"karmasim/pkg/scenario"
 	engine "karmasim/services/sim-engine"
+	"karmasim/test/runtest"
+	"karmasim/test/servertest"
 )
 
 func TestMain(m *testing.M) {

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"karmasim/internal/servertest"
+	"karmasim/test/servertest"
 )
 
 // pdfOperators returns the unpacked streams of a PDF.

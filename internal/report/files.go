@@ -9,7 +9,7 @@ import (
 	"os"
 	"path/filepath"
 
-	"karmasim/internal/draft"
+	"karmasim/internal/output"
 )
 
 type file struct {
@@ -51,12 +51,12 @@ func (r *Report) Save(ctx context.Context, out, format string, widthPx int) ([]s
 
 // save replaces no file until all are written in full.
 func save(ctx context.Context, files []file) (paths []string, err error) {
-	var drafts []draft.File
+	var drafts []output.Draft
 	for _, f := range files {
 		if info, err := os.Stat(f.path); err == nil && !info.Mode().IsRegular() {
 			return nil, fmt.Errorf("cannot write %s: it is a folder or a device; choose another --out", f.path)
 		}
-		d, err := draft.Write(f.path, func(w io.Writer) error {
+		d, err := output.NewDraft(f.path, func(w io.Writer) error {
 			_, err := w.Write(f.content)
 			return cmp.Or(ctx.Err(), err)
 		})

@@ -10,7 +10,7 @@ import (
 
 	"karmasim/internal/analysis"
 	"karmasim/internal/figure"
-	"karmasim/internal/phrase"
+	"karmasim/internal/output"
 )
 
 //go:embed page.html
@@ -18,11 +18,11 @@ var pageSource string
 
 var pageTemplate = template.Must(template.New("page").Funcs(template.FuncMap{
 	"findings": func(o *outcome) []string { return analysis.Findings(o.Run, o.Summary) },
-	"gap":      phrase.Gap,
-	"change":   phrase.Change,
-	"amount":   phrase.Amount,
-	"count":    phrase.Count,
-	"share":    phrase.Share,
+	"gap":      output.Gap,
+	"change":   output.Change,
+	"amount":   output.Amount,
+	"count":    output.Count,
+	"share":    output.Share,
 	"colour":   figure.RouteColour,
 	"day":      func(o *outcome, day int) analysis.Day { return o.Days[day-1] },
 	"image":    image,

@@ -6,8 +6,8 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"karmasim/internal/servertest"
 	"karmasim/pkg/events"
+	"karmasim/test/servertest"
 )
 
 func lowerMaxPartitions(t *testing.T, n int) {

@@ -11,7 +11,7 @@ import (
 	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/pgtype"
 
-	"karmasim/internal/tabular"
+	"karmasim/internal/output"
 )
 
 // COPY has a protocol of its own, in which rows would be lost or waited for.
@@ -21,7 +21,7 @@ var copyStatement = regexp.MustCompile(`(?is)^(?:[\s;]|--[^\n]*\n|/\*.*?\*/)*cop
 // the statement has a result, Query calls header once and then row for each row
 // as it arrives. Values are in Postgres' text form, nil for NULL, and are valid
 // only during the call. An error from header or row is returned as it is.
-func (s *Store) Query(ctx context.Context, sql string, write bool, header func([]tabular.Column) error, row func([][]byte) error) error {
+func (s *Store) Query(ctx context.Context, sql string, write bool, header func([]output.Column) error, row func([][]byte) error) error {
 	if strings.Trim(sql, "; \t\r\n") == "" {
 		return errors.New("the query is empty: try \"select * from runs\"")
 	}
@@ -87,17 +87,17 @@ func refuseChanges(ctx context.Context, conn *pgx.Conn) error {
 }
 
 // Columns says how to take the text of a result's fields.
-func Columns(fields []pgconn.FieldDescription) []tabular.Column {
-	columns := make([]tabular.Column, len(fields))
+func Columns(fields []pgconn.FieldDescription) []output.Column {
+	columns := make([]output.Column, len(fields))
 	for i, f := range fields {
 		columns[i].Name = f.Name
 		switch f.DataTypeOID {
 		case pgtype.Int2OID, pgtype.Int4OID, pgtype.Int8OID, pgtype.Float4OID, pgtype.Float8OID, pgtype.NumericOID:
-			columns[i].Kind = tabular.Number
+			columns[i].Kind = output.Numeric
 		case pgtype.BoolOID:
-			columns[i].Kind = tabular.Bool
+			columns[i].Kind = output.Bool
 		case pgtype.JSONOID, pgtype.JSONBOID:
-			columns[i].Kind = tabular.JSON
+			columns[i].Kind = output.JSON
 		}
 	}
 	return columns

@@ -6,7 +6,7 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/rs/zerolog"
 
-	"karmasim/internal/servertest"
+	"karmasim/test/servertest"
 )
 
 func TestRepairRestoresEveryViewOfTheMigrations(t *testing.T) {

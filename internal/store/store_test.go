@@ -15,10 +15,10 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/rs/zerolog"
 
-	"karmasim/internal/servertest"
-	"karmasim/internal/tabular"
+	"karmasim/internal/output"
 	"karmasim/pkg/events"
 	"karmasim/pkg/scenario"
+	"karmasim/test/servertest"
 )
 
 func TestMain(m *testing.M) { servertest.Main(m) }
@@ -44,7 +44,7 @@ func open(t testing.TB) *Store {
 func ask(t testing.TB, s *Store, sql string) string {
 	t.Helper()
 	var lines []string
-	servertest.Must(t, s.Query(t.Context(), sql, false, func([]tabular.Column) error { return nil }, func(row [][]byte) error {
+	servertest.Must(t, s.Query(t.Context(), sql, false, func([]output.Column) error { return nil }, func(row [][]byte) error {
 		cells := make([]string, len(row))
 		for i, v := range row {
 			if cells[i] = string(v); v == nil {
@@ -300,10 +300,10 @@ func TestLeaseAndDelete(t *testing.T) {
 
 func TestQuery(t *testing.T) {
 	s := open(t)
-	var header []tabular.Column
+	var header []output.Column
 	run := func(sql string, write bool) error {
 		header = nil
-		return s.Query(t.Context(), sql, write, func(c []tabular.Column) error { header = c; return nil }, func([][]byte) error { return nil })
+		return s.Query(t.Context(), sql, write, func(c []output.Column) error { header = c; return nil }, func([][]byte) error { return nil })
 	}
 	wantRows(t, s, `select null, '', 1.5, true, date '2026-01-02';`, "NULL,,1.5,t,2026-01-02")
 	servertest.Must(t, run(`select run, day, gap from days`, false))
@@ -332,7 +332,7 @@ func TestQuery(t *testing.T) {
 	wantRows(t, s, `table t`, "1")
 
 	enough := errors.New("enough")
-	err := s.Query(t.Context(), `select generate_series(1, 1e15)`, false, func([]tabular.Column) error { return nil }, func([][]byte) error { return enough })
+	err := s.Query(t.Context(), `select generate_series(1, 1e15)`, false, func([]output.Column) error { return nil }, func([][]byte) error { return enough })
 	if !errors.Is(err, enough) {
 		t.Errorf("stopping an endless result: got %v", err)
 	}

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"karmasim/internal/phrase"
+	"karmasim/internal/output"
 	"karmasim/pkg/events"
 )
 
@@ -46,7 +46,7 @@ func (h History) Periods() []Period {
 			conditions = append(conditions, "new prices")
 		}
 		if n := len(part.starts(true)) - 1; n > 0 {
-			conditions = append(conditions, "with "+phrase.Count(n, "price change"))
+			conditions = append(conditions, "with "+output.Count(n, "price change"))
 		}
 		switch {
 		case conditions != nil:
@@ -117,7 +117,7 @@ func (h History) incidents(d events.DayClosed) (all []string) {
 		}
 	}
 	if len(all) > most {
-		return []string{"incidents on " + phrase.Count(len(all), "route")}
+		return []string{"incidents on " + output.Count(len(all), "route")}
 	}
 	return all
 }

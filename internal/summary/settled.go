@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"karmasim/internal/phrase"
+	"karmasim/internal/output"
 	"karmasim/pkg/events"
 )
 
@@ -34,7 +34,7 @@ func (h History) unsettled() string {
 	karmaMoves, gapMoves := h.karmaMoves(), h.gapMoves()
 	// Prices may also balance at the unpriced flows, where rich users stay rich for a long time.
 	idle := h.spare(last, float64(last.KarmaMin)) && math.Abs(Mean(h.Days, gap)-Mean(h.Days, gapUnpriced)) < 0.1*Mean(h.Days, gapUnpriced)
-	moved := fmt.Sprintf("its mean went from %s to %s", phrase.Number(int(math.Round(first.KarmaMean))), phrase.Number(int(math.Round(last.KarmaMean))))
+	moved := fmt.Sprintf("its mean went from %s to %s", output.Number(int(math.Round(first.KarmaMean))), output.Number(int(math.Round(last.KarmaMean))))
 	switch rising := last.KarmaMean > first.KarmaMean; {
 	case (karmaMoves || idle) && rising && h.growsForEver(last):
 		return "Karma grows for ever (" + moved + "), because these prices pay out more than they take in even when nobody heeds them. " +
@@ -42,7 +42,7 @@ func (h History) unsettled() string {
 	case idle || karmaMoves && !rising && h.spare(first, float64(first.KarmaMax)) && h.spare(last, first.KarmaMean*2):
 		return h.stillSpending(moved)
 	case len(h.Days) < leastDays:
-		return fmt.Sprintf("A trend cannot be ruled out in %s. Summarise %d or more, and raise days if the run is too short for that.", phrase.Count(len(h.Days), "day"), leastDays)
+		return fmt.Sprintf("A trend cannot be ruled out in %s. Summarise %d or more, and raise days if the run is too short for that.", output.Count(len(h.Days), "day"), leastDays)
 	case !karmaMoves && !gapMoves:
 		return ""
 	case len(changed) > 0:
@@ -51,7 +51,7 @@ func (h History) unsettled() string {
 	}
 	why := "Users' Karma is still changing: " + moved + "."
 	if low, high, _ := h.spread(gap); !karmaMoves {
-		why = fmt.Sprintf("The cost gap is still changing, between %s and %s.", phrase.Gap(low), phrase.Gap(high))
+		why = fmt.Sprintf("The cost gap is still changing, between %s and %s.", output.Gap(low), output.Gap(high))
 	}
 	if low, high, _ := h.spread(travellers); high-low > demandMatters*high {
 		return why + " So is demand: summarise days of like demand."
@@ -70,7 +70,7 @@ func (h History) stillSpending(moved string) string {
 		}
 	}
 	if len(h.Days) == 1 {
-		moved = "its mean is " + phrase.Number(int(math.Round(last.KarmaMean)))
+		moved = "its mean is " + output.Number(int(math.Round(last.KarmaMean)))
 	}
 	samePrices := slices.EqualFunc(first.Flows, h.Scenario.Prices(), func(f events.Flow, price int) bool { return f.Price == price || f.Changed })
 	if first.Day > 1 && (!samePrices || h.ForkedAt > 0) {

@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"karmasim/internal/phrase"
+	"karmasim/internal/output"
 )
 
 // Window is the number of last days that a summary covers unless the user chooses others.
@@ -58,7 +58,7 @@ func (s Span) Within(days int) (Span, error) {
 	case s.First == 0:
 		return Span{max(min(1, days), days-Window+1), days}, nil
 	case s.First > days:
-		return s, fmt.Errorf("%w: the first is day %d, but the run has %s", ErrNoDays, s.First, phrase.Count(days, "day"))
+		return s, fmt.Errorf("%w: the first is day %d, but the run has %s", ErrNoDays, s.First, output.Count(days, "day"))
 	}
 	return Span{s.First, min(cmp.Or(s.Last, days), days)}, nil
 }

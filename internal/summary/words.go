@@ -6,7 +6,7 @@ import (
 	"math"
 	"strings"
 
-	"karmasim/internal/phrase"
+	"karmasim/internal/output"
 )
 
 // urgencyMatters is how far mean urgency may be from the one that users plan on without a headline.
@@ -21,21 +21,21 @@ func (s Summary) Headlines() []Headline {
 		return nil
 	}
 	felt := relative(s.FeltChange, "lower", "higher") + " if travellers had been put on these routes at random"
-	gap := phrase.Gap(s.Gap) + " above the optimum"
-	time := phrase.Amount(s.TravelTime) + " " + cmp.Or(s.TimeUnit, "free_flow units") + " a trip"
+	gap := output.Gap(s.Gap) + " above the optimum"
+	time := output.Amount(s.TravelTime) + " " + cmp.Or(s.TimeUnit, "free_flow units") + " a trip"
 	if s.Priced {
 		worse := ""
 		if s.Worse() {
 			worse = ", so prices made it worse"
 		}
-		gap += fmt.Sprintf(" (%s without prices%s)", phrase.Gap(s.GapUnpriced), worse)
+		gap += fmt.Sprintf(" (%s without prices%s)", output.Gap(s.GapUnpriced), worse)
 	}
 	if unpriced := s.TravelTimeUnpriced; s.Priced && unpriced != nil {
-		time += fmt.Sprintf(", %s without prices (%s)", relative(s.TravelTime / *unpriced - 1, "shorter", "longer"), phrase.Amount(*unpriced))
+		time += fmt.Sprintf(", %s without prices (%s)", relative(s.TravelTime / *unpriced - 1, "shorter", "longer"), output.Amount(*unpriced))
 	}
 	all := []Headline{{"Felt discomfort", felt}, {"Cost gap", gap}, {"Travel time", time}}
 	if s.Priced && math.Abs(s.UrgencyChange) > urgencyMatters {
-		all = append(all, Headline{"Mean urgency", phrase.Amount(1+s.UrgencyChange) + " times what users expect, so they " +
+		all = append(all, Headline{"Mean urgency", output.Amount(1+s.UrgencyChange) + " times what users expect, so they " +
 			"misjudge when to spend Karma. If that level lasts, it belongs in the scenario's urgency, which is what they plan on"})
 	}
 	return all
@@ -49,9 +49,9 @@ func relative(change float64, less, more string) string {
 	case math.Abs(change) < 0.0005:
 		return "about the same as"
 	case change < 0:
-		return phrase.Share(-change) + " " + less + " than"
+		return output.Share(-change) + " " + less + " than"
 	}
-	return phrase.Share(change) + " " + more + " than"
+	return output.Share(change) + " " + more + " than"
 }
 
 // Caveat says which incidents and changes the means include, or is "" if there are none.
@@ -93,7 +93,7 @@ func (p Period) Sentence() string {
 		trend = " These days had not settled."
 	}
 	return fmt.Sprintf("On %s (%s): felt discomfort %s, cost gap %s (%s without prices), travel time %s.%s",
-		p.Words(), p.Conditions, phrase.Change(p.FeltChange), phrase.Gap(p.Gap), phrase.Gap(p.GapUnpriced), phrase.Amount(p.TravelTime), trend)
+		p.Words(), p.Conditions, output.Change(p.FeltChange), output.Gap(p.Gap), output.Gap(p.GapUnpriced), output.Amount(p.TravelTime), trend)
 }
 
 // Cautions lists what a reader must know before relying on a cell of a study, from

@@ -1,4 +1,5 @@
-// Package web serves HTTP behind one guard: of the address, the token, other sites, size and rate.
+// Package web serves HTTP. Every request passes the same checks: of its address and token,
+// that it comes from no other site, and of size and rate. A [Monitor] serves health and metrics.
 package web
 
 import (

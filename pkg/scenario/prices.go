@@ -46,6 +46,15 @@ func (s Scenario) WithPrices(prices []int) (Scenario, error) {
 	return s.With()
 }
 
+// Unpriced returns a copy of s in which every route is free and no review sets new prices.
+func (s Scenario) Unpriced() (Scenario, error) {
+	s, err := s.WithPrices(make([]int, len(s.Routes)))
+	if err != nil || s.Designer == nil {
+		return s, err
+	}
+	return s.With("designer.review_every=0")
+}
+
 func (c *checker) routePrices(s Scenario) {
 	if !slices.ContainsFunc(s.Routes, func(r Route) bool { return r.Price != nil }) {
 		return

@@ -204,9 +204,5 @@ func (s Scenario) withPriceChoice(value any) (Scenario, error) {
 	case value != "none":
 		return s, errors.New(`use a list with an integer for each route, "none" or "design"; the grid takes a list of these`)
 	}
-	s, err := s.WithPrices(make([]int, len(s.Routes)))
-	if err == nil && s.Designer != nil {
-		return s.With("designer.review_every=0")
-	}
-	return s, err
+	return s.Unpriced()
 }

@@ -6,9 +6,10 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"slices"
 
 	"karmasim/internal/eventlog"
-	"karmasim/internal/phrase"
+	"karmasim/internal/output"
 	"karmasim/pkg/events"
 	"karmasim/pkg/scenario"
 )
@@ -46,19 +47,15 @@ func (o order) apply(sc scenario.Scenario) (_ scenario.Scenario, err error) {
 	if len(o.Set) > maxSettings {
 		return sc, fmt.Errorf("%d settings: give up to %d", len(o.Set), maxSettings)
 	}
-	var settings []string
 	if o.unpriced {
-		o.Prices = make([]int, len(sc.Routes))
-		if sc.Designer != nil {
-			settings = append(settings, "designer.review_every=0")
-		}
+		sc, err = sc.Unpriced()
+	} else if o.Prices != nil {
+		sc, err = sc.WithPrices(o.Prices)
 	}
-	if o.Prices != nil {
-		if sc, err = sc.WithPrices(o.Prices); err != nil {
-			return sc, err
-		}
+	if err != nil {
+		return sc, err
 	}
-	settings = append(settings, o.Set...)
+	settings := slices.Clone(o.Set)
 	for key, value := range map[string]*int{"population.users": o.Users, "days": o.Days, "seed": o.Seed} {
 		if value != nil {
 			settings = append(settings, fmt.Sprint(key, "=", *value))
@@ -74,7 +71,7 @@ func checkSize(users, days int, detail string) error {
 	}
 	if users > maxUsers || users*days > most {
 		return invalid("%s users for %s days is too much to start from here: the limit for a run%s is %s users and %s user-days. Use fewer, or the command line.",
-			phrase.Number(users), phrase.Number(days), other, phrase.Number(maxUsers), phrase.Number(most))
+			output.Number(users), output.Number(days), other, output.Number(maxUsers), output.Number(most))
 	}
 	return nil
 }

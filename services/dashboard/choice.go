@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"karmasim/internal/analysis"
-	"karmasim/internal/phrase"
+	"karmasim/internal/output"
 	"karmasim/pkg/agents"
 	"karmasim/pkg/scenario"
 )
@@ -95,7 +95,7 @@ func why(day userDay, stranded bool) string {
 			easiestAffordable = o
 		}
 	}
-	means := fmt.Sprintf("%s Karma and a reserve of %s", phrase.Number(day.KarmaBefore), phrase.Number(day.Reserve))
+	means := fmt.Sprintf("%s Karma and a reserve of %s", output.Number(day.KarmaBefore), output.Number(day.Reserve))
 	switch regret := *taken.Total - *best.Total; {
 	case stranded:
 		return fmt.Sprintf("Took %s because no route was cheaper: with %s, even this one leaves them short.", taken.Name, means)

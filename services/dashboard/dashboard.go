@@ -21,11 +21,11 @@ import (
 var files embed.FS
 
 // Actions are what the dashboard can have done. All but Stop return once the run is queued.
-type Actions struct {
-	Start  func(ctx context.Context, sc scenario.Scenario, detail string, live bool) error
-	Fork   func(ctx context.Context, parent string, day int, name string, edit func(scenario.Scenario) (scenario.Scenario, error)) error
-	Resume func(ctx context.Context, run string, days int) error // 0 days keeps the total
-	Stop   func(ctx context.Context, run string) error
+type Actions interface {
+	Start(ctx context.Context, sc scenario.Scenario, detail string, live bool) error
+	Fork(ctx context.Context, parent string, day int, name string, edit func(scenario.Scenario) (scenario.Scenario, error)) error
+	Resume(ctx context.Context, run string, days int) error // 0 days keeps the total
+	Stop(ctx context.Context, run string) error
 }
 
 // A Config is what a dashboard works with.

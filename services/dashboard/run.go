@@ -12,7 +12,7 @@ import (
 	"karmasim/internal/analysis"
 	"karmasim/internal/eventlog"
 	"karmasim/internal/figure"
-	"karmasim/internal/phrase"
+	"karmasim/internal/output"
 	"karmasim/internal/store"
 	"karmasim/internal/summary"
 	"karmasim/pkg/events"
@@ -155,7 +155,7 @@ func (p *progress) follow(s *state, mark store.Mark) {
 	p.changing = p.changing || s.Active() || s.Status == eventlog.StatusDead || mark.Position < s.info.LastEvent
 	if mark.Day < s.DaysDone && !s.Active() {
 		p.Notice = fmt.Sprintf("Postgres has %s of the %s of %s so far, and figures show only those. If that does not change, start a recorder.",
-			phrase.Number(mark.Day), days(s.DaysDone), s.Run)
+			output.Number(mark.Day), days(s.DaysDone), s.Run)
 	}
 }
 

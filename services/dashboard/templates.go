@@ -12,7 +12,7 @@ import (
 	"github.com/pelletier/go-toml/v2"
 
 	"karmasim/internal/figure"
-	"karmasim/internal/phrase"
+	"karmasim/internal/output"
 	"karmasim/internal/summary"
 	"karmasim/pkg/scenario"
 )
@@ -27,8 +27,8 @@ func parseTemplates(command string) templates {
 		"subtract": func(a, b int) int { return a - b },
 		"colour":   func(route int) string { return figure.RouteColour(route - 1) },
 		"gini":     func(x float64) string { return fmt.Sprintf("%.2f", x) },
-		"share":    phrase.Share, "percent": phrase.Percent, "gap": phrase.Gap, "change": phrase.Change, "amount": phrase.Amount,
-		"number": phrase.Number, "days": days, "decimal": decimal, "list": list, "bar": bar, "toml": asTOML,
+		"share":    output.Share, "percent": output.Percent, "gap": output.Gap, "change": output.Change, "amount": output.Amount,
+		"number": output.Number, "days": days, "decimal": decimal, "list": list, "bar": bar, "toml": asTOML,
 	}
 	pages := templates{}
 	for _, name := range []string{"runs", "run", "user", "compare", "study", "new", "fork", "resume", "sign-in", "error"} {
@@ -37,7 +37,7 @@ func parseTemplates(command string) templates {
 	return pages
 }
 
-func days(n int) string { return phrase.Count(n, "day") }
+func days(n int) string { return output.Count(n, "day") }
 
 func decimal(value float64) string { return strconv.FormatFloat(value, 'f', 3, 64) }
 

@@ -15,7 +15,7 @@ import (
 
 	"karmasim/internal/analysis"
 	"karmasim/internal/figure"
-	"karmasim/internal/phrase"
+	"karmasim/internal/output"
 	"karmasim/internal/store"
 	"karmasim/pkg/events"
 	"karmasim/pkg/scenario"
@@ -56,7 +56,7 @@ func (d *dashboard) ledger(ctx context.Context, run string) (*events.RunStarted,
 
 func noUser(started *events.RunStarted, given string) error {
 	return refuse(http.StatusNotFound, "No such user", "Run %s has no user %.70q. Its users are numbered from 1 to %s.",
-		started.Run, given, phrase.Number(started.Scenario.Population.Users)).in(started.Run)
+		started.Run, given, output.Number(started.Scenario.Population.Users)).in(started.Run)
 }
 
 type foundUser struct {

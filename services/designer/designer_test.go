@@ -10,9 +10,9 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/rs/zerolog"
 
-	"karmasim/internal/servertest"
 	"karmasim/pkg/events"
 	"karmasim/pkg/scenario"
+	"karmasim/test/servertest"
 )
 
 func review() events.Review {

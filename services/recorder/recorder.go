@@ -15,7 +15,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"karmasim/internal/eventlog"
-	"karmasim/internal/phrase"
+	"karmasim/internal/output"
 	"karmasim/internal/retry"
 	"karmasim/internal/store"
 )
@@ -97,7 +97,7 @@ func (r *Recorder) CatchUpAll(ctx context.Context) error {
 		}
 	}
 	if offline != nil { // one line, since a server may hold thousands
-		r.logger.Warn().Msgf("the views may be out of date for %s; %v", phrase.Count(len(offline), "offline run"), offline[0])
+		r.logger.Warn().Msgf("the views may be out of date for %s; %v", output.Count(len(offline), "offline run"), offline[0])
 	}
 	return nil
 }

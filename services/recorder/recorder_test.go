@@ -15,12 +15,12 @@ import (
 	"github.com/rs/zerolog"
 
 	"karmasim/internal/eventlog"
-	"karmasim/internal/servertest"
 	"karmasim/internal/store"
 	"karmasim/pkg/agents"
 	"karmasim/pkg/events"
 	"karmasim/pkg/scenario"
 	"karmasim/services/recorder"
+	"karmasim/test/servertest"
 )
 
 func TestMain(m *testing.M) { servertest.Main(m) }

@@ -11,9 +11,9 @@ import (
 
 	"github.com/nats-io/nats.go"
 
-	"karmasim/internal/servertest"
 	"karmasim/pkg/events"
 	"karmasim/services/recorder"
+	"karmasim/test/servertest"
 )
 
 // serve starts a service, which ends with the test unless it is stopped before.

@@ -13,9 +13,9 @@ import (
 	"github.com/rs/zerolog"
 
 	"karmasim/internal/eventlog"
-	"karmasim/internal/servertest"
 	"karmasim/pkg/events"
 	"karmasim/pkg/scenario"
+	"karmasim/test/servertest"
 )
 
 type fixture struct {

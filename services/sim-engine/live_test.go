@@ -21,9 +21,9 @@ import (
 	"karmasim/internal/embedded"
 	"karmasim/internal/eventlog"
 	"karmasim/internal/feed"
-	"karmasim/internal/servertest"
 	"karmasim/pkg/events"
 	"karmasim/pkg/scenario"
+	"karmasim/test/servertest"
 )
 
 func (f fixture) live(name string, settings ...string) *Run {

@@ -1,0 +1,106 @@
+package analysis
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"karmasim/internal/eventlog"
+	"karmasim/internal/summary"
+	"karmasim/pkg/scenario"
+)
+
+// StudyMeasures names what is estimated, in the order of [StudyRow.Estimates].
+var StudyMeasures = [...]string{"gap", "gap_nominal", "discomfort_change", "karma_gini", "felt_change"}
+
+// Positions in [StudyMeasures].
+const (
+	Gap        = 0
+	KarmaGini  = 3
+	FeltChange = 4
+)
+
+// A StudyRow is the result of a cell.
+type StudyRow struct {
+	Replications int // that have all their days
+	Estimates    [len(StudyMeasures)]Estimate
+	First        summary.Summary // of the first of those replications
+}
+
+// An Estimate is a mean with its Student-t 95% interval. In a [StudyRow], what too few
+// replications cannot tell is NaN, and so is a measure of Karma without prices. In a
+// [Cell], the interval of one replication is the mean alone.
+type Estimate struct{ Mean, Low, High float64 }
+
+// StudyTable works out a row for each cell of a study from the log, which must have all its
+// runs. Its arithmetic is that of the SQL views study_runs and studies, in the same order, so
+// that both give the same bits.
+func StudyTable(ctx context.Context, log *eventlog.Log, plan *scenario.Study) ([]StudyRow, error) {
+	rows := make([]StudyRow, len(plan.Cells))
+	for i := range rows {
+		var samples [len(StudyMeasures)][]float64
+		for replication := 1; replication <= plan.Replications; replication++ {
+			sc := plan.Run(i+1, replication)
+			n := min(sc.Days, summary.Window)
+			days, err := log.Days(ctx, sc.Name, sc.Days-n+1, sc.Days)
+			if err != nil {
+				return nil, err
+			}
+			if len(days) < n {
+				continue
+			}
+			var h summary.History
+			var means [len(StudyMeasures)]float64
+			for _, d := range days {
+				h.Days = append(h.Days, *d)
+				for k, x := range [...]float64{d.Gap, d.GapNominal, d.DiscomfortChange, d.KarmaGini, summary.FeltChange(*d)} {
+					means[k] += x / float64(n)
+				}
+			}
+			if !slices.ContainsFunc(h.Days, summary.Priced) {
+				means[KarmaGini] = math.NaN()
+			}
+			if rows[i].Replications == 0 {
+				info, err := log.Info(ctx, sc.Name) // which has any designed prices
+				if err != nil {
+					return nil, err
+				}
+				h.Scenario = info.Started.Scenario
+				rows[i].First = h.Summary()
+			}
+			for k, mean := range means {
+				samples[k] = append(samples[k], mean)
+			}
+			rows[i].Replications++
+		}
+		for k, sample := range samples {
+			rows[i].Estimates[k] = estimate(sample)
+		}
+	}
+	return rows, nil
+}
+
+// The conversions to float64 keep the compiler from fusing a product with a sum.
+func estimate(sample []float64) Estimate {
+	var sum, squares float64
+	for _, x := range sample {
+		sum += x
+	}
+	n := float64(len(sample))
+	mean := sum / n
+	if n < 2 {
+		return Estimate{mean, math.NaN(), math.NaN()}
+	}
+	for _, x := range sample {
+		squares += float64((x - mean) * (x - mean))
+	}
+	half := float64(quantile(len(sample)-1) * math.Sqrt(squares/(n-1)/n))
+	return Estimate{mean, mean - half, mean + half}
+}
+
+// quantile returns the 97.5% point of Student's t, to six decimals.
+func quantile(freedom int) float64 {
+	return math.Round(1e6*distuv.StudentsT{Sigma: 1, Nu: float64(freedom)}.Quantile(0.975)) / 1e6
+}

@@ -1,0 +1,52 @@
+package engine
+
+import (
+	"context"
+
+	"karmasim/pkg/pricing"
+	"karmasim/pkg/scenario"
+)
+
+// A Submitter sets runs up and leaves them in the queue, for any engine to simulate.
+type Submitter struct {
+	*Engine
+	Admit func(ctx context.Context, name string) error // reports whether a new run may have a name
+}
+
+// Start queues a new run, having designed its prices if it has none.
+func (s Submitter) Start(ctx context.Context, sc scenario.Scenario, detail string, live bool) error {
+	if err := s.Admit(ctx, sc.Name); err != nil {
+		return err
+	}
+	setup, err := Prepare(Request{Scenario: sc, Detail: detail, Live: live})
+	if err == nil {
+		err = setup.Price(ctx, s.logger, pricing.Options{Threads: s.threads})
+	}
+	if err != nil {
+		return err
+	}
+	return queued(ctx)(s.Create(ctx, setup))
+}
+
+// Fork is like [Engine.Fork], but queues the new run.
+func (s Submitter) Fork(ctx context.Context, parent string, day int, name string, edit func(scenario.Scenario) (scenario.Scenario, error)) error {
+	if err := s.Admit(ctx, name); err != nil {
+		return err
+	}
+	return queued(ctx)(s.Engine.Fork(ctx, parent, day, name, edit))
+}
+
+// Resume is like [Engine.Resume], but queues the run.
+func (s Submitter) Resume(ctx context.Context, run string, days int) error {
+	return queued(ctx)(s.Engine.Resume(ctx, run, days))
+}
+
+// queued returns a function that queues a run, unless claiming it has failed.
+func queued(ctx context.Context) func(*Run, error) error {
+	return func(run *Run, err error) error {
+		if err != nil {
+			return err
+		}
+		return run.Queue(ctx)
+	}
+}

@@ -1,0 +1,80 @@
+//go:build linux
+
+package faults
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+	"sync"
+
+	"karmasim/test/servertest"
+)
+
+// A workload is a run whose prices get reviewed, and changed at least once.
+type workload struct {
+	name               string
+	users, days, every int
+	detail             string
+
+	mu          sync.Mutex
+	undisturbed string // its outcome
+}
+
+var (
+	small  = &workload{name: "small", users: 2000, days: 150, every: 30, detail: "ledger"}
+	large  = &workload{name: "large", users: 66_000, days: 16, every: 6, detail: "ledger"} // three chunks a day
+	totals = &workload{name: "totals", users: 10_000, days: 120, every: 30, detail: "days"}
+)
+
+func (w *workload) args(run string, more ...string) []string {
+	return append([]string{
+		"run", "../../examples/mispriced.toml", "--name", run, "--detail", w.detail,
+		"--users", strconv.Itoa(w.users), "--days", strconv.Itoa(w.days),
+		"--set", fmt.Sprint("designer.review_every=", w.every), "--set", "designer.timeout=600",
+	}, more...)
+}
+
+// outcome returns a run's status and digest, and the count and hash of its rows in each view.
+func (s *shell) outcome(run string) string {
+	s.t.Helper()
+	query := `select 'status', status from runs where run = 'RUN'
+		union all (select 'digest', digest from days where run = 'RUN' order by day desc limit 1)
+		union all select 'accepted', bool_or(accepted)::text from proposals where run = 'RUN'
+		union all select 'ledger', count(*) || ' ' || coalesce(sum(hash_record_extended(
+			(day, user_id, route, urgency, reserve, karma_before, amount, karma_after), 0)), 0) from ledger where run = 'RUN'`
+	for _, view := range []string{"days", "flows", "proposals", "users"} {
+		query += fmt.Sprintf(` union all select '%s', count(*) || ' ' || sum(hashtextextended((to_jsonb(v) - 'run')::text, 0))
+			from %[1]s v where run = 'RUN'`, view)
+	}
+	return s.run("sql", strings.ReplaceAll(query, "RUN", run)+" order by 1")
+}
+
+// matches checks that a run came out as one that nothing disturbed.
+func (s *shell) matches(run string, w *workload) {
+	s.t.Helper()
+	if got, want := s.outcome(run), w.reference(s); got != want {
+		s.t.Fatalf("run %s came out as\n%s\nand undisturbed as\n%s", run, got, want)
+	}
+}
+
+func (w *workload) reference(beside *shell) string {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	if w.undisturbed == "" {
+		s := newShell(beside.t)
+		servertest.Cluster(s.t, s.data)
+		s.run(w.args("calm")...)
+		outcome, rows := s.outcome("calm"), w.users*w.days
+		if w.detail == "days" {
+			rows = 0
+		}
+		for _, want := range []string{"status,finished", "accepted,true", fmt.Sprintf("ledger,%d ", rows)} {
+			if !strings.Contains(outcome, want) {
+				s.t.Fatalf("the undisturbed %s run lacks %q:\n%s", w.name, want, outcome)
+			}
+		}
+		w.undisturbed = outcome
+	}
+	return w.undisturbed
+}
