@@ -120,7 +120,7 @@ func (a *app) drive(cmd *cobra.Command, how driving, open func(*engine.Engine) (
 // recordRest waits until a finished run can be queried.
 func (a *app) recordRest(cmd *cobra.Command, rec *recorder.Recorder, run string) error {
 	a.stderr.progress(0, -1, "recording the last days")
-	err := a.WhileRoom(cmd.Context(), run, rec.CatchUp)
+	err := a.RecordUnlessDiskFull(cmd.Context(), run, rec.CatchUp)
 	a.stderr.endProgress()
 	if err == nil {
 		return nil

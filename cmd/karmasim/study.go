@@ -83,7 +83,7 @@ func (a *app) study(ctx context.Context, plan *scenario.Study, engines int) erro
 	err = engine.New(log, a.Logger, threads).Study(ctx, plan, engine.StudyOptions{
 		Slots: engines,
 		Admit: a.CheckFree,
-		OnRest: func(ctx context.Context, run string) (err error) {
+		OnEnd: func(ctx context.Context, run string) (err error) {
 			if db != nil {
 				err = recorder.New(log, db, a.Logger).CatchUp(ctx, run)
 			}

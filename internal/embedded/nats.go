@@ -35,7 +35,7 @@ type NATS struct {
 	log    zerolog.Logger
 	lock   *flock.Flock
 	opened access
-	server *natsServer // nil for a guest; belongs to tend until that ends
+	server *natsServer // nil for a guest; belongs to supervise until that ends
 
 	life    context.Context
 	end     context.CancelFunc
@@ -63,7 +63,7 @@ func OpenNATS(ctx context.Context, dir string, log zerolog.Logger) (*NATS, error
 		return nil, fmt.Errorf("open the event log in %s: %w", dir, err)
 	}
 	n.life, n.end = context.WithCancel(context.Background())
-	n.standby.Go(n.tend)
+	n.standby.Go(n.supervise)
 	return n, nil
 }
 
@@ -111,8 +111,8 @@ func (n *NATS) hostIfVacant() error {
 	return errors.Join(err, n.lock.Unlock())
 }
 
-// tend takes over from a host that ends, and restarts a server whose store has failed or holds too many files.
-func (n *NATS) tend() {
+// supervise takes over from a host that ends, and restarts a server whose store has failed or holds too many files.
+func (n *NATS) supervise() {
 	for restarted := (time.Time{}); ; restarted = time.Now() {
 		if n.standBy(); n.server == nil || !n.awaitRestart(restarted) {
 			return

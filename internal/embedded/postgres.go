@@ -62,7 +62,7 @@ func OpenPostgres(ctx context.Context, dir string, log zerolog.Logger) (*Postgre
 	if err := p.join(ctx); errors.Is(err, ErrNoPostgres) {
 		return nil, err
 	} else if err != nil {
-		return nil, fmt.Errorf("open Postgres in %s: %w", dir, p.cluster.blameDisk(err))
+		return nil, fmt.Errorf("open Postgres in %s: %w", dir, p.cluster.explainFullDisk(err))
 	}
 	life, end := context.WithCancel(context.Background())
 	p.endWatch = end
@@ -70,8 +70,8 @@ func OpenPostgres(ctx context.Context, dir string, log zerolog.Logger) (*Postgre
 	return p, nil
 }
 
-// inTurn calls f with the gate held.
-func (p *Postgres) inTurn(ctx context.Context, f func() error) error {
+// withGate calls f with the gate held.
+func (p *Postgres) withGate(ctx context.Context, f func() error) error {
 	slow := time.AfterFunc(slowAfter, func() {
 		p.cluster.log.Info().Msg("waiting for another command to start or stop Postgres")
 	})
@@ -84,7 +84,7 @@ func (p *Postgres) inTurn(ctx context.Context, f func() error) error {
 }
 
 func (p *Postgres) join(ctx context.Context) error {
-	return p.inTurn(ctx, func() error {
+	return p.withGate(ctx, func() error {
 		err := p.holders.RLock()
 		if err == nil {
 			p.opened, err = p.cluster.ensure(ctx)
@@ -115,9 +115,9 @@ func (p *Postgres) watch(ctx context.Context) {
 			wait = watchEvery
 			continue
 		}
-		err := p.inTurn(ctx, func() error { return p.cluster.revive(ctx) })
+		err := p.withGate(ctx, func() error { return p.cluster.revive(ctx) })
 		if err != nil && ctx.Err() == nil {
-			p.cluster.log.Warn().Err(p.cluster.blameDisk(err)).Msg("cannot restart Postgres; trying again")
+			p.cluster.log.Warn().Err(p.cluster.explainFullDisk(err)).Msg("cannot restart Postgres; trying again")
 			wait = min(2*wait, slowAfter)
 		}
 	}
@@ -143,7 +143,7 @@ func (p *Postgres) Close() (err error) {
 		p.watcher.Wait()
 		ctx, cancel := context.WithTimeout(context.Background(), patience)
 		defer cancel()
-		if err = errors.Join(p.inTurn(ctx, p.leave), p.holders.Unlock()); err != nil {
+		if err = errors.Join(p.withGate(ctx, p.leave), p.holders.Unlock()); err != nil {
 			err = fmt.Errorf("close Postgres in %s: %w", p.cluster.dir, err)
 		}
 	})

@@ -35,9 +35,9 @@ func checkRoom(dir string) error {
 	return err
 }
 
-// blameDisk names a full disk as the cause of a failure. Postgres cannot, since
+// explainFullDisk names a full disk as the cause of a failure. Postgres cannot, since
 // its log is on that disk.
-func (c *cluster) blameDisk(err error) error {
+func (c *cluster) explainFullDisk(err error) error {
 	if errors.Is(err, context.Canceled) {
 		return err
 	}
@@ -50,7 +50,7 @@ func (c *cluster) blameDisk(err error) error {
 // BlamePostgresDisk adds to an error that the data folder's Postgres has no room,
 // if that is so. The server's own errors often do not say it.
 func BlamePostgresDisk(dataDir string, err error) error {
-	return (&cluster{dir: filepath.Join(dataDir, postgresFolder)}).blameDisk(err)
+	return (&cluster{dir: filepath.Join(dataDir, postgresFolder)}).explainFullDisk(err)
 }
 
 // UntilPostgresIsFull returns a context that ends, with the cause, when the data

@@ -212,7 +212,7 @@ func (s *stream) collectChanges(ctx context.Context, filter string, after *uint6
 	}
 }
 
-// deleteInputs removes the inboxes and the mail of a run's name, in one attempt.
+// deleteInputs removes the inboxes and the stored feed messages of a run's name, in one attempt.
 func (l *Log) deleteInputs(ctx context.Context, run string) error {
 	list := l.js.StreamNames(ctx, jetstream.WithStreamListSubject(inboxPrefix+run+".>"))
 	var names []string
@@ -229,9 +229,9 @@ func (l *Log) deleteInputs(ctx context.Context, run string) error {
 			return againIfGone(err)
 		}
 	}
-	mail, err := l.js.Stream(ctx, mailStream)
+	feedStream, err := l.js.Stream(ctx, feedStreamName)
 	if err == nil {
-		return mail.Purge(ctx, jetstream.WithPurgeSubject(FeedPrefix+run))
+		return feedStream.Purge(ctx, jetstream.WithPurgeSubject(FeedPrefix+run))
 	}
 	if errors.Is(err, jetstream.ErrStreamNotFound) {
 		return nil

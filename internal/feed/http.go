@@ -13,11 +13,11 @@ const maxRequests = 8
 
 // Mount adds POST /api/runs/{run}/demand to a mux.
 func Mount(mux *http.ServeMux, log *eventlog.Log) {
-	d, turns := newDesk(log), make(chan struct{}, maxRequests)
+	d, slots := newFeedCache(log), make(chan struct{}, maxRequests)
 	mux.HandleFunc("POST /api/runs/{run}/demand", func(w http.ResponseWriter, r *http.Request) {
 		select {
-		case turns <- struct{}{}:
-			defer func() { <-turns }()
+		case slots <- struct{}{}:
+			defer func() { <-slots }()
 		case <-r.Context().Done():
 			return
 		}

@@ -18,12 +18,12 @@ const (
 	maxLines = maxDay   // of a request
 
 	// How long a request waits for NATS before its sender is told to try again.
-	patience = 30 * time.Second
+	natsTimeout = 30 * time.Second
 )
 
 var errTooLarge = fmt.Errorf("a request may have %d MiB and %d lines: split it", maxBytes>>20, maxLines)
 
-// decode drops a byte-order mark, and turns the UTF-16 of Windows shells into UTF-8.
+// decode drops a byte-order mark, and slots the UTF-16 of Windows shells into UTF-8.
 func decode(r io.Reader) io.Reader { return transform.NewReader(r, unicode.BOMOverride(transform.Nop)) }
 
 // trim also drops the marks that joined files have in their middle.

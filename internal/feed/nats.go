@@ -19,14 +19,14 @@ import (
 
 const (
 	sweepEvery = time.Second
-	backlog    = 4096 // requests beyond it get no answer, but their letters are judged
+	backlog    = 4096 // requests beyond it get no answer, but their messages are judged
 )
 
-// A clerk judges what is sent to the feed subjects. A listening clerk gets each
-// message twice: as a request to answer, and as the letter that the server keeps
-// in case nobody listens. Letters set the order, and judging twice does no harm.
-type clerk struct {
-	*desk
+// A subscriber validates the messages on the feed subjects, and stores the accepted demand.
+// It gets each message twice: as a request to answer, and as the copy that JetStream keeps
+// in case nobody listens. The stored copies set the order. Processing a message twice is harmless.
+type subscriber struct {
+	*feedCache
 	logger zerolog.Logger
 }
 
@@ -42,7 +42,7 @@ func Listen(ctx context.Context, log *eventlog.Log, logger zerolog.Logger) (stop
 	done := make(chan struct{})
 	go func() {
 		defer close(done)
-		clerk{newDesk(log), logger}.serve(ctx, requests)
+		subscriber{newFeedCache(log), logger}.serve(ctx, requests)
 	}()
 	return func() {
 		_ = sub.Unsubscribe() // fails only if it is gone already
@@ -51,7 +51,7 @@ func Listen(ctx context.Context, log *eventlog.Log, logger zerolog.Logger) (stop
 	}, nil
 }
 
-func (c clerk) serve(ctx context.Context, requests chan *nats.Msg) {
+func (c subscriber) serve(ctx context.Context, requests chan *nats.Msg) {
 	sweep, failing := time.NewTimer(0), false
 	defer sweep.Stop()
 	for {
@@ -59,13 +59,13 @@ func (c clerk) serve(ctx context.Context, requests chan *nats.Msg) {
 		case <-ctx.Done():
 			return
 		case m := <-requests:
-			if m.Reply == "" { // its letter will do
+			if m.Reply == "" { // nobody waits for an answer, so the stored copy is enough
 				sweep.Reset(20 * time.Millisecond)
 			} else {
 				c.answer(ctx, m)
 			}
 		case <-sweep.C:
-			err := c.sweepAll(ctx, func() bool { return len(requests) > 0 })
+			err := c.processAll(ctx, func() bool { return len(requests) > 0 })
 			if err != nil && !failing && ctx.Err() == nil {
 				c.logger.Warn().Err(err).Msg("cannot take demand from NATS; trying again")
 			}
@@ -75,21 +75,21 @@ func (c clerk) serve(ctx context.Context, requests chan *nats.Msg) {
 	}
 }
 
-// answer judges the letters that came before a request, and then the request.
-func (c clerk) answer(ctx context.Context, m *nats.Msg) {
+// answer judges the messages that came before a request, and then the request.
+func (c subscriber) answer(ctx context.Context, m *nats.Msg) {
 	run := strings.TrimPrefix(m.Subject, eventlog.FeedPrefix)
 	var acks []Ack
 	var err error
 	for own := false; !own && (err == nil || refuses(err)); {
-		var letter *eventlog.Letter
-		if letter, err = c.log.NextLetter(ctx, run); err != nil {
+		var message *eventlog.FeedMessage
+		if message, err = c.log.NextFeedMessage(ctx, run); err != nil {
 			break
 		}
-		if letter == nil { // its own is not stored yet
+		if message == nil { // its own is not stored yet
 			acks, err = c.takeRequest(ctx, run, m.Data)
 			break
 		}
-		if acks, err = c.judge(ctx, letter); !bytes.Equal(letter.Data, m.Data) {
+		if acks, err = c.judge(ctx, message); !bytes.Equal(message.Data, m.Data) {
 			acks = nil
 		} else {
 			own = true
@@ -101,9 +101,9 @@ func (c clerk) answer(ctx context.Context, m *nats.Msg) {
 	}
 }
 
-// judge drops a letter once it has a verdict. Its sender may not hear of that, so refusals are logged.
-func (c clerk) judge(ctx context.Context, letter *eventlog.Letter) ([]Ack, error) {
-	acks, err := c.takeRequest(ctx, letter.Run, letter.Data)
+// judge drops a message once it has a verdict. Its sender may not hear of that, so refusals are logged.
+func (c subscriber) judge(ctx context.Context, message *eventlog.FeedMessage) ([]Ack, error) {
+	acks, err := c.takeRequest(ctx, message.Run, message.Data)
 	if errors.Is(err, eventlog.ErrDamaged) && !errors.Is(err, events.ErrNewerFormat) {
 		acks, err = append(acks, Ack{Status: Refused, Reason: err.Error()}), nil
 	}
@@ -117,33 +117,33 @@ func (c clerk) judge(ctx context.Context, letter *eventlog.Letter) ([]Ack, error
 		reason = acks[i].Reason
 	}
 	if reason != "" {
-		c.logger.Warn().Str("subject", eventlog.FeedPrefix+letter.Run).Str("reason", reason).Msg("refused a message")
+		c.logger.Warn().Str("subject", eventlog.FeedPrefix+message.Run).Str("reason", reason).Msg("refused a message")
 	}
-	if err := c.log.DropLetter(ctx, letter); err != nil {
+	if err := c.log.DeleteFeedMessage(ctx, message); err != nil {
 		return acks, err
 	}
 	return acks, err
 }
 
-// judgeNext judges a run's oldest letter, and reports whether that is done with and another may follow.
-func (c clerk) judgeNext(ctx context.Context, run string) (bool, error) {
-	letter, err := c.log.NextLetter(ctx, run)
-	if letter == nil {
+// processNext judges a run's oldest message, and reports whether that is done with and another may follow.
+func (c subscriber) processNext(ctx context.Context, run string) (bool, error) {
+	message, err := c.log.NextFeedMessage(ctx, run)
+	if message == nil {
 		return false, err
 	}
-	if _, err := c.judge(ctx, letter); err != nil && !refuses(err) {
+	if _, err := c.judge(ctx, message); err != nil && !refuses(err) {
 		return false, err
 	}
 	return true, nil
 }
 
-// sweepAll takes the runs in turns. A letter that cannot be judged here and now
-// stays, and holds up its own run's letters only.
-func (c clerk) sweepAll(ctx context.Context, enough func() bool) error {
+// processAll processes the stored messages of all runs, round robin. A message that cannot be judged here and now
+// stays, and holds up its own run's messages only.
+func (c subscriber) processAll(ctx context.Context, enough func() bool) error {
 	stuck := map[string]bool{}
 	var first error
 	for moved := true; moved; {
-		runs, err := c.log.Addressees(ctx)
+		runs, err := c.log.RunsWithFeedMessages(ctx)
 		if err != nil {
 			return err
 		}
@@ -155,19 +155,19 @@ func (c clerk) sweepAll(ctx context.Context, enough func() bool) error {
 			if stuck[run] {
 				continue
 			}
-			judged, err := c.judgeNext(ctx, run)
+			judged, err := c.processNext(ctx, run)
 			moved, stuck[run], first = moved || judged, err != nil, cmp.Or(first, err)
 		}
 	}
 	return first
 }
 
-// Sweep judges all that has been sent to a run's feed subject so far. It outlasts an outage.
-func Sweep(ctx context.Context, log *eventlog.Log, logger zerolog.Logger, run string) error {
-	c := clerk{newDesk(log), logger}
+// ProcessPending judges all that has been sent to a run's feed subject so far. It outlasts an outage.
+func ProcessPending(ctx context.Context, log *eventlog.Log, logger zerolog.Logger, run string) error {
+	c := subscriber{newFeedCache(log), logger}
 	return retry.Do(ctx, logger, "reading the feed", eventlog.Transient, func() error {
 		for {
-			if judged, err := c.judgeNext(ctx, run); !judged {
+			if judged, err := c.processNext(ctx, run); !judged {
 				return err
 			}
 		}

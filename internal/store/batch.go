@@ -27,7 +27,7 @@ type Batch struct {
 // error the batch may or may not be recorded: release the lease and take a new one.
 func (l *Lease) Write(ctx context.Context, b *Batch) error {
 	if b.Started != nil && b.Started.Detail == events.DetailLedger {
-		if err := growSeats(ctx, l.conn, b.Population.Users); err != nil {
+		if err := growUserIndex(ctx, l.conn, b.Population.Users); err != nil {
 			return err
 		}
 	}

@@ -123,7 +123,7 @@ func (s *Store) Compare(ctx context.Context, run string) (*Comparison, error) {
 }
 
 // Close ends the comparison.
-func (c *Comparison) Close() { hangUp(c.conn) }
+func (c *Comparison) Close() { closeConn(c.conn) }
 
 // Mark returns how far the run had been recorded when the comparison began.
 func (c *Comparison) Mark() Mark { return c.mark }

@@ -42,7 +42,7 @@ func (s *Store) Lease(ctx context.Context, run string) (_ *Lease, err error) {
 	}
 	defer func() {
 		if err != nil {
-			hangUp(conn)
+			closeConn(conn)
 		}
 	}()
 	// With keepalives, Postgres frees the lease of a machine that vanished within half a minute.
@@ -78,7 +78,7 @@ func (l *Lease) Release() {
 	ctx, cancel := context.WithTimeout(context.Background(), closeTimeout)
 	defer cancel()
 	_, _ = l.conn.Exec(ctx, `select pg_advisory_unlock_all()`) // or else the session's end does it
-	hangUp(l.conn)
+	closeConn(l.conn)
 }
 
 // Mark returns how far the run has been recorded.

@@ -32,7 +32,7 @@ func (s *Store) Query(ctx context.Context, sql string, write bool, header func([
 	if err != nil {
 		return err
 	}
-	defer hangUp(conn)
+	defer closeConn(conn)
 	setup := `set datestyle = iso`
 	if !write {
 		setup += `; begin read only`

@@ -18,7 +18,7 @@ func (s *Store) Repair(ctx context.Context) error {
 		return err
 	}
 	for _, view := range views {
-		err := s.patiently(ctx, "restoring the view "+view.Name, func(tx pgx.Tx) error {
+		err := s.retryOnLockTimeout(ctx, "restoring the view "+view.Name, func(tx pgx.Tx) error {
 			_, err := tx.Exec(ctx, briefLocks+view.SQL)
 			return err
 		})

@@ -68,7 +68,7 @@ func (s *Store) Delete(ctx context.Context, run string) error { return s.DeleteO
 // DeleteOwn is like Delete, but returns ErrForeign for a run with another LogID than a given one.
 func (s *Store) DeleteOwn(ctx context.Context, run, logID string) error {
 	var shared bool
-	err := s.patiently(ctx, fmt.Sprintf("deleting run %q from Postgres", run), func(tx pgx.Tx) (err error) {
+	err := s.retryOnLockTimeout(ctx, fmt.Sprintf("deleting run %q from Postgres", run), func(tx pgx.Tx) (err error) {
 		if err = deleteRun(ctx, tx, run, logID); err == nil {
 			shared, err = deleteLedger(ctx, tx, run)
 		}
@@ -83,8 +83,8 @@ func (s *Store) DeleteOwn(ctx context.Context, run, logID string) error {
 // New queries queue behind a statement that waits for a lock, so it must not wait for long.
 const briefLocks = `set local lock_timeout = '200ms'; `
 
-// patiently repeats a transaction for as long as it cannot get its locks.
-func (s *Store) patiently(ctx context.Context, what string, do func(pgx.Tx) error) error {
+// retryOnLockTimeout repeats a transaction for as long as it cannot get its locks.
+func (s *Store) retryOnLockTimeout(ctx context.Context, what string, do func(pgx.Tx) error) error {
 	for first := true; ; first = false {
 		err := pgx.BeginFunc(ctx, s.pool, do)
 		if err == nil {

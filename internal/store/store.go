@@ -75,7 +75,7 @@ func (s *Store) connect(ctx context.Context) (*pgx.Conn, error) {
 		return nil, err
 	}
 	if err := setUpSession(ctx, conn); err != nil {
-		hangUp(conn)
+		closeConn(conn)
 		return nil, err
 	}
 	return conn, nil
@@ -94,8 +94,8 @@ func setUpSession(ctx context.Context, conn *pgx.Conn) error {
 	return err
 }
 
-// hangUp ends a session, and waits until an interrupted statement has been cancelled.
-func hangUp(conn *pgx.Conn) {
+// closeConn ends a session, and waits until an interrupted statement has been cancelled.
+func closeConn(conn *pgx.Conn) {
 	ctx, cancel := context.WithTimeout(context.Background(), closeTimeout)
 	defer cancel()
 	_ = conn.Close(ctx)

@@ -29,14 +29,14 @@ type guard struct {
 	origins *http.CrossOriginProtection
 	limiter *rate.Limiter
 
-	public    *http.ServeMux
-	strangers *rate.Limiter // of public
+	public        *http.ServeMux
+	publicLimiter *rate.Limiter // of public
 }
 
 func newGuard(next http.Handler, token string) *guard {
 	return &guard{
 		next: next, token: token, origins: http.NewCrossOriginProtection(), limiter: rate.NewLimiter(perSecond, burst),
-		public: http.NewServeMux(), strangers: rate.NewLimiter(perSecond, burst),
+		public: http.NewServeMux(), publicLimiter: rate.NewLimiter(perSecond, burst),
 	}
 }
 
@@ -58,7 +58,7 @@ func (g *guard) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		Refuse(w, http.StatusUnauthorized, "send the server's token in the header Authorization: Bearer TOKEN")
 	case r.ContentLength > maxBody:
 		Refuse(w, http.StatusRequestEntityTooLarge, "a request may have 64 MiB: split it")
-	case !g.awaitTurn(r): // last, so that strangers cannot use up the rate
+	case !g.awaitTurn(r): // last, so that clients without the token cannot use up the rate
 		refuseForNow(w)
 	default:
 		r.Body = http.MaxBytesReader(w, r.Body, maxBody)

@@ -69,7 +69,7 @@ func (g *guard) isPublic(r *http.Request) bool {
 }
 
 func (g *guard) servePublic(w http.ResponseWriter, r *http.Request) {
-	if !g.strangers.Allow() {
+	if !g.publicLimiter.Allow() {
 		refuseForNow(w)
 		return
 	}

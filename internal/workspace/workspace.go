@@ -122,9 +122,9 @@ func (w *Workspace) ExistingStore(ctx context.Context) (*store.Store, error) {
 	return w.Store(ctx)
 }
 
-// WhileRoom runs a recording that would wait for Postgres for ever. It ends it if
+// RecordUnlessDiskFull runs a recording that would wait for Postgres for ever. It ends it if
 // the data folder's own is down for want of room, and names a full disk in its error.
-func (w *Workspace) WhileRoom(ctx context.Context, run string, record func(ctx context.Context, run string) error) error {
+func (w *Workspace) RecordUnlessDiskFull(ctx context.Context, run string, record func(ctx context.Context, run string) error) error {
 	if w.Postgres != "" {
 		return record(ctx, run)
 	}

@@ -14,10 +14,10 @@ const (
 	maxEntry     = 1 << 20 // bytes; anything larger is made each time
 )
 
-// turns lets as many work at once as it has room for.
-type turns chan struct{}
+// semaphore lets as many work at once as it has room for.
+type semaphore chan struct{}
 
-func (t turns) take(ctx context.Context) (done func(), err error) {
+func (t semaphore) take(ctx context.Context) (done func(), err error) {
 	select {
 	case t <- struct{}{}:
 		return func() { <-t }, nil
@@ -30,12 +30,12 @@ func (t turns) take(ctx context.Context) (done func(), err error) {
 // recorded, so no entry is ever stale.
 type cache struct {
 	entries *lru.Cache[string, []byte]
-	making  turns
+	making  semaphore
 }
 
 func newCache() *cache {
 	entries, _ := lru.New[string, []byte](cacheEntries) // fails only for a size below 1
-	return &cache{entries, make(turns, maxMaking)}
+	return &cache{entries, make(semaphore, maxMaking)}
 }
 
 // sentences is like get, for a list of texts.

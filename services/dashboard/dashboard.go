@@ -44,12 +44,12 @@ type dashboard struct {
 	server    *web.Server
 	templates templates
 	cache     *cache
-	acting    turns
+	acting    semaphore
 }
 
 // Mount adds the pages and the JSON API to a server.
 func Mount(server *web.Server, c Config) {
-	d := &dashboard{Config: c, server: server, templates: parseTemplates(c.Command), cache: newCache(), acting: make(turns, maxActions)}
+	d := &dashboard{Config: c, server: server, templates: parseTemplates(c.Command), cache: newCache(), acting: make(semaphore, maxActions)}
 	mux := server.Mux
 
 	mux.Handle("GET /{$}", page(d, "runs", d.list))

@@ -72,7 +72,7 @@ func (d *dashboard) inlineFigure(w http.ResponseWriter, r *http.Request) error {
 	image, format, err := d.draw(r)
 	if err != nil {
 		width, _ := parameter(r, "width", defaultWidth, figure.MinWidth, figure.MaxWidth)
-		image, format = apology(d.explain(err).Reason, max(width, figure.MinWidth)), "svg"
+		image, format = errorImage(d.explain(err).Reason, max(width, figure.MinWidth)), "svg"
 	}
 	writeImage(w, format, image)
 	return nil
@@ -84,7 +84,7 @@ func writeImage(w http.ResponseWriter, format string, image []byte) {
 	_, _ = w.Write(image) // the reader may have left
 }
 
-func apology(reason string, width int) []byte {
+func errorImage(reason string, width int) []byte {
 	return fmt.Appendf(nil, `<svg xmlns="http://www.w3.org/2000/svg" width="%d" height="160"><foreignObject width="100%%" height="100%%">`+
 		`<div xmlns="http://www.w3.org/1999/xhtml" style="display:grid;place-items:center;height:160px;padding:0 24px;border-radius:8px;`+
 		`background:#f5f7f6;color:#55666c;font:14px/1.5 sans-serif;text-align:center">%s</div></foreignObject></svg>`, width, html.EscapeString(reason))

@@ -31,8 +31,8 @@ const (
 	allRuns = "*"
 )
 
-// turns has room for as many reviews as this process works on at once: one for each core.
-var turns = make(chan struct{}, runtime.GOMAXPROCS(0))
+// reviewSlots has room for as many reviews as this process works on at once: one for each core.
+var reviewSlots = make(chan struct{}, runtime.GOMAXPROCS(0))
 
 type service struct {
 	conn     *nats.Conn
@@ -165,8 +165,8 @@ func (s *service) start(m *nats.Msg, review events.Review) {
 // answer waits for a turn, and then works out the answer.
 func (s *service) answer(ctx context.Context, review events.Review) ([]byte, error) {
 	select {
-	case turns <- struct{}{}:
-		defer func() { <-turns }()
+	case reviewSlots <- struct{}{}:
+		defer func() { <-reviewSlots }()
 	case <-ctx.Done():
 		return nil, ctx.Err()
 	}

@@ -50,7 +50,7 @@ func New(log *eventlog.Log, db *store.Store, logger zerolog.Logger) *Recorder {
 func (r *Recorder) Follow(ctx context.Context, run string) error {
 	info, err := r.log.Info(ctx, run)
 	if err == nil {
-		err = r.record(ctx, run, info.Started.ID, endless, true)
+		err = r.record(ctx, run, info.Started.ID, noLimit, true)
 		if errors.Is(err, eventlog.ErrNoRun) {
 			return nil
 		}
@@ -148,7 +148,7 @@ func (r *Recorder) resume(ctx context.Context, lease *store.Lease, run, id strin
 	case mark.Position >= until:
 		return nil
 	}
-	return r.pump(ctx, run, newProjection(lease, info.Started), until)
+	return r.copyEvents(ctx, run, newProjection(lease, info.Started), until)
 }
 
 func failure(run string, err error) error {

@@ -13,14 +13,15 @@ import (
 )
 
 const (
-	queryTimeout = 30 * time.Second
-	faultRest    = 30 * time.Second // between tries of a run that cannot be recorded
-	scanShare    = 50               // scans take at most one part in so many of the time
-	slowestScan  = time.Minute
+	queryTimeout    = 30 * time.Second
+	faultRetryEvery = 30 * time.Second // between tries of a run that cannot be recorded
+	scanShare       = 50               // scans take at most one part in so many of the time
+	slowestScan     = time.Minute
 )
 
-// A sighting is what a scan sees of a run. While it stays the same there is nothing to do.
-type sighting struct {
+// A scanState is how far a run's log and its rows in Postgres had come at one scan.
+// While it stays the same, there is nothing to record.
+type scanState struct {
 	created int64  // the stream, in Unix nanoseconds
 	end     uint64 // its last sequence
 	mark    store.Mark
@@ -49,15 +50,15 @@ func (s *Service) watch(ctx context.Context) error {
 }
 
 // scan sees all runs with one query, and the list of the log.
-func (s *Service) scan(ctx context.Context) (map[string]sighting, error) {
+func (s *Service) scan(ctx context.Context) (map[string]scanState, error) {
 	listed, err := s.recorder.log.List(ctx)
 	if err != nil {
 		return nil, err
 	}
-	seen := map[string]sighting{}
+	seen := map[string]scanState{}
 	for _, entry := range listed {
 		if entry.Offline == nil { // or else it is forgotten, and gets a turn when it is back
-			seen[entry.Run] = sighting{created: entry.Created.UnixNano(), end: entry.End}
+			seen[entry.Run] = scanState{created: entry.Created.UnixNano(), end: entry.End}
 		}
 	}
 	ctx, cancel := context.WithTimeout(ctx, queryTimeout)
@@ -79,7 +80,7 @@ func (s *Service) scan(ctx context.Context) (map[string]sighting, error) {
 }
 
 // compare gives a turn to each run that has changed since the scan before, and forgets those that are gone.
-func (s *Service) compare(seen map[string]sighting, began time.Time) {
+func (s *Service) compare(seen map[string]scanState, began time.Time) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	for run, w := range s.runs {
@@ -92,14 +93,14 @@ func (s *Service) compare(seen map[string]sighting, began time.Time) {
 		w := s.find(run)
 		before := w.scanned
 		if w.scheduled {
-			w.scanned = sighting{} // its turn may have begun before the change: look again next time
+			w.scanned = scanState{} // its turn may have begun before the change: look again next time
 			continue
 		}
 		w.scanned = now
 		switch {
 		case w.fault != "":
 			// More events do not mend a run, but a rebuild or a new log may.
-			if now.created != before.created || now.mark != before.mark || time.Since(w.tried) > faultRest {
+			if now.created != before.created || now.mark != before.mark || time.Since(w.tried) > faultRetryEvery {
 				s.enqueue(w)
 			}
 		case now == before:

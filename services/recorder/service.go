@@ -17,11 +17,11 @@ import (
 )
 
 const (
-	longestTurn = 2 * time.Second        // while other runs wait
-	rest        = 200 * time.Millisecond // between a run's turns
-	hintLead    = time.Second            // by which a hint may come before its event is stored
-	busyRest    = time.Second            // between looks at a run that another recorder has
-	reportEvery = 10 * time.Minute       // for the same fault
+	timeSlice      = 2 * time.Second        // while other runs wait
+	slicePause     = 200 * time.Millisecond // between two time slices of one run
+	hintLead       = time.Second            // by which a hint may come before its event is stored
+	busyRetryEvery = time.Second            // between looks at a run that another recorder has
+	reportEvery    = 10 * time.Minute       // for the same fault
 )
 
 // A Service records all runs. It learns of new events by overhearing them, and
@@ -32,10 +32,10 @@ type Service struct {
 	slots     int
 	scanEvery time.Duration
 
-	mu      sync.Mutex
-	runs    map[string]*watched
-	queue   []*watched
-	wakeful *sync.Cond // for a change in queue, or the end
+	mu           sync.Mutex
+	runs         map[string]*watched
+	queue        []*watched
+	queueChanged *sync.Cond // for a change in queue, or the end
 }
 
 // A watched run is guarded by its service's mutex.
@@ -43,7 +43,7 @@ type watched struct {
 	name      string
 	scheduled bool      // in the queue, in a slot, or resting before its next turn
 	hinted    time.Time // when it last seemed to have changed
-	scanned   sighting
+	scanned   scanState
 
 	closed, recorded int // days
 
@@ -55,7 +55,7 @@ type watched struct {
 // connection of its own. Any number of services can share a log and a database.
 func (r *Recorder) Service(slots int) *Service {
 	s := &Service{recorder: r, slots: slots, scanEvery: 5 * time.Second, runs: map[string]*watched{}}
-	s.wakeful = sync.NewCond(&s.mu)
+	s.queueChanged = sync.NewCond(&s.mu)
 	return s
 }
 
@@ -76,7 +76,7 @@ func (s *Service) Backlog() (days, failing int) {
 // Run records until ctx ends, and then returns nil. It can be called once.
 func (s *Service) Run(ctx context.Context) error {
 	for _, kind := range []events.Event{(*events.StatusChanged)(nil), (*events.DayClosed)(nil)} {
-		sub, err := s.recorder.log.Conn().Subscribe(eventlog.SubjectPrefix+"*."+kind.Kind(), s.overhear)
+		sub, err := s.recorder.log.Conn().Subscribe(eventlog.SubjectPrefix+"*."+kind.Kind(), s.onEvent)
 		if err != nil {
 			return err
 		}
@@ -92,7 +92,7 @@ func (s *Service) Run(ctx context.Context) error {
 		})
 	}
 	err := s.watch(ctx)
-	s.locked(func() { stop(); s.wakeful.Broadcast() })
+	s.locked(func() { stop(); s.queueChanged.Broadcast() })
 	workers.Wait()
 	if ctx.Err() != nil {
 		return nil
@@ -106,7 +106,7 @@ func (s *Service) locked(fn func()) {
 	fn()
 }
 
-func (s *Service) overhear(m *nats.Msg) {
+func (s *Service) onEvent(m *nats.Msg) {
 	var event struct{ Day int }
 	_ = json.Unmarshal(m.Data, &event) // the run's turn reports a damaged one
 	s.mu.Lock()
@@ -139,7 +139,7 @@ func (s *Service) hint(w *watched) {
 func (s *Service) enqueue(w *watched) {
 	w.scheduled = true
 	s.queue = append(s.queue, w)
-	s.wakeful.Signal()
+	s.queueChanged.Signal()
 }
 
 // next waits for a run whose turn it is. It returns nil when ctx has ended.
@@ -152,7 +152,7 @@ func (s *Service) next(ctx context.Context) *watched {
 			s.queue = s.queue[1:]
 			return w
 		}
-		s.wakeful.Wait()
+		s.queueChanged.Wait()
 	}
 	return nil
 }
@@ -166,12 +166,12 @@ func (s *Service) serve(ctx context.Context, w *watched) {
 	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	pause := rest
+	pause := slicePause
 	switch {
 	case errors.Is(err, eventlog.ErrNoRun):
 		w.closed, w.recorded = 0, 0
 	case errors.Is(err, store.ErrBusy):
-		pause = busyRest
+		pause = busyRetryEvery
 	case err != nil:
 		if w.fault != err.Error() || time.Since(w.reported) > reportEvery {
 			s.recorder.logger.Error().Str("run", w.name).Err(err).Msg("cannot record the run; its views are out of date")
@@ -217,7 +217,7 @@ func (s *Service) turn(ctx context.Context, w *watched) (behind bool, err error)
 		if idle {
 			return mark.Position >= info.LastEvent // or else a large day is on its way
 		}
-		return len(s.queue) > 0 && (!more || time.Since(began) > longestTurn)
+		return len(s.queue) > 0 && (!more || time.Since(began) > timeSlice)
 	}
-	return true, r.record(ctx, w.name, info.Started.ID, endless, false)
+	return true, r.record(ctx, w.name, info.Started.ID, noLimit, false)
 }

@@ -1,7 +1,28 @@
-// Package engine runs days and publishes them. It is the only writer of a run's
-// history. What happens on a day is decided in [sim]; this package moves events.
+// Package engine simulates runs day by day, and appends their events to the event log.
+// It is the only writer of a run's history. Package [sim] decides what happens on a day.
 //
-// The karmasim command wires it up. It takes internal types, so other programs use the packages in pkg instead.
+// A run is one simulation of a scenario. Its log is a NATS JetStream stream, from which
+// its state can always be rebuilt.
+//
+// # The life of a run
+//
+//  1. [Prepare] reads the user's files, and [Setup.Price] designs any missing prices (setup.go).
+//  2. [Engine.Create], [Engine.Resume] or [Engine.Fork] claims the run: it logs the status
+//     "running" with the engine's name. The log then refuses the writes of any earlier
+//     engine, which is called fencing. The engine answers pings while it has the run (presence.go).
+//  3. The caller either simulates the run with [Run.Advance], or hands it to [Run.Queue].
+//     [Engine.Serve] takes runs from the queue and advances them (queue.go).
+//  4. Advance rebuilds the state from the log (load.go). Then, for each day, it asks the
+//     price designer for new prices if a review is due (review.go), gets the day's demand
+//     (live.go), has sim decide the day, and appends the result to the log (run.go).
+//  5. Advance ends by logging a status: finished, stopped, failed, or queued again.
+//     If the process dies first, another engine resumes after the last logged day.
+//
+// A live run gets each day's demand from an outside sender, its feed. A study is a grid of
+// scenarios, the cells, each run with several seeds; [Engine.Study] queues all those runs.
+//
+// The karmasim command wires the engine up. It takes internal types, so other programs use
+// the packages in pkg instead.
 package engine
 
 import (
@@ -35,7 +56,8 @@ func New(log *eventlog.Log, logger zerolog.Logger, threads int) *Engine {
 	return &Engine{log: log, logger: logger, threads: threads}
 }
 
-// claim announces this engine for a run, and lets write make the run its own in the log.
+// claim makes this engine the owner of a run. It starts to answer pings for the run, and then
+// calls write, which must log the claim.
 func (e *Engine) claim(started *events.RunStarted, done, days int, write func(*Run) error) (*Run, error) {
 	presence, err := announce(e.log)
 	if err != nil {
@@ -52,10 +74,11 @@ func (e *Engine) claim(started *events.RunStarted, done, days int, write func(*R
 	return r, nil
 }
 
-// create starts a log with the events that fill appends. It is no run until they are all in.
+// create starts a log, and calls fill to append its first events. Readers see the run only
+// once its first status follows them.
 func (e *Engine) create(ctx context.Context, started events.RunStarted, days int, fill func(*Run) error) (*Run, error) {
 	if started.Demand == events.DemandLive {
-		if err := e.log.KeepMail(ctx); err != nil {
+		if err := e.log.EnsureFeedStream(ctx); err != nil {
 			return nil, err
 		}
 	}

@@ -12,9 +12,9 @@ import (
 	"karmasim/pkg/sim"
 )
 
-// Fork claims a new run that has days 1 to day of its parent, and goes on under
-// what edit makes of the scenario and prices then in force. The fork's log holds
-// copies, so it needs nothing of its parent afterwards.
+// Fork creates and claims a run that starts with a copy of its parent's days 1 to day.
+// The function edit receives the scenario and prices in force after that day, and returns
+// those for the later days. The parent may be deleted afterwards.
 func (e *Engine) Fork(ctx context.Context, parent string, day int, name string, edit func(scenario.Scenario) (scenario.Scenario, error)) (*Run, error) {
 	info, err := e.log.Info(ctx, parent)
 	if err != nil {
@@ -86,7 +86,7 @@ func (e *Engine) branch(ctx context.Context, parent eventlog.Info, day int, name
 
 // inherit copies the parent's history up to a day, and all of its demand.
 func (r *Run) inherit(ctx context.Context, parent *events.RunStarted, day int) error {
-	log, out := r.engine.log, newOutbox(ctx, r.writer, func(events.Event) {})
+	log, out := r.engine.log, newAsyncWriter(ctx, r.writer, func(events.Event) {})
 	enough, reached := errors.New("enough"), 0
 	err := log.Read(ctx, parent.Run, 0, func(entry eventlog.Entry) error {
 		switch e := entry.Event.(type) {

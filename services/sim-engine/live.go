@@ -18,7 +18,7 @@ func (r *Run) Live() bool { return r.started.Demand == events.DemandLive }
 
 // nextDemand returns the next day's demand. What comes from a feed goes into the
 // log first, so that the run's history needs no feed.
-func (r *Run) nextDemand(ctx context.Context, out *outbox) (*events.DemandGiven, error) {
+func (r *Run) nextDemand(ctx context.Context, out *asyncWriter) (*events.DemandGiven, error) {
 	log, day := r.engine.log, r.state.Day()+1
 	if !r.Live() {
 		return demandFor(ctx, log, r.started, day)
@@ -67,14 +67,15 @@ func (r *Run) await(ctx context.Context, inbox *eventlog.Inbox, day int) (*event
 			told = true
 		}
 	}
-	return r.standIn(ctx, inbox, day, live.Missing)
+	return r.fallbackDemand(ctx, inbox, day, live.Missing)
 }
 
-// standIn claims a day's place in the inbox as any sender would, so that a
-// message is either used or refused as late.
-func (r *Run) standIn(ctx context.Context, inbox *eventlog.Inbox, day int, missing string) (*events.DemandGiven, error) {
+// fallbackDemand returns the demand for a day on which the feed timed out: that of a week
+// before, or the expected demand. It stores that in the run's inbox, which keeps only the first
+// demand for each day. So a message that races with it is either used or refused as late.
+func (r *Run) fallbackDemand(ctx context.Context, inbox *eventlog.Inbox, day int, missing string) (*events.DemandGiven, error) {
 	log, p := r.engine.log, r.state.Scenario().Population
-	if err := feed.Sweep(ctx, log, r.logger, r.Name()); err != nil {
+	if err := feed.ProcessPending(ctx, log, r.logger, r.Name()); err != nil {
 		return nil, err
 	}
 	demand := &events.DemandGiven{Day: day, Source: events.DemandExpected, Travellers: int(math.Round((1 - p.StayHome) * float64(p.Users)))}

@@ -12,8 +12,8 @@ import (
 	"karmasim/pkg/events"
 )
 
-// A presence shows that a run's engine lives, and lets others ask it to stop. An
-// engine has one for each run, under a name of its own.
+// A presence is the pair of NATS subscriptions on which a run's engine answers pings and
+// requests to stop. An engine has one for each run, each under a unique name.
 type presence struct {
 	name  string
 	asked context.Context // ends on a request to stop
@@ -42,7 +42,7 @@ func announce(log *eventlog.Log) (*presence, error) {
 }
 
 // Stop ends a run, wherever it is running, or takes it off the
-// queue. It returns once the run is at rest.
+// queue. It returns once the run is neither queued nor running.
 func (e *Engine) Stop(ctx context.Context, run string) error {
 	for {
 		info, err := e.log.Info(ctx, run)

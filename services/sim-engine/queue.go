@@ -60,8 +60,9 @@ func (e *Engine) Serve(ctx context.Context, slots int, onDay func(run string, da
 	return err
 }
 
-// work does a job. The log says what is wanted; a job only says where to look,
-// so one that comes twice does no harm.
+// work claims and advances the run that a job names, and then acknowledges or returns the job.
+// The logged status decides whether the run still needs an engine, so a job that is delivered
+// twice does no harm.
 func (e *Engine) work(ctx context.Context, job *eventlog.Job, onWait func(), onDay func(string, *events.DayClosed)) {
 	var info eventlog.Info
 	err := e.log.CheckOnline(ctx, job.Run)

@@ -15,13 +15,13 @@ import (
 
 const (
 	// A designer that dies takes its request along, so the request is sent again.
-	askAgain = 3 * time.Second
-	tick     = 100 * time.Millisecond
+	resendEvery = 3 * time.Second
+	tick        = 100 * time.Millisecond
 )
 
 // reviewIfDue asks the designer for prices and logs what becomes of the answer. The
 // run waits meanwhile, so that its history does not depend on timing.
-func (r *Run) reviewIfDue(ctx context.Context, out *outbox) error {
+func (r *Run) reviewIfDue(ctx context.Context, out *asyncWriter) error {
 	if !r.state.ReviewDue() {
 		return nil
 	}
@@ -77,7 +77,7 @@ func (r *Run) ask(ctx context.Context, review events.Review, designer string, ti
 		connected, began := conn.IsConnected(), time.Now()
 		if connected && waited >= due {
 			if conn.PublishRequest(review.Subject(designer), inbox.Subject, request) == nil {
-				due = waited + askAgain
+				due = waited + resendEvery
 			}
 		}
 		answer, err := inbox.NextMsg(min(tick, timeout))

@@ -20,15 +20,15 @@ import (
 // How long a run that is told to stop may take to store its last day, and how
 // long of that it waits for a server that is away.
 const (
-	grace     = 20 * time.Second
-	awayGrace = 3 * time.Second
+	grace             = 20 * time.Second
+	disconnectedGrace = 3 * time.Second
 )
 
 // A run of DetailDays has no decisions to resume from, so it logs everyone's
 // Karma this often. After a crash, the days since are simulated again.
 const snapshotEvery = 25
 
-// errStopped is why a run's context ends when a user stops the run from afar.
+// errStopped is why a run's context ends when a user stops the run with [Engine.Stop].
 var errStopped = errors.New("stopped on request")
 
 // A Run is a run that this engine has claimed. Call Advance or Queue on it, once.
@@ -84,7 +84,7 @@ func (r *Run) Advance(ctx context.Context) error {
 
 	err := r.advance(ctx, storing)
 	if errors.Is(err, context.Canceled) && storing.Err() != nil {
-		return fmt.Errorf("run %q: stopped without an answer from NATS; %s", r.Name(), r.whatIsSafe())
+		return fmt.Errorf("run %q: stopped without an answer from NATS; %s", r.Name(), r.resumeHint())
 	}
 	return err
 }
@@ -118,25 +118,29 @@ func (r *Run) storingContext(ctx context.Context) (context.Context, context.Canc
 	return storing, func() { stop(); cancel() }
 }
 
+// awaitGrace returns when storing ends, when grace has passed, or when NATS has been
+// disconnected for disconnectedGrace.
 func (r *Run) awaitGrace(storing context.Context) {
 	began := time.Now()
-	for seen := began; time.Since(began) < grace && time.Since(seen) < awayGrace && retry.Pause(storing, tick) == nil; {
+	for seen := began; time.Since(began) < grace && time.Since(seen) < disconnectedGrace && retry.Pause(storing, tick) == nil; {
 		if r.engine.log.Conn().IsConnected() {
 			seen = time.Now()
 		}
 	}
 }
 
-func (r *Run) whatIsSafe() string {
+func (r *Run) resumeHint() string {
 	if r.done == 0 {
 		return fmt.Sprintf("\"karmasim resume %s\" goes on with it", r.Name())
 	}
 	return fmt.Sprintf("days 1 to %d are safe, and \"karmasim resume %s\" goes on from there", r.done, r.Name())
 }
 
-// advance simulates until ctx ends, and writes to the log until storing does.
+// advance simulates the remaining days, and then logs the final status. The simulation stops
+// when ctx ends. Writes use the context storing, which ends later, so that the last complete
+// day and the status still reach the log.
 func (r *Run) advance(ctx, storing context.Context) error {
-	out := newOutbox(storing, r.writer, r.stored)
+	out := newAsyncWriter(storing, r.writer, r.stored)
 	err := r.load(ctx)
 	if err == nil {
 		err = r.simulate(ctx, out)
@@ -149,7 +153,7 @@ func (r *Run) advance(ctx, storing context.Context) error {
 	}
 	switch err = cmp.Or(out.drain(), err); {
 	case errors.Is(err, eventlog.ErrFull):
-		return fmt.Errorf("%w; %s", err, r.whatIsSafe())
+		return fmt.Errorf("%w; %s", err, r.resumeHint())
 	case errors.Is(err, eventlog.ErrFenced), errors.Is(err, eventlog.ErrNoRun):
 		return err
 	case storing.Err() != nil:
@@ -166,7 +170,7 @@ func (r *Run) advance(ctx, storing context.Context) error {
 	}
 }
 
-func (r *Run) takeSnapshot(out *outbox) error {
+func (r *Run) takeSnapshot(out *asyncWriter) error {
 	if r.started.Detail != events.DetailDays || r.snapshot == r.state.Day() {
 		return nil
 	}
@@ -174,7 +178,7 @@ func (r *Run) takeSnapshot(out *outbox) error {
 	return out.send(r.state.Snapshot())
 }
 
-func (r *Run) simulate(ctx context.Context, out *outbox) error {
+func (r *Run) simulate(ctx context.Context, out *asyncWriter) error {
 	r.state.Progress = r.WithinDay
 	for r.state.Day() < r.days && ctx.Err() == nil {
 		demand, err := r.prepareDay(ctx, out)
@@ -205,7 +209,7 @@ func (r *Run) simulate(ctx context.Context, out *outbox) error {
 
 // prepareDay holds the reviews that are due before the next day, and returns its demand.
 // The first review does not wait for a feed, so that a live twin knows tomorrow's prices today.
-func (r *Run) prepareDay(ctx context.Context, out *outbox) (*events.DemandGiven, error) {
+func (r *Run) prepareDay(ctx context.Context, out *asyncWriter) (*events.DemandGiven, error) {
 	if err := r.reviewIfDue(ctx, out); err != nil {
 		return nil, err
 	}

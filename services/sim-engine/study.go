@@ -17,7 +17,7 @@ import (
 	"karmasim/pkg/scenario"
 )
 
-// ErrIncomplete means that all of a study's runs are at rest, but not all have finished.
+// ErrIncomplete means that all of a study's runs have ended, but not all have finished.
 var ErrIncomplete = errors.New("the study is incomplete")
 
 const (
@@ -28,13 +28,13 @@ const (
 
 // StudyOptions say how [Engine.Study] works. Its functions must be set.
 type StudyOptions struct {
-	Slots  int                                         // runs that this engine takes at once; 0 leaves all to others
-	Admit  func(ctx context.Context, run string) error // may refuse a new run; asked before any is stored
-	OnRest func(ctx context.Context, run string) error // called once for each run, when it has come to rest
+	Slots int                                         // runs that this engine takes at once; 0 leaves all to others
+	Admit func(ctx context.Context, run string) error // may refuse a new run; asked before any is stored
+	OnEnd func(ctx context.Context, run string) error // called once for each run, when it has finished, stopped or failed
 }
 
 // Study queues those of a study's runs that are not done, and returns once all
-// are at rest. It may be cut short anywhere and called again. It stores nothing
+// have ended. It may be cut short anywhere and called again. It stores nothing
 // if the log has runs of the study that the plan contradicts.
 func (e *Engine) Study(ctx context.Context, plan *scenario.Study, o StudyOptions) error {
 	members, err := e.members(ctx, plan)
@@ -150,7 +150,7 @@ func (e *Engine) requeue(ctx context.Context, m *member) error {
 	return run.Queue(ctx)
 }
 
-// watch waits for so many runs to arrive and come to rest.
+// watch waits for so many runs to be queued and then to end.
 func (e *Engine) watch(ctx context.Context, total int, queued <-chan *member, o StudyOptions) error {
 	var (
 		pending []*member
@@ -176,9 +176,9 @@ func (e *Engine) watch(ctx context.Context, total int, queued <-chan *member, o 
 				if status == events.StatusQueued || status == events.StatusRunning {
 					continue
 				}
-				faults = append(faults, shortfall(info))
+				faults = append(faults, unfinishedError(info))
 			}
-			if err := o.OnRest(ctx, m.scenario.Name); err != nil {
+			if err := o.OnEnd(ctx, m.scenario.Name); err != nil {
 				return err
 			}
 			pending, left = slices.DeleteFunc(pending, func(p *member) bool { return p == m }), left-1
@@ -197,7 +197,7 @@ func (e *Engine) watch(ctx context.Context, total int, queued <-chan *member, o 
 	return nil
 }
 
-func shortfall(info eventlog.Info) error {
+func unfinishedError(info eventlog.Info) error {
 	text := fmt.Sprintf("run %q %s after day %d", info.Started.Run, info.Status.Status, info.DaysDone)
 	if info.Status.Reason != "" {
 		text += ": " + info.Status.Reason

@@ -28,7 +28,7 @@ func (m *member) done(info eventlog.Info) bool {
 	return info.DaysDone >= days && (info.Status.Status == events.StatusFinished || info.Status.Days > days)
 }
 
-// members lists a plan's runs and holds them against the log. Each cell's first
+// members lists a plan's runs and checks those that are stored against the plan. Each cell's first
 // replication comes before any second, so that an early look compares all cells.
 func (e *Engine) members(ctx context.Context, plan *scenario.Study) ([]*member, error) {
 	var members []*member

@@ -6,16 +6,17 @@ import (
 	"github.com/jackc/pgx/v5"
 )
 
-const seated = `select coalesce(max(block) + 1, 0) from karmasim.seats`
+const indexedBlocks = `select coalesce(max(block) + 1, 0) from karmasim.seats`
 
-// growSeats makes sure that the table of seats has this many users.
-func growSeats(ctx context.Context, conn *pgx.Conn, users int) error {
+// growUserIndex extends the table karmasim.seats to at least this many users. The table maps
+// each user_id to a block and a slot in that block's arrays. All runs share it.
+func growUserIndex(ctx context.Context, conn *pgx.Conn, users int) error {
 	var have int
-	if err := conn.QueryRow(ctx, seated).Scan(&have); err != nil || have >= blocks(users) {
+	if err := conn.QueryRow(ctx, indexedBlocks).Scan(&have); err != nil || have >= blocks(users) {
 		return err
 	}
 	if blocks(users) >= 4*have && users > 100_000 {
-		err := pgx.BeginFunc(ctx, conn, func(tx pgx.Tx) error { return refillSeats(ctx, tx, users) })
+		err := pgx.BeginFunc(ctx, conn, func(tx pgx.Tx) error { return rebuildUserIndex(ctx, tx, users) })
 		if sqlState(err) != lockNotAvailable {
 			return err
 		}
@@ -27,7 +28,7 @@ func growSeats(ctx context.Context, conn *pgx.Conn, users int) error {
 		}
 		_, err := tx.Exec(ctx, `
 			insert into karmasim.seats (user_id, block, slot)
-			select i + 1, i / $1, i % $1 + 1 from (select generate_series((`+seated+`) * $1, $2::integer - 1) as i) s`,
+			select i + 1, i / $1, i % $1 + 1 from (select generate_series((`+indexedBlocks+`) * $1, $2::integer - 1) as i) s`,
 			BlockSize, blocks(users)*BlockSize)
 		if err != nil {
 			return err
@@ -37,15 +38,15 @@ func growSeats(ctx context.Context, conn *pgx.Conn, users int) error {
 	})
 }
 
-// refillSeats writes the table anew and indexes it afterwards, which is three times
+// rebuildUserIndex writes the table anew and indexes it afterwards, which is three times
 // as fast as adding to it. Readers of the ledger wait meanwhile, so it gives way
 // at once to any that are there. FREEZE shows the rows to older snapshots too.
-func refillSeats(ctx context.Context, tx pgx.Tx, users int) error {
+func rebuildUserIndex(ctx context.Context, tx pgx.Tx, users int) error {
 	var have int
 	if _, err := tx.Exec(ctx, `lock karmasim.seats nowait`); err != nil {
 		return err
 	}
-	if err := tx.QueryRow(ctx, seated).Scan(&have); err != nil || have >= blocks(users) {
+	if err := tx.QueryRow(ctx, indexedBlocks).Scan(&have); err != nil || have >= blocks(users) {
 		return err
 	}
 	var indexes string

@@ -10,7 +10,7 @@ import (
 )
 
 const (
-	endless = math.MaxUint64 // a position that no log reaches
+	noLimit = math.MaxUint64 // a position that no log reaches
 
 	maxDelay   = 200 * time.Millisecond // that an event waits for others to share its transaction
 	checkEvery = time.Second            // between checks of an idle lease
@@ -21,9 +21,9 @@ type arrival struct {
 	more bool // the log has further events already
 }
 
-// pump moves events from the log into a projection, up to a position. It reads
+// copyEvents moves events from the log into a projection, up to a position. It reads
 // the next event while Postgres takes the last, and never more than that.
-func (r *Recorder) pump(ctx context.Context, run string, p *projection, until uint64) error {
+func (r *Recorder) copyEvents(ctx context.Context, run string, p *projection, until uint64) error {
 	reading, stop := context.WithCancel(ctx)
 	arrivals := make(chan arrival)
 	var readErr error // set before arrivals closes
@@ -37,7 +37,7 @@ func (r *Recorder) pump(ctx context.Context, run string, p *projection, until ui
 				return reading.Err()
 			}
 		}
-		if until == endless {
+		if until == noLimit {
 			readErr = r.log.Follow(reading, run, after, send)
 		} else {
 			readErr = r.log.Read(reading, run, after, func(e eventlog.Entry) error { return send(e, true) })

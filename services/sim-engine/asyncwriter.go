@@ -7,9 +7,9 @@ import (
 	"karmasim/pkg/events"
 )
 
-// An outbox stores one event while the engine works on the next. It never holds
-// more than that one, so the engine cannot outrun a slow or absent server.
-type outbox struct {
+// An asyncWriter appends one event to the log while the engine computes the next. It holds
+// only that one event, so a slow or absent server makes the engine wait.
+type asyncWriter struct {
 	ctx    context.Context
 	writer *eventlog.Writer
 	stored func(events.Event)
@@ -18,12 +18,12 @@ type outbox struct {
 	err    error
 }
 
-func newOutbox(ctx context.Context, w *eventlog.Writer, stored func(events.Event)) *outbox {
-	return &outbox{ctx: ctx, writer: w, stored: stored}
+func newAsyncWriter(ctx context.Context, w *eventlog.Writer, stored func(events.Event)) *asyncWriter {
+	return &asyncWriter{ctx: ctx, writer: w, stored: stored}
 }
 
 // send waits for the event before, then starts to store this one.
-func (o *outbox) send(e events.Event) error {
+func (o *asyncWriter) send(e events.Event) error {
 	if err := o.drain(); err != nil {
 		return err
 	}
@@ -40,7 +40,7 @@ func (o *outbox) send(e events.Event) error {
 }
 
 // drain waits until all that was sent is stored. After one failure it keeps returning that.
-func (o *outbox) drain() error {
+func (o *asyncWriter) drain() error {
 	if o.result != nil {
 		o.err, o.result = <-o.result, nil
 	}

@@ -13,8 +13,9 @@ import (
 	"karmasim/pkg/events"
 )
 
-// A desk keeps the feeds of the runs that were last written to.
-type desk struct {
+// A feedCache keeps recently used feeds open, so that a request need not read the run's
+// population from the log again.
+type feedCache struct {
 	log *eventlog.Log
 
 	mu    sync.Mutex
@@ -23,9 +24,11 @@ type desk struct {
 
 const maxOpenFeeds = 64
 
-func newDesk(log *eventlog.Log) *desk { return &desk{log: log, feeds: map[string]*Feed{}} }
+func newFeedCache(log *eventlog.Log) *feedCache {
+	return &feedCache{log: log, feeds: map[string]*Feed{}}
+}
 
-func (d *desk) open(ctx context.Context, run string) (*Feed, error) {
+func (d *feedCache) open(ctx context.Context, run string) (*Feed, error) {
 	d.mu.Lock()
 	f := d.feeds[run]
 	d.mu.Unlock()
@@ -48,8 +51,8 @@ func (d *desk) open(ctx context.Context, run string) (*Feed, error) {
 
 // takeRequest judges JSON Lines, or one object on any number of lines. With an
 // error, it returns the answers up to there.
-func (d *desk) takeRequest(ctx context.Context, run string, body []byte) (acks []Ack, _ error) {
-	opening, cancel := context.WithTimeout(ctx, patience)
+func (d *feedCache) takeRequest(ctx context.Context, run string, body []byte) (acks []Ack, _ error) {
+	opening, cancel := context.WithTimeout(ctx, natsTimeout)
 	defer cancel()
 	f, err := d.open(opening, run)
 	if err != nil {
@@ -69,7 +72,7 @@ func (d *desk) takeRequest(ctx context.Context, run string, body []byte) (acks [
 		if message = trim(message); len(message) == 0 {
 			continue
 		}
-		taking, cancel := context.WithTimeout(ctx, patience)
+		taking, cancel := context.WithTimeout(ctx, natsTimeout)
 		ack, err := f.Take(taking, message)
 		cancel()
 		if err != nil {
