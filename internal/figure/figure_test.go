@@ -237,7 +237,7 @@ func TestAStudyShowsItsView(t *testing.T) {
 	plan.Cells[5].Scenario, err = plan.Cells[5].Scenario.WithPrices(make([]int, 5))
 	servertest.Must(t, err)
 	nothing := func(context.Context, string) error { return nil }
-	servertest.Must(t, r.Engine.Study(t.Context(), plan, engine.StudyOptions{Slots: 2, Admit: nothing, OnRest: nothing}))
+	servertest.Must(t, r.Engine.Study(t.Context(), plan, engine.StudyOptions{Slots: 2, Admit: nothing, OnEnd: nothing}))
 	servertest.Must(t, r.Recorder.CatchUpAll(t.Context()))
 	f, err := Draw(t.Context(), r.DB, "study", Request{Study: "s"})
 	servertest.Must(t, err)

@@ -44,7 +44,7 @@ func TestUsersTablesLandInPublicAndSurviveAReset(t *testing.T) {
 		t.Helper()
 		conn, err := pgx.Connect(ctx, address)
 		servertest.Must(t, err)
-		defer hangUp(conn)
+		defer closeConn(conn)
 		_, err = conn.Exec(ctx, sql)
 		servertest.Must(t, err)
 	}

@@ -86,20 +86,20 @@ func TestReviewsTakeTurns(t *testing.T) {
 	d := newSlowDesigner(t)
 	answers, err := d.conn.SubscribeSync("answers")
 	servertest.Must(t, err)
-	runs := 3*cap(turns) + 1
+	runs := 3*cap(reviewSlots) + 1
 	for i := range runs {
 		r := review()
 		r.Run = fmt.Sprint("r", i)
 		d.ask(r)
 	}
-	servertest.Await(t, "every turn to be taken", func() bool { return int(d.working.Load()) >= cap(turns) })
+	servertest.Await(t, "every turn to be taken", func() bool { return int(d.working.Load()) >= cap(reviewSlots) })
 	for range runs {
 		d.release <- struct{}{}
 		_, err := answers.NextMsgWithContext(t.Context())
 		servertest.Must(t, err)
 	}
-	if most := int(d.most.Load()); most > cap(turns) {
-		t.Errorf("%d reviews were worked on at once, want at most %d", most, cap(turns))
+	if most := int(d.most.Load()); most > cap(reviewSlots) {
+		t.Errorf("%d reviews were worked on at once, want at most %d", most, cap(reviewSlots))
 	}
 }
 

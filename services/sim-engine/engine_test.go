@@ -90,7 +90,7 @@ func (f fixture) crash(r *Run, day int) {
 	f.Helper()
 	f.check(r.load(f.Context()))
 	r.days = day
-	out := newOutbox(f.Context(), r.writer, r.stored)
+	out := newAsyncWriter(f.Context(), r.writer, r.stored)
 	f.check(errors.Join(r.simulate(f.Context(), out), out.drain()))
 	r.presence.leave()
 }

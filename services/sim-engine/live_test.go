@@ -273,7 +273,7 @@ func TestARunThatCannotBeReadHoldsUpNoOthersLetters(t *testing.T) {
 	f.until(func() bool {
 		demand, err := inbox.Get(t.Context(), 2)
 		f.check(err)
-		waiting, err := f.log.Addressees(t.Context())
+		waiting, err := f.log.RunsWithFeedMessages(t.Context())
 		f.check(err)
 		slices.Sort(waiting) // a later release may take those that are kept
 		return demand != nil && slices.Equal(waiting, []string{"foreign", "future"})

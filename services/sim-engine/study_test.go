@@ -28,7 +28,7 @@ func (f fixture) study(plan *scenario.Study, slots int) error {
 	ctx, cancel := context.WithTimeout(f.Context(), time.Minute)
 	defer cancel()
 	pass := func(context.Context, string) error { return nil }
-	return f.Study(ctx, plan, StudyOptions{Slots: slots, Admit: pass, OnRest: pass})
+	return f.Study(ctx, plan, StudyOptions{Slots: slots, Admit: pass, OnEnd: pass})
 }
 
 func TestAStudyGoesOnFromWhereverItWasCutAndLeavesOtherRunsQueued(t *testing.T) {

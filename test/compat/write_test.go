@@ -156,7 +156,7 @@ func (r *rig) storeFinishedRuns(t *testing.T) {
 	study, err := scenario.LoadStudy(file("study.toml", "scenario = 'town.toml'\nreplications = 2\n[grid]\nprices = ['design']"), "")
 	must(t, err)
 	nothing := func(context.Context, string) error { return nil }
-	must(t, r.engine.Study(r.ctx, study, engine.StudyOptions{Slots: 1, Admit: nothing, OnRest: nothing}))
+	must(t, r.engine.Study(r.ctx, study, engine.StudyOptions{Slots: 1, Admit: nothing, OnEnd: nothing}))
 }
 
 // storeWaitingRuns leaves something in an inbox, on a feed's subject and in the queue.
@@ -176,10 +176,10 @@ func (r *rig) storeWaitingRuns(t *testing.T) {
 	send(`{"day":4,"travellers":4,"changes":[{"route":1,"closed":true}]}`)
 	send(`{"day":3,"trips":[{"user":5,"urgency":0.1},{"user":2,"urgency":7}]}`)
 
-	must(t, r.log.KeepMail(r.ctx))
+	must(t, r.log.EnsureFeedStream(r.ctx))
 	must(t, r.log.Conn().Publish(eventlog.FeedPrefix+"live", []byte(`{"day":5,"travellers":1}`)))
-	for letter := (*eventlog.Letter)(nil); letter == nil; {
-		letter, err = r.log.NextLetter(r.ctx, "live")
+	for letter := (*eventlog.FeedMessage)(nil); letter == nil; {
+		letter, err = r.log.NextFeedMessage(r.ctx, "live")
 		must(t, err)
 	}
 	must(t, r.create(t, "queued", engine.Request{Detail: events.DetailLedger}).Queue(r.ctx))
