@@ -11,9 +11,7 @@ import (
 
 func TestCancellingAtRandomMomentsLeavesNoRunDead(t *testing.T) {
 	t.Parallel()
-	s := newShell(t).withCluster()
-	s.keepServers()
-	s.run("runs")
+	s := newShell(t).withServers()
 	rounds := 1
 	if os.Getenv("KARMASIM_LONG") != "" {
 		rounds = 8

@@ -38,8 +38,7 @@ func TestAnOfflineRunHoldsUpNoOther(t *testing.T) {
 			return n.JetStreamIsStreamLeader(server.DEFAULT_GLOBAL_ACCOUNT, "KARMA_RUN_"+strings.ToLower(run))
 		})]
 	}
-	s := newShell(t, "--nats", nodes[0].ClientURL()+","+nodes[1].ClientURL()).withCluster()
-	s.keepServers()
+	s := newShell(t, "--nats", nodes[0].ClientURL()+","+nodes[1].ClientURL()).withDatabase()
 	s.run("run", "--name", "Lost", "--users", "10", "--days", "2")
 	s.run("run", "--name", "kept", "--users", "10", "--days", "2", "--replicas", "3")
 	holder("Lost").Shutdown()

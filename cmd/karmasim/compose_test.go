@@ -172,6 +172,7 @@ func TestComposeCommandsRecordAQueuedRun(t *testing.T) {
 	t.Parallel()
 	project, folder := composeProject(t), t.TempDir()
 	options := composeNATS(t, project.Services["nats"])
+	servertest.Cluster(t, folder)
 	postgres, err := embedded.OpenPostgres(t.Context(), folder, zerolog.Nop())
 	servertest.Must(t, err)
 	postgresURL := postgres.URL()
@@ -235,7 +236,7 @@ func TestComposeCommandsRecordAQueuedRun(t *testing.T) {
 	}
 	site := services["dashboard"].site()
 	site.expect(http.StatusUnauthorized, "GET", "/api/runs/paper", "", "token")
-	site.header.Set("Authorization", "Bearer "+composeToken)
+	site.token = composeToken
 	site.expect(http.StatusOK, "GET", "/api/runs/paper", "", `"days_recorded":30`)
 	engine.awaitMetric("days_total", 30)
 	engine.awaitMetric("user_days_total", 3000)
@@ -260,8 +261,13 @@ func TestComposeCommandsRecordAQueuedRun(t *testing.T) {
 	for name, m := range services {
 		m.terminate()
 		for line := range strings.Lines(m.log()) {
-			if !json.Valid([]byte(line)) || strings.Contains(line, composeNATSPassword) || strings.Contains(line, composeToken) || strings.Contains(line, "://karmasim:") {
-				t.Errorf("%s logged %s", name, line)
+			if !json.Valid([]byte(line)) {
+				t.Errorf("%s logged a line that is not JSON: %s", name, line)
+			}
+			for _, secret := range []string{composeNATSPassword, composeToken, "://karmasim:"} {
+				if strings.Contains(line, secret) {
+					t.Errorf("%s logged the secret %q: %s", name, secret, line)
+				}
 			}
 		}
 	}

@@ -1,294 +1,76 @@
 package main
 
+// The dashboard's own tests are in services/dashboard. These check how the commands set it up.
+
 import (
-	"encoding/json"
-	"fmt"
 	"html"
 	"io"
-	"math"
 	"net/http"
-	"net/url"
-	"os"
-	"path/filepath"
 	"regexp"
-	"strconv"
 	"strings"
-	"sync"
 	"testing"
 
-	"github.com/rs/zerolog"
-
-	"karmasim/internal/embedded"
-	"karmasim/pkg/scenario"
 	"karmasim/test/servertest"
 )
 
-// A site is a dashboard, as a client that follows no redirects sees it.
+// A site is the dashboard of a command.
 type site struct {
 	*monitored
-	base   string
-	header http.Header
+	base, token string
 }
 
 func (m *monitored) site() *site {
 	line := m.awaitLog(`(?m)^.*listening.*dashboard.*$|^.*dashboard.*listening.*$`)
-	return &site{m, regexp.MustCompile(`http://127\.0\.0\.1:\d+`).FindString(line), http.Header{}}
+	return &site{monitored: m, base: regexp.MustCompile(`http://127\.0\.0\.1:\d+`).FindString(line)}
 }
 
-func (s *site) send(method, path, body string) (status int, header http.Header, text string) {
+func (s *site) send(method, path, body string) (status int, text string) {
 	s.t.Helper()
 	r, err := http.NewRequestWithContext(s.t.Context(), method, s.base+path, strings.NewReader(body))
 	servertest.Must(s.t, err)
-	r.Header, r.Host = s.header.Clone(), s.header.Get("Host")
-	r.Header.Set("Content-Type", "application/x-www-form-urlencoded") // as curl does, also for JSON
+	if s.token != "" {
+		r.Header.Set("Authorization", "Bearer "+s.token)
+	}
 	response, err := http.DefaultTransport.RoundTrip(r)
 	servertest.Must(s.t, err)
 	defer response.Body.Close()
 	data, err := io.ReadAll(response.Body)
 	servertest.Must(s.t, err)
-	return response.StatusCode, response.Header, string(data)
+	return response.StatusCode, html.UnescapeString(string(data))
 }
 
-func (s *site) expect(want int, method, path, body string, parts ...string) http.Header {
+func (s *site) expect(want int, method, path, body, part string) {
 	s.t.Helper()
-	status, header, text := s.send(method, path, body)
-	if status != want || want >= 400 && strings.HasPrefix(path, "/api/") && !json.Valid([]byte(text)) {
-		s.t.Errorf("%s %s: %d, want %d\n%.2000s", method, path, status, want, text)
+	if status, text := s.send(method, path, body); status != want || !strings.Contains(text, part) {
+		s.t.Errorf("%s %s: %d, want %d with %q\n%.2000s", method, path, status, want, part, text)
 	}
-	for _, part := range parts {
-		if !strings.Contains(html.UnescapeString(text), part) {
-			s.t.Errorf("%s %s lacks %q:\n%.4000s", method, path, part, text)
-		}
-	}
-	return header
 }
 
 func (s *site) await(path, part string) {
 	s.t.Helper()
-	s.until(path+" with "+part, func() bool { _, _, text := s.send("GET", path, ""); return strings.Contains(text, part) })
+	s.until(path+" with "+part, func() bool { _, text := s.send("GET", path, ""); return strings.Contains(text, part) })
 }
 
-func (s *site) awaitRest(run string) {
-	s.t.Helper()
-	s.await("/runs/"+run, `<main id="main">`)
-}
-
-func TestTheDashboardsPagesAndAPI(t *testing.T) {
+func TestServeSimulatesAndRecordsWhatItsDashboardIsGiven(t *testing.T) {
 	t.Parallel()
-	home := newShell(t).withCluster()
-	s := home.monitor(nil, "serve", "--listen", ":0").site()
-	s.expect(200, "GET", "/", "", "No runs yet")
-	s.expect(201, "POST", "/api/runs", `{"name":"a","users":60,"days":60,"set":["initial_karma.min=0","initial_karma.max=200"]}`, `"run":"a"`)
-	s.expect(303, "POST", "/new", "name=totals&users=20&days=2&detail=days&prices=none")
-	s.awaitRest("a")
-	s.expect(201, "POST", "/api/runs/a/fork", `{"name":"b","day":55,"prices":[90,70,40,15,-50],"set":["horizon=9"]}`, `"parent":"a"`)
-	s.awaitRest("b")
-	s.awaitRest("totals")
-	s.expect(201, "POST", "/api/runs", `{"name":"wide","users":3000,"days":1}`)
-	s.awaitRest("wide")
-
-	s.expect(200, "GET", "/api/runs/b?days=50-58", "", `"first_day":50,"last_day":58,"settled":false,"felt_change":`, "On days 50–58, the felt discomfort", "after the fork, new prices")
-	s.expect(200, "GET", "/runs/b?days=56-", "", `value="56-"`, "Not settled on days 56–60")
-	s.expect(200, "GET", "/compare?run=a&run=b&days=50-58", "", "average across a change")
-	s.expect(400, "GET", "/api/runs/b?days=61-", "", "the run has 60 days")
-	s.expect(400, "GET", "/api/runs/b?days=x", "", "as in 130-170")
-	s.expect(404, "GET", "/api/figures/karma.svg?run=totals", "", "no Karma was spent")
-
-	// Each choice, repeated from what the API shows, leaves the regret that the engine found.
-	worst := map[int]float64{}
-	for user := 1; user <= 60; user++ {
-		var page struct {
-			Days []struct {
-				Day, Route, Horizon int
-				Options             []struct{ Cost *float64 }
-			}
-		}
-		_, _, text := s.send("GET", fmt.Sprint("/api/runs/b/users/", user), "")
-		servertest.Must(t, json.Unmarshal([]byte(text), &page))
-		for _, day := range page.Days {
-			if (day.Horizon == 9) != (day.Day > 55) {
-				t.Fatalf("day %d has a horizon of %d", day.Day, day.Horizon)
-			}
-			for _, o := range day.Options {
-				if o.Cost != nil {
-					worst[day.Day] = max(worst[day.Day], *day.Options[day.Route-1].Cost-*o.Cost)
-				}
-			}
-		}
-	}
-	regrets := strings.Fields(home.value("select max_regret from days where run = 'b' order by day"))
-	for day := 11; day <= 60; day++ {
-		want, err := strconv.ParseFloat(regrets[day-1], 64)
-		if got, shown := worst[day]; err != nil || !shown || math.Abs(got-want) > 1e-9 {
-			t.Errorf("day %d: the largest regret is %v on the pages, and %v in SQL", day, got, want)
-		}
-	}
-
-	for _, c := range []struct {
-		want                     int
-		method, path, body, part string
-	}{
-		{200, "GET", "/", "", "from a after day 55"},
-		{200, "GET", "/api/runs", "", `"run":"totals"`},
-		{200, "GET", "/runs/a", "", home.value("select digest from days where run = 'a' and day = 60")},
-		{200, "GET", "/runs/totals", "", "no ledger"},
-		{200, "GET", "/runs/a/users/7?to=10", "", "?to=60#days"},
-		{200, "GET", "/runs/a/users/7?day=3", "", `id="day-3" open`},
-		{200, "GET", "/api/runs/a/users?find=60", "", `{"user_id":60}`},
-		{200, "GET", "/api/compare?run=a&run=b", "", "compare-gap.pdf"},
-		{200, "GET", "/compare", "", "It takes two runs"},
-		{200, "GET", "/api/figures/gap.pdf?run=a", "", "%PDF"},
-		{200, "GET", "/api/figures/user.png?run=a&user=7&width=300", "", "PNG"},
-		{200, "GET", "/figures/fairness.svg?run=totals", "", "ledger"},
-		{404, "GET", "/api/figures/fairness.svg?run=totals", "", "ledger"},
-		{404, "GET", "/api/figures/gap.gif?run=a", "", ".svg"},
-		{404, "GET", "/api/figures/nothing.svg?run=a", "", "unknown figure"},
-		{400, "GET", "/api/figures/gap.svg", "", "run=NAME"},
-		{400, "GET", "/api/figures/gap.svg?run=a&width=99999", "", "width"},
-		{404, "GET", "/api/figures/gap.svg?run=%00", "", "no run"},
-		{404, "GET", "/runs/a.b", "", "No such run"},
-		{404, "GET", "/api/runs/c", "", "no run"},
-		{404, "GET", "/runs/a/users/61", "", "from 1 to 60"},
-		{404, "GET", "/runs/a/users?find=%ff", "", "No such user"},
-		{404, "GET", "/runs/totals/users/1", "", "has no ledger"},
-		{400, "GET", "/runs/a/users/1?day=61", "", "from 1 to 60"},
-		{404, "GET", "/studies/none", "", "No such study"},
-		{404, "GET", "/api/nothing", "", "nothing"},
-		{405, "GET", "/runs/a/stop", "", "POST"},
-		{405, "GET", "/api/runs/a/resume", "", "POST"},
-		{409, "POST", "/api/runs", `{"name":"A","users":5,"days":1}`, "another name"},
-		{409, "POST", "/api/runs/a/fork", `{"name":"b","day":1}`, "another name"},
-		{400, "POST", "/api/runs", `{"name":"c","scenario":"../../examples/corridor.toml"}`, "not valid TOML"},
-		{400, "POST", "/api/runs", `{"name":"c","population":"users.csv"}`, "Unknown key"},
-		{400, "POST", "/api/runs", `{"name":"c","users":"5"}`, "users"},
-		{400, "POST", "/api/runs", `{"name":"c","users":1000000,"days":201}`, "200,000,000"},
-		{400, "POST", "/api/runs", `{"name":"c"} {}`, "one JSON object"},
-		{413, "POST", "/api/runs", strings.Repeat(" ", 4<<20+1), "4 MiB"},
-		{400, "POST", "/api/runs/a/fork", `{"name":"c"}`, "last day to keep"},
-		{400, "POST", "/api/runs/a/fork", `{"name":"c","day":61}`, "0 to 60"},
-		{400, "POST", "/api/runs/a/resume", `{"days":3}`, "less than the 60"},
-		{400, "POST", "/new", "name=c&users=1,000&scenario=typed+text", "typed text</textarea>"},
-		{400, "POST", "/runs/a/fork", "name=c&day=3&prices=1,2", `value="1,2"`},
-		{400, "POST", "/runs/a/resume", "days=many", `value="many"`},
-
-		// No route lets a request understate the size of the run that it starts. Run wide has 3,000 users.
-		{400, "POST", "/runs/wide/resume", "days=100000", "200,000,000"},
-		{400, "POST", "/runs/wide/resume", "days=100000&users=1", "only the number of days"},
-		{400, "POST", "/runs/wide/resume", "days=100000&set=users%3D1", "only the number of days"},
-		{400, "POST", "/api/runs/wide/resume", `{"days":100000}`, "200,000,000"},
-		{400, "POST", "/api/runs/wide/resume", `{"days":100000,"users":1}`, "Unknown key"},
-		{400, "POST", "/runs/wide/fork", "name=c&day=1&days=100000&detail=days", "200,000,000"},
-		{400, "POST", "/runs/wide/fork", "name=c&day=1&days=100000&users=1", "users"},
-		{400, "POST", "/api/runs/wide/fork", `{"name":"c","day":1,"set":["days=100000"]}`, "200,000,000"},
-		{400, "POST", "/api/runs/wide/fork", `{"name":"c","day":0,"days":100000,"set":["users=1"]}`, "users"},
-		{400, "POST", "/new", "name=c&days=100000&set=users%3D3000", "200,000,000"},
-		{400, "POST", "/new", "name=c&days=100000&users=3000&detail=Ledger", "detail"},
-	} {
-		s.expect(c.want, c.method, c.path, c.body, c.part)
-	}
-	if policy := s.expect(200, "GET", "/new", "").Get("Content-Security-Policy"); !strings.Contains(policy, "frame-ancestors 'none'") {
-		t.Errorf("the policy is %q", policy)
-	}
-
-	// A figure in the cache gives way to one with more days.
-	_, _, before := s.send("GET", "/figures/gap.svg?run=a", "")
-	s.expect(303, "POST", "/runs/a/resume", "days=70")
-	s.await("/api/runs/a", `"days_recorded":70`)
-	if _, _, after := s.send("GET", "/figures/gap.svg?run=a", ""); after == before {
-		t.Error("the figure is stale")
-	}
-
-	// The scenario that a page shows can be run.
-	_, _, text := s.send("GET", "/runs/b", "")
-	shown := html.UnescapeString(regexp.MustCompile(`(?s)<pre.*?>(.*)</pre>`).FindStringSubmatch(text)[1])
-	if sc, err := scenario.Parse("shown", []byte(shown)); err != nil || sc.Population.Horizon != 9 {
-		t.Errorf("%v:\n%s", err, shown)
-	}
-
-	servertest.Must(t, os.WriteFile(filepath.Join(home.dir, "grid.toml"), []byte("replications = 2\n[set]\nusers = 20\ndays = 3\n[grid]\nhorizon = [2, 3]\n"), 0o600))
-	home.run("study", "grid.toml")
-	s.await("/api/runs", `"studies":[{"study":"grid","cells":2,"runs":4,"finished":4}]`)
-	s.expect(200, "GET", "/studies/grid", "", "2 of 2 finished", "/runs/grid-c2-r1")
-	s.expect(200, "GET", "/api/figures/study.svg?study=grid", "", "horizon 3")
-
-	// A label goes before a number, and stays text.
-	servertest.Must(t, os.WriteFile(filepath.Join(home.dir, "people.csv"), []byte("user,karma\n3,10\n<b>x</b>,20\n1,30\n"), 0o600))
-	home.run("run", "--name", "people", "--population", "people.csv", "--days", "2")
-	s.expect(200, "GET", "/api/runs/people/users?find=1", "", `{"user_id":3}`)
-	found := s.expect(303, "GET", "/runs/people/users?find="+url.QueryEscape("<b>x</b>"), "").Get("Location")
-	if _, _, text := s.send("GET", found, ""); !strings.Contains(text, "<h1>User &lt;b&gt;x") || strings.Contains(text, "<b>x") {
-		t.Errorf("%s:\n%s", found, text)
-	}
-
-	s.header = http.Header{"Origin": {"http://other.example"}}
-	s.expect(403, "POST", "/runs/a/resume", "days=80")
-	s.header = http.Header{"Host": {"other.example"}}
-	s.expect(403, "GET", "/", "")
+	const token = "a-token-of-some-length"
+	s := newShell(t).withServers().monitor(nil, "serve", "--listen", ":0", "--token", token).site()
+	s.expect(401, "GET", "/api/runs", "", "token")
+	s.token = token
+	s.expect(201, "POST", "/api/runs", `{"name":"twin","users":20,"days":1,"live":true}`, `"run":"twin"`)
+	s.expect(200, "POST", "/api/runs/twin/demand", `{"day":1,"share":1}`, "accepted")
+	s.await("/api/runs/twin", `"days_recorded":1`)
 }
 
-func TestTheDashboardAloneQueuesRecordsAndAsksForItsToken(t *testing.T) {
+func TestTheDashboardCommandQueuesAndRecordsInADataFolder(t *testing.T) {
 	t.Parallel()
 	const token = "a-token-of-some-length"
 	home := newShell(t).withCluster()
 	s := home.monitor([]string{"KARMASIM_TOKEN=" + token}, "dashboard").site()
-	s.expect(401, "GET", "/api/runs", "")
-	s.expect(200, "GET", "/static/style.css", "")
-	s.header.Set("Accept", "text/html")
-	s.expect(303, "POST", "/new", "name=stranger")
-	s.expect(200, "GET", s.expect(303, "GET", "/new", "").Get("Location"), "", `name="next" value="/new"`)
-	if cookie := s.expect(403, "POST", "/sign-in", "token=wrong", "not this dashboard").Get("Set-Cookie"); cookie != "" {
-		t.Errorf("a wrong token got %s", cookie)
-	}
-	for next, want := range map[string]string{"/compare?run=a": "/compare?run=a", "//other.example": "/", `/\other.example`: "/", "http://other.example": "/"} {
-		header := s.expect(303, "POST", "/sign-in", url.Values{"token": {token}, "next": {next}}.Encode())
-		cookie, err := http.ParseSetCookie(header.Get("Set-Cookie"))
-		servertest.Must(t, err)
-		if header.Get("Location") != want || !cookie.HttpOnly || cookie.SameSite != http.SameSiteLaxMode || strings.Contains(cookie.Value, token) {
-			t.Errorf("after %s: %v", next, header)
-		}
-		s.header.Set("Cookie", cookie.Name+"="+cookie.Value)
-	}
-	s.expect(200, "GET", "/", "", "No runs yet")
-
-	s.expect(303, "POST", "/new", "name=a&users=20&days=3")
+	s.expect(401, "GET", "/api/runs", "", "token")
+	s.token = token
+	s.expect(201, "POST", "/api/runs", `{"name":"a","users":20,"days":3}`, `"run":"a"`)
 	s.await("/runs/a", "No engine has taken this run")
-	s.expect(200, "POST", "/api/runs/a/stop", "", `"status":"stopped"`)
-	s.expect(200, "POST", "/api/runs/a/resume", "", `"status":"queued"`)
 	home.start("engine")
 	s.await("/api/runs/a", `"days_recorded":3`)
-
-	s.header.Set("Sec-Fetch-Site", "same-site") // as from another port, to which the cookie is no secret
-	s.expect(403, "POST", "/runs/a/resume", "days=9")
-}
-
-func TestWithoutPostgresTheDashboardShowsTheLog(t *testing.T) {
-	t.Parallel()
-	s := newShell(t).monitor([]string{"KARMASIM_PG_BIN=" + t.TempDir()}, "serve").site()
-	s.expect(201, "POST", "/api/runs", `{"users":20,"days":2}`)
-	s.awaitRest("paper")
-	s.expect(200, "GET", "/runs/paper", "", "Cost gap", "need Postgres")
-	s.expect(200, "GET", "/", "", "/runs/paper", "need Postgres")
-	s.expect(501, "GET", "/runs/paper/users/1", "", "There is no Postgres")
-}
-
-func TestPagesSayWhatPostgresLacks(t *testing.T) {
-	t.Parallel()
-	dir := t.TempDir()
-	servertest.Cluster(t, dir)
-	postgres, err := embedded.OpenPostgres(t.Context(), dir, zerolog.Nop())
-	servertest.Must(t, err)
-	stop := sync.OnceValue(postgres.Close)
-	t.Cleanup(func() { servertest.Must(t, stop()) })
-	home := newShell(t, "--nats", servertest.NATSURL(t), "--postgres", postgres.URL())
-	s := home.monitor(nil, "dashboard", "--listen", ":0").site()
-	home.start("engine")
-	s.expect(201, "POST", "/api/runs", `{"users":20,"days":2}`)
-	s.await("/runs/paper", "Postgres has 0 of the 2 days")
-	s.expect(503, "GET", "/runs/paper/users/1", "", "Not recorded yet", "data-live")
-
-	servertest.Must(t, stop())
-	s.expect(200, "GET", "/runs/paper", "", "Cost gap", "Postgres does not answer", "data-live")
-	s.expect(200, "GET", "/", "", "/runs/paper", "Postgres does not answer")
-	s.expect(503, "GET", "/runs/paper/users/1", "", "Postgres is away")
-	s.expect(503, "GET", "/api/figures/gap.svg?run=paper", "", "Postgres does not answer")
 }

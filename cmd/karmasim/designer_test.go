@@ -1,6 +1,7 @@
 package main
 
 import (
+	"os"
 	"os/exec"
 	"path/filepath"
 	"testing"
@@ -19,11 +20,18 @@ func example(t *testing.T, name string) string {
 
 func TestTheDesignerMendsMispricedRoutesTheSameWayTwice(t *testing.T) {
 	t.Parallel()
-	s := newShell(t).withCluster()
-	args := []string{"run", example(t, "mispriced.toml"), "--detail", "days", "--users", "30000", "--days", "130"}
-	first, second := s.summary(args...), s.summary(append(args, "--name", "again", "--threads", "1")...)
-	if first.Gap > 0.0002 || first.Digest != second.Digest {
-		t.Errorf("%+v\n%+v", first, second)
+	s := newShell(t).withServers()
+	args := []string{"run", example(t, "mispriced.toml"), "--detail", "days", "--users", "30000"}
+	repeated := "45" // days, which take in the review that changes the prices
+	if os.Getenv("KARMASIM_LONG") != "" {
+		repeated = "130"
+	}
+	first, second := s.summary(append(args, "--days", "130")...), s.summary(append(args, "--days", repeated, "--name", "again", "--threads", "1")...)
+	if first.Gap > 0.0002 {
+		t.Errorf("the gap is %v, want at most 0.0002", first.Gap)
+	}
+	if want := s.value("select digest from days where run = 'mispriced' and day = " + repeated); second.Digest != want {
+		t.Errorf("the digest is %s, but %s on one thread", want, second.Digest)
 	}
 	got := s.value(`select p.day, accepted, gap_before > 0.003, abs(predicted_gap - avg(gap)) < 0.0001
 		from proposals p join days d on d.run = p.run and d.day between p.day + 1 and p.day + 40
@@ -35,9 +43,9 @@ func TestTheDesignerMendsMispricedRoutesTheSameWayTwice(t *testing.T) {
 
 func TestTheExampleDesignerPlugsIn(t *testing.T) {
 	t.Parallel()
-	s := newShell(t, "--nats", servertest.NATSURL(t)).withCluster()
+	s := newShell(t, "--nats", servertest.NATSURL(t)).withDatabase()
 	program := filepath.Join(s.dir, "designer")
-	if out, err := exec.Command("go", "build", "-o", program, example(t, "designer")).CombinedOutput(); err != nil {
+	if out, err := exec.Command("go", "build", "-ldflags=-s -w", "-o", program, example(t, "designer")).CombinedOutput(); err != nil {
 		t.Fatalf("%v\n%s", err, out)
 	}
 	designer := exec.CommandContext(t.Context(), program, s.run("url", "nats"))

@@ -152,8 +152,7 @@ routes = [
 
 func TestExport(t *testing.T) {
 	t.Parallel()
-	s := newShell(t).withCluster()
-	s.keepServers()
+	s := newShell(t).withServers()
 	conn := s.connect()
 	in := func(name string) string { return filepath.Join(s.dir, name) }
 
@@ -173,7 +172,7 @@ func TestExport(t *testing.T) {
 	s.run("study", "grid.toml")
 	// A review without an answer would take a time-out to come by.
 	s.run("sql", "--write", `insert into karmasim.proposal_rows values ('odd', 45, 'absent', null, null, null, false, '')`)
-	db, err := store.Open(t.Context(), s.run("url"), zerolog.Nop())
+	db, err := store.Open(t.Context(), s.postgresURL(), zerolog.Nop())
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -242,18 +241,18 @@ func TestExport(t *testing.T) {
 			t.Error(got)
 		}
 		for args, want := range map[string]string{
-			"od --out x.csv":                         "odd, plain",
-			"odd --table studies --out x.csv":        `no study is called "odd": use one of grid`,
-			"grid --out x.csv":                       "is a study",
-			"odd --table leger --out x.csv":          "ledger, days, flows",
-			"odd --out x.xlsx":                       ".csv or .parquet",
-			"odd --out no/x.csv":                     "no folder no",
-			"grid-c1-r1 --out x.csv":                 "--detail days: give --table one of days",
-			"odd --table days --users 1 --out x.csv": "--users is for ledger, users",
-			"odd --table runs --days 1 --out x.csv":  "--days is for ledger, days, flows, proposals",
-			"odd --days 61 --out x.csv":              "no day 61; it has 60",
-			"odd --users 1,601- --out x.csv":         "no user 601; it has 600",
-			"odd --data typo --out x.csv":            "holds no runs",
+			"od --out x.csv":                          "odd, plain",
+			"odd --table studies --out x.csv":         `no study is called "odd": use one of grid`,
+			"grid --out x.csv":                        "is a study",
+			"odd --table leger --out x.csv":           "ledger, days, flows",
+			"odd --out x.xlsx":                        ".csv or .parquet",
+			"odd --out no/x.csv":                      "no folder no",
+			"grid-c1-r1 --out x.csv":                  "--detail days: give --table one of days",
+			"odd --table days --users 1 --out x.csv":  "--users is for ledger, users",
+			"odd --table runs --days 1 --out x.csv":   "--days is for ledger, days, flows, proposals",
+			"odd --days 61 --out x.csv":               "no day 61; it has 60",
+			"odd --users 1,601- --out x.csv":          "no user 601; it has 600",
+			"odd --data typo --postgres= --out x.csv": "holds no runs",
 		} {
 			p := s.command(append([]string{"export"}, strings.Fields(args)...)...)
 			if p.Run() == nil || !strings.Contains(p.stderr.String(), want) {
@@ -276,7 +275,7 @@ func TestExport(t *testing.T) {
 				t.Errorf("interrupted: %v", err)
 			}
 			// A limit on the size of files fails a write as a full disk does.
-			full := exec.Command("sh", "-c", `ulimit -f 64; karmasim export odd --postgres "$0" --out "$1"`, s.run("url"), out)
+			full := exec.Command("sh", "-c", `ulimit -f 64; karmasim export odd --postgres "$0" --out "$1"`, s.postgresURL(), out)
 			full.Dir, full.Env = t.TempDir(), append(os.Environ(), environment...)
 			if said, err := full.CombinedOutput(); err == nil || !strings.Contains(string(said), name+", which is left as it was") {
 				t.Errorf("without room: %v, %s", err, said)

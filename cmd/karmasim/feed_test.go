@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"io"
 	"net/http"
-	"os"
 	"os/exec"
 	"path/filepath"
 	"strings"
@@ -26,8 +25,7 @@ func (s *shell) feed(run string, lines ...string) (*process, error) {
 func TestAMessyFeedAndAKillChangeNothing(t *testing.T) {
 	t.Parallel()
 	natsURL := servertest.NATSURL(t)
-	s := newShell(t, "--nats", natsURL).withCluster()
-	s.keepServers()
+	s := newShell(t, "--nats", natsURL).withDatabase()
 	days := []string{1: `{"day":1,"travellers":87}`, `{"date":"2025-03-02","share":0.5}`,
 		`{"day":3,"travellers":90,"changes":[{"route":1,"until":6,"closed":true}]}`,
 		`{"day":4,"trips":[{"user":9,"urgency":2},{"user":3,"urgency":0.5}]}`,
@@ -76,17 +74,16 @@ func TestAMessyFeedAndAKillChangeNothing(t *testing.T) {
 	conn, err := nats.Connect(natsURL)
 	servertest.Must(t, err)
 	defer conn.Close()
-	messy.until("closed day 1", func() bool { return strings.Contains(s.run("runs"), "messy,running,100,1,") })
+	s.await("select days_done = 1 from runs")
+	if list := s.run("runs"); !strings.Contains(list, "messy,running,100,1,") {
+		t.Errorf("want the run waiting after day 1:\n%s", list)
+	}
 	answer, err := conn.Request("karma.feed.messy", []byte(days[2]), time.Minute)
 	if servertest.Must(t, err); !strings.Contains(string(answer.Data), `"day":2,"travellers":50`) {
 		t.Errorf("NATS answered %s", answer.Data)
 	}
 	// Unlike the sql command, this sees only what the waiting process has recorded.
-	db := s.connect()
-	messy.until("recorded day 3", func() (there bool) {
-		_ = db.QueryRow(t.Context(), "select count(*) = 3 from days where demand = 'live'").Scan(&there)
-		return there
-	})
+	s.await("select count(*) = 3 from days where demand = 'live'")
 	if got := s.summary("fork", "messy", "--day", "1", "--name", "early"); got.Days != 3 || got.Status != "finished" {
 		t.Errorf("a fork of a waiting run: %+v", got)
 	}
@@ -123,10 +120,9 @@ func TestTheFeedScript(t *testing.T) {
 	t.Parallel()
 	script, err := filepath.Abs("../../examples/feed.sh")
 	servertest.Must(t, err)
-	s := newShell(t).withCluster()
-	s.keepServers()
+	s := newShell(t).withServers()
 	cmd := exec.Command("sh", script)
-	cmd.Dir, cmd.Env = s.dir, append(os.Environ(), environment...)
+	cmd.Dir, cmd.Env = s.dir, s.env
 	if out, err := cmd.CombinedOutput(); err != nil || !strings.Contains(string(out), "\n14,live,550,") {
 		t.Fatalf("%v\n%s", err, out)
 	}

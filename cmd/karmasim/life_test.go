@@ -31,7 +31,7 @@ func viewHashes(t *testing.T, conn *pgx.Conn) (hashes string) {
 func TestVerifyFindsAnEditAndRebuildUndoesIt(t *testing.T) {
 	t.Parallel()
 	s := newShell(t).withCluster()
-	holder := s.keepServers()
+	release := s.keepServers()
 	s.run("run", "--name", "r", "--users", "300", "--days", "6",
 		"--set", "designer.review_every=4", "--set", "designer.name=absent", "--set", "designer.timeout=0.01")
 	conn := s.connect()
@@ -71,8 +71,14 @@ func TestVerifyFindsAnEditAndRebuildUndoesIt(t *testing.T) {
 			t.Fatal(err)
 		}
 		got := *report.Difference
-		if edit.want.Logged = got.Logged; got != edit.want || got.Logged == got.Stored || report.OK {
+		if edit.want.Logged = got.Logged; got != edit.want {
 			t.Errorf("%s: got %+v, want %+v", edit.sql, got, edit.want)
+		}
+		if got.Logged == got.Stored {
+			t.Errorf("%s: both sides of the difference are %q", edit.sql, got.Stored)
+		}
+		if report.OK {
+			t.Errorf("%s: the report says that all is well", edit.sql)
 		}
 	}
 	rebuild := func(after string) {
@@ -98,7 +104,7 @@ func TestVerifyFindsAnEditAndRebuildUndoesIt(t *testing.T) {
 	exec("drop schema karmasim cascade")
 	rebuild("dropping the schema")
 
-	_, _ = holder.Process.Signal(os.Interrupt), holder.Wait()
+	release()
 	if err := os.RemoveAll(filepath.Join(s.dir, "karmasim-data", "postgres")); err != nil {
 		t.Fatal(err)
 	}
@@ -110,8 +116,7 @@ func TestVerifyFindsAnEditAndRebuildUndoesIt(t *testing.T) {
 
 func TestForksShareTheirPastAndOutliveTheirParent(t *testing.T) {
 	t.Parallel()
-	s := newShell(t).withCluster()
-	s.keepServers()
+	s := newShell(t).withServers()
 	parent := s.summary("run", "--name", "p", "--users", "200", "--days", "8").Digest
 	if got := s.summary("fork", "p", "--day", "4", "--name", "same").Digest; got != parent {
 		t.Errorf("an unchanged fork has the digest %s, and its parent %s", got, parent)
@@ -144,8 +149,7 @@ func TestForksShareTheirPastAndOutliveTheirParent(t *testing.T) {
 
 func TestAForkKeepsItsParentsTrips(t *testing.T) {
 	t.Parallel()
-	s := newShell(t).withCluster()
-	s.keepServers()
+	s := newShell(t).withServers()
 	trips := "day,user,urgency\n1,1,1\n1,2,0.5\n2,3,2\n3,1,1.5\n3,4,0.25\n4,2,1\n"
 	if err := os.WriteFile(filepath.Join(s.dir, "trips.csv"), []byte(trips), 0o600); err != nil {
 		t.Fatal(err)
@@ -166,8 +170,7 @@ func TestAForkKeepsItsParentsTrips(t *testing.T) {
 
 func TestAnInterruptedRunResumesToTheUndisturbedDigest(t *testing.T) {
 	t.Parallel()
-	s := newShell(t).withCluster()
-	s.keepServers()
+	s := newShell(t).withServers()
 	// An absent designer holds the run up every five days, so that it stays short.
 	scenario := []string{"--users", "50", "--set", "designer.review_every=5", "--set", "designer.name=absent", "--set", "designer.timeout=1"}
 	run := s.start(append([]string{"run", "--name", "r", "--days", "100000"}, scenario...)...)
@@ -179,6 +182,9 @@ func TestAnInterruptedRunResumesToTheUndisturbedDigest(t *testing.T) {
 		t.Fatalf("%v\n%s", run.ProcessState, &run.stderr)
 	}
 
+	if got := s.value("select status from runs"); got != "stopped" {
+		t.Fatalf("the interrupted run is %s, want stopped", got)
+	}
 	run = s.start("resume", "r")
 	s.await("select status = 'running' from runs")
 	_, _ = run.Process.Kill(), run.Wait()

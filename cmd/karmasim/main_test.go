@@ -1,19 +1,45 @@
 package main
 
 import (
+	"context"
+	"io"
 	"os"
+	"os/signal"
 	"path/filepath"
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
+	"github.com/rs/zerolog"
+
+	"karmasim/internal/embedded"
+	"karmasim/test/servertest"
 )
 
 func TestMain(m *testing.M) {
-	testscript.Main(m, map[string]func(){"karmasim": main})
+	testscript.Main(suite{m}, map[string]func(){"karmasim": main})
 }
 
-// environment keeps the developer's own servers out of the tests.
-var environment = []string{"KARMASIM_NATS=", "KARMASIM_POSTGRES=", "KARMASIM_DATA="}
+// A suite runs the tests with shared servers. When the test binary is called as karmasim, it is not run.
+type suite struct{ m *testing.M }
+
+func (s suite) Run() int {
+	// A shell's background job ignores interrupts, and a command would inherit that until it has started.
+	if signal.Ignored(os.Interrupt) {
+		signal.Notify(make(chan os.Signal, 1), os.Interrupt)
+	}
+	return servertest.Run(s.m)
+}
+
+// environment keeps the developer's own servers out of the tests. GOGC spares
+// hundreds of short commands most of their garbage collection.
+var environment = []string{"KARMASIM_NATS=", "KARMASIM_POSTGRES=", "KARMASIM_DATA=", "GOGC=400"}
+
+// holdForScript opens a server of a script's data folder, until the script ends.
+func holdForScript[S io.Closer](ts *testscript.TestScript, open func(context.Context, string, zerolog.Logger) (S, error)) {
+	server, err := open(context.Background(), ts.MkAbs("karmasim-data"), zerolog.Nop())
+	ts.Check(err)
+	ts.Defer(func() { ts.Check(server.Close()) })
+}
 
 func TestScripts(t *testing.T) {
 	t.Parallel()
@@ -23,7 +49,20 @@ func TestScripts(t *testing.T) {
 	}
 	testscript.Run(t, testscript.Params{
 		Dir: "testdata",
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){
+			// After "servers", a script has what shell.withServers gives a test.
+			"servers": func(ts *testscript.TestScript, _ bool, _ []string) {
+				holdForScript(ts, embedded.OpenNATS)
+				ts.Setenv("KARMASIM_POSTGRES", servertest.Postgres(ts.Value("test").(testing.TB)))
+			},
+			// After "keep-servers", the data folder's own servers stay up between commands.
+			"keep-servers": func(ts *testscript.TestScript, _ bool, _ []string) {
+				holdForScript(ts, embedded.OpenNATS)
+				holdForScript(ts, embedded.OpenPostgres)
+			},
+		},
 		Setup: func(env *testscript.Env) error {
+			env.Values["test"] = env.T()
 			env.Vars = append(append(env.Vars, environment...), "REPO="+repo)
 			for _, name := range []string{"KARMASIM_PG_BIN", "KARMASIM_PG_DOWNLOAD_URL", "HOME", "XDG_CACHE_HOME"} { // to find Postgres
 				env.Setenv(name, os.Getenv(name))

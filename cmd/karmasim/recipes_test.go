@@ -7,7 +7,6 @@ import (
 	"math"
 	"os"
 	"os/exec"
-	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -211,11 +210,10 @@ func TestEveryRecipeGivesItsAnswer(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	s := newShell(t).withCluster()
-	s.keepServers()
+	s := newShell(t).withServers()
 	conn := s.connect()
 	setup := exec.Command("sh", "-ec", string(regexp.MustCompile("(?s)```sh\n(.*?)```").FindSubmatch(page)[1]))
-	setup.Dir, setup.Env = "../..", slices.Concat(os.Environ(), environment, []string{"KARMASIM_DATA=" + filepath.Join(s.dir, "karmasim-data")})
+	setup.Dir, setup.Env = "../..", append(s.env, "KARMASIM_DATA="+s.data())
 	if out, err := setup.CombinedOutput(); err != nil {
 		t.Fatalf("the page's commands: %v\n%s", err, out)
 	}

@@ -16,8 +16,7 @@ import (
 
 func TestReport(t *testing.T) {
 	t.Parallel()
-	s := newShell(t).withCluster()
-	s.start("recorder") // keeps the servers up between commands
+	s := newShell(t).withServers()
 	first := s.summary("run", "--name", "a", "--users", "30", "--days", "5", "--set", `routes.1.name="<script>alert(1)</script>"`)
 	s.run("run", "--name", "b", "--users", "30", "--days", "3", "--detail", "days")
 	read := func() string {

@@ -9,13 +9,19 @@ import (
 
 func TestDigestDependsOnTheSeedAndNotOnThreadsOrDetail(t *testing.T) {
 	t.Parallel()
-	s := newShell(t).withCluster()
+	s := newShell(t).withServers()
 	digest := func(args ...string) string {
 		return s.summary(append([]string{"run", "--users", "70000", "--days", "3", "--set", "initial_karma={min=0,max=200}"}, args...)...).Digest
 	}
 	want := digest("--name", "a", "--threads", "1")
-	if len(want) != 64 || digest("--name", "b", "--threads", "2") != want || digest("--name", "c", "--detail", "days") != want {
-		t.Error("threads or detail changed the digest")
+	if len(want) != 64 {
+		t.Fatalf("%q is no digest", want)
+	}
+	if digest("--name", "b", "--threads", "2") != want {
+		t.Error("the number of threads changed the digest")
+	}
+	if digest("--name", "c", "--detail", "days") != want {
+		t.Error("the detail changed the digest")
 	}
 	if digest("--name", "d", "--seed", "2") == want {
 		t.Error("the seed did not change the digest")
@@ -26,11 +32,13 @@ func TestCommandsShareADataFolder(t *testing.T) {
 	t.Parallel()
 	s := newShell(t).withCluster()
 	s.run("sql", "select 1")
+	// An absent designer slows the runs down, so that they leave the processor to other tests.
+	endless := strings.Fields("run --days 100000 --users 50 --set review_every=5 --set designer.name=absent --set designer.timeout=0.1 --name")
 
 	// The first run hosts NATS, and ends while the second goes on.
-	first := s.start("run", "--name", "first", "--days", "100000", "--users", "50")
+	first := s.start(append(endless, "first")...)
 	s.await("select count(*) > 0 from ledger where run = 'first'")
-	second := s.start("run", "--name", "second", "--days", "100000", "--users", "50")
+	second := s.start(append(endless, "second")...)
 	s.await("select count(*) > 0 from ledger where run = 'second'")
 	query := s.start("sql", "select pg_sleep(1), count(*) from runs")
 	for _, run := range []*process{first, second} {

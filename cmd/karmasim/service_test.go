@@ -16,9 +16,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/rs/zerolog"
-
-	"karmasim/internal/embedded"
 	"karmasim/test/servertest"
 )
 
@@ -111,19 +108,22 @@ func (s *shell) wantRefusal(reason, secret string, args ...string) {
 	defer waiting.Stop()
 	_ = p.Wait()
 	var line struct{ Level, Message string }
-	err := json.Unmarshal(p.stderr.Bytes(), &line)
-	if err != nil || p.ProcessState.ExitCode() != 1 || line.Level != "error" ||
-		!regexp.MustCompile(reason).MatchString(line.Message) || strings.Contains(line.Message, secret) {
-		s.t.Errorf("%v: %v, want %q:\n%s", args, p.ProcessState, reason, &p.stderr)
+	switch err := json.Unmarshal(p.stderr.Bytes(), &line); {
+	case p.ProcessState.ExitCode() != 1:
+		s.t.Errorf("%v: %v, want exit status 1:\n%s", args, p.ProcessState, &p.stderr)
+	case err != nil || line.Level != "error":
+		s.t.Errorf("%v did not log one error as JSON (%v):\n%s", args, err, &p.stderr)
+	case !regexp.MustCompile(reason).MatchString(line.Message):
+		s.t.Errorf("%v gave the reason %q, want %q", args, line.Message, reason)
+	case strings.Contains(line.Message, secret):
+		s.t.Errorf("%v gave its secret away: %s", args, line.Message)
 	}
 }
 
 func TestServicesRefuseBadSettingsAtOnce(t *testing.T) {
 	t.Parallel()
 	s := newShell(t)
-	postgres, err := embedded.OpenPostgres(t.Context(), t.TempDir(), zerolog.Nop())
-	servertest.Must(t, err)
-	defer postgres.Close()
+	postgres := servertest.Postgres(t)
 	nats := servertest.NATSURL(t)
 	wrong := func(address string) string {
 		u, err := url.Parse(address)
@@ -133,8 +133,8 @@ func TestServicesRefuseBadSettingsAtOnce(t *testing.T) {
 	}
 	for reason, args := range map[string][]string{
 		"(?i)authorization":       {"engine", "--nats", wrong(nats)},
-		"password authentication": {"recorder", "--nats", nats, "--postgres", wrong(postgres.URL())},
-		"refused TLS":             {"serve", "--nats", nats, "--postgres", strings.Replace(postgres.URL(), "sslmode=disable", "sslmode=require", 1)},
+		"password authentication": {"recorder", "--nats", nats, "--postgres", wrong(postgres)},
+		"refused TLS":             {"serve", "--nats", nats, "--postgres", strings.Replace(postgres, "sslmode=disable", "sslmode=require", 1)},
 		"cannot be read":          {"serve", "--nats", nats, "--postgres", "postgres://u:s3cret@127.0.0.1:port/db"},
 		"not of the form":         {"designer", "--nats", "nats://u:s3cret@127.0.0.1:port"},
 		"absent.creds":            {"designer", "--nats", nats, "--nats-creds", "absent.creds"},
@@ -158,6 +158,7 @@ func TestServeWithoutPostgresKeepsTheLog(t *testing.T) {
 	servertest.Must(t, queue.Run())
 	serve.awaitMetric("days_total", 3)
 	serve.awaitStatus("/readyz", http.StatusOK)
+	serve.site().expect(200, "GET", "/runs/paper", "", "need Postgres")
 	serve.terminate()
 }
 

@@ -7,7 +7,7 @@ import (
 
 func TestSQLAndURL(t *testing.T) {
 	t.Parallel()
-	s := newShell(t)
+	s := newShell(t).withCluster()
 	alone := s.start("url")
 	url := s.wait(alone)
 	if !strings.Contains(alone.stderr.String(), `"karmasim serve"`) {

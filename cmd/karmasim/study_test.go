@@ -39,8 +39,8 @@ func studyRows(t *testing.T, lines string) (rows []map[string]any) {
 
 func TestTheExampleStudyPrintsItsView(t *testing.T) {
 	t.Parallel()
-	s := newShell(t).withCluster()
-	s.start("serve") // keeps the servers up between commands
+	s := newShell(t).withServers()
+	s.start("serve") // whose engine takes some of the runs
 	example, err := filepath.Abs("../../examples/study.toml")
 	if err != nil {
 		t.Fatal(err)
@@ -87,7 +87,11 @@ func TestTheExampleStudyPrintsItsView(t *testing.T) {
 func TestAStudyOverTwoEnginesOneKilledGivesTheTableOfOne(t *testing.T) {
 	t.Parallel()
 	file := filepath.Join(t.TempDir(), "s.toml")
-	writeStudy(t, file, "replications = 10\nset = {users = 40, days = 30}\ngrid = {horizon = [2, 4], stay_home = [0.05, 0.2]}")
+	replications := "5"
+	if os.Getenv("KARMASIM_LONG") != "" {
+		replications = "10"
+	}
+	writeStudy(t, file, "replications = "+replications+"\nset = {users = 40, days = 30}\ngrid = {horizon = [2, 4], stay_home = [0.05, 0.2]}")
 	url := servertest.NATSURL(t)
 	s := newShell(t, "--nats", url)
 	conn, err := nats.Connect(url)
@@ -146,7 +150,10 @@ func TestAStudyOverTwoEnginesOneKilledGivesTheTableOfOne(t *testing.T) {
 		t.Errorf("run %s was not taken over: %v", held, err)
 	}
 	s.flags = nil
-	if want := s.wait(withoutPostgres("study", file, "--engines", "1")); got != want || strings.Count(got, ",10,") != 4 {
+	if want := s.wait(withoutPostgres("study", file, "--engines", "1")); got != want {
 		t.Errorf("two engines give\n%s\nand one gives\n%s", got, want)
+	}
+	if strings.Count(got, ","+replications+",") != 4 {
+		t.Errorf("want four cells of %s replications:\n%s", replications, got)
 	}
 }

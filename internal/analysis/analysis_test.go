@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/jackc/pgx/v5"
 
@@ -66,7 +67,7 @@ func TestARunIsWholeWhileItIsRecorded(t *testing.T) {
 	go func() { done <- run.Advance(t.Context()) }()
 	go func() { done <- r.Recorder.Follow(t.Context(), "paper") }()
 	var loaded *Run
-	for loaded == nil || len(loaded.Days) < 200 {
+	for ; loaded == nil || len(loaded.Days) < 200; time.Sleep(10 * time.Millisecond) {
 		var err error
 		loaded, err = Load(t.Context(), r.DB, "paper", AllDays)
 		servertest.Must(t, err)
@@ -88,8 +89,12 @@ func TestARunIsWholeWhileItIsRecorded(t *testing.T) {
 			t.Errorf("no %q in: %s", want, text)
 		}
 	}
-	if plateau, settled := course(loaded.Days); plateau < 35 || plateau > 60 || settled < 75 || settled > 100 {
-		t.Errorf("the plateau ends on day %d, and the fall on day %d", plateau, settled)
+	plateau, settled := course(loaded.Days)
+	if plateau < 35 || plateau > 60 {
+		t.Errorf("the plateau ends on day %d, want 35 to 60", plateau)
+	}
+	if settled < 75 || settled > 100 {
+		t.Errorf("the fall ends on day %d, want 75 to 100", settled)
 	}
 }
 

@@ -17,6 +17,8 @@ import (
 	"karmasim/test/servertest"
 )
 
+func TestMain(m *testing.M) { servertest.Main(m) }
+
 // A history is a run of four days, with a snapshot after day 3.
 type history struct {
 	started  *events.RunStarted

@@ -38,9 +38,17 @@ func TestLifeOfARun(t *testing.T) {
 	must(l.Create(ctx, "half", "gone"))
 
 	info := must(l.Info(ctx, "Paper"))
-	if info.Started.Run != "Paper" || info.Status.Status != events.StatusStopped || info.DaysDone != 1 ||
-		info.LastEvent != 6 || info.LastSeq != 7 || info.Bytes == 0 {
-		t.Errorf("info %+v", info)
+	if info.Started.Run != "Paper" {
+		t.Errorf("the run is called %q, want Paper", info.Started.Run)
+	}
+	if info.Status.Status != events.StatusStopped || info.DaysDone != 1 {
+		t.Errorf("the run is %s after day %d, want stopped after day 1", info.Status.Status, info.DaysDone)
+	}
+	if info.LastEvent != 6 || info.LastSeq != 7 {
+		t.Errorf("the last event is message %d of %d, want 6 of 7", info.LastEvent, info.LastSeq)
+	}
+	if info.Bytes == 0 {
+		t.Error("the run has no size")
 	}
 	if runs := must(l.Runs(ctx)); !slices.Equal(runs, []string{"Paper", "half"}) {
 		t.Errorf("runs %v", runs)

@@ -35,8 +35,17 @@ func TestDrawsHaveTheirDistributionsMoments(t *testing.T) {
 		}
 		mean, sd := stat.MeanStdDev(drawn, nil)
 		share := float64(len(drawn)) / users
-		if math.Abs(mean-c.mean) > 0.015 || math.Abs(sd-c.sd) > 0.015 || math.Abs(share-0.75) > 0.003 || c.urgency.Expected() != c.mean {
-			t.Errorf("%+v: mean %v, sd %v, share %v", c.urgency, mean, sd, share)
+		if math.Abs(mean-c.mean) > 0.015 {
+			t.Errorf("%+v: the mean is %v, want %v", c.urgency, mean, c.mean)
+		}
+		if math.Abs(sd-c.sd) > 0.015 {
+			t.Errorf("%+v: the standard deviation is %v, want %v", c.urgency, sd, c.sd)
+		}
+		if math.Abs(share-0.75) > 0.003 {
+			t.Errorf("%+v: a share of %v travels, want 0.75", c.urgency, share)
+		}
+		if got := c.urgency.Expected(); got != c.mean {
+			t.Errorf("%+v: Expected is %v, want %v", c.urgency, got, c.mean)
 		}
 	}
 }

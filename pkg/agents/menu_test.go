@@ -12,7 +12,7 @@ import (
 )
 
 // Few distinct values make equal prices, equal discomforts and dominated routes common.
-func TestBestResponseAndThresholdsMatchTheLinearProgramme(t *testing.T) {
+func TestProblemII2BestResponseAndThresholdsMatchTheLinearProgramme(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 2))
 	strandings := 0
 	for range 30000 {

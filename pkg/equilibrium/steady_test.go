@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"os"
 	"slices"
 	"testing"
 
@@ -126,7 +127,10 @@ func TestChainMatchesADayByDayWalk(t *testing.T) {
 }
 
 func TestSteadyStateIsWhereASimulationSettles(t *testing.T) {
-	const users = 30_000
+	users := 12_000
+	if os.Getenv("KARMASIM_LONG") != "" {
+		users = 30_000
+	}
 	urgencies := []agents.Urgency{
 		{Distribution: agents.Uniform, Max: 2}, {Distribution: agents.Uniform, Min: 2, Max: 5}, {Distribution: agents.Lognormal, Mean: 0.5, SD: 0.7},
 	}
@@ -136,7 +140,7 @@ func TestSteadyStateIsWhereASimulationSettles(t *testing.T) {
 		e.Urgency, e.Demand = urgencies[(i+1)%3], nil
 		var travellers []int
 		for _, share := range demand {
-			travellers = append(travellers, int(share*users))
+			travellers = append(travellers, int(share*float64(users)))
 		}
 		e.Demand = equilibrium.LevelsOf(travellers, users, 5)
 		want := e.Steady(t.Context(), paper.Prices(), nil)
@@ -152,7 +156,7 @@ func TestSteadyStateIsWhereASimulationSettles(t *testing.T) {
 			agents.Draw{Seed: 1, Day: day, Urgency: e.Urgency, StayHome: 1 - demand[day%len(demand)]}.Fill(d.Route, d.Urgency, 0)
 			for j, n := range solver.Solve(d).Travellers {
 				if day >= 60 {
-					got[j] += float64(n) / users / 60
+					got[j] += float64(n) / float64(users) / 60
 				}
 			}
 			for user, r := range d.Route {
@@ -188,9 +192,15 @@ func TestSummariesOfDemandAndReserves(t *testing.T) {
 		t.Errorf("reserves: %s", got)
 	}
 	many := equilibrium.ReservesOf(agents.DrawKarma(1, 50_000, 0, 319))
+	if len(many) != 16 {
+		t.Fatalf("there are %d kinds of reserve, want 16", len(many))
+	}
 	for i, kind := range many {
-		if len(many) != 16 || kind.Weight != 1 || kind.Karma < 20*i+7 || kind.Karma > 20*i+13 {
-			t.Fatalf("reserves: %v", many)
+		if kind.Weight != 1 {
+			t.Errorf("reserve %d has the weight %v, want 1", i, kind.Weight)
+		}
+		if kind.Karma < 20*i+7 || kind.Karma > 20*i+13 {
+			t.Errorf("reserve %d is %d, want within 3 of %d", i, kind.Karma, 20*i+10)
 		}
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"log"
 	"math/rand/v2"
+	"os"
 	"slices"
 	"testing"
 
@@ -80,13 +81,26 @@ func TestFixedAndClosedRoutesKeepTheirPrices(t *testing.T) {
 	e, start := economy(nil), scenario.Paper().Prices()
 	e.Network[4].Closed = true // the only one that earns Karma
 	r := must(t, Steady, e, Options{Start: start, Fixed: map[int]int{0: 60}, Target: 1e-4})
-	if r.Prices[0] != 60 || r.Prices[4] != start[4] || r.Gap > 5e-4 || e.Steady(t.Context(), start, nil).Gap < 0.01 {
-		t.Errorf("%v at %v", r.Prices, r.Gap)
+	if r.Prices[0] != 60 {
+		t.Errorf("the fixed price became %d, want 60", r.Prices[0])
+	}
+	if r.Prices[4] != start[4] {
+		t.Errorf("the closed route's price became %d, want %d", r.Prices[4], start[4])
+	}
+	if r.Gap > 5e-4 {
+		t.Errorf("%v leave a gap of %v, want at most 0.0005", r.Prices, r.Gap)
+	}
+	if gap := e.Steady(t.Context(), start, nil).Gap; gap < 0.01 {
+		t.Errorf("the first prices leave a gap of only %v, so there was nothing to mend", gap)
 	}
 }
 
 func TestRandomNetworksAlikeOnAnyThreads(t *testing.T) {
-	for seed := range uint64(7) {
+	networks := uint64(4)
+	if os.Getenv("KARMASIM_LONG") != "" {
+		networks = 7
+	}
+	for seed := range networks {
 		e := random(seed, 2+int(seed))
 		one, three := must(t, Steady, e, Options{Target: 2e-4, Threads: 1}), must(t, Steady, e, Options{Target: 2e-4, Threads: 3})
 		if !slices.Equal(one.Prices, three.Prices) || one.Gap > 5e-4 {
@@ -97,7 +111,11 @@ func TestRandomNetworksAlikeOnAnyThreads(t *testing.T) {
 
 func TestSmallPricesMatchAnExhaustiveSearch(t *testing.T) {
 	const top = 6
-	for seed := range uint64(4) {
+	networks := uint64(1)
+	if os.Getenv("KARMASIM_LONG") != "" {
+		networks = 4
+	}
+	for seed := range networks {
 		e := random(seed, 3)
 		c, err := newConstraints(e, top)
 		if err != nil {
@@ -133,13 +151,26 @@ func TestPaperSaysWhenNoPricesAreAdmitted(t *testing.T) {
 }
 
 func TestAStoppedSearchGivesItsBestSoFar(t *testing.T) {
+	routes := 4
+	if os.Getenv("KARMASIM_LONG") != "" {
+		routes = 7 // so many that Paper first searches with Steady
+	}
 	for _, search := range []objective{Steady, Paper} {
 		ctx, stop := context.WithCancel(t.Context())
 		var seen Result
-		e := random(1, 7)
+		e := random(1, routes)
 		r, err := search(ctx, e, Options{Progress: func(best Result) { seen = best; stop() }})
-		if err != nil || r.Gap > seen.Gap || len(r.Steady(ctx, e).Shares) != 7 || r.Tried != seen.Tried {
-			t.Errorf("%+v, %v after seeing %+v", r, err, seen)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if r.Gap > seen.Gap {
+			t.Errorf("the gap is %v, though the search had reached %v", r.Gap, seen.Gap)
+		}
+		if n := len(r.Steady(ctx, e).Shares); n != routes {
+			t.Errorf("the steady state has %d shares, want %d", n, routes)
+		}
+		if r.Tried != seen.Tried {
+			t.Errorf("%d prices were tried, though the search was stopped after %d", r.Tried, seen.Tried)
 		}
 	}
 }

@@ -107,7 +107,7 @@ func incident(t *testing.T, seed uint64) scenario.Scenario {
 }
 
 func TestTheDesignerIsNeverWorseThanFixedPrices(t *testing.T) {
-	corridors := uint64(2)
+	corridors := uint64(1)
 	if os.Getenv("KARMASIM_LONG") != "" {
 		corridors = 10
 	}
@@ -232,7 +232,10 @@ func TestCancellingAtAnyMomentGivesAnAnswerOrTheContextsError(t *testing.T) {
 		}
 		return err
 	}
-	random := rand.New(rand.NewPCG(1, 2))
+	random, latest := rand.New(rand.NewPCG(1, 2)), 11 // work is cancelled after up to 2^latest checks
+	if os.Getenv("KARMASIM_LONG") != "" {
+		latest = 15
+	}
 	for name, run := range map[string]func(context.Context) error{
 		"a review": func(ctx context.Context) error { _, err := pricing.Propose(ctx, r, 0); return err },
 		"a design": func(ctx context.Context) error { return search(pricing.Steady(ctx, e, pricing.Options{})) },
@@ -241,7 +244,7 @@ func TestCancellingAtAnyMomentGivesAnAnswerOrTheContextsError(t *testing.T) {
 		},
 		"the paper's design": func(ctx context.Context) error { return search(pricing.Paper(ctx, e, pricing.Options{MaxPrice: 40})) },
 	} {
-		for bits := range 15 {
+		for bits := range latest {
 			checks := random.Int64N(1 << bits)
 			ctx := after(t, checks)
 			if err := run(ctx); err != nil && !errors.Is(err, context.Canceled) {

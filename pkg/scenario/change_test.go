@@ -36,8 +36,11 @@ func TestConditionsDayByDay(t *testing.T) {
 	}
 	var again Scenario
 	data, _ := json.Marshal(s)
-	if copied, err := s.With(); json.Unmarshal(data, &again) != nil || err != nil || !reflect.DeepEqual(s, again) || !reflect.DeepEqual(s, copied) {
-		t.Errorf("%s does not survive copying: %v", data, err)
+	if err := json.Unmarshal(data, &again); err != nil || !reflect.DeepEqual(s, again) {
+		t.Errorf("%s does not survive JSON: %v", data, err)
+	}
+	if copied, err := s.With(); err != nil || !reflect.DeepEqual(s, copied) {
+		t.Errorf("%s does not survive With: %v", data, err)
 	}
 }
 

@@ -38,8 +38,14 @@ prices = [[4, -2], "none", "design"]
 	if err != nil {
 		t.Fatal(err)
 	}
-	if !slices.Equal(s.Keys, []string{"stay_home", "routes.1.alpha", "population.horizon", "prices"}) || len(s.Cells) != 12 || s.Seed != 9 || s.Detail != "days" {
-		t.Fatalf("got %+v", s)
+	if want := []string{"stay_home", "routes.1.alpha", "population.horizon", "prices"}; !slices.Equal(s.Keys, want) {
+		t.Fatalf("the keys are %v, want %v", s.Keys, want)
+	}
+	if len(s.Cells) != 12 {
+		t.Fatalf("there are %d cells, want 12", len(s.Cells))
+	}
+	if s.Seed != 9 || s.Detail != "days" {
+		t.Fatalf("the seed is %d and the detail %q, want 9 and days", s.Seed, s.Detail)
 	}
 	for cell, want := range map[int]string{
 		1: "My-sweep-c1-r2 8 30 0.1 0.5 3 [4 -2]", 5: "My-sweep-c5-r2 8 30 0.1 0.5 2 [0 0]", 9: "My-sweep-c9-r2 8 30 0.3 0.5 3 []",

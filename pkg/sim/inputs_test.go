@@ -17,9 +17,26 @@ func TestIncidentsShapeTheDayItsOptimumAndTheReview(t *testing.T) {
 	}})
 	net := sc.Network()
 	net[4].Closed, net[0].CapacityShare = true, net[0].CapacityShare/2
-	if f := day.Flows; day.Travellers != 870 || f[4].Travellers != 0 || f[4].OptimalShare != 0 || !f[4].Closed || f[0].Price != 0 ||
-		!f[0].Changed || f[1].Changed || day.OptimalCost != net.Cost(net.Optimum(0.87)) || math.Abs(day.UrgencyChange-2) > 0.2 || !day.Converged {
-		t.Errorf("%+v", day.Flows)
+	if day.Travellers != 870 {
+		t.Errorf("%d users travelled, want 870", day.Travellers)
+	}
+	if f := day.Flows[4]; !f.Closed || f.Travellers != 0 || f.OptimalShare != 0 {
+		t.Errorf("route 5 is %+v, want it closed and unused, also in the optimum", f)
+	}
+	if f := day.Flows[0]; f.Price != 0 || !f.Changed {
+		t.Errorf("route 1 is %+v, want it free and marked as changed", f)
+	}
+	if day.Flows[1].Changed {
+		t.Error("route 2 is marked as changed")
+	}
+	if want := net.Cost(net.Optimum(0.87)); day.OptimalCost != want {
+		t.Errorf("the optimal cost is %v, want %v", day.OptimalCost, want)
+	}
+	if math.Abs(day.UrgencyChange-2) > 0.2 {
+		t.Errorf("the change in urgency is %v, want about 2", day.UrgencyChange)
+	}
+	if !day.Converged {
+		t.Error("the day did not converge")
 	}
 	if r := state.Review(&events.RunStarted{}, nil); r.Routes[0] != net[0] || !r.Routes[4].Closed || r.FixedPrices[1] != 7 {
 		t.Errorf("%+v", r)

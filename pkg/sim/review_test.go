@@ -47,8 +47,14 @@ func FuzzJudge(f *testing.F) {
 	f.Add([]byte("{\x00\xff"))
 	f.Fuzz(func(t *testing.T, answer []byte) {
 		v := sim.Judge(review, answer)
-		if _, _, err := events.Encode(v); err != nil || !utf8.ValidString(v.Reason) || strings.Contains(v.Reason, "\x00") || v.Accepted && slices.Min(v.Prices) > 0 {
-			t.Errorf("%+v, %v", v, err)
+		if _, _, err := events.Encode(v); err != nil {
+			t.Errorf("%+v cannot be encoded: %v", v, err)
+		}
+		if !utf8.ValidString(v.Reason) || strings.Contains(v.Reason, "\x00") {
+			t.Errorf("the reason %q is not text that Postgres can store", v.Reason)
+		}
+		if v.Accepted && slices.Min(v.Prices) > 0 {
+			t.Errorf("the prices %v were accepted, though all are above 0", v.Prices)
 		}
 	})
 }
@@ -66,8 +72,14 @@ func TestAcceptedPricesApplyNextDayAndReservesFollow(t *testing.T) {
 	}
 	day := step(t, state, nil)
 	reserves := slices.Compact(slices.Sorted(slices.Values(day.Decisions.Reserve)))
-	if day.Flows[0].Price != 900 || !slices.Equal(reserves, []int32{0, 800, 900}) || day.Stranded < 550 || day.Stranded > 700 {
-		t.Errorf("price %d, reserves %v, %d stranded", day.Flows[0].Price, reserves, day.Stranded)
+	if day.Flows[0].Price != 900 {
+		t.Errorf("the first price is %d, want 900", day.Flows[0].Price)
+	}
+	if !slices.Equal(reserves, []int32{0, 800, 900}) {
+		t.Errorf("the reserves are %v, want 0, 800 and 900", reserves)
+	}
+	if day.Stranded < 550 || day.Stranded > 700 {
+		t.Errorf("%d are stranded, want 550 to 700", day.Stranded)
 	}
 }
 

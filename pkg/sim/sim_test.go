@@ -80,8 +80,17 @@ func TestPapersStudy(t *testing.T) {
 		}
 	}
 	t.Logf("gap %v, saved %v, %d of %d regret, at most %v", gap, saved, regretted, decisions, worst)
-	if gap > 0.0012 || saved < 0.07 || saved > 0.09 || regretted > decisions/1000 || worst > 0.01 {
-		t.Error("want gap ≤ 0.12%, 7 to 9% saved, and regret in at most 0.1% of decisions, none above 0.01")
+	if gap > 0.0012 {
+		t.Errorf("the gap is %v, want at most 0.0012", gap)
+	}
+	if saved < 0.07 || saved > 0.09 {
+		t.Errorf("felt discomfort fell by %v, want 0.07 to 0.09", saved)
+	}
+	if regretted > decisions/1000 {
+		t.Errorf("%d of %d decisions have regret, want at most one in 1,000", regretted, decisions)
+	}
+	if worst > 0.01 {
+		t.Errorf("the largest regret is %v, want at most 0.01", worst)
 	}
 }
 
@@ -165,8 +174,17 @@ func TestDayWithoutTravellers(t *testing.T) {
 	state := start(t, paper(t))
 	first := step(t, state, nil)
 	day := step(t, state, &events.DemandGiven{Day: 2, Source: events.DemandTrips, Trips: &agents.Trips{}})
-	if day.Travellers != 0 || day.Gap != 0 || day.DiscomfortChange != 0 || !day.Converged || day.KarmaTotal != first.KarmaTotal {
-		t.Errorf("%+v", day)
+	if day.Travellers != 0 {
+		t.Errorf("%d users travelled", day.Travellers)
+	}
+	if day.Gap != 0 || day.DiscomfortChange != 0 {
+		t.Errorf("the gap is %v and the change in discomfort %v, want 0 for both", day.Gap, day.DiscomfortChange)
+	}
+	if !day.Converged {
+		t.Error("the day did not converge")
+	}
+	if day.KarmaTotal != first.KarmaTotal {
+		t.Errorf("total Karma went from %v to %v", first.KarmaTotal, day.KarmaTotal)
 	}
 	if next := step(t, state, nil); !next.Converged {
 		t.Error("the day after did not converge")

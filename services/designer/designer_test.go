@@ -15,6 +15,8 @@ import (
 	"karmasim/test/servertest"
 )
 
+func TestMain(m *testing.M) { servertest.Main(m) }
+
 func review() events.Review {
 	paper := scenario.Paper()
 	return events.Review{

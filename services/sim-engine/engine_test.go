@@ -18,6 +18,8 @@ import (
 	"karmasim/test/servertest"
 )
 
+func TestMain(m *testing.M) { servertest.Main(m) }
+
 type fixture struct {
 	*testing.T
 	*Engine

@@ -26,7 +26,7 @@ func (s *shell) startLimited(bytes int, args ...string) *process {
 
 func TestAFullLogStopsTheRunUntilThereIsRoom(t *testing.T) {
 	t.Parallel()
-	s := newShell(t)
+	s := newShell(t).withCluster()
 	s.startLimited(3<<20, large.args("full")...).exits(1, eventlog.ErrFull.Error(), "no room in "+s.data, "are safe", "resume full")
 	s.startLimited(3<<20, "resume", "full").exits(1, eventlog.ErrFull.Error())
 	s.run("resume", "full")
@@ -35,7 +35,7 @@ func TestAFullLogStopsTheRunUntilThereIsRoom(t *testing.T) {
 
 func TestServeGoesOnOnceThereIsRoom(t *testing.T) {
 	t.Parallel()
-	s := newShell(t)
+	s := newShell(t).withCluster()
 	serve := s.start("serve")
 	servertest.Await(t, "Postgres, which must not inherit the limit", func() bool {
 		_, err := os.Stat(filepath.Join(s.data, "postgres", "data", "postmaster.pid"))
@@ -54,7 +54,7 @@ func TestServeGoesOnOnceThereIsRoom(t *testing.T) {
 
 func TestAFullPostgresIsNamedAndCatchesUpLater(t *testing.T) {
 	t.Parallel()
-	s := newShell(t)
+	s := newShell(t).withCluster()
 	s.run("sql", "select 1")
 	// The event log's files have 8 MB, and those of Postgres's own log 16 MB.
 	s.startLimited(12<<20, large.args("full")...).exits(1, "no room in "+s.data, "safe in the event log")

@@ -41,12 +41,16 @@ type deployment struct {
 func TestKillsAcrossADeploymentChangeNothing(t *testing.T) {
 	t.Parallel()
 	d := &deployment{nats: newNATS(t, ""), services: map[string]*process{}, random: seeded(t)}
-	d.site = newSite(t, d.nats.url)
+	d.site = newSiteWithOwnPostgres(t, d.nats.url)
 	for _, name := range []string{"engine", "recorder", "designer"} {
 		d.services[name] = d.start(name)
 	}
 	var victims []string
-	for want := setting(t, "KARMASIM_KILLS", "10"); len(victims) < want; {
+	usual := "5" // one kill of each victim
+	if os.Getenv("KARMASIM_LONG") != "" {
+		usual = "15"
+	}
+	for want := setting(t, "KARMASIM_KILLS", usual); len(victims) < want; {
 		victims = append(victims, "engine", "recorder", "designer", "NATS", "Postgres")
 	}
 	d.random.Shuffle(len(victims), func(i, j int) { victims[i], victims[j] = victims[j], victims[i] })

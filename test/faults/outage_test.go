@@ -56,7 +56,7 @@ func TestWithNATSAwayARunWaitsInFlatMemoryAndCanBeInterrupted(t *testing.T) {
 
 func TestWithPostgresAwayTheRunGoesOnAndIsRecordedLater(t *testing.T) {
 	t.Parallel()
-	s := newSite(t, newNATS(t, "").url)
+	s := newSiteWithOwnPostgres(t, newNATS(t, "").url)
 	recorder := s.start("recorder")
 	s.run(small.args("later", "--detach")...)
 	servertest.Await(t, "the recorder", func() bool { _, status := s.recorded("later"); return status != "" })

@@ -5,7 +5,6 @@ package faults
 import (
 	"bytes"
 	"cmp"
-	"flag"
 	"fmt"
 	"os"
 	"os/exec"
@@ -43,21 +42,17 @@ func buildAndRun(m *testing.M) (int, error) {
 	}
 	defer os.RemoveAll(dir)
 	binary = filepath.Join(dir, "karmasim")
-	if out, err := exec.Command("go", "build", "-o", binary, "karmasim/cmd/karmasim").CombinedOutput(); err != nil {
+	if out, err := exec.Command("go", "build", "-buildvcs=false", "-ldflags=-s -w", "-o", binary, "karmasim/cmd/karmasim").CombinedOutput(); err != nil {
 		return 1, fmt.Errorf("%w\n%s", err, out)
 	}
 	// The developer's own servers stay out of the tests.
 	for _, entry := range os.Environ() {
 		name, _, _ := strings.Cut(entry, "=")
-		if strings.HasPrefix(name, "KARMASIM_") && !strings.HasPrefix(name, "KARMASIM_KILL") && !strings.HasPrefix(name, "KARMASIM_PG_") {
+		if strings.HasPrefix(name, "KARMASIM_") && !strings.HasPrefix(name, "KARMASIM_KILL") && !strings.HasPrefix(name, "KARMASIM_PG_") && name != "KARMASIM_LONG" {
 			_ = os.Unsetenv(name)
 		}
 	}
-	// The tests mostly wait for timeouts and elections. A -parallel flag still overrides this.
-	if err := flag.Set("test.parallel", "6"); err != nil {
-		return 1, err
-	}
-	return m.Run(), nil
+	return servertest.Run(m), nil
 }
 
 func setting(t *testing.T, variable, otherwise string) int {
@@ -168,6 +163,12 @@ func newShell(t *testing.T, flags ...string) *shell {
 			_ = exec.Command(binary, "sql", "select 1", "--data", s.data).Run()
 		}
 	})
+	return s
+}
+
+// withCluster spares the shell's first command the creation of Postgres.
+func (s *shell) withCluster() *shell {
+	servertest.Cluster(s.t, s.data)
 	return s
 }
 

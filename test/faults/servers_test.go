@@ -150,18 +150,30 @@ func (p *postgresServer) kill(t *testing.T) {
 // A site is a shell on external servers, and a view of them that takes no part in the work.
 type site struct {
 	*shell
-	postgres *postgresServer
+	postgres *postgresServer // nil unless the site has its own
 	log      *eventlog.Log
 	db       *pgxpool.Pool
 }
 
+// newSite takes a database in the Postgres server that the tests share.
 func newSite(t *testing.T, natsURL string, flags ...string) *site {
-	s := &site{postgres: &postgresServer{dir: t.TempDir()}, log: openLog(t, natsURL)}
-	servertest.Cluster(t, s.postgres.dir)
-	s.postgres.start(t)
-	s.shell = newShell(t, append(flags, "--nats", natsURL, "--postgres", s.postgres.url)...)
+	return openSite(t, natsURL, servertest.Postgres(t), flags...)
+}
+
+// newSiteWithOwnPostgres is for tests that kill or stop Postgres.
+func newSiteWithOwnPostgres(t *testing.T, natsURL string) *site {
+	postgres := &postgresServer{dir: t.TempDir()}
+	servertest.Cluster(t, postgres.dir)
+	postgres.start(t)
+	s := openSite(t, natsURL, postgres.url)
+	s.postgres = postgres
+	return s
+}
+
+func openSite(t *testing.T, natsURL, postgresURL string, flags ...string) *site {
+	s := &site{log: openLog(t, natsURL), shell: newShell(t, append(flags, "--nats", natsURL, "--postgres", postgresURL)...)}
 	var err error
-	s.db, err = pgxpool.New(t.Context(), s.postgres.url)
+	s.db, err = pgxpool.New(t.Context(), postgresURL)
 	servertest.Must(t, err)
 	t.Cleanup(s.db.Close)
 	return s

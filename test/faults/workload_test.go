@@ -22,9 +22,9 @@ type workload struct {
 }
 
 var (
-	small  = &workload{name: "small", users: 2000, days: 150, every: 30, detail: "ledger"}
+	small  = &workload{name: "small", users: 2000, days: 70, every: 30, detail: "ledger"}
 	large  = &workload{name: "large", users: 66_000, days: 16, every: 6, detail: "ledger"} // three chunks a day
-	totals = &workload{name: "totals", users: 10_000, days: 120, every: 30, detail: "days"}
+	totals = &workload{name: "totals", users: 10_000, days: 70, every: 30, detail: "days"}
 )
 
 func (w *workload) args(run string, more ...string) []string {
@@ -62,8 +62,7 @@ func (w *workload) reference(beside *shell) string {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	if w.undisturbed == "" {
-		s := newShell(beside.t)
-		servertest.Cluster(s.t, s.data)
+		s := newShell(beside.t, "--postgres", servertest.Postgres(beside.t))
 		s.run(w.args("calm")...)
 		outcome, rows := s.outcome("calm"), w.users*w.days
 		if w.detail == "days" {

@@ -4,59 +4,57 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
-	"io/fs"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"strings"
 	"sync"
 	"testing"
-	"testing/fstest"
 
 	"github.com/rs/zerolog"
 
 	"karmasim/internal/embedded"
 )
 
-// blank is a data folder with an empty Postgres cluster. It is held in memory, so nothing has to remove it.
-var blank = sync.OnceValues(func() (fstest.MapFS, error) {
-	dir, err := os.MkdirTemp("", "karmasim-test-")
+// blank returns a data folder with an empty Postgres cluster. It lies in the work folder of
+// "go test" if there is one, so that all packages share it and go removes it at the end.
+var blank = sync.OnceValues(func() (string, error) {
+	home := filepath.Dir(filepath.Dir(os.Args[0]))
+	if !strings.HasPrefix(filepath.Base(home), "go-build") {
+		home = os.TempDir()
+	}
+	dir := filepath.Join(home, "karmasim-blank")
+	if embedded.HasPostgres(dir) {
+		return dir, nil
+	}
+	made, err := os.MkdirTemp(home, "karmasim-blank-")
 	if err != nil {
-		return nil, err
+		return "", err
 	}
-	defer os.RemoveAll(dir)
-	server, err := embedded.OpenPostgres(context.Background(), dir, zerolog.Nop())
-	if err != nil {
-		return nil, err
+	server, err := embedded.OpenPostgres(context.Background(), made, zerolog.Nop())
+	if err == nil {
+		err = server.Close()
 	}
-	if err := server.Close(); err != nil {
-		return nil, err
+	if err == nil && os.Rename(made, dir) == nil {
+		return dir, nil
 	}
-	folder, files := os.DirFS(dir), fstest.MapFS{}
-	return files, fs.WalkDir(folder, "postgres", func(path string, entry fs.DirEntry, err error) error {
-		if err != nil {
-			return err
-		}
-		file := &fstest.MapFile{Mode: entry.Type()}
-		if files[path] = file; !entry.IsDir() {
-			file.Data, err = fs.ReadFile(folder, path)
-		}
-		return err
-	})
+	return made, err // another package has made one in the meantime
 })
 
 // Cluster gives a data folder an empty Postgres cluster, at a small part of the
 // cost of creating one. It suits any test that is not about that creation.
 func Cluster(t testing.TB, dataDir string) {
 	t.Helper()
-	files, err := blank()
+	from, err := blank()
 	Must(t, err)
-	Must(t, os.CopyFS(dataDir, files))
+	Must(t, os.CopyFS(filepath.Join(dataDir, "postgres"), os.DirFS(filepath.Join(from, "postgres"))))
 
 	// Copies that start at once must not all want the same port.
-	const path = "postgres/access.json"
+	path := filepath.Join(dataDir, "postgres", "access.json")
 	var access map[string]any
-	Must(t, json.Unmarshal(files[path].Data, &access))
+	text, err := os.ReadFile(path)
+	Must(t, errors.Join(err, json.Unmarshal(text, &access)))
 	access["port"] = 15000 + rand.N(17000)
-	text, err := json.Marshal(access)
-	Must(t, errors.Join(err, os.WriteFile(filepath.Join(dataDir, path), text, 0o600)))
+	text, err = json.Marshal(access)
+	Must(t, errors.Join(err, os.WriteFile(path, text, 0o600)))
 }

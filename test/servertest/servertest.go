@@ -3,10 +3,14 @@ package servertest
 
 import (
 	"context"
+	"crypto/rand"
 	"errors"
+	"flag"
 	"fmt"
 	"net/url"
 	"os"
+	"regexp"
+	"strings"
 	"sync"
 	"testing"
 	"time"
@@ -18,103 +22,81 @@ import (
 	"karmasim/internal/embedded"
 )
 
-// shared is the test binary's one Postgres server.
+// shared is the test binary's one Postgres server, and the folder for all temporary files.
 var shared struct {
 	sync.Mutex
-	inMain    bool
-	dir       string
-	server    *embedded.Postgres
-	databases int
+	dir    string
+	server *embedded.Postgres
 }
 
-// Main is the TestMain of a package that uses Postgres: it runs the tests,
-// stops the server, removes its folder and exits.
-func Main(m *testing.M) {
-	shared.inMain = true
-	code := m.Run()
+// Main is the TestMain of a package that uses servers.
+func Main(m *testing.M) { os.Exit(Run(m)) }
+
+// Run runs the tests, stops the shared server and returns the exit code. Temporary files go
+// into memory if possible, where the servers' many calls of fsync cost nothing.
+func Run(m *testing.M) (code int) {
 	var err error
-	if shared.server != nil {
-		err = errors.Join(shared.server.Close(), os.RemoveAll(shared.dir))
+	if shared.dir, err = os.MkdirTemp(memoryFolder(), "karmasim-test-"); err == nil {
+		// Tests of servers often wait, so more of them run at once than there are cores. -parallel overrides this.
+		err = errors.Join(os.Setenv("TMPDIR", shared.dir), os.Chmod(shared.dir, 0o711), flag.Set("test.parallel", "8"))
+		if code = m.Run(); shared.server != nil {
+			err = errors.Join(err, shared.server.Close())
+		}
+		err = errors.Join(err, os.RemoveAll(shared.dir))
 	}
 	if err != nil {
 		fmt.Fprintln(os.Stderr, "servertest:", err)
-		code = 1
+		return 1
 	}
-	os.Exit(code)
+	return code
 }
 
 // NATS returns a connection to a fresh server that ends with the test.
 func NATS(t testing.TB) *nats.Conn {
 	t.Helper()
 	conn, err := openNATS(t).Connect()
-	if err != nil {
-		t.Fatal(err)
-	}
+	Must(t, err)
 	return conn
 }
 
 // NATSURL returns the address of a fresh server that ends with the test.
-func NATSURL(t testing.TB) string {
-	t.Helper()
-	return openNATS(t).URL()
-}
+func NATSURL(t testing.TB) string { return openNATS(t).URL() }
 
 func openNATS(t testing.TB) *embedded.NATS {
-	t.Helper()
 	server, err := embedded.OpenNATS(context.Background(), t.TempDir(), zerolog.Nop())
-	if err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(func() {
-		if err := server.Close(); err != nil {
-			t.Error(err)
-		}
-	})
+	Must(t, err)
+	t.Cleanup(func() { Must(t, server.Close()) })
 	return server
 }
 
-// Postgres returns the URL of a fresh, empty database.
+// Postgres returns the URL of a fresh, empty database in the server that the package's tests share.
 func Postgres(t testing.TB) string {
 	t.Helper()
-	address, err := newDatabase(context.Background())
-	if err != nil {
-		t.Fatal(err)
-	}
-	return address
+	address, err := url.Parse(sharedServer(t).URL())
+	Must(t, err)
+	conn, err := pgx.Connect(t.Context(), address.String())
+	Must(t, err)
+	defer conn.Close(t.Context())
+	address.Path = "/test_" + strings.ToLower(rand.Text())
+	_, err = conn.Exec(t.Context(), "create database "+address.Path[1:])
+	Must(t, err)
+	return address.String()
 }
 
-func newDatabase(ctx context.Context) (string, error) {
+func sharedServer(t testing.TB) *embedded.Postgres {
 	shared.Lock()
 	defer shared.Unlock()
-	if !shared.inMain {
-		return "", errors.New("nothing would stop Postgres: add func TestMain(m *testing.M) { servertest.Main(m) }")
+	if shared.dir == "" {
+		t.Fatal("nothing would stop Postgres: add func TestMain(m *testing.M) { servertest.Main(m) }")
 	}
 	if shared.server == nil {
-		dir, err := os.MkdirTemp("", "karmasim-test-")
-		if err != nil {
-			return "", err
-		}
-		if shared.server, err = embedded.OpenPostgres(ctx, dir, zerolog.Nop()); err != nil {
-			return "", errors.Join(err, os.RemoveAll(dir))
-		}
-		shared.dir = dir
+		dir, err := os.MkdirTemp(shared.dir, "shared-")
+		Must(t, err)
+		Cluster(t, dir)
+		shared.server, err = embedded.OpenPostgres(context.Background(), dir, zerolog.Nop())
+		Must(t, err)
 	}
-	address, err := url.Parse(shared.server.URL())
-	if err != nil {
-		return "", err
-	}
-	conn, err := pgx.Connect(ctx, address.String())
-	if err != nil {
-		return "", err
-	}
-	defer conn.Close(ctx)
-	shared.databases++
-	name := fmt.Sprintf("test_%d", shared.databases)
-	if _, err := conn.Exec(ctx, "create database "+name); err != nil {
-		return "", err
-	}
-	address.Path = "/" + name
-	return address.String(), nil
+	return shared.server
 }
 
 // Must ends the test if there is an error.
@@ -136,4 +118,16 @@ func Await(t testing.TB, what string, done func() bool) {
 			t.Fatalf("waited in vain for %s", what)
 		}
 	}
+}
+
+// memoryFolder returns Linux's folder in memory, or "" for the usual temporary folder. It respects TMPDIR,
+// and passes over a folder that is small or forbids programs, as a container's usually does.
+func memoryFolder() string {
+	mounts, _ := os.ReadFile("/proc/mounts") // other systems have none
+	mount := regexp.MustCompile(`(?m) /dev/shm tmpfs rw.*$`).FindString(string(mounts))
+	small := regexp.MustCompile(`size=([1-3]?\d{1,6})k`) // below 4 GB
+	if os.Getenv("TMPDIR") != "" || mount == "" || strings.Contains(mount, "noexec") || small.MatchString(mount) {
+		return ""
+	}
+	return "/dev/shm"
 }

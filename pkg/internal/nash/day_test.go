@@ -2,6 +2,7 @@ package nash_test
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -98,8 +99,18 @@ func TestOddDaysConvergeAndBruteForceConfirmsTheCertificate(t *testing.T) {
 				stranded++
 			}
 		}
-		if !out.Converged() || !(math.Abs(worst-out.MaxRegret) < 1e-9) || stranded != out.Stranded || !slices.Equal(flows(d), out.Travellers) {
-			t.Errorf("seed %d, %d routes, %d users: %+v; brute force finds regret %v, %d stranded", seed, routes, users, out, worst, stranded)
+		name := fmt.Sprintf("seed %d (%d routes, %d users)", seed, routes, users)
+		if !out.Converged() {
+			t.Errorf("%s did not converge: %+v", name, out)
+		}
+		if !(math.Abs(worst-out.MaxRegret) < 1e-9) {
+			t.Errorf("%s: the largest regret is %v, but %v by brute force", name, out.MaxRegret, worst)
+		}
+		if stranded != out.Stranded {
+			t.Errorf("%s: %d are stranded, but %d by brute force", name, out.Stranded, stranded)
+		}
+		if !slices.Equal(flows(d), out.Travellers) {
+			t.Errorf("%s: the flows are %v, but the users' routes add up to %v", name, out.Travellers, flows(d))
 		}
 	}
 }

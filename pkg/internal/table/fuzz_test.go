@@ -29,9 +29,17 @@ func rowsBelow(t *testing.T, path, content string) (rows [][]string, err error) 
 			return nil, err
 		}
 		untidy := func(cell string) bool { return !utf8.ValidString(cell) || cell != strings.TrimSpace(cell) }
-		if row.Line <= last || tb.Line(len(rows)) != row.Line || len(row.Cells) < len(tb.Header.Cells) ||
-			strings.Join(row.Cells, "") == "" || slices.ContainsFunc(row.Cells, untidy) {
-			t.Fatalf("after line %d comes %#v", last, row)
+		if row.Line <= last || tb.Line(len(rows)) != row.Line {
+			t.Fatalf("after line %d comes line %d, which Line calls %d", last, row.Line, tb.Line(len(rows)))
+		}
+		if len(row.Cells) < len(tb.Header.Cells) {
+			t.Fatalf("%#v is shorter than the header", row)
+		}
+		if strings.Join(row.Cells, "") == "" {
+			t.Fatalf("%#v is empty", row)
+		}
+		if slices.ContainsFunc(row.Cells, untidy) {
+			t.Fatalf("%#v has an untidy cell", row)
 		}
 		last, rows = row.Line, append(rows, slices.Clone(row.Cells))
 	}

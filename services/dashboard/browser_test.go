@@ -1,4 +1,4 @@
-package main
+package dashboard_test
 
 import (
 	"cmp"
@@ -98,7 +98,7 @@ func TestABrowserFollowsATwinOpensAUserForksAndCompares(t *testing.T) {
 	t.Parallel()
 	const script, formula, token = "<script>alert(1)</script>", "=1+1", "a-token-of-some-length"
 	b := openBrowser(t)
-	s := newShell(t).withCluster().monitor(nil, "serve", "--listen", ":0", "--token", token).site()
+	s := newFullSite(t, token)
 	s.header.Set("Authorization", "Bearer "+token)
 	feed := func(first, last int) {
 		for day := first; day <= last; day++ {
