@@ -9,7 +9,7 @@ func TestExampleScenarios(t *testing.T) {
 	t.Parallel()
 	s := newShell(t).withServers()
 	// The short form is given the prices that the runs would design, and has fewer reviews.
-	quickCorridor, quickRoadworks, firstChange := []string{"--prices", "CORRIDOR"}, []string{"--prices", "96,42,-83", "--set", "review_every=28"}, "28"
+	quickCorridor, quickRoadworks, firstChange := []string{"--prices", "74,48,-69"}, []string{"--prices", "96,42,-83", "--set", "review_every=28"}, "28"
 	if os.Getenv("KARMASIM_LONG") != "" {
 		quickCorridor, quickRoadworks, firstChange = nil, nil, "7" // that review suits the prices to the first Karma
 	}

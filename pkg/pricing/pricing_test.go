@@ -43,12 +43,22 @@ func must(t testing.TB, search objective, e equilibrium.Economy, o Options) Resu
 }
 
 func TestPapersNetwork(t *testing.T) {
-	e := economy(nil)
-	if r := must(t, Steady, e, Options{MaxPrice: 100}); e.Steady(t.Context(), r.Prices, nil).Gap > 0.000006 {
-		t.Errorf("steady: %+v", r)
+	e, target := economy(nil), 0.000006
+	if os.Getenv("KARMASIM_LONG") != "" {
+		target = 0 // the search goes on to its end
 	}
-	if r := must(t, Paper, e, Options{MaxPrice: 100}); e.Frozen(r.Prices).Gap != r.Gap || r.Gap > 0.00393 || r.Tried != 17_020 {
-		t.Errorf("paper: %+v", r)
+	if r := must(t, Steady, e, Options{MaxPrice: 100, Target: target}); e.Steady(t.Context(), r.Prices, nil).Gap > 0.000006 {
+		t.Errorf("Steady found %+v, want a gap of at most 0.000006", r)
+	}
+	r := must(t, Paper, e, Options{MaxPrice: 100})
+	if want := e.Frozen(r.Prices).Gap; r.Gap != want {
+		t.Errorf("Paper reports a gap of %v, but its prices have %v", r.Gap, want)
+	}
+	if r.Gap > 0.00393 {
+		t.Errorf("Paper's gap is %v, want at most 0.00393", r.Gap)
+	}
+	if r.Tried != 17_020 {
+		t.Errorf("Paper tried %d prices, want all 17,020", r.Tried)
 	}
 }
 

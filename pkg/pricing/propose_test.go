@@ -65,13 +65,15 @@ func simulate(t *testing.T, sc scenario.Scenario) (gaps []float64, miss float64)
 func noise(sc scenario.Scenario) float64 { return 30 / float64(sc.Population.Users) }
 
 func TestTheDesignerCopesWithIncidents(t *testing.T) {
-	for name, c := range map[string]struct {
+	type bound struct {
 		from, to int
 		most     float64
-	}{
-		"road-works":      {130, 200, 0.025},
-		"one-day-closure": {31, 56, 0.001},
-	} {
+	}
+	cases := map[string]bound{"one-day-closure": {31, 56, 0.001}}
+	if os.Getenv("KARMASIM_LONG") != "" {
+		cases["road-works"] = bound{130, 200, 0.025} // thirty reviews
+	}
+	for name, c := range cases {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			sc := must(scenario.Load("testdata/" + name + ".toml"))

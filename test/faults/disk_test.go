@@ -26,7 +26,7 @@ func (s *shell) startLimited(bytes int, args ...string) *process {
 
 func TestAFullLogStopsTheRunUntilThereIsRoom(t *testing.T) {
 	t.Parallel()
-	s := newShell(t).withCluster()
+	s := newShell(t) // without a cluster, so that the limited commands have the event log alone
 	s.startLimited(3<<20, large.args("full")...).exits(1, eventlog.ErrFull.Error(), "no room in "+s.data, "are safe", "resume full")
 	s.startLimited(3<<20, "resume", "full").exits(1, eventlog.ErrFull.Error())
 	s.run("resume", "full")

@@ -21,7 +21,7 @@ import (
 )
 
 func seeded(t *testing.T) *rand.Rand {
-	seed := setting(t, "KARMASIM_KILL_SEED", "1")
+	seed := setting(t, "KARMASIM_KILL_SEED", 1)
 	t.Log("KARMASIM_KILL_SEED", seed)
 	return rand.New(rand.NewPCG(uint64(seed), 0))
 }
@@ -46,11 +46,7 @@ func TestKillsAcrossADeploymentChangeNothing(t *testing.T) {
 		d.services[name] = d.start(name)
 	}
 	var victims []string
-	usual := "5" // one kill of each victim
-	if os.Getenv("KARMASIM_LONG") != "" {
-		usual = "15"
-	}
-	for want := setting(t, "KARMASIM_KILLS", usual); len(victims) < want; {
+	for want := setting(t, "KARMASIM_KILLS", size(5, 15)); len(victims) < want; {
 		victims = append(victims, "engine", "recorder", "designer", "NATS", "Postgres")
 	}
 	d.random.Shuffle(len(victims), func(i, j int) { victims[i], victims[j] = victims[j], victims[i] })
@@ -178,15 +174,15 @@ func TestTheAllInOneCommandSurvivesKills(t *testing.T) {
 	goOn("run-0", func() bool { return exists("postgres", "unfinished", "data") || exists("postgres", "data") }, 100*time.Millisecond)
 	goOn("run-0", func() bool { return exists("postgres", "data", "postmaster.pid") }, 50*time.Millisecond)
 	kills, runs := 3, 0
-	for want := max(7, setting(t, "KARMASIM_KILLS", "10")/2); kills < want; runs++ {
+	for want := max(7, setting(t, "KARMASIM_KILLS", size(5, 15))/2); kills < want; runs++ {
 		run := fmt.Sprint("run-", runs)
 		for alive := true; alive; {
 			// The first kill of a run falls into its set-up.
-			size, within := logSize(run), 100*time.Millisecond
-			if size == 0 {
+			logged, within := logSize(run), 100*time.Millisecond
+			if logged == 0 {
 				within = 5 * time.Millisecond
 			}
-			if alive = goOn(run, func() bool { return kills < want && logSize(run) > size+min(size, 1<<20) }, within); alive {
+			if alive = goOn(run, func() bool { return kills < want && logSize(run) > logged+min(logged, 1<<20) }, within); alive {
 				kills++
 			}
 		}

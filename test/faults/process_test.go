@@ -55,9 +55,9 @@ func buildAndRun(m *testing.M) (int, error) {
 	return servertest.Run(m), nil
 }
 
-func setting(t *testing.T, variable, otherwise string) int {
+func setting(t *testing.T, variable string, otherwise int) int {
 	t.Helper()
-	n, err := strconv.Atoi(cmp.Or(os.Getenv(variable), otherwise))
+	n, err := strconv.Atoi(cmp.Or(os.Getenv(variable), strconv.Itoa(otherwise)))
 	if err != nil || n < 1 {
 		t.Fatalf("%s must be a positive integer", variable)
 	}

@@ -4,6 +4,7 @@ package faults
 
 import (
 	"fmt"
+	"os"
 	"strconv"
 	"strings"
 	"sync"
@@ -22,10 +23,18 @@ type workload struct {
 }
 
 var (
-	small  = &workload{name: "small", users: 2000, days: 70, every: 30, detail: "ledger"}
-	large  = &workload{name: "large", users: 66_000, days: 16, every: 6, detail: "ledger"} // three chunks a day
-	totals = &workload{name: "totals", users: 10_000, days: 70, every: 30, detail: "days"}
+	small  = &workload{name: "small", users: 2000, days: size(70, 150), every: 30, detail: "ledger"}
+	large  = &workload{name: "large", users: 66_000, days: size(8, 16), every: size(3, 6), detail: "ledger"} // three chunks a day
+	totals = &workload{name: "totals", users: 10_000, days: size(70, 120), every: 30, detail: "days"}
 )
+
+// size returns one number for a plain "go test", and another for the long trials.
+func size(short, long int) int {
+	if os.Getenv("KARMASIM_LONG") != "" {
+		return long
+	}
+	return short
+}
 
 func (w *workload) args(run string, more ...string) []string {
 	return append([]string{
