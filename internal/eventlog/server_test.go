@@ -15,10 +15,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"karmasim/pkg/events"
-	"karmasim/test/servertest"
 )
-
-func TestMain(m *testing.M) { servertest.Main(m) }
 
 // A testServer is a real server that can be restarted on its port and store.
 type testServer struct {

@@ -93,6 +93,8 @@ func sharedServer(t testing.TB) *embedded.Postgres {
 		dir, err := os.MkdirTemp(shared.dir, "shared-")
 		Must(t, err)
 		Cluster(t, dir)
+		// Background work in one test's database would keep a vacuum in another from removing rows.
+		Must(t, os.WriteFile(dir+"/postgres/data/postgresql.auto.conf", []byte("autovacuum = off\n"), 0o600))
 		shared.server, err = embedded.OpenPostgres(context.Background(), dir, zerolog.Nop())
 		Must(t, err)
 	}
