@@ -213,7 +213,7 @@ func TestEveryRecipeGivesItsAnswer(t *testing.T) {
 	s := newShell(t).withServers()
 	conn := s.connect()
 	setup := exec.Command("sh", "-ec", string(regexp.MustCompile("(?s)```sh\n(.*?)```").FindSubmatch(page)[1]))
-	setup.Dir, setup.Env = "../..", append(s.env, "KARMASIM_DATA="+s.data())
+	setup.Dir, setup.Env = "../..", slices.Concat(s.env, []string{"KARMASIM_DATA=" + s.data()})
 	if out, err := setup.CombinedOutput(); err != nil {
 		t.Fatalf("the page's commands: %v\n%s", err, out)
 	}
