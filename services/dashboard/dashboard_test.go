@@ -165,7 +165,7 @@ func TestTheDashboardsPagesAndAPI(t *testing.T) {
 	plan, err := scenario.LoadStudy(grid, "")
 	servertest.Must(t, err)
 	record := recorder.New(s.Log, s.DB, s.Logger).CatchUp
-	servertest.Must(t, s.engine.Study(t.Context(), plan, engine.StudyOptions{Admit: func(context.Context, string) error { return nil }, OnRest: record}))
+	servertest.Must(t, s.engine.Study(t.Context(), plan, engine.StudyOptions{Admit: func(context.Context, string) error { return nil }, OnEnd: record}))
 	s.await("/api/runs", `"studies":[{"study":"grid","cells":2,"runs":4,"finished":4}]`)
 	s.expect(200, "GET", "/studies/grid", "", "2 of 2 finished", "/runs/grid-c2-r1")
 	s.expect(200, "GET", "/api/figures/study.svg?study=grid", "", "horizon 3")
