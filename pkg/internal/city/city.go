@@ -58,6 +58,11 @@ func (l *Link) Time(vehicles float64) float64 {
 	return l.Fixed + l.FreeFlow*(1+l.Alpha*power(vehicles/l.Capacity, l.Beta))
 }
 
+// Delay returns the part of Time that is due to traffic.
+func (l *Link) Delay(vehicles float64) float64 {
+	return l.FreeFlow * l.Alpha * power(vehicles/l.Capacity, l.Beta)
+}
+
 // ExternalCost returns the time that one more vehicle costs all the others:
 // vehicles times the slope of Time.
 func (l *Link) ExternalCost(vehicles float64) float64 {

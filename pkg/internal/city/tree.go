@@ -10,6 +10,8 @@ type Graph struct {
 	City  *City
 	first []int32 // by node: where its links begin in out
 	out   []arc
+	// centroid repeats Node.Centroid, so that a search does not pull whole nodes into the cache.
+	centroid []bool
 }
 
 type arc struct{ link, to int32 }
@@ -20,8 +22,9 @@ func NewGraph(c *City) *Graph {
 	for _, l := range c.Links {
 		g.first[l.From+1]++
 	}
-	for n := range c.Nodes {
+	for n, node := range c.Nodes {
 		g.first[n+1] += g.first[n]
+		g.centroid = append(g.centroid, node.Centroid)
 	}
 	next := slices.Clone(g.first)
 	for i, l := range c.Links {
@@ -38,6 +41,8 @@ type Tree struct {
 	distance []float64 // by node
 	via      []int32   // by node: the last link of its path, or −1
 	queue    []queued
+	settled  []int32 // the nodes taken from the queue, in that order
+	unqueued []bool  // by node, in Regrow: it is a centroid, or its turn is still to come
 }
 
 type queued struct {
@@ -48,29 +53,89 @@ type queued struct {
 // Grow finds the shortest paths from a zone by Dijkstra's algorithm. Each link has
 // a weight of 0 or more, which is +Inf if it may not be used.
 func (t *Tree) Grow(g *Graph, origin int32, weight []float64) {
-	nodes := g.City.Nodes
-	t.graph, t.distance, t.via, t.queue = g, t.distance[:0], t.via[:0], t.queue[:0]
-	for range nodes {
-		t.distance, t.via = append(t.distance, math.Inf(1)), append(t.via, -1)
-	}
+	t.reset(g, origin)
 	for _, n := range g.City.Zones[origin].Nodes {
-		t.distance[n] = 0
 		t.push(queued{0, n})
 	}
+	t.settle(weight, math.MaxInt)
+}
+
+// Regrow finds the same distances as Grow, several times faster if the weights have
+// changed little since an earlier call for this graph and origin. It takes the order of
+// nodes that that call returned, or nil, and returns the one for the next. It changes no order.
+//
+// Nodes are visited in their old order, which needs no queue. Only those to which a
+// shorter path is found after their turn are queued and visited again.
+func (t *Tree) Regrow(g *Graph, origin int32, weight []float64, order []int32) []int32 {
+	if len(order) > 0 {
+		t.reset(g, origin)
+		t.unqueued = append(t.unqueued[:0], g.centroid...)
+		distance, via, unqueued := t.distance, t.via, t.unqueued
+		for _, n := range order {
+			unqueued[n] = true
+		}
+		for _, n := range order {
+			unqueued[n] = g.centroid[n]
+			here := distance[n]
+			for _, a := range g.out[g.first[n]:g.first[n+1]] {
+				if d := here + weight[a.link]; d < distance[a.to] {
+					distance[a.to], via[a.to] = d, a.link
+					if !unqueued[a.to] {
+						t.push(queued{d, a.to})
+					}
+				}
+			}
+		}
+		// Once a quarter of the nodes need a second visit, a new order soon pays for itself.
+		if t.settle(weight, len(order)/4) {
+			return order
+		}
+	}
+	t.Grow(g, origin, weight)
+	return slices.Clone(t.settled)
+}
+
+// reset leaves only the origin's nodes reached.
+func (t *Tree) reset(g *Graph, origin int32) {
+	nodes := len(g.centroid)
+	t.graph, t.queue, t.settled = g, t.queue[:0], t.settled[:0]
+	distance, via := slices.Grow(t.distance[:0], nodes)[:nodes], slices.Grow(t.via[:0], nodes)[:nodes]
+	for n := range distance {
+		distance[n], via[n] = math.Inf(1), -1
+	}
+	for _, n := range g.City.Zones[origin].Nodes {
+		distance[n] = 0
+	}
+	t.distance, t.via = distance, via
+}
+
+// settle visits queued nodes, the nearest first. It reports whether at most limit visits emptied the queue.
+func (t *Tree) settle(weight []float64, limit int) bool {
+	g, distance, via := t.graph, t.distance, t.via
 	for len(t.queue) > 0 {
 		at := t.pop()
-		if at.distance > t.distance[at.node] {
+		if at.distance > distance[at.node] {
 			continue
 		}
+		if len(t.settled) == limit {
+			return false
+		}
+		t.settled = append(t.settled, at.node)
 		for _, a := range g.out[g.first[at.node]:g.first[at.node+1]] {
-			if d := at.distance + weight[a.link]; d < t.distance[a.to] {
-				t.distance[a.to], t.via[a.to] = d, a.link
-				if !nodes[a.to].Centroid {
+			if d := at.distance + weight[a.link]; d < distance[a.to] {
+				distance[a.to], via[a.to] = d, a.link
+				if !g.centroid[a.to] {
 					t.push(queued{d, a.to})
 				}
 			}
 		}
 	}
+	return true
+}
+
+// Last returns the last link of the shortest path to a node, or −1 if it has none, and the path's length.
+func (t *Tree) Last(node int32) (link int32, distance float64) {
+	return t.via[node], t.distance[node]
 }
 
 // Nearest returns a zone's nearest node and its distance, which is +Inf if no path leads there.
