@@ -1,0 +1,132 @@
+// Package assignment solves the static traffic assignment problem: it spreads a
+// city's demand over paths, either so that no vehicle has a quicker path (the selfish
+// equilibrium) or so that the total time is least (the system optimum). These are the
+// two principles of Wardrop (1952). The second is the first with each link's marginal
+// cost in place of its time, so one method finds both. "Weight" means whichever applies.
+//
+// The method is gradient projection with column generation (Jayakrishnan, Tsai, Prashker
+// and Rajadhyaksha 1994). A round adds each pair's shortest path to those that it knows,
+// and then moves vehicles from heavier known paths to lighter ones. Pairs whose paths
+// differ in the same links move together, as on the paired alternative segments of
+// Bar-Gera (2010).
+package assignment
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"sort"
+
+	"karmasim/pkg/internal/city"
+)
+
+// A Problem is a city's roads and demand on one day.
+type Problem struct {
+	Graph    *city.Graph
+	Links    []city.Link            // the city's links as they are on the day: capacities may differ and some may be Closed
+	Demand   []float64              // vehicles, by pair of Graph.City; any may be 0
+	Optimum  bool                   // the system optimum (Wardrop's second principle) instead of the selfish equilibrium
+	Gap      float64                // the relative gap to reach
+	Threads  int                    // 0 is all cores; never changes a single bit of the result
+	Progress func(fraction float64) // may be nil; the fraction never falls, and ends at 1
+}
+
+// A Path is links in the order of travel, with the vehicles of one pair that take them.
+type Path struct {
+	Links    []int32
+	Vehicles float64
+}
+
+// A Solution is the traffic on each link and path. Goroutines may share it.
+type Solution struct {
+	Vehicles []float64 // by link
+	Cost     float64   // the sum of vehicles times Link.Time
+	// RelativeGap is the part of the vehicles' total weight that they would save on
+	// shortest paths, if weights stayed as they are. It is above Problem.Gap if the method stalled.
+	RelativeGap float64
+	origins     []origin
+}
+
+// Paths returns the paths that a pair uses. A pair without demand has its shortest
+// path, with 0 vehicles. Solutions store paths compactly, so each call allocates.
+func (s *Solution) Paths(pair int) []Path {
+	o := &s.origins[sort.Search(len(s.origins), func(i int) bool { return s.origins[i].firstPair > pair })-1]
+	routes := o.routesOf(pair - o.firstPair)
+	var paths []Path
+	for _, r := range routes {
+		if r.vehicles > 0 || len(routes) == 1 {
+			links := o.appendLinks(make([]int32, 0, o.length(r.end)), r.end)
+			slices.Reverse(links)
+			paths = append(paths, Path{links, r.vehicles})
+		}
+	}
+	return paths
+}
+
+// patience is the number of rounds in which the gap must fall by a hundredth. If it does
+// not, rounding errors are taken to have stalled the method. A usual round halves the gap.
+const patience = 50
+
+// Solve assigns the problem's demand to paths. It starts from warm, which is nil or
+// a solution for the same city with any demand and links, and which it does not change.
+// It is an error if a pair, even one without demand, has no open path.
+func Solve(ctx context.Context, p Problem, warm *Solution) (*Solution, error) {
+	if err := p.check(); err != nil {
+		return nil, err
+	}
+	s := newSolver(p)
+	if err := s.start(ctx, warm); err != nil {
+		return nil, err
+	}
+	var firstGap float64
+	for least, idle := math.Inf(1), 0; ; idle++ {
+		if err := s.search(ctx); err != nil {
+			return nil, err
+		}
+		gap, excess := s.gap()
+		if math.IsNaN(gap) {
+			return nil, errors.New("travel times are too large to add up: check the links' capacities and exponents")
+		}
+		if gap <= max(p.Gap, 0) || idle >= patience {
+			p.report(1)
+			return s.solution(gap), nil
+		}
+		if firstGap == 0 {
+			firstGap = gap
+		}
+		if gap < 0.99*least {
+			least, idle = gap, 0
+			p.report(math.Log(firstGap/gap) / math.Log(firstGap/max(p.Gap, math.SmallestNonzeroFloat32)))
+		}
+		if err := s.equilibrate(ctx, excess); err != nil {
+			return nil, err
+		}
+	}
+}
+
+func (p *Problem) check() error {
+	c := p.Graph.City
+	if len(p.Links) != len(c.Links) || len(p.Demand) != len(c.Pairs) {
+		return fmt.Errorf("the problem has %d links and %d pairs, but its city has %d and %d",
+			len(p.Links), len(p.Demand), len(c.Links), len(c.Pairs))
+	}
+	for pair, vehicles := range p.Demand {
+		if !(vehicles >= 0 && vehicles <= math.MaxFloat64) {
+			return fmt.Errorf("the demand %s is %v, but must be finite and 0 or more", p.describe(pair), vehicles)
+		}
+	}
+	return nil
+}
+
+func (p *Problem) describe(pair int) string {
+	c := p.Graph.City
+	return fmt.Sprintf("from zone %s to zone %s", c.Zones[c.Pairs[pair].Origin].ID, c.Zones[c.Pairs[pair].Destination].ID)
+}
+
+func (p *Problem) report(fraction float64) {
+	if p.Progress != nil {
+		p.Progress(fraction)
+	}
+}
