@@ -47,6 +47,7 @@ type Solution struct {
 	// shortest paths, if weights stayed as they are. It is above Problem.Gap if the method stalled.
 	RelativeGap float64
 	origins     []origin
+	pairs       int
 }
 
 // Paths returns the paths that a pair uses. A pair without demand has its shortest
@@ -66,14 +67,14 @@ func (s *Solution) Paths(pair int) []Path {
 }
 
 // patience is the number of rounds in which the gap must fall by a hundredth. If it does
-// not, rounding errors are taken to have stalled the method. A usual round halves the gap.
+// not, the method has stalled, as it does at rounding errors. A usual round at least halves the gap.
 const patience = 50
 
 // Solve assigns the problem's demand to paths. It starts from warm, which is nil or
 // a solution for the same city with any demand and links, and which it does not change.
 // It is an error if a pair, even one without demand, has no open path.
 func Solve(ctx context.Context, p Problem, warm *Solution) (*Solution, error) {
-	if err := p.check(); err != nil {
+	if err := p.check(warm); err != nil {
 		return nil, err
 	}
 	s := newSolver(p)
@@ -86,10 +87,7 @@ func Solve(ctx context.Context, p Problem, warm *Solution) (*Solution, error) {
 			return nil, err
 		}
 		gap, excess := s.gap()
-		if math.IsNaN(gap) {
-			return nil, errors.New("travel times are too large to add up: check the links' capacities and exponents")
-		}
-		if gap <= max(p.Gap, 0) || idle >= patience {
+		if gap <= p.Gap || idle >= patience {
 			p.report(1)
 			return s.solution(gap), nil
 		}
@@ -106,8 +104,14 @@ func Solve(ctx context.Context, p Problem, warm *Solution) (*Solution, error) {
 	}
 }
 
-func (p *Problem) check() error {
+func (p *Problem) check(warm *Solution) error {
 	c := p.Graph.City
+	if !(p.Gap >= 0) {
+		return fmt.Errorf("the relative gap to reach is %v, but must be 0 or more", p.Gap)
+	}
+	if warm != nil && (len(warm.Vehicles) != len(c.Links) || warm.pairs != len(c.Pairs)) {
+		return errors.New("the solution to start from is for another city")
+	}
 	if len(p.Links) != len(c.Links) || len(p.Demand) != len(c.Pairs) {
 		return fmt.Errorf("the problem has %d links and %d pairs, but its city has %d and %d",
 			len(p.Links), len(p.Demand), len(c.Links), len(c.Pairs))

@@ -3,46 +3,55 @@ package assignment
 import "context"
 
 const (
-	reduction = 0.01
-	passes    = 10
-	repeats   = 10
+	// reduction is the part of the excess that may remain among known paths. Going lower is
+	// wasted on paths that the next search replaces; staying higher takes more searches.
+	// From 0.01 to 0.1, the time on Chicago Sketch hardly changes.
+	reduction = 0.03
+	// A pass visits every swap. Most are balanced or have no vehicles to give, so up to
+	// maxRepeats visits to only the others follow. maxPasses ends a round in which swaps
+	// that share a steep link keep undoing each other, since a new path may help more.
+	maxPasses, maxRepeats = 10, 10
 )
 
 // equilibrate moves vehicles between known paths, one swap after another (the
-// Gauss-Seidel method), until little is left of the excess that the last search measured.
+// Gauss-Seidel method), until little is left of the given excess. It runs on one
+// thread, because each move changes the weights that the next one sees.
 func (s *solver) equilibrate(ctx context.Context, excess float64) error {
-	s.swaps.collect(s.origins, len(s.Links))
+	if err := s.swaps.collect(ctx, s.origins, len(s.Links)); err != nil {
+		return err
+	}
 	goal := excess * reduction
 	negligible := goal / float64(len(s.swaps.all))
-	for range passes {
-		active, left := s.swaps.active[:0], 0.0
-		for i := range s.swaps.all {
-			if i%1024 == 0 && ctx.Err() != nil {
-				return ctx.Err()
-			}
-			if e := s.shift(&s.swaps.all[i], negligible); e > 0 {
-				active, left = append(active, int32(i)), left+e
-			}
+	active := make([]int32, len(s.swaps.all))
+	for range maxPasses {
+		for i := range active {
+			active[i] = int32(i)
 		}
-		s.swaps.active = active
+		moving, left := s.sweep(ctx, active, negligible)
 		if left <= goal {
 			break
 		}
-		for range repeats {
-			kept := active[:0]
-			for n, i := range active {
-				if n%1024 == 0 && ctx.Err() != nil {
-					return ctx.Err()
-				}
-				if s.shift(&s.swaps.all[i], negligible) > 0 {
-					kept = append(kept, i)
-				}
-			}
-			active = kept
+		for range maxRepeats {
+			moving, _ = s.sweep(ctx, moving, negligible)
 		}
 	}
 	s.load()
-	return nil
+	return ctx.Err()
+}
+
+// sweep shifts vehicles in each of the listed swaps, unless ctx ends. It returns those
+// in which any moved, in the list's memory, and the sum of their excesses.
+func (s *solver) sweep(ctx context.Context, list []int32, negligible float64) (moving []int32, excess float64) {
+	moving = list[:0]
+	for n, i := range list {
+		if n%1024 == 0 && ctx.Err() != nil { // about once a millisecond
+			break
+		}
+		if e := s.shift(&s.swaps.all[i], negligible); e > 0 {
+			moving, excess = append(moving, i), excess+e
+		}
+	}
+	return moving, excess
 }
 
 // shift moves vehicles from a swap's heavier side to its lighter one, by a step of Newton's
@@ -64,8 +73,9 @@ func (s *solver) shift(w *swap, negligible float64) float64 {
 	}
 	moved := min(available, difference/(sum(s.slope, heavy)+sum(s.slope, light)))
 	after := s.move(heavy, light, moved)
-	// Newton's step overshoots where a link gets much steeper. Then the secant gives a
-	// shorter one, though at least a tenth as long, since the secant errs the other way.
+	// Newton's step overshoots where a link gets much steeper. If that leaves the sides nearly as
+	// far apart as before, the secant method gives a shorter step. It errs the other way on such
+	// links, so a try keeps at least a tenth of the step. The limit on tries is for rounding errors.
 	for try := 0; after < -0.9*difference && try < 30; try++ {
 		shorter := moved * max(0.1, difference/(difference-after))
 		after, moved = s.move(heavy, light, shorter-moved), shorter

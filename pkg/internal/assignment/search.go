@@ -8,6 +8,9 @@ import (
 	"karmasim/pkg/internal/parallel"
 )
 
+// maxWeight bounds the total weight on a link, so that the sum over all links is finite.
+const maxWeight = 1e300
+
 // An arrival is a known path to a node.
 type arrival struct {
 	weight float64
@@ -16,6 +19,11 @@ type arrival struct {
 
 // search finds the shortest paths from every origin. It leaves the links' vehicles as they are.
 func (s *solver) search(ctx context.Context) error {
+	for link, weight := range s.weight {
+		if l := &s.Links[link]; !l.Closed && !(weight*max(1, s.vehicles[link]) < maxWeight) {
+			return fmt.Errorf("the time of link %s is too large at %g vehicles: check its capacity and exponent", l.ID, s.vehicles[link])
+		}
+	}
 	parallel.Each(s.Threads, len(s.origins), func(w, i int) {
 		if ctx.Err() == nil {
 			s.searchFrom(&s.workers[w], &s.origins[i])
@@ -76,7 +84,7 @@ func (s *solver) searchFrom(w *worker, o *origin) {
 	if o.pruned == 0 {
 		o.pruned = len(o.steps)
 	}
-	// Unused steps slow every pass, but pruning takes several passes itself.
+	// Unused steps slow every pass, but pruning takes several passes itself, so it waits for a quarter more steps.
 	if len(o.steps) > o.pruned+o.pruned/4 {
 		o.prune(w)
 	}

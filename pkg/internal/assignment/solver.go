@@ -10,7 +10,8 @@ import (
 )
 
 // batches is the number of groups of origins whose vehicles are summed separately, and
-// then in a fixed order, so that the sum does not depend on the number of threads.
+// then in a fixed order, so that the sum does not depend on the number of threads. Summing
+// is a small part of the work, so more batches would gain little on more cores.
 const batches = 16
 
 // A solver is the state of one call to Solve.
@@ -40,7 +41,7 @@ func newSolver(p Problem) *solver {
 	s.origins = make([]origin, len(starts)-1)
 	for i := range s.origins {
 		pairs := starts[i+1] - starts[i]
-		s.origins[i] = origin{firstPair: starts[i], pairs: pairs, steps: make([]step, 1), first: make([]int32, pairs+1)}
+		s.origins[i] = origin{firstPair: starts[i], pairs: pairs, steps: make([]step, 1), first: make([]int32, pairs+1), cutOff: starts[i]}
 	}
 	links := len(p.Links)
 	s.vehicles, s.weight, s.slope = make([]float64, links), make([]float64, links), make([]float64, links)
@@ -83,7 +84,8 @@ func (s *solver) start(ctx context.Context, warm *Solution) error {
 		s.load()
 	}
 	if !slices.ContainsFunc(s.origins, func(o origin) bool { return o.cutOff >= 0 }) {
-		return nil
+		// Balancing the known paths under the new demand costs less than the search that it saves.
+		return s.equilibrate(ctx, s.Gap*s.totalWeight())
 	}
 	if err := s.search(ctx); err != nil {
 		return err
@@ -144,23 +146,23 @@ func (s *solver) gap() (relative, excess float64) {
 	for i := range s.origins {
 		excess += s.origins[i].excess
 	}
-	total := 0.0
+	if excess == 0 {
+		return 0, 0
+	}
+	return excess / s.totalWeight(), excess
+}
+
+func (s *solver) totalWeight() (total float64) {
 	for link, vehicles := range s.vehicles {
 		if vehicles > 0 {
 			total += vehicles * s.weight[link]
 		}
 	}
-	switch {
-	case math.IsInf(total, 1):
-		return math.NaN(), excess
-	case total == 0:
-		return 0, 0
-	}
-	return excess / total, excess
+	return total
 }
 
 func (s *solver) solution(gap float64) *Solution {
-	solution := &Solution{Vehicles: s.vehicles, RelativeGap: gap, origins: s.origins}
+	solution := &Solution{Vehicles: s.vehicles, RelativeGap: gap, origins: s.origins, pairs: len(s.Demand)}
 	for link, vehicles := range s.vehicles {
 		if vehicles > 0 {
 			solution.Cost += vehicles * s.Links[link].Time(vehicles)

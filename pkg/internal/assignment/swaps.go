@@ -1,5 +1,7 @@
 package assignment
 
+import "context"
+
 // A swap is the difference between two paths of a pair: the links that only the first
 // takes, and those that only the second takes. Thousands of pairs may choose between
 // the same two stretches of road. They share one swap, so that its links are weighed once for all.
@@ -17,7 +19,6 @@ type swaps struct {
 	all     []swap
 	links   []int32
 	choices []choice // swap after swap
-	active  []int32
 
 	// The rest is working memory for collect.
 	index    map[uint64]int32 // by the hash of a difference: its swap
@@ -28,15 +29,18 @@ type swaps struct {
 	taken    []int8 // by link: 1 if only the first path takes it, −1 if only the second does
 }
 
-// collect lists the swaps between each pair's routes. Every route is compared with the
-// newest, which was a shortest path, and with the busiest, which has vehicles to give.
-func (s *swaps) collect(origins []origin, links int) {
+// collect lists the swaps between each pair's routes. Every route is compared with the newest,
+// which is the likeliest to gain vehicles, and with the busiest, which has most to give.
+func (s *swaps) collect(ctx context.Context, origins []origin, links int) error {
 	if s.index == nil {
 		s.index, s.taken = map[uint64]int32{}, make([]int8, links)
 	}
 	clear(s.index)
 	s.all, s.links, s.unsorted, s.owners = s.all[:0], s.links[:0], s.unsorted[:0], s.owners[:0]
 	for i := range origins {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
 		o := &origins[i]
 		if len(o.routes) == o.pairs {
 			continue
@@ -69,6 +73,7 @@ func (s *swaps) collect(origins []origin, links int) {
 		s.choices[s.all[owner].to] = s.unsorted[i]
 		s.all[owner].to++
 	}
+	return nil
 }
 
 // hashPaths hashes each path to the sum of its links' hashes. Links that two paths share

@@ -10,8 +10,8 @@ type Graph struct {
 	City  *City
 	first []int32 // by node: where its links begin in out
 	out   []arc
-	// centroid repeats Node.Centroid, so that a search does not pull whole nodes into the cache.
-	centroid []bool
+	// passable is, by node, 0 for a centroid and otherwise −1, which has all bits set.
+	passable []int8
 }
 
 type arc struct{ link, to int32 }
@@ -19,12 +19,15 @@ type arc struct{ link, to int32 }
 // NewGraph indexes a city's links.
 func NewGraph(c *City) *Graph {
 	g := &Graph{City: c, first: make([]int32, len(c.Nodes)+1), out: make([]arc, len(c.Links))}
+	g.passable = make([]int8, len(c.Nodes))
 	for _, l := range c.Links {
 		g.first[l.From+1]++
 	}
 	for n, node := range c.Nodes {
 		g.first[n+1] += g.first[n]
-		g.centroid = append(g.centroid, node.Centroid)
+		if !node.Centroid {
+			g.passable[n] = -1
+		}
 	}
 	next := slices.Clone(g.first)
 	for i, l := range c.Links {
@@ -42,7 +45,7 @@ type Tree struct {
 	via      []int32   // by node: the last link of its path, or −1
 	queue    []queued
 	settled  []int32 // the nodes taken from the queue, in that order
-	unqueued []bool  // by node, in Regrow: it is a centroid, or its turn is still to come
+	mask     []int8  // by node, in revisit: as passable, but 0 while its turn is still to come
 }
 
 type queued struct {
@@ -69,23 +72,7 @@ func (t *Tree) Grow(g *Graph, origin int32, weight []float64) {
 func (t *Tree) Regrow(g *Graph, origin int32, weight []float64, order []int32) []int32 {
 	if len(order) > 0 {
 		t.reset(g, origin)
-		t.unqueued = append(t.unqueued[:0], g.centroid...)
-		distance, via, unqueued := t.distance, t.via, t.unqueued
-		for _, n := range order {
-			unqueued[n] = true
-		}
-		for _, n := range order {
-			unqueued[n] = g.centroid[n]
-			here := distance[n]
-			for _, a := range g.out[g.first[n]:g.first[n+1]] {
-				if d := here + weight[a.link]; d < distance[a.to] {
-					distance[a.to], via[a.to] = d, a.link
-					if !unqueued[a.to] {
-						t.push(queued{d, a.to})
-					}
-				}
-			}
-		}
+		t.revisit(weight, order)
 		// Once a quarter of the nodes need a second visit, a new order soon pays for itself.
 		if t.settle(weight, len(order)/4) {
 			return order
@@ -95,9 +82,38 @@ func (t *Tree) Regrow(g *Graph, origin int32, weight []float64, order []int32) [
 	return slices.Clone(t.settled)
 }
 
+// revisit visits nodes in the given order, and queues those that get nearer outside their turn.
+//
+// The processor cannot predict whether a link shortens a path, and its wrong guesses would take
+// most of the time. So distances are compared by their bits, which have the same order and
+// let the compiler use conditional moves, and a mask makes the one branch a rare one.
+func (t *Tree) revisit(weight []float64, order []int32) {
+	t.mask = append(t.mask[:0], t.graph.passable...)
+	g, distance, via, mask := t.graph, t.distance, t.via, t.mask
+	for _, n := range order {
+		mask[n] = 0
+	}
+	for _, n := range order {
+		mask[n] = g.passable[n]
+		here := distance[n]
+		for _, a := range g.out[g.first[n]:g.first[n+1]] {
+			d := here + weight[a.link]
+			offered, best, last := math.Float64bits(d), math.Float64bits(distance[a.to]), via[a.to]
+			late := offered < best&uint64(mask[a.to])
+			if offered < best {
+				best, last = offered, a.link
+			}
+			distance[a.to], via[a.to] = math.Float64frombits(best), last
+			if late {
+				t.push(queued{d, a.to})
+			}
+		}
+	}
+}
+
 // reset leaves only the origin's nodes reached.
 func (t *Tree) reset(g *Graph, origin int32) {
-	nodes := len(g.centroid)
+	nodes := len(g.passable)
 	t.graph, t.queue, t.settled = g, t.queue[:0], t.settled[:0]
 	distance, via := slices.Grow(t.distance[:0], nodes)[:nodes], slices.Grow(t.via[:0], nodes)[:nodes]
 	for n := range distance {
@@ -124,7 +140,7 @@ func (t *Tree) settle(weight []float64, limit int) bool {
 		for _, a := range g.out[g.first[at.node]:g.first[at.node+1]] {
 			if d := at.distance + weight[a.link]; d < distance[a.to] {
 				distance[a.to], via[a.to] = d, a.link
-				if !g.centroid[a.to] {
+				if g.passable[a.to] != 0 {
 					t.push(queued{d, a.to})
 				}
 			}
