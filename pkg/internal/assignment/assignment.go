@@ -81,26 +81,33 @@ func Solve(ctx context.Context, p Problem, warm *Solution) (*Solution, error) {
 	if err := s.start(ctx, warm); err != nil {
 		return nil, err
 	}
-	var firstGap float64
-	for least, idle := math.Inf(1), 0; ; idle++ {
-		if err := s.search(ctx); err != nil {
+	first, last, least := 0.0, math.Inf(1), math.Inf(1) // gaps
+	// Only a search at fixed weights measures the true gap, but a staggered one makes more
+	// progress. So searches are staggered unless the round may be the last.
+	for idle, staggered := 0, warm == nil; ; idle++ {
+		search := s.searchAll
+		if staggered {
+			search = s.searchStaggered
+		}
+		if err := search(ctx); err != nil {
 			return nil, err
 		}
 		gap, excess := s.gap()
-		if gap <= p.Gap || idle >= patience {
+		if !staggered && (gap <= p.Gap || idle >= patience) {
 			p.report(1)
 			return s.solution(gap), nil
 		}
-		if firstGap == 0 {
-			firstGap = gap
-		}
 		if gap < 0.99*least {
-			least, idle = gap, 0
-			p.report(math.Log(firstGap/gap) / math.Log(firstGap/max(p.Gap, math.SmallestNonzeroFloat32)))
+			first, least, idle = max(first, gap), gap, 0
+			if floor := max(p.Gap, math.SmallestNonzeroFloat32); gap > floor {
+				p.report(math.Log(first/gap) / math.Log(first/floor))
+			}
 		}
 		if err := s.equilibrate(ctx, excess); err != nil {
 			return nil, err
 		}
+		// The next gap is expected to fall by the same factor as this one did.
+		staggered, last = gap*min(1, gap/last) > p.Gap && idle < patience, gap
 	}
 }
 

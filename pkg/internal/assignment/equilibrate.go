@@ -6,7 +6,7 @@ const (
 	// reduction is the part of the excess that may remain among known paths. Going lower is
 	// wasted on paths that the next search replaces; staying higher takes more searches.
 	// From 0.01 to 0.1, the time on Chicago Sketch hardly changes.
-	reduction = 0.03
+	reduction = 0.1
 	// A pass visits every swap. Most are balanced or have no vehicles to give, so up to
 	// maxRepeats visits to only the others follow. maxPasses ends a round in which swaps
 	// that share a steep link keep undoing each other, since a new path may help more.
@@ -17,17 +17,13 @@ const (
 // Gauss-Seidel method), until little is left of the given excess. It runs on one
 // thread, because each move changes the weights that the next one sees.
 func (s *solver) equilibrate(ctx context.Context, excess float64) error {
-	if err := s.swaps.collect(ctx, s.origins, len(s.Links)); err != nil {
+	if err := s.swaps.collect(ctx, s.all, len(s.Links)); err != nil {
 		return err
 	}
 	goal := excess * reduction
 	negligible := goal / float64(len(s.swaps.all))
-	active := make([]int32, len(s.swaps.all))
 	for range maxPasses {
-		for i := range active {
-			active[i] = int32(i)
-		}
-		moving, left := s.sweep(ctx, active, negligible)
+		moving, left := s.sweep(ctx, s.swaps.list(), negligible)
 		if left <= goal {
 			break
 		}

@@ -17,24 +17,43 @@ type arrival struct {
 	end    int32 // a step
 }
 
-// search finds the shortest paths from every origin. It leaves the links' vehicles as they are.
-func (s *solver) search(ctx context.Context) error {
+// searchAll searches from every origin at the same weights.
+func (s *solver) searchAll(ctx context.Context) error { return s.search(ctx, s.all) }
+
+// searchStaggered searches from one batch of origins after another, and moves each batch's
+// vehicles before the next. At fixed weights, all origins would find paths over the same
+// light links, which have room for only a few of them.
+func (s *solver) searchStaggered(ctx context.Context) error {
+	for _, batch := range &s.batches {
+		if err := s.search(ctx, batch); err != nil {
+			return err
+		}
+		if err := s.swaps.collect(ctx, batch, len(s.Links)); err != nil {
+			return err
+		}
+		s.sweep(ctx, s.swaps.list(), 0)
+	}
+	return nil
+}
+
+// search finds the shortest paths from some origins. It leaves the links' vehicles as they are.
+func (s *solver) search(ctx context.Context, origins []*origin) error {
 	for link, weight := range s.weight {
 		if l := &s.Links[link]; !l.Closed && !(weight*max(1, s.vehicles[link]) < maxWeight) {
 			return fmt.Errorf("the time of link %s is too large at %g vehicles: check its capacity and exponent", l.ID, s.vehicles[link])
 		}
 	}
-	parallel.Each(s.Threads, len(s.origins), func(w, i int) {
+	parallel.Each(s.Threads, len(origins), func(w, i int) {
 		if ctx.Err() == nil {
-			s.searchFrom(&s.workers[w], &s.origins[i])
+			s.searchFrom(&s.workers[w], origins[i])
 		}
 	})
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	for i := range s.origins {
-		if pair := s.origins[i].cutOff; pair >= 0 {
-			return fmt.Errorf("no open path leads %s", s.describe(pair))
+	for _, o := range origins {
+		if o.cutOff >= 0 {
+			return fmt.Errorf("no open path leads %s", s.describe(o.cutOff))
 		}
 	}
 	return nil

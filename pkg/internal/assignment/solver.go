@@ -9,15 +9,17 @@ import (
 	"karmasim/pkg/internal/parallel"
 )
 
-// batches is the number of groups of origins whose vehicles are summed separately, and
-// then in a fixed order, so that the sum does not depend on the number of threads. Summing
-// is a small part of the work, so more batches would gain little on more cores.
+// batches is the number of groups into which the origins are divided, for staggered searches and
+// for summing vehicles. It is fixed, so that results do not depend on the number of threads.
+// With more, weights would be fresher in a staggered search, but each would keep fewer cores busy.
 const batches = 16
 
 // A solver is the state of one call to Solve.
 type solver struct {
 	Problem
 	origins []origin
+	all     []*origin
+	batches [batches][]*origin // each has origins from all over the city
 	workers []worker
 	partial [batches][]float64 // by batch and link: vehicles
 	// By link: its vehicles, and its weight and that weight's derivative at them.
@@ -42,6 +44,7 @@ func newSolver(p Problem) *solver {
 	for i := range s.origins {
 		pairs := starts[i+1] - starts[i]
 		s.origins[i] = origin{firstPair: starts[i], pairs: pairs, steps: make([]step, 1), first: make([]int32, pairs+1), cutOff: starts[i]}
+		s.all, s.batches[i%batches] = append(s.all, &s.origins[i]), append(s.batches[i%batches], &s.origins[i])
 	}
 	links := len(p.Links)
 	s.vehicles, s.weight, s.slope = make([]float64, links), make([]float64, links), make([]float64, links)
@@ -87,7 +90,7 @@ func (s *solver) start(ctx context.Context, warm *Solution) error {
 		// Balancing the known paths under the new demand costs less than the search that it saves.
 		return s.equilibrate(ctx, s.Gap*s.totalWeight())
 	}
-	if err := s.search(ctx); err != nil {
+	if err := s.searchAll(ctx); err != nil {
 		return err
 	}
 	s.load()
@@ -123,13 +126,13 @@ func (s *solver) inherit(w *worker, o, old *origin, closures bool) {
 	}
 }
 
-// load sets each link's vehicles to the sum over its routes.
+// load sets each link's vehicles to the sum over its routes, batch by batch in a fixed order.
 func (s *solver) load() {
 	parallel.Each(s.Threads, batches, func(w, batch int) {
 		s.partial[batch] = resize(s.partial[batch], len(s.Links))
 		clear(s.partial[batch])
-		for i := batch; i < len(s.origins); i += batches {
-			s.origins[i].load(&s.workers[w], s.partial[batch])
+		for _, o := range s.batches[batch] {
+			o.load(&s.workers[w], s.partial[batch])
 		}
 	})
 	for link := range s.Links {
@@ -141,7 +144,8 @@ func (s *solver) load() {
 	}
 }
 
-// gap returns the relative gap at the last search, and its numerator.
+// gap returns the relative gap at the last search, and its numerator. After a
+// staggered search, they are only estimates.
 func (s *solver) gap() (relative, excess float64) {
 	for i := range s.origins {
 		excess += s.origins[i].excess

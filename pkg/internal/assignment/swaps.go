@@ -19,6 +19,7 @@ type swaps struct {
 	all     []swap
 	links   []int32
 	choices []choice // swap after swap
+	listed  []int32
 
 	// The rest is working memory for collect.
 	index    map[uint64]int32 // by the hash of a difference: its swap
@@ -31,17 +32,16 @@ type swaps struct {
 
 // collect lists the swaps between each pair's routes. Every route is compared with the newest,
 // which is the likeliest to gain vehicles, and with the busiest, which has most to give.
-func (s *swaps) collect(ctx context.Context, origins []origin, links int) error {
+func (s *swaps) collect(ctx context.Context, origins []*origin, links int) error {
 	if s.index == nil {
 		s.index, s.taken = map[uint64]int32{}, make([]int8, links)
 	}
 	clear(s.index)
 	s.all, s.links, s.unsorted, s.owners = s.all[:0], s.links[:0], s.unsorted[:0], s.owners[:0]
-	for i := range origins {
+	for _, o := range origins {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		o := &origins[i]
 		if len(o.routes) == o.pairs {
 			continue
 		}
@@ -74,6 +74,15 @@ func (s *swaps) collect(ctx context.Context, origins []origin, links int) error 
 		s.all[owner].to++
 	}
 	return nil
+}
+
+// list returns the position of every swap. The list is the caller's until the next call.
+func (s *swaps) list() []int32 {
+	s.listed = resize(s.listed, len(s.all))
+	for i := range s.listed {
+		s.listed[i] = int32(i)
+	}
+	return s.listed
 }
 
 // hashPaths hashes each path to the sum of its links' hashes. Links that two paths share
