@@ -129,7 +129,7 @@ func TestNoDemandLeavesShortestPaths(t *testing.T) {
 
 func TestThreadsChangeNoBit(t *testing.T) {
 	for _, optimum := range []bool{false, true} {
-		p := expected(grid(10, 2), optimum)
+		p := expected(grid(10), optimum)
 		p.Gap = 1e-5
 		var want []any
 		for _, threads := range []int{1, 2, 5} {
@@ -146,7 +146,7 @@ func TestThreadsChangeNoBit(t *testing.T) {
 }
 
 func TestProgressRisesToOne(t *testing.T) {
-	p := expected(grid(8, 2), true)
+	p := expected(grid(8), true)
 	var fractions []float64
 	p.Progress = func(fraction float64) { fractions = append(fractions, fraction) }
 	solve(t, p, nil)
@@ -158,7 +158,7 @@ func TestProgressRisesToOne(t *testing.T) {
 func TestCancellingEndsTheRound(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	p, reports := expected(grid(8, 2), true), 0
+	p, reports := expected(grid(8), true), 0
 	p.Progress = func(float64) { reports++; cancel() }
 	for _, when := range []string{"while solving", "beforehand"} {
 		if _, err := assignment.Solve(ctx, p, nil); !errors.Is(err, context.Canceled) {
@@ -171,7 +171,7 @@ func TestCancellingEndsTheRound(t *testing.T) {
 }
 
 func TestAGapBelowRoundingErrorsEnds(t *testing.T) {
-	p := expected(grid(6, 2), false)
+	p := expected(grid(6), false)
 	p.Gap = 0
 	s, err := assignment.Solve(t.Context(), p, nil)
 	if err != nil {
@@ -204,7 +204,7 @@ func TestBadProblemsAreRefused(t *testing.T) {
 }
 
 func TestAnotherCitysSolutionIsRefused(t *testing.T) {
-	_, err := assignment.Solve(t.Context(), expected(grid(3, 2), false), solve(t, expected(braess(), false), nil))
+	_, err := assignment.Solve(t.Context(), expected(grid(3), false), solve(t, expected(braess(), false), nil))
 	if err == nil || !strings.Contains(err.Error(), "another city") {
 		t.Errorf("error is %v, want one that names another city", err)
 	}

@@ -9,8 +9,8 @@ import (
 )
 
 // grid returns a square of side × side crossings joined by two-way streets. It has a zone at
-// every spacing-th crossing in both directions, and enough trips between them all to fill the middle.
-func grid(side, spacing int) *city.City {
+// every second crossing in both directions, and enough trips between them all to fill the middle.
+func grid(side int) *city.City {
 	r := rand.New(rand.NewPCG(1, 2))
 	c := &city.City{Nodes: make([]city.Node, side*side)}
 	street := func(a, b int) {
@@ -27,7 +27,7 @@ func grid(side, spacing int) *city.City {
 		if row > 0 {
 			street(n-side, n)
 		}
-		if row%spacing == 0 && column%spacing == 0 {
+		if row%2 == 0 && column%2 == 0 {
 			c.Zones = append(c.Zones, city.Zone{Nodes: []int32{int32(n)}})
 		}
 	}
@@ -46,7 +46,7 @@ func grid(side, spacing int) *city.City {
 // BenchmarkSolve assigns 50,400 pairs to 3,480 links: from nothing, and for a day on
 // which each pair's demand is up to a tenth above or below the expected one.
 func BenchmarkSolve(b *testing.B) {
-	c := grid(30, 2)
+	c := grid(30)
 	for optimum, name := range []string{"selfish", "optimum"} {
 		p := expected(c, optimum == 1)
 		p.Gap, p.Threads = 1e-6, 0
