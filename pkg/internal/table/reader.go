@@ -11,6 +11,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
 	"slices"
 	"strings"
@@ -34,6 +35,9 @@ type Options struct {
 
 	// SheetFlag is the flag that sets Sheet, if the user has one.
 	SheetFlag string
+
+	// FS holds the file. Nil means the operating system's files.
+	FS fs.FS
 }
 
 // A Row has at least one cell that is not empty. Cells are valid UTF-8 without
@@ -58,7 +62,7 @@ type Reader struct {
 	Sheet     string
 	Date1904  bool // a workbook's serial dates count from 1904
 
-	file  *os.File
+	file  fs.File
 	src   source
 	ahead []peeked
 }
@@ -68,9 +72,17 @@ type peeked struct {
 	err error
 }
 
+// OpenFile opens a file of fsys, or of the operating system if fsys is nil.
+func OpenFile(fsys fs.FS, path string) (fs.File, error) {
+	if fsys == nil {
+		return os.Open(path)
+	}
+	return fsys.Open(path)
+}
+
 // Open tells the file's form from its content, and reads it once, so it may be a pipe.
 func Open(path string, opts Options) (*Reader, error) {
-	file, err := os.Open(path)
+	file, err := OpenFile(opts.FS, path)
 	if err != nil {
 		return nil, err
 	}
