@@ -129,8 +129,11 @@ func (r *reader) readTNTPLinks(f *tntpFile) (ends []string, err error) {
 		r.notice("%s has no <NUMBER OF LINKS>, so nothing shows whether it is complete.", f.path)
 	}
 	if !r.TimesFromSpeed && inverted > max(20, len(rows)*4/5) {
-		return nil, errorAt(f.path, rows[0].line, "the free-flow times of %s are speed / length instead of length / speed; "+
-			"have them computed with --set network.times=speed", count(inverted, "link"))
+		cure := "have them computed with --set network.times=speed"
+		if slices.ContainsFunc(r.city.Links, func(l city.Link) bool { return l.Closed }) {
+			cure += ", and add --set network.unreachable=drop for any trips that the file's closed links leave without a path"
+		}
+		return nil, errorAt(f.path, rows[0].line, "the free-flow times of %s are speed / length instead of length / speed; %s", count(inverted, "link"), cure)
 	}
 	r.noticeLinks(defaults, "The capacity is missing for %s, and is taken as %g; network.capacity changes that.", r.laneCapacity())
 	r.noticeTNTPUnits(f)
