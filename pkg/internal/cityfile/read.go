@@ -13,6 +13,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"karmasim/pkg/internal/city"
 	"karmasim/pkg/internal/text"
@@ -91,13 +92,43 @@ func Read(fsys fs.FS, files Files, o Options) (*city.City, Report, error) {
 	for _, p := range c.Pairs {
 		trips += p.Trips
 	}
-	if !slices.ContainsFunc(c.Links, func(l city.Link) bool { return l.FreeFlow > 0 }) {
-		r.warn("Every free-flow time is 0. To take times from lengths and speeds, use --set network.times=speed.")
-	}
+	r.review()
 	summary := fmt.Sprintf("Read a %s network of %s, %s and %s, with %s a day in %s of origin and destination.", r.Format,
 		count(len(c.Links), "link"), count(len(c.Nodes), "node"), count(len(c.Zones), "zone"), count(trips, "trip"), count(len(c.Pairs), "pair"))
 	r.Notices = slices.Insert(r.Notices, 0, summary)
 	return &c, r.Report, nil
+}
+
+// review reports what is unusual about a network that could be read.
+func (r *reader) review() {
+	c := &r.city
+	if !slices.ContainsFunc(c.Links, func(l city.Link) bool { return l.FreeFlow > 0 }) {
+		r.warn("Every free-flow time is 0. To take times from lengths and speeds, use --set network.times=speed.")
+	}
+	garbled, linked := false, make([]bool, len(c.Nodes))
+	for _, l := range c.Links {
+		linked[l.From], linked[l.To] = true, true
+		garbled = garbled || strings.ContainsRune(l.ID, utf8.RuneError)
+	}
+	centroids, unlinked := 0, 0
+	for n, node := range c.Nodes {
+		garbled = garbled || strings.ContainsRune(node.ID, utf8.RuneError)
+		if node.Centroid {
+			centroids++
+		}
+		if !linked[n] {
+			unlinked++
+		}
+	}
+	if centroids > 0 {
+		r.notice("The network has %s, through which no path may pass.", count(centroids, "centroid"))
+	}
+	if unlinked > 0 {
+		r.notice("The network has %s without links, such as %s.", count(unlinked, "node"), text.Quote(c.Nodes[slices.Index(linked, false)].ID))
+	}
+	if garbled {
+		r.warn("Some ids have characters of an unknown encoding, which were replaced. Save the files as UTF-8.")
+	}
 }
 
 func (r *reader) notice(format string, args ...any) {

@@ -116,6 +116,8 @@ func TestQuirksAndRefusals(t *testing.T) {
 		{"metres", edited(gmns, "mile,mph", "m,kph", ",1,30,", ",500,30,"), Options{}, "FreeFlow:1 Capacity:1800"},
 		{"unknown unit", edited(gmns, "mph", "knots"), Options{}, `config.csv:2: speed is "knots"`},
 		{"unit in a name", edited(gmns, "free_speed", "free_speed (kph)"), Options{}, `looks like "free_speed"`},
+		{"unknown encoding", edited(gmns, "3,4,2,", "\xd0\xf3\xf1\xf3,4,2,"), Options{}, "Save the files as UTF-8"},
+		{"stray node", edited(gmns, "3000,0\n", "3000,0\nTotal,,,1,1\n"), Options{}, `1 node without links, such as "Total"`},
 		{"given time", edited(gmns, "free_speed", "VDF_fftt1"), Options{}, "FreeFlow:60 Capacity:500"},
 		{"no capacities", edited(gmns, "capacity", "note"), Options{}, "FreeFlow:2 Capacity:2000"},
 	} {
