@@ -59,17 +59,29 @@ type Draw struct {
 	Day      int
 	Urgency  Urgency
 	StayHome float64
+
+	// With Groups, each user has their group's urgency and chance of staying home instead.
+	Groups []Group
+	Group  []uint8 // by user
 }
 
 // Fill sets travels to 1 and draws an urgency for each user who travels, and
 // sets both to 0 for the others. Zero threads means all cores.
 func (d Draw) Fill(travels []uint8, urgency []float32, threads int) {
-	d.fill(uint64((1-d.StayHome)*(1<<63)), travels, urgency, threads)
+	if d.Groups == nil {
+		d.fill(uint64((1-d.StayHome)*(1<<63)), travels, urgency, threads)
+		return
+	}
+	d.fillGroups(func(g Group) float64 { return 1 - g.StayHome }, travels, urgency, threads)
 }
 
 // FillExactly is like Fill, but exactly n users travel, whatever StayHome. They
 // are those whom Fill would be the last to keep at home.
 func (d Draw) FillExactly(n int, travels []uint8, urgency []float32, threads int) {
+	if d.Groups != nil {
+		d.FillParts([]int{n}, func(int) int { return 0 }, travels, urgency, threads)
+		return
+	}
 	users, leave := len(travels), keyed.New(d.Seed, keyed.Travel, d.Day)
 	below := uint64(1 << 63)
 	// The draw to cut at is nearly always within a few standard deviations of its
@@ -111,4 +123,94 @@ func (d Draw) fill(below uint64, travels []uint8, urgency []float32, threads int
 			travels[i], urgency[i] = uint8(going), math.Float32frombits(math.Float32bits(float32(s))&-uint32(going))
 		}
 	})
+}
+
+// fillGroups is like fill, with each group's chance of travelling.
+func (d Draw) fillGroups(chance func(Group) float64, travels []uint8, urgency []float32, threads int) {
+	leave, hurry := keyed.New(d.Seed, keyed.Travel, d.Day), keyed.New(d.Seed, keyed.Urgency, d.Day)
+	type rule struct {
+		below       uint64
+		least, span float64
+		sample      func(float64) float64
+	}
+	var rules [math.MaxUint8 + 1]rule
+	for i, g := range d.Groups {
+		rules[i] = rule{uint64(min(chance(g), 1) * (1 << 63)), g.Urgency.Min, g.Urgency.Max - g.Urgency.Min, g.Urgency.sampler()}
+	}
+	parallel.Blocks(threads, len(travels), func(_, lo, hi int) {
+		travels, urgency := travels[lo:hi], urgency[lo:hi]
+		for i, group := range d.Group[lo:hi] {
+			r := &rules[group]
+			going, s := (leave.Bits(lo+i)>>1-r.below)>>63, hurry.Uniform(lo+i)
+			if r.sample == nil {
+				s = r.least + s*r.span
+			} else {
+				s = r.sample(s)
+			}
+			travels[i], urgency[i] = uint8(going), math.Float32frombits(math.Float32bits(float32(s))&-uint32(going))
+		}
+	})
+}
+
+// FillParts is like FillExactly for users in several parts: counts[partOf(user)] of each part travel.
+func (d Draw) FillParts(counts []int, partOf func(user int) int, travels []uint8, urgency []float32, threads int) {
+	// Those travel whose draw is the lowest, relative to their group's chance of travelling.
+	leave := keyed.New(d.Seed, keyed.Travel, d.Day)
+	reluctance := func(user int) float64 {
+		draw := float64(leave.Bits(user) >> 1)
+		if d.Groups != nil {
+			draw /= max(1-d.Groups[d.Group[user]].StayHome, leastChance)
+		}
+		return draw
+	}
+	parts, bounds := make([][]float64, len(counts)), make([]float64, len(counts))
+	for user := range travels {
+		parts[partOf(user)] = append(parts[partOf(user)], reluctance(user))
+	}
+	for i, part := range parts {
+		bounds[i] = nth(part, counts[i])
+	}
+	if d.Groups == nil {
+		d.fill(1<<63, travels, urgency, threads)
+	} else {
+		d.fillGroups(func(Group) float64 { return 1 }, travels, urgency, threads)
+	}
+	parallel.Blocks(threads, len(travels), func(_, lo, hi int) {
+		for user := lo; user < hi; user++ {
+			if reluctance(user) >= bounds[partOf(user)] {
+				travels[user], urgency[user] = 0, 0
+			}
+		}
+	})
+}
+
+// nth returns the value that n others are below, or +Inf if there are only n. It narrows down on
+// it by a sample, as Floyd and Rivest (1975) do, so that only a few values need sorting.
+func nth(values []float64, n int) float64 {
+	if n >= len(values) {
+		return math.Inf(1)
+	}
+	const sampleSize = 4096
+	sample := slices.Sorted(slices.Values(values[:min(len(values), sampleSize)]))
+	for reach := 128; ; reach *= 4 { // at first four standard deviations of the sample's rank
+		from, to, at := math.Inf(-1), math.Inf(1), n*len(sample)/len(values)
+		if at-reach >= 0 {
+			from = sample[at-reach]
+		}
+		if at+reach < len(sample) {
+			to = sample[at+reach]
+		}
+		near, rank := []float64{}, n
+		for _, v := range values {
+			if v < from {
+				rank--
+			} else if v <= to {
+				near = append(near, v)
+			}
+		}
+		if rank >= 0 && rank < len(near) {
+			slices.Sort(near)
+			return near[rank]
+		}
+	}
 }

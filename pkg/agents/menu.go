@@ -19,7 +19,7 @@ import (
 // A traveller for whom no route is feasible is stranded, and takes the most
 // comfortable of the cheapest routes.
 //
-// All methods but Show may be called from several goroutines.
+// All methods but Reprice and Show may be called from several goroutines.
 type Menu struct {
 	prices      []int
 	horizon     int
@@ -47,12 +47,18 @@ type breakpoint struct {
 // NewMenu returns a menu with the given prices, of which one that is open must
 // be 0 or less. The horizon is at least 1. Call Show before anything else.
 func NewMenu(prices []int, horizon int, meanUrgency float64) *Menu {
-	m := &Menu{prices: prices, horizon: horizon, meanUrgency: meanUrgency}
+	m := &Menu{horizon: horizon, meanUrgency: meanUrgency}
+	m.Reprice(prices)
+	return m
+}
+
+// Reprice makes the menu one of other routes, as [NewMenu] would. Call Show after it.
+func (m *Menu) Reprice(prices []int) {
+	m.prices, m.byPrice = prices, m.byPrice[:0]
 	for j := range prices {
 		m.byPrice = append(m.byPrice, j)
 	}
 	slices.SortStableFunc(m.byPrice, func(i, j int) int { return cmp.Compare(prices[i], prices[j]) })
-	return m
 }
 
 // Show sets the routes' discomforts; +Inf marks a closed route.
@@ -139,6 +145,16 @@ func (m *Menu) Cost(karma, reserve int, urgency float64, route int) (today, late
 	later, _ = m.future(max(m.hull[0].budget, karma-reserve-m.prices[route]), len(m.hull)-1)
 	least := float64(m.horizon) * m.meanUrgency * m.front[len(m.front)-1].discomfort
 	return urgency * m.discomfort[route], least + later, true
+}
+
+// Later sets each route's cost over the horizon, less a constant. It is +Inf if the traveller may not take the route.
+func (m *Menu) Later(dst []float64, karma, reserve int) {
+	limit, floor, at := m.limit(karma, reserve), m.hull[0].budget, len(m.hull)-1
+	for _, j := range m.byPrice {
+		if dst[j] = math.Inf(1); m.prices[j] <= limit && m.discomfort[j] < dst[j] {
+			dst[j], at = m.future(max(floor, karma-reserve-m.prices[j]), at)
+		}
+	}
 }
 
 // A Band is the range of urgency in which one route is best. It ends where the next begins.

@@ -16,6 +16,9 @@ type Population struct {
 	Reserve []int32
 	Rank    []uint16
 
+	Pair  []int32 // in a city: the position of each user's pair of origin and destination
+	Group []uint8 // the position of each user's group; nil if the scenario has no groups
+
 	// Labels are the users' names in a population file; nil when users go by number.
 	Labels []string
 }

@@ -25,15 +25,24 @@ const maxLabel = 200 // bytes
 // keep the file's order. Reserve is nil without its column, and Rank always is.
 func ReadPopulation(path string) (agents.Population, error) { return Reader{}.Population(path) }
 
-// Population is like [ReadPopulation], and notes the columns that it ignores.
+// Population is like [ReadPopulation], and notes the columns that it ignores. It also reads
+// the columns group, and origin with destination, if the reader can look their values up.
+// With either of those, karma is optional too.
 func (r Reader) Population(path string) (agents.Population, error) {
 	t, err := table.Find(path, "user", "karma")
+	for _, other := range r.ownColumns() {
+		if err != nil && other != "destination" {
+			if found, failed := table.Find(path, "user", other); failed == nil {
+				t, err = found, nil
+			}
+		}
+	}
 	if err != nil {
 		return agents.Population{}, err
 	}
 	defer func() { _ = t.Close() }()
-	r.noteOthers(path, t, "user", "karma", "reserve")
-	p, err := readUsers(t)
+	r.noteOthers(path, t, append([]string{"user", "karma", "reserve"}, r.ownColumns()...)...)
+	p, err := r.readUsers(t)
 	if err != nil {
 		return agents.Population{}, err
 	}
@@ -41,7 +50,7 @@ func (r Reader) Population(path string) (agents.Population, error) {
 		return agents.Population{}, t.Errorf(t.Header.Line, "no users below the header; add a row for each")
 	}
 	if order := numbering(p.Labels); order != nil {
-		return agents.Population{Karma: permute(p.Karma, order), Reserve: permute(p.Reserve, order)}, nil
+		return agents.Population{Karma: permute(p.Karma, order), Reserve: permute(p.Reserve, order), Group: permute(p.Group, order), Pair: permute(p.Pair, order)}, nil
 	}
 	if err := checkLabels(t, p); err != nil {
 		return agents.Population{}, err
@@ -49,14 +58,27 @@ func (r Reader) Population(path string) (agents.Population, error) {
 	return p, nil
 }
 
+// ownColumns returns the columns whose values the reader can look up.
+func (r Reader) ownColumns() (names []string) {
+	if r.Group != nil {
+		names = append(names, "group")
+	}
+	if r.Pair != nil {
+		names = append(names, "origin", "destination")
+	}
+	return names
+}
+
 // readUsers returns the rows in file order, all with labels.
-func readUsers(t *table.Table) (p agents.Population, err error) {
-	at, err := indexes(t, "user", "karma", "reserve")
+func (r Reader) readUsers(t *table.Table) (p agents.Population, err error) {
+	at, err := indexes(t, "user", "karma", "reserve", "group", "origin", "destination")
 	if err != nil {
 		return p, err
 	}
-	karma := table.Column[int32]{From: t.Reader, Name: "karma", Max: limit.Karma}
-	reserve := table.Column[int32]{From: t.Reader, Name: "reserve", Max: limit.Karma}
+	if r.Pair != nil && (at[4] < 0) != (at[5] < 0) {
+		return p, t.Errorf(t.Header.Line, "the columns origin and destination go together; add the other, or remove this one")
+	}
+	numbers := []table.Column[int32]{{From: t.Reader, Name: "karma", Max: limit.Karma}, {From: t.Reader, Name: "reserve", Max: limit.Karma}}
 	err = eachRow(t, limit.Users, func(row table.Row) error {
 		label := row.Cells[at[0]]
 		if label == "" || len(label) > maxLabel || strings.ContainsRune(label, 0) {
@@ -66,18 +88,34 @@ func readUsers(t *table.Table) (p agents.Population, err error) {
 			return t.Errorf(row.Line, "user %s has unreadable characters; save the file as UTF-8", text.Quote(label))
 		}
 		p.Labels = append(p.Labels, strings.Clone(label)) // or it would keep its whole row in memory
-		if err := karma.Add(row.Line, row.Cells[at[1]]); err != nil || at[2] < 0 {
-			return err
+		if r.Group != nil && at[3] >= 0 {
+			group, err := r.Group(row.Cells[at[3]])
+			if p.Group = append(p.Group, group); err != nil {
+				return t.Errorf(row.Line, "%w", err)
+			}
 		}
-		return reserve.Add(row.Line, row.Cells[at[2]])
+		if r.Pair != nil && at[4] >= 0 {
+			pair, err := r.Pair(row.Cells[at[4]], row.Cells[at[5]])
+			if p.Pair = append(p.Pair, pair); err != nil {
+				return t.Errorf(row.Line, "%w", err)
+			}
+		}
+		for i := range numbers {
+			if at[1+i] >= 0 {
+				if err := numbers[i].Add(row.Line, row.Cells[at[1+i]]); err != nil {
+					return err
+				}
+			}
+		}
+		return nil
 	})
 	if err != nil {
 		return p, err
 	}
-	if p.Karma, err = karma.Values(); err != nil {
+	if p.Karma, err = numbers[0].Values(); err != nil {
 		return p, err
 	}
-	p.Reserve, err = reserve.Values()
+	p.Reserve, err = numbers[1].Values()
 	return p, err
 }
 
@@ -97,11 +135,11 @@ func numbering(labels []string) []int32 {
 	return order
 }
 
-func permute(values, order []int32) []int32 {
+func permute[T any](values []T, order []int32) []T {
 	if values == nil {
 		return nil
 	}
-	out := make([]int32, len(order))
+	out := make([]T, len(order))
 	for i, row := range order {
 		out[i] = values[row]
 	}
@@ -117,6 +155,9 @@ func checkLabels(t *table.Table, p agents.Population) error {
 			return t.Errorf(t.Line(row), "user %s is on line %d too; keep one row for each user", text.Quote(label), t.Line(int(first)))
 		}
 		rows[label] = int32(row)
+		if p.Karma == nil {
+			continue
+		}
 		if row > 0 && int64(p.Karma[row]) == sum && namesTotal(label) {
 			return t.Errorf(t.Line(row), "user %s holds the sum of the rows above; remove the row of totals", text.Quote(label))
 		}

@@ -14,6 +14,10 @@ import (
 // A Reader reads files of users and of trips.
 type Reader struct {
 	Note func(string) // if not nil, is told which of a file's columns are ignored
+
+	// If not nil, these return the position of a user's group, and of their pair of zones.
+	Group func(name string) (uint8, error)
+	Pair  func(origin, destination string) (int32, error)
 }
 
 // noteOthers names the columns that are not among those used.

@@ -7,15 +7,18 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"karmasim/pkg/agents"
+	"karmasim/pkg/internal/mechanism"
 )
 
-// A chain is one user's Karma from trip to trip, at fixed prices (section IV of
+// A chain is the Karma of one user of a group from trip to trip, at fixed prices (section IV of
 // the paper). Days at home leave Karma as it is, so they do not change the long run.
 //
 // Vectors of discomforts and of shares hold all routes for the first level of
 // demand, then all for the second, and so on.
 type chain struct {
 	*Economy
+	group       agents.Group
+	budgeted    bool // otherwise Karma plays no part, and the chain has one state
 	prices      []int
 	reserves    []Reserve
 	lowest, top int // of the open routes' prices; top is at least 0
@@ -24,9 +27,10 @@ type chain struct {
 	grain int
 	exact bool
 
-	menus []*agents.Menu        // by level of demand
-	odds  []float64             // by level: the chance that a trip is on such a day
-	below func(float64) float64 // the chance of an urgency below a value
+	menus      []mechanism.Menu      // by level of demand
+	travelling []float64             // by level: the part of the group that travels
+	odds       []float64             // by level: the chance that a trip is on such a day
+	below      func(float64) float64 // the chance of an urgency below a value
 
 	matrix  bandedChain
 	choices []choice
@@ -44,41 +48,40 @@ type choice struct {
 // that would take more gets a larger grain.
 const maxWork = 5e7
 
-func (e *Economy) newChain(prices []int) *chain {
-	c := &chain{Economy: e, reserves: e.Reserves, below: e.Urgency.Below()}
-	if c.reserves == nil {
+func (e *Economy) newChain(prices []int, group agents.Group) *chain {
+	m := e.mechanism()
+	traits := m.Traits(group)
+	c := &chain{Economy: e, group: group, budgeted: m.Budgeted(), reserves: e.Reserves, below: group.Urgency.Below()}
+	if !c.budgeted {
+		c.reserves = []Reserve{{Weight: 1}}
+	} else if c.reserves == nil {
 		for _, karma := range agents.ReserveLevels(prices) {
 			c.reserves = append(c.reserves, Reserve{karma, 1})
 		}
 	}
-	prices = e.Network.Charge(prices)
+	prices = traits.Net(mechanism.Charge(m, e.Network, prices))
 	c.prices = prices
 	divisor := 0
 	for j, r := range e.Network {
-		if !r.Closed {
+		if !r.Closed && c.budgeted {
 			c.lowest, c.top, divisor = min(c.lowest, prices[j]), max(c.top, prices[j]), gcd(divisor, prices[j])
 		}
 	}
 	// There are about (horizon+2)·spread/grain states, and down·up is at most (spread/grain)²/4.
 	spread := float64(c.top - c.lowest)
-	fine := math.Cbrt(float64(e.Horizon+2) * spread * spread * spread / 4 / maxWork)
+	fine := math.Cbrt(float64(group.Horizon+2) * spread * spread * spread / 4 / maxWork)
 	if e.Resolution > 0 {
 		fine = max(fine, spread/float64(e.Resolution))
 	}
 	c.grain = max(1, divisor, int(math.Ceil(fine)))
 	c.exact = divisor%c.grain == 0
-	for _, level := range e.Demand {
-		c.menus = append(c.menus, agents.NewMenu(prices, e.Horizon, e.Urgency.Expected()))
-		c.odds = append(c.odds, level.Share*level.Weight)
-	}
-	if total := floats.Sum(c.odds); total > 0 {
-		floats.Scale(1/total, c.odds)
+	for range e.Demand {
+		c.menus = append(c.menus, m.Menu(prices, traits))
 	}
 	return c
 }
 
-// respond sets shares to G(p, d), the long-run flows at fixed discomforts. If
-// visit is not nil, it is told the share of users with each Karma.
+// respond is like [chains.respond], with shares of the chain's own group.
 func (c *chain) respond(shares, discomfort []float64, visit func(karma int, share float64)) {
 	n := len(c.Network)
 	for l, menu := range c.menus {
@@ -95,11 +98,11 @@ func (c *chain) respond(shares, discomfort []float64, visit func(karma int, shar
 			shares[p.index] += r.Weight / total * c.mass[p.state] * p.chance
 		}
 		for i := 0; visit != nil && i < len(c.mass); i++ {
-			visit(first+i*c.grain, r.Weight/total*c.mass[i])
+			visit(first+i*c.grain, c.group.Share*r.Weight/total*c.mass[i])
 		}
 	}
-	for l, level := range c.Demand {
-		floats.Scale(level.Share, shares[l*n:(l+1)*n])
+	for l, part := range c.travelling {
+		floats.Scale(part, shares[l*n:(l+1)*n])
 	}
 }
 
@@ -111,7 +114,7 @@ func (c *chain) solve(reserve int) (first int) {
 	// everyone takes the most comfortable route. If that earns Karma, they drift
 	// up for ever, and the last state stands for all beyond it.
 	start, earn := c.top, -c.lowest
-	floor, ceiling := reserve-c.Horizon*earn, reserve+(c.Horizon+1)*c.top+earn
+	floor, ceiling := reserve-c.group.Horizon*earn, reserve+(c.group.Horizon+1)*c.top+earn
 	if earn == 0 {
 		ceiling = start
 	} else if start < floor {
@@ -124,8 +127,9 @@ func (c *chain) solve(reserve int) (first int) {
 	// Each route leads whole states down, or one more than that with the chance part.
 	whole, part := make([]int, len(c.prices)), make([]float64, len(c.prices))
 	for j, price := range c.prices {
-		steps := float64(price) / float64(c.grain)
-		whole[j], part[j] = int(math.Floor(steps)), steps-math.Floor(steps)
+		if steps := float64(price) / float64(c.grain); c.budgeted {
+			whole[j], part[j] = int(math.Floor(steps)), steps-math.Floor(steps)
+		}
 	}
 	c.choices = c.choices[:0]
 	var bands []agents.Band

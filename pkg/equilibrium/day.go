@@ -63,7 +63,7 @@ func (s *Solver) Solve(d Day) Outcome {
 	s.solver.Threads = s.Threads
 	outcome, _ := s.solver.Solve(context.Background(), nash.Day{ // only a context can make it fail
 		Network: d.Network, Prices: d.Prices, Start: d.Start, TieSeed: d.Lots,
-		Mechanism: mechanism.Karma{}, Traits: mechanism.Traits{Horizon: d.Horizon, MeanUrgency: d.MeanUrgency},
+		Mechanism: mechanism.Karma{}, Groups: []mechanism.Traits{{Horizon: d.Horizon, MeanUrgency: d.MeanUrgency}},
 		Karma: d.Karma, Reserve: d.Reserve, Urgency: d.Urgency, Route: d.Route,
 	})
 	return Outcome(outcome)

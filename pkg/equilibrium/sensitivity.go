@@ -34,10 +34,15 @@ func (e Economy) SensitivityContext(ctx context.Context, prices []int, steady Pa
 	for i := range halves.Reserves {
 		halves.Reserves[i].Karma *= 2
 	}
+	halves.Groups = slices.Clone(e.Groups)
+	for i := range halves.Groups {
+		halves.Groups[i].Credit *= 2
+		halves.Groups[i].ValueOfTime *= 2
+	}
 	for j, price := range prices {
 		doubled[j] = 2 * price
 	}
-	base := halves.newChain(doubled)
+	base := halves.newChains(doubled)
 	byPrice := mat.NewDense(size, len(prices), nil)
 	for j := range prices {
 		if ctx.Err() != nil {
@@ -46,8 +51,10 @@ func (e Economy) SensitivityContext(ctx context.Context, prices []int, steady Pa
 		nudge := func(dst []float64, by int) {
 			nudged := slices.Clone(doubled)
 			nudged[j] += by
-			c := halves.newChain(nudged)
-			c.grain, c.reserves = base.grain, base.reserves
+			c := halves.newChains(nudged)
+			for i := range c {
+				c[i].grain, c[i].reserves = base[i].grain, base[i].reserves
+			}
 			c.respond(dst, d, nil)
 		}
 		nudge(up, 1)

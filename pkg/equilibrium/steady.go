@@ -23,6 +23,10 @@ type Economy struct {
 	Demand []Level `json:"demand"`
 	// Reserves is nil when reserves follow prices.
 	Reserves []Reserve `json:"reserves,omitempty"`
+	// Groups, if not nil, take the place of Horizon and Urgency. Their shares add up to 1.
+	Groups []agents.Group `json:"groups,omitempty"`
+	// Mechanism is "money" if prices are tolls, which needs Groups for their values of time.
+	Mechanism string `json:"mechanism,omitempty"`
 
 	// Resolution, if not 0, trades accuracy for speed: Karma is lumped into at
 	// most this many steps between the lowest and the highest price.
@@ -124,10 +128,10 @@ func (e Economy) Selfish() Pattern { return e.pattern(e.atEachLevel(e.Network.Se
 // Frozen returns the long-run choices of users who always see the optimum's
 // discomforts. This is the paper's design objective, not what a simulation does.
 func (e Economy) Frozen(prices []int) Pattern {
-	c, x := e.newChain(prices), e.atEachLevel(e.Network.Optimum)
+	c, x := e.newChains(prices), e.atEachLevel(e.Network.Optimum)
 	c.respond(x, e.discomforts(x), nil)
 	p := e.pattern(x)
-	p.Approximate = !c.exact
+	p.Approximate = !c.exact()
 	return p
 }
 
@@ -141,7 +145,7 @@ func (e Economy) Steady(ctx context.Context, prices []int, guess []float64) Patt
 	// The meshes are in shares. A rough search starts at about the distance of the steady
 	// state from the optimum, and ends at the error of its chain. An exact one goes on
 	// from there until shares are right to about six decimals.
-	c, mesh, finest := e.newChain(prices), 0.01/math.Sqrt(float64(len(e.Network))), 4e-4
+	c, mesh, finest := e.newChains(prices), 0.01/math.Sqrt(float64(len(e.Network))), 4e-4
 	progress := e.Progress
 	if e.Resolution == 0 { // a rough chain is up to a hundred times cheaper, and gets close
 		rough := e
@@ -166,7 +170,7 @@ func (e Economy) Steady(ctx context.Context, prices []int, guess []float64) Patt
 		}
 	}
 	p := e.pattern(x)
-	p.Approximate = !c.exact || !arrived
+	p.Approximate = !c.exact() || !arrived
 	return p
 }
 
@@ -178,16 +182,18 @@ type Holding struct {
 
 // Karma returns the stationary distribution of Karma, ascending, when users see
 // the discomforts of the given traffic. It returns nil if there is none, because
-// the most comfortable route earns Karma, which then grows for ever.
+// the most comfortable route earns Karma, which then grows for ever in some group.
 func (e Economy) Karma(prices []int, traffic Pattern) []Holding {
-	c, d := e.newChain(prices), e.discomforts(traffic.ByLevel)
-	drift := 0.0
-	for l, menu := range c.menus {
-		menu.Show(e.level(d, l))
-		drift -= c.odds[l] * float64(c.prices[menu.Bands(nil, math.MaxInt32, 0)[0].Route])
-	}
-	if drift > 0 {
-		return nil
+	c, d := e.newChains(prices), e.discomforts(traffic.ByLevel)
+	for _, own := range c {
+		drift := 0.0
+		for l, menu := range own.menus {
+			menu.Show(e.level(d, l))
+			drift -= own.odds[l] * float64(own.prices[menu.Bands(nil, math.MaxInt32, 0)[0].Route])
+		}
+		if drift > 0 {
+			return nil
+		}
 	}
 	shares := map[int]float64{}
 	c.respond(make([]float64, len(d)), d, func(karma int, share float64) { shares[karma] += share })

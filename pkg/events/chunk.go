@@ -1,11 +1,9 @@
 package events
 
 import (
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"math"
-	"math/bits"
 	"slices"
 
 	"google.golang.org/protobuf/encoding/protowire"
@@ -25,6 +23,11 @@ const (
 	fieldRank
 	fieldLabels
 	fieldUsers
+	fieldPaths
+	fieldReceived
+	fieldPairs
+	fieldGroups
+	fieldTables
 	fieldEnd
 )
 
@@ -34,10 +37,11 @@ const (
 	chunkRows  = 1 << 15
 	chunkLabel = 192 << 10 // bytes of labels, with their tags
 	maxLabel   = 64 << 10
+	chunkBytes = 768 << 10 // of tables, and of a JSON message that stays whole
 )
 
 // encode returns at least one chunk, so that no rows differ from no columns.
-func (c *columns) encode(day int) [][]byte {
+func (c *columns) encode(format, day int) [][]byte {
 	lengths := c.lengths()
 	rows := slices.Max(lengths[:])
 	var amounts []byte
@@ -56,19 +60,22 @@ func (c *columns) encode(day int) [][]byte {
 			}
 			labelBytes += size
 		}
-		chunks = append(chunks, c.encodeRows(day, lo, hi, amounts, labelBytes))
+		chunks = append(chunks, c.encodeRows(format, day, lo, hi, amounts, labelBytes))
 		lo = hi
 	}
 	return chunks
 }
 
 // encodeRows measures before it writes, so that a chunk is allocated once and at its size.
-func (c *columns) encodeRows(day, lo, hi int, amounts []byte, labelBytes int) []byte {
+func (c *columns) encodeRows(format, day, lo, hi int, amounts []byte, labelBytes int) []byte {
 	routes, urgency, rank := part(c.routes, lo, hi), part(c.urgency, lo, hi), part(c.rank, lo, hi)
 	karma, reserve, users := part(c.karma, lo, hi), part(c.reserve, lo, hi), part(c.users, lo, hi)
 	karmaBytes, reserveBytes, rankBytes, userBytes := varintBytes(karma), varintBytes(reserve), varintBytes(rank), varintBytes(users)
+	paths, pairs, groups, received := part(c.paths, lo, hi), part(c.pairs, lo, hi), part(c.groups, lo, hi), zigzag(part(c.received, lo, hi))
+	pathBytes, pairBytes, receivedBytes := varintBytes(paths), varintBytes(pairs), varintBytes(received)
 	const tags = 64
-	b := make([]byte, 0, tags+len(routes)+4*len(urgency)+karmaBytes+reserveBytes+len(amounts)+rankBytes+labelBytes+userBytes)
+	b := make([]byte, 0, tags+len(routes)+4*len(urgency)+karmaBytes+reserveBytes+len(amounts)+rankBytes+labelBytes+userBytes+
+		pathBytes+receivedBytes+pairBytes+len(groups))
 
 	number := func(field protowire.Number, v int) {
 		b = protowire.AppendVarint(protowire.AppendTag(b, field, protowire.VarintType), uint64(v))
@@ -81,7 +88,7 @@ func (c *columns) encodeRows(day, lo, hi int, amounts []byte, labelBytes int) []
 		}
 		return b[len(b)-size:]
 	}
-	number(fieldFormat, Format)
+	number(fieldFormat, format)
 	number(fieldDay, day)
 	number(fieldOffset, lo)
 	copy(room(fieldRoutes, len(routes)), routes)
@@ -94,7 +101,52 @@ func (c *columns) encodeRows(day, lo, hi int, amounts []byte, labelBytes int) []
 		b = protowire.AppendString(protowire.AppendTag(b, fieldLabels, protowire.BytesType), label)
 	}
 	putVarints(room(fieldUsers, userBytes), users)
+	putVarints(room(fieldPaths, pathBytes), paths)
+	putVarints(room(fieldReceived, receivedBytes), received)
+	putVarints(room(fieldPairs, pairBytes), pairs)
+	copy(room(fieldGroups, len(groups)), groups)
 	return b
+}
+
+// zigzag returns values as protobuf's sint32 has them, so that small negative ones are short.
+func zigzag(values []int32) []uint32 {
+	coded := column[uint32](len(values))
+	for i, v := range values {
+		coded[i] = uint32(v<<1 ^ v>>31)
+	}
+	return coded
+}
+
+// encodeTables cuts the stream of an event's tables into chunks.
+func encodeTables(day int, stream []byte) (chunks [][]byte) {
+	for piece := range slices.Chunk(stream, chunkBytes) {
+		b := make([]byte, 0, len(piece)+32)
+		for field, v := range []int{Format, day, len(chunks)} {
+			b = protowire.AppendVarint(protowire.AppendTag(b, fieldFormat+protowire.Number(field), protowire.VarintType), uint64(v))
+		}
+		chunks = append(chunks, protowire.AppendBytes(protowire.AppendTag(b, fieldTables, protowire.BytesType), piece))
+	}
+	return chunks
+}
+
+// decodeTables returns the stream of the tables that an event's last chunks hold, and the chunks before those.
+func decodeTables(chunks [][]byte, count int) (stream []byte, rest [][]byte, err error) {
+	if count < 0 || count > len(chunks) {
+		return nil, nil, fmt.Errorf("has %d chunks of tables among %d", count, len(chunks))
+	}
+	rest = chunks[:len(chunks)-count]
+	pieces := make([][]byte, count)
+	for i, chunk := range chunks[len(rest):] {
+		var f frame
+		if err = f.cut(chunk); err == nil && (f.numbers[fieldOffset] != uint64(i) || f.rows > 0 || len(f.raw[fieldTables]) == 0) {
+			err = errors.New("is not the next piece of its tables")
+		}
+		if err != nil {
+			return nil, nil, fmt.Errorf("chunk %d of %d: %w", len(rest)+i+1, len(chunks), err)
+		}
+		pieces[i] = f.raw[fieldTables]
+	}
+	return slices.Concat(pieces...), rest, nil
 }
 
 // part returns rows lo to hi−1 of a column, or nothing of one that is not used.
@@ -159,9 +211,9 @@ func (f *frame) measure() error {
 	if len(f.raw[fieldUrgency])%4 != 0 {
 		return errors.New("ends within an urgency")
 	}
-	f.lengths[fieldRoutes] = len(f.raw[fieldRoutes])
+	f.lengths[fieldRoutes], f.lengths[fieldGroups] = len(f.raw[fieldRoutes]), len(f.raw[fieldGroups])
 	f.lengths[fieldUrgency] = len(f.raw[fieldUrgency]) / 4
-	for _, field := range []protowire.Number{fieldKarma, fieldReserve, fieldRank, fieldUsers} {
+	for _, field := range []protowire.Number{fieldKarma, fieldReserve, fieldRank, fieldUsers, fieldPaths, fieldReceived, fieldPairs} {
 		f.lengths[field] = countVarints(f.raw[field])
 	}
 	f.rows = slices.Max(f.lengths[:])
@@ -184,6 +236,8 @@ func decodeColumns(day int, chunks [][]byte) (*columns, error) {
 		switch err := f.cut(chunk); {
 		case err != nil:
 			return nil, fail(i, err)
+		case f.raw[fieldTables] != nil:
+			return nil, fail(i, errors.New("holds tables among the columns"))
 		case f.numbers[fieldDay] != uint64(day):
 			return nil, fail(i, fmt.Errorf("is of day %d, not %d", f.numbers[fieldDay], day))
 		case f.numbers[fieldOffset] != uint64(rows):
@@ -204,7 +258,9 @@ func decodeColumns(day int, chunks [][]byte) (*columns, error) {
 		routes: column[uint8](total[fieldRoutes]), urgency: column[float32](total[fieldUrgency]),
 		karma: column[int32](total[fieldKarma]), reserve: column[int32](total[fieldReserve]),
 		rank: column[uint16](total[fieldRank]), labels: column[string](total[fieldLabels]),
-		users: column[int32](total[fieldUsers]),
+		users: column[int32](total[fieldUsers]), paths: column[uint16](total[fieldPaths]),
+		received: column[int32](total[fieldReceived]), pairs: column[int32](total[fieldPairs]),
+		groups: column[uint8](total[fieldGroups]),
 	}
 	for raw := frames[0].raw[fieldAmounts]; len(raw) > 0; {
 		v, n := protowire.ConsumeVarint(raw)
@@ -239,6 +295,14 @@ func (c *columns) fill(f *frame) error {
 		!getVarints(part(c.rank, lo, hi), f.raw[fieldRank]) || !getVarints(part(c.users, lo, hi), f.raw[fieldUsers]) {
 		return errNumber
 	}
+	received := column[uint32](f.lengths[fieldReceived])
+	if !getVarints(part(c.paths, lo, hi), f.raw[fieldPaths]) || !getVarints(part(c.pairs, lo, hi), f.raw[fieldPairs]) || !getVarints(received, f.raw[fieldReceived]) {
+		return errNumber
+	}
+	for i, v := range received {
+		c.received[lo+i] = int32(v>>1) ^ -int32(v&1)
+	}
+	copy(part(c.groups, lo, hi), f.raw[fieldGroups])
 	raw, labels := f.raw[fieldLabels], part(c.labels, lo, hi)
 	text, at := string(raw), 0 // one allocation for all labels
 	for i := range labels {
@@ -248,91 +312,4 @@ func (c *columns) fill(f *frame) error {
 		labels[i] = text[at-len(label) : at]
 	}
 	return nil
-}
-
-func putFloats(b []byte, values []float32) {
-	for i, v := range values {
-		binary.LittleEndian.PutUint32(b[4*i:], math.Float32bits(v))
-	}
-}
-
-func getFloats(values []float32, b []byte) {
-	for i := range values {
-		values[i] = math.Float32frombits(binary.LittleEndian.Uint32(b[4*i:]))
-	}
-}
-
-// Karma is spread over both sides of 128, where a varint grows from one byte to
-// two, so a branch on the length would be mispredicted all the time. The loops
-// below treat the two lengths alike; BenchmarkEncode and BenchmarkDecode time them.
-
-func varintBytes[T int32 | uint16](values []T) int {
-	size := len(values)
-	for _, v := range values {
-		if u := uint64(v); u < 1<<14 {
-			size += int((127 - u) >> 63)
-		} else {
-			size += protowire.SizeVarint(u) - 1
-		}
-	}
-	return size
-}
-
-func putVarints[T int32 | uint16](b []byte, values []T) {
-	if len(values) == len(b) { // a byte each, as varintBytes found
-		for i, v := range values {
-			b[i] = byte(v)
-		}
-		return
-	}
-	at := 0
-	for _, v := range values {
-		if u := uint64(v); u < 1<<14 && at+1 < len(b) {
-			long := (127 - u) >> 63
-			b[at], b[at+1] = byte(u|long<<7), byte(u>>7)
-			at += 1 + int(long)
-		} else {
-			at += binary.PutUvarint(b[at:], u)
-		}
-	}
-}
-
-// countVarints counts the bytes that end a number.
-func countVarints(b []byte) int {
-	n := len(b)
-	for ; len(b) >= 8; b = b[8:] {
-		n -= bits.OnesCount64(binary.LittleEndian.Uint64(b) & 0x8080808080808080)
-	}
-	for _, x := range b {
-		n -= int(x >> 7)
-	}
-	return n
-}
-
-// getVarints reports whether b is exactly the values, each within its type.
-func getVarints[T int32 | uint16](values []T, b []byte) bool {
-	if len(values) == len(b) { // a byte each, as countVarints found
-		for i, x := range b {
-			values[i] = T(x)
-		}
-		return true
-	}
-	at := 0
-	for i := range values {
-		if at+1 < len(b) {
-			if x, y := uint32(b[at]), uint32(b[at+1]); x&y < 0x80 {
-				long := x >> 7
-				values[i] = T(x&0x7f | y<<7&-long)
-				at += 1 + int(long)
-				continue
-			}
-		}
-		u, n := binary.Uvarint(b[at:])
-		if n <= 0 || uint64(T(u)) != u {
-			return false
-		}
-		values[i] = T(u)
-		at += n
-	}
-	return at == len(b)
 }

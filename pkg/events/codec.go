@@ -1,10 +1,13 @@
 package events
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"reflect"
+
+	"karmasim/pkg/scenario"
 )
 
 // known has a nil pointer for each type of event. A type with columns also has
@@ -12,6 +15,7 @@ import (
 var known = []Event{
 	(*RunStarted)(nil),
 	(*PopulationListed)(nil),
+	(*NetworkListed)(nil),
 	(*DemandGiven)(nil),
 	(*DayClosed)(nil),
 	(*ProposalJudged)(nil),
@@ -28,6 +32,43 @@ type envelope struct {
 	Format int    `json:"format"`
 	Type   string `json:"type"`
 	Chunks int    `json:"chunks"`
+	Tables int    `json:"tables"` // how many of the chunks, which come last, hold tables
+	// Spilled says that the event's keys did not fit the message, and are a text at the start of its tables.
+	Spilled bool `json:"spilled"`
+}
+
+// formatOf returns the oldest format that can hold an event.
+func formatOf(e Event) int {
+	var newer bool
+	switch e := e.(type) {
+	case *RunStarted:
+		newer = formatOfScenario(e.Scenario) > 1
+	case *ScenarioChanged:
+		newer = formatOfScenario(e.Scenario) > 1
+	case *PopulationListed:
+		newer = e.Population.Pair != nil || e.Population.Group != nil
+	case *NetworkListed:
+		newer = true
+	case *DemandGiven:
+		newer = e.Pairs != nil
+	case *ProposalJudged:
+		newer = e.Trips != nil
+	case *DayClosed:
+		newer = e.City != nil || e.Mechanism != "" || len(e.Groups) > 1 || e.Decisions != nil && e.Decisions.Received != nil
+	case *SnapshotTaken:
+		newer = e.City != nil
+	}
+	if newer {
+		return 2
+	}
+	return 1
+}
+
+func formatOfScenario(sc scenario.Scenario) int {
+	if sc.City != nil || sc.Groups != nil || sc.Mechanism != "" && sc.Mechanism != scenario.Karma {
+		return 2
+	}
+	return 1
 }
 
 // Encode returns an event's JSON message and the chunks that go ahead of it.
@@ -37,17 +78,31 @@ func Encode(e Event) (body []byte, chunks [][]byte, err error) {
 	if _, err := newEvent(e.Kind()); err != nil {
 		return nil, nil, err
 	}
-	if err := checkColumns(e); err != nil {
+	if err := cmp.Or(checkColumns(e), checkTables(e)); err != nil {
 		return nil, nil, fmt.Errorf("%s event: %w", e.Kind(), err)
 	}
-	if day, c := columnsOf(e); c != nil {
-		chunks = c.encode(day)
-	}
-	body, err = marshal(e, fmt.Appendf(nil, `{"format":%d,"type":%q,"chunks":%d`, Format, e.Kind(), len(chunks)))
+	keys, err := marshal(e, nil)
 	if err != nil {
 		return nil, nil, err
 	}
-	return body, chunks, nil
+	format, tables := formatOf(e), new(coder)
+	if len(keys) > chunkBytes {
+		text(tables, new("{"+string(keys[1:])))
+		format, keys = 2, []byte(`,"spilled":true}`)
+	}
+	if codeTables(tables, e); tables.err != nil {
+		return nil, nil, fmt.Errorf("%s event: %w", e.Kind(), tables.err)
+	}
+	day, c := columnsOf(e)
+	if c != nil {
+		chunks = c.encode(format, day)
+	}
+	pieces := encodeTables(day, tables.stream)
+	body = fmt.Appendf(nil, `{"format":%d,"type":%q,"chunks":%d`, format, e.Kind(), len(chunks)+len(pieces))
+	if pieces != nil {
+		body = fmt.Appendf(body, `,"tables":%d`, len(pieces))
+	}
+	return append(body, keys...), append(chunks, pieces...), nil
 }
 
 // marshal completes an open JSON object with the event's keys.
@@ -79,20 +134,33 @@ func Decode(body []byte, chunks [][]byte) (Event, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := decodeInto(e, body, env.Chunks, chunks); err != nil {
+	if err := decodeInto(e, body, env, chunks); err != nil {
 		return nil, fmt.Errorf("%s event: %w", env.Type, err)
 	}
 	return e, nil
 }
 
-func decodeInto(e Event, body []byte, count int, chunks [][]byte) error {
-	if len(chunks) != count {
-		return fmt.Errorf("has %d of its %d chunks", len(chunks), count)
+func decodeInto(e Event, body []byte, env envelope, chunks [][]byte) error {
+	if len(chunks) != env.Chunks {
+		return fmt.Errorf("has %d of its %d chunks", len(chunks), env.Chunks)
+	}
+	stream, chunks, err := decodeTables(chunks, env.Tables)
+	if err != nil {
+		return err
+	}
+	tables := &coder{reading: true, stream: stream}
+	if env.Spilled {
+		var keys string
+		text(tables, &keys)
+		body = []byte(keys)
 	}
 	if err := json.Unmarshal(body, e); err != nil {
 		return err
 	}
-	if count > 0 {
+	if codeTables(tables, e); tables.err != nil || len(tables.stream) > 0 {
+		return errTables
+	}
+	if len(chunks) > 0 {
 		day, _ := columnsOf(e)
 		c, err := decodeColumns(day, chunks)
 		if err != nil {
@@ -102,7 +170,7 @@ func decodeInto(e Event, body []byte, count int, chunks [][]byte) error {
 			return err
 		}
 	}
-	return checkColumns(e)
+	return cmp.Or(checkColumns(e), checkTables(e))
 }
 
 func readEnvelope(body []byte) (envelope, error) {

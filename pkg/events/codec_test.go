@@ -128,7 +128,7 @@ func TestChunksFollowTheProtoFile(t *testing.T) {
 				t.Fatalf("%s: error %v, unknown fields %x", e.Kind(), err, m.GetUnknown())
 			}
 			get := func(name protoreflect.Name) protoreflect.Value { return m.Get(desc.Fields().ByName(name)) }
-			if get("format").Uint() != Format || int(get("day").Uint()) != day || int(get("offset").Uint()) != len(got["karma"]) {
+			if get("format").Uint() != 1 || int(get("day").Uint()) != day || int(get("offset").Uint()) != len(got["karma"]) {
 				t.Errorf("%s: format %v, day %v, offset %v", e.Kind(), get("format"), get("day"), get("offset"))
 			}
 			for _, route := range get("routes").Bytes() {
@@ -167,7 +167,7 @@ func TestDecodeRefuses(t *testing.T) {
 	changed := func(change func(c *columns)) [][]byte {
 		_, c := columnsOf(steadyDay(chunkRows + 10))
 		change(c)
-		return c.encode(day.Day)
+		return c.encode(1, day.Day)
 	}
 	for _, tc := range []struct {
 		want   string

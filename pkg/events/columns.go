@@ -12,13 +12,17 @@ import (
 
 // columns is what an event keeps in chunks. A column that it does not use is empty.
 type columns struct {
-	routes  []uint8
-	urgency []float32
-	karma   []int32
-	reserve []int32
-	rank    []uint16
-	labels  []string
-	users   []int32
+	routes   []uint8
+	urgency  []float32
+	karma    []int32
+	reserve  []int32
+	rank     []uint16
+	labels   []string
+	users    []int32
+	paths    []uint16
+	received []int32
+	pairs    []int32
+	groups   []uint8
 
 	amounts []int32 // for each route, not each row
 }
@@ -28,6 +32,7 @@ func (c *columns) lengths() [fieldEnd]int {
 	return [fieldEnd]int{
 		fieldRoutes: len(c.routes), fieldUrgency: len(c.urgency), fieldKarma: len(c.karma),
 		fieldReserve: len(c.reserve), fieldRank: len(c.rank), fieldLabels: len(c.labels), fieldUsers: len(c.users),
+		fieldPaths: len(c.paths), fieldReceived: len(c.received), fieldPairs: len(c.pairs), fieldGroups: len(c.groups),
 	}
 }
 
@@ -36,7 +41,7 @@ func columnsOf(e Event) (day int, c *columns) {
 	switch e := e.(type) {
 	case *PopulationListed:
 		p := e.Population
-		return 0, &columns{karma: p.Karma, reserve: p.Reserve, rank: p.Rank, labels: p.Labels}
+		return 0, &columns{karma: p.Karma, reserve: p.Reserve, rank: p.Rank, labels: p.Labels, pairs: p.Pair, groups: p.Group}
 	case *DemandGiven:
 		if e.Trips != nil {
 			c = &columns{users: e.Trips.Users, urgency: e.Trips.Urgency}
@@ -44,7 +49,12 @@ func columnsOf(e Event) (day int, c *columns) {
 		return e.Day, c
 	case *DayClosed:
 		if d := e.Decisions; d != nil {
-			c = &columns{routes: d.Route, urgency: d.Urgency, karma: d.Karma, reserve: d.Reserve, amounts: d.Amounts[1:]}
+			c = &columns{routes: d.Route, urgency: d.Urgency, karma: d.Karma, reserve: d.Reserve, paths: d.Path, received: d.Received}
+			if d.Received == nil {
+				c.amounts = d.Amounts[1:]
+			} else if !slices.ContainsFunc(d.Reserve, func(reserve int32) bool { return reserve != 0 }) {
+				c.reserve = nil // as in most cities; format 1 always has the column
+			}
 		}
 		return e.Day, c
 	case *SnapshotTaken:
@@ -57,13 +67,15 @@ func columnsOf(e Event) (day int, c *columns) {
 func attach(e Event, c *columns) error {
 	switch e := e.(type) {
 	case *PopulationListed:
-		e.Population = agents.Population{Karma: c.karma, Reserve: c.reserve, Rank: c.rank, Labels: c.labels}
+		e.Population = agents.Population{Karma: c.karma, Reserve: c.reserve, Rank: c.rank, Labels: c.labels, Pair: c.pairs, Group: c.groups}
 	case *DemandGiven:
 		e.Trips = &agents.Trips{Users: c.users, Urgency: c.urgency}
 	case *DayClosed:
-		e.Decisions = &Decisions{
-			Route: c.routes, Urgency: c.urgency, Karma: c.karma, Reserve: c.reserve,
-			Amounts: append([]int32{0}, c.amounts...),
+		e.Decisions = &Decisions{Route: c.routes, Path: c.paths, Urgency: c.urgency, Karma: c.karma, Reserve: c.reserve, Received: c.received}
+		if c.received == nil {
+			e.Decisions.Amounts = append([]int32{0}, c.amounts...)
+		} else if c.reserve == nil {
+			e.Decisions.Reserve = make([]int32, len(c.karma))
 		}
 	case *SnapshotTaken:
 		e.Karma = c.karma
@@ -85,7 +97,7 @@ func checkColumns(e Event) error {
 		}
 	case *DayClosed:
 		if e.Decisions != nil {
-			return checkDecisions(len(e.Flows), e.Decisions)
+			return checkDecisions(len(e.Flows), e.City != nil, e.Decisions)
 		}
 	case *SnapshotTaken:
 		if len(e.Karma) == 0 {
@@ -100,6 +112,9 @@ func checkPopulation(users int, p agents.Population) error {
 		len(p.Reserve)+len(p.Rank) != users || (len(p.Labels) != 0 && len(p.Labels) != users) {
 		return fmt.Errorf("%d users do not fit %d balances, %d reserves, %d ranks and %d labels",
 			users, len(p.Karma), len(p.Reserve), len(p.Rank), len(p.Labels))
+	}
+	if p.Pair != nil && (len(p.Pair) != users || slices.Min(p.Pair) < 0) || p.Group != nil && len(p.Group) != users {
+		return fmt.Errorf("%d users do not fit %d pairs and %d groups", users, len(p.Pair), len(p.Group))
 	}
 	for i, label := range p.Labels {
 		if len(label) > maxLabel || !utf8.ValidString(label) {
@@ -123,14 +138,21 @@ func checkTrips(travellers int, t *agents.Trips) error {
 	return checkUrgency(t.Urgency)
 }
 
-func checkDecisions(routes int, d *Decisions) error {
-	n := len(d.Route)
+func checkDecisions(routes int, inCity bool, d *Decisions) error {
+	n := len(d.Route) + len(d.Path)
 	if n == 0 || len(d.Urgency) != n || len(d.Reserve) != n || len(d.Karma) != n {
 		return fmt.Errorf("%d routes taken do not fit %d urgencies, %d reserves and %d balances",
 			n, len(d.Urgency), len(d.Reserve), len(d.Karma))
 	}
-	if len(d.Amounts) != routes+1 || d.Amounts[0] != 0 {
+	switch {
+	case inCity != (len(d.Path) == n), !inCity && len(d.Route) != n:
+		return errors.New("a city's users take paths, and a corridor's take routes")
+	case (inCity || d.Received != nil) && (len(d.Received) != n || len(d.Amounts) != 0):
+		return fmt.Errorf("%d users do not fit %d transactions and %d amounts", n, len(d.Received), len(d.Amounts))
+	case d.Received == nil && (len(d.Amounts) != routes+1 || d.Amounts[0] != 0):
 		return fmt.Errorf("the amounts are not 0 for staying home and one for each of %d routes", routes)
+	case inCity:
+		return checkUrgency(d.Urgency)
 	}
 	if top := slices.Max(d.Route); int(top) > routes {
 		return fmt.Errorf("user %d takes route %d of %d", slices.Index(d.Route, top)+1, top, routes)

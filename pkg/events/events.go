@@ -1,7 +1,7 @@
 // Package events defines the facts that make up a run's log, and their stored form.
 //
-// An event is stored as one JSON message. Columns with a value for each user do
-// not fit in one, so they go ahead of it as protobuf chunks. The JSON message
+// An event is stored as one JSON message. Columns with a value for each user, and
+// a city's tables, do not fit in one, so they go ahead of it as protobuf chunks. The JSON message
 // counts its chunks and commits them: without it they mean nothing.
 package events
 
@@ -13,8 +13,9 @@ import (
 	"karmasim/pkg/scenario"
 )
 
-// Format is the version of the stored form that this release writes, and the newest it reads.
-const Format = 1
+// Format is the newest version of the stored form. An event is written in the oldest
+// version that can hold it, so that older releases read what they can, and refuse the rest.
+const Format = 2
 
 // An Event is a pointer to one of this package's event types.
 type Event interface {
@@ -77,6 +78,8 @@ type DemandGiven struct {
 	Source     string        `json:"source"` // one of the Demand constants
 	Travellers int           `json:"travellers"`
 	Trips      *agents.Trips `json:"-"` // nil: a draw picks the travellers
+	// Pairs fixes how many of a city's travellers are of some pairs, in ascending order of pair.
+	Pairs []PairTravellers `json:"-"`
 
 	UrgencyScale float64           `json:"urgency_scale,omitempty"` // multiplies every urgency; 0 is 1
 	Changes      []scenario.Change `json:"changes,omitempty"`       // each begins on this day
@@ -85,9 +88,10 @@ type DemandGiven struct {
 // DayClosed is a whole day. Measures are fractions, defined in docs/model.md.
 type DayClosed struct {
 	Day        int    `json:"day"`
-	Date       string `json:"date,omitempty"`  // as 2006-01-02
-	Model      int    `json:"model,omitempty"` // the version that simulated the day; 0 stands for 1
-	Demand     string `json:"demand"`          // one of the Demand constants
+	Date       string `json:"date,omitempty"`      // as 2006-01-02
+	Model      int    `json:"model,omitempty"`     // the version that simulated the day; 0 stands for 1
+	Demand     string `json:"demand"`              // one of the Demand constants
+	Mechanism  string `json:"mechanism,omitempty"` // "money" if prices were tolls
 	Travellers int    `json:"travellers"`
 	Stranded   int    `json:"stranded"`
 
@@ -98,6 +102,8 @@ type DayClosed struct {
 	GapUnpriced      float64 `json:"gap_unpriced"`
 	DiscomfortChange float64 `json:"discomfort_change"`
 	UrgencyChange    float64 `json:"urgency_change"`
+	// FeltChange is set only where groups keep it from following from those two. See [DayClosed.Felt].
+	FeltChange *float64 `json:"felt_change,omitempty"`
 
 	MaxRegret float64 `json:"max_regret"`
 	Tolerance float64 `json:"tolerance"`
@@ -115,6 +121,9 @@ type DayClosed struct {
 	KarmaMax   int     `json:"karma_max"`
 	KarmaGini  float64 `json:"karma_gini"`
 
+	Groups []GroupDay `json:"groups,omitempty"` // absent from the days of model 1
+	City   *CityDay   `json:"city,omitempty"`   // in a city, which has no Flows or Prices
+
 	Flows []Flow `json:"flows"`
 	// Prices are the standing prices, which reserves follow. Flows has what was charged.
 	Prices []int  `json:"prices"`
@@ -124,6 +133,18 @@ type DayClosed struct {
 	Changes []scenario.Change `json:"changes,omitempty"`
 
 	Decisions *Decisions `json:"-"` // nil in a log of DetailDays
+}
+
+// Felt returns the day's felt_change: Σ urgency·discomfort / (mean urgency · Σ discomfort) − 1
+// over its travellers. It is 0 if nobody travels or all urgency is 0.
+func (d *DayClosed) Felt() float64 {
+	switch {
+	case d.FeltChange != nil:
+		return *d.FeltChange
+	case d.UrgencyChange == -1:
+		return 0
+	}
+	return (1+d.DiscomfortChange)/(1+d.UrgencyChange) - 1
 }
 
 // A Flow is one route on one day.
@@ -149,6 +170,27 @@ type Decisions struct {
 	Karma   []int32 // before the transaction
 	// Amounts is indexed by Route: user i's transaction is Amounts[Route[i]], and Amounts[0] is 0.
 	Amounts []int32
+
+	// In a city, Path takes the place of Route: the number of the path within the user's pair.
+	Path []uint16
+	// Received is each user's transaction. If it is not nil, it takes the place of Amounts.
+	Received []int32
+}
+
+// RouteOf returns a user's route or path, from 1, or 0 if they stayed at home.
+func (d *Decisions) RouteOf(user int) int {
+	if d.Path != nil {
+		return int(d.Path[user])
+	}
+	return int(d.Route[user])
+}
+
+// AmountOf returns what a user received. Below 0 is a payment.
+func (d *Decisions) AmountOf(user int) int32 {
+	if d.Received != nil {
+		return d.Received[user]
+	}
+	return d.Amounts[d.Route[user]]
 }
 
 // ProposalJudged is the outcome of the review that follows a day. Accepted prices apply from the next day.
@@ -161,6 +203,9 @@ type ProposalJudged struct {
 	GapBefore    *float64 `json:"gap_before"`
 	PredictedGap *float64 `json:"predicted_gap"`
 
+	// Trips are those of each of a city's pairs that accepted prices were designed for. Credits follow from them.
+	Trips []float32 `json:"-"`
+
 	Accepted bool   `json:"accepted"`
 	Reason   string `json:"reason"`
 }
@@ -168,16 +213,18 @@ type ProposalJudged struct {
 // ScenarioChanged replaces the scenario, prices included, from the day after Day.
 // It is where a fork leaves its parent.
 type ScenarioChanged struct {
-	Day      int               `json:"day"`
-	Scenario scenario.Scenario `json:"scenario"`
-	Repriced bool              `json:"repriced,omitempty"` // the user chose new prices, so no review follows Day
+	Day        int               `json:"day"`
+	Scenario   scenario.Scenario `json:"scenario"`
+	Repriced   bool              `json:"repriced,omitempty"`    // the user chose new prices, so no review follows Day
+	LinkPrices []int             `json:"link_prices,omitempty"` // a city's new standing prices; nil keeps them
 }
 
-// SnapshotTaken holds everyone's Karma at the end of a day. Only logs of
+// SnapshotTaken holds everyone's Karma at the end of a day. Cities and logs of
 // DetailDays need it: elsewhere each day's decisions say as much.
 type SnapshotTaken struct {
-	Day   int     `json:"day"`
-	Karma []int32 `json:"-"`
+	Day   int        `json:"day"`
+	Karma []int32    `json:"-"`
+	City  *CityState `json:"-"`
 }
 
 // The states of a run.

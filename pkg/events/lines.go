@@ -2,6 +2,7 @@ package events
 
 import (
 	"bufio"
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -9,22 +10,23 @@ import (
 )
 
 // WriteLines writes an event as JSON Lines: a line for each of its decisions,
-// listed users or trips, and then the event's own. Users count from 1.
+// listed users or trips, or for each part of a city, and then the event's own. Users count from 1.
 func WriteLines(w io.Writer, e Event) error {
-	if err := checkColumns(e); err != nil {
+	if err := cmp.Or(checkColumns(e), checkTables(e)); err != nil {
 		return fmt.Errorf("%s event: %w", e.Kind(), err)
 	}
-	own, err := marshal(e, fmt.Appendf(nil, `{"format":%d,"type":%q`, Format, e.Kind()))
+	own, err := marshal(e, fmt.Appendf(nil, `{"format":%d,"type":%q`, formatOf(e), e.Kind()))
 	if err != nil {
 		return err
 	}
 	own = append(own, '\n')
 	rows, appendRow := rowsOf(e)
-	if rows == 0 {
-		_, err := w.Write(own)
-		return err
+	out := bufio.NewWriterSize(w, min(64<<10, 4096+64*rows))
+	for row := range cityRows(e) {
+		if err := json.NewEncoder(out).Encode(row); err != nil {
+			return err
+		}
 	}
-	out := bufio.NewWriterSize(w, 64<<10)
 	var line []byte
 	for i := range rows {
 		line = append(appendRow(line[:0], i), "}\n"...)
@@ -50,6 +52,12 @@ func rowsOf(e Event) (int, func(b []byte, i int) []byte) {
 				label, _ := json.Marshal(p.Labels[i]) // a string cannot fail
 				b = append(append(b, `,"label":`...), label...)
 			}
+			if p.Pair != nil {
+				b = appendInt(b, `,"pair":`, int64(p.Pair[i])+1)
+			}
+			if p.Group != nil {
+				b = appendInt(b, `,"group":`, int64(p.Group[i])+1)
+			}
 			b = appendInt(b, `,"karma":`, int64(p.Karma[i]))
 			if len(p.Rank) > 0 {
 				return appendInt(b, `,"rank":`, int64(p.Rank[i]))
@@ -66,25 +74,28 @@ func rowsOf(e Event) (int, func(b []byte, i int) []byte) {
 	case *DayClosed:
 		if d := e.Decisions; d != nil {
 			start := fmt.Sprintf(`{"type":"decision","day":%d,"user":`, e.Day)
-			return len(d.Route), func(b []byte, i int) []byte {
-				return d.appendRow(appendInt(b, start, int64(i)+1), i)
+			return len(d.Karma), func(b []byte, i int) []byte {
+				return d.appendRow(appendInt(b, start, int64(i)+1), i, e.Mechanism != "")
 			}
 		}
 	}
 	return 0, nil
 }
 
-func (d *Decisions) appendRow(b []byte, i int) []byte {
-	if d.Route[i] == 0 {
+func (d *Decisions) appendRow(b []byte, i int, tolls bool) []byte {
+	if d.RouteOf(i) == 0 {
 		b = append(b, `,"route":null`...)
 	} else {
-		b = appendInt(b, `,"route":`, int64(d.Route[i]))
+		b = appendInt(b, `,"route":`, int64(d.RouteOf(i)))
 	}
-	before, amount := int64(d.Karma[i]), int64(d.Amounts[d.Route[i]])
+	before, amount := int64(d.Karma[i]), int64(d.AmountOf(i))
 	b = appendUrgency(b, d.Urgency[i])
 	b = appendInt(b, `,"reserve":`, int64(d.Reserve[i]))
 	b = appendInt(b, `,"karma_before":`, before)
 	b = appendInt(b, `,"amount":`, amount)
+	if tolls { // which are no Karma
+		amount = 0
+	}
 	return appendInt(b, `,"karma_after":`, before+amount)
 }
 

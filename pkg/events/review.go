@@ -24,10 +24,10 @@ type Review struct {
 	// FirstPrices are those that the run started with.
 	FirstPrices []int `json:"first_prices,omitempty"`
 
-	// FixedPrices are set by incidents and charged whatever is proposed. The key is the route, from 1.
+	// FixedPrices are set by incidents and charged whatever is proposed. The key is the route or link, from 1.
 	FixedPrices map[int]int `json:"fixed_prices,omitempty"`
 
-	Routes     network.Network       `json:"routes"` // as they are known to be on the next day
+	Routes     network.Network       `json:"routes,omitempty"` // as they are known to be on the next day
 	Users      int                   `json:"users"`
 	Travellers []int                 `json:"travellers"` // on each day of the window, oldest first
 	KarmaMean  float64               `json:"karma_mean"` // at the end of Day
@@ -35,7 +35,13 @@ type Review struct {
 	Urgency    agents.Urgency        `json:"urgency"`
 	Reserves   []equilibrium.Reserve `json:"reserves,omitempty"` // absent when they follow prices
 
-	Karma      []Cohort    `json:"karma,omitempty"`       // at the end of Day, in ascending order of reserve
+	City *CityReview `json:"city,omitempty"` // in place of Routes; prices are then those of links
+
+	// Groups override Horizon and Urgency. They are absent for a corridor with Karma and without groups.
+	Groups    []agents.Group `json:"groups,omitempty"`
+	Mechanism string         `json:"mechanism,omitempty"` // "money" if prices are tolls
+
+	Karma      []Cohort    `json:"karma,omitempty"`       // at the end of Day, in ascending order of group and then reserve
 	NextChange *RoadChange `json:"next_change,omitempty"` // absent if none is foreseen
 }
 
@@ -46,8 +52,9 @@ const (
 	CauseFeed     = "feed"     // the next day's live demand has brought a change
 )
 
-// A Cohort is the users who have about the same reserve.
+// A Cohort is the users of a group who have about the same reserve.
 type Cohort struct {
+	Group   int     `json:"group,omitempty"` // its position, from 0
 	Reserve int     `json:"reserve"`
 	Weight  float64 `json:"weight"` // how many they are, relative to the other cohorts
 	// Quantiles are amounts of Karma, ascending. Each stands for an equal part of the cohort.

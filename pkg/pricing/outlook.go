@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"karmasim/pkg/agents"
 	"karmasim/pkg/equilibrium"
 	"karmasim/pkg/events"
 	"karmasim/pkg/internal/forecast"
@@ -32,16 +33,16 @@ const (
 type outlook struct {
 	review  events.Review
 	users   forecast.Population
-	roads   *roads    // until they change
+	roads   *period    // until they change
 	days    int       // forecast on those roads
 	steady  float64   // further days on them, which are taken to be steady
-	next    *roads    // after they change; nil if that is beyond the forecast
+	next    *period    // after they change; nil if that is beyond the forecast
 	resumed []int     // the prices that are expected on the next roads
 	demand  []float64 // the share of users who travel on each day of a week, or of a shorter window
 }
 
-// roads are the routes during some days, with their optimum for each day's demand.
-type roads struct {
+// A period is the routes during some days, with their optimum for each day's demand.
+type period struct {
 	scenario.Conditions
 	economy equilibrium.Economy
 	optima  [][]float64
@@ -49,13 +50,16 @@ type roads struct {
 
 func newOutlook(r events.Review) *outlook {
 	o := &outlook{review: r, days: min(max(r.Days, adjustDays), forecastDays), steady: steadyDays}
-	o.users = forecast.Population{Horizon: r.Horizon, Urgency: r.Urgency, FollowPrices: r.Reserves == nil}
+	o.users = forecast.Population{Groups: r.Groups, FollowPrices: r.Reserves == nil}
+	if r.Groups == nil {
+		o.users.Groups = []agents.Group{{Share: 1, Horizon: r.Horizon, Urgency: r.Urgency}}
+	}
 	users := 0.0
 	for _, c := range r.Karma {
 		users += c.Weight
 	}
 	for _, c := range r.Karma {
-		cohort := forecast.Cohort{Reserve: c.Reserve}
+		cohort := forecast.Cohort{Group: c.Group, Reserve: c.Reserve}
 		for _, karma := range c.Quantiles {
 			cohort.Holdings = append(cohort.Holdings, forecast.Holding{Karma: float64(karma), Share: c.Weight / users / float64(len(c.Quantiles))})
 		}
@@ -72,23 +76,23 @@ func newOutlook(r events.Review) *outlook {
 		o.demand = append(o.demand, float64(sum)/float64(n)/float64(r.Users))
 	}
 
-	o.roads = o.newRoads(r.Routes, r.FixedPrices)
+	o.roads = o.newPeriod(r.Routes, r.FixedPrices)
 	if change := r.NextChange; change != nil {
 		lasting := change.Day - r.Day - 1
 		o.days = min(o.days, lasting)
 		if o.steady = min(o.steady, float64(lasting-o.days)); o.steady == 0 {
-			o.next = o.newRoads(change.Routes, change.FixedPrices)
+			o.next = o.newPeriod(change.Routes, change.FixedPrices)
 		}
 	}
 	return o
 }
 
-func (o *outlook) newRoads(routes network.Network, fixed map[int]int) *roads {
+func (o *outlook) newPeriod(routes network.Network, fixed map[int]int) *period {
 	r := o.review
-	made := &roads{
-		Conditions: scenario.Conditions{Network: routes, Prices: map[int]int{}},
+	made := &period{
+		Conditions: scenario.Conditions{Network: routes, Prices: map[int]int{}, Tolls: r.Mechanism == scenario.Money},
 		economy: equilibrium.Economy{
-			Network: routes, Horizon: r.Horizon, Urgency: r.Urgency, Reserves: r.Reserves,
+			Network: routes, Horizon: r.Horizon, Urgency: r.Urgency, Reserves: r.Reserves, Groups: r.Groups, Mechanism: r.Mechanism,
 			Demand: equilibrium.LevelsOf(r.Travellers, r.Users, len(routes)),
 		},
 	}
@@ -102,7 +106,7 @@ func (o *outlook) newRoads(routes network.Network, fixed map[int]int) *roads {
 }
 
 // steadyState returns where standing prices settle on these roads, by the search's rough chain.
-func (r *roads) steadyState(ctx context.Context, prices []int) equilibrium.Pattern {
+func (r *period) steadyState(ctx context.Context, prices []int) equilibrium.Pattern {
 	rough := r.economy
 	rough.Resolution = resolution
 	return rough.Steady(ctx, r.Charge(prices), nil)
@@ -160,7 +164,7 @@ func (o *outlook) meanGap(daily []float64, steadyGap float64) float64 {
 }
 
 // forecast returns the residuals of some days, counted from the review, and the users after them.
-func (o *outlook) forecast(ctx context.Context, users forecast.Population, on *roads, prices []int, first, days int) ([]float64, forecast.Population) {
+func (o *outlook) forecast(ctx context.Context, users forecast.Population, on *period, prices []int, first, days int) ([]float64, forecast.Population) {
 	var all []float64
 	users, charged := users.Reprice(prices), on.Charge(prices)
 	shares, yesterday := []float64(nil), 0.0

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"karmasim/pkg/equilibrium"
+	"karmasim/pkg/internal/mechanism"
 	"karmasim/pkg/internal/parallel"
 )
 
@@ -25,9 +26,12 @@ var ErrNoPrices = errors.New("the paper's constraints admit no prices")
 // Where such prices are few, as on the paper's network, it screens them all.
 // Otherwise it screens those near the prices that [Steady] finds.
 func Paper(ctx context.Context, e equilibrium.Economy, o Options) (Result, error) {
-	o, err := o.complete()
+	o, err := o.complete(e)
 	if err != nil {
 		return Result{}, err
+	}
+	if !mechanism.Named(e.Mechanism).Budgeted() {
+		return Result{}, fmt.Errorf("%w: they are for Karma; design tolls for the steady state", ErrNoPrices)
 	}
 	c, err := newConstraints(e, o.MaxPrice)
 	if err != nil {

@@ -14,6 +14,7 @@ import (
 
 	"karmasim/pkg/equilibrium"
 	"karmasim/pkg/internal/limit"
+	"karmasim/pkg/internal/mechanism"
 )
 
 // DefaultMaxPrice is the paper's bound on prices.
@@ -21,7 +22,7 @@ const DefaultMaxPrice = 100
 
 // Options steer a search. The zero value suits most.
 type Options struct {
-	MaxPrice int         // no price is further from 0; DefaultMaxPrice if 0
+	MaxPrice int         // no price is further from 0; [MaxPriceUnder] if 0
 	Target   float64     // a gap that is good enough to stop at
 	Start    []int       // prices to improve on, for [Steady]; may be nil
 	Fixed    map[int]int // prices that [Steady] must leave as they are, by the route's position
@@ -36,7 +37,7 @@ type Result struct {
 	Prices []int
 	Gap    float64 // by the search's objective; an estimate until the search has run to its end
 	Tried  int     // price vectors evaluated
-	Budget int     // about how many it will have evaluated at most
+	Budget int     // about how many it will have evaluated at most, or −1 if that is unknown
 
 	steady equilibrium.Pattern // if the search has worked it out
 }
@@ -56,8 +57,16 @@ func (r Result) Steady(ctx context.Context, e equilibrium.Economy) equilibrium.P
 	return e.Steady(brief, r.Prices, nil)
 }
 
-func (o Options) complete() (Options, error) {
-	if o.MaxPrice = cmp.Or(o.MaxPrice, DefaultMaxPrice); o.MaxPrice < 1 || o.MaxPrice > limit.Price {
+// MaxPriceUnder returns the default bound on prices under a mechanism. Tolls have no free scale, so they get the most that is allowed.
+func MaxPriceUnder(name string) int {
+	if mechanism.Named(name).Budgeted() {
+		return DefaultMaxPrice
+	}
+	return limit.Price
+}
+
+func (o Options) complete(e equilibrium.Economy) (Options, error) {
+	if o.MaxPrice = cmp.Or(o.MaxPrice, MaxPriceUnder(e.Mechanism)); o.MaxPrice < 1 || o.MaxPrice > limit.Price {
 		return o, fmt.Errorf("a highest price of %d: use 1 to %d", o.MaxPrice, limit.Price)
 	}
 	if o.Progress == nil {

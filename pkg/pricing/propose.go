@@ -16,11 +16,17 @@ import (
 // The gaps in its answer are the means until the next review. The review must be
 // one that an engine could have sent. If ctx ends there is no answer.
 func Propose(ctx context.Context, r events.Review, threads int) (*events.Proposal, error) {
-	r.MaxPrice = cmp.Or(r.MaxPrice, DefaultMaxPrice)
+	r.MaxPrice = cmp.Or(r.MaxPrice, MaxPriceUnder(r.Mechanism))
+	if r.City != nil {
+		return proposeLinks(ctx, r, threads)
+	}
 	if len(r.Karma) == 0 { // the first release's engines say only the mean
 		r.Karma, r.Days = assumedKarma(r), len(r.Travellers)
 	}
 	o := newOutlook(r)
+	if o.roads.Tolls {
+		return o.proposeTolls(ctx, threads)
+	}
 	before := o.nearGap(ctx, r.Prices, finePoints)
 	p := &events.Proposal{RunID: r.RunID, Day: r.Day, Prices: r.Prices, GapBefore: &before, PredictedGap: &before}
 	if before > r.MinGain && !o.tooRich(ctx) {
@@ -30,6 +36,27 @@ func Propose(ctx context.Context, r events.Review, threads int) (*events.Proposa
 		}
 		if after := o.nearGap(ctx, prices, finePoints); after < before {
 			p.Prices, p.PredictedGap = prices, &after
+		}
+	}
+	if ctx.Err() != nil {
+		return nil, ctx.Err()
+	}
+	return p, nil
+}
+
+// proposeTolls answers a review of tolls. Their traffic is steady from the first day, since nothing carries over.
+func (o *outlook) proposeTolls(ctx context.Context, threads int) (*events.Proposal, error) {
+	r, e := o.review, o.roads.economy
+	before := e.Steady(ctx, o.roads.Charge(r.Prices), nil).Gap
+	p := &events.Proposal{RunID: r.RunID, Day: r.Day, Prices: r.Prices, GapBefore: &before, PredictedGap: &before}
+	if before > r.MinGain {
+		best, err := Steady(ctx, e, Options{MaxPrice: r.MaxPrice, Start: r.Prices, Fixed: o.roads.Prices, Target: r.MinGain / 100, Threads: threads})
+		if err != nil {
+			return nil, err
+		}
+		p.Prices, p.PredictedGap = best.Prices, &best.Gap
+		for j := range o.roads.Prices {
+			p.Prices[j] = r.Prices[j] // the standing toll returns after the incident
 		}
 	}
 	if ctx.Err() != nil {
@@ -78,7 +105,7 @@ func (o *outlook) search(ctx context.Context, threads int) ([]int, error) {
 	r := o.review
 	// Below a tenth of what is worth a change, better prices are not worth the run's waiting.
 	target := max(r.MinGain/10, negligibleGap)
-	design := func(on *roads) ([]int, error) {
+	design := func(on *period) ([]int, error) {
 		best, err := Steady(ctx, on.economy, Options{MaxPrice: r.MaxPrice, Start: r.Prices, Fixed: on.Prices, Target: target, Threads: threads})
 		return best.Prices, cmp.Or(err, ctx.Err())
 	}

@@ -31,6 +31,9 @@ func balanced(e equilibrium.Economy, size, maxPrice float64) []float64 {
 	if furthest := floats.Norm(prices, math.Inf(1)); furthest > 0 {
 		floats.Scale(size/furthest, prices)
 	}
+	for _, g := range e.Groups { // prices must also take in what credits pay out
+		floats.AddConst(g.Share*float64(g.Credit), prices)
+	}
 	for j := range x {
 		if x[j] > 0 || e.Network[j].Closed {
 			continue

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"karmasim/pkg/equilibrium"
+	"karmasim/pkg/internal/mechanism"
 	"karmasim/pkg/internal/parallel"
 )
 
@@ -28,7 +29,7 @@ const (
 // traffic around them with a linear model, and tries the integer prices that the model
 // ranks best. Its constants were tuned for the gap on random corridors of 2 to 12 routes.
 func Steady(ctx context.Context, e equilibrium.Economy, o Options) (Result, error) {
-	o, err := o.complete()
+	o, err := o.complete(e)
 	if err != nil {
 		return Result{}, err
 	}
@@ -43,7 +44,9 @@ func Steady(ctx context.Context, e equilibrium.Economy, o Options) (Result, erro
 			fixed[j] = o.Start[j]
 		}
 	}
-	o.Fixed = fixed
+	if o.Fixed = fixed; !mechanism.Named(e.Mechanism).Budgeted() {
+		return tolls(ctx, e, o)
+	}
 	s := &search{Options: o, exact: e, rough: e, seen: map[string]bool{}}
 	s.rough.Resolution, s.rough.Progress, s.exact.Progress = resolution, nil, nil
 	var first []guess

@@ -14,12 +14,13 @@ import (
 
 const maxChanges = 2000
 
-// A Change narrows, closes, reweights or reprices a route for some days. Where
+// A Change narrows, closes, reweights or reprices a route or a link for some days. Where
 // two set the same thing, the one that began later holds.
 type Change struct {
 	Day   int      `json:"day"`
 	Until int      `json:"until,omitempty"` // its last day; 0 is for good
-	Route RouteRef `json:"route"`
+	Route RouteRef `json:"route,omitempty"` // in a corridor
+	Link  RouteRef `json:"link,omitempty"`  // in a city: its id, or "10-15" for the ids of its nodes
 
 	// What it sets; at least one is not nil.
 	CapacityFactor *float64 `json:"capacity_factor,omitempty"` // times the scenario's capacity
@@ -66,6 +67,8 @@ func (r RouteRef) find(routes []Route) (int, error) {
 type Conditions struct {
 	Network network.Network
 	Prices  map[int]int // those that changes have set, by the route's position
+	Tolls   bool        // prices are money, so no route need be free
+	Links   []Change    // in a city: the changes in force, of which later ones override earlier ones
 }
 
 // On returns the conditions on a day, under the scenario's changes and any more.
@@ -79,7 +82,10 @@ func (s Scenario) On(day int, more ...Change) Conditions {
 	}
 	slices.SortStableFunc(inForce, func(a, b Change) int { return cmp.Compare(a.Day, b.Day) })
 	base := s.Network()
-	on := Conditions{Network: slices.Clone(base), Prices: map[int]int{}}
+	on := Conditions{Network: slices.Clone(base), Prices: map[int]int{}, Tolls: s.Mechanism == Money}
+	if s.City != nil {
+		return Conditions{Links: inForce}
+	}
 	for _, c := range inForce {
 		j, _ := c.Route.find(s.Routes)
 		r := &on.Network[j]
@@ -105,6 +111,9 @@ func (c Conditions) Charge(standing []int) []int {
 	for j, price := range c.Prices {
 		prices[j] = price
 	}
+	if c.Tolls {
+		return prices
+	}
 	return c.Network.Charge(prices)
 }
 
@@ -113,6 +122,23 @@ func (s Scenario) CheckChanges(more []Change) error {
 	var c checker
 	c.changes(s, more)
 	return c.err()
+}
+
+// changed checks what a change applies to.
+func (c *checker) changed(key string, s Scenario, change Change) {
+	switch {
+	case s.City == nil && change.Link != "":
+		c.fail(key+".link", string(change.Link), "a corridor has routes; use route in its place")
+	case s.City == nil && c.first == nil:
+		if _, err := change.Route.find(s.Routes); err != nil {
+			c.fail(key+".route", string(change.Route), "%v", err)
+		}
+	case s.City == nil:
+	case change.Route != "" || change.Link == "":
+		c.fail(key+".route", string(change.Route), `a city has links; use link in its place, with an id or as in "10-15"`)
+	case change.CostWeight != nil:
+		c.fail(key+".cost_weight", *change.CostWeight, "a city's links have no cost weights; remove it")
+	}
 }
 
 // changes checks a list, and that together with the scenario's it always leaves a route open.
@@ -126,12 +152,10 @@ func (c *checker) changes(s Scenario, list []Change) {
 		if change.Until != 0 {
 			c.integer(key+".until", change.Until, change.Day, limit.Days)
 		}
-		if _, err := change.Route.find(s.Routes); c.first == nil && err != nil {
-			c.fail(key+".route", string(change.Route), "%v", err)
-		}
+		c.changed(key, s, change)
 		if change.CapacityFactor != nil {
 			if *change.CapacityFactor == 0 {
-				c.fail(key+".capacity_factor", 0, "to shut the route, use closed = true")
+				c.fail(key+".capacity_factor", 0, "to shut it, use closed = true")
 			}
 			c.number(key+".capacity_factor", *change.CapacityFactor, 0.001, 1000)
 		}
@@ -139,13 +163,13 @@ func (c *checker) changes(s Scenario, list []Change) {
 			c.positive(key+".cost_weight", *change.CostWeight, huge)
 		}
 		if change.Price != nil {
-			c.integer(key+".price", *change.Price, -maxPrice, maxPrice)
+			c.integer(key+".price", *change.Price, s.leastPrice(), maxPrice)
 		}
 		if change.CapacityFactor == nil && change.CostWeight == nil && change.Price == nil && change.Closed == nil {
 			c.fail(key, nil, "changes nothing; add capacity_factor, cost_weight, price or closed")
 		}
 	}
-	if c.first != nil {
+	if c.first != nil || s.City != nil { // only its network tells whether a city's pairs keep a path
 		return
 	}
 	s.Changes = slices.DeleteFunc(slices.Concat(s.Changes, list), func(c Change) bool { return c.Closed == nil })

@@ -43,9 +43,13 @@ func (c *checker) complete(key string, dst any, t table) {
 		if !t.has("population") {
 			c.complete("population", &v.Population, nil)
 		}
-		if !t.has("routes") {
+		if t.has("network") {
+			completeCity(v, t)
+		} else if !t.has("routes") {
 			v.Routes = Paper().Routes
 		}
+	case *CityFiles:
+		fill(t, "demand_factor", &v.DemandFactor, 1)
 	case *Population:
 		fill(t, "users", &v.Users, 1000)
 		fill(t, "stay_home", &v.StayHome, 0.05)
@@ -59,6 +63,9 @@ func (c *checker) complete(key string, dst any, t table) {
 	case *Range:
 		c.require(key, t, "min", "min = 0")
 		c.require(key, t, "max", "max = 200")
+	case *Group:
+		c.require(key, t, "name", `name = "nurses"`)
+		fill(t, "share", &v.Share, 1)
 	case *Designer:
 		fill(t, "name", &v.Name, BuiltinDesigner)
 		fill(t, "review_every", &v.ReviewEvery, 28)
@@ -69,7 +76,9 @@ func (c *checker) complete(key string, dst any, t table) {
 		fill(t, "missing", &v.Missing, MissingWait)
 	case *Change:
 		c.require(key, t, "day", "day = 30")
-		c.require(key, t, "route", "route = 1")
+		if !t.has("link") {
+			c.require(key, t, "route", `route = 1, or in a city link = "10-15"`)
+		}
 		if t.has("until") {
 			c.integer(key+".until", v.Until, max(v.Day, 1), limit.Days)
 		}

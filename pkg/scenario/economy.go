@@ -7,7 +7,10 @@ func (s Scenario) Economy() equilibrium.Economy {
 	p := s.Population
 	e := equilibrium.Economy{
 		Network: s.Network(), Horizon: p.Horizon, Urgency: p.Urgency,
-		Demand: []equilibrium.Level{{Share: 1 - p.StayHome, Weight: 1}},
+		Demand: []equilibrium.Level{{Share: s.Travelling(), Weight: 1}},
+	}
+	if s.Groups != nil || s.Mechanism == Money {
+		e.Groups, e.Mechanism = s.UserGroups(), s.Mechanism
 	}
 	if !p.Reserve.FollowsPrices {
 		e.Reserves = []equilibrium.Reserve{{Karma: p.Reserve.Karma, Weight: 1}}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
 	"strings"
 	"unicode/utf8"
 
@@ -20,13 +21,21 @@ const (
 	maxKeys     = 20_000 // decoding takes time quadratic in the keys of a table
 )
 
-// Load reads a scenario file as [Parse] does.
+// Load reads a scenario file as [Parse] does. Given a folder, it returns the
+// default scenario for the city whose TNTP or GMNS files are in it.
 func Load(path string) (Scenario, error) {
+	if info, err := os.Stat(path); err == nil && info.IsDir() {
+		return loadFolder(path)
+	}
 	data, err := readFile(path)
 	if err != nil {
 		return Scenario{}, err
 	}
-	return Parse(path, data)
+	s, err := Parse(path, data)
+	if s.City != nil {
+		s.City.relativeTo(filepath.Dir(path))
+	}
+	return s, err
 }
 
 // readFile stops once the file is known to be too large.

@@ -1,6 +1,7 @@
 package scenario
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 
@@ -10,11 +11,20 @@ import (
 const (
 	maxPrice = limit.Price
 	freeRule = "make one price 0 or less, so that a user without Karma can travel"
+	tollRule = `a toll cannot be negative under mechanism = "money"; use 0 or more`
 )
 
-// CheckPrices reports whether prices suit a network of that many routes: one
+// CheckPrices reports whether Karma prices suit a network of that many routes: one
 // for each, from −10,000 to 10,000, and at least one of them 0 or less.
 func CheckPrices(prices []int, routes int) error {
+	err := checkRange(prices, routes)
+	if err == nil && !slices.ContainsFunc(prices, func(p int) bool { return p <= 0 }) {
+		return fmt.Errorf("prices %v: %s", prices, freeRule)
+	}
+	return err
+}
+
+func checkRange(prices []int, routes int) error {
 	if len(prices) != routes {
 		return fmt.Errorf("%d prices for %d routes: give one for each route, in the scenario's order", len(prices), routes)
 	}
@@ -23,16 +33,22 @@ func CheckPrices(prices []int, routes int) error {
 			return fmt.Errorf("price %d of route %d: use an integer from %d to %d", p, j+1, -maxPrice, maxPrice)
 		}
 	}
-	if !slices.ContainsFunc(prices, func(p int) bool { return p <= 0 }) {
-		return fmt.Errorf("prices %v: %s", prices, freeRule)
-	}
 	return nil
 }
 
 // WithPrices returns a copy of s with these prices, or with none if prices is nil.
 func (s Scenario) WithPrices(prices []int) (Scenario, error) {
+	if s.City != nil {
+		if prices != nil {
+			return Scenario{}, errors.New("a city's prices are for its links: give a file of them, such as \"karmasim design --out prices.csv\" writes")
+		}
+		return s.WithPriceFile("")
+	}
+	if s.Mechanism == None {
+		s.Mechanism = ""
+	}
 	if prices != nil {
-		if err := CheckPrices(prices, len(s.Routes)); err != nil {
+		if err := s.CheckPrices(prices); err != nil {
 			return Scenario{}, err
 		}
 	}
@@ -46,8 +62,23 @@ func (s Scenario) WithPrices(prices []int) (Scenario, error) {
 	return s.With()
 }
 
+// WithPriceFile returns a copy of a city's scenario with the prices of a file, or with none if path is "".
+func (s Scenario) WithPriceFile(path string) (Scenario, error) {
+	if s.City == nil {
+		return Scenario{}, errors.New("a file of prices is for a city's links: give a corridor an integer for each route")
+	}
+	files := *s.City
+	if files.Prices, s.City = path, &files; s.Mechanism == None {
+		s.Mechanism = ""
+	}
+	return s.With()
+}
+
 // Unpriced returns a copy of s in which every route is free and no review sets new prices.
 func (s Scenario) Unpriced() (Scenario, error) {
+	if s.City != nil || s.Mechanism != "" || s.Groups != nil { // a plain corridor does without the key, so that the first release can read its run
+		return s.With("mechanism=" + None)
+	}
 	s, err := s.WithPrices(make([]int, len(s.Routes)))
 	if err != nil || s.Designer == nil {
 		return s, err
@@ -65,10 +96,13 @@ func (c *checker) routePrices(s Scenario) {
 			c.fail(key, nil, "is missing; give every route a price, or none")
 			return
 		}
+		if *r.Price < s.leastPrice() && s.Mechanism == Money {
+			c.fail(key, *r.Price, tollRule)
+		}
 		c.integer(key, *r.Price, -maxPrice, maxPrice)
 	}
 	prices := s.Prices()
-	if least := slices.Min(prices); least > 0 {
+	if least := slices.Min(prices); least > 0 && s.Mechanism != Money {
 		c.fail(join("routes", slices.Index(prices, least)+1)+".price", least, "this is the lowest price; %s", freeRule)
 	}
 }

@@ -17,20 +17,24 @@ type Scenario struct {
 	StartDate  string     `json:"start_date,omitempty"` // day 1, as 2006-01-02
 	TimeUnit   string     `json:"time_unit,omitempty"`  // of the routes' free_flow, such as "minutes"; it only labels results
 	Population Population `json:"population"`
-	Routes     []Route    `json:"routes"`
-	Designer   *Designer  `json:"designer,omitempty"` // nil: prices stay as they are
-	Live       *Live      `json:"live,omitempty"`     // nil: a live run waits for every day
+	Groups     []Group    `json:"groups,omitempty"`    // nil: all users are one group
+	Routes     []Route    `json:"routes,omitempty"`    // of a corridor
+	City       *CityFiles `json:"network,omitempty"`   // of a city, in place of Routes
+	Mechanism  string     `json:"mechanism,omitempty"` // "" is Karma
+	Designer   *Designer  `json:"designer,omitempty"`  // nil: prices stay as they are
+	Live       *Live      `json:"live,omitempty"`      // nil: a live run waits for every day
 	Changes    []Change   `json:"changes,omitempty"`
 }
 
 // Population describes the users.
 type Population struct {
-	Users        int            `json:"users"`
+	Users        int            `json:"users"`     // 0 in a city that has not been read: as many as its trips need
 	StayHome     float64        `json:"stay_home"` // chance of not travelling on a day
 	Horizon      int            `json:"horizon"`   // days that a user plans beyond today
 	Urgency      agents.Urgency `json:"urgency"`
 	Reserve      Reserve        `json:"reserve"`
 	InitialKarma *Range         `json:"initial_karma,omitempty"` // nil: 25 to 50 times the top price
+	ValueOfTime  *float64       `json:"value_of_time,omitempty"` // nil: 100; see [agents.Group]
 }
 
 // A Reserve is the Karma that users want left at the end of their horizon. In
@@ -74,8 +78,11 @@ func (s Scenario) Network() network.Network {
 	return net
 }
 
-// Prices returns each route's price, or nil if the scenario has none.
+// Prices returns each route's price, or nil if the scenario has none or is a city's.
 func (s Scenario) Prices() []int {
+	if s.Mechanism == None && s.City == nil {
+		return make([]int, len(s.Routes))
+	}
 	var prices []int
 	for _, r := range s.Routes {
 		if r.Price == nil {

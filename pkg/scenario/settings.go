@@ -3,6 +3,7 @@ package scenario
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"os"
 	"reflect"
 	"slices"
@@ -19,10 +20,11 @@ import (
 // order, and validates it after the last.
 //
 // A key is a dotted path, such as population.urgency.max, or an ending that only
-// one path has, such as horizon. A route goes by its number or name:
+// one path has, such as horizon. A route or a group goes by its number or name:
 // routes.2.price. A value is TOML, or else a bare word. Setting one of a route's
 // capacity and capacity_share clears the other, and a new urgency distribution
-// drops the keys of the old one.
+// drops the keys of the old one. Changing the mechanism between Karma and money
+// drops the prices, so that those of the new one are designed.
 func (s Scenario) With(settings ...string) (Scenario, error) {
 	doc := encode(reflect.ValueOf(s)).(map[string]any)
 	for _, setting := range settings {
@@ -117,6 +119,10 @@ func apply(doc map[string]any, setting string) error {
 		inner, ok := t[name].(map[string]any)
 		if !ok {
 			inner = map[string]any{}
+			if population, _ := doc["population"].(map[string]any); strings.HasPrefix(e.key, "groups.") { // its urgency starts as the population's
+				inherited, _ := population[name].(map[string]any)
+				maps.Copy(inner, inherited)
+			}
 			t[name] = inner
 		}
 		t, path = inner, path[1:]
@@ -129,6 +135,9 @@ func apply(doc map[string]any, setting string) error {
 func cutItem(key string) (general, item string) {
 	list, rest, _ := strings.Cut(key, ".")
 	dot := strings.LastIndexByte(rest, '.')
+	if dot >= 0 && list == "groups" && strings.HasSuffix(rest[:dot], ".urgency") {
+		dot -= len(".urgency")
+	}
 	isList := func(e entry) bool { return parent(e.key) == join(list, anyItem) }
 	if dot < 0 || !slices.ContainsFunc(schema, isList) {
 		return key, ""
@@ -139,6 +148,9 @@ func cutItem(key string) (general, item string) {
 // resolve finds the one key that a full or short key means.
 func resolve(key string) (entry, error) {
 	keys := endingIn(key)
+	if plain := slices.DeleteFunc(slices.Clone(keys), func(k string) bool { return strings.HasPrefix(k, "groups.") }); len(plain) > 0 {
+		keys = plain // horizon is the population's, not a group's
+	}
 	switch {
 	case len(keys) > 1:
 		return entry{}, fmt.Errorf("the key is ambiguous; write %s", strings.Join(keys, " or "))
@@ -196,6 +208,8 @@ func parseValue(raw string, want reflect.Type) any {
 
 func set(t map[string]any, name string, value any) {
 	switch name {
+	case "mechanism":
+		dropPrices(t, value)
 	case "capacity":
 		delete(t, "capacity_share")
 	case "capacity_share":

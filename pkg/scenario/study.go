@@ -174,9 +174,16 @@ func culprit(base Scenario, choices []choice, err error) choice {
 	return choices[len(choices)-1]
 }
 
-// choose applies the prices, and then the other choices.
+// choose applies the mechanism, then the prices, and then the other choices.
 func choose(sc Scenario, choices []choice) (_ Scenario, err error) {
 	var settings []string
+	for _, c := range choices {
+		if c.key == "mechanism" {
+			if sc, err = sc.With(c.setting); err != nil {
+				return sc, err
+			}
+		}
+	}
 	for _, c := range choices {
 		if c.key != "prices" {
 			settings = append(settings, c.setting)
@@ -190,6 +197,7 @@ func choose(sc Scenario, choices []choice) (_ Scenario, err error) {
 }
 
 func (s Scenario) withPriceChoice(value any) (Scenario, error) {
+	path, isPath := value.(string)
 	items, ok := value.([]any)
 	prices := make([]int, len(items))
 	for j, item := range items {
@@ -201,6 +209,8 @@ func (s Scenario) withPriceChoice(value any) (Scenario, error) {
 		return s.WithPrices(prices)
 	case value == "design":
 		return s.WithPrices(nil)
+	case s.City != nil && value != "none" && isPath:
+		return s.WithPriceFile(path)
 	case value != "none":
 		return s, errors.New(`use a list with an integer for each route, "none" or "design"; the grid takes a list of these`)
 	}

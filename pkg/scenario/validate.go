@@ -1,6 +1,7 @@
 package scenario
 
 import (
+	"cmp"
 	"maps"
 	"math"
 	"slices"
@@ -45,9 +46,16 @@ func (s Scenario) Validate() error {
 	if utf8.RuneCountInString(s.TimeUnit) > maxUnit || !utf8.ValidString(s.TimeUnit) || strings.ContainsFunc(s.TimeUnit, unicode.IsControl) {
 		c.fail("time_unit", s.TimeUnit, `use up to %d characters on one line, such as "minutes"`, maxUnit)
 	}
-	c.population("population", s.Population)
-	c.routes(s.Routes)
-	c.routePrices(s)
+	c.mechanism(s.Mechanism)
+	if s.City != nil {
+		c.city(s)
+		s.Population.Users = cmp.Or(s.Population.Users, 1)
+	}
+	if c.population("population", s.Population); s.City == nil {
+		c.routes(s.Routes)
+		c.routePrices(s)
+	}
+	c.groups(s)
 	c.designer(s.Designer)
 	c.live(s.Live)
 	changes := s.Changes
@@ -61,6 +69,7 @@ func (c *checker) population(key string, p Population) {
 	c.number(key+".stay_home", p.StayHome, 0, 1)
 	c.integer(key+".horizon", p.Horizon, 1, maxHorizon)
 	c.urgency(key+".urgency", p.Urgency)
+	c.positive(key+".value_of_time", *cmp.Or(p.ValueOfTime, new(1.0)), huge)
 	c.integer(key+".reserve", p.Reserve.Karma, 0, limit.Karma)
 	if p.Reserve.FollowsPrices && p.Reserve.Karma != 0 {
 		c.fail(key+".reserve", p.Reserve.Karma, `use an integer or "prices", not both`)
@@ -134,6 +143,16 @@ func (c *checker) discrete(key string, u agents.Urgency) {
 	}
 }
 
+// label checks the name of a route or a group.
+func (c *checker) label(key, name string) {
+	if strings.TrimSpace(name) == "" || utf8.RuneCountInString(name) > maxRouteName {
+		c.fail(key, name, "use a name of 1 to %d characters", maxRouteName)
+	}
+	if !utf8.ValidString(name) || strings.ContainsFunc(name, unicode.IsControl) {
+		c.fail(key, name, "use text without control characters")
+	}
+}
+
 func (c *checker) routes(routes []Route) {
 	if n := len(routes); n < 1 || n > network.MaxRoutes {
 		c.fail("routes", nil, "has %d routes; give 1 to %d", n, network.MaxRoutes)
@@ -141,13 +160,8 @@ func (c *checker) routes(routes []Route) {
 	}
 	for j, r := range routes {
 		key := join("routes", j+1)
-		first := slices.IndexFunc(routes, func(other Route) bool { return other.Name == r.Name })
-		switch {
-		case strings.TrimSpace(r.Name) == "" || utf8.RuneCountInString(r.Name) > maxRouteName:
-			c.fail(key+".name", r.Name, "use a name of 1 to %d characters", maxRouteName)
-		case !utf8.ValidString(r.Name) || strings.ContainsFunc(r.Name, unicode.IsControl):
-			c.fail(key+".name", r.Name, "use text without control characters")
-		case first < j:
+		c.label(key+".name", r.Name)
+		if first := slices.IndexFunc(routes, func(other Route) bool { return other.Name == r.Name }); first < j {
 			c.fail(key+".name", r.Name, "route %d has this name too; give each route its own", first+1)
 		}
 		c.positive(key+".free_flow", r.FreeFlow, huge)

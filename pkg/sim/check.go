@@ -31,40 +31,53 @@ func CheckDay(started *events.RunStarted, previous int, digest string, day *even
 	return err
 }
 
-// fits reports whether a day's decisions have a row for each user, and an amount for each flow.
+// fits reports whether a day's decisions have a row for each user, and their transactions.
 func fits(day *events.DayClosed, users int) bool {
 	d := day.Decisions
-	return len(d.Route) == users && len(d.Urgency) == users && len(d.Reserve) == users && len(d.Karma) == users && len(d.Amounts) == len(day.Flows)+1
+	taken := len(d.Route) == users && d.Path == nil && (len(d.Received) == users || d.Received == nil && len(d.Amounts) == len(day.Flows)+1)
+	if day.City != nil {
+		taken = len(d.Path) == users && len(d.Received) == users && d.Route == nil
+	}
+	return taken && len(d.Urgency) == users && len(d.Reserve) == users && len(d.Karma) == users
 }
 
 // checkDay holds the rules for a valid day: its totals, flows and decisions agree.
 // It returns everyone's Karma after the day, or nil if the day has no decisions.
 func checkDay(sc scenario.Scenario, day *events.DayClosed, threads int) ([]int32, error) {
-	travellers, d := 0, day.Decisions
+	onRoutes, inGroups, d := 0, 0, day.Decisions
 	for _, f := range day.Flows {
-		travellers += f.Travellers
+		onRoutes += f.Travellers
+	}
+	for _, g := range day.Groups {
+		inGroups += g.Travellers
 	}
 	switch {
-	case len(day.Flows) != len(sc.Routes):
-		return nil, fmt.Errorf("it has %d flows for %d routes", len(day.Flows), len(sc.Routes))
-	case travellers != day.Travellers:
-		return nil, fmt.Errorf("it reports %d travellers, but its flows have %d", day.Travellers, travellers)
+	case len(day.Flows) != len(sc.Routes) || (day.City == nil) != (sc.City == nil):
+		return nil, fmt.Errorf("it has %d flows for %d routes, or is of another kind of roads", len(day.Flows), len(sc.Routes))
+	case day.City == nil && onRoutes != day.Travellers:
+		return nil, fmt.Errorf("it reports %d travellers, but its flows have %d", day.Travellers, onRoutes)
+	case day.Model >= 2 && (inGroups != day.Travellers || len(day.Groups) != len(sc.UserGroups())):
+		return nil, fmt.Errorf("it reports %d travellers, but its %d groups have %d", day.Travellers, len(day.Groups), inGroups)
 	case d == nil:
 		return nil, nil
 	case !fits(day, sc.Population.Users):
 		return nil, fmt.Errorf("its decisions are not those of %d users on %d routes", sc.Population.Users, len(sc.Routes))
 	}
-	after, err := settle(mechanismOf(sc), d, nil, threads)
+	after, err := settle(mechanism.Named(day.Mechanism), d, nil, threads)
 	if err != nil {
 		return nil, err
 	}
 	for j, f := range day.Flows {
-		if taken, amount := after.taken[j+1], int(d.Amounts[j+1]); taken != f.Travellers || amount != -f.Price {
+		amount := -f.Price // transactions with credits are for the roads to check, which know the users' groups
+		if d.Received == nil {
+			amount = int(d.Amounts[j+1])
+		}
+		if taken := after.taken[j+1]; taken != f.Travellers || amount != -f.Price {
 			return nil, fmt.Errorf("route %d has %d travellers at a price of %d, but %d users paid %d", j+1, f.Travellers, f.Price, taken, -amount)
 		}
 	}
-	if after.taken[0]+travellers != len(d.Route) {
-		return nil, errors.New("a user takes a route that it does not have")
+	if away := len(d.Karma) - after.taken[0]; away != day.Travellers {
+		return nil, fmt.Errorf("%d users take a route, so some take one that it does not have", away)
 	}
 	if after.total != day.KarmaTotal {
 		return nil, fmt.Errorf("the users hold %d Karma, but the day reports %d", after.total, day.KarmaTotal)
@@ -77,7 +90,7 @@ type balances struct {
 	karma       []int32
 	total       int64
 	least, most int32
-	taken       [math.MaxUint8 + 1]int // by route: how many took it
+	taken       [math.MaxUint8 + 1]int // by route: how many took it; in a city only how many stayed at home
 }
 
 // settle applies a day's transactions. It keeps the balances in buffer if they fit.
@@ -88,9 +101,18 @@ func settle(m mechanism.Mechanism, d *events.Decisions, buffer []int32, threads 
 	blocks, errs := make([]balances, parallel.BlockCount(len(d.Karma))), make([]error, parallel.BlockCount(len(d.Karma)))
 	parallel.Blocks(threads, len(d.Karma), func(block, lo, hi int) {
 		b, karma := &blocks[block], all.karma[lo:hi]
-		for i, r := range d.Route[lo:hi] {
-			karma[i] = amounts[r]
-			b.taken[r]++
+		if d.Path == nil {
+			for i, r := range d.Route[lo:hi] {
+				karma[i] = amounts[r]
+				b.taken[r]++
+			}
+		} else {
+			for _, path := range d.Path[lo:hi] {
+				b.taken[0] += int((uint32(path) - 1) >> 31)
+			}
+		}
+		if d.Received != nil {
+			copy(karma, d.Received[lo:hi])
 		}
 		errs[block] = m.Settle(karma, d.Karma[lo:hi])
 		total, least, most := int64(0), karma[0], karma[0]

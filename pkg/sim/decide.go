@@ -2,11 +2,9 @@ package sim
 
 import (
 	"context"
-	"errors"
 	"fmt"
 
 	"karmasim/pkg/events"
-	"karmasim/pkg/internal/roads"
 )
 
 // Decide simulates the next day and returns it with every user's decision. It does
@@ -28,12 +26,12 @@ func (s *State) Repeat(ctx context.Context, demand *events.DemandGiven, logged *
 }
 
 func (s *State) decide(ctx context.Context, demand *events.DemandGiven, model int) (_ *events.DayClosed, err error) {
-	if s.karma == nil {
-		return nil, errors.New("no population is listed yet")
+	if err := s.checkListed(); err != nil {
+		return nil, err
 	}
 	before, users := s.yesterday(), len(s.karma)
 	day := &events.DayClosed{
-		Day: before.Day + 1, Date: s.scenario.Date(before.Day + 1), Model: model, Demand: events.DemandDrawn, Prices: s.prices,
+		Day: before.Day + 1, Date: s.scenario.Date(before.Day + 1), Model: model, Mechanism: tollsOf(s.scenario), Demand: events.DemandDrawn,
 		Decisions: &events.Decisions{Route: make([]uint8, users), Urgency: make([]float32, users), Reserve: s.reserves, Karma: s.karma},
 	}
 	if demand != nil {
@@ -45,7 +43,7 @@ func (s *State) decide(ctx context.Context, demand *events.DemandGiven, model in
 		err = s.drawTravellers(day, demand)
 	}
 	if err == nil {
-		err = s.roads.Solve(ctx, roads.Inputs{Scenario: s.scenario, Mechanism: mechanismOf(s.scenario), Threads: s.Threads, Progress: s.Progress}, day)
+		err = s.roads.Solve(ctx, s.inputs(), day)
 	}
 	if err == nil {
 		buffers.after, err = settle(mechanismOf(s.scenario), day.Decisions, buffers.after.karma, s.Threads)

@@ -2,11 +2,13 @@ package sim
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 
 	"karmasim/pkg/agents"
 	"karmasim/pkg/events"
+	"karmasim/pkg/internal/roads"
 	"karmasim/pkg/scenario"
 )
 
@@ -41,7 +43,7 @@ func (s *State) changes(day int, demand *events.DemandGiven) ([]scenario.Change,
 
 // hides reports whether next overrides all of old for as long as old lasts.
 func hides(next, old scenario.Change) bool {
-	return next.Route == old.Route && (next.Until == 0 || old.Until != 0 && old.Until <= next.Until) &&
+	return next.Route == old.Route && next.Link == old.Link && (next.Until == 0 || old.Until != 0 && old.Until <= next.Until) &&
 		(old.CapacityFactor == nil || next.CapacityFactor != nil) && (old.CostWeight == nil || next.CostWeight != nil) &&
 		(old.Price == nil || next.Price != nil) && (old.Closed == nil || next.Closed != nil)
 }
@@ -50,6 +52,9 @@ func hides(next, old scenario.Change) bool {
 func (s *State) drawTravellers(day *events.DayClosed, demand *events.DemandGiven) error {
 	p, d := s.scenario.Population, day.Decisions
 	draw := agents.Draw{Seed: s.scenario.Seed, Day: day.Day, Urgency: p.Urgency, StayHome: p.StayHome}
+	if s.population.Group != nil {
+		draw.Groups, draw.Group = s.scenario.UserGroups(), s.population.Group
+	}
 	switch {
 	case demand == nil:
 		draw.Fill(d.Route, d.Urgency, s.Threads)
@@ -58,6 +63,12 @@ func (s *State) drawTravellers(day *events.DayClosed, demand *events.DemandGiven
 		return fmt.Errorf("the demand is for day %d", demand.Day)
 	case demand.Travellers < 0 || demand.Travellers > p.Users || !(demand.UrgencyScale >= 0 && demand.UrgencyScale <= 1e6):
 		return fmt.Errorf("%d of %d users cannot travel with their urgency times %v", demand.Travellers, p.Users, demand.UrgencyScale)
+	case demand.Pairs != nil:
+		counts, partOf, err := s.parts(demand)
+		if err != nil {
+			return err
+		}
+		draw.FillParts(counts, func(user int) int { return int(partOf[s.population.Pair[user]]) }, d.Route, d.Urgency, s.Threads)
 	case demand.Trips == nil:
 		draw.FillExactly(demand.Travellers, d.Route, d.Urgency, s.Threads)
 	default:
@@ -71,6 +82,28 @@ func (s *State) drawTravellers(day *events.DayClosed, demand *events.DemandGiven
 		}
 	}
 	return nil
+}
+
+// parts returns the travellers of the pairs that a demand does not name, then those of each
+// that it does, and for each pair which of these counts it belongs to.
+func (s *State) parts(demand *events.DemandGiven) (counts []int, partOf []int32, err error) {
+	city, ok := s.roads.(*roads.City)
+	if !ok {
+		return nil, nil, errors.New("its demand names pairs, but a corridor has only one")
+	}
+	counts, partOf = []int{demand.Travellers}, make([]int32, len(s.network.Network.Pairs))
+	others := len(s.karma)
+	for _, p := range demand.Pairs {
+		if p.Pair < 0 || int(p.Pair) >= len(partOf) || partOf[p.Pair] != 0 || p.Travellers < 0 || int(p.Travellers) > city.Users(int(p.Pair)) {
+			return nil, nil, fmt.Errorf("pair %d is unknown or repeated, or has fewer users than its %d travellers", p.Pair+1, p.Travellers)
+		}
+		partOf[p.Pair], counts = int32(len(counts)), append(counts, int(p.Travellers))
+		counts[0], others = counts[0]-int(p.Travellers), others-city.Users(int(p.Pair))
+	}
+	if counts[0] < 0 || counts[0] > others {
+		return nil, nil, fmt.Errorf("the pairs that it does not name have %d users, so %d cannot travel", others, counts[0])
+	}
+	return counts, partOf, nil
 }
 
 func copyTrips(d *events.Decisions, trips *agents.Trips) error {

@@ -9,6 +9,8 @@ import (
 	"strings"
 
 	"karmasim/pkg/events"
+	"karmasim/pkg/internal/limit"
+	"karmasim/pkg/internal/roads"
 	"karmasim/pkg/scenario"
 )
 
@@ -36,6 +38,11 @@ func Judge(r events.Review, answer []byte) *events.ProposalJudged {
 		verdict.Reason = fmt.Sprintf("gains %.3g, less than min_gain %g", gain, r.MinGain)
 	default:
 		verdict.Accepted, verdict.Reason = true, fmt.Sprintf("gains %.3g, at least min_gain %g", gain, r.MinGain)
+	}
+	if verdict.Accepted && r.City != nil {
+		for _, pair := range r.City.Pairs {
+			verdict.Trips = append(verdict.Trips, float32(pair.Trips))
+		}
 	}
 	return verdict
 }
@@ -73,7 +80,10 @@ func readProposal(r events.Review, answer []byte) (events.Proposal, error) {
 	for _, price := range read.Prices {
 		p.Prices = append(p.Prices, *price)
 	}
-	return p, scenario.CheckPrices(p.Prices, len(r.Prices))
+	if r.City != nil {
+		return p, checkLinkPrices(p.Prices, len(r.Prices))
+	}
+	return p, scenario.Scenario{Routes: make([]scenario.Route, len(r.Prices)), Mechanism: r.Mechanism}.CheckPrices(p.Prices)
 }
 
 func (s *State) conclude(e *events.ProposalJudged) error {
@@ -81,10 +91,10 @@ func (s *State) conclude(e *events.ProposalJudged) error {
 		return fmt.Errorf("the review of day %d cannot follow day %d", e.Day, s.Day())
 	}
 	if e.Accepted {
-		if err := scenario.CheckPrices(e.Prices, len(s.prices)); err != nil {
+		if err := s.checkPrices(s.scenario, e.Prices); err != nil {
 			return fmt.Errorf("the review of day %d: %w", e.Day, err)
 		}
-		s.reprice(e.Prices)
+		s.reprice(roads.Prices{Values: e.Prices, Since: e.Day + 1, Trips: e.Trips})
 	}
 	s.priced = e.Day + 1
 	if e.Cause == events.CauseFeed {
@@ -94,6 +104,24 @@ func (s *State) conclude(e *events.ProposalJudged) error {
 }
 
 // reprice sets the standing prices, and the reserves that follow them.
-func (s *State) reprice(prices []int) {
-	s.prices, s.reserves = prices, s.population.Reserves(prices)
+func (s *State) reprice(prices roads.Prices) {
+	s.prices, s.reserves = prices, s.population.Reserves(prices.Values)
+}
+
+// checkPrices reports whether prices suit the run's routes or links.
+func (s *State) checkPrices(sc scenario.Scenario, prices []int) error {
+	if s.network != nil {
+		return checkLinkPrices(prices, len(s.network.Network.Links))
+	}
+	return sc.CheckPrices(prices)
+}
+
+func checkLinkPrices(prices []int, links int) error {
+	if prices == nil {
+		return errors.New("the city has no prices")
+	}
+	if len(prices) != links || slices.Min(prices) < 0 || slices.Max(prices) > limit.Price {
+		return fmt.Errorf("%d prices for %d links: give one for each link, from 0 to %d", len(prices), links, limit.Price)
+	}
+	return nil
 }

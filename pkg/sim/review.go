@@ -4,12 +4,15 @@ import (
 	"cmp"
 	"maps"
 	"math"
+	"reflect"
 	"slices"
 
 	"karmasim/pkg/agents"
 	"karmasim/pkg/equilibrium"
 	"karmasim/pkg/events"
 	"karmasim/pkg/internal/keyed"
+	"karmasim/pkg/internal/limit"
+	"karmasim/pkg/internal/roads"
 	"karmasim/pkg/pricing"
 	"karmasim/pkg/scenario"
 )
@@ -27,7 +30,7 @@ func (s *State) ReviewDue() bool {
 // demand, or a run's history would depend on how early that was sent.
 func (s *State) reviewCause() (string, []scenario.Change) {
 	designer, next := s.scenario.Designer, s.Day()+1
-	if designer == nil || designer.ReviewEvery == 0 {
+	if !s.scenario.Reviews() {
 		return "", nil
 	}
 	carried := s.carried(next)
@@ -47,20 +50,35 @@ func (s *State) reviewCause() (string, []scenario.Change) {
 }
 
 func same(a, b scenario.Conditions) bool {
-	return slices.Equal(a.Network, b.Network) && maps.Equal(a.Prices, b.Prices)
+	return slices.Equal(a.Network, b.Network) && maps.Equal(a.Prices, b.Prices) && slices.EqualFunc(a.Links, b.Links, func(x, y scenario.Change) bool {
+		x.Day, x.Until = y.Day, y.Until
+		return reflect.DeepEqual(x, y)
+	})
 }
 
 // Review returns the request for a review that is due, given the days of its window.
 func (s *State) Review(started *events.RunStarted, window []*events.DayClosed) events.Review {
+	return s.ReviewFed(started, window, nil)
+}
+
+// ReviewFed is like [State.Review], and also takes the demand that was given for each of
+// those days, or nil. In a city, that tells which pairs the travellers were of.
+func (s *State) ReviewFed(started *events.RunStarted, window []*events.DayClosed, given []*events.DemandGiven) events.Review {
 	sc, p := s.scenario, s.scenario.Population
 	cause, fed := s.reviewCause()
 	next := sc.On(s.Day()+1, fed...)
 	r := events.Review{
-		Format: events.Format, Run: started.Run, RunID: started.ID, Day: s.Day(), Cause: cause, Timeout: sc.Designer.Timeout,
-		KarmaMean: s.yesterday().KarmaMean, Prices: s.prices, FirstPrices: started.Scenario.Prices(), MinGain: sc.Designer.MinGain,
-		MaxPrice: cmp.Or(sc.Designer.MaxPrice, max(pricing.DefaultMaxPrice, slices.Max(s.prices), -slices.Min(s.prices))),
+		Format: 1, Run: started.Run, RunID: started.ID, Day: s.Day(), Cause: cause, Timeout: sc.Designer.Timeout,
+		KarmaMean: s.yesterday().KarmaMean, Prices: s.prices.Values, FirstPrices: started.Scenario.Prices(), MinGain: sc.Designer.MinGain,
+		MaxPrice: cmp.Or(sc.Designer.MaxPrice, max(pricing.MaxPriceUnder(sc.Mechanism), slices.Max(s.prices.Values), -slices.Min(s.prices.Values))),
 		Routes:   next.Network, FixedPrices: byNumber(next.Prices), Users: p.Users, Horizon: p.Horizon, Urgency: p.Urgency,
 		NextChange: s.nextChange(next, fed),
+	}
+	if tollsOf(started.Scenario) != tollsOf(sc) { // a fork has changed the mechanism
+		r.FirstPrices = nil
+	}
+	if r.Mechanism = tollsOf(sc); sc.Groups != nil || sc.City != nil || r.Mechanism != "" {
+		r.Format, r.Groups = 2, sc.UserGroups()
 	}
 	// The run's last day plays no part, so that a run which is extended has the history of a longer one.
 	every := max(1, sc.Designer.ReviewEvery)
@@ -71,19 +89,24 @@ func (s *State) Review(started *events.RunStarted, window []*events.DayClosed) e
 		r.Travellers = append(r.Travellers, day.Travellers)
 	}
 	if r.Day == 0 { // no day has closed, so the expected demand stands in
-		r.Travellers = []int{int(math.Round((1 - p.StayHome) * float64(p.Users)))}
+		r.Travellers = []int{int(math.Round(sc.Travelling() * float64(p.Users)))}
 		for _, karma := range s.karma {
 			r.KarmaMean += float64(karma) / float64(p.Users)
 		}
 	}
-	reserves := agents.ReserveLevels(s.prices)
+	reserves := agents.ReserveLevels(s.prices.Values)
 	if s.population.Rank == nil {
 		r.Reserves, reserves = equilibrium.ReservesOf(s.reserves), nil
 		for _, kind := range r.Reserves {
 			reserves = append(reserves, kind.Karma)
 		}
 	}
-	r.Karma = s.cohorts(reserves)
+	if city, ok := s.roads.(*roads.City); ok {
+		r.MaxPrice, r.NextChange = cmp.Or(sc.Designer.MaxPrice, limit.Price), nil
+		city.Review(&r, sc, next.Links, given)
+	} else {
+		r.Karma = s.cohorts(reserves)
+	}
 	return r
 }
 
@@ -114,13 +137,14 @@ func (s *State) nextChange(next scenario.Conditions, fed []scenario.Change) *eve
 	return nil
 }
 
-// cohorts sorts users by the nearest of the ascending reserves, and sums up each cohort's Karma.
+// cohorts sorts users by group and by the nearest of the ascending reserves, and sums up each cohort's Karma.
 func (s *State) cohorts(reserves []int) (cohorts []events.Cohort) {
 	const (
-		quantiles = 200
-		sample    = 200_000 // users; more would hardly move a quantile
+		quantiles    = 200     // of a cohort
+		allQuantiles = 50_000  // keeps the request within one message
+		sample       = 200_000 // users; more would hardly move a quantile
 	)
-	karma := make([][]int, len(reserves))
+	karma := make([][]int, len(reserves)*max(1, len(s.scenario.Groups)))
 	draws := keyed.New(s.scenario.Seed, keyed.Sample, s.Day())
 	for i := range min(sample, len(s.karma)) {
 		user := i
@@ -132,6 +156,9 @@ func (s *State) cohorts(reserves []int) (cohorts []events.Cohort) {
 		if k == len(reserves) || k > 0 && reserve-reserves[k-1] < reserves[k]-reserve {
 			k--
 		}
+		if s.population.Group != nil {
+			k += len(reserves) * int(s.population.Group[user])
+		}
 		karma[k] = append(karma[k], int(s.karma[user]))
 	}
 	for k, held := range karma {
@@ -139,7 +166,7 @@ func (s *State) cohorts(reserves []int) (cohorts []events.Cohort) {
 			continue
 		}
 		slices.Sort(held)
-		c := events.Cohort{Reserve: reserves[k], Weight: float64(len(held)), Quantiles: make([]int, min(quantiles, len(held)))}
+		c := events.Cohort{Group: k / len(reserves), Reserve: reserves[k%len(reserves)], Weight: float64(len(held)), Quantiles: make([]int, min(quantiles, allQuantiles/len(karma), len(held)))}
 		for q := range c.Quantiles {
 			c.Quantiles[q] = held[(2*q+1)*len(held)/(2*len(c.Quantiles))]
 		}

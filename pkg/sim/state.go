@@ -4,6 +4,7 @@
 package sim
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -32,7 +33,9 @@ type State struct {
 
 	scenario   scenario.Scenario
 	population agents.Population
-	prices     []int
+	network    *events.NetworkListed // nil in a corridor
+	prices     roads.Prices
+	charged    roads.Prices // the standing prices of the last day
 	reserves   []int32
 	karma      []int32
 	last       *events.DayClosed // without its decisions; nil before day 1
@@ -45,10 +48,18 @@ type State struct {
 	buffers parallel.Spare[buffers]
 }
 
-// New returns the state before day 1 of a scenario that has prices, with a drawn population.
+// New returns the state before day 1 of a scenario that has prices, with a drawn
+// population. It reads a city's files; [ReadCity] gives more control over that.
 func New(sc scenario.Scenario) (*State, error) {
 	if err := sc.Validate(); err != nil {
 		return nil, err
+	}
+	if sc.City != nil {
+		city, err := ReadCity(sc, nil)
+		if err != nil {
+			return nil, err
+		}
+		return city.Start()
 	}
 	s := new(State)
 	if err := s.Apply(&events.RunStarted{Scenario: sc}); err != nil {
@@ -60,6 +71,12 @@ func New(sc scenario.Scenario) (*State, error) {
 // Populate lists a scenario's users, drawing the columns that given lacks.
 func Populate(sc scenario.Scenario, given agents.Population) *events.PopulationListed {
 	p := sc.Population
+	if !mechanismOf(sc).Budgeted() { // nobody has Karma
+		given.Karma, given.Reserve, given.Rank = make([]int32, p.Users), make([]int32, p.Users), nil
+	}
+	if given.Group == nil && sc.Groups != nil {
+		given.Group = agents.Assign(sc.UserGroups(), p.Users)
+	}
 	if given.Karma == nil {
 		top := slices.Max(agents.ReserveLevels(sc.Prices()))
 		first := scenario.Range{Min: 25 * top, Max: 50 * top}
@@ -96,18 +113,23 @@ func (s *State) yesterday() *events.DayClosed {
 func (s *State) Apply(e events.Event) error {
 	switch e := e.(type) {
 	case *events.RunStarted:
-		if e.Scenario.Prices() == nil {
+		if e.Scenario.Prices() == nil && e.Scenario.City == nil {
 			return errors.New("the scenario has no prices")
 		}
-		s.scenario, s.prices = e.Scenario, e.Scenario.Prices()
+		s.scenario, s.prices = e.Scenario, roads.Prices{Values: e.Scenario.Prices(), Since: 1}
 		s.roads, s.conditions = roads.Corridor(), scenario.Conditions{Network: e.Scenario.Network()}
 		s.buffers = parallel.NewSpare[buffers]()
 	case *events.PopulationListed:
 		if want := s.scenario.Population.Users; len(e.Population.Karma) != want {
 			return fmt.Errorf("the population lists %d users, but the scenario has %d", len(e.Population.Karma), want)
 		}
+		if group := e.Population.Group; (group == nil) != (s.scenario.Groups == nil) || group != nil && int(slices.Max(group)) >= len(s.scenario.Groups) {
+			return fmt.Errorf("the users do not each belong to one of the scenario's %d groups", len(s.scenario.Groups))
+		}
 		s.population, s.karma = e.Population, e.Population.Karma
-		s.reserves = s.population.Reserves(s.prices)
+		s.reserves = s.population.Reserves(s.prices.Values)
+	case *events.NetworkListed:
+		return s.listNetwork(e)
 	case *events.DemandGiven:
 		if e.Day == s.Day()+1 {
 			s.announced = events.DemandGiven{Day: e.Day, Changes: e.Changes}
@@ -122,28 +144,71 @@ func (s *State) Apply(e events.Event) error {
 	return nil
 }
 
+func (s *State) listNetwork(e *events.NetworkListed) error {
+	if s.scenario.City == nil || s.karma == nil || s.network != nil {
+		return errors.New("a network is listed once, after the population of a city")
+	}
+	if err := checkLinkPrices(e.Prices, len(e.Network.Links)); err != nil {
+		return err
+	}
+	city, err := roads.NewCity(e.Network, s.population, e.VehiclesPerUser)
+	if err == nil {
+		s.network, s.roads, s.prices.Values = e, city, e.Prices
+	}
+	return err
+}
+
+// checkListed reports whether the events that set a run up have all come.
+func (s *State) checkListed() error {
+	if s.karma == nil {
+		return errors.New("no population is listed yet")
+	}
+	if s.scenario.City != nil && s.network == nil {
+		return errors.New("no network is listed yet")
+	}
+	return nil
+}
+
+func (s *State) inputs() roads.Inputs {
+	return roads.Inputs{Scenario: s.scenario, Mechanism: mechanismOf(s.scenario), Prices: s.prices, Group: s.population.Group, Threads: s.Threads, Progress: s.Progress}
+}
+
 func (s *State) close(day *events.DayClosed) error {
 	switch {
 	case day.Day != s.Day()+1:
 		return fmt.Errorf("day %d cannot follow day %d", day.Day, s.Day())
 	case day.Decisions == nil || s.karma == nil || len(day.Decisions.Karma) != len(s.karma):
 		return fmt.Errorf("day %d lacks the decisions of its %d users", day.Day, len(s.karma))
+	case day.Mechanism != tollsOf(s.scenario):
+		return fmt.Errorf("day %d is of another mechanism than the scenario", day.Day)
 	case &day.Decisions.Karma[0] != &s.karma[0] && !slices.Equal(day.Decisions.Karma, s.karma):
 		return fmt.Errorf("day %d starts from other Karma than day %d left", day.Day, s.Day())
 	}
+	var after roads.Roads
 	karma, err := checkDay(s.scenario, day, s.Threads)
+	if err = cmp.Or(err, s.checkListed()); err == nil {
+		after, err = s.roads.After(s.inputs(), day)
+	}
 	if err != nil {
 		return fmt.Errorf("day %d: %w", day.Day, err)
 	}
-	s.endDay(day, karma)
+	s.endDay(day, karma, after)
 	return nil
 }
 
-func (s *State) endDay(day *events.DayClosed, karma []int32) {
+func (s *State) endDay(day *events.DayClosed, karma []int32, after roads.Roads) {
 	closed := *day
-	closed.Decisions = nil
-	s.karma, s.last, s.roads, s.conditions = karma, &closed, s.roads.After(day), s.scenario.On(day.Day, day.Changes...)
+	closed.Decisions, closed.City, s.charged = nil, nil, s.prices
+	s.karma, s.last, s.roads, s.conditions = karma, &closed, after, s.scenario.On(day.Day, day.Changes...)
 }
 
 // mechanismOf returns the rules by which a scenario's prices act.
-func mechanismOf(scenario.Scenario) mechanism.Mechanism { return mechanism.Karma{} }
+func mechanismOf(sc scenario.Scenario) mechanism.Mechanism { return mechanism.Named(sc.Mechanism) }
+
+// tollsOf returns what a day or a review says of a scenario's mechanism: nothing if that keeps balances.
+func tollsOf(sc scenario.Scenario) string {
+	if mechanismOf(sc).Budgeted() {
+		return ""
+	}
+	return sc.Mechanism
+}

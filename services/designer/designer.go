@@ -9,6 +9,7 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
+	"errors"
 	"runtime"
 	"sync"
 	"time"
@@ -16,6 +17,7 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/rs/zerolog"
 
+	"karmasim/internal/eventlog"
 	"karmasim/pkg/events"
 	"karmasim/pkg/pricing"
 	"karmasim/pkg/scenario"
@@ -33,6 +35,8 @@ const (
 
 // reviewSlots has room for as many reviews as this process works on at once: one for each core.
 var reviewSlots = make(chan struct{}, runtime.GOMAXPROCS(0))
+
+var errFetch = errors.New("cannot fetch the request")
 
 type service struct {
 	conn     *nats.Conn
@@ -119,22 +123,15 @@ func (s *service) receive(m *nats.Msg) {
 	if s.ctx.Err() != nil || old == nil && len(s.jobs) >= maxJobs {
 		return
 	}
-	var review events.Review
-	err := json.Unmarshal(m.Data, &review)
-	if err == nil {
-		err = check(review)
-	}
-	if err != nil {
-		s.logger.Error().Str("subject", m.Subject).Err(err).Msg("cannot answer the review")
-		return
-	}
 	if old != nil { // its run has moved on, so nobody wants its answer
 		old.cancel()
 	}
-	s.start(m, review)
+	s.start(m)
 }
 
-func (s *service) start(m *nats.Msg, review events.Review) {
+func (s *service) start(m *nats.Msg) {
+	var review struct{ Timeout float64 }
+	_ = json.Unmarshal(m.Data, &review) // answer reports any fault
 	ctx, cancel := context.WithCancel(s.ctx)
 	j := &job{request: m.Data, reply: m.Reply, cancel: cancel, patience: silence}
 	if 0 < review.Timeout && review.Timeout < silence.Seconds() {
@@ -149,7 +146,7 @@ func (s *service) start(m *nats.Msg, review events.Review) {
 	})
 	s.jobs[m.Subject] = j
 	s.working.Go(func() {
-		answer, err := s.answer(ctx, review)
+		answer, err := s.answer(ctx, m.Data)
 		if err == nil {
 			s.onAnswer()
 		} else if ctx.Err() == nil {
@@ -157,18 +154,31 @@ func (s *service) start(m *nats.Msg, review events.Review) {
 		}
 		s.mu.Lock()
 		defer s.mu.Unlock()
-		j.answer = answer
+		if j.answer = answer; errors.Is(err, errFetch) && s.jobs[m.Subject] == j {
+			delete(s.jobs, m.Subject) // so that the engine's next request starts again
+		}
 		s.respond(j)
 	})
 }
 
 // answer waits for a turn, and then works out the answer.
-func (s *service) answer(ctx context.Context, review events.Review) ([]byte, error) {
+func (s *service) answer(ctx context.Context, message []byte) ([]byte, error) {
 	select {
 	case reviewSlots <- struct{}{}:
 		defer func() { <-reviewSlots }()
 	case <-ctx.Done():
 		return nil, ctx.Err()
+	}
+	request, err := eventlog.Fetch(ctx, s.conn, message)
+	if err != nil {
+		return nil, errors.Join(errFetch, err)
+	}
+	var review events.Review
+	if err := json.Unmarshal(request, &review); err != nil {
+		return nil, err
+	}
+	if err := check(review); err != nil {
+		return nil, err
 	}
 	proposal, err := s.propose(ctx, review)
 	if err != nil {
@@ -179,6 +189,6 @@ func (s *service) answer(ctx context.Context, review events.Review) ([]byte, err
 
 func (s *service) respond(j *job) {
 	if j.answer != nil {
-		_ = s.conn.Publish(j.reply, j.answer) // if it is lost, the engine asks again
+		_ = eventlog.Reply(s.conn, j.reply, j.answer) // if it is lost, the engine asks again
 	}
 }

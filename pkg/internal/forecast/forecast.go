@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"karmasim/pkg/agents"
+	"karmasim/pkg/internal/mechanism"
 	"karmasim/pkg/internal/simplicial"
 	"karmasim/pkg/network"
 )
@@ -24,18 +25,18 @@ const firstMesh, finestMesh = 0.004, 0.0005
 // A Holding is a share of all users, who have about the same Karma.
 type Holding struct{ Karma, Share float64 }
 
-// A Cohort is the users who have the same reserve.
+// A Cohort is the users of a group who have the same reserve.
 type Cohort struct {
+	Group    int
 	Reserve  int
 	Holdings []Holding
 }
 
 // A Population is the users at the end of a day. Its methods leave it unchanged.
 type Population struct {
-	Horizon int
-	Urgency agents.Urgency
+	Groups  []agents.Group
 	Cohorts []Cohort // their shares add up to 1
-	// FollowPrices says that reserves follow prices. Cohorts are then in ascending order of reserve.
+	// FollowPrices says that reserves follow prices. Cohorts of a group are then in ascending order of reserve.
 	FollowPrices bool
 	// Points is about how many holdings stand for all users. Time grows with it, and error falls.
 	Points int
@@ -45,7 +46,11 @@ type Population struct {
 func (p Population) Reprice(prices []int) Population {
 	cohorts := slices.Clone(p.Cohorts)
 	if p.FollowPrices {
-		cohorts = regroup(p.Cohorts, agents.ReserveLevels(prices))
+		cohorts = nil
+		for group := range p.Groups {
+			own := slices.DeleteFunc(slices.Clone(p.Cohorts), func(c Cohort) bool { return c.Group != group })
+			cohorts = append(cohorts, regroup(own, agents.ReserveLevels(prices))...)
+		}
 	}
 	p.Cohorts = cohorts
 	for i, c := range cohorts {
@@ -54,13 +59,19 @@ func (p Population) Reprice(prices []int) Population {
 	return p
 }
 
-// regroup spreads users evenly over new reserves, keeping their order.
+// regroup spreads a group's users evenly over new reserves, keeping their order.
 func regroup(old []Cohort, reserves []int) []Cohort {
-	cohorts, width, from := make([]Cohort, len(reserves)), 1/float64(len(reserves)), 0.0
+	if len(old) == 0 {
+		return nil
+	}
+	cohorts, width, from := make([]Cohort, len(reserves)), 0.0, 0.0
+	for _, c := range old {
+		width += total(c.Holdings) / float64(len(reserves))
+	}
 	for _, c := range old {
 		share := total(c.Holdings)
 		for i, reserve := range reserves {
-			cohorts[i].Reserve = reserve
+			cohorts[i].Group, cohorts[i].Reserve = c.Group, reserve
 			if overlap := min(from+share, float64(i+1)*width) - max(from, float64(i)*width); overlap > 1e-12 {
 				for _, h := range c.Holdings {
 					cohorts[i].Holdings = append(cohorts[i].Holdings, Holding{h.Karma, h.Share * overlap / share})
@@ -107,14 +118,29 @@ func (p Population) condense(holdings []Holding) []Holding {
 // results mean nothing once ctx has ended.
 func (p Population) Day(ctx context.Context, roads network.Network, charged []int, demand float64, guess []float64) ([]float64, Population) {
 	n := len(roads)
-	menu, below := agents.NewMenu(charged, p.Horizon, p.Urgency.Expected()), p.Urgency.Below()
+	var (
+		menus  []*agents.Menu
+		belows []func(float64) float64
+	)
+	for _, g := range p.Groups {
+		menus = append(menus, agents.NewMenu(mechanism.Karma{}.Traits(g).Net(charged), g.Horizon, g.Urgency.Expected()))
+		belows = append(belows, g.Urgency.Below())
+	}
+	show := func(x []float64) {
+		discomfort := roads.Discomforts(x)
+		for _, menu := range menus {
+			menu.Show(discomfort)
+		}
+	}
+	travelling := agents.Travelling(p.Groups, demand)
 	var bands []agents.Band
-	// choose adds the weighted chance of each route, for a traveller who sees the menu.
-	choose := func(chances []float64, karma float64, reserve int, weight float64) {
-		bands = menu.Bands(bands, int(math.Round(max(karma, 0))), reserve)
+	// choose adds the weighted chance of each route, for the users of a holding.
+	choose := func(chances []float64, c *Cohort, h Holding, weight float64) {
+		bands = menus[c.Group].Bands(bands, int(math.Round(max(h.Karma, 0))), c.Reserve)
+		weight *= travelling[c.Group] * h.Share
 		upTo := 1.0
 		for _, b := range slices.Backward(bands[1:]) {
-			from := below(b.From)
+			from := belows[c.Group](b.From)
 			chances[b.Route] += weight * (upTo - from)
 			upTo = from
 		}
@@ -125,11 +151,11 @@ func (p Population) Day(ctx context.Context, roads network.Network, charged []in
 		finest = min(finest, r.CapacityShare/20) // or the error in a tiny route's share would swamp the cost
 	}
 	vertices, _ := simplicial.Problem{Routes: roads, F: func(dst, x []float64, _ float64) {
-		menu.Show(roads.Discomforts(x))
+		show(x)
 		clear(dst)
 		for _, c := range p.Cohorts {
 			for _, h := range c.Holdings {
-				choose(dst, h.Karma, c.Reserve, demand*h.Share)
+				choose(dst, &c, h, 1)
 			}
 		}
 	}}.Solve(ctx, guess, firstMesh, finest)
@@ -139,13 +165,13 @@ func (p Population) Day(ctx context.Context, roads network.Network, charged []in
 	next.Cohorts = slices.Clone(p.Cohorts)
 	taking := make([][]float64, len(p.Cohorts)) // by cohort, holding and route
 	for _, v := range vertices {
-		menu.Show(roads.Discomforts(v.At))
+		show(v.At)
 		for k, c := range p.Cohorts {
 			if taking[k] == nil {
 				taking[k] = make([]float64, n*len(c.Holdings))
 			}
 			for i, h := range c.Holdings {
-				choose(taking[k][i*n:(i+1)*n], h.Karma, c.Reserve, demand*h.Share*v.Weight)
+				choose(taking[k][i*n:(i+1)*n], &c, h, v.Weight)
 			}
 		}
 	}
@@ -154,11 +180,11 @@ func (p Population) Day(ctx context.Context, roads network.Network, charged []in
 	for k, c := range p.Cohorts {
 		after = after[:0]
 		for i, h := range c.Holdings {
-			after = append(after, Holding{h.Karma, (1 - demand) * h.Share})
+			after = append(after, Holding{h.Karma, (1 - travelling[c.Group]) * h.Share})
 			floats.Add(shares, taking[k][i*n:(i+1)*n])
 			for j, share := range taking[k][i*n : (i+1)*n] {
 				if share > 0 {
-					after = append(after, Holding{h.Karma - float64(charged[j]), share})
+					after = append(after, Holding{h.Karma - float64(charged[j]-p.Groups[c.Group].Credit), share})
 				}
 			}
 		}

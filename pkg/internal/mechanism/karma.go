@@ -11,6 +11,14 @@ import (
 // negative, so spending today costs a traveller comfort on later days.
 type Karma struct{}
 
+// Traits implements [Mechanism].
+func (Karma) Traits(g agents.Group) Traits {
+	return Traits{Horizon: g.Horizon, MeanUrgency: g.Urgency.Expected(), Credit: g.Credit}
+}
+
+// Budgeted implements [Mechanism].
+func (Karma) Budgeted() bool { return true }
+
 // Menu implements [Mechanism].
 func (Karma) Menu(prices []int, t Traits) Menu {
 	return agents.NewMenu(prices, t.Horizon, t.MeanUrgency)

@@ -6,7 +6,6 @@ import (
 
 	"karmasim/pkg/agents"
 	"karmasim/pkg/internal/keyed"
-	"karmasim/pkg/internal/mechanism"
 	"karmasim/pkg/internal/parallel"
 	"karmasim/pkg/internal/simplicial"
 )
@@ -37,10 +36,10 @@ func (t threshold) route() int  { return int(uint8(t)) }
 // the flows. Each vertex decides for a part of the travellers equal to its weight,
 // so the flows are the fixed point to within rounding.
 func (s *Solver) assign(ctx context.Context, d *Day, vertices []simplicial.Vertex) []int {
-	menus := make([]mechanism.Menu, len(vertices))
+	shown := make([]menus, len(vertices))
 	for k, c := range vertices {
-		menus[k] = d.newMenu()
-		menus[k].Show(d.Network.Discomforts(c.At))
+		shown[k] = d.newMenus()
+		shown[k].show(d.Network.Discomforts(c.At))
 	}
 	var (
 		thresholds []threshold
@@ -55,8 +54,8 @@ func (s *Solver) assign(ctx context.Context, d *Day, vertices []simplicial.Verte
 		}
 		g := &s.classes[i]
 		thresholds = thresholds[:0]
-		for k, menu := range menus {
-			bands = menu.Bands(bands, g.karma, g.reserve)
+		for k := range shown {
+			bands = shown[k][g.group].Bands(bands, g.karma, g.reserve)
 			wants[k] = bands[0].Route
 			for i, b := range bands[1:] {
 				thresholds = append(thresholds, newThreshold(g.split(roundUp(b.From)), k, i, b.Route))

@@ -3,6 +3,7 @@ package nash
 import (
 	"math"
 
+	"karmasim/pkg/internal/mechanism"
 	"karmasim/pkg/internal/parallel"
 	"karmasim/pkg/network"
 )
@@ -85,7 +86,7 @@ func (c *certificate) examine(g *class, f finding) finding {
 			}
 		}
 	}
-	if c.menus[0].Stranded(g.karma, g.reserve) {
+	if c.menus[0][g.group].Stranded(g.karma, g.reserve) {
 		f.stranded += len(g.members)
 	}
 	return f
@@ -97,10 +98,10 @@ func (c *certificate) exceeded(user int, regret float64) float64 {
 	if d.OneTolerance {
 		return least
 	}
-	from, urgency := int(d.Route[user])-1, float64(d.Urgency[user])
+	from, urgency, group := int(d.Route[user])-1, float64(d.Urgency[user]), d.groupOf(user)
 	for to := range c.flows {
-		if tolerance := c.tolerance(from, to, urgency); tolerance < min(least, regret) {
-			_, lost := c.menus[from].Best(int(d.Karma[user]), int(d.Reserve[user]), urgency, to)
+		if tolerance := c.tolerance(from, to, urgency, d.Groups[group]); tolerance < min(least, regret) {
+			_, lost := c.menus[from][group].Best(int(d.Karma[user]), int(d.Reserve[user]), urgency, to)
 			if regret-lost > tolerance {
 				least = tolerance
 			}
@@ -110,35 +111,38 @@ func (c *certificate) exceeded(user int, regret float64) float64 {
 }
 
 // tolerance returns the gain that a traveller may forgo by not switching between two routes.
-func (c *certificate) tolerance(from, to int, urgency float64) float64 {
+func (c *certificate) tolerance(from, to int, urgency float64, t mechanism.Traits) float64 {
 	d := c.day
 	discomfort := min(c.own[from], c.joined[to])
 	step := max(c.steps[from], c.steps[to], leastStep*discomfort*float64(len(c.flows))/float64(len(d.Route)))
-	return min(c.costOfStep(step, urgency), mostTolerance*(urgency+d.MeanUrgency)*discomfort)
+	return min(costOfStep(step, urgency, t), mostTolerance*(urgency+t.MeanUrgency)*discomfort)
 }
 
 // costOfStep returns the most that a step in each of two routes' discomforts can
 // change the difference of their costs, today and over the horizon.
-func (c *certificate) costOfStep(step, urgency float64) float64 {
-	return 2 * (urgency + float64(c.day.Horizon)*c.day.MeanUrgency) * step
+func costOfStep(step, urgency float64, t mechanism.Traits) float64 {
+	return 2 * (urgency + float64(t.Horizon)*t.MeanUrgency) * step
 }
 
 // bound returns a regret that nobody may exceed, given the day's highest urgency.
 func (c *certificate) bound(urgency float64) float64 {
-	step, largest := 0.0, 0.0
+	step, largest, t := 0.0, 0.0, mechanism.Traits{}
+	for _, group := range c.day.Groups {
+		t.Horizon, t.MeanUrgency = max(t.Horizon, group.Horizon), max(t.MeanUrgency, group.MeanUrgency)
+	}
 	for from, travellers := range c.flows {
 		step = max(step, c.steps[from])
 		if travellers > 0 {
 			step = max(step, rounding*c.own[from])
 			for to, r := range c.day.Network {
 				if !r.Closed {
-					largest = max(largest, c.tolerance(from, to, urgency))
+					largest = max(largest, c.tolerance(from, to, urgency, t))
 				}
 			}
 		}
 	}
 	if c.day.OneTolerance {
-		return c.costOfStep(step, urgency)
+		return costOfStep(step, urgency, t)
 	}
-	return min(largest, c.costOfStep(step, urgency))
+	return min(largest, costOfStep(step, urgency, t))
 }

@@ -31,7 +31,7 @@ func pricedDay(seed int64, users int) nash.Day {
 	}
 	// Users are poor. Among the rich, routes tie, and a shuffled assignment is an equilibrium too.
 	d := newDay(seed, net, prices, urgencies[seed%3], users, 60, 0.05)
-	d.Horizon = []int{1, 4, 4, 60}[r.IntN(4)]
+	d.Groups[0].Horizon = []int{1, 4, 4, 60}[r.IntN(4)]
 	return d
 }
 
@@ -54,13 +54,13 @@ func withinTolerance(d nash.Day) bool {
 		for to := range c {
 			less := min(seen[from], seen[to])
 			step := max(steps[from], steps[to], 4*less*float64(len(n))/float64(users))
-			if c[from]-c[to] > min(2*(s+float64(d.Horizon)*d.MeanUrgency)*step, 0.02*(s+d.MeanUrgency)*less) {
+			if c[from]-c[to] > min(2*(s+float64(d.Groups[0].Horizon)*d.Groups[0].MeanUrgency)*step, 0.02*(s+d.Groups[0].MeanUrgency)*less) {
 				return false
 			}
 		}
 		regret = max(regret, c[from]-slices.Min(c))
 	}
-	return regret <= 2*(urgency+float64(d.Horizon)*d.MeanUrgency)*slices.Max(steps)
+	return regret <= 2*(urgency+float64(d.Groups[0].Horizon)*d.Groups[0].MeanUrgency)*slices.Max(steps)
 }
 
 // shuffle lets random pairs of travellers swap routes where both can pay. The flows stay as they are.

@@ -18,6 +18,7 @@ func (t traveller) urgency() float64 { return float64(math.Float32frombits(uint3
 
 // A class is the travellers who have the same urgency thresholds, whatever the discomforts.
 type class struct {
+	group          int
 	karma, reserve int // of any one member
 	members        []traveller
 

@@ -27,10 +27,10 @@ func (c *classifier) classify(d *Day, parts int) {
 		c.counters, c.scratch = append(c.counters, keyCounter{}), append(c.scratch, nil)
 	}
 	c.keys, c.travellers = resize(c.keys, users), resize(c.travellers, users)
-	rule := newKeyRule(d)
+	rules := newKeyRules(d)
 	parallel.Each(parts, parts, func(_, p int) {
 		lo, hi := p*users/parts, (p+1)*users/parts
-		c.counters[p].count(&rule, c.keys[lo:hi], d.Route[lo:hi], d.Karma[lo:hi], d.Reserve[lo:hi])
+		c.counters[p].count(rules, d, c.keys, lo, hi)
 	})
 
 	// Give each class its place, and within it each part.
@@ -42,7 +42,7 @@ func (c *classifier) classify(d *Day, parts int) {
 	keys = slices.Compact(keys)
 	c.starts = resize(c.starts, users/bucketSize+2*len(keys))
 	c.classes = c.classes[:0]
-	placed, used := int32(0), 0
+	placed, used, group := int32(0), 0, 0
 	for _, key := range keys {
 		first := placed
 		for _, part := range c.counters[:parts] {
@@ -50,8 +50,11 @@ func (c *classifier) classify(d *Day, parts int) {
 				part.next[key], placed = placed, placed+count
 			}
 		}
-		g := class{members: c.travellers[first:placed]}
-		if !rule.ignoresUrgency(key) {
+		for int(key) >= rules[group].keys {
+			group++
+		}
+		g := class{group: group, members: c.travellers[first:placed]}
+		if !rules[group].ignoresUrgency(key) {
 			g.starts = c.starts[used : used+2+len(g.members)/bucketSize]
 			used += len(g.starts)
 		}

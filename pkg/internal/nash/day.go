@@ -28,9 +28,10 @@ type Day struct {
 	Network   network.Network
 	Prices    []int // as charged
 	Mechanism mechanism.Mechanism
-	mechanism.Traits
-	Start   []float64 // a guess at the shares, such as yesterday's; may be nil
-	TieSeed uint64    // seeds the random choice of who takes which of the routes that tie
+	Groups    []mechanism.Traits
+	Group     []uint8   // by user; may be nil if there is one group
+	Start     []float64 // a guess at the shares, such as yesterday's; may be nil
+	TieSeed   uint64    // seeds the random choice of who takes which of the routes that tie
 	// OneTolerance solves and judges the day as model 1 did, so that its runs can be
 	// repeated: every traveller has the tolerance of the steepest route.
 	OneTolerance bool
@@ -102,4 +103,26 @@ func (d *Day) guess(demand float64) []float64 {
 	return x
 }
 
-func (d *Day) newMenu() mechanism.Menu { return d.Mechanism.Menu(d.Prices, d.Traits) }
+// menus are the routes as each group sees them.
+type menus []mechanism.Menu
+
+func (d *Day) newMenus() menus {
+	all := make(menus, len(d.Groups))
+	for i, traits := range d.Groups {
+		all[i] = d.Mechanism.Menu(traits.Net(d.Prices), traits)
+	}
+	return all
+}
+
+func (all menus) show(discomfort []float64) {
+	for _, menu := range all {
+		menu.Show(discomfort)
+	}
+}
+
+func (d *Day) groupOf(user int) int {
+	if len(d.Groups) == 1 {
+		return 0
+	}
+	return int(d.Group[user])
+}

@@ -27,7 +27,7 @@ var urgencies = []agents.Urgency{
 
 func newDay(seed int64, net network.Network, prices []int, urgency agents.Urgency, users, richest int, stayHome float64) nash.Day {
 	d := nash.Day{
-		Network: net, Prices: prices, Mechanism: mechanism.Karma{}, Traits: mechanism.Traits{Horizon: 4, MeanUrgency: urgency.Expected()}, TieSeed: uint64(seed),
+		Network: net, Prices: prices, Mechanism: mechanism.Karma{}, Groups: []mechanism.Traits{{Horizon: 4, MeanUrgency: urgency.Expected()}}, TieSeed: uint64(seed),
 		Karma:   agents.DrawKarma(seed, users, 0, richest),
 		Reserve: agents.Population{Rank: agents.DrawRanks(seed, users)}.Reserves(prices),
 		Urgency: make([]float32, users), Route: make([]uint8, users),
@@ -48,14 +48,14 @@ func oddDay(seed int64, routes, users int) nash.Day {
 	}
 	stayHome := []float64{0, 0.05, 0.05, 0.05, 0.6, 1}[r.IntN(6)]
 	d := newDay(seed, net, prices, urgencies[r.IntN(len(urgencies))], users, []int{0, 100, 600, 5000}[r.IntN(4)], stayHome)
-	d.Horizon = 1 + r.IntN(7)
+	d.Groups[0].Horizon = 1 + r.IntN(7)
 	return d
 }
 
 func costs(d nash.Day, seen []float64, user int) ([]float64, bool) {
 	return oracle.Traveller{
-		Karma: int(d.Karma[user]), Reserve: int(d.Reserve[user]), Horizon: d.Horizon,
-		Urgency: float64(d.Urgency[user]), MeanUrgency: d.MeanUrgency,
+		Karma: int(d.Karma[user]), Reserve: int(d.Reserve[user]), Horizon: d.Groups[0].Horizon,
+		Urgency: float64(d.Urgency[user]), MeanUrgency: d.Groups[0].MeanUrgency,
 	}.Costs(seen, d.Prices)
 }
 

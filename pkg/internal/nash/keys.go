@@ -13,32 +13,49 @@ import (
 // Each set of prices that can be paid has a range of keys. Within it, the key is
 // Karma less reserve, counted from Stranded. Those who can pay every price have the
 // first range, so key 0 is stranded and key Rich − Stranded is rich.
+//
+// Each group has a rule, whose keys follow those of the group before it.
 type keyRule struct {
 	mechanism.Bounds
 	first []uint32 // by Karma, up to Top: where the range of keys begins
-	keys  int      // how many there are in all
+	keys  int      // how many there are, with those of earlier groups
 }
 
-func newKeyRule(d *Day) keyRule {
+func newKeyRules(d *Day) []keyRule {
 	var open []int
 	for j, r := range d.Network {
 		if !r.Closed {
 			open = append(open, d.Prices[j])
 		}
 	}
-	rule := keyRule{Bounds: d.Mechanism.Bounds(open, d.Traits)}
-	rule.first, rule.keys = make([]uint32, rule.Top+1), rule.Rich-rule.Stranded+1
-	for karma := rule.Top - 1; karma >= 0; karma-- {
-		if rule.first[karma] = rule.first[karma+1]; slices.Contains(open, karma+1) {
-			rule.first[karma] = uint32(rule.keys)
-			rule.keys += karma - rule.Stranded + 1
+	rules, keys := make([]keyRule, len(d.Groups)), 0
+	for i, traits := range d.Groups {
+		prices := traits.Net(open)
+		rule := keyRule{Bounds: d.Mechanism.Bounds(prices, traits)}
+		rule.first = make([]uint32, rule.Top+1)
+		rule.first[rule.Top], keys = uint32(keys), keys+rule.Rich-rule.Stranded+1
+		for karma := rule.Top - 1; karma >= 0; karma-- {
+			if rule.first[karma] = rule.first[karma+1]; slices.Contains(prices, karma+1) {
+				rule.first[karma] = uint32(keys)
+				keys += karma - rule.Stranded + 1
+			}
 		}
+		rule.keys = keys
+		rules[i] = rule
 	}
-	return rule
+	return rules
+}
+
+// key is first[min(karma, Top)] + max(0, min(karma − reserve, Rich) − Stranded).
+func (r *keyRule) key(karma, reserve int32) uint32 {
+	return r.first[atMost(int(karma), r.Top)] - uint32(atMost(r.Stranded-atMost(int(karma-reserve), r.Rich), 0))
 }
 
 // ignoresUrgency reports whether the travellers with a key take one route whatever their urgency.
-func (r *keyRule) ignoresUrgency(key uint32) bool { return key == 0 || int(key) == r.Rich-r.Stranded }
+func (r *keyRule) ignoresUrgency(key uint32) bool {
+	offset := int(key) - int(r.first[r.Top])
+	return r.Rich > r.Stranded && (offset == 0 || offset == r.Rich-r.Stranded)
+}
 
 // A keyCounter is one goroutine's part of a counting sort by key.
 type keyCounter struct {
@@ -46,22 +63,23 @@ type keyCounter struct {
 	used []uint32 // the keys that have travellers; few of all, so only they are cleared
 }
 
-// count writes each traveller's key to keys, and counts them.
-func (c *keyCounter) count(rule *keyRule, keys []uint32, route []uint8, karma, reserve []int32) {
+// count writes the key of each traveller from lo to hi−1 to keys, and counts them.
+func (c *keyCounter) count(rules []keyRule, d *Day, keys []uint32, lo, hi int) {
 	for _, key := range c.used {
 		c.next[key] = 0
 	}
-	if c.used = c.used[:0]; len(c.next) < rule.keys {
-		c.next = make([]int32, rule.keys)
+	if c.used = c.used[:0]; len(c.next) < rules[len(rules)-1].keys {
+		c.next = make([]int32, rules[len(rules)-1].keys)
 	}
-	next, first, stranded, rich := c.next, rule.first, rule.Stranded, rule.Rich
-	for i, r := range route {
+	next, rule, keys, karma, reserve := c.next, &rules[0], keys[lo:hi], d.Karma[lo:hi], d.Reserve[lo:hi]
+	for i, r := range d.Route[lo:hi] {
 		if r == 0 {
 			continue
 		}
-		// This is first[min(k, Top)] + max(0, min(k − reserve, Rich) − Stranded).
-		k := int(karma[i])
-		key := first[atMost(k, len(first)-1)] - uint32(atMost(stranded-atMost(k-int(reserve[i]), rich), 0))
+		if len(rules) > 1 {
+			rule = &rules[d.Group[lo+i]]
+		}
+		key := rule.key(karma[i], reserve[i])
 		if next[key] == 0 {
 			c.used = append(c.used, key)
 		}

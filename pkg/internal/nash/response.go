@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"karmasim/pkg/agents"
-	"karmasim/pkg/internal/mechanism"
 	"karmasim/pkg/internal/parallel"
 	"karmasim/pkg/network"
 )
@@ -13,7 +12,7 @@ import (
 type response struct {
 	day     *Day
 	classes []class
-	menu    mechanism.Menu
+	menus   menus
 	rough   bool // counts may be interpolated
 	workers *parallel.Pool
 	counts  [][network.MaxRoutes]int // of each part of the classes
@@ -23,14 +22,14 @@ type response struct {
 func newResponse(d *Day, classes []class, threads int) *response {
 	const worthSharing = 8000 // thresholds; fewer take less time than handing them to another core
 	parts := min(threads, 1+len(classes)*len(d.Network)/worthSharing)
-	r := &response{day: d, classes: classes, menu: d.newMenu(), counts: make([][network.MaxRoutes]int, parts)}
+	r := &response{day: d, classes: classes, menus: d.newMenus(), counts: make([][network.MaxRoutes]int, parts)}
 	r.workers = parallel.NewPool(parts, r.count)
 	return r
 }
 
 func (r *response) evaluate(dst, x []float64, mesh float64) {
 	users := float64(len(r.day.Route))
-	r.menu.Show(r.day.Network.Discomforts(x))
+	r.menus.show(r.day.Network.Discomforts(x))
 	// Interpolated counts err by about the root of the number of classes. That does no
 	// harm while a step of the mesh is a fifth of that, and at least five travellers.
 	r.rough = mesh*users > max(5, math.Sqrt(float64(len(r.classes)))/5)
@@ -50,7 +49,7 @@ func (r *response) count(part int) {
 	var buffer [network.MaxRoutes]agents.Band
 	for i := part; i < len(r.classes); i += len(r.counts) {
 		g := &r.classes[i]
-		bands := r.menu.Bands(buffer[:], g.karma, g.reserve)
+		bands := r.menus[g.group].Bands(buffer[:], g.karma, g.reserve)
 		end := len(g.members)
 		for b := len(bands) - 1; b > 0; b-- {
 			var from int

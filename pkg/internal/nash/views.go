@@ -3,8 +3,6 @@ package nash
 import (
 	"math"
 	"slices"
-
-	"karmasim/pkg/internal/mechanism"
 )
 
 // views holds what the travellers on each route see: their own route as it is,
@@ -12,9 +10,9 @@ import (
 type views struct {
 	day         *Day
 	flows       []int
-	own, joined []float64        // by route: its discomfort as it is, and with one more traveller
-	menus       []mechanism.Menu // by route: that of the travellers on it
-	fresh       []bool           // whether that menu shows the current flows
+	own, joined []float64 // by route: its discomfort as it is, and with one more traveller
+	menus       []menus   // by route: those of the travellers on it
+	fresh       []bool    // whether those menus show the current flows
 }
 
 func newViews(d *Day, flows []int) *views {
@@ -22,7 +20,7 @@ func newViews(d *Day, flows []int) *views {
 	v := &views{day: d, flows: slices.Clone(flows), own: make([]float64, n), joined: make([]float64, n), fresh: make([]bool, n)}
 	for j := range flows {
 		v.add(j, 0)
-		v.menus = append(v.menus, d.newMenu())
+		v.menus = append(v.menus, d.newMenus())
 	}
 	return v
 }
@@ -37,12 +35,12 @@ func (v *views) add(j, travellers int) {
 	clear(v.fresh)
 }
 
-// from returns the menu of the travellers on a route.
-func (v *views) from(j int) mechanism.Menu {
+// from returns the menus of the travellers on a route.
+func (v *views) from(j int) menus {
 	if !v.fresh[j] {
 		joined := v.joined[j]
 		v.joined[j] = v.own[j]
-		v.menus[j].Show(v.joined)
+		v.menus[j].show(v.joined)
 		v.joined[j], v.fresh[j] = joined, true
 	}
 	return v.menus[j]
@@ -52,5 +50,5 @@ func (v *views) from(j int) mechanism.Menu {
 func (v *views) best(user int) (route int, regret float64) {
 	d := v.day
 	j := int(d.Route[user]) - 1
-	return v.from(j).Best(int(d.Karma[user]), int(d.Reserve[user]), float64(d.Urgency[user]), j)
+	return v.from(j)[d.groupOf(user)].Best(int(d.Karma[user]), int(d.Reserve[user]), float64(d.Urgency[user]), j)
 }

@@ -10,6 +10,7 @@ import (
 	"karmasim/pkg/internal/mechanism"
 	"karmasim/pkg/internal/nash"
 	"karmasim/pkg/internal/parallel"
+	"karmasim/pkg/internal/routing"
 	"karmasim/pkg/network"
 )
 
@@ -22,23 +23,39 @@ type corridor struct {
 // Corridor returns the routes of a scenario before its first day.
 func Corridor() Roads { return corridor{solver: parallel.NewSpare[nash.Solver]()} }
 
-func (c corridor) After(day *events.DayClosed) Roads {
+func (corridor) Save(Inputs, *events.SnapshotTaken) {}
+
+func (c corridor) Restore(in Inputs, day *events.DayClosed, _ *events.SnapshotTaken) (Roads, error) {
+	return c.After(in, day)
+}
+
+func (c corridor) After(in Inputs, day *events.DayClosed) (Roads, error) {
+	if d := day.Decisions; d != nil && d.Received != nil {
+		due, prices := events.Decisions{Route: d.Route}, []int{}
+		for _, f := range day.Flows {
+			prices = append(prices, f.Price)
+		}
+		if setAmounts(&due, prices, mechanism.TraitsOf(in.Mechanism, in.Scenario.UserGroups()), in.Group); !slices.Equal(due.Received, d.Received) {
+			return nil, errors.New("its transactions are not its users' credits less their routes' prices")
+		}
+	}
 	c.shares = nil
 	for _, f := range day.Flows {
 		c.shares = append(c.shares, f.Share)
 	}
-	return c
+	return c, nil
 }
 
 func (c corridor) Solve(ctx context.Context, in Inputs, day *events.DayClosed) error {
 	sc, d := in.Scenario, day.Decisions
+	day.Prices = in.Prices.Values
 	today := sc.On(day.Day, day.Changes...)
 	if !slices.ContainsFunc(today.Network, func(r network.Route) bool { return !r.Closed }) {
 		return errors.New("changes close every route")
 	}
 	game := nash.Day{
 		Network: today.Network, Prices: today.Charge(day.Prices), Start: c.shares,
-		Mechanism: in.Mechanism, Traits: mechanism.Traits{Horizon: sc.Population.Horizon, MeanUrgency: sc.Population.Urgency.Expected()},
+		Mechanism: in.Mechanism, Groups: mechanism.TraitsOf(in.Mechanism, sc.UserGroups()), Group: in.Group,
 		TieSeed: uint64(keyed.New(sc.Seed, keyed.Ties, 0)), OneTolerance: day.Model < 2,
 		Karma: d.Karma, Reserve: d.Reserve, Urgency: d.Urgency, Route: d.Route,
 	}
@@ -49,17 +66,14 @@ func (c corridor) Solve(ctx context.Context, in Inputs, day *events.DayClosed) e
 	if err != nil {
 		return err
 	}
-	d.Amounts = []int32{0}
-	for _, price := range game.Prices {
-		d.Amounts = append(d.Amounts, int32(-price))
-	}
+	setAmounts(d, game.Prices, game.Groups, in.Group)
 	day.Stranded, day.MaxRegret, day.Tolerance = outcome.Stranded, outcome.MaxRegret, outcome.Tolerance
-	measureFlows(day, &game, outcome.Travellers, 1-sc.Population.StayHome)
+	measureFlows(day, &game, outcome.Travellers, sc.Travelling())
 	for j, usual := range sc.Network() {
 		_, repriced := today.Prices[j]
 		day.Flows[j].Changed = repriced || today.Network[j] != usual
 	}
-	measureTrips(day, game.MeanUrgency, in.Threads)
+	sumTrips(day, game.Groups, in.Group, in.Threads)
 	return nil
 }
 
@@ -85,25 +99,57 @@ func measureFlows(day *events.DayClosed, game *nash.Day, travellers []int, expec
 	day.GapNominal = change(day.Cost, net.Cost(net.Optimum(expected)))
 }
 
-// measureTrips fills in the measures of urgency.
-func measureTrips(day *events.DayClosed, meanUrgency float64, threads int) {
+// setAmounts gives each traveller their transaction: their group's credit less their route's price.
+func setAmounts(d *events.Decisions, prices []int, groups []mechanism.Traits, group []uint8) {
+	amounts := []int32{0}
+	for _, price := range prices {
+		amounts = append(amounts, int32(-price))
+	}
+	if !slices.ContainsFunc(groups, func(t mechanism.Traits) bool { return t.Credit != 0 }) {
+		d.Amounts = amounts
+		return
+	}
+	d.Received = make([]int32, len(d.Route))
+	for user, r := range d.Route {
+		d.Received[user] = amounts[r] + int32(groups[group[user]].Credit*int(min(r, 1)))
+	}
+}
+
+// sumTrips sums up each group's trips, and fills in their measures.
+func sumTrips(day *events.DayClosed, groups []mechanism.Traits, group []uint8, threads int) {
+	type sum struct {
+		urgency    float64
+		travellers int
+	}
 	d := day.Decisions
-	sums := make([][network.MaxRoutes + 1]float64, parallel.BlockCount(len(d.Route))) // of urgency, by block and route
+	sums := make([][][network.MaxRoutes + 1]sum, parallel.BlockCount(len(d.Route))) // by block, group and route
 	parallel.Blocks(threads, len(d.Route), func(block, lo, hi int) {
-		sum, urgency := &sums[block], d.Urgency[lo:hi]
+		sums[block] = make([][network.MaxRoutes + 1]sum, len(groups))
+		own, urgency := &sums[block][0], d.Urgency[lo:hi]
 		for i, r := range d.Route[lo:hi] {
-			sum[r] += float64(urgency[i])
+			if group != nil {
+				own = &sums[block][group[lo+i]]
+			}
+			own[r].urgency += float64(urgency[i])
+			own[r].travellers++
 		}
 	})
-	var urgency, felt, neutral float64
-	for _, sum := range sums {
-		for j, f := range day.Flows {
-			urgency += sum[j+1]
-			felt += sum[j+1] * f.Discomfort
+	trips := make([]routing.GroupTrips, len(groups))
+	for g := range trips {
+		t := &trips[g]
+		for _, block := range sums {
+			for j, f := range day.Flows {
+				s := block[g][j+1]
+				t.Travellers, t.Received = t.Travellers+s.travellers, t.Received+int64(s.travellers*(groups[g].Credit-f.Price))
+				t.Urgency, t.Time, t.Felt = t.Urgency+s.urgency, t.Time+float64(s.travellers)*f.Discomfort, t.Felt+s.urgency*f.Discomfort
+			}
 		}
 	}
-	for _, f := range day.Flows {
-		neutral += meanUrgency * float64(f.Travellers) * f.Discomfort
+	if measureTrips(day, groups, trips); day.Model < 2 { // which had no groups, and rounded otherwise
+		neutral := 0.0
+		for _, f := range day.Flows {
+			neutral += groups[0].MeanUrgency * float64(f.Travellers) * f.Discomfort
+		}
+		day.Groups, day.DiscomfortChange = nil, change(trips[0].Felt, neutral)
 	}
-	measureUrgency(day, meanUrgency, urgency, felt, neutral)
 }

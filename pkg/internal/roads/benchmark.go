@@ -1,0 +1,159 @@
+package roads
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"sync"
+
+	"gonum.org/v1/gonum/floats"
+
+	"karmasim/pkg/events"
+	"karmasim/pkg/internal/assignment"
+	"karmasim/pkg/internal/city"
+)
+
+// The relative gaps to which the optimum is solved: for the expected demand, and for each
+// day's. The selfish equilibrium gets a hundredth of each, since an error in it changes its cost
+// in the first order. A day's gap is then right to about 0.001 percentage points.
+const expectedGap, dailyGap = 1e-6, 1e-5
+
+// A benchmark is what traffic on some roads is judged against.
+type benchmark struct {
+	key              string
+	links            []city.Link
+	demand           []float64
+	optimum, selfish *assignment.Solution
+}
+
+// benchmarks keeps those for the expected demand on the usual roads, and on the latest others.
+// Each follows from its key alone, so keeping it never changes a result.
+type benchmarks struct {
+	sync.Mutex
+	usual, latest *benchmark
+}
+
+// Assign solves the traffic assignment of the network's table of trips.
+func (n *Network) Assign(ctx context.Context, optimum bool, gap float64, threads int, progress func(float64)) (*assignment.Solution, error) {
+	p := assignment.Problem{Graph: n.graph, Links: n.graph.City.Links, Optimum: optimum, Gap: gap, Threads: threads, Progress: progress}
+	for _, pair := range n.graph.City.Pairs {
+		p.Demand = append(p.Demand, pair.Trips)
+	}
+	return assignment.Solve(ctx, p, nil)
+}
+
+// solveBoth solves the optimum and the selfish equilibrium, starting from a benchmark that may be empty.
+func (n *Network) solveBoth(ctx context.Context, links []city.Link, demand []float64, from *benchmark, gap float64, threads int) (_ *benchmark, err error) {
+	b := &benchmark{links: links, demand: demand}
+	p := assignment.Problem{Graph: n.graph, Links: links, Demand: demand, Optimum: true, Gap: gap, Threads: threads}
+	if b.optimum, err = assignment.Solve(ctx, p, from.optimum); err != nil {
+		return nil, err
+	}
+	p.Optimum, p.Gap = false, gap/100
+	b.selfish, err = assignment.Solve(ctx, p, cmp.Or(from.selfish, b.optimum))
+	return b, err
+}
+
+// expected returns the benchmarks for the expected demand: on the usual roads, and under some incidents.
+func (c *City) expected(ctx context.Context, in Inputs, incidents []events.Incident) (usual, today *benchmark, err error) {
+	kept := c.benchmarks
+	kept.Lock()
+	defer kept.Unlock()
+	var key string
+	for _, group := range in.Scenario.UserGroups() {
+		key += fmt.Sprintln(group.StayHome)
+	}
+	if usual = kept.usual; usual == nil || usual.key != key {
+		if usual, err = c.solveBoth(ctx, c.Links(nil), c.travelling(in.Scenario), new(benchmark), expectedGap, in.Threads); err != nil {
+			return nil, nil, err
+		}
+		usual.key, kept.usual = key, usual
+	}
+	for _, incident := range incidents {
+		if incident.Closed || incident.CapacityFactor != 1 {
+			key += fmt.Sprintln(incident.Link, incident.CapacityFactor, incident.Closed)
+		}
+	}
+	if key == usual.key {
+		kept.latest = nil
+		return usual, usual, nil
+	}
+	if today = kept.latest; today == nil || today.key != key {
+		if today, err = c.solveBoth(ctx, c.Links(incidents), usual.demand, usual, expectedGap, in.Threads); err != nil {
+			return nil, nil, err
+		}
+		today.key, kept.latest = key, today
+	}
+	return usual, today, nil
+}
+
+// meanTrip returns the mean time of a trip at the optimum, or 1 if trips take no time.
+func (b *benchmark) meanTrip() float64 { return cmp.Or(b.optimum.Cost/floats.Sum(b.demand), 1) }
+
+// creditsFor returns each pair's credit under the standing prices.
+func (c *City) creditsFor(ctx context.Context, in Inputs, usual, today *benchmark) ([]int32, error) {
+	if !in.Mechanism.Budgeted() {
+		return make([]int32, len(usual.demand)), nil
+	}
+	optimum := usual.optimum
+	if in.Prices.Trips != nil {
+		var demand []float64
+		for _, trips := range in.Prices.Trips {
+			demand = append(demand, float64(trips))
+		}
+		var err error
+		p := assignment.Problem{Graph: c.graph, Links: today.links, Demand: demand, Optimum: true, Gap: expectedGap, Threads: in.Threads}
+		if optimum, err = assignment.Solve(ctx, p, today.optimum); err != nil {
+			return nil, err
+		}
+	}
+	return credits(pathsOf(optimum, len(usual.demand)), in.Prices.Values), nil
+}
+
+// pathsOf returns the paths of each of so many pairs in a solution.
+func pathsOf(s *assignment.Solution, pairs int) [][]assignment.Path {
+	paths := make([][]assignment.Path, pairs)
+	for pair := range paths {
+		paths[pair] = s.Paths(pair)
+	}
+	return paths
+}
+
+// credits returns the mean price of each pair's paths at the optimum, weighted by their flows.
+func credits[T int | int32](optimal [][]assignment.Path, prices []T) []int32 {
+	all := make([]int32, len(optimal))
+	for pair := range all {
+		var paid, vehicles float64
+		for _, path := range optimal[pair] {
+			price := 0
+			for _, l := range path.Links {
+				price += int(prices[l])
+			}
+			weight := max(path.Vehicles, 1e-100) // a pair without demand has one path
+			paid, vehicles = paid+float64(price)*weight, vehicles+weight
+		}
+		all[pair] = int32(min(math.Round(paid/vehicles), math.MaxInt32))
+	}
+	return all
+}
+
+// seedsOf returns a function that lists a pair's paths in a solution, the busiest first.
+func seedsOf(s *assignment.Solution) func(pair int) [][]int32 {
+	return func(pair int) (seeds [][]int32) {
+		busiest := func(a, b assignment.Path) int { return cmp.Compare(b.Vehicles, a.Vehicles) }
+		for _, path := range slices.SortedStableFunc(slices.Values(s.Paths(pair)), busiest) {
+			seeds = append(seeds, path.Links)
+		}
+		return seeds
+	}
+}
+
+func timesOf(links []city.Link, vehicles []float64) []float32 {
+	times := make([]float32, len(links))
+	for l := range links {
+		times[l] = float32(links[l].Time(vehicles[l]))
+	}
+	return times
+}

@@ -1,0 +1,114 @@
+package roads
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"sync"
+
+	"karmasim/pkg/events"
+	"karmasim/pkg/internal/city"
+	"karmasim/pkg/scenario"
+)
+
+// A Network is a city's roads without its users.
+type Network struct {
+	graph  *city.Graph
+	finder func() func(ref string) (int, error)
+}
+
+// NewNetwork indexes a city's links.
+func NewNetwork(c *city.City) *Network {
+	return &Network{city.NewGraph(c), sync.OnceValue(c.Finder)}
+}
+
+// Incidents returns how changes make links differ from what they usually are. Later changes override earlier ones.
+func (n *Network) Incidents(changes []scenario.Change) (incidents []events.Incident, err error) {
+	for _, change := range changes {
+		link, err := n.finder()(string(change.Link))
+		if err != nil {
+			return nil, fmt.Errorf("the change of day %d: %w", change.Day, err)
+		}
+		at, found := slices.BinarySearchFunc(incidents, link+1, func(i events.Incident, link int) int { return cmp.Compare(i.Link, link) })
+		if !found {
+			incidents = slices.Insert(incidents, at, events.Incident{Link: link + 1, ID: n.graph.City.Links[link].ID, CapacityFactor: 1})
+		}
+		incident := &incidents[at]
+		incident.CapacityFactor = *cmp.Or(change.CapacityFactor, &incident.CapacityFactor)
+		incident.Closed, incident.Price = *cmp.Or(change.Closed, &incident.Closed), cmp.Or(change.Price, incident.Price)
+	}
+	incidents = slices.DeleteFunc(incidents, func(i events.Incident) bool { return i.CapacityFactor == 1 && !i.Closed && i.Price == nil })
+	if len(incidents) == 0 {
+		return nil, nil
+	}
+	return incidents, nil
+}
+
+// Links returns the links as they are under some incidents. Callers must not change them.
+func (n *Network) Links(incidents []events.Incident) []city.Link {
+	links := n.graph.City.Links
+	if incidents != nil {
+		links = slices.Clone(links)
+	}
+	for _, incident := range incidents {
+		link := &links[incident.Link-1]
+		link.Capacity, link.Closed = link.Capacity*incident.CapacityFactor, link.Closed || incident.Closed
+	}
+	return links
+}
+
+// CheckChanges reports whether a scenario's changes and any more name known links, and leave every pair a path on every day from the first.
+func (n *Network) CheckChanges(sc scenario.Scenario, first int, more []scenario.Change) error {
+	all := slices.Concat(sc.Changes, more)
+	if _, err := n.Incidents(all); err != nil {
+		return err
+	}
+	var days []int
+	for _, change := range all {
+		if change.Closed != nil {
+			days = append(days, max(first, change.Day), max(first, change.Until+1))
+		}
+	}
+	slices.Sort(days)
+	checked := map[string]bool{"[]": true}
+	for _, day := range slices.Compact(days) {
+		incidents, _ := n.Incidents(sc.On(day, more...).Links) // their links are known by now
+		var closed []string
+		for _, incident := range incidents {
+			if incident.Closed {
+				closed = append(closed, incident.ID)
+			}
+		}
+		key := fmt.Sprintf("%q", closed)
+		if checked[key] {
+			continue
+		}
+		if pair := n.cutOff(n.Links(incidents)); pair >= 0 {
+			return fmt.Errorf("closing the links %.200s on day %d leaves no path %s; keep one of them open, with a small capacity_factor if need be",
+				key, day, n.graph.City.Name(pair))
+		}
+		checked[key] = true
+	}
+	return nil
+}
+
+// cutOff returns the first pair that has no open path, or −1.
+func (n *Network) cutOff(links []city.Link) int {
+	weight := make([]float64, len(links))
+	for l, link := range links {
+		if link.Closed {
+			weight[l] = math.Inf(1)
+		}
+	}
+	var tree city.Tree
+	for i, pair := range n.graph.City.Pairs {
+		if i == 0 || pair.Origin != n.graph.City.Pairs[i-1].Origin {
+			tree.Grow(n.graph, pair.Origin, weight)
+		}
+		if _, distance := tree.Nearest(pair.Destination); math.IsInf(distance, 1) {
+			return i
+		}
+	}
+	return -1
+}

@@ -1,0 +1,85 @@
+package scenario
+
+import (
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"karmasim/pkg/internal/cityfile"
+)
+
+// CityFiles name a road network's TNTP or GMNS files, and say how to read them. [Load] makes
+// the paths relative to the scenario. Only [karmasim/pkg/sim.ReadCity] opens them.
+type CityFiles struct {
+	Links  string `json:"links"`
+	Demand string `json:"demand"`
+	Nodes  string `json:"nodes,omitempty"`  // optional for TNTP
+	Prices string `json:"prices,omitempty"` // a table of link and price; without one, prices are designed
+
+	DemandFactor   float64 `json:"demand_factor"`
+	DistanceWeight float64 `json:"distance_weight"` // the time that a unit of a link's length counts as
+	TollWeight     float64 `json:"toll_weight"`     // the same for a unit of the toll that the file gives
+
+	LengthUnit  string  `json:"length_unit,omitempty"` // overrides the files' unit
+	Zones       string  `json:"zones,omitempty"`       // "nodes" if the demand names nodes and not zones
+	Capacity    float64 `json:"capacity,omitempty"`    // of a lane, where the file gives none
+	Times       string  `json:"times,omitempty"`       // "speed" takes length / speed in place of the file's times
+	Unreachable string  `json:"unreachable,omitempty"` // "drop" leaves out the trips that have no path
+}
+
+// loadFolder returns the scenario of the city whose files are in a folder.
+func loadFolder(dir string) (Scenario, error) {
+	files, err := cityfile.Find(nil, dir)
+	if err != nil {
+		return Scenario{}, err
+	}
+	if full, err := filepath.Abs(dir); err == nil { // so that "." has a name
+		dir = full
+	}
+	return build(map[string]any{
+		"name":    nameFromPath(dir + ".toml"),
+		"network": map[string]any{"links": files.Links, "demand": files.Demand, "nodes": files.Nodes},
+	})
+}
+
+// relativeTo makes the paths of a scenario in a folder valid from the working folder.
+func (f *CityFiles) relativeTo(dir string) {
+	for _, path := range []*string{&f.Links, &f.Demand, &f.Nodes, &f.Prices} {
+		if *path != "" && !filepath.IsAbs(*path) {
+			*path = filepath.Join(dir, filepath.FromSlash(*path))
+		}
+	}
+}
+
+// completeCity gives a city's users their defaults, which differ from a corridor's.
+func completeCity(s *Scenario, t table) {
+	population, _ := t["population"].(map[string]any)
+	fill(population, "users", &s.Population.Users, 0)
+	fill(population, "reserve", &s.Population.Reserve, Reserve{})
+	fill(population, "initial_karma", &s.Population.InitialKarma, &Range{})
+}
+
+func (c *checker) city(s Scenario) {
+	f := s.City
+	if len(s.Routes) > 0 {
+		c.fail("network", nil, "describes a city, and [[routes]] a corridor; keep one of the two")
+	}
+	if f.Links == "" || f.Demand == "" {
+		c.fail("network", nil, `needs the paths of two files, as in links = "link.csv" and demand = "demand.csv"`)
+	}
+	c.positive("network.demand_factor", f.DemandFactor, 1000)
+	c.number("network.distance_weight", f.DistanceWeight, 0, huge)
+	c.number("network.toll_weight", f.TollWeight, 0, huge)
+	c.number("network.capacity", f.Capacity, 0, huge)
+	if f.LengthUnit != "" && !slices.Contains(cityfile.LengthUnits, f.LengthUnit) {
+		c.fail("network.length_unit", f.LengthUnit, "use one of %s", strings.Join(cityfile.LengthUnits, ", "))
+	}
+	for _, key := range [][3]string{{"zones", f.Zones, "nodes"}, {"times", f.Times, "speed"}, {"unreachable", f.Unreachable, "drop"}} {
+		if key[1] != "" && key[1] != key[2] {
+			c.fail("network."+key[0], key[1], "use %q, or else leave the key out", key[2])
+		}
+	}
+	if s.Population.Reserve.FollowsPrices {
+		c.fail("population.reserve", followsPrices, "a city has too many prices for that; use an integer")
+	}
+}
