@@ -3,7 +3,6 @@ package main
 import (
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"strconv"
 
@@ -11,19 +10,30 @@ import (
 
 	"karmasim/internal/output"
 	"karmasim/pkg/equilibrium"
+	"karmasim/pkg/scenario"
 )
 
 func (a *app) evaluateCommand() *cobra.Command {
-	var changes overrides
+	var (
+		changes overrides
+		out     string
+		threads threadCount
+	)
 	cmd := &cobra.Command{
-		Use:     "evaluate [SCENARIO]",
-		Short:   "Predict where prices settle, without simulating",
-		Example: "  karmasim evaluate --prices 100,78,47,17,-57",
+		Use:     "evaluate [SCENARIO or FOLDER]",
+		Short:   "Predict where prices settle, without storing a run",
+		Example: "  karmasim evaluate --prices 100,78,47,17,-57\n  karmasim evaluate examples/town --prices none --out flows.csv",
 		Args:    arguments(0, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			sc, err := changes.load(args)
 			if err != nil {
 				return err
+			}
+			if sc.City != nil {
+				return a.evaluateCity(cmd.Context(), sc, out, int(threads))
+			}
+			if out != "" {
+				return errors.New("--out writes a city's link flows; for a corridor, use --json")
 			}
 			if sc.Prices() == nil {
 				return errors.New(`the scenario has no prices: give them with --prices, or find some with "karmasim design"`)
@@ -37,17 +47,15 @@ func (a *app) evaluateCommand() *cobra.Command {
 			return a.printEvaluation(e, sc.Prices(), steady)
 		},
 	}
-	changes.declare(cmd, "users", "prices")
+	changes.declare(cmd, "users", "prices", "mechanism")
+	cmd.Flags().StringVar(&out, "out", "", "write a city's link flows to this CSV `file`")
+	threads.declare(cmd)
 	return cmd
 }
 
 // watched returns an economy that shows the progress of finding its steady state.
 func (a *app) watched(e equilibrium.Economy) equilibrium.Economy {
-	e.Progress = func(fraction float64) {
-		steps, part := math.Modf(100 * fraction)
-		a.stderr.progress(int(steps), 100, "steps to the steady state")
-		a.stderr.withinStep(part)
-	}
+	e.Progress = a.stderr.fraction("steps to the steady state")
 	return e
 }
 
@@ -71,7 +79,7 @@ func (a *app) printEvaluation(e equilibrium.Economy, prices []int, steady equili
 	note := "Steady is where a large run settles. Frozen holds discomfort at the optimum's,\nas the paper does."
 	if !priced {
 		names, patterns, note = names[:2], patterns[:2], "Without prices, traffic settles at the selfish equilibrium."
-	} else if e.Karma(prices, steady) == nil {
+	} else if e.Mechanism != scenario.Money && e.Karma(prices, steady) == nil {
 		note += "\nThe most comfortable route earns Karma, so Karma grows for ever and prices stop\nmattering."
 	}
 	var rows [][]string

@@ -45,7 +45,7 @@ func (a *app) forkCommand() *cobra.Command {
 	cmd.Flags().IntVar(&day, "day", 0, "the last day to keep")
 	cmd.Flags().StringVar(&name, "name", "", "the fork's name")
 	cobra.CheckErr(errors.Join(cmd.MarkFlagRequired("day"), cmd.MarkFlagRequired("name")))
-	changes.declare(cmd, "days", "seed", "prices")
+	changes.declare(cmd, "days", "seed", "prices", "mechanism")
 	how.declare(cmd)
 	return cmd
 }

@@ -15,9 +15,10 @@ import (
 
 // overrides are the flags that change a scenario.
 type overrides struct {
-	flags  *pflag.FlagSet
-	prices string
-	set    []string
+	flags     *pflag.FlagSet
+	prices    string
+	mechanism string
+	set       []string
 }
 
 // shorthands are the flags that stand for a --set of one key.
@@ -27,13 +28,16 @@ var shorthands = []struct{ flag, key, usage string }{
 	{"seed", "seed", "seed of every random draw"},
 }
 
-// declare adds --set, and those of --prices and the shorthands that are named.
+// declare adds --set, and those of --prices, --mechanism and the shorthands that are named.
 func (o *overrides) declare(cmd *cobra.Command, names ...string) {
 	o.flags = cmd.Flags()
 	o.flags.SortFlags = false
 	for _, name := range names {
-		if name == "prices" {
-			o.flags.StringVar(&o.prices, name, "", "a price for each route, as in 79,63,39,13,-45, or none")
+		switch name {
+		case "prices":
+			o.flags.StringVar(&o.prices, name, "", "a price for each route, as in 79,63,39,13,-45; for a city a file of link prices; or none")
+		case "mechanism":
+			o.flags.StringVar(&o.mechanism, name, "", "karma, money or none (default the scenario's)")
 		}
 		for _, s := range shorthands {
 			if s.flag == name {
@@ -51,7 +55,7 @@ func (o *overrides) load(args []string) (scenario.Scenario, error) {
 	}
 	sc, err := scenario.Load(args[0])
 	if errors.Is(err, fs.ErrNotExist) {
-		return sc, fmt.Errorf("%w; give a scenario file, such as \"karmasim init\" writes", err)
+		return sc, fmt.Errorf("%w; give a scenario file, such as \"karmasim init\" writes, or the folder of a road network", err)
 	}
 	if err != nil {
 		if _, notOne := scenario.LoadStudy(args[0], ""); notOne == nil {
@@ -63,12 +67,29 @@ func (o *overrides) load(args []string) (scenario.Scenario, error) {
 }
 
 func (o *overrides) apply(sc scenario.Scenario) (_ scenario.Scenario, err error) {
+	// The mechanism comes first, since a new one drops the scenario's prices.
+	var first, settings []string
+	for _, setting := range o.set {
+		if key, _, _ := strings.Cut(setting, "="); strings.TrimSpace(key) == "mechanism" {
+			first = append(first, setting)
+		} else {
+			settings = append(settings, setting)
+		}
+	}
+	if o.flags.Changed("mechanism") {
+		first = append(first, "mechanism="+o.mechanism)
+	}
+	if sc, err = sc.With(first...); err != nil {
+		return sc, err
+	}
+	if first != nil && sc.Mechanism == scenario.None && o.flags.Changed("prices") && o.prices != "none" {
+		return sc, errors.New("the mechanism none has no prices: leave out --prices, or choose karma or money")
+	}
 	if o.flags.Changed("prices") {
 		if sc, err = withPrices(sc, o.prices); err != nil {
 			return sc, fmt.Errorf("--prices %s: %w", o.prices, err)
 		}
 	}
-	settings := o.set
 	for _, s := range shorthands {
 		if o.flags.Changed(s.flag) {
 			settings = append(settings, s.key+"="+o.flags.Lookup(s.flag).Value.String())
@@ -91,6 +112,9 @@ func (o *overrides) gives(shorthand string) bool {
 func withPrices(sc scenario.Scenario, text string) (scenario.Scenario, error) {
 	if text == "none" {
 		return sc.Unpriced()
+	}
+	if sc.City != nil {
+		return sc.WithPriceFile(text)
 	}
 	var prices []int
 	for field := range strings.SplitSeq(text, ",") {

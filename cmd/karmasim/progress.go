@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"math"
 	"os"
 	"time"
 
@@ -42,6 +43,15 @@ func (c *console) progress(done, total int, text string) {
 		}
 		t.done, t.total, t.text, t.part = done, total, text, 0
 	})
+}
+
+// fraction returns a function that shows a fraction of some work as so many of 100 steps.
+func (c *console) fraction(text string) func(float64) {
+	return func(done float64) {
+		steps, part := math.Modf(100 * done)
+		c.progress(int(steps), 100, text)
+		c.withinStep(part)
+	}
 }
 
 // withinStep adds how far the current step has got.

@@ -19,10 +19,11 @@ func (a *app) runCommand() *cobra.Command {
 		how     driving
 	)
 	cmd := &cobra.Command{
-		Use:   "run [SCENARIO]",
+		Use:   "run [SCENARIO or FOLDER]",
 		Short: "Simulate a scenario; with no file, the paper's study",
 		Example: `  karmasim run
   karmasim run --name unpriced --prices none
+  karmasim run examples/town
   karmasim run city.toml --users 1000000 --detail days`,
 		Args: arguments(0, 1),
 		RunE: func(cmd *cobra.Command, args []string) (err error) {
@@ -60,8 +61,8 @@ func (a *app) runCommand() *cobra.Command {
 	}
 	flags := cmd.Flags()
 	flags.StringVar(&name, "name", "", "the run's name (default the scenario's)")
-	changes.declare(cmd, "users", "days", "seed", "prices")
-	flags.StringVar(&request.Population, "population", "", "`file` with the columns user, karma and reserve")
+	changes.declare(cmd, "users", "days", "seed", "prices", "mechanism")
+	flags.StringVar(&request.Population, "population", "", "`file` with the columns user, karma, reserve, group, origin and destination")
 	flags.StringVar(&request.Trips, "trips", "", "`file` with the columns day, user and urgency")
 	a.declareDemand(cmd, &request.Counts)
 	flags.BoolVar(&request.Live, "live", false, "wait for each day's demand from a feed")

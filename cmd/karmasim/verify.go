@@ -68,5 +68,9 @@ func printVerified(r *audit.Report) error {
 	}
 	_, err := fmt.Printf("Run %s: no fault found in %s.\n\nDigests   %s\nKarma     %s\nModel     %s\nPostgres  %s\n",
 		r.Run, output.Count(r.Days, "day"), chain, karma, model, views)
+	if g := r.Regret; g != nil {
+		printWrapped("Regret    ", fmt.Sprintf("against all paths, in a sample of %s: %.1g of a mean trip on average, and at most %.2g; %s had more than 0.01",
+			output.Count(g.Trips, "trip"), g.Mean, g.Max, output.Percent(float64(g.Above)/float64(max(1, g.Trips)))))
+	}
 	return err
 }

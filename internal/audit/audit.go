@@ -37,6 +37,7 @@ type Report struct {
 	Resimulated bool `json:"resimulated"`
 	Postgres    bool `json:"postgres_checked"`
 
+	Regret     *sim.Regret       `json:"regret_all_paths,omitempty"` // of a city that was simulated again
 	Note       string            `json:"note,omitempty"`
 	Fault      *Fault            `json:"log_fault,omitempty"`
 	Difference *store.Difference `json:"postgres_difference,omitempty"`
@@ -77,7 +78,7 @@ func Verify(ctx context.Context, log *eventlog.Log, run string, o Options) (*Rep
 	}
 	a := &audit{
 		Options: o, report: Report{Run: run, Resimulated: o.Resimulate, Postgres: o.DB != nil},
-		replay: replay{log: log, run: run, resimulate: o.Resimulate, state: sim.State{Threads: o.Threads}},
+		replay: replay{log: log, run: run, resimulate: o.Resimulate, days: info.DaysDone, state: sim.State{Threads: o.Threads}},
 		until:  info.LastEvent, days: info.DaysDone,
 	}
 	var behind error
@@ -101,7 +102,7 @@ func Verify(ctx context.Context, log *eventlog.Log, run string, o Options) (*Rep
 	if r.OK = r.Err() == nil; r.OK && behind != nil {
 		return nil, behind
 	}
-	r.Days, r.Digest = a.replay.day, a.replay.digest
+	r.Days, r.Digest, r.Regret = a.replay.day, a.replay.digest, a.replay.regret
 	return r, nil
 }
 

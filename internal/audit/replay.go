@@ -1,11 +1,13 @@
 package audit
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"maps"
+	"reflect"
 	"slices"
 
 	"karmasim/internal/eventlog"
@@ -18,6 +20,8 @@ type replay struct {
 	log        *eventlog.Log
 	run        string
 	resimulate bool
+	days       int         // in the log
+	regret     *sim.Regret // of a city, against all paths
 
 	started *events.RunStarted
 	listed  bool      // the population has come
@@ -25,6 +29,17 @@ type replay struct {
 	day     int
 	digest  string
 	total   int64 // of Karma
+}
+
+// A city's regret against all paths is measured this often and on the last day, for
+// so many origins. Pareto fronts take far longer than a day does.
+const regretEvery, regretOrigins = 10, 12
+
+// pool returns the regret of the trips of a, which may be nil, and of b.
+func pool(a *sim.Regret, b sim.Regret) *sim.Regret {
+	a = cmp.Or(a, new(sim.Regret))
+	trips := a.Trips + b.Trips
+	return &sim.Regret{Trips: trips, Mean: (a.Mean*float64(a.Trips) + b.Mean*float64(b.Trips)) / float64(max(1, trips)), Max: max(a.Max, b.Max), Above: a.Above + b.Above}
 }
 
 // tracking reports whether each user's Karma can be known on every day.
@@ -47,6 +62,8 @@ func (r *replay) add(ctx context.Context, event events.Event) error {
 			return &Fault{r.day, "the population is listed a second time"}
 		}
 		r.listed, r.total = true, sum(e.Population.Karma)
+		return fault(0, r.state.Apply(e))
+	case *events.NetworkListed:
 		return fault(0, r.state.Apply(e))
 	case *events.DayClosed:
 		return r.close(ctx, e)
@@ -95,6 +112,13 @@ func (r *replay) close(ctx context.Context, day *events.DayClosed) error {
 			return fault(day.Day, err)
 		}
 	}
+	if r.resimulate && day.City != nil && (day.Day%regretEvery == 0 || day.Day == r.days) {
+		found, err := r.state.Regret(ctx, whole, regretOrigins)
+		if err != nil {
+			return cmp.Or(ctx.Err(), fault(day.Day, err))
+		}
+		r.regret = pool(r.regret, found)
+	}
 	if r.tracking() {
 		if err := r.state.Apply(whole); err != nil {
 			return fault(day.Day, err)
@@ -114,7 +138,14 @@ func (r *replay) checkDay(day *events.DayClosed) error {
 	}
 	total := r.total
 	for _, f := range day.Flows {
-		total -= int64(f.Travellers) * int64(f.Price)
+		if day.Groups == nil { // as on the days of model 1
+			total -= int64(f.Travellers) * int64(f.Price)
+		}
+	}
+	for _, g := range day.Groups {
+		if day.Mechanism == "" { // tolls are no Karma
+			total += g.Received
+		}
 	}
 	if total != day.KarmaTotal {
 		return fmt.Errorf("it reports %d Karma in all, but its flows and prices leave %d", day.KarmaTotal, total)
@@ -129,7 +160,11 @@ func (r *replay) checkSnapshot(s *events.SnapshotTaken) error {
 			s.Day, len(s.Karma), total, users, r.total)
 	}
 	if r.tracking() {
-		for i, k := range r.state.Snapshot().Karma {
+		own := r.state.Snapshot()
+		if !reflect.DeepEqual(own.City, s.City) {
+			return errors.New("the snapshot has other paths, prices or planned times than the days leave")
+		}
+		for i, k := range own.Karma {
 			if s.Karma[i] != k {
 				return fmt.Errorf("the snapshot gives user %d %d Karma, but the days leave %d", i+1, s.Karma[i], k)
 			}
@@ -141,12 +176,15 @@ func (r *replay) checkSnapshot(s *events.SnapshotTaken) error {
 // compareDays names the first user, or else the first measure, in which a day came out otherwise.
 func compareDays(logged, again *events.DayClosed) error {
 	if a, b := logged.Decisions, again.Decisions; a != nil && logged.Digest != again.Digest {
-		for i := range min(len(a.Route), len(b.Route)) {
-			if a.Route[i] != b.Route[i] || a.Urgency[i] != b.Urgency[i] {
+		for i := range min(len(a.Karma), len(b.Karma)) {
+			if a.RouteOf(i) != b.RouteOf(i) || a.Urgency[i] != b.Urgency[i] {
 				return fmt.Errorf("user %d has route %d and urgency %v, but simulating again gives %d and %v",
-					i+1, a.Route[i], a.Urgency[i], b.Route[i], b.Urgency[i])
+					i+1, a.RouteOf(i), a.Urgency[i], b.RouteOf(i), b.Urgency[i])
 			}
 		}
+	}
+	if logged.City != nil && again.City != nil && !reflect.DeepEqual(logged.City.Links, again.City.Links) {
+		return errors.New("simulating again gives its links other flows or times")
 	}
 	var measures [2]map[string]json.RawMessage
 	for i, day := range []*events.DayClosed{logged, again} {

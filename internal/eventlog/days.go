@@ -32,7 +32,7 @@ func (l *Log) Day(ctx context.Context, run string, day int) (*events.DayClosed, 
 	return days[0], seq, nil
 }
 
-// All returns every event of a kind that has no chunks, in order.
+// All returns every event of a kind, in order.
 func All[E events.Event](ctx context.Context, l *Log, run string) (all []E, err error) {
 	at := uint64(1)
 	err = l.try(ctx, "reading run "+run, func(ctx context.Context) error {
@@ -45,7 +45,7 @@ func All[E events.Event](ctx context.Context, l *Log, run string) (all []E, err 
 			if m == nil {
 				return err
 			}
-			e, err := decodeAs[E](run, m.Sequence, m.Data, nil)
+			e, err := assemble[E](ctx, l, s, m.Sequence, m.Data, nil)
 			if err != nil {
 				return err
 			}

@@ -16,6 +16,7 @@ import (
 	"karmasim/internal/eventlog"
 	"karmasim/pkg/events"
 	"karmasim/pkg/scenario"
+	"karmasim/pkg/sim"
 )
 
 // ErrNotLive means that a run takes no feed.
@@ -46,6 +47,7 @@ type Feed struct {
 	started   *events.RunStarted
 	sc        scenario.Scenario
 	labels    map[string]int32
+	city      *city             // nil in a corridor
 	inherited []scenario.Change // by a fork, with its parent's demand
 	inbox     *eventlog.Inbox
 }
@@ -70,6 +72,12 @@ func Open(ctx context.Context, log *eventlog.Log, run string) (*Feed, error) {
 	if population != nil {
 		for i, label := range population.Population.Labels {
 			f.labels[label] = int32(i)
+		}
+	}
+	if population != nil && f.sc.City != nil {
+		var network *events.NetworkListed
+		if network, _, err = eventlog.Last[*events.NetworkListed](ctx, log, run); network != nil {
+			f.city = newCity(network, population.Population)
 		}
 	}
 	if err == nil && f.started.Parent != "" {
@@ -102,7 +110,12 @@ func Await(ctx context.Context, logOf func(context.Context, string) (*eventlog.L
 // Take judges a message, and returns once it is durable if it is accepted. An
 // error is the server's and no verdict.
 func (f *Feed) Take(ctx context.Context, message []byte) (Ack, error) {
-	demand, err := parse(message, f.sc, f.labels)
+	demand, err := parse(message, f.sc, f.labels, f.city)
+	if err == nil && f.city != nil && demand.Changes != nil { // its links must be known, whether or not it closes any
+		plain := f.sc
+		plain.Changes = nil
+		err = sim.CheckChanges(plain, f.city.Network, demand.Day, demand.Changes)
+	}
 	if err != nil {
 		return Ack{Status: Refused, Reason: err.Error()}, nil
 	}
@@ -116,7 +129,11 @@ func (f *Feed) Take(ctx context.Context, message []byte) (Ack, error) {
 	var admit func([]scenario.Change) error
 	if slices.ContainsFunc(demand.Changes, setsClosed) {
 		admit = func(others []scenario.Change) error {
-			shut = CheckOpen(f.sc, demand.Day, slices.Concat(f.inherited, others, demand.Changes))
+			if all := slices.Concat(f.inherited, others, demand.Changes); f.city != nil {
+				shut = sim.CheckChanges(f.sc, f.city.Network, demand.Day, all)
+			} else {
+				shut = CheckOpen(f.sc, demand.Day, all)
+			}
 			return shut
 		}
 	}
@@ -139,7 +156,7 @@ func (f *Feed) Take(ctx context.Context, message []byte) (Ack, error) {
 	case held.Travellers != demand.Travellers:
 		refusal.Reason = fmt.Sprintf("this contradicts the %d travellers that day %d has already; a day's first message stands", held.Travellers, held.Day)
 	default:
-		refusal.Reason = fmt.Sprintf("this contradicts the trips, urgency_scale or changes that day %d has already; a day's first message stands", held.Day)
+		refusal.Reason = fmt.Sprintf("this contradicts the trips, pairs, urgency_scale or changes that day %d has already; a day's first message stands", held.Day)
 	}
 	return refusal, nil
 }

@@ -26,9 +26,10 @@ const (
 )
 
 var (
-	messageKeys = []string{"day", "date", "travellers", "share", "trips", "urgency_scale", "changes"}
+	messageKeys = []string{"day", "date", "travellers", "share", "trips", "pairs", "urgency_scale", "changes"}
 	tripKeys    = []string{"user", "urgency"}
-	changeKeys  = []string{"route", "until", "capacity_factor", "cost_weight", "price", "closed"}
+	pairKeys    = []string{"origin", "destination", "trips"}
+	changeKeys  = []string{"route", "link", "until", "capacity_factor", "cost_weight", "price", "closed"}
 )
 
 // A parser reads one message to a run.
@@ -36,16 +37,18 @@ type parser struct {
 	*scanner
 	sc     scenario.Scenario
 	labels map[string]int32 // each user's position; empty if they go by number
+	city   *city            // nil in a corridor
 }
 
 // parse returns a message's demand in a normal form, in which two ways to say
 // the same are equal.
-func parse(text []byte, sc scenario.Scenario, labels map[string]int32) (*events.DemandGiven, error) {
+func parse(text []byte, sc scenario.Scenario, labels map[string]int32, c *city) (*events.DemandGiven, error) {
 	if !utf8.Valid(text) {
 		return nil, errors.New("this is not UTF-8: save or send it as that")
 	}
-	p := parser{newScanner(text), sc, labels}
+	p := parser{newScanner(text), sc, labels, c}
 	d, users, dated, counts := &events.DemandGiven{Source: events.DemandLive}, sc.Population.Users, 0, 0
+	share := -1.0
 	p.object("the message", messageKeys, func(key string) {
 		switch key {
 		case "day":
@@ -56,8 +59,11 @@ func parse(text []byte, sc scenario.Scenario, labels map[string]int32) (*events.
 			d.Travellers = p.integer(key, 0, users, ", the run's users")
 			counts++
 		case "share":
-			d.Travellers = int(math.Round(p.number(key, 0, 1) * float64(users)))
+			share = p.number(key, 0, 1)
+			d.Travellers = int(math.Round(share * float64(users)))
 			counts++
+		case "pairs":
+			d.Pairs = p.pairs()
 		case "trips":
 			if d.Trips = p.trips(); d.Trips != nil {
 				d.Travellers = len(d.Trips.Users)
@@ -79,11 +85,16 @@ func parse(text []byte, sc scenario.Scenario, labels map[string]int32) (*events.
 		p.fail("day %d is %s, not %s: give the day or the date alone", d.Day, sc.Date(d.Day), sc.Date(dated))
 	case counts == 0 && d.Changes != nil:
 		p.fail("changes cannot come alone: send them in one message with the day's travellers, share or trips")
+	case d.Pairs != nil && share < 0:
+		p.fail(`pairs need a share for the pairs that they leave out: add "share":0 if nobody else travels, or such as "share":%.2g for the usual demand`, sc.Travelling())
 	case counts != 1:
 		p.fail("give exactly one of travellers, share and trips")
 	}
 	if p.err != nil {
 		return nil, p.err
+	}
+	if d.Pairs != nil {
+		d.Travellers = c.travellers(d.Pairs, share, users)
 	}
 	for i := range d.Changes {
 		d.Changes[i].Day = d.Day
@@ -189,6 +200,8 @@ func (p parser) change(i int) (c scenario.Change) {
 				p.fail("route is %s: give a route's name, or a number from 1 to %d", show(t), len(p.sc.Routes))
 			}
 			c.Route = scenario.RouteRef(name)
+		case "link":
+			c.Link = scenario.RouteRef(p.id(key))
 		case "until":
 			t, ok := p.token(), false
 			if _, dated := t.(string); dated {
@@ -210,8 +223,8 @@ func (p parser) change(i int) (c scenario.Change) {
 			}
 		}
 	})
-	if !slices.Contains(keys, "route") {
-		p.fail("name its route")
+	if !slices.Contains(keys, "route") && !slices.Contains(keys, "link") {
+		p.fail("name its route, or in a city its link")
 	}
 	if p.err != nil {
 		p.err = fmt.Errorf("change %d: %w", i, p.err)

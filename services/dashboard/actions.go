@@ -117,7 +117,7 @@ func (d *dashboard) start(ctx context.Context, _ string, o order) (_ string, err
 		return "", err
 	}
 	defer done()
-	return sc.Name, blame(d.Actions.Start(ctx, sc, detail, o.Live), sc.Name)
+	return sc.Name, blame(d.Actions.Start(ctx, sc, nil, detail, o.Live), sc.Name)
 }
 
 func (d *dashboard) fork(ctx context.Context, parent string, o order) (string, error) {

@@ -7,6 +7,7 @@ package dashboard
 import (
 	"context"
 	"embed"
+	"io/fs"
 	"net/http"
 
 	"github.com/rs/zerolog"
@@ -22,7 +23,7 @@ var files embed.FS
 
 // Actions are what the dashboard can have done. All but Stop return once the run is queued.
 type Actions interface {
-	Start(ctx context.Context, sc scenario.Scenario, detail string, live bool) error
+	Start(ctx context.Context, sc scenario.Scenario, uploaded fs.FS, detail string, live bool) error
 	Fork(ctx context.Context, parent string, day int, name string, edit func(scenario.Scenario) (scenario.Scenario, error)) error
 	Resume(ctx context.Context, run string, days int) error // 0 days keeps the total
 	Stop(ctx context.Context, run string) error

@@ -23,7 +23,11 @@ func (s *Setup) readCounts(r Request) error {
 	if err != nil {
 		return err
 	}
-	shares, err := counts.Shares(population.StayHome, file.Peak)
+	stayHome := population.StayHome
+	if s.Scenario.Groups != nil {
+		stayHome = 1 - s.Scenario.Travelling()
+	}
+	shares, err := counts.Shares(stayHome, file.Peak)
 	if err != nil {
 		return err
 	}

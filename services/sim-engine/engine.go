@@ -104,9 +104,17 @@ func (e *Engine) create(ctx context.Context, started events.RunStarted, days int
 func (e *Engine) Create(ctx context.Context, s *Setup) (*Run, error) {
 	sc := s.Scenario
 	started := events.RunStarted{Run: sc.Name, Model: sim.Model, Arch: runtime.GOARCH, Detail: s.detail, Demand: s.source, Scenario: sc, Study: s.study}
-	state, inputs := &sim.State{Threads: e.threads}, []events.Event{sim.Populate(sc, s.population)}
-	if err := cmp.Or(state.Apply(&started), state.Apply(inputs[0])); err != nil {
-		return nil, err
+	state, inputs := &sim.State{Threads: e.threads}, []events.Event{}
+	if s.City != nil {
+		population, network := s.city(e.threads).Events()
+		inputs = append(inputs, population, network)
+	} else {
+		inputs = append(inputs, sim.Populate(sc, s.population))
+	}
+	for _, event := range append([]events.Event{&started}, inputs...) {
+		if err := state.Apply(event); err != nil {
+			return nil, err
+		}
 	}
 	for _, d := range s.demand {
 		inputs = append(inputs, d)

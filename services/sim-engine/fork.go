@@ -46,8 +46,8 @@ func (e *Engine) branch(ctx context.Context, parent eventlog.Info, day int, name
 	}
 	change := &events.ScenarioChanged{Day: day}
 	if last != nil && last.Day == day {
-		change.Repriced = last.Repriced
-	} else if day > 0 {
+		change.Repriced, change.LinkPrices = last.Repriced, last.LinkPrices
+	} else if day > 0 && from.City == nil && from.Mechanism != scenario.None {
 		closed, _, err := e.log.Day(ctx, parent.Started.Run, day)
 		if err == nil {
 			from, err = from.WithPrices(closed.Prices)
@@ -68,6 +68,10 @@ func (e *Engine) branch(ctx context.Context, parent eventlog.Info, day int, name
 		}
 		from.Days = min(from.Days, fed)
 	}
+	if from.City != nil { // the log has the prices, and only a file that the user names now is read
+		files := *from.City
+		files.Prices, from.City = "", &files
+	}
 	if change.Scenario, err = edit(from); err != nil {
 		return nil, err
 	}
@@ -75,6 +79,11 @@ func (e *Engine) branch(ctx context.Context, parent eventlog.Info, day int, name
 	change.Repriced = change.Repriced || !slices.Equal(from.Prices(), change.Scenario.Prices())
 	if err := sim.CheckChange(from, change.Scenario); err != nil {
 		return nil, err
+	}
+	if from.City != nil {
+		if err := e.branchCity(ctx, parent.Started.Run, from, change); err != nil {
+			return nil, err
+		}
 	}
 	if live {
 		if err := checkClosures(ctx, e.log, parent.Started.Run, change); err != nil {

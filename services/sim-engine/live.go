@@ -11,6 +11,7 @@ import (
 	"karmasim/internal/retry"
 	"karmasim/pkg/events"
 	"karmasim/pkg/scenario"
+	"karmasim/pkg/sim"
 )
 
 // Live reports whether the run waits for a feed.
@@ -78,13 +79,13 @@ func (r *Run) fallbackDemand(ctx context.Context, inbox *eventlog.Inbox, day int
 	if err := feed.ProcessPending(ctx, log, r.logger, r.Name()); err != nil {
 		return nil, err
 	}
-	demand := &events.DemandGiven{Day: day, Source: events.DemandExpected, Travellers: int(math.Round((1 - p.StayHome) * float64(p.Users)))}
+	demand := &events.DemandGiven{Day: day, Source: events.DemandExpected, Travellers: int(math.Round(r.state.Scenario().Travelling() * float64(p.Users)))}
 	if missing == scenario.MissingWeekday && day > 7 {
 		before, err := demandFor(ctx, log, r.started, day-7)
 		if err != nil {
 			return nil, err
 		}
-		demand.Source, demand.Travellers, demand.Trips = events.DemandWeekday, before.Travellers, before.Trips
+		demand.Source, demand.Travellers, demand.Trips, demand.Pairs = events.DemandWeekday, before.Travellers, before.Trips, before.Pairs
 	}
 	held, err := inbox.Put(ctx, demand, nil)
 	if held != nil || err != nil {
@@ -109,5 +110,12 @@ func checkClosures(ctx context.Context, log *eventlog.Log, parent string, change
 	if err != nil {
 		return err
 	}
-	return feed.CheckOpen(change.Scenario, change.Day+1, fed)
+	if change.Scenario.City == nil {
+		return feed.CheckOpen(change.Scenario, change.Day+1, fed)
+	}
+	listed, _, err := networkOf(ctx, log, parent)
+	if err != nil {
+		return err
+	}
+	return sim.CheckChanges(change.Scenario, listed.Network, change.Day+1, fed)
 }

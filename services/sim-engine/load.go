@@ -24,6 +24,15 @@ func (r *Run) load(ctx context.Context) error {
 	if err := cmp.Or(state.Apply(r.started), state.Apply(population)); err != nil {
 		return r.damaged(err)
 	}
+	if r.started.Scenario.City != nil {
+		var network *events.NetworkListed
+		if network, after, err = networkOf(ctx, log, r.Name()); err != nil {
+			return err
+		}
+		if err := state.Apply(network); err != nil {
+			return r.damaged(err)
+		}
+	}
 	day, snapshot, seq, err := r.checkpoint(ctx)
 	if err != nil {
 		return err
@@ -53,7 +62,7 @@ func (r *Run) load(ctx context.Context) error {
 // checkpoint returns the last day whose Karma is in the log, if any, and its sequence.
 func (r *Run) checkpoint(ctx context.Context) (*events.DayClosed, *events.SnapshotTaken, uint64, error) {
 	log := r.engine.log
-	if r.started.Detail == events.DetailDays {
+	if r.takesSnapshots() {
 		snapshot, _, err := eventlog.Last[*events.SnapshotTaken](ctx, log, r.Name())
 		if snapshot == nil {
 			return nil, nil, 0, err

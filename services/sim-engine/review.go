@@ -9,6 +9,7 @@ import (
 
 	"github.com/nats-io/nats.go"
 
+	"karmasim/internal/eventlog"
 	"karmasim/pkg/events"
 	"karmasim/pkg/sim"
 )
@@ -33,7 +34,16 @@ func (r *Run) reviewIfDue(ctx context.Context, out *asyncWriter) error {
 	if err != nil {
 		return err
 	}
-	review := r.state.Review(r.started, window)
+	var given []*events.DemandGiven
+	for _, closed := range window {
+		if r.Live() && closed.City != nil { // a feed may have named pairs
+			demand, err := r.engine.log.Demand(ctx, r.Name(), closed.Day)
+			if given = append(given, demand); err != nil {
+				return err
+			}
+		}
+	}
+	review := r.state.ReviewFed(r.started, window, given)
 	timeout := time.Duration(designer.Timeout * float64(time.Second))
 	answer, err := r.ask(ctx, review, designer.Name, timeout)
 	var verdict *events.ProposalJudged
@@ -51,7 +61,11 @@ func (r *Run) reviewIfDue(ctx context.Context, out *asyncWriter) error {
 	}
 	switch {
 	case verdict.Accepted:
-		r.logger.Info().Int("day", day).Ints("prices", verdict.Prices).Msg("new prices: the proposal " + verdict.Reason)
+		line := r.logger.Info().Int("day", day)
+		if review.City == nil {
+			line.Ints("prices", verdict.Prices)
+		}
+		line.Msg("new prices: the proposal " + verdict.Reason)
 	case verdict.Prices == nil:
 		r.logger.Warn().Int("day", day).Str("designer", designer.Name).Msg("prices stay: " + verdict.Reason)
 	}
@@ -66,6 +80,12 @@ func (r *Run) ask(ctx context.Context, review events.Review, designer string, ti
 		return nil, err
 	}
 	conn := r.engine.log.Conn()
+	request, withdraw, err := eventlog.Offer(conn, request, review.Format, review.RunID, review.Day)
+	if err != nil {
+		return nil, err
+	}
+	defer withdraw()
+	var answers eventlog.Joiner
 	inbox, err := conn.SubscribeSync(conn.NewInbox())
 	if err != nil {
 		return nil, err
@@ -83,7 +103,9 @@ func (r *Run) ask(ctx context.Context, review events.Review, designer string, ti
 		answer, err := inbox.NextMsg(min(tick, timeout))
 		switch {
 		case err == nil:
-			return answer.Data, nil
+			if whole, complete := answers.Add(answer); complete {
+				return whole, nil
+			}
 		case ctx.Err() != nil:
 			return nil, ctx.Err()
 		case errors.Is(err, nats.ErrNoResponders):

@@ -25,7 +25,8 @@ const (
 )
 
 // A run of DetailDays has no decisions to resume from, so it logs everyone's
-// Karma this often. After a crash, the days since are simulated again.
+// Karma this often. After a crash, the days since are simulated again. A city's snapshots
+// also have the paths that users know.
 const snapshotEvery = 25
 
 // errStopped is why a run's context ends when a user stops the run with [Engine.Stop].
@@ -170,8 +171,13 @@ func (r *Run) advance(ctx, storing context.Context) error {
 	}
 }
 
+// takesSnapshots reports whether a day's event alone is too little to resume from.
+func (r *Run) takesSnapshots() bool {
+	return r.started.Detail == events.DetailDays || r.started.Scenario.City != nil
+}
+
 func (r *Run) takeSnapshot(out *asyncWriter) error {
-	if r.started.Detail != events.DetailDays || r.snapshot == r.state.Day() {
+	if !r.takesSnapshots() || r.snapshot == r.state.Day() {
 		return nil
 	}
 	r.snapshot = r.state.Day()

@@ -5,7 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"strconv"
+	"io/fs"
 
 	"github.com/rs/zerolog"
 
@@ -15,6 +15,7 @@ import (
 	"karmasim/pkg/events"
 	"karmasim/pkg/pricing"
 	"karmasim/pkg/scenario"
+	"karmasim/pkg/sim"
 )
 
 // A Request says what to simulate, with users' files still unread.
@@ -25,6 +26,9 @@ type Request struct {
 	Trips      string // a file's path, or ""
 	Counts     CountFile
 	Live       bool // each day's demand comes from a feed
+
+	// Files holds a city's files. If it is nil, they are the operating system's.
+	Files fs.FS
 
 	// Whether the user asked for the scenario's users and days themselves, so
 	// that a file which says otherwise is an error and not an override.
@@ -38,6 +42,7 @@ type Request struct {
 // A Setup is all that a new run's log starts with.
 type Setup struct {
 	Scenario   scenario.Scenario
+	City       *sim.City // nil for a corridor; its scenario and population are set when it is used
 	study      *events.StudyPlace
 	detail     string
 	source     string
@@ -56,6 +61,11 @@ func Prepare(r Request) (*Setup, error) {
 			return nil, errors.New("a live run takes its demand from a feed: give no file of counts or trips with it")
 		}
 		s.source = events.DemandLive
+	}
+	if r.Scenario.City != nil {
+		if err := s.readCity(r); err != nil {
+			return nil, err
+		}
 	}
 	if r.Population != "" {
 		if err := s.readPopulation(r); err != nil {
@@ -80,6 +90,9 @@ func Prepare(r Request) (*Setup, error) {
 
 // Price designs the scenario's prices if it has none.
 func (s *Setup) Price(ctx context.Context, logger zerolog.Logger, o pricing.Options) error {
+	if s.City != nil {
+		return s.priceCity(ctx, logger, o)
+	}
 	if s.Scenario.Prices() != nil {
 		return nil
 	}
@@ -109,18 +122,6 @@ func (s *Setup) Price(ctx context.Context, logger zerolog.Logger, o pricing.Opti
 
 func (r Request) reader() demand.Reader {
 	return demand.Reader{Note: func(text string) { r.Logger.Warn().Msg(text) }}
-}
-
-func (s *Setup) readPopulation(r Request) (err error) {
-	if s.population, err = r.reader().Population(r.Population); err != nil {
-		return err
-	}
-	users := len(s.population.Karma)
-	if asked := s.Scenario.Population.Users; r.UsersFixed && asked != users {
-		return fmt.Errorf("%s lists %d users, not %d: leave the number of users to the file", r.Population, users, asked)
-	}
-	s.Scenario, err = s.Scenario.With("population.users=" + strconv.Itoa(users))
-	return err
 }
 
 func (s *Setup) readTrips(r Request) error {

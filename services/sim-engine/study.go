@@ -89,8 +89,15 @@ func (e *Engine) serveOnly(ctx context.Context, members []*member) error {
 func (e *Engine) submit(ctx context.Context, detail string, members []*member, queued chan<- *member) error {
 	designed := map[int][]int{} // by cell
 	for _, m := range members {
-		if m.stored && m.place.Designed {
-			designed[m.place.Cell] = m.scenario.Prices()
+		if !m.stored || !m.place.Designed || designed[m.place.Cell] != nil {
+			continue
+		}
+		if designed[m.place.Cell] = m.scenario.Prices(); m.scenario.City != nil {
+			listed, _, err := networkOf(ctx, e.log, m.scenario.Name)
+			if err != nil {
+				return err
+			}
+			designed[m.place.Cell] = listed.Prices
 		}
 	}
 	for _, m := range members {
@@ -110,20 +117,30 @@ func (e *Engine) submit(ctx context.Context, detail string, members []*member, q
 
 func (e *Engine) createMember(ctx context.Context, detail string, m *member, designed map[int][]int) (err error) {
 	sc := m.scenario
-	if prices := designed[m.place.Cell]; prices != nil {
+	prices := designed[m.place.Cell]
+	if prices != nil && sc.City == nil {
 		if sc, err = sc.WithPrices(prices); err != nil {
 			return err
 		}
 	}
-	setup, err := Prepare(Request{Scenario: sc, Detail: detail})
+	request := Request{Scenario: sc, Detail: detail}
+	if m.place.Cell == 1 && m.place.Replication == 1 { // what the files hold needs saying only once
+		request.Logger = e.logger
+	}
+	setup, err := Prepare(request)
 	if err != nil {
 		return err
+	}
+	if prices != nil && sc.City != nil {
+		setup.City.Prices = prices
 	}
 	if err := setup.Price(ctx, e.logger.With().Int("cell", m.place.Cell).Logger(), pricing.Options{}); err != nil {
 		return fmt.Errorf("designing the prices of cell %d: %w", m.place.Cell, err)
 	}
 	if setup.study = &m.place; m.place.Designed {
-		designed[m.place.Cell] = setup.Scenario.Prices()
+		if designed[m.place.Cell] = setup.Scenario.Prices(); sc.City != nil {
+			designed[m.place.Cell] = setup.City.Prices
+		}
 	}
 	run, err := e.Create(ctx, setup)
 	if errors.Is(err, eventlog.ErrTaken) {

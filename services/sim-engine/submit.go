@@ -2,6 +2,8 @@ package engine
 
 import (
 	"context"
+	"errors"
+	"io/fs"
 
 	"karmasim/pkg/pricing"
 	"karmasim/pkg/scenario"
@@ -13,12 +15,19 @@ type Submitter struct {
 	Admit func(ctx context.Context, name string) error // reports whether a new run may have a name
 }
 
-// Start queues a new run, having designed its prices if it has none.
-func (s Submitter) Start(ctx context.Context, sc scenario.Scenario, detail string, live bool) error {
+// errOwnFiles keeps a scenario that comes from afar from making a server read its own files.
+var errOwnFiles = errors.New("a scenario that is sent to a server cannot name files on it: upload the network's files with it, or use the command line")
+
+// Start queues a new run, having designed its prices if it has none. A city's files
+// are looked for in uploaded, which may be nil, and nowhere else.
+func (s Submitter) Start(ctx context.Context, sc scenario.Scenario, uploaded fs.FS, detail string, live bool) error {
+	if sc.City != nil && uploaded == nil {
+		return errOwnFiles
+	}
 	if err := s.Admit(ctx, sc.Name); err != nil {
 		return err
 	}
-	setup, err := Prepare(Request{Scenario: sc, Detail: detail, Live: live})
+	setup, err := Prepare(Request{Scenario: sc, Files: uploaded, Detail: detail, Live: live})
 	if err == nil {
 		err = setup.Price(ctx, s.logger, pricing.Options{Threads: s.threads})
 	}
@@ -33,7 +42,13 @@ func (s Submitter) Fork(ctx context.Context, parent string, day int, name string
 	if err := s.Admit(ctx, name); err != nil {
 		return err
 	}
-	return queued(ctx)(s.Engine.Fork(ctx, parent, day, name, edit))
+	return queued(ctx)(s.Engine.Fork(ctx, parent, day, name, func(sc scenario.Scenario) (scenario.Scenario, error) {
+		sc, err := edit(sc)
+		if err == nil && sc.City != nil && sc.City.Prices != "" {
+			err = errOwnFiles
+		}
+		return sc, err
+	}))
 }
 
 // Resume is like [Engine.Resume], but queues the run.
