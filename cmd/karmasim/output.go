@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"karmasim/internal/output"
+	"karmasim/internal/summary"
 )
 
 // lineWidth is what tables and summaries are fitted to.
@@ -55,6 +56,19 @@ func printAligned(header []string, rows [][]string) error {
 		columns = append(columns, output.Column{Name: name, Kind: output.Numeric})
 	}
 	return writeRows(output.NewFitted(os.Stdout, columns, lineWidth), rows)
+}
+
+// printTable prints a table and any caption after an empty line. It prints nothing for nil.
+func printTable(t *summary.Table) error {
+	if t == nil {
+		return nil
+	}
+	fmt.Println()
+	err := printAligned(t.Header, t.Rows)
+	if t.Caption != "" {
+		printWrapped("", t.Caption)
+	}
+	return err
 }
 
 func writeRows(w output.Writer, rows [][]string) error {

@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"os"
-	"strconv"
 	"strings"
 	"time"
 
@@ -52,6 +51,9 @@ func checkSummaryDays(span summary.Span, days int) error {
 
 func (a *app) printSummary(cmd *cobra.Command, log *eventlog.Log, run string, span summary.Span) error {
 	s, err := summary.ReadSpan(cmd.Context(), log, run, span)
+	if err == nil {
+		err = s.ReadLinks(cmd.Context(), log)
+	}
 	switch {
 	case err != nil:
 		return err
@@ -63,13 +65,10 @@ func (a *app) printSummary(cmd *cobra.Command, log *eventlog.Log, run string, sp
 	printWrapped("", fmt.Sprintf("Run %s: %s, %s. Means of %s:", s.Run, output.Count(s.Users, "user"), output.Count(s.Days, "day"), s.Words()))
 	fmt.Println()
 	printHeadlines(s)
-	fmt.Println()
-	var rows [][]string
-	for j, name := range s.Routes {
-		rows = append(rows, []string{name, strconv.Itoa(s.Prices[j]), output.Share(s.Shares[j]), output.Share(s.OptimalShares[j])})
-	}
-	if err := printAligned([]string{"route", "price", "share", "optimum"}, rows); err != nil {
-		return err
+	for _, t := range []*summary.Table{s.RouteTable(), s.LinkTable(), s.GroupTable()} {
+		if err := printTable(t); err != nil {
+			return err
+		}
 	}
 	if err := printPeriods(cmd.Context(), log, run); err != nil {
 		return err

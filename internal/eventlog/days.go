@@ -1,6 +1,7 @@
 package eventlog
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -30,6 +31,27 @@ func (l *Log) Day(ctx context.Context, run string, day int) (*events.DayClosed, 
 		return nil, 0, fmt.Errorf("run %q: %w: day %d is missing", run, ErrDamaged, day)
 	}
 	return days[0], seq, nil
+}
+
+// WholeDay returns one closed day with all that its chunks hold.
+func (l *Log) WholeDay(ctx context.Context, run string, day int) (whole *events.DayClosed, err error) {
+	_, seq, err := l.Day(ctx, run, day)
+	if err != nil {
+		return nil, err
+	}
+	err = l.try(ctx, "reading run "+run, func(ctx context.Context) error {
+		s, err := l.find(ctx, run)
+		if err != nil {
+			return err
+		}
+		m, err := s.next(ctx, seq, kindFilter[*events.DayClosed](run))
+		if m == nil {
+			return cmp.Or(err, fmt.Errorf("run %q: %w: day %d is missing", run, ErrDamaged, day))
+		}
+		whole, err = assemble[*events.DayClosed](ctx, l, s, m.Sequence, m.Data, nil)
+		return err
+	})
+	return whole, err
 }
 
 // All returns every event of a kind, in order.

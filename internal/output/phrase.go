@@ -55,6 +55,14 @@ func Change(fraction float64) string {
 // Amount writes a quantity in the user's own unit with three significant digits, or as a whole number from 100.
 func Amount(x float64) string { return strconv.FormatFloat(x, 'f', decimals(x, 3), 64) }
 
+// Total is like [Amount], but separates thousands, and writes 0 without decimals.
+func Total(x float64) string {
+	if x == 0 || math.Abs(x) >= 100 && math.Abs(x) < 1e18 {
+		return Number(int(math.Round(x)))
+	}
+	return Amount(x)
+}
+
 // decimals returns how many decimals show that many significant digits of x.
 func decimals(x float64, digits int) int {
 	_, exponent, _ := strings.Cut(strconv.FormatFloat(x, 'e', digits-1, 64), "e")

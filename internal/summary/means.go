@@ -3,7 +3,6 @@ package summary
 import (
 	"cmp"
 	"math"
-	"slices"
 
 	"karmasim/pkg/events"
 )
@@ -21,20 +20,6 @@ type Means struct {
 	TravelTime       float64 `json:"travel_time"` // the mean discomfort of a trip; 0 without trips
 }
 
-// FeltChange returns Σ urgency·discomfort / (mean urgency · Σ discomfort) − 1 over a
-// day's travellers, which is 0 if nobody travels or all urgency is 0.
-func FeltChange(d events.DayClosed) float64 {
-	if d.UrgencyChange == -1 {
-		return 0
-	}
-	return (1+d.DiscomfortChange)/(1+d.UrgencyChange) - 1
-}
-
-// Priced reports whether an open route cost or earned Karma on a day.
-func Priced(d events.DayClosed) bool {
-	return slices.ContainsFunc(d.Flows, func(f events.Flow) bool { return f.Price != 0 && !f.Closed })
-}
-
 // Mean returns the mean of a measure over days, and 0 for none.
 func Mean(days []events.DayClosed, measure func(events.DayClosed) float64) (mean float64) {
 	for _, d := range days {
@@ -43,20 +28,9 @@ func Mean(days []events.DayClosed, measure func(events.DayClosed) float64) (mean
 	return mean
 }
 
-func gap(d events.DayClosed) float64         { return d.Gap }
-func gapUnpriced(d events.DayClosed) float64 { return d.GapUnpriced }
-func karma(d events.DayClosed) float64       { return d.KarmaMean }
-func travellers(d events.DayClosed) float64  { return float64(d.Travellers) }
-
-// perTrip returns the mean over all trips of something that depends on the route taken.
-func perTrip(days []events.DayClosed, of func(events.Flow) float64) float64 {
-	var sum, trips float64
-	for _, d := range days {
-		for _, f := range d.Flows {
-			sum, trips = sum+float64(f.Travellers)*of(f), trips+float64(f.Travellers)
-		}
-	}
-	return sum / max(trips, 1)
+// perTrip returns the mean over all trips of something that is given as a day's total.
+func perTrip(days []events.DayClosed, total func(events.DayClosed) float64) float64 {
+	return Mean(days, total) / cmp.Or(Mean(days, vehicles), 1)
 }
 
 // means also says why the days have not settled, if they have not. It needs at least one day.
@@ -68,7 +42,7 @@ func (h History) means() (m Means, unsettled string) {
 		GapNominal:       Mean(h.Days, func(d events.DayClosed) float64 { return d.GapNominal }),
 		DiscomfortChange: Mean(h.Days, func(d events.DayClosed) float64 { return d.DiscomfortChange }),
 		UrgencyChange:    Mean(h.Days, func(d events.DayClosed) float64 { return d.UrgencyChange }),
-		TravelTime:       perTrip(h.Days, func(f events.Flow) float64 { return f.Discomfort }),
+		TravelTime:       perTrip(h.Days, totalTime),
 	}, unsettled
 }
 
@@ -88,11 +62,14 @@ func (h History) unpriced(d events.DayClosed) (flows []events.Flow, ok bool) {
 		cost += d.Flows[j].CostWeight * flows[j].Discomfort * share
 	}
 	// A route that was empty shows its other shape only in the cost that the day recorded for these flows.
-	return flows, math.Abs(cost-(1+d.GapUnpriced)*d.OptimalCost) <= 1e-6*cost
+	return flows, math.Abs(cost-costUnpriced(d)) <= 1e-6*cost
 }
 
 // unpricedTime returns the mean discomfort that the same trips would have had without prices, or nil if that is unknown.
 func (h History) unpricedTime() *float64 {
+	if h.Scenario.City != nil { // its cost is its total time
+		return new(perTrip(h.Days, costUnpriced))
+	}
 	var sum, shares float64
 	for _, d := range h.Days {
 		flows, ok := h.unpriced(d)

@@ -3,6 +3,7 @@ package summary
 import (
 	"fmt"
 	"math"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -38,7 +39,7 @@ func (h History) Periods() []Period {
 		if hadIncident && conditions == nil {
 			conditions = []string{"after the incident"}
 		}
-		hadIncident = slices.ContainsFunc(h.Days[from].Flows, func(f events.Flow) bool { return f.Changed })
+		hadIncident = HasIncident(h.Days[from])
 		if from > 0 && h.Days[from-1].Day == h.ForkedAt {
 			conditions = append(conditions, "after the fork")
 		}
@@ -79,30 +80,67 @@ func (h History) Course() (periods []Period, omitted int) {
 
 // starts returns the position of each period's first day.
 func (h History) starts(atPrices bool) (starts []int) {
-	sameRoad := func(a, b events.Flow) bool {
-		return a.Closed == b.Closed && a.CapacityShare == b.CapacityShare && a.CostWeight == b.CostWeight &&
-			a.Changed == b.Changed && (a.Price == b.Price || !a.Changed || !atPrices)
-	}
 	for i, d := range h.Days {
-		if i == 0 || d.Day == h.ForkedAt+1 || !slices.EqualFunc(h.Days[i-1].Flows, d.Flows, sameRoad) || atPrices && repriced(h.Days[i-1], d) {
+		if i == 0 || d.Day == h.ForkedAt+1 || !sameRoads(h.Days[i-1], d, atPrices) || atPrices && repriced(h.Days[i-1], d) {
 			starts = append(starts, i)
 		}
 	}
 	return starts
 }
 
+// sameRoads reports whether two days had the same roads and incidents, and if asked, the same prices of incidents.
+func sameRoads(before, after events.DayClosed, prices bool) bool {
+	if before.City != nil && after.City != nil {
+		return slices.EqualFunc(before.City.Incidents, after.City.Incidents, func(a, b events.Incident) bool {
+			return a.Link == b.Link && a.Closed == b.Closed && a.CapacityFactor == b.CapacityFactor && (!prices || reflect.DeepEqual(a.Price, b.Price))
+		})
+	}
+	return slices.EqualFunc(before.Flows, after.Flows, func(a, b events.Flow) bool {
+		return a.Closed == b.Closed && a.CapacityShare == b.CapacityShare && a.CostWeight == b.CostWeight &&
+			a.Changed == b.Changed && (a.Price == b.Price || !a.Changed || !prices)
+	})
+}
+
 // repriced reports whether the price of a route without an incident differs between two days.
 // A route that is free only while others are closed does not count.
 func repriced(before, after events.DayClosed) bool {
+	if before.City != nil && after.City != nil {
+		return before.City.PricedSince != after.City.PricedSince
+	}
 	closure := !slices.EqualFunc(before.Flows, after.Flows, func(a, b events.Flow) bool { return a.Closed == b.Closed })
 	return !slices.EqualFunc(before.Flows, after.Flows, func(a, b events.Flow) bool {
 		return a.Price == b.Price || a.Changed || b.Changed || closure && min(a.Price, b.Price) == 0
 	})
 }
 
-// incidents describes the routes that incidents changed on a day.
-func (h History) incidents(d events.DayClosed) (all []string) {
+// incidents describes the routes or links that incidents changed on a day.
+func (h History) incidents(d events.DayClosed) []string {
 	const most = 3
+	all, noun := h.routeIncidents(d), "route"
+	if d.City != nil {
+		all, noun = linkIncidents(d.City.Incidents), "link"
+	}
+	if len(all) > most {
+		return []string{"incidents on " + output.Count(len(all), noun)}
+	}
+	return all
+}
+
+func linkIncidents(incidents []events.Incident) (all []string) {
+	for _, i := range incidents {
+		switch {
+		case i.Closed:
+			all = append(all, "link "+i.ID+" closed")
+		case i.CapacityFactor != 1 || i.Price == nil:
+			all = append(all, fmt.Sprintf("link %s at %g%% capacity", i.ID, math.Round(1000*i.CapacityFactor)/10))
+		default:
+			all = append(all, fmt.Sprintf("link %s at a price of %d", i.ID, *i.Price))
+		}
+	}
+	return all
+}
+
+func (h History) routeIncidents(d events.DayClosed) (all []string) {
 	for j, usual := range h.Scenario.Network() {
 		switch f := d.Flows[j]; {
 		case !f.Changed:
@@ -115,9 +153,6 @@ func (h History) incidents(d events.DayClosed) (all []string) {
 		default:
 			all = append(all, fmt.Sprintf("%s at a price of %d", usual.Name, f.Price))
 		}
-	}
-	if len(all) > most {
-		return []string{"incidents on " + output.Count(len(all), "route")}
 	}
 	return all
 }

@@ -7,6 +7,7 @@ import (
 
 	"karmasim/internal/output"
 	"karmasim/pkg/events"
+	"karmasim/pkg/scenario"
 )
 
 const (
@@ -25,17 +26,21 @@ const (
 // unsettled says why the days are not known to be free of a trend, and what to set. It returns "" if they are.
 //
 // It compares whole weeks at the start, middle and end, in mean Karma and in the
-// gap. Both count, since the gap stays flat for as long as users are rich.
+// gap. Both count, since the gap stays flat for as long as users are rich. Rising
+// Karma does not count where some users can gain it for ever while traffic is steady.
 func (h History) unsettled() string {
 	first, last, changed := h.Days[0], h.Days[len(h.Days)-1], h.starts(true)[1:]
-	if !slices.ContainsFunc(h.Days, Priced) && len(changed) == 0 {
-		return "" // without prices, nothing carries over from one day to the next
+	// Only Karma carries over from one day to the next, and the paths that a city's users find around its prices.
+	carriesOver := func(d events.DayClosed) bool { return SpendsKarma(d) || Priced(d) && d.City != nil }
+	if !slices.ContainsFunc(h.Days, carriesOver) && len(changed) == 0 {
+		return ""
 	}
-	karmaMoves, gapMoves := h.karmaMoves(), h.gapMoves()
+	rising := last.KarmaMean > first.KarmaMean
+	karmaMoves, gapMoves := h.karmaMoves() && (!rising || !h.someAlwaysGain(last)), h.gapMoves()
 	// Prices may also balance at the unpriced flows, where rich users stay rich for a long time.
 	idle := h.spare(last, float64(last.KarmaMin)) && math.Abs(Mean(h.Days, gap)-Mean(h.Days, gapUnpriced)) < 0.1*Mean(h.Days, gapUnpriced)
 	moved := fmt.Sprintf("its mean went from %s to %s", output.Number(int(math.Round(first.KarmaMean))), output.Number(int(math.Round(last.KarmaMean))))
-	switch rising := last.KarmaMean > first.KarmaMean; {
+	switch {
 	case (karmaMoves || idle) && rising && h.growsForEver(last):
 		return "Karma grows for ever (" + moved + "), because these prices pay out more than they take in even when nobody heeds them. " +
 			`More days will not help: set other prices, such as "karmasim design" finds.`
@@ -73,32 +78,56 @@ func (h History) stillSpending(moved string) string {
 		moved = "its mean is " + output.Number(int(math.Round(last.KarmaMean)))
 	}
 	samePrices := slices.EqualFunc(first.Flows, h.Scenario.Prices(), func(f events.Flow, price int) bool { return f.Price == price || f.Changed })
+	if first.City != nil {
+		samePrices = first.City.PricedSince <= 1
+	}
 	if first.Day > 1 && (!samePrices || h.ForkedAt > 0) {
 		return fmt.Sprintf("Users are still spending Karma from earlier days (%s), so prices do not have their full effect yet. Raise the prices, or %s.", moved, more)
 	}
 	return fmt.Sprintf("Users are still spending their first Karma (%s), so prices do not have their full effect yet. Start them with less, as in initial_karma = { min = 0, max = %d }, or %s.",
-		moved, people.Reserve.Karma+((people.Horizon+1)*topPrice(last)/20+1)*10, more)
+		moved, people.Reserve.Karma+((h.horizon()+1)*topPrice(last)/20+1)*10, more)
 }
 
-func topPrice(d events.DayClosed) (top int) {
-	for _, f := range d.Flows {
-		top = max(top, f.Price)
+// horizon returns the longest horizon of any group.
+func (h History) horizon() (days int) {
+	for _, g := range h.Scenario.UserGroups() {
+		days = max(days, g.Horizon)
 	}
-	return top
+	return days
+}
+
+// someAlwaysGain reports whether some users may gain Karma even on their fastest route: those
+// of a city's pair whose credit is above that path's price, or of a group with such a credit.
+func (h History) someAlwaysGain(d events.DayClosed) bool {
+	fastest := events.Flow{Discomfort: math.Inf(1)}
+	for _, f := range d.Flows {
+		if !f.Closed && f.Discomfort < fastest.Discomfort {
+			fastest = f
+		}
+	}
+	return d.City != nil || slices.ContainsFunc(h.Scenario.Groups, func(g scenario.Group) bool { return g.Credit > max(0, fastest.Price) })
 }
 
 // spare reports whether some Karma is more than a user could spend within their horizon at a day's prices.
 func (h History) spare(d events.DayClosed, karma float64) bool {
-	people := h.Scenario.Population
-	return Priced(d) && karma > float64(people.Reserve.Karma+(people.Horizon+2)*topPrice(d))
+	return SpendsKarma(d) && karma > float64(h.Scenario.Population.Reserve.Karma+(h.horizon()+2)*topPrice(d))
 }
 
 // growsForEver reports whether users would still earn Karma if all were too rich to mind a day's prices.
+// It is asked only of days on which Karma rises, and in a city only when all users are that rich.
 func (h History) growsForEver(d events.DayClosed) bool {
+	if d.City != nil {
+		return true
+	}
 	flows, _ := h.unpriced(d)
 	paid := 0.0
 	for _, f := range flows {
 		paid += f.Share * float64(f.Price)
+	}
+	for i, g := range h.Scenario.UserGroups() {
+		if i < len(d.Groups) {
+			paid -= float64(g.Credit*d.Groups[i].Travellers) / float64(h.Scenario.Population.Users)
+		}
 	}
 	return paid < 0
 }
@@ -122,7 +151,7 @@ func (h History) spread(measure func(events.DayClosed) float64) (low, high float
 // further than a random walk of their payments, nor than users differ from each other.
 func (h History) karmaMoves() bool {
 	low, high, _ := h.spread(karma)
-	price := perTrip(h.Days, func(f events.Flow) float64 { return math.Abs(float64(f.Price)) })
+	price := perTrip(h.Days, turnover)
 	chance := min(price*math.Sqrt(float64(len(h.Days))), Mean(h.Days, func(d events.DayClosed) float64 { return d.KarmaSD }))
 	return high-low > max(karmaMatters*price, standardErrors*chance/math.Sqrt(float64(h.Scenario.Population.Users)))
 }

@@ -17,9 +17,11 @@ type Summary struct {
 	Users  int      `json:"users"`
 	Days   int      `json:"days"` // closed so far
 	Seed   int64    `json:"seed"`
-	Routes []string `json:"routes"`
-	Prices []int    `json:"prices"` // standing on the last summarised day
+	Routes []string `json:"routes,omitempty"` // of a corridor, as are prices and shares
+	Prices []int    `json:"prices,omitempty"` // standing on the last summarised day
 	Digest string   `json:"digest"`
+
+	Mechanism string `json:"mechanism"` // on the last summarised day: karma, money or none
 
 	// Of the whole run.
 	MaxRegret       float64 `json:"max_regret"`
@@ -29,14 +31,20 @@ type Summary struct {
 	Means
 	TravelTimeUnpriced *float64  `json:"travel_time_unpriced"` // nil if a fork changed the routes within these days
 	TimeUnit           string    `json:"time_unit,omitempty"`
-	Shares             []float64 `json:"shares"`
-	OptimalShares      []float64 `json:"optimal_shares"`
+	Shares             []float64 `json:"shares,omitempty"`
+	OptimalShares      []float64 `json:"optimal_shares,omitempty"`
 	Unsettled          string    `json:"unsettled_reason,omitempty"` // why not, and what to set
 	Periods            []Period  `json:"periods,omitempty"`          // nil if these days have no incident and no change
+	Revenue            *float64  `json:"revenue,omitempty"`          // the tolls of a mean day; nil unless prices are in money
+	Groups             []Group   `json:"groups,omitempty"`           // nil if the scenario has none
+	City               *City     `json:"city,omitempty"`             // nil for a corridor, and before day 1
 
-	Priced  bool   `json:"-"` // an open route had a price on one of the summarised days
-	Planned int    `json:"-"` // the total of days to reach
-	Detail  string `json:"-"`
+	Priced      bool   `json:"-"` // an open route or link had a price on one of the summarised days
+	SpendsKarma bool   `json:"-"` // and that price was in Karma
+	Planned     int    `json:"-"` // the total of days to reach
+	Detail      string `json:"-"`
+
+	vehicles float64 // on a mean day
 }
 
 // A History is consecutive days of a run, with their flows.
@@ -101,7 +109,7 @@ func ReadHistory(ctx context.Context, log *eventlog.Log, info eventlog.Info, spa
 func (h History) Summary() Summary {
 	sc := h.Scenario
 	s := Summary{
-		Users: sc.Population.Users, Seed: sc.Seed, Prices: sc.Prices(), TimeUnit: sc.TimeUnit,
+		Users: sc.Population.Users, Seed: sc.Seed, Prices: sc.Prices(), TimeUnit: sc.TimeUnit, Mechanism: sc.Pricing(),
 		Shares: make([]float64, len(sc.Routes)), OptimalShares: make([]float64, len(sc.Routes)),
 	}
 	for _, r := range sc.Routes {
@@ -121,6 +129,16 @@ func (h History) Summary() Summary {
 	s.Prices, s.Priced = last.Prices, slices.ContainsFunc(h.Days, Priced)
 	s.Means, s.Unsettled = h.means()
 	s.TravelTimeUnpriced, s.Periods = h.unpricedTime(), h.Periods()
+	s.SpendsKarma, s.vehicles = slices.ContainsFunc(h.Days, SpendsKarma), Mean(h.Days, vehicles)
+	if s.Mechanism == scenario.Money {
+		s.Revenue = new(Mean(h.Days, Revenue))
+	}
+	if sc.Groups != nil {
+		s.Groups = h.Groups()
+	}
+	if sc.City != nil {
+		s.City = h.city()
+	}
 	return s
 }
 

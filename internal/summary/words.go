@@ -12,6 +12,17 @@ import (
 // urgencyMatters is how far mean urgency may be from the one that users plan on without a headline.
 const urgencyMatters = 0.25
 
+// littleGain is the fall in felt discomfort below which a headline says that urgent trips gain little.
+const littleGain = 0.01
+
+// Unit names the unit of the run's times.
+func (s Summary) Unit() string {
+	if s.City != nil {
+		return cmp.Or(s.TimeUnit, "time units")
+	}
+	return cmp.Or(s.TimeUnit, "free_flow units")
+}
+
 // A Headline is a measure's name, and words for its value that can follow "was".
 type Headline struct{ Name, Text string }
 
@@ -21,8 +32,11 @@ func (s Summary) Headlines() []Headline {
 		return nil
 	}
 	felt := relative(s.FeltChange, "lower", "higher") + " if travellers had been put on these routes at random"
+	if s.Priced && math.Abs(s.FeltChange) < littleGain {
+		felt += ", so urgent trips gain little or nothing over others"
+	}
 	gap := output.Gap(s.Gap) + " above the optimum"
-	time := output.Amount(s.TravelTime) + " " + cmp.Or(s.TimeUnit, "free_flow units") + " a trip"
+	time := output.Amount(s.TravelTime) + " " + s.Unit() + " a trip"
 	if s.Priced {
 		worse := ""
 		if s.Worse() {
@@ -34,7 +48,13 @@ func (s Summary) Headlines() []Headline {
 		time += fmt.Sprintf(", %s without prices (%s)", relative(s.TravelTime / *unpriced - 1, "shorter", "longer"), output.Amount(*unpriced))
 	}
 	all := []Headline{{"Felt discomfort", felt}, {"Cost gap", gap}, {"Travel time", time}}
-	if s.Priced && math.Abs(s.UrgencyChange) > urgencyMatters {
+	if s.City != nil && s.Priced {
+		all = append(all, s.savingHeadline())
+	}
+	if s.Revenue != nil {
+		all = append(all, Headline{"Revenue", output.Total(*s.Revenue) + " a day in tolls, or " + output.Total(*s.Revenue/s.vehicles) + " a trip"})
+	}
+	if s.SpendsKarma && math.Abs(s.UrgencyChange) > urgencyMatters {
 		all = append(all, Headline{"Mean urgency", output.Amount(1+s.UrgencyChange) + " times what users expect, so they " +
 			"misjudge when to spend Karma. If that level lasts, it belongs in the scenario's urgency, which is what they plan on"})
 	}

@@ -1,0 +1,118 @@
+package summary
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"karmasim/internal/eventlog"
+	"karmasim/internal/output"
+	"karmasim/pkg/events"
+)
+
+// DearestLinks is how many of a city's links a summary lists.
+const DearestLinks = 5
+
+// A City is what only a city's summary has. Savings are against the selfish
+// equilibrium for the same travellers, and are nil without prices.
+type City struct {
+	Vehicles   float64  `json:"vehicles"`    // on a mean day
+	TimeSaved  *float64 `json:"time_saved"`  // by all vehicles on a mean day, in the network's unit; below 0 is a loss
+	HoursSaved *float64 `json:"hours_saved"` // also nil if that unit is unknown
+	GapRemoved *float64 `json:"gap_removed"` // the part of the gap without prices; also nil if there is next to none
+	Dearest    []Link   `json:"dearest_links,omitempty"`
+}
+
+// A Link is a city's link on the last summarised day.
+type Link struct {
+	Link            int     `json:"link"` // from 1
+	ID              string  `json:"id"`
+	From            string  `json:"from_node"`
+	To              string  `json:"to_node"`
+	Price           int     `json:"price"`
+	Vehicles        float64 `json:"vehicles"`
+	OptimalVehicles float64 `json:"optimal_vehicles"`
+}
+
+// perHour has how many of each unit of time make an hour, by its name without a plural's s.
+var perHour = map[string]float64{"": 3600, "sec": 3600, "second": 3600, "min": 60, "minute": 60, "h": 1, "hr": 1, "hour": 1}
+
+func (h History) city() *City {
+	c := &City{Vehicles: Mean(h.Days, vehicles)}
+	if !slices.ContainsFunc(h.Days, Priced) {
+		return c
+	}
+	saved := Mean(h.Days, costUnpriced) - Mean(h.Days, totalTime)
+	c.TimeSaved = &saved
+	if unit := strings.ToLower(strings.TrimSpace(h.Scenario.TimeUnit)); unit != "" && perHour[strings.TrimSuffix(unit, "s")] > 0 {
+		c.HoursSaved = new(saved / perHour[strings.TrimSuffix(unit, "s")])
+	}
+	if selfish := Mean(h.Days, gapUnpriced); selfish > leastGapChange {
+		c.GapRemoved = new(1 - Mean(h.Days, gap)/selfish)
+	}
+	return c
+}
+
+// ReadLinks adds a city's dearest open links to a summary from the log. It is apart from
+// [ReadSpan] because it reads the whole network, and one day with every user's decision.
+func (s *Summary) ReadLinks(ctx context.Context, log *eventlog.Log) error {
+	if s.City == nil || !s.Priced {
+		return nil
+	}
+	listed, _, err := eventlog.Last[*events.NetworkListed](ctx, log, s.Run)
+	if err != nil {
+		return err
+	}
+	day, err := log.WholeDay(ctx, s.Run, s.Last)
+	if err != nil {
+		return err
+	}
+	if listed == nil || day.City == nil || len(day.City.Links.Price) != len(listed.Network.Links) {
+		return fmt.Errorf("run %q: %w: day %d does not have the links of its network", s.Run, eventlog.ErrDamaged, s.Last)
+	}
+	var links []Link
+	flows, nodes := day.City.Links, listed.Network.Nodes
+	for l, link := range listed.Network.Links {
+		if flows.Price[l] > 0 && !flows.Closed[l] {
+			links = append(links, Link{l + 1, link.ID, nodes[link.From].ID, nodes[link.To].ID, int(flows.Price[l]),
+				float64(flows.Travellers[l]) * listed.VehiclesPerUser, float64(flows.OptimalVehicles[l])})
+		}
+	}
+	slices.SortStableFunc(links, func(a, b Link) int { return cmp.Compare(b.Price, a.Price) })
+	s.City.Dearest = links[:min(len(links), DearestLinks)]
+	return nil
+}
+
+// Saving returns the time that a city's prices saved a day, which is below 0 if they cost time, and its unit.
+func (s Summary) Saving() (amount float64, unit string) {
+	switch {
+	case s.City == nil || s.City.TimeSaved == nil:
+		return 0, ""
+	case s.City.HoursSaved != nil:
+		return *s.City.HoursSaved, "hours"
+	}
+	return *s.City.TimeSaved, s.Unit()
+}
+
+// savingHeadline needs a city with prices.
+func (s Summary) savingHeadline() Headline {
+	saved, unit := s.Saving()
+	h := Headline{"Time saved", fmt.Sprintf("%s %s a day over all %s vehicles", output.Total(math.Abs(saved)), unit, output.Total(s.City.Vehicles))}
+	if saved < 0 {
+		h.Name = "Time lost"
+	}
+	switch removed := s.City.GapRemoved; {
+	case removed == nil:
+	case *removed >= 0:
+		h.Text += "; prices removed " + output.Share(*removed) + " of the cost gap"
+	default:
+		h.Text += "; prices widened the cost gap by " + output.Share(-*removed)
+	}
+	if s.TimeUnit == "" {
+		h.Text += `. The network's files do not name their unit of time: to get hours, set it, as in time_unit = "minutes"`
+	}
+	return h
+}

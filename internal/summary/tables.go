@@ -1,0 +1,76 @@
+package summary
+
+import (
+	"fmt"
+	"strconv"
+
+	"karmasim/internal/output"
+	"karmasim/pkg/scenario"
+)
+
+// A Table is text for people to read. Its first column has names, and the others have numbers.
+type Table struct {
+	Header  []string
+	Rows    [][]string
+	Caption string
+}
+
+// RouteTable returns a row for each of a corridor's routes, or nil for a city.
+func (s Summary) RouteTable() *Table {
+	if s.Routes == nil {
+		return nil
+	}
+	t := &Table{Header: []string{"route", "price", "share", "optimum"}}
+	if s.Mechanism == scenario.Money {
+		t.Header[1] = "toll"
+	}
+	for j, name := range s.Routes {
+		t.Rows = append(t.Rows, []string{name, strconv.Itoa(s.Prices[j]), output.Share(s.Shares[j]), output.Share(s.OptimalShares[j])})
+	}
+	return t
+}
+
+// LinkTable returns a row for each of a city's dearest links, or nil if there are none.
+func (s Summary) LinkTable() *Table {
+	if s.City == nil || len(s.City.Dearest) == 0 {
+		return nil
+	}
+	t := &Table{
+		Header:  []string{"link", "from", "to", "price", "vehicles", "optimum"},
+		Caption: fmt.Sprintf("The dearest links on day %d, with their prices in %s.", s.Last, s.Currency()),
+	}
+	for _, l := range s.City.Dearest {
+		t.Rows = append(t.Rows, []string{l.ID, l.From, l.To, output.Number(l.Price), output.Total(l.Vehicles), output.Total(l.OptimalVehicles)})
+	}
+	return t
+}
+
+// GroupTable returns a row for each group, or nil if the scenario has no groups.
+func (s Summary) GroupTable() *Table {
+	if s.Groups == nil {
+		return nil
+	}
+	t := &Table{Header: []string{"group", "trips a day", "travel time", "felt time"}, Caption: "Means for a trip. Felt time is urgency times travel time."}
+	if s.Priced {
+		t.Header = append(t.Header, s.Currency()+" paid")
+	}
+	if s.Priced && s.Mechanism != scenario.Money {
+		t.Caption += " Karma paid is less any that was earned."
+	}
+	for _, g := range s.Groups {
+		row := []string{g.Name, output.Total(g.Travellers), output.Total(g.TravelTime), output.Total(g.FeltTime), output.Total(g.Paid)}
+		if g.Travellers == 0 {
+			copy(row[2:], []string{"–", "–", "–"})
+		}
+		t.Rows = append(t.Rows, row[:len(t.Header)])
+	}
+	return t
+}
+
+// Currency names what the run's prices are in: "Karma" or "money".
+func (s Summary) Currency() string {
+	if s.Mechanism == scenario.Money {
+		return "money"
+	}
+	return "Karma"
+}
