@@ -54,7 +54,8 @@ func (e *Economy) newChain(prices []int, group agents.Group) *chain {
 	c := &chain{Economy: e, group: group, budgeted: m.Budgeted(), reserves: e.Reserves, below: group.Urgency.Below()}
 	if !c.budgeted {
 		c.reserves = []Reserve{{Weight: 1}}
-	} else if c.reserves == nil {
+	} else if len(c.reserves) == 0 {
+		c.reserves = nil
 		for _, karma := range agents.ReserveLevels(prices) {
 			c.reserves = append(c.reserves, Reserve{karma, 1})
 		}
@@ -109,10 +110,13 @@ func (c *chain) respond(shares, discomfort []float64, visit func(karma int, shar
 // solve finds the choices and the long-run mass of each state for one reserve,
 // and returns the first state's Karma.
 func (c *chain) solve(reserve int) (first int) {
-	// Users start at the top price. Nobody who can reach their reserve ever falls
-	// below floor, and the stranded climb straight towards it. From ceiling up,
-	// everyone takes the most comfortable route. If that earns Karma, they drift
-	// up for ever, and the last state stands for all beyond it.
+	// The states lie between floor and ceiling. Floor is the least Karma from which the reserve
+	// can be reached within the horizon, by earning the most on each day. Nobody above it falls
+	// below it, and those below it earn the most until they are above it. From ceiling up,
+	// everyone takes the most comfortable route. If that earns Karma at some level of demand,
+	// users can pass the ceiling, and the last state stands for all beyond it, which is an
+	// approximation. Start is the Karma of a new user; it matters only if some states cannot
+	// be reached from others.
 	start, earn := c.top, -c.lowest
 	floor, ceiling := reserve-c.group.Horizon*earn, reserve+(c.group.Horizon+1)*c.top+earn
 	if earn == 0 {

@@ -1,5 +1,14 @@
 // Package equilibrium finds where a Karma economy on a corridor settles.
 //
+// A corridor is a set of parallel routes. A route's discomfort, usually its travel time,
+// rises with its share of the users. Each route has a price in Karma, a currency that cannot
+// be bought, and a negative price earns it. A traveller minimises today's urgency times
+// today's discomfort, plus mean urgency times the discomfort of the days that they plan for
+// (the horizon), and wants to have some Karma left after those days (the reserve). The social
+// cost is everyone's discomfort, and the gap is its excess over the least possible, as a fraction.
+// The model is that of "Urgency-aware Routing in Single Origin-destination Itineraries through
+// Artificial Currencies", called the paper below; docs/model.md has the formulas.
+//
 // A [Solver] finds the Nash equilibrium of one day among whole travellers. Package
 // pkg/internal/nash has its algorithm.
 //
@@ -20,11 +29,11 @@ import (
 // A Day is one day's game. The last four fields have an element for each user.
 type Day struct {
 	Network     network.Network
-	Prices      []int // that of one open route is 0 or less
-	Horizon     int
-	MeanUrgency float64
+	Prices      []int     // by route; some open route must cost 0 or less, so that everyone can travel
+	Horizon     int       // the days that travellers plan for beyond today
+	MeanUrgency float64   // the urgency that they expect on those days
 	Start       []float64 // a guess at the shares, such as yesterday's; may be nil
-	Lots        uint64    // seeds the random choice of who takes which of the routes that tie
+	Lots        uint64    // seeds who takes which of the routes that tie; give each day its own
 
 	Karma, Reserve []int32
 	Urgency        []float32
@@ -43,7 +52,8 @@ type Outcome struct {
 	// Tolerance is the regret that counts as none. An exact equilibrium need not
 	// exist, because travellers are whole. Each traveller has a tolerance of their
 	// own for each route that they could switch to, which docs/model.md defines.
-	// This is the least one that was exceeded, or else a bound on them all.
+	// If nobody exceeds theirs, Tolerance is a bound on all of them. Otherwise it is the
+	// least one that was exceeded. So the day is an equilibrium just if MaxRegret ≤ Tolerance.
 	Tolerance float64
 }
 

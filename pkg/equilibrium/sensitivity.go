@@ -9,8 +9,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// Sensitivity returns, for each route, about how steady.ByLevel changes for each
-// unit added to its price. Steady is the steady traffic at these prices.
+// Sensitivity returns slopes: slopes[j][i] is about how much steady.ByLevel[i] changes for each
+// unit added to route j's price. Steady is the steady traffic at these prices.
 //
 // The steady shares solve x = G(p, d(x)), where G is the long-run response to prices p
 // and discomforts d. Differentiating gives (I − G_d·d′)·Δx = G_p·Δp. G jumps where
@@ -94,7 +94,8 @@ func (e Economy) SensitivityContext(ctx context.Context, prices []int, steady Pa
 	return slopes, nil
 }
 
-// unitWorth returns roughly the discomfort that one unit of Karma saves.
+// unitWorth returns roughly the discomfort that one unit of Karma saves. Routes are taken to
+// differ by at least a thousandth, so that the result can serve as a step when they tie.
 func (e Economy) unitWorth(prices []int, d []float64) float64 {
 	cheapest, best := -1, floats.MinIdx(d)
 	for j, price := range prices {

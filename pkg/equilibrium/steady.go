@@ -21,7 +21,8 @@ type Economy struct {
 	Urgency agents.Urgency  `json:"urgency"`
 	// Demand has a level for each kind of day, such as weekdays and weekends.
 	Demand []Level `json:"demand"`
-	// Reserves is nil when reserves follow prices.
+	// Reserves are those that users hold. If there are none, users hold those of
+	// [agents.ReserveLevels], which change with the prices.
 	Reserves []Reserve `json:"reserves,omitempty"`
 	// Groups, if not nil, take the place of Horizon and Urgency. Their shares add up to 1.
 	Groups []agents.Group `json:"groups,omitempty"`
@@ -35,13 +36,13 @@ type Economy struct {
 	Progress func(fraction float64) `json:"-"`
 }
 
-// A Level is a kind of day.
+// A Level is a level of demand: the days on which about the same share of users travel.
 type Level struct {
 	Share  float64 `json:"share"`  // of users who travel
 	Weight float64 `json:"weight"` // how often such days come, relative to the others
 }
 
-// A Reserve is a kind of user.
+// A Reserve is an amount of Karma that some of the users want to keep.
 type Reserve struct {
 	Karma  int     `json:"karma"`
 	Weight float64 `json:"weight"` // how many have it, relative to the others
@@ -71,14 +72,16 @@ func ReservesOf(reserves []int32) (kinds []Reserve) {
 
 // A Pattern is traffic in the long run. Its figures are means over the kinds of day.
 type Pattern struct {
-	Shares []float64 `json:"shares"`
-	Cost   float64   `json:"cost"`
-	Gap    float64   `json:"gap"`
-	// Approximate says that Karma was lumped, as it is when prices span more than
-	// about 300, or that the search for a steady state was cut short.
+	Shares []float64 `json:"shares"` // by route, as a fraction of all users
+	Cost   float64   `json:"cost"`   // the social cost
+	Gap    float64   `json:"gap"`    // cost / the optimum's cost − 1
+	// Approximate says that the result is less exact than usual. Either the Markov chain
+	// counted Karma in steps of several units, as it does when prices span more than
+	// about 300, or the search for a steady state was cut short.
 	Approximate bool `json:"approximate,omitempty"`
 
 	// ByLevel has the shares of all routes at the first level of demand, then at the second, and so on.
+	// JSON leaves it out, so the methods that take a Pattern need one that this package returned.
 	ByLevel []float64 `json:"-"`
 }
 
@@ -142,19 +145,22 @@ func (e Economy) Steady(ctx context.Context, prices []int, guess []float64) Patt
 	if guess == nil {
 		guess = e.atEachLevel(e.Network.Optimum)
 	}
-	// The meshes are in shares. A rough search starts at about the distance of the steady
-	// state from the optimum, and ends at the error of its chain. An exact one goes on
-	// from there until shares are right to about six decimals.
-	c, mesh, finest := e.newChains(prices), 0.01/math.Sqrt(float64(len(e.Network))), 4e-4
+	// A mesh is the spacing of the search's grid, in shares.
+	const (
+		roughFirst, roughLast = 0.01, 4e-4 // from about the optimum's distance to the rough chain's error
+		exactFirst, exactLast = 2e-4, 4e-6 // from there until shares are right to about six decimals
+		roughResolution       = 40
+	)
+	c, mesh, finest := e.newChains(prices), roughFirst/math.Sqrt(float64(len(e.Network))), float64(roughLast)
 	progress := e.Progress
 	if e.Resolution == 0 { // a rough chain is up to a hundred times cheaper, and gets close
 		rough := e
-		rough.Resolution = 40
+		rough.Resolution = roughResolution
 		if e.Progress != nil { // where either is slow, the two take about as long
 			rough.Progress = func(fraction float64) { e.Progress(fraction / 2) }
 			progress = func(fraction float64) { e.Progress(0.5 + fraction/2) }
 		}
-		guess, mesh, finest = rough.Steady(ctx, prices, guess).ByLevel, 2e-4, 4e-6
+		guess, mesh, finest = rough.Steady(ctx, prices, guess).ByLevel, exactFirst, exactLast
 	}
 	for _, r := range e.Network {
 		finest = min(finest, r.CapacityShare/20) // or the error in a tiny route's share would swamp the cost

@@ -33,10 +33,10 @@ const (
 type outlook struct {
 	review  events.Review
 	users   forecast.Population
-	roads   *period    // until they change
+	roads   *period   // until they change
 	days    int       // forecast on those roads
 	steady  float64   // further days on them, which are taken to be steady
-	next    *period    // after they change; nil if that is beyond the forecast
+	next    *period   // after they change; nil if that is beyond the forecast
 	resumed []int     // the prices that are expected on the next roads
 	demand  []float64 // the share of users who travel on each day of a week, or of a shorter window
 }

@@ -124,7 +124,7 @@ func TestBadSettings(t *testing.T) {
 		"days=1\nseed=2":                   "use an integer",
 		"horizn=3":                         "the nearest is population.horizon",
 		"max=3":                            "population.urgency.max or population.initial_karma.max",
-		"alpha=3":                       "say which of the routes",
+		"alpha=3":                          "say which of the routes",
 		"routes.6.price=3":                 "from 1 to 5",
 		"routes.1.prize=3":                 "routes.N.price",
 		"routes.1.name=2|routes.2.price=3": "both a number and a name",

@@ -2,13 +2,17 @@
 // It is the only writer of a run's history. Package [sim] decides what happens on a day.
 //
 // A run is one simulation of a scenario. Its log is a NATS JetStream stream, from which
-// its state can always be rebuilt.
+// its state can always be rebuilt. With the detail "ledger" each day's event has every user's
+// decision. With the detail "days" it has totals only, and snapshots hold the users' Karma.
+//
+// Prices are designed once, before a run, if its scenario has none. A review is a later request
+// to the designer service for better prices, which the engine judges and logs.
 //
 // # The life of a run
 //
 //  1. [Prepare] reads the user's files, and [Setup.Price] designs any missing prices (setup.go).
 //  2. [Engine.Create], [Engine.Resume] or [Engine.Fork] claims the run: it logs the status
-//     "running" with the engine's name. The log then refuses the writes of any earlier
+//     "running" with a name that is new for each claim. The log then refuses the writes of any earlier
 //     engine, which is called fencing. The engine answers pings while it has the run (presence.go).
 //  3. The caller either simulates the run with [Run.Advance], or hands it to [Run.Queue].
 //     [Engine.Serve] takes runs from the queue and advances them (queue.go).
@@ -93,7 +97,7 @@ func (e *Engine) create(ctx context.Context, started events.RunStarted, days int
 		if err != nil {
 			brief, cancel := context.WithTimeout(context.WithoutCancel(ctx), 5*time.Second)
 			defer cancel()
-			_ = e.log.Delete(brief, started.Run) // or else the next run of this name replaces it
+			_ = e.log.Delete(brief, started.Run) // if this fails, the next run of this name replaces the unfinished log
 			return err
 		}
 		return r.markRunning(ctx)
@@ -163,7 +167,7 @@ func (r *Run) markRunning(ctx context.Context) error {
 	return r.writer.Append(storing, r.status(events.StatusRunning, ""))
 }
 
-// checkDays reports whether a run with so many days done can go on to a total.
+// checkDays returns an error unless a run with so many days done can go on to a total.
 func (e *Engine) checkDays(ctx context.Context, started *events.RunStarted, done, days int) error {
 	sc := started.Scenario
 	sc.Days = days

@@ -27,7 +27,7 @@ func (e *Engine) Fork(ctx context.Context, parent string, day int, name string, 
 	if err != nil {
 		return nil, err
 	}
-	started := *info.Started
+	started := *info.Started // with the parent's model version, so that the copied days can be verified
 	started.Run, started.Scenario.Name, started.Parent, started.ForkedAt = name, name, parent, day
 	started.Study = nil
 	return e.create(ctx, started, change.Scenario.Days, func(r *Run) error {
@@ -45,7 +45,7 @@ func (e *Engine) branch(ctx context.Context, parent eventlog.Info, day int, name
 		return nil, err
 	}
 	change := &events.ScenarioChanged{Day: day}
-	if last != nil && last.Day == day {
+	if last != nil && last.Day == day { // the parent is itself a fork at this day, and its new prices carry over
 		change.Repriced, change.LinkPrices = last.Repriced, last.LinkPrices
 	} else if day > 0 && from.City == nil && from.Mechanism != scenario.None {
 		closed, _, err := e.log.Day(ctx, parent.Started.Run, day)
@@ -57,7 +57,7 @@ func (e *Engine) branch(ctx context.Context, parent eventlog.Info, day int, name
 		}
 	}
 	if day < parent.Started.ForkedAt {
-		e.logger.Warn().Msgf("run %q left its own parent only after day %d, so this fork lacks what it changed there", parent.Started.Run, parent.Started.ForkedAt)
+		e.logger.Warn().Msgf("run %q is itself a fork at day %d; a fork at an earlier day does not have the settings that it changed there", parent.Started.Run, parent.Started.ForkedAt)
 	}
 	from.Days = parent.Status.Days
 	live := parent.Started.Demand == events.DemandLive

@@ -104,7 +104,7 @@ func fedDays(ctx context.Context, log *eventlog.Log, run string) (int, error) {
 	return last.Day, nil
 }
 
-// checkClosures reports whether a fork's scenario leaves a route open under the closures that its parent was fed.
+// checkClosures returns an error unless a fork's scenario leaves a route open under the closures that its parent was fed.
 func checkClosures(ctx context.Context, log *eventlog.Log, parent string, change *events.ScenarioChanged) error {
 	fed, err := log.Changes(ctx, parent)
 	if err != nil {

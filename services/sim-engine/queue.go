@@ -38,6 +38,8 @@ func (e *Engine) Serve(ctx context.Context, slots int, onDay func(run string, da
 	queue, err := e.log.OpenQueue(ctx)
 	var running sync.WaitGroup
 	defer running.Wait()
+	working, leave := context.WithCancel(ctx) // if the queue fails, the runs go back to it
+	defer leave()
 	free := make(chan struct{}, slots)
 	for err == nil {
 		select {
@@ -50,7 +52,7 @@ func (e *Engine) Serve(ctx context.Context, slots int, onDay func(run string, da
 			running.Go(func() {
 				release := sync.OnceFunc(func() { <-free })
 				defer release()
-				e.work(ctx, job, release, onDay)
+				e.work(working, job, release, onDay)
 			})
 		}
 	}
@@ -98,10 +100,13 @@ func (e *Engine) work(ctx context.Context, job *eventlog.Job, onWait func(), onD
 	case errors.Is(err, eventlog.ErrFull), errors.Is(err, eventlog.ErrOffline), errors.Is(err, events.ErrNewerFormat):
 		e.logger.Error().Str("run", job.Run).Err(err).Msg("cannot go on here and now; the run stays in the queue")
 		job.Return(15 * time.Second)
-	case err != nil && !errors.Is(err, eventlog.ErrNoRun):
-		e.logger.Error().Str("run", job.Run).Err(err).Msg("the run failed")
-		fallthrough
+	case err == nil, errors.Is(err, eventlog.ErrNoRun):
+		job.Done()
+	case r == nil: // its status still says queued or running, so it must stay in the queue
+		e.logger.Error().Str("run", job.Run).Err(err).Msg("cannot take the run; it stays in the queue")
+		job.Return(15 * time.Second)
 	default:
+		e.logger.Error().Str("run", job.Run).Err(err).Msg("the run failed")
 		job.Done()
 	}
 }

@@ -17,11 +17,13 @@ import (
 const (
 	// A designer that dies takes its request along, so the request is sent again.
 	resendEvery = 3 * time.Second
-	tick        = 100 * time.Millisecond
+	// A wait looks this often at whether NATS is still connected.
+	tick = 100 * time.Millisecond
 )
 
 // reviewIfDue asks the designer for prices and logs what becomes of the answer. The
-// run waits meanwhile, so that its history does not depend on timing.
+// run waits meanwhile, so new prices start on the same day however long the designer takes,
+// as long as it answers within the scenario's timeout.
 func (r *Run) reviewIfDue(ctx context.Context, out *asyncWriter) error {
 	if !r.state.ReviewDue() {
 		return nil
@@ -96,8 +98,11 @@ func (r *Run) ask(ctx context.Context, review events.Review, designer string, ti
 	for warned := false; waited < timeout; {
 		connected, began := conn.IsConnected(), time.Now()
 		if connected && waited >= due {
-			if conn.PublishRequest(review.Subject(designer), inbox.Subject, request) == nil {
+			switch err := conn.PublishRequest(review.Subject(designer), inbox.Subject, request); {
+			case err == nil:
 				due = waited + resendEvery
+			case conn.IsConnected(): // after a lost connection it is sent again
+				return nil, fmt.Errorf("asking the designer: %w", err)
 			}
 		}
 		answer, err := inbox.NextMsg(min(tick, timeout))
@@ -117,7 +122,7 @@ func (r *Run) ask(ctx context.Context, review events.Review, designer string, ti
 			return nil, fmt.Errorf("waiting for the designer: %w", err)
 		}
 		if connected {
-			waited += min(time.Since(began), 5*tick) // any more was spent suspended
+			waited += min(time.Since(began), 5*tick) // a longer round means that this process was suspended
 		} else {
 			due = waited
 		}

@@ -34,7 +34,7 @@ var errStopped = errors.New("stopped on request")
 
 // A Run is a run that this engine has claimed. Call Advance or Queue on it, once.
 type Run struct {
-	// OnDay, if set, is called for each day once it is stored.
+	// OnDay, if set, is called for each day once it is stored, in order, on the goroutine that writes the log.
 	OnDay func(*events.DayClosed)
 	// WithinDay, if set, is told now and then what fraction of the next day is simulated.
 	WithinDay func(fraction float64)
@@ -69,13 +69,6 @@ func (r *Run) Advance(ctx context.Context) error {
 	defer r.presence.leave()
 	if r.writer == nil {
 		return nil
-	}
-	if r.Live() && !r.queued { // Serve listens for the runs that it has
-		if stop, err := feed.Listen(ctx, r.engine.log, r.engine.logger); err == nil {
-			defer stop()
-		} else if ctx.Err() == nil { // a run that is cancelled must still log that it stopped
-			return err
-		}
 	}
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
@@ -142,10 +135,7 @@ func (r *Run) resumeHint() string {
 // day and the status still reach the log.
 func (r *Run) advance(ctx, storing context.Context) error {
 	out := newAsyncWriter(storing, r.writer, r.stored)
-	err := r.load(ctx)
-	if err == nil {
-		err = r.simulate(ctx, out)
-	}
+	err := r.simulate(ctx, out)
 	if ctx.Err() != nil && errors.Is(err, ctx.Err()) {
 		err = nil
 	}
@@ -185,6 +175,16 @@ func (r *Run) takeSnapshot(out *asyncWriter) error {
 }
 
 func (r *Run) simulate(ctx context.Context, out *asyncWriter) error {
+	if r.Live() && !r.queued { // Serve listens for the runs that it has
+		stop, err := feed.Listen(ctx, r.engine.log, r.engine.logger)
+		if err != nil {
+			return cmp.Or(ctx.Err(), err)
+		}
+		defer stop()
+	}
+	if err := r.load(ctx); err != nil {
+		return err
+	}
 	r.state.Progress = r.WithinDay
 	for r.state.Day() < r.days && ctx.Err() == nil {
 		demand, err := r.prepareDay(ctx, out)
@@ -214,7 +214,8 @@ func (r *Run) simulate(ctx context.Context, out *asyncWriter) error {
 }
 
 // prepareDay holds the reviews that are due before the next day, and returns its demand.
-// The first review does not wait for a feed, so that a live twin knows tomorrow's prices today.
+// Scheduled reviews come before the wait for a feed, so that a live run knows tomorrow's prices
+// today. Another is due afterwards if the feed has changed the roads.
 func (r *Run) prepareDay(ctx context.Context, out *asyncWriter) (*events.DemandGiven, error) {
 	if err := r.reviewIfDue(ctx, out); err != nil {
 		return nil, err

@@ -133,7 +133,7 @@ func (s *Setup) readTrips(r Request) error {
 	for i := range days {
 		s.demand = append(s.demand, &events.DemandGiven{Day: i + 1, Source: s.source, Travellers: len(days[i].Users), Trips: &days[i]})
 	}
-	s.planUrgency(r, days)
+	s.useTripsUrgency(r, days)
 	return s.fitDays(r, r.Trips)
 }
 

@@ -134,7 +134,7 @@ func (e *Engine) createMember(ctx context.Context, detail string, m *member, des
 	if prices != nil && sc.City != nil {
 		setup.City.Prices = prices
 	}
-	if err := setup.Price(ctx, e.logger.With().Int("cell", m.place.Cell).Logger(), pricing.Options{}); err != nil {
+	if err := setup.Price(ctx, e.logger.With().Int("cell", m.place.Cell).Logger(), pricing.Options{Threads: e.threads}); err != nil {
 		return fmt.Errorf("designing the prices of cell %d: %w", m.place.Cell, err)
 	}
 	if setup.study = &m.place; m.place.Designed {

@@ -23,7 +23,8 @@ type member struct {
 	stored   bool // it was in the log at the start
 }
 
-// done reports whether a run has the study's days. A user may have taken it further since.
+// done reports whether a run has the study's days. A user may have resumed it with a larger
+// total since, which Status.Days then holds.
 func (m *member) done(info eventlog.Info) bool {
 	days := m.scenario.Days
 	return info.DaysDone >= days && (info.Status.Status == events.StatusFinished || info.Status.Days > days)
@@ -47,7 +48,7 @@ func (e *Engine) members(ctx context.Context, plan *scenario.Study) ([]*member, 
 		return nil, err
 	}
 	for _, run := range runs {
-		if !strings.HasPrefix(run, plan.Name+"-c") {
+		if !strings.HasPrefix(run, plan.Name+"-c") { // as in NAME-c2-r1, for cell 2 and replication 1
 			continue
 		}
 		info, err := e.log.Info(ctx, run)

@@ -12,7 +12,7 @@ import (
 // A Submitter sets runs up and leaves them in the queue, for any engine to simulate.
 type Submitter struct {
 	*Engine
-	Admit func(ctx context.Context, name string) error // reports whether a new run may have a name
+	Admit func(ctx context.Context, name string) error // returns an error if a new run may not have the name
 }
 
 // errOwnFiles keeps a scenario that comes from afar from making a server read its own files.

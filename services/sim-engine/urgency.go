@@ -15,9 +15,9 @@ const (
 	urgencySlack  = 0.05    // by which a stated mean may differ from a file's without a warning
 )
 
-// planUrgency puts the urgencies of a trips file into the scenario, where users and price design
+// useTripsUrgency puts the urgencies of a trips file into the scenario, where users and price design
 // plan on them and the log keeps them. An urgency that the user stated stays.
-func (s *Setup) planUrgency(r Request, days []agents.Trips) {
+func (s *Setup) useTripsUrgency(r Request, days []agents.Trips) {
 	planned, found := &s.Scenario.Population.Urgency, observedUrgency(days)
 	switch mean := found.Expected(); {
 	case mean < 1e-9: // the least that a scenario may have

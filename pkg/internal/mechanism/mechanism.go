@@ -70,13 +70,17 @@ type Mechanism interface {
 }
 
 // A Menu gives a traveller's cost of each route, which is linear in their urgency.
-// [agents.Menu] is Karma's, and documents the methods.
+// [agents.Menu] is Karma's, and documents the methods in full.
 type Menu interface {
-	Reprice(prices []int)
+	Reprice(prices []int)      // sets the routes' prices
+	Show(discomfort []float64) // sets the routes' discomforts; call it before the methods below
+	// Later writes the part of each route's cost that does not depend on today's urgency.
 	Later(dst []float64, balance, reserve int)
-	Show(discomfort []float64)
+	// Best returns the route of least cost, and how much more the current one costs.
 	Best(balance, reserve int, urgency float64, current int) (best int, regret float64)
+	// Bands returns the ranges of urgency, ascending, with the best route in each.
 	Bands(dst []agents.Band, balance, reserve int) []agents.Band
+	// Stranded reports whether no route lets the traveller reach their reserve.
 	Stranded(balance, reserve int) bool
 }
 

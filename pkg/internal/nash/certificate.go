@@ -11,12 +11,13 @@ import (
 const (
 	// rounding is the relative error of a cost that is put down to floating point.
 	rounding = 1e-13
-	// Even between flat routes a traveller's plan depends on the other routes, which
-	// one traveller changes too. So a step is taken to be at least this many times
-	// discomfort · routes / users, which is about that of an ordinary BPR route.
+	// A route's step is how much one traveller changes its discomfort. Even between flat routes
+	// a traveller's plan depends on the other routes, which have steps too. So a step is taken
+	// to be at least leastStep · discomfort · routes / users, which is about that of a route with
+	// the usual fourth-power volume-delay function (that of the Bureau of Public Roads, BPR).
 	leastStep = 4
 	// However steep a route is, no tolerance exceeds this part of two trips' cost:
-	// today's, and one of mean urgency.
+	// today's, and one of mean urgency. A traveller would notice a larger loss.
 	mostTolerance = 0.02
 )
 

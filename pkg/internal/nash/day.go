@@ -32,7 +32,7 @@ type Day struct {
 	Group     []uint8   // by user; may be nil if there is one group
 	Start     []float64 // a guess at the shares, such as yesterday's; may be nil
 	TieSeed   uint64    // seeds the random choice of who takes which of the routes that tie
-	// OneTolerance solves and judges the day as model 1 did, so that its runs can be
+	// OneTolerance solves and judges the day as model 1 did (see sim.Model), so that its runs can be
 	// repeated: every traveller has the tolerance of the steepest route.
 	OneTolerance bool
 

@@ -8,7 +8,8 @@ import (
 
 // A keyRule gives the same key to travellers who choose alike. A choice depends on
 // two things: which prices the traveller can pay today, and their Karma less their
-// reserve. The latter stops mattering beyond the mechanism's bounds.
+// reserve. The latter stops mattering below Stranded, where they must earn all they can,
+// and above Rich, where they can afford the best route every day. Top is the highest price.
 //
 // Each set of prices that can be paid has a range of keys. Within it, the key is
 // Karma less reserve, counted from Stranded. Those who can pay every price have the

@@ -29,7 +29,7 @@ func (s *Solver) polish(ctx context.Context, d *Day, best Outcome) Outcome {
 	return best
 }
 
-// sweep lets those switch whose regret is above a fraction of the largest.
+// sweep lets those switch whose regret is above a fraction of the tolerance, or of the largest regret if that is less.
 func (s *Solver) sweep(ctx context.Context, d *Day, best Outcome, fraction float64) Outcome {
 	done := func() bool {
 		return best.MaxRegret == 0 || best.Converged() && (len(d.Route) > exactUsers || fraction > 0)
