@@ -26,8 +26,8 @@ func (l *Log) Create(ctx context.Context, run, engine string) (*Writer, error) {
 	if err := checkEngine(engine); err != nil {
 		return nil, err
 	}
-	// The server accepts the same configuration twice. With the id in it, that
-	// holds for a repeat of this call's request, and for no other's.
+	// Creating a stream is idempotent for an identical configuration. The random id
+	// makes a retry of this request succeed, and any other caller's request fail.
 	id := rand.Text()
 	config := jetstream.StreamConfig{
 		Name:     streamName(run),
@@ -92,13 +92,12 @@ func (l *Log) removeLeftover(ctx context.Context, s *stream, engine, id string) 
 	return l.js.DeleteStream(ctx, streamName(s.run))
 }
 
-// claim wins the right to delete a leftover. Streams are deleted by name alone,
-// so without it the slower of two creators would delete the faster one's new
-// stream. The lock is a consumer, which only one can create and which goes with
-// the stream; if its holder is dead, the next in a numbered row is tried.
+// claim takes the lock for deleting an abandoned stream. Streams are deleted by name alone, so without it the
+// slower of two creators would delete the faster one's new stream. The lock is a consumer, which only one caller
+// can create and which is deleted with the stream. If the holder of lock n is dead, claim tries lock n+1.
 func (l *Log) claim(ctx context.Context, s *stream, engine, id string) error {
-	for turn := 1; ; turn++ {
-		name := fmt.Sprintf("replace-%s-%d", s.id, turn)
+	for n := 1; ; n++ {
+		name := fmt.Sprintf("replace-%s-%d", s.id, n)
 		_, err := s.CreateConsumer(ctx, jetstream.ConsumerConfig{
 			Durable: name, InactiveThreshold: time.Minute, Metadata: map[string]string{metaEngine: engine, metaID: id},
 		})
@@ -119,8 +118,7 @@ func (l *Log) claim(ctx context.Context, s *stream, engine, id string) error {
 	}
 }
 
-// againIfRefused allows for the many ways in which a request about a consumer
-// fails while its stream is being deleted.
+// againIfRefused turns into a retry the errors that a consumer request can get while its stream is being deleted.
 func againIfRefused(err error) error {
 	if api, ok := errors.AsType[*jetstream.APIError](err); ok && !full(err) && (api.Code == 404 || api.Code == 500) {
 		return fmt.Errorf("%w: %s", errAgain, api.Description)

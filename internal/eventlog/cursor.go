@@ -12,11 +12,11 @@ import (
 	"karmasim/internal/retry"
 )
 
-// One pull is under way at a time, so these bound what a reader has waiting.
+// The limits of one pull request. A reader has one pull at a time, so they also bound its buffer.
 const (
 	pullMessages = 2048
 	pullBytes    = 8 << 20
-	pullExpiry   = 2 * time.Second
+	pullExpiry   = 2 * time.Second // below requestTimeout, so that an empty pull is not taken for a lost one
 
 	// How long the server keeps a consumer whose reader has died, or is busy.
 	consumerIdle = time.Minute
@@ -24,7 +24,7 @@ const (
 
 // A cursor yields a stream's messages in order, each once, across any failure.
 //
-// It pulls from a consumer of its own, and on any doubt replaces that with a new
+// It pulls from a consumer of its own, and after any error replaces that with a new
 // one. The client's ordered consumers would carry on in a re-created stream and
 // pass over missing messages.
 type cursor struct {
@@ -36,7 +36,7 @@ type cursor struct {
 
 	consumer  string // "" if there is none
 	inbox     *nats.Subscription
-	link      *context.Context // the connection that the consumer was made on
+	connCtx   *context.Context // the connection that the consumer was made on
 	delivered uint64           // by this consumer
 	asked     int              // messages that the pull under way may still bring
 }
@@ -67,7 +67,7 @@ func (c *cursor) next(ctx context.Context) (*nats.Msg, error) {
 
 // receive returns the next message, or nil when a pull ends.
 func (c *cursor) receive(ctx context.Context) (*nats.Msg, error) {
-	if c.link != c.l.link.Load() {
+	if c.connCtx != c.l.connCtx.Load() {
 		c.close()
 	}
 	if c.consumer == "" {
@@ -124,12 +124,12 @@ func (c *cursor) gap(ctx context.Context) error {
 }
 
 func (c *cursor) open(ctx context.Context) (err error) {
-	c.link, c.consumer, c.delivered, c.asked = c.l.link.Load(), "read-"+rand.Text(), 0, 0
+	c.connCtx, c.consumer, c.delivered, c.asked = c.l.connCtx.Load(), "read-"+rand.Text(), 0, 0
 	_, refused := c.l.js.CreateConsumer(ctx, streamName(c.run), jetstream.ConsumerConfig{
 		Name: c.consumer, DeliverPolicy: jetstream.DeliverByStartSequencePolicy, OptStartSeq: c.at + 1,
 		AckPolicy: jetstream.AckNonePolicy, MemoryStorage: true, Replicas: 1, InactiveThreshold: consumerIdle,
 	})
-	// Only a look after the creation shows which stream the consumer is on.
+	// The run may have been deleted and created again meanwhile, so check the stream after creating the consumer.
 	s, err := c.l.refind(ctx, c.run, c.id)
 	switch {
 	case err != nil:

@@ -57,11 +57,7 @@ func (l *Log) WholeDay(ctx context.Context, run string, day int) (whole *events.
 // All returns every event of a kind, in order.
 func All[E events.Event](ctx context.Context, l *Log, run string) (all []E, err error) {
 	at := uint64(1)
-	err = l.try(ctx, "reading run "+run, func(ctx context.Context) error {
-		s, err := l.find(ctx, run)
-		if err != nil {
-			return err
-		}
+	err = l.tryRun(ctx, "reading", run, func(ctx context.Context, s *stream) error {
 		for {
 			m, err := s.next(ctx, at, kindFilter[E](run))
 			if m == nil {
@@ -78,13 +74,9 @@ func All[E events.Event](ctx context.Context, l *Log, run string) (all []E, err 
 }
 
 func (l *Log) days(ctx context.Context, run string, first, last int) (days []*events.DayClosed, lastSeq uint64, _ error) {
-	err := l.try(ctx, "reading run "+run, func(ctx context.Context) error {
-		s, err := l.find(ctx, run)
-		if err != nil {
-			return err
-		}
+	err := l.tryRun(ctx, "reading", run, func(ctx context.Context, s *stream) error {
 		at := uint64(1)
-		for end := s.end; at < end; { // bisect for a sequence from which the next day is the first wanted
+		for end := s.end; at < end; { // binary search for the sequence of the first day that is still needed
 			mid := (at + end) / 2
 			day, seq, err := s.dayFrom(ctx, mid)
 			switch {
@@ -123,12 +115,12 @@ func (s *stream) dayFrom(ctx context.Context, seq uint64) (*events.DayClosed, ui
 	if m == nil {
 		return nil, 0, err
 	}
-	day, err := s.bareDay(m)
+	day, err := s.decodeDayTotals(m)
 	return day, m.Sequence, err
 }
 
-// bareDay decodes a closed day without its decisions.
-func (s *stream) bareDay(m *jetstream.RawStreamMsg) (*events.DayClosed, error) {
+// decodeDayTotals decodes a closed day without its decisions.
+func (s *stream) decodeDayTotals(m *jetstream.RawStreamMsg) (*events.DayClosed, error) {
 	day := new(events.DayClosed)
 	_, err := events.ChunkCount(m.Data) // which checks the format
 	if err == nil {

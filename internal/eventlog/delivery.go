@@ -13,27 +13,27 @@ import (
 )
 
 const (
-	// markHeader is "writer.event.part": a random token, the writer's count of
-	// events, and the message's place in its event from 0. Two engines may write
-	// the same bytes, so only this says whose a message is.
+	// markHeader identifies a message as "writer.event.part": the writer's random token, its count of events, and the
+	// index of the message in its event. Two engines may write the same bytes, so only this header shows the author.
 	markHeader = "Karma-Mark"
 
 	window = 16 // messages in flight; many more overrun the server
 
-	// A server whose disk fails it goes on answering requests, but neither stores
-	// nor refuses a message. After so many such rounds it counts as full.
+	// maxSilences is how many publishes in a row may time out, while other requests succeed, before the store counts
+	// as full. A server with a failing disk neither stores nor refuses a message.
 	maxSilences = 3
-	// A new leader can be behind for a moment. After so many looks it has lost messages.
+	// maxLags is how often a stream may lack acknowledged messages before they count as lost. A newly elected leader
+	// can be behind for a moment; with backoff, eight attempts give it about two seconds.
 	maxLags = 8
 
-	askEvery = 250 * time.Millisecond // on FaultSubject, while an acknowledgement is overdue
+	askEvery = 250 * time.Millisecond // between requests on FaultSubject, while an acknowledgement is overdue
 )
 
 // FaultSubject is where a writer that has had no acknowledgement asks for the
 // reason. Only an embedded server answers.
 const FaultSubject = "karma.store.fault"
 
-// A delivery is one event on its way into the log.
+// A delivery is the state of appending one event, kept from one attempt to the next.
 type delivery struct {
 	*Writer
 	subject string   // of the JSON message
@@ -41,7 +41,7 @@ type delivery struct {
 	base    uint64   // part i belongs at sequence base+i+1
 	stored  int      // parts known to be in their place
 
-	silences, lags int
+	silences, lags int // counted against maxSilences and maxLags
 }
 
 func (d *delivery) mark(part int) string { return fmt.Sprintf("%s.%d.%d", d.token, d.count, part) }
@@ -58,9 +58,9 @@ func (d *delivery) attempt(ctx context.Context) error {
 		return fullError(d.run, "the server answers but stores nothing, as it does when its disk is full or failing")
 	}
 	err := d.l.connected(ctx, func(ctx context.Context) error {
-		// An expected sequence does not say whose message went before. If another
-		// writer's takes a chunk's place, the chunks in flight behind it still fit.
-		// So the JSON message, which commits them, waits until all are in.
+		// The server checks a message's expected sequence, but not who wrote the one before. If another
+		// writer's message replaces a chunk, the later chunks in flight are still accepted. So the JSON
+		// message, which commits the event, is sent only after all chunks are acknowledged.
 		if err := d.publish(ctx, len(d.parts)-1); err != nil {
 			return err
 		}
@@ -86,14 +86,14 @@ func (d *delivery) attempt(ctx context.Context) error {
 	return nil
 }
 
-// readBack makes sure of the stream, and learns what became of messages that were not acknowledged.
+// readBack checks that the stream still exists, and finds out which unacknowledged messages were stored.
 func (d *delivery) readBack(ctx context.Context) error {
 	s, err := d.l.refind(ctx, d.run, d.id)
 	if err != nil {
 		return err
 	}
-	// Without a leader any replica may answer, however far behind. A message would
-	// meet silence, as on a full disk, if a recorder overhears the log's subjects.
+	// Without a leader any replica may answer, however far behind. And if a recorder subscribes to the
+	// log's subjects, a publish would time out instead of failing, which would look like a full disk.
 	if cluster := s.CachedInfo().Cluster; cluster != nil && cluster.Leader == "" {
 		return errLeaderless
 	}
@@ -166,7 +166,7 @@ func (d *delivery) publish(ctx context.Context, stop int) error {
 	return failure
 }
 
-// askForFault returns ErrFull if the server admits that its store has failed.
+// askForFault returns ErrFull if the server reports that its store has failed.
 func (l *Log) askForFault(ctx context.Context, run string) error {
 	ctx, cancel := context.WithTimeout(ctx, 4*askEvery)
 	defer cancel()

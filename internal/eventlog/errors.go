@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"net"
+	"slices"
 	"strings"
 
 	"github.com/nats-io/nats.go"
@@ -44,20 +45,18 @@ const (
 	codeConsumerOffline = 10119
 )
 
+var transientErrors = []error{
+	errAway, errAgain, errLeaderless, context.DeadlineExceeded,
+	nats.ErrTimeout, nats.ErrNoResponders, nats.ErrDisconnected, nats.ErrConnectionReconnecting,
+	nats.ErrReconnectBufExceeded, nats.ErrStaleConnection, nats.ErrSlowConsumer,
+	jetstream.ErrNoStreamResponse, jetstream.ErrAsyncPublishTimeout, jetstream.ErrTooManyStalledMsgs,
+	jetstream.ErrServerShutdown, jetstream.ErrConsumerLeadershipChanged, jetstream.ErrNoHeartbeat,
+}
+
 // Transient reports whether a failed request to NATS may succeed if made again.
 func Transient(err error) bool {
-	for _, passing := range []error{
-		errAway, errAgain, errLeaderless, context.DeadlineExceeded,
-		nats.ErrTimeout, nats.ErrNoResponders, nats.ErrDisconnected, nats.ErrConnectionReconnecting,
-		nats.ErrReconnectBufExceeded, nats.ErrStaleConnection, nats.ErrSlowConsumer,
-		jetstream.ErrNoStreamResponse, jetstream.ErrAsyncPublishTimeout, jetstream.ErrTooManyStalledMsgs,
-		jetstream.ErrServerShutdown, jetstream.ErrConsumerLeadershipChanged, jetstream.ErrNoHeartbeat,
-	} {
-		if errors.Is(err, passing) {
-			return true
-		}
-	}
-	if _, ok := errors.AsType[*net.OpError](err); ok {
+	_, network := errors.AsType[*net.OpError](err)
+	if network || slices.ContainsFunc(transientErrors, func(target error) bool { return errors.Is(err, target) }) {
 		return true
 	}
 	api, ok := errors.AsType[*jetstream.APIError](err)

@@ -13,7 +13,7 @@ const FeedPrefix = "karma.feed."
 
 const (
 	feedStreamName  = "KARMA_FEED"
-	maxFeedMessages = 1_000_000
+	maxFeedMessages = 1_000_000 // bounds disk use while nobody processes them; further messages are dropped
 )
 
 // A FeedMessage is a message that was sent to a run's feed subject. JetStream keeps it until
@@ -27,29 +27,21 @@ type FeedMessage struct {
 // feedStream returns the stream that keeps feed messages. The stream sends no acknowledgements,
 // so the only reply that a sender gets says whether its demand was accepted.
 func (l *Log) feedStream(ctx context.Context) (*stream, error) {
-	s, err := l.shared(ctx, jetstream.StreamConfig{
+	return l.shared(ctx, jetstream.StreamConfig{
 		Name: feedStreamName, Subjects: []string{FeedPrefix + "*"}, NoAck: true, MaxMsgs: maxFeedMessages, Discard: jetstream.DiscardNew,
 	})
-	if err != nil {
-		return nil, err
-	}
-	return &stream{Stream: s}, nil
 }
 
 // EnsureFeedStream makes the server keep messages from now on, whether or not anyone listens.
 func (l *Log) EnsureFeedStream(ctx context.Context) error {
-	return l.try(ctx, "opening the feed", func(ctx context.Context) error {
-		_, err := l.feedStream(ctx)
-		return err
-	})
+	return l.tryStream(ctx, "opening the feed", l.feedStream, func(context.Context, *stream) error { return nil })
 }
 
 // RunsWithFeedMessages returns the runs that have feed messages waiting to be processed.
 func (l *Log) RunsWithFeedMessages(ctx context.Context) (runs []string, err error) {
-	err = l.try(ctx, "reading the feed", func(ctx context.Context) error {
-		s, err := l.feedStream(ctx)
-		if err != nil || s.CachedInfo().State.Msgs == 0 {
-			return err
+	err = l.tryStream(ctx, "reading the feed", l.feedStream, func(ctx context.Context, s *stream) error {
+		if s.CachedInfo().State.Msgs == 0 {
+			return nil
 		}
 		info, err := s.Info(ctx, jetstream.WithSubjectFilter(FeedPrefix+"*"))
 		if err != nil {
@@ -65,10 +57,9 @@ func (l *Log) RunsWithFeedMessages(ctx context.Context) (runs []string, err erro
 
 // NextFeedMessage returns the oldest message to a run, or nil.
 func (l *Log) NextFeedMessage(ctx context.Context, run string) (message *FeedMessage, err error) {
-	err = l.try(ctx, "reading the feed", func(ctx context.Context) error {
-		s, err := l.feedStream(ctx)
-		if err != nil || s.CachedInfo().State.Msgs == 0 {
-			return err
+	err = l.tryStream(ctx, "reading the feed", l.feedStream, func(ctx context.Context, s *stream) error {
+		if s.CachedInfo().State.Msgs == 0 {
+			return nil
 		}
 		m, err := s.next(ctx, s.CachedInfo().State.FirstSeq, FeedPrefix+run)
 		if m != nil {
@@ -81,12 +72,9 @@ func (l *Log) NextFeedMessage(ctx context.Context, run string) (message *FeedMes
 
 // DeleteFeedMessage removes a message. Another process may have done so.
 func (l *Log) DeleteFeedMessage(ctx context.Context, message *FeedMessage) error {
-	return l.try(ctx, "clearing the feed", func(ctx context.Context) error {
-		s, err := l.feedStream(ctx)
-		if err != nil {
-			return err
-		}
-		if err = s.DeleteMsg(ctx, message.seq); errors.Is(err, jetstream.ErrMsgDeleteUnsuccessful) {
+	return l.tryStream(ctx, "clearing the feed", l.feedStream, func(ctx context.Context, s *stream) error {
+		err := s.DeleteMsg(ctx, message.seq)
+		if errors.Is(err, jetstream.ErrMsgDeleteUnsuccessful) {
 			if _, gone := s.GetMsg(ctx, message.seq); gone != nil {
 				err = gone
 			}

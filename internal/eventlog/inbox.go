@@ -21,11 +21,11 @@ import (
 const (
 	inboxStream = "KARMA_INBOX_"
 	inboxPrefix = "karma.inbox."
-	sumHeader   = "Karma-Sum" // of a day's JSON and chunks, which are filed under it
+	sumHeader   = "Karma-Sum" // SHA-256 of a day's JSON and chunks; the chunks' subjects contain it
 )
 
-// An Inbox has one place for each day of a live run, and the first demand put
-// there stays. Anyone may write to it, unlike to the run's log. It is safe for
+// An Inbox is a stream that stores the demand accepted for each day of a live run. The first demand stored for a
+// day is final. Any process may write to it, whereas only the engine writes the run's log. It is safe for
 // concurrent use.
 type Inbox struct {
 	l       *Log
@@ -77,21 +77,17 @@ func (in *Inbox) checkRun(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	now, _, err := lastPlain[*events.RunStarted](ctx, s)
+	now, _, err := lastUnchunked[*events.RunStarted](ctx, s)
 	if err == nil && (now == nil || now.ID != in.started.ID) {
 		err = fmt.Errorf("%w: %q was deleted", ErrNoRun, s.run)
 	}
 	return err
 }
 
-// Get returns the demand in a day's place, or nil.
+// Get returns the demand stored for a day, or nil.
 func (in *Inbox) Get(ctx context.Context, day int) (demand *events.DemandGiven, err error) {
 	var chunks [][]byte // kept from one attempt to the next
-	err = in.l.try(ctx, "reading the inbox of run "+in.started.Run, func(ctx context.Context) error {
-		s, err := in.open(ctx)
-		if err != nil {
-			return err
-		}
+	err = in.l.tryStream(ctx, "reading the inbox of run "+in.started.Run, in.open, func(ctx context.Context, s *stream) error {
 		m, err := s.last(ctx, in.daySubject(day))
 		if m == nil {
 			return err
@@ -116,9 +112,9 @@ func (in *Inbox) Get(ctx context.Context, day int) (demand *events.DemandGiven, 
 	return demand, err
 }
 
-// Put stores a demand durably, unless its day's place is taken: then it returns
-// what is there. If admit is not nil, it must approve of the route changes of all
-// other days, and no day comes between its approval and the storing.
+// Put stores a demand durably. If its day has a demand already, Put returns that one instead. If admit is not nil,
+// it is called with the route changes of all other days, and can refuse the demand by returning an error. If
+// another day is stored between that call and the write, admit is called again.
 func (in *Inbox) Put(ctx context.Context, demand *events.DemandGiven, admit func([]scenario.Change) error) (held *events.DemandGiven, err error) {
 	body, chunks, err := events.Encode(demand)
 	if err != nil {
@@ -129,11 +125,7 @@ func (in *Inbox) Put(ctx context.Context, demand *events.DemandGiven, admit func
 		hash.Write(part)
 	}
 	sum, sent, taken := fmt.Sprintf("%x", hash.Sum(nil)), 0, false
-	err = in.l.try(ctx, "writing to the inbox of run "+in.started.Run, func(ctx context.Context) error {
-		s, err := in.open(ctx)
-		if err != nil {
-			return err
-		}
+	err = in.l.tryStream(ctx, "writing to the inbox of run "+in.started.Run, in.open, func(ctx context.Context, s *stream) error {
 		m, err := s.last(ctx, in.daySubject(demand.Day))
 		if taken = m != nil; taken || err != nil {
 			return err
@@ -187,17 +179,14 @@ func (in *Inbox) scan(ctx context.Context, s *stream) ([]scenario.Change, error)
 // Changes returns the route changes of all the demand in a run's log.
 func (l *Log) Changes(ctx context.Context, run string) (changes []scenario.Change, err error) {
 	var scanned uint64
-	err = l.try(ctx, "reading run "+run, func(ctx context.Context) error {
-		s, err := l.find(ctx, run)
-		if err != nil {
-			return err
-		}
+	err = l.tryRun(ctx, "reading", run, func(ctx context.Context, s *stream) error {
 		return s.collectChanges(ctx, kindFilter[*events.DemandGiven](run), &scanned, &changes)
 	})
 	return changes, err
 }
 
-// collectChanges reads on from a sequence, without fetching chunks. A failure loses no progress.
+// collectChanges appends the route changes of the messages beyond sequence *after, without fetching chunks. It
+// advances *after as it goes, so a call that failed can be resumed.
 func (s *stream) collectChanges(ctx context.Context, filter string, after *uint64, changes *[]scenario.Change) error {
 	for {
 		m, err := s.next(ctx, *after+1, filter)

@@ -18,8 +18,8 @@ import (
 	"karmasim/internal/retry"
 )
 
-// requestTimeout is short because a request that is lost costs all of it, while
-// one that is only slow is safely made again.
+// requestTimeout limits one attempt at a request. It is short because a lost request is noticed only when it
+// expires, and a request that was merely slow can safely be repeated.
 const requestTimeout = 5 * time.Second
 
 // A Log gives access to all runs on a server. It is safe for concurrent use, and
@@ -30,7 +30,7 @@ type Log struct {
 	replicas int
 	log      zerolog.Logger
 
-	link atomic.Pointer[context.Context] // done when the connection next breaks
+	connCtx atomic.Pointer[context.Context] // done when the connection next breaks
 }
 
 // Open checks that the server can keep logs. New runs get the given number of
@@ -48,7 +48,7 @@ func open(ctx context.Context, nc *nats.Conn, replicas int, log zerolog.Logger, 
 		return nil, err
 	}
 	l := &Log{nc: nc, js: js, replicas: max(replicas, 1), log: log}
-	l.watchLink()
+	l.watchConnection()
 
 	refusals := 0
 	err = l.try(ctx, "opening the event log", func(ctx context.Context) error {
@@ -61,7 +61,7 @@ func open(ctx context.Context, nc *nats.Conn, replicas int, log zerolog.Logger, 
 		}
 		_, err := js.AccountInfo(ctx)
 		if errors.Is(err, jetstream.ErrJetStreamNotEnabled) || errors.Is(err, jetstream.ErrJetStreamNotEnabledForAccount) {
-			// A server that is shutting down says the same, but not for long.
+			// A server that is shutting down gives the same error. Seven attempts outlast that: they take about a second.
 			if refusals++; refusals > 6 {
 				return fmt.Errorf("the NATS server at %s offers no JetStream: start it with --jetstream, and enable that for this account",
 					nc.ConnectedAddr())
@@ -89,12 +89,12 @@ func (l *Log) Conn() *nats.Conn { return l.nc }
 // JetStream returns the log's client, for other streams on the same server.
 func (l *Log) JetStream() jetstream.JetStream { return l.js }
 
-// watchLink keeps l.link up to date until the connection is closed.
-func (l *Log) watchLink() {
+// watchConnection cancels and replaces l.connCtx each time the connection breaks, until the connection is closed.
+func (l *Log) watchConnection() {
 	changes := l.nc.StatusChanged(nats.RECONNECTING, nats.CLOSED)
 	renew := func() context.CancelFunc {
-		link, cut := context.WithCancel(context.Background())
-		l.link.Store(&link)
+		connCtx, cut := context.WithCancel(context.Background())
+		l.connCtx.Store(&connCtx)
 		return cut
 	}
 	cut := renew()
@@ -113,7 +113,7 @@ func (l *Log) watchLink() {
 // so that nothing waits for an answer that cannot come. Nor does it start op
 // while there is no server: the client would send its requests much later.
 func (l *Log) connected(ctx context.Context, op func(context.Context) error) error {
-	link := *l.link.Load()
+	connCtx := *l.connCtx.Load()
 	switch {
 	case ctx.Err() != nil:
 		return ctx.Err()
@@ -122,24 +122,42 @@ func (l *Log) connected(ctx context.Context, op func(context.Context) error) err
 	case !l.nc.IsConnected():
 		return errAway
 	}
-	linked, cancel := context.WithCancel(ctx)
+	opCtx, cancel := context.WithCancel(ctx)
 	defer cancel()
-	defer context.AfterFunc(link, cancel)()
-	err := op(linked)
+	defer context.AfterFunc(connCtx, cancel)()
+	err := op(opCtx)
 	if errors.Is(err, context.Canceled) && ctx.Err() == nil {
 		return errAway
 	}
 	return err
 }
 
-// once gives op's few requests one chance.
+// once makes one attempt at op, limited to requestTimeout.
 func (l *Log) once(ctx context.Context, op func(context.Context) error) error {
 	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
 	defer cancel()
 	return l.connected(ctx, op)
 }
 
-// try repeats op until it meets no transient failure.
+// try repeats op until it succeeds or fails with an error that is not [Transient].
 func (l *Log) try(ctx context.Context, what string, op func(context.Context) error) error {
 	return retry.Do(ctx, l.log, what, Transient, func() error { return l.once(ctx, op) })
 }
+
+// tryStream is like try, and opens a stream for op at the start of each attempt.
+func (l *Log) tryStream(ctx context.Context, what string, open func(context.Context) (*stream, error), op streamOp) error {
+	return l.try(ctx, what, func(ctx context.Context) error {
+		s, err := open(ctx)
+		if err != nil {
+			return err
+		}
+		return op(ctx, s)
+	})
+}
+
+// tryRun is tryStream on a run's log. The verb, such as "reading", names the operation in warnings.
+func (l *Log) tryRun(ctx context.Context, verb, run string, op streamOp) error {
+	return l.tryStream(ctx, verb+" run "+run, func(ctx context.Context) (*stream, error) { return l.find(ctx, run) }, op)
+}
+
+type streamOp func(context.Context, *stream) error

@@ -14,7 +14,7 @@ import (
 	"github.com/nats-io/nats.go"
 )
 
-const pingTimeout = 2 * time.Second
+const pingTimeout = 2 * time.Second // an engine that is slower than this counts as dead
 
 var engineName = regexp.MustCompile(`^[A-Za-z0-9_-]{1,64}$`)
 
@@ -46,17 +46,15 @@ func (l *Log) Announce(engine string) (stop func(), err error) {
 	}, nil
 }
 
-// flush waits for the server to learn of a changed subscription. One that is
-// away learns of it on reconnecting.
+// flush waits until the server knows of a changed subscription. A disconnected server is told on reconnecting.
 func (l *Log) flush() {
 	if l.nc.IsConnected() {
 		_ = l.nc.FlushTimeout(pingTimeout)
 	}
 }
 
-// Alive reports whether an engine answers within two seconds. That can be wrong
-// about one that is suspended or still reconnecting: it is fencing, not this,
-// that keeps a log to one writer.
+// Alive reports whether an engine answers a ping within pingTimeout. It can be wrong about an engine that is
+// suspended or reconnecting. That is safe, because [ErrFenced] is what keeps a log to one writer.
 func (l *Log) Alive(ctx context.Context, engine string) bool {
 	var alive bool
 	err := l.try(ctx, "looking for engine "+engine, func(ctx context.Context) (err error) {

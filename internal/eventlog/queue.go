@@ -16,25 +16,22 @@ const (
 	queueStream = "KARMA_QUEUE"
 	queuePrefix = "karma.queue."
 
-	// A job whose holder has been silent for ackWait goes to another.
+	// A job goes to another engine if its holder sends no heartbeat for ackWait, which allows for a few lost ones.
 	ackWait   = 4 * time.Second
 	heartbeat = time.Second
 )
 
-func (l *Log) ensureQueue(ctx context.Context) (jetstream.Stream, error) {
+func (l *Log) ensureQueue(ctx context.Context) (*stream, error) {
 	return l.shared(ctx, jetstream.StreamConfig{Name: queueStream, Subjects: []string{queuePrefix + "*"}, Retention: jetstream.WorkQueuePolicy})
 }
 
-// Enqueue asks for some engine to look at a run.
+// Enqueue adds a run to the work queue that all engines share.
 func (l *Log) Enqueue(ctx context.Context, run string) error {
 	if err := scenario.CheckName(run); err != nil {
 		return err
 	}
-	return l.try(ctx, "queueing run "+run, func(ctx context.Context) error {
-		_, err := l.ensureQueue(ctx)
-		if err == nil {
-			_, err = l.js.Publish(ctx, queuePrefix+run, nil)
-		}
+	return l.tryStream(ctx, "queueing run "+run, l.ensureQueue, func(ctx context.Context, _ *stream) error {
+		_, err := l.js.Publish(ctx, queuePrefix+run, nil)
 		return err
 	})
 }
@@ -86,7 +83,7 @@ func (q *Queue) Next(ctx context.Context) (*Job, error) {
 		}
 	}
 	job := &Job{Run: strings.TrimPrefix(m.Subject(), queuePrefix), m: m, ended: make(chan struct{})}
-	go job.hold()
+	go job.sendHeartbeats()
 	return job, nil
 }
 
@@ -99,14 +96,12 @@ type Job struct {
 	ended chan struct{}
 }
 
-func (j *Job) hold() {
-	beat := time.NewTicker(heartbeat)
-	defer beat.Stop()
-	for {
+func (j *Job) sendHeartbeats() {
+	for beat := time.Tick(heartbeat); ; {
 		select {
 		case <-j.ended:
 			return
-		case <-beat.C:
+		case <-beat:
 			_ = j.m.InProgress()
 		}
 	}

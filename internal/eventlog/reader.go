@@ -10,8 +10,8 @@ import (
 	"karmasim/pkg/events"
 )
 
-// maxHeld bounds the chunks that a reader holds for a JSON message to come. An
-// event with more is still read: its chunks are fetched again.
+// maxHeld limits the bytes of chunks that a reader buffers while it waits for their event's JSON message. A larger
+// event is still read: its chunks are fetched again.
 const maxHeld = 1 << 30
 
 // An Entry is an event and its place in the log.
@@ -23,21 +23,7 @@ type Entry struct {
 // Read calls fn for each event beyond sequence after, up to the log's end at the
 // time of the call. An error from fn ends it and is returned as it is.
 func (l *Log) Read(ctx context.Context, run string, after uint64, fn func(Entry) error) error {
-	r, err := l.newReader(ctx, run, after)
-	if err != nil {
-		return err
-	}
-	defer r.close()
-	for r.at < r.s.end {
-		e, err := r.step(ctx)
-		if err == nil && e != nil {
-			err = fn(Entry{r.at, e})
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return nil
+	return l.read(ctx, run, after, false, func(e Entry, _ bool) error { return fn(e) })
 }
 
 // Follow is like [Log.Read], but goes on to wait for new events. It ends with
@@ -46,22 +32,33 @@ func (l *Log) Read(ctx context.Context, run string, after uint64, fn func(Entry)
 // If more is true, another whole event is in the log already, so fn may put off
 // work until its next call. Chunks that nobody has committed do not count.
 func (l *Log) Follow(ctx context.Context, run string, after uint64, fn func(e Entry, more bool) error) error {
-	r, err := l.newReader(ctx, run, after)
+	return l.read(ctx, run, after, true, fn)
+}
+
+// read implements Read, and Follow if follow is set.
+func (l *Log) read(ctx context.Context, run string, after uint64, follow bool, fn func(e Entry, more bool) error) error {
+	var r reader
+	err := l.tryRun(ctx, "reading", run, func(_ context.Context, s *stream) error {
+		r = reader{cursor: l.newCursor(s, after), s: s}
+		return nil
+	})
 	if err != nil {
 		return err
 	}
+	if r.s.end < after {
+		return r.s.endsBefore(after)
+	}
 	defer r.close()
-	for {
-		e, err := r.step(ctx)
-		if err == nil && e != nil {
-			if err = r.lookAhead(ctx); err == nil {
-				err = fn(Entry{r.at, e}, r.ahead > r.at)
-			}
+	for err == nil && (follow || r.at < r.s.end) {
+		var e events.Event
+		if e, err = r.step(ctx); err == nil && e != nil && follow {
+			err = r.lookAhead(ctx)
 		}
-		if err != nil {
-			return err
+		if err == nil && e != nil {
+			err = fn(Entry{r.at, e}, r.ahead > r.at)
 		}
 	}
+	return err
 }
 
 // A reader puts a cursor's messages together into events.
@@ -71,21 +68,6 @@ type reader struct {
 	chunks [][]byte
 	held   int    // bytes in chunks
 	ahead  uint64 // the newest event known of
-}
-
-func (l *Log) newReader(ctx context.Context, run string, after uint64) (*reader, error) {
-	var s *stream
-	err := l.try(ctx, "reading run "+run, func(ctx context.Context) (err error) {
-		s, err = l.find(ctx, run)
-		return err
-	})
-	if err != nil {
-		return nil, err
-	}
-	if s.end < after {
-		return nil, s.endsBefore(after)
-	}
-	return &reader{cursor: l.newCursor(s, after), s: s}, nil
 }
 
 // step takes one message, and returns the event that it completes, if any.
@@ -106,7 +88,7 @@ func (r *reader) step(ctx context.Context) (events.Event, error) {
 	return assemble[events.Event](ctx, r.l, r.s, r.at, m.Data, chunks)
 }
 
-// lookAhead asks the server only when the reader has reached the newest event that it knew of.
+// lookAhead updates r.ahead. It asks the server only once the reader has reached the newest event that it knew of.
 func (r *reader) lookAhead(ctx context.Context) error {
 	if r.pending == 0 || r.ahead > r.at {
 		return nil
@@ -140,10 +122,9 @@ func (l *Log) Demand(ctx context.Context, run string, day int) (*events.DemandGi
 func lastOn[E events.Event](ctx context.Context, l *Log, run, filter string) (e E, seq uint64, err error) {
 	var s *stream
 	var m *jetstream.RawStreamMsg
-	err = l.try(ctx, "reading run "+run, func(ctx context.Context) (err error) {
-		if s, err = l.find(ctx, run); err == nil {
-			m, err = s.last(ctx, filter)
-		}
+	err = l.tryRun(ctx, "reading", run, func(ctx context.Context, found *stream) (err error) {
+		s = found
+		m, err = s.last(ctx, filter)
 		return err
 	})
 	if err != nil || m == nil {

@@ -20,25 +20,21 @@ type Info struct {
 }
 
 // Info describes a run without fetching any chunks.
-func (l *Log) Info(ctx context.Context, run string) (Info, error) {
-	var info Info
-	err := l.try(ctx, "reading run "+run, func(ctx context.Context) error {
-		s, err := l.find(ctx, run)
-		if err == nil {
-			info, err = s.describe(ctx)
-		}
+func (l *Log) Info(ctx context.Context, run string) (info Info, err error) {
+	err = l.tryRun(ctx, "reading", run, func(ctx context.Context, s *stream) (err error) {
+		info, err = s.describe(ctx)
 		return err
 	})
 	return info, err
 }
 
 func (s *stream) describe(ctx context.Context) (Info, error) {
-	// The order matters beside a writer: whatever is read later covers what was read before.
+	// A writer may append meanwhile. Reading in this order keeps DaysDone from being behind LastEvent or Status.
 	newest, err := s.newest(ctx)
 	if err != nil {
 		return Info{}, err
 	}
-	status, statusSeq, err := lastPlain[*events.StatusChanged](ctx, s)
+	status, statusSeq, err := lastUnchunked[*events.StatusChanged](ctx, s)
 	if err != nil {
 		return Info{}, err
 	}
@@ -48,7 +44,7 @@ func (s *stream) describe(ctx context.Context) (Info, error) {
 	if statusSeq > sequence(newest) {
 		return Info{}, errAgain
 	}
-	started, _, err := lastPlain[*events.RunStarted](ctx, s)
+	started, _, err := lastUnchunked[*events.RunStarted](ctx, s)
 	if err != nil {
 		return Info{}, err
 	}
@@ -65,8 +61,8 @@ func (s *stream) describe(ctx context.Context) (Info, error) {
 	}, nil
 }
 
-// lastPlain returns the newest event of a kind that has no chunks.
-func lastPlain[E events.Event](ctx context.Context, s *stream) (e E, seq uint64, err error) {
+// lastUnchunked returns the newest event of a kind that has no chunks.
+func lastUnchunked[E events.Event](ctx context.Context, s *stream) (e E, seq uint64, err error) {
 	m, err := s.last(ctx, kindFilter[E](s.run))
 	if m == nil {
 		return e, 0, err
@@ -80,7 +76,7 @@ func (s *stream) daysDone(ctx context.Context) (int, error) {
 	if m == nil {
 		return 0, err
 	}
-	day, err := s.bareDay(m)
+	day, err := s.decodeDayTotals(m)
 	if err != nil {
 		return 0, err
 	}

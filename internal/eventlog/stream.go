@@ -64,7 +64,7 @@ func (l *Log) lookUp(ctx context.Context, run string) (*stream, error) {
 	}
 	s, err := l.js.Stream(ctx, streamName(run))
 	if errors.Is(err, jetstream.ErrStreamNotFound) {
-		// A server drops its streams as it shuts down, but then answers no second time.
+		// A server that is shutting down also says "not found". Ask again: that server will not answer twice.
 		s, err = l.js.Stream(ctx, streamName(run))
 	}
 	if errors.Is(err, jetstream.ErrStreamNotFound) {
@@ -93,7 +93,7 @@ func (l *Log) find(ctx context.Context, run string) (*stream, error) {
 	return s, err
 }
 
-// refind finds a stream again, and never takes a later one of its name for it.
+// refind finds a stream again. It returns [ErrNoRun] if the run was deleted, even if a new run has its name.
 func (l *Log) refind(ctx context.Context, run, id string) (*stream, error) {
 	s, err := l.find(ctx, run)
 	if errors.Is(err, ErrNoRun) || (err == nil && s.id != id) {
@@ -115,7 +115,7 @@ func (s *stream) last(ctx context.Context, filter string) (*jetstream.RawStreamM
 	return m, againIfGone(err)
 }
 
-// againIfGone leaves it to the next look-up to say whether a stream is really gone.
+// againIfGone turns "stream not found" into a retry, whose look-up tells a deleted stream from a server shutdown.
 func againIfGone(err error) error {
 	if errors.Is(err, jetstream.ErrStreamNotFound) {
 		return errAgain
@@ -173,8 +173,8 @@ func (s *stream) missing(ctx context.Context, seq uint64) error {
 	return damaged(s.run, seq, errors.New("the message is missing"))
 }
 
-// shared returns a stream that serves all runs. It creates it unless it exists, with whatever replicas it has.
-func (l *Log) shared(ctx context.Context, config jetstream.StreamConfig) (jetstream.Stream, error) {
+// shared returns a stream that serves all runs, and creates it if need be. An existing one keeps its replicas.
+func (l *Log) shared(ctx context.Context, config jetstream.StreamConfig) (*stream, error) {
 	s, err := l.js.Stream(ctx, config.Name)
 	if errors.Is(err, jetstream.ErrStreamNotFound) {
 		config.Storage, config.Replicas = jetstream.FileStorage, l.replicas
@@ -183,5 +183,5 @@ func (l *Log) shared(ctx context.Context, config jetstream.StreamConfig) (jetstr
 	if errors.Is(err, jetstream.ErrStreamNameAlreadyInUse) {
 		err = errAgain
 	}
-	return s, err
+	return &stream{Stream: s}, err
 }

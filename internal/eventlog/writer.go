@@ -28,11 +28,7 @@ func (l *Log) newWriter(run, id string, after uint64) *Writer {
 // do not count, so Info's LastEvent and LastSeq serve alike.
 func (l *Log) Writer(ctx context.Context, run string, after uint64) (*Writer, error) {
 	var w *Writer
-	err := l.try(ctx, "opening run "+run, func(ctx context.Context) error {
-		s, err := l.find(ctx, run)
-		if err != nil {
-			return err
-		}
+	err := l.tryRun(ctx, "opening", run, func(ctx context.Context, s *stream) error {
 		if s.end < after {
 			return s.endsBefore(after)
 		}
@@ -47,8 +43,8 @@ func (l *Log) Writer(ctx context.Context, run string, after uint64) (*Writer, er
 
 // Append adds events in order, and returns once the server has acknowledged them
 // all. It fails with [ErrFenced], [ErrFull] or [ErrNoRun], among others. Then the
-// log has some first events of the list, each of them whole, and the Writer can
-// still be used: to say why the run stopped, for one.
+// log has a prefix of the list, with no partial event. The Writer can still be
+// used, for example to log why the run stopped.
 func (w *Writer) Append(ctx context.Context, evs ...events.Event) error {
 	for _, e := range evs {
 		body, chunks, err := events.Encode(e)
@@ -66,6 +62,7 @@ func (w *Writer) Append(ctx context.Context, evs ...events.Event) error {
 	return nil
 }
 
+// checkFence returns [ErrFenced] if another writer has added an event beyond w.end.
 func (w *Writer) checkFence(ctx context.Context, s *stream) error {
 	m, err := s.newest(ctx)
 	if sequence(m) > w.end && !strings.HasPrefix(m.Header.Get(markHeader), w.token+".") {
