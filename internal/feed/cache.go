@@ -22,7 +22,7 @@ type feedCache struct {
 	feeds map[string]*Feed
 }
 
-const maxOpenFeeds = 64
+const maxOpenFeeds = 64 // bounds memory, since each feed holds its run's user labels; a full cache is emptied
 
 func newFeedCache(log *eventlog.Log) *feedCache {
 	return &feedCache{log: log, feeds: map[string]*Feed{}}
@@ -49,9 +49,9 @@ func (d *feedCache) open(ctx context.Context, run string) (*Feed, error) {
 	return f, err
 }
 
-// takeRequest judges JSON Lines, or one object on any number of lines. With an
-// error, it returns the answers up to there.
-func (d *feedCache) takeRequest(ctx context.Context, run string, body []byte) (acks []Ack, _ error) {
+// processRequest passes each message of a body to [Feed.Take]. The body is JSON Lines, or one object on any number
+// of lines. On an error, it also returns the answers so far.
+func (d *feedCache) processRequest(ctx context.Context, run string, body []byte) (acks []Ack, _ error) {
 	opening, cancel := context.WithTimeout(ctx, natsTimeout)
 	defer cancel()
 	f, err := d.open(opening, run)
@@ -87,14 +87,14 @@ func (d *feedCache) takeRequest(ctx context.Context, run string, body []byte) (a
 	return acks, nil
 }
 
-// refuses tells a request's fault from the server's.
-func refuses(err error) bool {
+// isSenderError reports whether the request is at fault, and not the server.
+func isSenderError(err error) bool {
 	return errors.Is(err, eventlog.ErrNoRun) || errors.Is(err, ErrNotLive) || errors.Is(err, errTooLarge)
 }
 
 // render returns a request's answers as JSON Lines, with any error as the last.
 func render(acks []Ack, err error) []byte {
-	if refuses(err) {
+	if isSenderError(err) {
 		acks = append(acks, Ack{Status: Refused, Reason: err.Error()})
 	} else if err != nil {
 		acks = append(acks, Ack{Status: Failed, Reason: err.Error()})

@@ -1,4 +1,4 @@
-// Package feed judges the demand that is sent to live runs, and stores what it
+// Package feed validates the demand that is sent to live runs, and stores what it
 // accepts in their inboxes. Standard input, HTTP and NATS all come through here.
 package feed
 
@@ -27,7 +27,7 @@ const (
 	Accepted = "accepted"
 	Repeat   = "repeat" // the same was accepted before
 	Refused  = "refused"
-	Failed   = "failed" // not judged: send it again
+	Failed   = "failed" // a server error: send it again
 )
 
 // An Ack answers one message.
@@ -38,7 +38,7 @@ type Ack struct {
 	Travellers *int   `json:"travellers,omitempty"`
 	Reason     string `json:"reason,omitempty"`
 
-	conflict bool // it is sound by itself, but does not fit what the run has
+	conflict bool // the message is valid, but contradicts what the run has stored
 }
 
 // A Feed takes one run's messages. It is safe for concurrent use.
@@ -48,7 +48,7 @@ type Feed struct {
 	sc        scenario.Scenario
 	labels    map[string]int32
 	city      *city             // nil in a corridor
-	inherited []scenario.Change // by a fork, with its parent's demand
+	inherited []scenario.Change // the route changes that a fork copied with its parent's demand
 	inbox     *eventlog.Inbox
 }
 
@@ -107,8 +107,8 @@ func Await(ctx context.Context, logOf func(context.Context, string) (*eventlog.L
 	}
 }
 
-// Take judges a message, and returns once it is durable if it is accepted. An
-// error is the server's and no verdict.
+// Take validates a message, and stores it durably if it is accepted. A refusal is reported in the Ack. An error
+// means that the server failed, and that the message should be sent again.
 func (f *Feed) Take(ctx context.Context, message []byte) (Ack, error) {
 	demand, err := parse(message, f.sc, f.labels, f.city)
 	if err == nil && f.city != nil && demand.Changes != nil { // its links must be known, whether or not it closes any
@@ -120,21 +120,21 @@ func (f *Feed) Take(ctx context.Context, message []byte) (Ack, error) {
 		return Ack{Status: Refused, Reason: err.Error()}, nil
 	}
 	var held *events.DemandGiven
-	if f.started.Parent != "" { // its first days came by no inbox of its own
+	if f.started.Parent != "" { // a fork's first days are in its log, but not in its inbox
 		if held, err = f.log.Demand(ctx, f.started.Run, demand.Day); err != nil {
 			return Ack{}, err
 		}
 	}
-	var shut error
+	var allClosed error
 	var admit func([]scenario.Change) error
 	if slices.ContainsFunc(demand.Changes, setsClosed) {
 		admit = func(others []scenario.Change) error {
 			if all := slices.Concat(f.inherited, others, demand.Changes); f.city != nil {
-				shut = sim.CheckChanges(f.sc, f.city.Network, demand.Day, all)
+				allClosed = sim.CheckChanges(f.sc, f.city.Network, demand.Day, all)
 			} else {
-				shut = CheckOpen(f.sc, demand.Day, all)
+				allClosed = CheckOpen(f.sc, demand.Day, all)
 			}
-			return shut
+			return allClosed
 		}
 	}
 	if held == nil {
@@ -142,8 +142,8 @@ func (f *Feed) Take(ctx context.Context, message []byte) (Ack, error) {
 	}
 	refusal := Ack{Status: Refused, Day: demand.Day, conflict: true}
 	switch {
-	case shut != nil:
-		refusal.Reason = shut.Error()
+	case allClosed != nil:
+		refusal.Reason = allClosed.Error()
 	case err != nil:
 		return Ack{}, err
 	case held == nil:

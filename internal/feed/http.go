@@ -5,28 +5,28 @@ import (
 	"io"
 	"net/http"
 
+	"golang.org/x/sync/semaphore"
+
 	"karmasim/internal/eventlog"
 )
 
-// maxRequests are read and judged at once, which bounds memory. Others wait.
+// maxRequests is how many requests are processed at once; others wait. Each may hold maxBytes in memory.
 const maxRequests = 8
 
 // Mount adds POST /api/runs/{run}/demand to a mux.
 func Mount(mux *http.ServeMux, log *eventlog.Log) {
-	d, slots := newFeedCache(log), make(chan struct{}, maxRequests)
+	d, slots := newFeedCache(log), semaphore.NewWeighted(maxRequests)
 	mux.HandleFunc("POST /api/runs/{run}/demand", func(w http.ResponseWriter, r *http.Request) {
-		select {
-		case slots <- struct{}{}:
-			defer func() { <-slots }()
-		case <-r.Context().Done():
+		if slots.Acquire(r.Context(), 1) != nil {
 			return
 		}
+		defer slots.Release(1)
 		var acks []Ack
 		body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, maxBytes))
 		if _, large := errors.AsType[*http.MaxBytesError](err); large {
 			err = errTooLarge
 		} else if err == nil {
-			acks, err = d.takeRequest(r.Context(), r.PathValue("run"), body)
+			acks, err = d.processRequest(r.Context(), r.PathValue("run"), body)
 		}
 		w.Header().Set("Content-Type", "application/x-ndjson")
 		w.WriteHeader(statusOf(acks, err))

@@ -23,10 +23,10 @@ const (
 
 var errTooLarge = fmt.Errorf("a request may have %d MiB and %d lines: split it", maxBytes>>20, maxLines)
 
-// decode drops a byte-order mark, and slots the UTF-16 of Windows shells into UTF-8.
+// decode drops a byte-order mark, and converts the UTF-16 of Windows shells to UTF-8.
 func decode(r io.Reader) io.Reader { return transform.NewReader(r, unicode.BOMOverride(transform.Nop)) }
 
-// trim also drops the marks that joined files have in their middle.
+// trim removes surrounding space, and the byte-order marks that concatenated files have in their middle.
 func trim(line []byte) []byte { return bytes.Trim(line, " \t\r\n\ufeff") }
 
 type line struct {
@@ -47,7 +47,7 @@ func readLine(in *bufio.Reader) (l line) {
 	}
 }
 
-// TakeLines judges JSON Lines as they come, and calls answer for each that is not blank.
+// TakeLines passes each line to [Feed.Take] as it arrives, and calls answer for each that is not blank.
 func (f *Feed) TakeLines(ctx context.Context, r io.Reader, answer func(Ack) error) error {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()

@@ -22,7 +22,7 @@ const (
 
 	maxDay     = 100_000 // as for a scenario
 	maxUrgency = 1e6     // as in a trips file
-	maxChanges = 200
+	maxChanges = 200     // in one message
 )
 
 var (
@@ -106,7 +106,7 @@ func parse(text []byte, sc scenario.Scenario, labels map[string]int32, c *city) 
 	return d, nil
 }
 
-// date returns the day that a date is.
+// date converts a date to the number of a day of the run.
 func (p parser) date(key string, t json.Token) int {
 	text, _ := t.(string)
 	date, err := time.Parse(time.DateOnly, text)
@@ -234,7 +234,8 @@ func (p parser) change(i int) (c scenario.Change) {
 
 func setsClosed(c scenario.Change) bool { return c.Closed != nil }
 
-// CheckOpen reports whether a scenario with more changes has a route open on every day from one on.
+// CheckOpen returns an error if, with more changes added to a scenario, all routes are closed on day from or
+// later.
 func CheckOpen(sc scenario.Scenario, from int, more []scenario.Change) error {
 	sc.Changes = slices.DeleteFunc(slices.Concat(sc.Changes, more), func(c scenario.Change) bool {
 		return !setsClosed(c) || c.Until != 0 && c.Until < from

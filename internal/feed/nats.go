@@ -7,6 +7,7 @@ import (
 	"errors"
 	"slices"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -18,8 +19,8 @@ import (
 )
 
 const (
-	sweepEvery = time.Second
-	backlog    = 4096 // requests beyond it get no answer, but their messages are judged
+	sweepEvery = time.Second // between checks for stored messages that no request announced
+	backlog    = 4096        // buffered requests; any more get no reply, but their stored copies are processed
 )
 
 // A subscriber validates the messages on the feed subjects, and stores the accepted demand.
@@ -39,15 +40,12 @@ func Listen(ctx context.Context, log *eventlog.Log, logger zerolog.Logger) (stop
 		return nil, err
 	}
 	ctx, cancel := context.WithCancel(ctx)
-	done := make(chan struct{})
-	go func() {
-		defer close(done)
-		subscriber{newFeedCache(log), logger}.serve(ctx, requests)
-	}()
+	var serving sync.WaitGroup
+	serving.Go(func() { subscriber{newFeedCache(log), logger}.serve(ctx, requests) })
 	return func() {
 		_ = sub.Unsubscribe() // fails only if it is gone already
 		cancel()
-		<-done
+		serving.Wait()
 	}, nil
 }
 
@@ -60,7 +58,7 @@ func (c subscriber) serve(ctx context.Context, requests chan *nats.Msg) {
 			return
 		case m := <-requests:
 			if m.Reply == "" { // nobody waits for an answer, so the stored copy is enough
-				sweep.Reset(20 * time.Millisecond)
+				sweep.Reset(20 * time.Millisecond) // gives the server time to store it
 			} else {
 				c.answer(ctx, m)
 			}
@@ -75,21 +73,21 @@ func (c subscriber) serve(ctx context.Context, requests chan *nats.Msg) {
 	}
 }
 
-// answer judges the messages that came before a request, and then the request.
+// answer processes the run's stored messages up to the request's own copy, and replies with the result for that.
 func (c subscriber) answer(ctx context.Context, m *nats.Msg) {
 	run := strings.TrimPrefix(m.Subject, eventlog.FeedPrefix)
 	var acks []Ack
 	var err error
-	for own := false; !own && (err == nil || refuses(err)); {
+	for own := false; !own && (err == nil || isSenderError(err)); {
 		var message *eventlog.FeedMessage
 		if message, err = c.log.NextFeedMessage(ctx, run); err != nil {
 			break
 		}
 		if message == nil { // its own is not stored yet
-			acks, err = c.takeRequest(ctx, run, m.Data)
+			acks, err = c.processRequest(ctx, run, m.Data)
 			break
 		}
-		if acks, err = c.judge(ctx, message); !bytes.Equal(message.Data, m.Data) {
+		if acks, err = c.process(ctx, message); !bytes.Equal(message.Data, m.Data) {
 			acks = nil
 		} else {
 			own = true
@@ -101,13 +99,14 @@ func (c subscriber) answer(ctx context.Context, m *nats.Msg) {
 	}
 }
 
-// judge drops a message once it has a verdict. Its sender may not hear of that, so refusals are logged.
-func (c subscriber) judge(ctx context.Context, message *eventlog.FeedMessage) ([]Ack, error) {
-	acks, err := c.takeRequest(ctx, message.Run, message.Data)
+// process processes a stored message, and deletes it once it is accepted or refused. Refusals are logged, because
+// the sender may not be listening.
+func (c subscriber) process(ctx context.Context, message *eventlog.FeedMessage) ([]Ack, error) {
+	acks, err := c.processRequest(ctx, message.Run, message.Data)
 	if errors.Is(err, eventlog.ErrDamaged) && !errors.Is(err, events.ErrNewerFormat) {
 		acks, err = append(acks, Ack{Status: Refused, Reason: err.Error()}), nil
 	}
-	if err != nil && !refuses(err) {
+	if err != nil && !isSenderError(err) {
 		return acks, err
 	}
 	reason := ""
@@ -125,21 +124,21 @@ func (c subscriber) judge(ctx context.Context, message *eventlog.FeedMessage) ([
 	return acks, err
 }
 
-// processNext judges a run's oldest message, and reports whether that is done with and another may follow.
+// processNext processes a run's oldest message, and reports whether there was one and it is now deleted.
 func (c subscriber) processNext(ctx context.Context, run string) (bool, error) {
 	message, err := c.log.NextFeedMessage(ctx, run)
 	if message == nil {
 		return false, err
 	}
-	if _, err := c.judge(ctx, message); err != nil && !refuses(err) {
+	if _, err := c.process(ctx, message); err != nil && !isSenderError(err) {
 		return false, err
 	}
 	return true, nil
 }
 
-// processAll processes the stored messages of all runs, round robin. A message that cannot be judged here and now
-// stays, and holds up its own run's messages only.
-func (c subscriber) processAll(ctx context.Context, enough func() bool) error {
+// processAll processes the stored messages of all runs, round robin, until none is left or interrupted returns
+// true. A message that fails with a server error stays, and blocks only its own run.
+func (c subscriber) processAll(ctx context.Context, interrupted func() bool) error {
 	stuck := map[string]bool{}
 	var first error
 	for moved := true; moved; {
@@ -149,25 +148,25 @@ func (c subscriber) processAll(ctx context.Context, enough func() bool) error {
 		}
 		moved = false
 		for _, run := range runs {
-			if enough() {
+			if interrupted() {
 				return first
 			}
 			if stuck[run] {
 				continue
 			}
-			judged, err := c.processNext(ctx, run)
-			moved, stuck[run], first = moved || judged, err != nil, cmp.Or(first, err)
+			processed, err := c.processNext(ctx, run)
+			moved, stuck[run], first = moved || processed, err != nil, cmp.Or(first, err)
 		}
 	}
 	return first
 }
 
-// ProcessPending judges all that has been sent to a run's feed subject so far. It outlasts an outage.
+// ProcessPending processes all that has been sent to a run's feed subject so far. It retries during an outage.
 func ProcessPending(ctx context.Context, log *eventlog.Log, logger zerolog.Logger, run string) error {
 	c := subscriber{newFeedCache(log), logger}
 	return retry.Do(ctx, logger, "reading the feed", eventlog.Transient, func() error {
 		for {
-			if judged, err := c.processNext(ctx, run); !judged {
+			if processed, err := c.processNext(ctx, run); !processed {
 				return err
 			}
 		}

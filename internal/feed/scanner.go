@@ -112,17 +112,17 @@ func (s *scanner) number(key string, least, most float64) float64 {
 	return x
 }
 
-// whole takes 870.0 too, which is how data frames write a count.
+// whole reads an integer within a range. It accepts 870.0 too, which is how data frames write a count.
 func whole(t json.Token, least, most int) (int, bool) {
 	x, ok := within(t, float64(least), float64(most))
 	return int(x), ok && x == math.Trunc(x)
 }
 
-func (s *scanner) integer(key string, least, most int, hint string) int {
+func (s *scanner) integer(key string, least, most int, suffix string) int {
 	t := s.token()
 	n, ok := whole(t, least, most)
 	if !ok {
-		s.fail("%s is %s: give a whole number from %d to %d%s", key, show(t), least, most, hint)
+		s.fail("%s is %s: give a whole number from %d to %d%s", key, show(t), least, most, suffix)
 	}
 	return n
 }
