@@ -15,7 +15,7 @@ func (a *app) engineCommand() *cobra.Command {
 		Use:   "engine",
 		Short: "Simulate queued runs",
 		Long: `Takes the runs that "run --detach" queues, and those of engines that have died.
-On SIGTERM it ends the day and hands its runs back. It needs NATS only.`,
+On SIGTERM it finishes the current day and requeues its runs. It needs NATS only.`,
 	}
 	var threads threadCount
 	threads.declare(cmd)
@@ -23,8 +23,8 @@ On SIGTERM it ends the day and hands its runs back. It needs NATS only.`,
 }
 
 func (a *app) engineService(cmd *cobra.Command, threads *threadCount) opener {
-	runs := slotCount(runtime.GOMAXPROCS(0))
-	cmd.Flags().Var(&runs, "runs", "runs to simulate at once; one for each core unless given")
+	runs := runtime.GOMAXPROCS(0)
+	cmd.Flags().Var(slotCount(&runs), "runs", "runs to simulate at once; one for each core unless given")
 	return func(ctx context.Context, m *web.Monitor) (service, error) {
 		log, err := a.Log(ctx)
 		if err != nil {
@@ -32,7 +32,7 @@ func (a *app) engineService(cmd *cobra.Command, threads *threadCount) opener {
 		}
 		onDay := m.Engine()
 		return func(ctx context.Context) error {
-			return engine.New(log, a.Logger, int(*threads)).Serve(ctx, int(runs), onDay)
+			return engine.New(log, a.Logger, int(*threads)).Serve(ctx, runs, onDay)
 		}, nil
 	}
 }

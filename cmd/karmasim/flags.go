@@ -49,11 +49,11 @@ func flagError(cmd *cobra.Command, err error) error {
 func arguments(least, most int) cobra.PositionalArgs {
 	return func(cmd *cobra.Command, args []string) error {
 		if len(args) < least || len(args) > most {
-			hint := ""
+			advice := ""
 			if len(args) > most && most > 0 {
-				hint = " (put one that has spaces in quotes)"
+				advice = " (put one that has spaces in quotes)"
 			}
-			return fmt.Errorf("got %d arguments%s; usage: %s", len(args), hint, cmd.UseLine())
+			return fmt.Errorf("got %d arguments%s; usage: %s", len(args), advice, cmd.UseLine())
 		}
 		if err := cmd.ValidateRequiredFlags(); err != nil {
 			return fmt.Errorf("%w; usage: %s", err, cmd.UseLine())
@@ -66,18 +66,27 @@ func arguments(least, most int) cobra.PositionalArgs {
 type threadCount int
 
 func (t *threadCount) declare(cmd *cobra.Command) {
-	cmd.Flags().Var(t, "threads", "cores to use; never changes a result (default all)")
+	cmd.Flags().Var(boundedInt{(*int)(t), 0, "use 1 to 1024, or 0 for all cores"}, "threads", "cores to use; never changes a result (default all)")
 }
 
-func (t *threadCount) Type() string   { return "int" }
-func (t *threadCount) String() string { return strconv.Itoa(int(*t)) }
+// A boundedInt is the value of a flag that takes a count from least to 1024. The upper limit catches typing errors.
+type boundedInt struct {
+	value  *int
+	least  int
+	advice string // the error for any other input
+}
 
-func (t *threadCount) Set(text string) error {
+func slotCount(n *int) boundedInt { return boundedInt{n, 1, "use 1 to 1024"} }
+
+func (b boundedInt) Type() string   { return "int" }
+func (b boundedInt) String() string { return strconv.Itoa(*b.value) }
+
+func (b boundedInt) Set(text string) error {
 	n, err := strconv.Atoi(text)
-	if err != nil || n < 0 || n > 1024 {
-		return errors.New("use 1 to 1024, or 0 for all cores")
+	if err != nil || n < b.least || n > 1024 {
+		return errors.New(b.advice)
 	}
-	*t = threadCount(n)
+	*b.value = n
 	return nil
 }
 

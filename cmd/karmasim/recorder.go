@@ -20,8 +20,8 @@ func (a *app) recorderCommand() *cobra.Command {
 }
 
 func (a *app) recorderService(cmd *cobra.Command, open func(context.Context) (*store.Store, error)) opener {
-	writers := slotCount(4)
-	cmd.Flags().Var(&writers, "writers", "runs to record at once, each on a Postgres connection")
+	writers := 4
+	cmd.Flags().Var(slotCount(&writers), "writers", "runs to record at once, each on a Postgres connection")
 	return func(ctx context.Context, m *web.Monitor) (service, error) {
 		log, err := a.Log(ctx)
 		if err != nil {
@@ -31,7 +31,7 @@ func (a *app) recorderService(cmd *cobra.Command, open func(context.Context) (*s
 		if db == nil {
 			return nil, err
 		}
-		s := recorder.New(log, db, a.Logger).Service(int(writers))
+		s := recorder.New(log, db, a.Logger).Service(writers)
 		m.Recorder(s.Backlog)
 		return s.Run, nil
 	}

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"strconv"
 
 	"github.com/spf13/cobra"
 	"golang.org/x/sync/errgroup"
@@ -19,13 +18,13 @@ type service func(context.Context) error
 type opener func(context.Context, *web.Monitor) (service, error)
 
 // serving makes cmd run services until a signal comes or one of them fails.
-// Each flag that cmd has by then gets a variable.
+// Each flag that cmd has by then gets a KARMASIM_ environment variable.
 func (a *app) serving(cmd *cobra.Command, openers ...opener) *cobra.Command {
 	address := cmd.Flags().String("monitor", "", "serve /healthz, /readyz and /metrics on this `address`, as in :9090")
 	bindEnvironment(cmd.Flags())
 	cmd.Args = arguments(0, 0)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		a.Patient = true
+		a.WaitForServers = true
 		m := web.NewMonitor()
 		if *address != "" {
 			stop, err := m.Listen(*address, a.Logger)
@@ -62,19 +61,4 @@ func (a *app) runServices(ctx context.Context, m *web.Monitor, openers []opener)
 	m.ReadyIf(a.Reachable())
 	a.Logger.Info().Msg("ready")
 	return group.Wait()
-}
-
-// slotCount is the value of --runs and --writers.
-type slotCount int
-
-func (n *slotCount) Type() string   { return "int" }
-func (n *slotCount) String() string { return strconv.Itoa(int(*n)) }
-
-func (n *slotCount) Set(text string) error {
-	value, err := strconv.Atoi(text)
-	if err != nil || value < 1 || value > 1024 {
-		return errors.New("use 1 to 1024")
-	}
-	*n = slotCount(value)
-	return nil
 }

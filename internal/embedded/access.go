@@ -23,7 +23,7 @@ const (
 	// connections, so a server's port tends to be free when it next starts.
 	lowestPort = 15000
 	portCount  = 17000
-	// startTries covers a port that is taken between the check and the start.
+	// startTries is how often a server is started, since its port may be taken between the check and the start.
 	startTries = 3
 )
 
@@ -95,4 +95,12 @@ func writeAccess(dir string, a access) error {
 		return err
 	}
 	return os.Rename(f.Name(), path)
+}
+
+// currentAccess returns the stored access, whose port may have moved, or fallback if that cannot be read.
+func currentAccess(dir string, fallback access) access {
+	if a, err := readAccess(dir); err == nil {
+		return a
+	}
+	return fallback
 }

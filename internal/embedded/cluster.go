@@ -49,7 +49,7 @@ var settings = []string{
 }
 
 // cluster is the Postgres files and processes of a data folder. Methods that
-// change either need the gate held.
+// change either need the startStop lock of [Postgres] held.
 type cluster struct {
 	dir string
 	log zerolog.Logger
@@ -66,9 +66,9 @@ func (c *cluster) alive() (bool, error) {
 	return !free, errors.Join(err, lock.Unlock())
 }
 
-// ensure returns the access to a ready server, which it adopts or starts.
+// ensure returns the access to a ready server. It starts one unless one is running.
 func (c *cluster) ensure(ctx context.Context) (access, error) {
-	ready, err := c.settle(ctx)
+	ready, err := c.awaitReadyOrDead(ctx)
 	if err != nil {
 		return access{}, err
 	}
@@ -101,9 +101,9 @@ func (c *cluster) ensure(ctx context.Context) (access, error) {
 	}
 }
 
-// revive restarts a dead server on the port that its clients know.
-func (c *cluster) revive(ctx context.Context) error {
-	if ready, err := c.settle(ctx); err != nil || ready {
+// restartIfDead restarts a dead server on the port that its clients know.
+func (c *cluster) restartIfDead(ctx context.Context) error {
+	if ready, err := c.awaitReadyOrDead(ctx); err != nil || ready {
 		return err
 	}
 	c.log.Warn().Str("log", c.path(serverLog)).Msg("Postgres ended unexpectedly; restarting it")
@@ -122,13 +122,13 @@ func (c *cluster) revive(ctx context.Context) error {
 	return c.start(ctx, bin, a)
 }
 
-// settle waits until the server is ready (true) or all its processes are gone.
-func (c *cluster) settle(ctx context.Context) (bool, error) {
-	slow := time.AfterFunc(slowAfter, func() {
+// awaitReadyOrDead waits until the server is ready (true) or all its processes are gone.
+func (c *cluster) awaitReadyOrDead(ctx context.Context) (bool, error) {
+	slow := time.AfterFunc(logWaitAfter, func() {
 		c.log.Info().Str("log", c.path(serverLog)).Msg("waiting for Postgres to recover")
 	})
 	defer slow.Stop()
-	for deadline := time.Now().Add(patience); time.Now().Before(deadline); {
+	for deadline := time.Now().Add(serverTimeout); time.Now().Before(deadline); {
 		if alive, err := c.alive(); err != nil || !alive {
 			return false, err
 		}
@@ -140,7 +140,7 @@ func (c *cluster) settle(ctx context.Context) (bool, error) {
 			return false, err
 		}
 	}
-	return false, fmt.Errorf("its processes run but take no connections after %v: see %s", patience, c.path(serverLog))
+	return false, fmt.Errorf("its processes run but take no connections after %v: see %s", serverTimeout, c.path(serverLog))
 }
 
 // major is the cluster's major version, or 0 if there is no cluster yet.
@@ -159,8 +159,7 @@ func (c *cluster) major() (int, error) {
 	return major, nil
 }
 
-// create runs initdb aside and then moves its work into place, so that a
-// cluster is either whole or absent.
+// create runs initdb in a temporary folder and renames the result, so that a cluster is either complete or absent.
 func (c *cluster) create(ctx context.Context, bin string, a access) error {
 	stage := c.path("unfinished")
 	if err := errors.Join(os.RemoveAll(stage), os.Mkdir(stage, 0o700)); err != nil {
@@ -194,7 +193,7 @@ func (c *cluster) create(ctx context.Context, bin string, a access) error {
 
 // start starts the server, of which no process may be alive.
 func (c *cluster) start(ctx context.Context, bin string, a access) error {
-	// Postgres would take a zombie, or a stranger with the same id, for a running
+	// Postgres would take a zombie, or another process with the same id, for a running
 	// server. The file of one that the user started by hand is left for it to judge.
 	started, _ := os.ReadFile(c.path(aliveLock))
 	if m := c.postmaster(); strconv.Itoa(m.pid) == string(started) || m.pid == 0 {
@@ -218,7 +217,7 @@ func (c *cluster) start(ctx context.Context, bin string, a access) error {
 	if err := os.WriteFile(c.path(aliveLock), []byte(strconv.Itoa(server.pid)), 0o600); err != nil {
 		return err
 	}
-	slow := time.AfterFunc(slowAfter, func() { c.log.Info().Msg("waiting for Postgres to recover") })
+	slow := time.AfterFunc(logWaitAfter, func() { c.log.Info().Msg("waiting for Postgres to recover") })
 	defer slow.Stop()
 	for {
 		if m := c.postmaster(); m.ready && m.pid == server.pid {
@@ -237,7 +236,7 @@ func (c *cluster) start(ctx context.Context, bin string, a access) error {
 // stop asks for a fast shutdown and waits for every process to end.
 func (c *cluster) stop() error {
 	asked := false
-	for deadline := time.Now().Add(patience); time.Now().Before(deadline); time.Sleep(pollEvery) {
+	for deadline := time.Now().Add(serverTimeout); time.Now().Before(deadline); time.Sleep(pollEvery) {
 		if alive, err := c.alive(); err != nil || !alive {
 			return err
 		}
@@ -249,5 +248,5 @@ func (c *cluster) stop() error {
 		}
 		c.endOrphans()
 	}
-	return fmt.Errorf("it has not stopped after %v: see %s", patience, c.path(serverLog))
+	return fmt.Errorf("it has not stopped after %v: see %s", serverTimeout, c.path(serverLog))
 }

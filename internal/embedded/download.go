@@ -19,7 +19,7 @@ import (
 
 const (
 	downloadVariable = "KARMASIM_PG_DOWNLOAD_URL"
-	// connectTimeout keeps an offline machine from waiting long: there are three tries.
+	// connectTimeout is short so that an offline machine fails soon, although the download is tried three times.
 	connectTimeout = 2 * time.Second
 	// dialTimeout includes the name's look-up. A resolver takes 5 seconds to pass over a dead name server.
 	dialTimeout = 15 * time.Second
@@ -67,7 +67,7 @@ func download(ctx context.Context, cache string, major int, log zerolog.Logger) 
 		}
 		defer transport.CloseIdleConnections()
 		provider.Offline, provider.BaseURL = false, source
-		provider.Client = &http.Client{Transport: transport, Timeout: 2 * patience}
+		provider.Client = &http.Client{Transport: transport, Timeout: 2 * serverTimeout}
 		if installation, err = provider.Acquire(ctx, request); err != nil {
 			return "", err
 		}

@@ -14,12 +14,12 @@ import (
 )
 
 const (
-	// pollEvery is the pace of waits that a user sits through.
+	// pollEvery is the polling interval while a command waits for a server. It is short because a user is waiting too.
 	pollEvery = 3 * time.Millisecond
-	// patience bounds a wait for a server, which may be recovering from a crash.
-	patience = 5 * time.Minute
-	// slowAfter is when such a wait is worth a line in the log.
-	slowAfter = 5 * time.Second
+	// serverTimeout limits a wait for a server. It is long enough for recovery from a crash.
+	serverTimeout = 5 * time.Minute
+	// logWaitAfter is how long such a wait lasts before the user is told of it.
+	logWaitAfter = 5 * time.Second
 )
 
 // serverFolder makes the data folder and a private one for the named server
@@ -44,8 +44,8 @@ func serverFolder(dataDir, name string) (string, error) {
 	return filepath.Join(root, name), nil
 }
 
-// hideFromGit leaves a folder alone unless it is empty: "--data ." must not
-// hide the user's own work.
+// hideFromGit writes a .gitignore into a folder, but only into an empty one: "--data ." must not hide the user's
+// own work.
 func hideFromGit(root string) error {
 	entries, err := os.ReadDir(root)
 	if err != nil || len(entries) > 0 {

@@ -22,14 +22,12 @@ import (
 
 const (
 	natsFolder = "nats"
-	// handoverEvery is how often a guest looks for a vacant host's place, and
-	// how often a connection redials.
+	// handoverEvery is how often a guest checks whether the host has ended, and how often a connection redials.
 	handoverEvery = 20 * time.Millisecond
 )
 
-// NATS is a share in a data folder's NATS server. One holder hosts the server
-// in its own process. The others are guests, one of which takes over when the
-// host ends.
+// NATS is one process's handle on a data folder's NATS server. The process that holds host.lock is the host, and
+// runs the server in-process. The others are guests, one of which takes over when the host ends.
 type NATS struct {
 	dir    string
 	log    zerolog.Logger
@@ -37,9 +35,9 @@ type NATS struct {
 	opened access
 	server *natsServer // nil for a guest; belongs to supervise until that ends
 
-	life    context.Context
-	end     context.CancelFunc
-	standby sync.WaitGroup
+	life       context.Context
+	end        context.CancelFunc
+	supervisor sync.WaitGroup
 
 	mu    sync.Mutex
 	conns []*nats.Conn
@@ -63,20 +61,20 @@ func OpenNATS(ctx context.Context, dir string, log zerolog.Logger) (*NATS, error
 		return nil, fmt.Errorf("open the event log in %s: %w", dir, err)
 	}
 	n.life, n.end = context.WithCancel(context.Background())
-	n.standby.Go(n.supervise)
+	n.supervisor.Go(n.supervise)
 	return n, nil
 }
 
 func (n *NATS) hostOrJoin(ctx context.Context) error {
-	slow := time.AfterFunc(slowAfter, func() {
+	slow := time.AfterFunc(logWaitAfter, func() {
 		n.log.Warn().Msg("waiting for the event log: it is recovering, or the command that hosts it is suspended")
 	})
 	defer slow.Stop()
-	for deadline := time.Now().Add(patience); ; {
+	for deadline := time.Now().Add(serverTimeout); ; {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		if err := n.hostIfVacant(); err != nil {
+		if err := n.hostIfUnlocked(); err != nil {
 			return err
 		}
 		var err error
@@ -98,9 +96,9 @@ func (n *NATS) hostOrJoin(ctx context.Context) error {
 	}
 }
 
-func (n *NATS) hostIfVacant() error {
-	vacant, err := n.lock.TryLock()
-	if err != nil || !vacant {
+func (n *NATS) hostIfUnlocked() error {
+	locked, err := n.lock.TryLock()
+	if err != nil || !locked {
 		return err
 	}
 	for range startTries {
@@ -123,11 +121,12 @@ func (n *NATS) supervise() {
 	}
 }
 
+// standBy waits until this process is the host, or the handle is closed.
 func (n *NATS) standBy() {
 	for wait := handoverEvery; n.server == nil && retry.Pause(n.life, wait) == nil; {
-		if err := n.hostIfVacant(); err != nil {
+		if err := n.hostIfUnlocked(); err != nil {
 			n.log.Warn().Err(err).Msg("cannot take over the event log; trying again")
-			wait = min(4*wait, slowAfter)
+			wait = min(4*wait, logWaitAfter)
 		}
 	}
 }
@@ -141,12 +140,7 @@ func (n *NATS) stopHosting() error {
 	return n.lock.Unlock()
 }
 
-func (n *NATS) current() access {
-	if a, err := readAccess(n.dir); err == nil {
-		return a
-	}
-	return n.opened
-}
+func (n *NATS) current() access { return currentAccess(n.dir, n.opened) }
 
 // URL is the server's address with its credentials, for outside programs.
 func (n *NATS) URL() string { return n.current().url("nats").String() }
@@ -162,7 +156,7 @@ func (n *NATS) Connect(opts ...nats.Option) (*nats.Conn, error) {
 		// Between hosts, another folder's server may have taken the old port.
 		nats.IgnoreAuthErrorAbort(),
 	}, opts...)
-	for deadline := time.Now().Add(patience); n.life.Err() == nil; {
+	for deadline := time.Now().Add(serverTimeout); n.life.Err() == nil; {
 		conn, err := nats.Connect(n.URL(), opts...)
 		if err == nil {
 			return n.keep(conn)
@@ -175,13 +169,13 @@ func (n *NATS) Connect(opts ...nats.Option) (*nats.Conn, error) {
 	return nil, nats.ErrConnectionClosed
 }
 
-// isOutage tells a host that is away from options that will never work.
+// isOutage reports whether a connection failed because no host is up, and not because of its options.
 func isOutage(err error) bool {
 	var netErr net.Error
 	return errors.As(err, &netErr) || errors.Is(err, nats.ErrNoServers) || errors.Is(err, io.EOF)
 }
 
-// keep notes a connection for Close.
+// keep records a connection, so that Close can close it.
 func (n *NATS) keep(conn *nats.Conn) (*nats.Conn, error) {
 	n.mu.Lock()
 	defer n.mu.Unlock()
@@ -193,11 +187,11 @@ func (n *NATS) keep(conn *nats.Conn) (*nats.Conn, error) {
 	return conn, nil
 }
 
-// Close closes the connections that Connect made and gives up the share.
+// Close closes the connections that Connect made and stops hosting.
 // Closing again does nothing.
 func (n *NATS) Close() error {
 	n.end()
-	n.standby.Wait()
+	n.supervisor.Wait()
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	for _, conn := range n.conns {
@@ -208,8 +202,8 @@ func (n *NATS) Close() error {
 }
 
 // hostDialer dials the port of whoever hosts now.
-type hostDialer struct{ share *NATS }
+type hostDialer struct{ handle *NATS }
 
 func (d hostDialer) Dial(network, _ string) (net.Conn, error) {
-	return net.DialTimeout(network, d.share.current().address(), nats.DefaultTimeout)
+	return net.DialTimeout(network, d.handle.current().address(), nats.DefaultTimeout)
 }

@@ -56,7 +56,7 @@ func startNATS(dir string, log zerolog.Logger) (*natsServer, error) {
 	return nil, fmt.Errorf("NATS did not start: %s", *fatal)
 }
 
-// natsLogger shows the server's errors and keeps its routine talk for debugging.
+// natsLogger logs the server's errors as errors, and its other messages at the debug and trace levels.
 type natsLogger struct {
 	log   zerolog.Logger
 	fatal atomic.Pointer[string]

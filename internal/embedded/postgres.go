@@ -24,14 +24,14 @@ const postgresFolder = "postgres"
 // watchEvery is how often a holder checks that Postgres is alive.
 const watchEvery = 200 * time.Millisecond
 
-// Postgres is a share in a data folder's Postgres server. The first holder
-// starts the server, any holder restarts it if it dies, and the last stops it.
+// Postgres is one process's handle on a data folder's Postgres server. The first holder of a handle starts the
+// server, any holder restarts it if it dies, and the last stops it.
 type Postgres struct {
 	cluster *cluster
 	opened  access
-	// gate is held to start or stop the server and to join or leave, so that a
+	// startStop is held to start or stop the server and to join or leave, so that a
 	// starting command never joins a server that an ending one is stopping.
-	gate *flock.Flock
+	startStop *flock.Flock
 	// holders is held shared by everyone: it is the reference count.
 	holders *flock.Flock
 
@@ -55,9 +55,9 @@ func OpenPostgres(ctx context.Context, dir string, log zerolog.Logger) (*Postgre
 		return nil, err
 	}
 	p := &Postgres{
-		cluster: &cluster{dir: dir, log: log},
-		gate:    flock.New(filepath.Join(dir, "gate.lock")),
-		holders: flock.New(filepath.Join(dir, "holders.lock")),
+		cluster:   &cluster{dir: dir, log: log},
+		startStop: flock.New(filepath.Join(dir, "gate.lock")),
+		holders:   flock.New(filepath.Join(dir, "holders.lock")),
 	}
 	if err := p.join(ctx); errors.Is(err, ErrNoPostgres) {
 		return nil, err
@@ -70,21 +70,21 @@ func OpenPostgres(ctx context.Context, dir string, log zerolog.Logger) (*Postgre
 	return p, nil
 }
 
-// withGate calls f with the gate held.
-func (p *Postgres) withGate(ctx context.Context, f func() error) error {
-	slow := time.AfterFunc(slowAfter, func() {
+// withStartStopLock calls f with the startStop lock held.
+func (p *Postgres) withStartStopLock(ctx context.Context, f func() error) error {
+	slow := time.AfterFunc(logWaitAfter, func() {
 		p.cluster.log.Info().Msg("waiting for another command to start or stop Postgres")
 	})
-	_, err := p.gate.TryLockContext(ctx, pollEvery)
+	_, err := p.startStop.TryLockContext(ctx, pollEvery)
 	slow.Stop()
 	if err != nil {
 		return err
 	}
-	return errors.Join(f(), p.gate.Unlock())
+	return errors.Join(f(), p.startStop.Unlock())
 }
 
 func (p *Postgres) join(ctx context.Context) error {
-	return p.withGate(ctx, func() error {
+	return p.withStartStopLock(ctx, func() error {
 		err := p.holders.RLock()
 		if err == nil {
 			p.opened, err = p.cluster.ensure(ctx)
@@ -96,7 +96,7 @@ func (p *Postgres) join(ctx context.Context) error {
 	})
 }
 
-// leave drops the share and stops the server if no other is held.
+// leave releases the holders lock, and stops the server if no other process has that lock.
 func (p *Postgres) leave() error {
 	if err := p.holders.Unlock(); err != nil {
 		return err
@@ -110,15 +110,15 @@ func (p *Postgres) leave() error {
 
 func (p *Postgres) watch(ctx context.Context) {
 	for wait := watchEvery; retry.Pause(ctx, wait) == nil; {
-		// Looking without the gate keeps a suspended command from holding it.
+		// Check without the startStop lock, so that a suspended command is unlikely to be holding it.
 		if alive, err := p.cluster.alive(); err == nil && alive && !p.cluster.orphaned() {
 			wait = watchEvery
 			continue
 		}
-		err := p.withGate(ctx, func() error { return p.cluster.revive(ctx) })
+		err := p.withStartStopLock(ctx, func() error { return p.cluster.restartIfDead(ctx) })
 		if err != nil && ctx.Err() == nil {
 			p.cluster.log.Warn().Err(p.cluster.explainFullDisk(err)).Msg("cannot restart Postgres; trying again")
-			wait = min(2*wait, slowAfter)
+			wait = min(2*wait, logWaitAfter)
 		}
 	}
 }
@@ -126,24 +126,20 @@ func (p *Postgres) watch(ctx context.Context) {
 // URL is the database's address with its credentials, in the form that pgx,
 // psql and SQLAlchemy all read.
 func (p *Postgres) URL() string {
-	a, err := readAccess(p.cluster.dir)
-	if err != nil {
-		a = p.opened
-	}
-	u := a.url("postgresql")
+	u := currentAccess(p.cluster.dir, p.opened).url("postgresql")
 	u.Path, u.RawQuery = "/postgres", "sslmode=disable"
 	return u.String()
 }
 
-// Close gives up the share. The last holder's Close returns once the server
+// Close releases the handle. The last holder's Close returns once the server
 // has ended. Closing again does nothing.
 func (p *Postgres) Close() (err error) {
 	p.closing.Do(func() {
 		p.endWatch()
 		p.watcher.Wait()
-		ctx, cancel := context.WithTimeout(context.Background(), patience)
+		ctx, cancel := context.WithTimeout(context.Background(), serverTimeout)
 		defer cancel()
-		if err = errors.Join(p.withGate(ctx, p.leave), p.holders.Unlock()); err != nil {
+		if err = errors.Join(p.withStartStopLock(ctx, p.leave), p.holders.Unlock()); err != nil {
 			err = fmt.Errorf("close Postgres in %s: %w", p.cluster.dir, err)
 		}
 	})

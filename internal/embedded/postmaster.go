@@ -8,7 +8,7 @@ import (
 	"time"
 )
 
-// postmaster is what the server says of itself in postmaster.pid.
+// postmaster is the state of Postgres's main process, as written in postmaster.pid.
 type postmaster struct {
 	pid, port int
 	ready     bool
@@ -22,11 +22,12 @@ func (c *cluster) postmaster() postmaster {
 	return postmaster{pid: pid, port: port, ready: strings.TrimSpace(lines[7]) == "ready"}
 }
 
-// sslRequest is a greeting that a server answers with one byte, before any login.
+// sslRequest is the SSLRequest message of Postgres's protocol. A server answers it with one byte, before any
+// login.
 var sslRequest = []byte{0, 0, 0, 8, 0x04, 0xd2, 0x16, 0x2f}
 
-// answers tells a running server from the file that a killed one left. An open
-// port would not: it stays open for a moment after the kill.
+// answers reports whether the server responds, since a killed one leaves postmaster.pid behind. Checking for an
+// open port is not enough: it stays open for a moment after the kill.
 func (m postmaster) answers() bool {
 	if m.pid <= 0 || m.port <= 0 {
 		return false
@@ -36,7 +37,7 @@ func (m postmaster) answers() bool {
 		return false
 	}
 	defer conn.Close()
-	if err = conn.SetDeadline(time.Now().Add(slowAfter)); err == nil {
+	if err = conn.SetDeadline(time.Now().Add(logWaitAfter)); err == nil {
 		_, err = conn.Write(sslRequest)
 	}
 	if err == nil {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 )
 
@@ -19,7 +20,7 @@ type process struct {
 	err   error // set before ended is closed
 }
 
-// failure explains the end of a process by its last words.
+// failure returns an error with the exit status of the process and the last lines of its output.
 func (p *process) failure() error {
 	output, _ := os.ReadFile(p.logPath) // the exit status is still worth having without it
 	output = output[min(p.logStart, int64(len(output))):]
@@ -44,13 +45,10 @@ func openLog(path string) (*os.File, int64, error) {
 	return f, size, err
 }
 
-// postgresEnv is this process's environment, less what would steer Postgres.
+// postgresEnv is this process's environment, without the variables that configure Postgres or karmasim.
 func postgresEnv() []string {
-	var env []string
-	for _, entry := range os.Environ() {
-		if !strings.HasPrefix(entry, "PG") && !strings.HasPrefix(entry, "KARMASIM_") {
-			env = append(env, entry)
-		}
-	}
+	env := slices.DeleteFunc(os.Environ(), func(entry string) bool {
+		return strings.HasPrefix(entry, "PG") || strings.HasPrefix(entry, "KARMASIM_")
+	})
 	return append(env, "LC_ALL=C", "TZ=UTC")
 }

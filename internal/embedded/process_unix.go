@@ -39,7 +39,7 @@ func (c *cluster) launch(ctx context.Context, program, folder string, args func(
 	// A session of its own keeps the terminal's Ctrl-C away.
 	cmd.SysProcAttr = &syscall.SysProcAttr{Setsid: true}
 	if os.Geteuid() == 0 {
-		if cmd.SysProcAttr.Credential, err = handOver(folder); err != nil {
+		if cmd.SysProcAttr.Credential, err = unprivilegedOwner(folder); err != nil {
 			return nil, err
 		}
 		if runtime.GOOS == "linux" {
@@ -69,13 +69,14 @@ func (c *cluster) launch(ctx context.Context, program, folder string, args func(
 	return p, nil
 }
 
-// takeAliveLock waits out other holders' brief looks at the lock.
+// takeAliveLock locks aliveLock exclusively. It retries, because cluster.alive in other processes locks it
+// briefly.
 func (c *cluster) takeAliveLock(ctx context.Context) (*os.File, error) {
 	f, err := os.OpenFile(c.path(aliveLock), os.O_RDWR|os.O_CREATE, 0o600)
 	if err != nil {
 		return nil, err
 	}
-	ctx, cancel := context.WithTimeout(ctx, patience)
+	ctx, cancel := context.WithTimeout(ctx, serverTimeout)
 	defer cancel()
 	for {
 		err := syscall.Flock(int(f.Fd()), syscall.LOCK_EX|syscall.LOCK_NB)
@@ -91,9 +92,9 @@ func (c *cluster) takeAliveLock(ctx context.Context) (*os.File, error) {
 	}
 }
 
-// handOver returns the unprivileged account that runs Postgres for root: the
+// unprivilegedOwner returns the unprivileged account that runs Postgres for root: the
 // folder's owner, or else a system account, to which it gives the folder.
-func handOver(folder string) (*syscall.Credential, error) {
+func unprivilegedOwner(folder string) (*syscall.Credential, error) {
 	var stat syscall.Stat_t
 	if err := syscall.Stat(folder, &stat); err != nil {
 		return nil, &fs.PathError{Op: "stat", Path: folder, Err: err}

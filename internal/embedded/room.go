@@ -13,16 +13,16 @@ import (
 	"karmasim/internal/retry"
 )
 
-// leastRoom is twice a block of the event log, and one segment of Postgres's own log.
-const leastRoom = 16 << 20
+// minFreeBytes is twice a block of the event log, and one segment of Postgres's own log.
+const minFreeBytes = 16 << 20
 
-// checkRoom writes a file and removes it. Asking for the free space would miss
-// quotas and other limits.
-func checkRoom(dir string) error {
+// checkDiskSpace returns an error unless minFreeBytes can be written in dir. It writes a file and removes it,
+// because asking for the free space would miss quotas and other limits.
+func checkDiskSpace(dir string) error {
 	f, err := os.CreateTemp(dir, "room-")
 	if err == nil {
 		_ = os.Remove(f.Name()) // at once where the system allows it, so that a kill leaves nothing
-		_, err = f.Write(make([]byte, leastRoom))
+		_, err = f.Write(make([]byte, minFreeBytes))
 		_ = f.Close()
 		_ = os.Remove(f.Name())
 	}
@@ -41,15 +41,15 @@ func (c *cluster) explainFullDisk(err error) error {
 	if errors.Is(err, context.Canceled) {
 		return err
 	}
-	if full := checkRoom(c.dir); full != nil {
+	if full := checkDiskSpace(c.dir); full != nil {
 		return fmt.Errorf("%w: free some disk space; %w", full, err)
 	}
 	return err
 }
 
-// BlamePostgresDisk adds to an error that the data folder's Postgres has no room,
+// ExplainFullPostgresDisk adds to an error that the data folder's Postgres has no room,
 // if that is so. The server's own errors often do not say it.
-func BlamePostgresDisk(dataDir string, err error) error {
+func ExplainFullPostgresDisk(dataDir string, err error) error {
 	return (&cluster{dir: filepath.Join(dataDir, postgresFolder)}).explainFullDisk(err)
 }
 
@@ -62,7 +62,7 @@ func UntilPostgresIsFull(ctx context.Context, dataDir string) (context.Context, 
 		for wait := watchEvery; retry.Pause(ctx, wait) == nil; {
 			if m := c.postmaster(); m.ready && m.answers() {
 				wait = watchEvery
-			} else if err := checkRoom(c.dir); err != nil {
+			} else if err := checkDiskSpace(c.dir); err != nil {
 				cancel(err)
 			} else {
 				wait = time.Second

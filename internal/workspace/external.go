@@ -33,15 +33,15 @@ func (w *Workspace) Check() error {
 		return errors.New("give --nats-cert and --nats-key together")
 	case w.NATS != "" && !validNATS(w.NATS):
 		return errors.New("--nats: the URL is not of the form nats://user:password@host:port; percent-encode special characters")
-	case strayAt(w.Postgres):
+	case hasAtAfterHost(w.Postgres):
 		return errors.New("--postgres: the URL has an @ after its host: percent-encode special characters in the password and the database")
 	}
 	return nil
 }
 
-// strayAt finds a password with a bare /, ? or #. Its parts would pass for a host
-// and a path, and show in errors as such.
-func strayAt(address string) bool {
+// hasAtAfterHost detects a password with an unescaped /, ? or #. Parts of such a password would be parsed as the
+// host and path, and would show in error messages.
+func hasAtAfterHost(address string) bool {
 	_, rest, _ := strings.Cut(address, "://")
 	end := strings.IndexAny(rest, "/?#")
 	if end < 0 {
@@ -64,7 +64,7 @@ func validNATS(list string) bool {
 			address = "nats://" + address
 		}
 		u, err := url.Parse(address)
-		if err != nil || u.Hostname() == "" || strayAt(address) || !slices.Contains([]string{"nats", "tls", "ws", "wss"}, u.Scheme) {
+		if err != nil || u.Hostname() == "" || hasAtAfterHost(address) || !slices.Contains([]string{"nats", "tls", "ws", "wss"}, u.Scheme) {
 			return false
 		}
 		if _, err := strconv.ParseUint(u.Port(), 10, 16); err != nil && u.Port() != "" {
@@ -106,7 +106,7 @@ func (f NATSFiles) options() (options []nats.Option) {
 func (w *Workspace) dialNATS(ctx context.Context, report nats.Option) (conn *nats.Conn, err error) {
 	options := append(w.NATSFiles.options(), report, nats.Name("karmasim"), nats.MaxReconnects(-1),
 		nats.ReconnectWait(100*time.Millisecond), nats.PingInterval(10*time.Second))
-	if w.Patient { // an idle service makes no request whose failure would tell
+	if w.WaitForServers { // log outages, which an idle service would not otherwise notice
 		options = append(options,
 			nats.DisconnectErrHandler(func(_ *nats.Conn, err error) {
 				if err != nil {
@@ -128,13 +128,13 @@ func (w *Workspace) dialNATS(ctx context.Context, report nats.Option) (conn *nat
 	return conn, nil
 }
 
-// await connects once, or in a patient workspace until the server is up.
+// await calls connect once or, if WaitForServers is set, until the server is up.
 func (w *Workspace) await(ctx context.Context, what string, connect func() error) error {
-	return retry.Do(ctx, w.Logger, what, func(err error) bool { return w.Patient && notUp(err) }, connect)
+	return retry.Do(ctx, w.Logger, what, func(err error) bool { return w.WaitForServers && isServerDown(err) }, connect)
 }
 
-// notUp tells a server that is absent or starting from one that refuses us.
-func notUp(err error) bool {
+// isServerDown reports whether a server is absent or starting, as opposed to refusing the connection.
+func isServerDown(err error) bool {
 	if _, ok := errors.AsType[*pgconn.PgError](err); ok {
 		return store.Transient(err)
 	}

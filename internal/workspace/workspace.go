@@ -25,9 +25,9 @@ type Workspace struct {
 	Postgres string // an external server's URL
 	Logger   zerolog.Logger
 
-	NATSFiles NATSFiles
-	Replicas  int  // of new streams
-	Patient   bool // wait for an external server that is not up
+	NATSFiles      NATSFiles
+	Replicas       int  // of new streams
+	WaitForServers bool // wait for an external server that is not up
 
 	log     *eventlog.Log
 	store   *store.Store
@@ -89,7 +89,7 @@ func (w *Workspace) Store(ctx context.Context) (*store.Store, error) {
 		return err
 	})
 	if err != nil && w.Postgres == "" {
-		err = embedded.BlamePostgresDisk(w.Data, err)
+		err = embedded.ExplainFullPostgresDisk(w.Data, err)
 	}
 	if err != nil {
 		return nil, err
@@ -99,8 +99,8 @@ func (w *Workspace) Store(ctx context.Context) (*store.Store, error) {
 	return db, nil
 }
 
-// StoreIfAny is like Store, but when the data folder's own Postgres cannot be
-// had it warns, once, and returns nil. The log alone loses nothing.
+// StoreIfAny is like Store, but if the data folder's Postgres cannot be started it warns, once, and returns nil.
+// No data is lost, since the database can be rebuilt from the log.
 func (w *Workspace) StoreIfAny(ctx context.Context) (*store.Store, error) {
 	if w.noStore {
 		return nil, nil
@@ -122,21 +122,21 @@ func (w *Workspace) ExistingStore(ctx context.Context) (*store.Store, error) {
 	return w.Store(ctx)
 }
 
-// RecordUnlessDiskFull runs a recording that would wait for Postgres for ever. It ends it if
-// the data folder's own is down for want of room, and names a full disk in its error.
+// RecordUnlessDiskFull calls record, which may wait for Postgres without limit. It cancels the call if the data
+// folder's Postgres is down because the disk is full, and says so in its error.
 func (w *Workspace) RecordUnlessDiskFull(ctx context.Context, run string, record func(ctx context.Context, run string) error) error {
 	if w.Postgres != "" {
 		return record(ctx, run)
 	}
-	room, cancel := embedded.UntilPostgresIsFull(ctx, w.Data)
+	recording, cancel := embedded.UntilPostgresIsFull(ctx, w.Data)
 	defer cancel()
-	switch err := record(room, run); {
+	switch err := record(recording, run); {
 	case err == nil, ctx.Err() != nil:
 		return err
-	case room.Err() != nil:
-		return fmt.Errorf("recording run %q: Postgres is down, and %w: free some disk space", run, context.Cause(room))
+	case recording.Err() != nil:
+		return fmt.Errorf("recording run %q: Postgres is down, and %w: free some disk space", run, context.Cause(recording))
 	default:
-		return embedded.BlamePostgresDisk(w.Data, err)
+		return embedded.ExplainFullPostgresDisk(w.Data, err)
 	}
 }
 
