@@ -41,12 +41,12 @@ func (c *console) logger() zerolog.Logger {
 	return zerolog.New(out).Level(level).With().Timestamp().Logger()
 }
 
-// credentials matches those of a URL, which an error quotes if it was given in the wrong place.
+// credentials matches the user and password of a URL. An error may quote a URL that was given in the wrong place.
 var credentials = regexp.MustCompile(`\b(nats|tls|wss?|https?|postgres|postgresql)://\S*@`)
 
 // fail prints the error that ends the process.
 func (c *console) fail(err error) {
-	// The fault may be in the command line, and have kept the format from being read.
+	// An error in the command line may have stopped the parser before --log-format, so parse that flag again.
 	flags := pflag.NewFlagSet("", pflag.ContinueOnError)
 	flags.ParseErrorsAllowlist.UnknownFlags = true
 	flags.SetOutput(io.Discard)

@@ -51,7 +51,7 @@ A message has a day or date, and travellers, a share or trips. The run's engine 
 	}
 }
 
-// explainFeeding tells the ways into a live run. The server may be nil.
+// explainFeeding logs how to send demand to a live run. The server may be nil.
 func (a *app) explainFeeding(cmd *cobra.Command, run string, day int, server *web.Server) {
 	event := a.Logger.Info().Str("subject", eventlog.FeedPrefix+run)
 	if server != nil {

@@ -20,7 +20,7 @@ func (l *listening) declareAddress(flags *pflag.FlagSet) {
 }
 
 func (l *listening) declareToken(flags *pflag.FlagSet) {
-	flags.StringVar(&l.token, "token", "", "the `secret` that HTTP requests must bear; needed beyond loopback")
+	flags.StringVar(&l.token, "token", "", "the `secret` that HTTP requests must send; needed beyond loopback")
 }
 
 // open returns nil if no address was given.
@@ -35,7 +35,7 @@ func (l *listening) open() (*web.Server, error) {
 	return server, nil
 }
 
-// openAnyway takes the usual address if none was given, or any free port if that is in use.
+// openAnyway listens on usualAddress if none was given, or any free port if that is in use.
 func (l *listening) openAnyway() (*web.Server, error) {
 	if l.address != "" {
 		return l.open()

@@ -26,7 +26,7 @@ var briefRunColumns = []output.Column{
 	{Name: "created"}, {Name: "log", Kind: output.Numeric}, {Name: "sql", Kind: output.Numeric},
 }
 
-// briefRuns joins rows of runColumns into briefRunColumns, which fit a terminal.
+// briefRuns condenses rows of runColumns to briefRunColumns, which fit a terminal.
 type briefRuns struct{ output.Writer }
 
 func (b briefRuns) Write(row [][]byte) error {
