@@ -12,7 +12,7 @@ import (
 const (
 	noLimit = math.MaxUint64 // a position that no log reaches
 
-	maxDelay   = 200 * time.Millisecond // that an event waits for others to share its transaction
+	maxDelay   = 200 * time.Millisecond // the longest that an event waits for others to share its transaction
 	checkEvery = time.Second            // between checks of an idle lease
 )
 
@@ -49,7 +49,7 @@ func (r *Recorder) copyEvents(ctx context.Context, run string, p *projection, un
 		}
 	}()
 
-	// The days before a fault are sound, so they are recorded before it is reported.
+	// The days before an error are valid, so they are recorded before it is reported.
 	fail := func(cause error) error {
 		if ctx.Err() != nil {
 			return ctx.Err()
@@ -97,7 +97,7 @@ func (r *Recorder) copyEvents(ctx context.Context, run string, p *projection, un
 		if err != nil {
 			return err
 		}
-		if (wrote || idle) && r.enough != nil && r.enough(p.lease.Mark(), more, idle) {
+		if (wrote || idle) && r.shouldYield != nil && r.shouldYield(p.lease.Mark(), more, idle) {
 			break
 		}
 	}

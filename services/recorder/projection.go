@@ -10,7 +10,7 @@ import (
 	"karmasim/pkg/sim"
 )
 
-// Bounds of one transaction. A larger day goes alone.
+// These limit one transaction, and so the memory of a batch. A larger day gets a transaction of its own.
 const (
 	maxDays     = 1000
 	maxUserDays = 500_000
@@ -26,11 +26,6 @@ type projection struct {
 
 	batch    store.Batch
 	userDays int // in the batch
-}
-
-func newProjection(lease *store.Lease, started *events.RunStarted) *projection {
-	mark := lease.Mark()
-	return &projection{lease: lease, started: started, day: mark.Day, digest: mark.Digest}
 }
 
 // add has a case for each kind of event that shows in the views. The others only move the position.
@@ -75,7 +70,7 @@ func (p *projection) pending() bool {
 	return p.batch.Position != 0 && (p.batch.Started == nil || p.batch.Status != nil)
 }
 
-// full reports whether the batch should be written now. The set-up goes alone,
+// full reports whether the batch should be written now. The set-up gets its own transaction,
 // since other new runs wait for its locks.
 func (p *projection) full() bool {
 	return p.batch.Started != nil || len(p.batch.Days) >= maxDays || p.userDays >= maxUserDays

@@ -20,7 +20,7 @@ import (
 	"karmasim/internal/store"
 )
 
-// How often those who wait for another recorder look again: at first, and at least.
+// The first and the longest polling interval while another recorder holds a run's lease.
 const (
 	firstPoll   = 2 * time.Millisecond
 	slowestPoll = 200 * time.Millisecond
@@ -33,10 +33,9 @@ type Recorder struct {
 	db     *store.Store
 	logger zerolog.Logger
 
-	// enough, if set, may end a recording early. It is asked whenever all that was
-	// read has been written. More says that the log has further events, and idle
-	// that none has come for a while.
-	enough func(mark store.Mark, more, idle bool) bool
+	// shouldYield, if set, can end a recording early. It is called whenever all that was read has been written. More
+	// says that the log has further events, and idle that none has come for checkEvery.
+	shouldYield func(mark store.Mark, more, idle bool) bool
 }
 
 // New returns a recorder from log to db.
@@ -131,14 +130,15 @@ func (r *Recorder) record(ctx context.Context, run, id string, until uint64, wai
 	}
 }
 
-// resume records from the lease's mark on, once it is sure that the mark belongs to this log.
+// resume records from the lease's mark, which is the last position written, after checking that it is of this log.
 func (r *Recorder) resume(ctx context.Context, lease *store.Lease, run, id string, until uint64) error {
 	// The run may have been deleted, and its name used again, during the wait for the lease.
 	info, err := r.log.Info(ctx, run)
 	if err != nil {
 		return err
 	}
-	switch mark := lease.Mark(); {
+	mark := lease.Mark()
+	switch {
 	case info.Started.ID != id:
 		return eventlog.ErrNoRun
 	case mark.LogID != "" && mark.LogID != id:
@@ -148,7 +148,7 @@ func (r *Recorder) resume(ctx context.Context, lease *store.Lease, run, id strin
 	case mark.Position >= until:
 		return nil
 	}
-	return r.copyEvents(ctx, run, newProjection(lease, info.Started), until)
+	return r.copyEvents(ctx, run, &projection{lease: lease, started: info.Started, day: mark.Day, digest: mark.Digest}, until)
 }
 
 func failure(run string, err error) error {

@@ -15,8 +15,8 @@ import (
 const (
 	queryTimeout    = 30 * time.Second
 	faultRetryEvery = 30 * time.Second // between tries of a run that cannot be recorded
-	scanShare       = 50               // scans take at most one part in so many of the time
-	slowestScan     = time.Minute
+	scanPauseFactor = 50               // the pause after a scan is this many times its duration, so scans take 2% of the time
+	slowestScan     = time.Minute      // the longest such pause
 )
 
 // A scanState is how far a run's log and its rows in Postgres had come at one scan.
@@ -27,7 +27,7 @@ type scanState struct {
 	mark    store.Mark
 }
 
-// watch scans until ctx ends or a server refuses for good.
+// watch scans periodically until ctx ends or a server returns a permanent error.
 func (s *Service) watch(ctx context.Context) error {
 	transient := func(err error) bool { return eventlog.Transient(err) || store.Transient(err) || store.Full(err) }
 	for {
@@ -43,13 +43,13 @@ func (s *Service) watch(ctx context.Context) error {
 		if err != nil {
 			return fmt.Errorf("looking for runs to record: %w", err)
 		}
-		if retry.Pause(ctx, min(max(s.scanEvery, scanShare*time.Since(began)), slowestScan)) != nil {
+		if retry.Pause(ctx, min(max(s.scanEvery, scanPauseFactor*time.Since(began)), slowestScan)) != nil {
 			return nil
 		}
 	}
 }
 
-// scan sees all runs with one query, and the list of the log.
+// scan returns the state of all runs, from the log's list and one query.
 func (s *Service) scan(ctx context.Context) (map[string]scanState, error) {
 	listed, err := s.recorder.log.List(ctx)
 	if err != nil {
@@ -57,7 +57,7 @@ func (s *Service) scan(ctx context.Context) (map[string]scanState, error) {
 	}
 	seen := map[string]scanState{}
 	for _, entry := range listed {
-		if entry.Offline == nil { // or else it is forgotten, and gets a turn when it is back
+		if entry.Offline == nil { // or else it is forgotten, and is queued when it is back
 			seen[entry.Run] = scanState{created: entry.Created.UnixNano(), end: entry.End}
 		}
 	}
@@ -70,30 +70,30 @@ func (s *Service) scan(ctx context.Context) (map[string]scanState, error) {
 	var run string
 	var mark store.Mark
 	_, err = pgx.ForEachRow(rows, []any{&run, &mark.LogID, &mark.Position, &mark.Day}, func() error {
-		if sight, ok := seen[run]; ok {
-			sight.mark = mark
-			seen[run] = sight
+		if state, ok := seen[run]; ok {
+			state.mark = mark
+			seen[run] = state
 		}
 		return nil
 	})
 	return seen, err
 }
 
-// compare gives a turn to each run that has changed since the scan before, and forgets those that are gone.
+// compare queues each run that has changed since the scan before, and forgets those that are gone.
 func (s *Service) compare(seen map[string]scanState, began time.Time) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	for run, w := range s.runs {
-		if _, ok := seen[run]; !ok && !w.scheduled && w.hinted.Before(began) {
+		if _, ok := seen[run]; !ok && !w.scheduled && w.notified.Before(began) {
 			delete(s.runs, run)
 		}
 	}
-	var level []*watched // these only need their ID checked, so they go last
+	var upToDate []*runState // these only need their ID checked, so they go last
 	for run, now := range seen {
 		w := s.find(run)
 		before := w.scanned
 		if w.scheduled {
-			w.scanned = scanState{} // its turn may have begun before the change: look again next time
+			w.scanned = scanState{} // its time slice may have begun before the change: look again next time
 			continue
 		}
 		w.scanned = now
@@ -105,12 +105,12 @@ func (s *Service) compare(seen map[string]scanState, began time.Time) {
 			}
 		case now == before:
 		case now.mark.Position == now.end:
-			level = append(level, w)
+			upToDate = append(upToDate, w)
 		default:
 			s.enqueue(w)
 		}
 	}
-	for _, w := range level {
+	for _, w := range upToDate {
 		s.enqueue(w)
 	}
 }

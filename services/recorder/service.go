@@ -17,44 +17,43 @@ import (
 )
 
 const (
-	timeSlice      = 2 * time.Second        // while other runs wait
-	slicePause     = 200 * time.Millisecond // between two time slices of one run
-	hintLead       = time.Second            // by which a hint may come before its event is stored
-	busyRetryEvery = time.Second            // between looks at a run that another recorder has
-	reportEvery    = 10 * time.Minute       // for the same fault
+	timeSlice      = 2 * time.Second        // how long a run may keep a slot while other runs wait
+	slicePause     = 200 * time.Millisecond // between two time slices of one run, so that its events are written in batches
+	notifyMargin   = time.Second            // how much earlier than its storage a subscriber may receive an event
+	busyRetryEvery = time.Second            // between attempts at a run that another recorder has
+	reportEvery    = 10 * time.Minute       // between log lines for the same error
 )
 
-// A Service records all runs. It learns of new events by overhearing them, and
-// of all else by a scan. Runs that are behind take turns in a fixed number of
-// slots; the others cost nothing but their line in the scan.
+// A Service records all runs. It learns of new events by subscribing to the logs' subjects, and of other changes
+// by a periodic scan. Runs that are behind share a fixed number of slots, round robin, in time slices.
 type Service struct {
 	recorder  *Recorder
 	slots     int
 	scanEvery time.Duration
 
 	mu           sync.Mutex
-	runs         map[string]*watched
-	queue        []*watched
+	runs         map[string]*runState
+	queue        []*runState
 	queueChanged *sync.Cond // for a change in queue, or the end
 }
 
-// A watched run is guarded by its service's mutex.
-type watched struct {
+// A runState is what a Service knows of one run. The service's mutex guards it.
+type runState struct {
 	name      string
-	scheduled bool      // in the queue, in a slot, or resting before its next turn
-	hinted    time.Time // when it last seemed to have changed
+	scheduled bool      // in the queue, in a slot, or pausing before its next time slice
+	notified  time.Time // when the subscription last received one of its events
 	scanned   scanState
 
 	closed, recorded int // days
 
-	fault           string // why its last turn failed
+	fault           string // why its last time slice failed
 	tried, reported time.Time
 }
 
 // Service returns a service that records up to slots runs at once, each on a
 // connection of its own. Any number of services can share a log and a database.
 func (r *Recorder) Service(slots int) *Service {
-	s := &Service{recorder: r, slots: slots, scanEvery: 5 * time.Second, runs: map[string]*watched{}}
+	s := &Service{recorder: r, slots: slots, scanEvery: 5 * time.Second, runs: map[string]*runState{}}
 	s.queueChanged = sync.NewCond(&s.mu)
 	return s
 }
@@ -108,42 +107,33 @@ func (s *Service) locked(fn func()) {
 
 func (s *Service) onEvent(m *nats.Msg) {
 	var event struct{ Day int }
-	_ = json.Unmarshal(m.Data, &event) // the run's turn reports a damaged one
+	_ = json.Unmarshal(m.Data, &event) // recordSlice reports a damaged event
+	run, _, _ := strings.Cut(strings.TrimPrefix(m.Subject, eventlog.SubjectPrefix), ".")
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	w := s.find(runOf(m.Subject))
-	w.closed = max(w.closed, event.Day)
-	s.hint(w)
-}
-
-func runOf(subject string) string {
-	run, _, _ := strings.Cut(strings.TrimPrefix(subject, eventlog.SubjectPrefix), ".")
-	return run
-}
-
-// find, hint and enqueue need the mutex held.
-func (s *Service) find(run string) *watched {
-	if s.runs[run] == nil {
-		s.runs[run] = &watched{name: run}
-	}
-	return s.runs[run]
-}
-
-func (s *Service) hint(w *watched) {
-	w.hinted = time.Now()
-	if !w.scheduled && w.fault == "" { // the scan sees to those that fail
+	w := s.find(run)
+	w.closed, w.notified = max(w.closed, event.Day), time.Now()
+	if !w.scheduled && w.fault == "" { // the scan retries the runs that have failed
 		s.enqueue(w)
 	}
 }
 
-func (s *Service) enqueue(w *watched) {
+// find and enqueue need the mutex held.
+func (s *Service) find(run string) *runState {
+	if s.runs[run] == nil {
+		s.runs[run] = &runState{name: run}
+	}
+	return s.runs[run]
+}
+
+func (s *Service) enqueue(w *runState) {
 	w.scheduled = true
 	s.queue = append(s.queue, w)
 	s.queueChanged.Signal()
 }
 
-// next waits for a run whose turn it is. It returns nil when ctx has ended.
-func (s *Service) next(ctx context.Context) *watched {
+// next waits for a run in the queue, and takes it out. It returns nil when ctx has ended.
+func (s *Service) next(ctx context.Context) *runState {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	for ctx.Err() == nil {
@@ -157,10 +147,10 @@ func (s *Service) next(ctx context.Context) *watched {
 	return nil
 }
 
-// serve gives a run a turn, and decides on its next.
-func (s *Service) serve(ctx context.Context, w *watched) {
+// serve records a run for one time slice, and schedules another if the run may still be behind.
+func (s *Service) serve(ctx context.Context, w *runState) {
 	began := time.Now()
-	behind, err := s.turn(ctx, w)
+	behind, err := s.recordSlice(ctx, w)
 	if ctx.Err() != nil {
 		return
 	}
@@ -181,13 +171,13 @@ func (s *Service) serve(ctx context.Context, w *watched) {
 		return
 	}
 	w.fault = ""
-	if w.scheduled = behind || began.Sub(w.hinted) < hintLead; w.scheduled {
+	if w.scheduled = behind || began.Sub(w.notified) < notifyMargin; w.scheduled {
 		time.AfterFunc(pause, func() { s.locked(func() { s.enqueue(w) }) })
 	}
 }
 
-// turn records a run if it is behind, until it falls silent or should make room for others.
-func (s *Service) turn(ctx context.Context, w *watched) (behind bool, err error) {
+// recordSlice records a run if it is behind, until its events stop or another run needs the slot.
+func (s *Service) recordSlice(ctx context.Context, w *runState) (behind bool, err error) {
 	r := *s.recorder
 	if err := r.log.CheckOnline(ctx, w.name); err != nil {
 		return false, err
@@ -210,7 +200,7 @@ func (s *Service) turn(ctx context.Context, w *watched) (behind bool, err error)
 		return false, nil
 	}
 	began := time.Now()
-	r.enough = func(mark store.Mark, more, idle bool) bool {
+	r.shouldYield = func(mark store.Mark, more, idle bool) bool {
 		s.mu.Lock()
 		defer s.mu.Unlock()
 		w.recorded = mark.Day
