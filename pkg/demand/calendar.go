@@ -9,6 +9,8 @@ import (
 	"karmasim/pkg/internal/text"
 )
 
+var dateOrders = []string{"dmy", "mdy", "ymd"}
+
 var orderNames = map[string]string{"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
 // A calendar is the file's dates as read in one order.
@@ -31,8 +33,8 @@ func (f *countFile) calendarIn(order string) calendar {
 	return c
 }
 
-// settleDates gives each reading its day.
-func (f *countFile) settleDates() error {
+// resolveDates chooses the order of day, month and year, and sets the day of each reading.
+func (f *countFile) resolveDates() error {
 	yearless := slices.IndexFunc(f.dates, func(d writtenDate) bool { return !d.hasYear() })
 	if yearless >= 0 {
 		d := f.dates[yearless]
@@ -68,7 +70,7 @@ func (f *countFile) settleDates() error {
 
 // chooseOrder returns the only order in which every date exists.
 func (f *countFile) chooseOrder() (calendar, error) {
-	orders := []string{"dmy", "mdy", "ymd"}
+	orders := dateOrders
 	if f.DateOrder != "" {
 		orders = []string{f.DateOrder}
 	}
@@ -159,9 +161,11 @@ func byTime(a, b reading) int {
 	return cmp.Or(cmp.Compare(a.day, b.day), cmp.Compare(a.second, b.second), cmp.Compare(a.offset, b.offset), cmp.Compare(a.line, b.line))
 }
 
-// checkSpacing refuses dates so far apart that most days would be invented.
+// checkSpacing refuses dates so far apart that most days would be estimates: weekly or coarser counts, a file that
+// has at most a fifth of its days, and a gap of over a month that is over ten times the dates beyond it, which
+// suggests a mistyped date.
 func (f *countFile) checkSpacing() error {
-	firsts := slices.CompactFunc(slices.Clone(f.readings), func(a, b reading) bool { return a.day == b.day })
+	firsts := slices.CompactFunc(slices.Clone(f.readings), sameDay)
 	gaps := map[int]int{}
 	for i := 1; i < len(firsts); i++ {
 		gaps[int(firsts[i].day-firsts[i-1].day)]++

@@ -13,8 +13,8 @@ import (
 	"karmasim/pkg/internal/table"
 )
 
-// CountOptions settle what a count file leaves open. The zero value settles
-// nothing. Errors name each option as a flag: DateColumn is --date-column.
+// CountOptions say how to read a count file where that cannot be detected. All
+// are optional. Errors name each option as a flag: DateColumn is --date-column.
 type CountOptions struct {
 	DateColumn, CountColumn, TimeColumn string // a name, or a position from 1
 
@@ -39,7 +39,7 @@ type DayCount struct {
 // Counts has every day from a file's first to its last.
 type Counts []DayCount
 
-// A countFile is a count file on its way to becoming Counts.
+// A countFile holds the state of reading one count file.
 type countFile struct {
 	*table.Reader
 	CountOptions
@@ -59,18 +59,18 @@ type countFile struct {
 }
 
 // ReadCounts sums a file of daily or finer counts to days, and fills what is
-// missing. It tells note, which may be nil, what it detected and mended.
+// missing. It tells note, which may be nil, what it detected and corrected.
 func ReadCounts(path string, o CountOptions, note func(string)) (Counts, error) {
 	f := &countFile{CountOptions: o, note: note}
 	err := f.checkOptions()
 	if err != nil {
 		return nil, err
 	}
-	if f.Reader, err = table.Open(path, table.Options{IsHeader: f.marksTable, Sheet: o.Sheet, SheetFlag: "--sheet"}); err != nil {
+	if f.Reader, err = table.Open(path, table.Options{IsHeader: f.identifiesTable, Sheet: o.Sheet, SheetFlag: "--sheet"}); err != nil {
 		return nil, err
 	}
 	defer func() { _ = f.Close() }()
-	for _, step := range []func() error{f.findLayout, f.readRows, f.settleDates, f.keepPeriod} {
+	for _, step := range []func() error{f.findLayout, f.readRows, f.resolveDates, f.keepPeriod} {
 		if err := step(); err != nil {
 			return nil, err
 		}

@@ -7,7 +7,7 @@ import (
 
 // A profile says how some complete days' traffic is spread over the intervals.
 type profile struct {
-	days  []int // their places, in order
+	days  []int // their indexes among all days, in order
 	slots map[int]float64
 	total float64
 }

@@ -23,7 +23,7 @@ type slot struct {
 	count float64
 }
 
-// runs yields the stretches of readings that are alike.
+// runs yields each longest sequence of consecutive readings that are alike.
 func runs(readings []reading, alike func(a, b reading) bool) iter.Seq[[]reading] {
 	return func(yield func([]reading) bool) {
 		for start, end := 0, 0; start < len(readings); start = end {
@@ -117,8 +117,8 @@ func (f *countFile) sumToDays() ([]countedDay, error) {
 	return days, f.checkOneInterval(days, step)
 }
 
-// dropAbsent removes the readings without a count, and returns the first and last day to give. More
-// than a week of them at either end is no gap, but the time before or after the counter ran.
+// dropAbsent removes the readings without a count, and returns the first and last day of the result. Up to a week
+// of them at either end is filled later. More is taken for the time before or after the counter ran, and left out.
 func (f *countFile) dropAbsent() (first, last int, err error) {
 	if !slices.ContainsFunc(f.readings, func(r reading) bool { return !r.absent() }) {
 		return 0, 0, f.fail("no count is within --hours, --from and --to; widen them")
@@ -138,7 +138,8 @@ func (f *countFile) dropAbsent() (first, last int, err error) {
 	return first, last, nil
 }
 
-// alignTimes moves each reading's time into its interval, but for a slack of some seconds that a logger may be early by.
+// alignTimes shifts times that mark the end of an interval to its start. It returns the slack: the seconds by
+// which a counter's clock may be early, which is a tenth of an interval if times are on the intervals' bounds.
 func (f *countFile) alignTimes(step int) (slack int, err error) {
 	if step == daySeconds {
 		if f.Hours != "" {

@@ -14,7 +14,7 @@ import (
 // sampleRows is how many rows are looked at to find the header and the columns.
 const sampleRows = 1000
 
-// What folded names say of their columns.
+// These patterns guess a column's role from its name, after fold has normalised that.
 var (
 	dateName  = regexp.MustCompile(`date|datum|fecha|stamp|(^|[^a-z])(data|day|tag|jour|dia|giorno|dag|time)($|[^a-z])`)
 	clockName = regexp.MustCompile(`^((start|end|local|count)[ _]?)?(time|hour|hr|heure|stunde|uhrzeit|zeit|hora|ora|uur|tijd)([ _]?(of[ _]?day|start|end|ending|beginning))?$`)
@@ -41,7 +41,7 @@ func isNumber(cell string) bool {
 	return ok
 }
 
-// isDate tells dates from other text, and from numbers such as 12.5.
+// isDate reports whether a cell is a date. Numbers such as 12.5 are not.
 func isDate(cell string) bool {
 	rest, _, _ := cutClock(cell)
 	d, ok := parseDate(rest)
@@ -69,7 +69,7 @@ func filledCells(cells []string) (n int) {
 	return n
 }
 
-// named returns the cells that have a name, or else have it in another spelling.
+// named returns the indexes of the cells that equal name. If none does, it ignores case, accents and separators.
 func named(cells []string, name string) (at []int) {
 	joined := func(s string) string { return joiners.Replace(fold(s)) }
 	for _, spell := range []func(string) string{strings.TrimSpace, joined} {
@@ -93,8 +93,9 @@ func (f *countFile) givenNames() []string {
 	return slices.DeleteFunc([]string{f.DateColumn, f.CountColumn, f.TimeColumn}, func(name string) bool { return name == "" || isNumber(name) })
 }
 
-// marksTable recognises the header, or with no names given any row of a table with dates.
-func (f *countFile) marksTable(cells []string) bool {
+// identifiesTable reports whether a row has all the column names that the options give. If they give none, it reports
+// whether the row looks like the header or a row of a table with dates.
+func (f *countFile) identifiesTable(cells []string) bool {
 	if filledCells(cells) < 2 {
 		return false
 	}
@@ -109,7 +110,7 @@ func (f *countFile) marksTable(cells []string) bool {
 // findHeader returns the header's place among the rows, or -1 if there is none.
 func (f *countFile) findHeader(rows []table.Row) int {
 	if len(f.givenNames()) > 0 {
-		if i := slices.IndexFunc(rows, func(r table.Row) bool { return f.marksTable(r.Cells) }); i >= 0 {
+		if i := slices.IndexFunc(rows, func(r table.Row) bool { return f.identifiesTable(r.Cells) }); i >= 0 {
 			return i
 		}
 	}

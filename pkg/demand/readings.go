@@ -13,8 +13,8 @@ import (
 )
 
 const (
-	maxReadings = 10_000_000
-	maxCount    = 1e12
+	maxReadings = 10_000_000 // bounds memory: all readings are held and sorted
+	maxCount    = 1e12       // far above any real count, and far below where float64 loses whole numbers
 )
 
 // A reading is one row's count.
@@ -32,7 +32,7 @@ var absentWords = []string{"", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none
 
 func isAbsent(cell string) bool { return slices.Contains(absentWords, strings.ToLower(cell)) }
 
-// cutStamp parts a cell of the date column into its date and its time.
+// cutStamp splits a cell of the date column into its date and its time.
 func (f *countFile) cutStamp(cell string) (date string, c clock) {
 	if day, c, ok := parseSerial(cell, f.Date1904); ok {
 		return iso(day), c
@@ -41,12 +41,12 @@ func (f *countFile) cutStamp(cell string) (date string, c clock) {
 	return date, c
 }
 
-// rowsSeen is what reading the rows has to remember.
+// rowsSeen is the state that readRow keeps between rows.
 type rowsSeen struct {
 	dates           map[string]int32
 	marks           map[byte]int // a line that proves each decimal mark
 	skipped, absent tally
-	undated         error // about a row that is a total if no other follows
+	undated         error // for a row with a count but no date; dropped if no dated row follows, since it is then a total
 }
 
 func (f *countFile) readRows() error {
@@ -73,7 +73,7 @@ func (f *countFile) readRows() error {
 		}
 		return f.fail("no row has a date in %s and a count in %s; check --date-column and --count-column", f.name(f.date), f.name(f.count))
 	}
-	return f.settleDecimal(seen.marks)
+	return f.resolveDecimal(seen.marks)
 }
 
 func (f *countFile) readRow(row table.Row, seen *rowsSeen) error {
@@ -88,13 +88,14 @@ func (f *countFile) readRow(row table.Row, seen *rowsSeen) error {
 		d.cell, d.line, index = stamp, row.Line, int32(len(f.dates))
 		f.dates, seen.dates[date] = append(f.dates, d), index
 	}
-	switch width := len(f.header.Cells); {
+	switch {
 	case seen.undated != nil:
 		return seen.undated
 	case len(f.readings) == maxReadings:
 		return f.Errorf(row.Line, "more than %d rows, the limit for a count file; keep fewer with --where", maxReadings)
-	case f.Delimiter != 0 && len(row.Cells) > width && filledCells(row.Cells[f.namedWidth():]) > 0:
-		return f.Errorf(row.Line, "%d cells under a header of %d; put quotes around a value that contains %q", len(row.Cells), width, f.Delimiter)
+	}
+	if err := f.CheckWidth(f.header, row); err != nil {
+		return err
 	}
 	cell := cellAt(row.Cells, f.count)
 	if f.clock >= 0 {
@@ -120,15 +121,6 @@ func (f *countFile) readRow(row table.Row, seen *rowsSeen) error {
 	return nil
 }
 
-// namedWidth is the header's width without the empty cells at its end.
-func (f *countFile) namedWidth() int {
-	width := len(f.header.Cells)
-	for width > 0 && f.header.Cells[width-1] == "" {
-		width--
-	}
-	return width
-}
-
 // skipRow passes over a row without a date, unless a count would be lost.
 func (f *countFile) skipRow(row table.Row, seen *rowsSeen) error {
 	stamp := cellAt(row.Cells, f.date)
@@ -147,8 +139,8 @@ func (f *countFile) skipRow(row table.Row, seen *rowsSeen) error {
 
 func lineName(line int) string { return "line " + strconv.Itoa(line) }
 
-// settleDecimal decides what counts such as 1.234 mean.
-func (f *countFile) settleDecimal(proven map[byte]int) error {
+// resolveDecimal decides what counts such as 1.234 mean.
+func (f *countFile) resolveDecimal(proven map[byte]int) error {
 	decimal := map[string]byte{"point": '.', "comma": ','}[f.Decimal]
 	if proven['.'] != 0 && proven[','] != 0 {
 		return f.Errorf(proven[','], "this count needs a decimal comma, but that of line %d a point; use one throughout the column", proven['.'])
@@ -159,10 +151,6 @@ func (f *countFile) settleDecimal(proven map[byte]int) error {
 		}
 		decimal = mark
 	}
-	usual := byte('.')
-	if f.Delimiter == ';' {
-		usual = ','
-	}
 	var separator byte
 	for i, r := range f.readings {
 		switch r.open {
@@ -170,7 +158,7 @@ func (f *countFile) settleDecimal(proven map[byte]int) error {
 		case decimal:
 			f.readings[i].count /= 1000
 		default:
-			if decimal == 0 && r.open == usual {
+			if decimal == 0 && r.open == f.UsualDecimal() {
 				return f.Errorf(int(r.line), "the count may mean %s or %s, and no other settles it; name the decimal mark with --decimal point or --decimal comma",
 					plain(r.count/1000), plain(r.count))
 			}

@@ -3,6 +3,7 @@ package demand
 import (
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -21,7 +22,7 @@ func dayOf(t time.Time) int    { return int(t.Unix() / daySeconds) }
 func dateOf(day int) time.Time { return time.Unix(int64(day)*daySeconds, 0).UTC() }
 func iso(day int) string       { return dateOf(day).Format(time.DateOnly) }
 
-// A clock is a time of day as written.
+// A clock is a time of day as written, with its UTC offset if it has one.
 type clock struct {
 	second int32 // up to 24:00
 	offset int16 // minutes ahead of UTC
@@ -115,7 +116,7 @@ func parseSerial(cell string, from1904 bool) (day int, c clock, ok bool) {
 	return dayOf(epoch) + int(seconds/daySeconds), clock{second: int32(seconds % daySeconds)}, true
 }
 
-// A writtenDate is a date whose order of day, month and year may be open.
+// A writtenDate is a date as the file has it, before the order of day, month and year is known.
 type writtenDate struct {
 	cell    string
 	line    int
@@ -161,12 +162,7 @@ func monthNamed(word string) (month int) {
 }
 
 func isFiller(word string) bool {
-	for _, filler := range fillers {
-		if strings.HasPrefix(filler, word) {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(fillers, func(filler string) bool { return strings.HasPrefix(filler, word) })
 }
 
 // parseDate reads what cutClock has left.
@@ -197,12 +193,10 @@ func parseDate(s string) (d writtenDate, ok bool) {
 }
 
 func (d writtenDate) possible() bool {
-	for _, order := range []string{"dmy", "mdy", "ymd"} {
-		if _, ok := d.in(order, leapYear); ok {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(dateOrders, func(order string) bool {
+		_, ok := d.in(order, leapYear)
+		return ok
+	})
 }
 
 // leapYear stands in for a year that is not known yet.
@@ -234,7 +228,7 @@ func (d writtenDate) in(order string, year int) (day int, ok bool) {
 		case order[i] == 'y' && len(digits) == 4:
 			year = n
 		case order[i] == 'y' && len(digits) == 2:
-			year = 1970 + (n+30)%100
+			year = 1970 + (n+30)%100 // from 1970 to 2069
 		case order[i] == 'y' || len(digits) > 2:
 			return 0, false
 		case order[i] == 'm':

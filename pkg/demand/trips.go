@@ -136,10 +136,10 @@ func (r *tripRows) sorted() bool {
 	return true
 }
 
-// sort orders users and urgency by day and user. If a user is there twice in a
-// day, it returns the two rows and changes nothing.
+// sort orders users and urgency by a counting sort on the day, and then each day by user. If a user is there twice
+// in a day, it returns the two rows and changes nothing.
 func (r *tripRows) sort(starts []int) (first, again int) {
-	keys := make([]uint64, len(r.days)) // the user above the row
+	keys := make([]uint64, len(r.days)) // the user in the high 32 bits, the row in the low
 	next := slices.Clone(starts)
 	for row, day := range r.days {
 		keys[next[day-1]] = uint64(r.users[row])<<32 | uint64(row)

@@ -24,14 +24,14 @@ type Column[T int32 | float32 | float64] struct {
 	Min, Max float64
 	Hint     string // added to the error for a value out of range
 
-	values   []T
-	mark     byte // the decimal mark, once known
-	markLine int
-	waiting  []openCell
-	varied   bool // some cell does not end in a mark and 000
+	values    []T
+	mark      byte // the decimal mark, once known
+	markLine  int
+	ambiguous []ambiguousCell
+	varied    bool // some cell does not end in a mark and 000
 }
 
-type openCell struct {
+type ambiguousCell struct {
 	index, line int32
 	mark        byte
 }
@@ -58,7 +58,7 @@ func (c *Column[T]) Add(line int, cell string) error {
 	}
 	c.varied = c.varied || n.open == 0 || math.Mod(n.value, 1000) != 0
 	if n.open != 0 && c.mark == 0 {
-		c.waiting = append(c.waiting, openCell{int32(len(c.values)), int32(line), n.open})
+		c.ambiguous = append(c.ambiguous, ambiguousCell{int32(len(c.values)), int32(line), n.open})
 		c.values = append(c.values, T(n.value)) // six digits at most, so T holds it exactly
 		return nil
 	}
@@ -74,13 +74,14 @@ func (c *Column[T]) Add(line int, cell string) error {
 
 // Values ends the column and returns its numbers.
 func (c *Column[T]) Values() ([]T, error) {
-	for _, w := range c.waiting {
+	for _, w := range c.ambiguous {
 		value := float64(c.values[w.index])
 		spelled := func() string {
 			digits := strconv.Itoa(int(value))
 			return fmt.Sprintf("%s%c%s", digits[:len(digits)-3], w.mark, digits[len(digits)-3:])
 		}
-		if c.mark == 0 && !c.separatesThousands(w.mark) {
+		separatesThousands := c.whole() && c.varied && w.mark != c.From.UsualDecimal()
+		if c.mark == 0 && !separatesThousands {
 			return nil, c.From.Errorf(int(w.line), "%s %q may mean %g or %g, and no other cell settles it; "+
 				"write numbers without thousands separators, and with more or fewer than three decimals",
 				c.Name, spelled(), value/1000, value)
@@ -94,16 +95,8 @@ func (c *Column[T]) Values() ([]T, error) {
 		}
 		c.values[w.index] = T(meant)
 	}
-	c.waiting = nil
+	c.ambiguous = nil
 	return c.values, nil
-}
-
-func (c *Column[T]) separatesThousands(mark byte) bool {
-	usualDecimal := byte('.')
-	if c.From.Delimiter == ';' {
-		usualDecimal = ','
-	}
-	return c.whole() && c.varied && mark != usualDecimal
 }
 
 func (c *Column[T]) allows(value float64) bool {

@@ -13,7 +13,7 @@ import (
 )
 
 const (
-	sampleSize = 64 << 10
+	sampleSize = 64 << 10 // bytes examined to detect the delimiter
 	maxRowSize = 4 << 20
 )
 
@@ -67,8 +67,8 @@ func newDelimited(r io.Reader, delimiter rune) *delimited {
 }
 
 // detectDelimiter returns the delimiter that reveals the header. Failing that,
-// it returns the first that splits nearly as many rows as any, so that decimal
-// commas and commas in titles do not outvote semicolons.
+// it returns the first that splits at least 80% as many rows as any, so that decimal
+// commas and commas in titles are not preferred to semicolons.
 func detectDelimiter(sample []byte, isHeader func([]string) bool) rune {
 	split := make([]int, len(delimiters))
 	for i, delimiter := range delimiters {

@@ -6,7 +6,7 @@ import (
 	"strings"
 )
 
-// A number is what one cell says by itself.
+// A number is a cell as parsed without regard to the rest of its column.
 type number struct {
 	value float64
 	mark  byte // the decimal mark that the cell proves, if any
@@ -17,8 +17,8 @@ type number struct {
 }
 
 var (
-	plainNumber = regexp.MustCompile(`^[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?$`)
-	openNumber  = regexp.MustCompile(`^[+-]?[1-9]\d{0,2}[.,]\d{3}$`)
+	plainNumber     = regexp.MustCompile(`^[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?$`)
+	ambiguousNumber = regexp.MustCompile(`^[+-]?[1-9]\d{0,2}[.,]\d{3}$`)
 	// Groups of two before the last are the Indian way.
 	groupedNumber = regexp.MustCompile(`^([+-]?[1-9]\d{0,2}(?:(?:,\d{3})+|(?:,\d\d)+,\d{3}|(?:\.\d{3})+|(?: \d{3})+))([.,]\d+)?$`)
 
@@ -41,7 +41,7 @@ func parseNumber(cell string) (number, bool) {
 	}
 	cell = typography.Replace(cell)
 	var n number
-	if openNumber.MatchString(cell) {
+	if ambiguousNumber.MatchString(cell) {
 		n.open, cell = cell[len(cell)-4], ungroup.Replace(cell)
 	} else if plainNumber.MatchString(cell) {
 		if i := strings.IndexAny(cell, ".,"); i >= 0 {

@@ -24,7 +24,7 @@ import (
 // searchRows is how many rows, blank ones aside, are searched for a header.
 const searchRows = 200
 
-// Options say what the caller knows of a file. The zero value knows nothing.
+// Options help to find the table in a file. All are optional.
 type Options struct {
 	// IsHeader recognises the header row. That settles the delimiter of a text
 	// file, and the sheet of a workbook in which only one has the header.
@@ -80,7 +80,7 @@ func OpenFile(fsys fs.FS, path string) (fs.File, error) {
 	return fsys.Open(path)
 }
 
-// Open tells the file's form from its content, and reads it once, so it may be a pipe.
+// Open detects the file's format from its content. It reads the file only once, so that may be a pipe.
 func Open(path string, opts Options) (*Reader, error) {
 	file, err := OpenFile(opts.FS, path)
 	if err != nil {
@@ -168,6 +168,31 @@ func (r *Reader) read() (Row, error) {
 // Errorf returns an error that starts with the file and line.
 func (r *Reader) Errorf(line int, format string, args ...any) error {
 	return fmt.Errorf("%s:%d: %w", r.Path, line, fmt.Errorf(format, args...))
+}
+
+// CheckWidth refuses a row of a text file that is wider than the header and has content beyond
+// the header's last name, as when a decimal comma splits a cell.
+func (r *Reader) CheckWidth(header, row Row) error {
+	named := len(header.Cells)
+	if r.Delimiter == 0 || len(row.Cells) <= named {
+		return nil
+	}
+	for named > 0 && header.Cells[named-1] == "" {
+		named--
+	}
+	if !slices.ContainsFunc(row.Cells[named:], func(cell string) bool { return cell != "" }) {
+		return nil
+	}
+	return r.Errorf(row.Line, "%d cells under a header of %d; put quotes around a value that contains %q",
+		len(row.Cells), len(header.Cells), r.Delimiter)
+}
+
+// UsualDecimal returns the decimal mark that files with this delimiter usually have.
+func (r *Reader) UsualDecimal() byte {
+	if r.Delimiter == ';' {
+		return ','
+	}
+	return '.'
 }
 
 // Close releases the file.

@@ -21,7 +21,7 @@ type Table struct {
 	jumps []jump
 }
 
-// A jump marks a row that is not on the line after the row before it.
+// A jump records the line of a row that does not directly follow the row before. Other rows' lines are computed.
 type jump struct{ row, line int }
 
 // Find opens a file and skips to the first row that has all the names, whatever
@@ -89,6 +89,7 @@ func (t *Table) Index(name string) (int, error) {
 	for _, cell := range cells {
 		word, _, _ := strings.Cut(strings.ToLower(cell), "(")
 		word = strings.TrimSpace(word)
+		// A Levenshtein distance of 2 covers a plural, or two swapped letters.
 		if len(word) <= len(name)+2 && strings.HasPrefix(word, name[:1]) && levenshtein.ComputeDistance(word, name) <= 2 {
 			return 0, t.Errorf(t.Header.Line, "column %s looks like %q; name it so, or remove it", text.Quote(cell), name)
 		}
@@ -106,9 +107,8 @@ func (t *Table) Next() (Row, error) {
 	if err != nil {
 		return Row{}, err
 	}
-	if t.Delimiter != 0 && t.overflows(row.Cells) {
-		return Row{}, t.Errorf(row.Line, "%d cells under a header of %d; put quotes around a value that contains %q",
-			len(row.Cells), len(t.Header.Cells), t.Delimiter)
+	if err := t.CheckWidth(t.Header, row); err != nil {
+		return Row{}, err
 	}
 	for len(row.Cells) < len(t.Header.Cells) {
 		row.Cells = append(row.Cells, "")
@@ -118,19 +118,6 @@ func (t *Table) Next() (Row, error) {
 	}
 	t.rows++
 	return row, nil
-}
-
-// overflows reports whether a row is wider than the header and has content past
-// its last name, as when a decimal comma splits a cell.
-func (t *Table) overflows(cells []string) bool {
-	named := len(t.Header.Cells)
-	if len(cells) <= named {
-		return false
-	}
-	for named > 0 && t.Header.Cells[named-1] == "" {
-		named--
-	}
-	return slices.ContainsFunc(cells[named:], func(cell string) bool { return cell != "" })
 }
 
 // Rows returns how many rows Next has given.

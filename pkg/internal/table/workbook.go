@@ -11,9 +11,9 @@ import (
 )
 
 const (
-	maxWorkbook = 256 << 20
-	maxUnzipped = 1 << 30
-	maxInMemory = 64 << 20 // a larger sheet is unpacked into a temporary file
+	maxWorkbook = 256 << 20 // the whole file is read into memory
+	maxUnzipped = 1 << 30   // guards against a zip bomb
+	maxInMemory = 64 << 20  // a larger sheet is unpacked into a temporary file
 )
 
 // sheet is the source for xlsx workbooks.

@@ -42,7 +42,9 @@ const HeadSize = 512
 // Encoding names the Unicode form that a file's first bytes suggest.
 func Encoding(head []byte) string {
 	starts := func(mark string) bool { return bytes.HasPrefix(head, []byte(mark)) }
-	var zeros [2]int // at even and odd offsets: unmarked UTF-16 has them on one side
+	// In UTF-16 without a byte-order mark, each ASCII character has a zero byte, always at even or always at
+	// odd offsets. The thresholds below ask that about a quarter of the characters have one, mostly on one side.
+	var zeros [2]int
 	for i, b := range head {
 		if b == 0 {
 			zeros[i%2]++
@@ -109,8 +111,8 @@ func UTF8(s string) string {
 	return string(runes)
 }
 
-// looksWestern rules out other code pages, whose words are long runs of bytes
-// past ASCII, and damaged UTF-8, in which accented letters survive.
+// looksWestern reports whether invalid UTF-8 is probably Windows-1252. More than three non-ASCII bytes in a row
+// suggest another code page, and a validly encoded accented letter suggests damaged UTF-8.
 func looksWestern(s string) bool {
 	const noBreakSpace = 0xa0
 	run := 0
