@@ -26,9 +26,11 @@ type axis struct {
 	min, max float64
 }
 
+// logFloor is the power of ten at which a logarithmic axis ends, 0.001%. Smaller values are drawn there.
 const logFloor = -5 // a power of ten
 
-// logarithms stand in for plot.LogScale, which leaves a hole above a labelled axis.
+// logarithms returns the values to draw on a logarithmic axis. plot.LogScale would leave a hole above a labelled
+// axis.
 func logarithms(values []float64) []float64 {
 	logs := make([]float64, len(values))
 	for i, v := range values {
@@ -81,7 +83,7 @@ func (a axis) limits(values []float64) (lo, hi float64) {
 	if a.log {
 		return math.Floor(lo), max(hi+0.2, math.Floor(lo)+1)
 	}
-	margin := 0.06 * (hi - lo)
+	margin := 0.06 * (hi - lo) // keeps the extreme points off the frame
 	if margin < 1e-9*max(1, math.Abs(hi)) {
 		if margin = max(1, math.Abs(hi)/10); a.percent {
 			margin /= 100
@@ -93,7 +95,8 @@ func (a axis) limits(values []float64) (lo, hi float64) {
 	return lo - margin, hi + margin
 }
 
-// roundStep returns the least of 1, 2, 5, 10, … times a power of ten that is at least x.
+// roundStep returns the least of 1, 2 or 5 times a power of ten that is at least x. These are the "nice numbers"
+// of Heckbert, "Nice Numbers for Graph Labels", Graphics Gems (1990).
 func roundStep(x float64) float64 {
 	unit := math.Pow(10, math.Floor(math.Log10(x)))
 	for _, m := range []float64{1, 2, 5} {
@@ -104,7 +107,7 @@ func roundStep(x float64) float64 {
 	return 10 * unit
 }
 
-// write gives a value the decimals that its step needs.
+// write formats a tick label with as many decimals as the step between ticks needs.
 func (a axis) write(value, step float64) string {
 	unit := ""
 	if a.percent {

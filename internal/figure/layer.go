@@ -1,8 +1,10 @@
 package figure
 
 import (
+	"cmp"
 	"image/color"
 	"math"
+	"slices"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/font"
@@ -15,7 +17,7 @@ type panel struct {
 	heading string
 	x, y    axis
 	layers  []layer
-	height  float64 // relative to the usual; 0 is 1
+	height  float64 // relative to the default height; 0 means 1
 }
 
 type shape int
@@ -39,7 +41,7 @@ type layer struct {
 	tag                    string // written in each box that has room
 	neutral                bool   // the legend has one key for all its colours
 	dashes                 []vg.Length
-	weight                 vg.Length // of a line, or a dot's radius; 0 is the usual
+	weight                 vg.Length // of a line, or a dot's radius; 0 is the default
 	x, y, right, low, high []float64
 }
 
@@ -50,17 +52,11 @@ func (l *layer) addBox(x, right, low, high float64) {
 func (l *layer) addPoint(x, y float64) { l.x, l.y = append(l.x, x), append(l.y, y) }
 
 func (l layer) stroke() draw.LineStyle {
-	if l.weight == 0 {
-		l.weight = 1.5
-	}
-	return draw.LineStyle{Color: l.colour, Width: l.weight, Dashes: l.dashes}
+	return draw.LineStyle{Color: l.colour, Width: cmp.Or(l.weight, 1.5), Dashes: l.dashes}
 }
 
 func (l layer) glyph() draw.GlyphStyle {
-	g := draw.GlyphStyle{Color: l.colour, Radius: l.weight, Shape: draw.CircleGlyph{}}
-	if l.weight == 0 {
-		g.Radius = 3
-	}
+	g := draw.GlyphStyle{Color: l.colour, Radius: cmp.Or(l.weight, 3), Shape: draw.CircleGlyph{}}
 	if l.shape == rings {
 		g.Shape = draw.RingGlyph{}
 	}
@@ -75,7 +71,7 @@ func (l layer) Plot(c draw.Canvas, p *plot.Plot) {
 	}
 	var outline []vg.Point
 	var area vg.Path
-	var roomy []vg.Point
+	var tagged []vg.Point // the centres of the boxes that are large enough for the tag
 	for i, x := range l.x {
 		switch l.shape {
 		case line:
@@ -87,7 +83,7 @@ func (l layer) Plot(c draw.Canvas, p *plot.Plot) {
 		case boxes:
 			r := vg.Rectangle{Min: at(x, l.low[i]), Max: at(l.right[i], l.high[i])}
 			if area = append(area, r.Path()...); l.tag != "" && r.Size().X >= 14 && r.Size().Y >= 10 {
-				roomy = append(roomy, r.Min.Add(r.Max).Scale(0.5))
+				tagged = append(tagged, r.Min.Add(r.Max).Scale(0.5))
 			}
 		case periods:
 			r := vg.Rectangle{Min: at(x, math.Inf(-1)), Max: at(l.right[i], math.Inf(1))}
@@ -104,10 +100,10 @@ func (l layer) Plot(c draw.Canvas, p *plot.Plot) {
 		c.SetColor(l.colour)
 		c.Fill(area)
 		tag := style(font.From(sans, 10))
-		if tag.XAlign = draw.XCenter; color.GrayModel.Convert(l.colour).(color.Gray).Y < 140 {
+		if tag.XAlign = draw.XCenter; color.GrayModel.Convert(l.colour).(color.Gray).Y < 140 { // a dark box
 			tag.Color = color.White
 		}
-		for _, middle := range roomy {
+		for _, middle := range tagged {
 			c.FillText(tag, middle.Add(vg.Point{Y: 1}), l.tag)
 		}
 	case len(outline) == 0:
@@ -120,8 +116,8 @@ func (l layer) Plot(c draw.Canvas, p *plot.Plot) {
 		c.SetColor(l.colour)
 		c.Fill(vg.Rectangle{Min: low.Sub(vg.Point{X: 14}), Max: outline[0].Add(vg.Point{X: 14})}.Path())
 	default:
-		for i := len(l.x) - 1; i >= 0; i-- {
-			outline = append(outline, at(l.x[i], l.low[i]))
+		for i, x := range slices.Backward(l.x) {
+			outline = append(outline, at(x, l.low[i]))
 		}
 		c.FillPolygon(l.colour, outline)
 	}

@@ -7,7 +7,8 @@ import (
 	"gonum.org/v1/plot/vg"
 )
 
-// Okabe and Ito's colours without their yellow and black, then five of Tol's muted ones.
+// palette has colours that colour-blind readers can tell apart: those of Okabe and Ito, "Color Universal Design"
+// (2008), without yellow and black, and then five from the muted scheme of Paul Tol, "Colour Schemes".
 var palette = []uint32{0x0072b2, 0xe69f00, 0x009e73, 0xd55e00, 0xcc79a7, 0x56b4e9, 0x332288, 0x999933, 0x882255, 0x44aa99, 0x117733}
 
 var (
@@ -22,7 +23,7 @@ var (
 
 func rgb(c uint32) color.NRGBA { return color.NRGBA{uint8(c >> 16), uint8(c >> 8), uint8(c), 255} }
 
-// colour returns the colour at a position from 0. The palette comes round again lighter, then darker.
+// colour returns the colour at a position from 0. Beyond its end, the palette repeats lighter, then darker.
 func colour(j int) color.NRGBA {
 	c := rgb(palette[j%len(palette)])
 	switch j / len(palette) % 3 {

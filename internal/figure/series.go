@@ -10,7 +10,8 @@ import (
 	"karmasim/internal/analysis"
 )
 
-// Beyond maxPoints days, a series is cut into about that many bins.
+// maxPoints is about the most points that a line shows distinctly. A longer series is averaged into that many
+// bins.
 const maxPoints = 400
 
 // A timeline is the days that a figure spans.
@@ -28,7 +29,7 @@ func timelineOf(r *analysis.Run) timeline {
 	return t
 }
 
-// bin returns the days in a bin: whole weeks if it is near one, so that weekends do not ripple.
+// bin returns the days in a bin. From four days on it rounds up to whole weeks, so that weekends cause no ripple.
 func (t timeline) bin() int {
 	n := (t.days + maxPoints - 1) / maxPoints
 	if n > 3 {

@@ -34,8 +34,10 @@ func lacking(s string) (n int) {
 	return n
 }
 
-// measure leaves room for the wider letters that a browser puts in place of lacking ones.
-func measure(s string) vg.Length { return style(sans).Width(s) + vg.Length(lacking(s))*sans.Size/2 }
+// measure returns a text's width, plus half an em for each missing glyph, which a browser draws in a wider font.
+func measure(s string) vg.Length {
+	return style(sans).Width(s) + vg.Length(lacking(s))*sans.Size/2
+}
 
 // fit makes a user's text one printable line of at most some width.
 func fit(s string, width vg.Length) string {
@@ -72,7 +74,7 @@ func (c outlined) FillString(face font.Face, at vg.Point, s string) {
 	scale := face.Font.Size / vg.Length(em)
 	var path vg.Path
 	for _, r := range s {
-		index, _ := face.Face.GlyphIndex(nil, r) // 0 stands for any lacking letter
+		index, _ := face.Face.GlyphIndex(nil, r) // 0 stands for any missing glyph
 		segments, _ := face.Face.LoadGlyph(nil, index, em, nil)
 		var pen vg.Point
 		for _, segment := range segments {

@@ -31,7 +31,7 @@ const (
 	margin      = 8
 	lineHeight  = 18
 	swatchWidth = 18
-	rowHeight   = 22 // of a named value
+	rowHeight   = 22 // of one label on an axis of names
 )
 
 // Write lays the figure out for a width, which it brings within the limits, and
