@@ -17,12 +17,13 @@ import (
 const (
 	maxBody = 64 << 20
 
-	perSecond = 500
-	burst     = 1000
-	// A request over the rate waits this long for its turn, so one sender in a loop is only slowed.
+	perSecond = 500  // requests, over all clients: the refill rate of a token bucket
+	burst     = 1000 // the bucket's size
+	// maxDelay is how long a request over the rate waits before it is refused. One sender in a loop is only slowed.
 	maxDelay = time.Second
 )
 
+// A guard is the middleware that checks each request for its host, origin, token, size and rate.
 type guard struct {
 	next    http.Handler
 	token   string
@@ -44,7 +45,7 @@ func (g *guard) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	w.Header().Set("X-Content-Type-Options", "nosniff")
 	w.Header().Set("Cross-Origin-Resource-Policy", "same-origin")
 	switch {
-	case g.token == "" && !isLoopback(r.Host): // another site's name may have been pointed here
+	case g.token == "" && !isLoopback(r.Host): // guards against DNS rebinding
 		Refuse(w, http.StatusForbidden, "without a token, the host must be localhost or a loopback address")
 	case g.origins.Check(r) != nil:
 		Refuse(w, http.StatusForbidden, "a page of another site may not make this request")
@@ -58,8 +59,8 @@ func (g *guard) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		Refuse(w, http.StatusUnauthorized, "send the server's token in the header Authorization: Bearer TOKEN")
 	case r.ContentLength > maxBody:
 		Refuse(w, http.StatusRequestEntityTooLarge, "a request may have 64 MiB: split it")
-	case !g.awaitTurn(r): // last, so that clients without the token cannot use up the rate
-		refuseForNow(w)
+	case !g.awaitRateLimit(r): // last, so that clients without the token cannot use up the rate
+		refuseOverRate(w)
 	default:
 		r.Body = http.MaxBytesReader(w, r.Body, maxBody)
 		g.next.ServeHTTP(w, r)
@@ -73,16 +74,16 @@ func isLoopback(host string) bool {
 
 func (g *guard) authorised(r *http.Request) bool {
 	scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " ")
-	return strings.EqualFold(scheme, "Bearer") && same(token, g.token) || g.signedIn(r)
+	return strings.EqualFold(scheme, "Bearer") && constantTimeEqual(token, g.token) || g.signedIn(r)
 }
 
-// same compares hashes, so that its time tells nothing of a secret, nor of its length.
-func same(given, secret string) bool {
+// constantTimeEqual compares hashes, so that its timing reveals neither a secret's content nor its length.
+func constantTimeEqual(given, secret string) bool {
 	got, want := sha256.Sum256([]byte(given)), sha256.Sum256([]byte(secret))
 	return subtle.ConstantTimeCompare(got[:], want[:]) == 1
 }
 
-func (g *guard) awaitTurn(r *http.Request) bool {
+func (g *guard) awaitRateLimit(r *http.Request) bool {
 	ctx, cancel := context.WithTimeout(r.Context(), maxDelay)
 	defer cancel()
 	return g.limiter.Wait(ctx) == nil
@@ -95,7 +96,7 @@ func Refuse(w http.ResponseWriter, status int, reason string) {
 	_ = json.NewEncoder(w).Encode(map[string]string{"status": "refused", "reason": reason})
 }
 
-func refuseForNow(w http.ResponseWriter) {
+func refuseOverRate(w http.ResponseWriter) {
 	w.Header().Set("Retry-After", "1")
 	Refuse(w, http.StatusTooManyRequests, "too many requests at once: send this one again in a second")
 }

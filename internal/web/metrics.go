@@ -44,7 +44,7 @@ func (m *Monitor) Engine() func(run string, day *events.DayClosed) {
 	}
 }
 
-// users works without the day's decisions, which not every run keeps.
+// users derives the number of users from a day's totals, since not every run keeps the decisions.
 func users(day *events.DayClosed) int {
 	for _, flow := range day.Flows {
 		if flow.Share > 0 {

@@ -22,7 +22,7 @@ const (
 	httpTimeout  = 5 * time.Second
 )
 
-// A Monitor is safe for concurrent use.
+// A Monitor serves a process's health checks and Prometheus metrics. It is safe for concurrent use.
 type Monitor struct {
 	registry *prometheus.Registry
 	check    atomic.Pointer[func(context.Context) error]
@@ -42,7 +42,7 @@ func (m *Monitor) ReadyIf(check func(context.Context) error) { m.check.Store(&ch
 // Listen serves /healthz, /readyz and /metrics until stop is called. An address
 // without a host is on loopback.
 func (m *Monitor) Listen(address string, logger zerolog.Logger) (stop func(), err error) {
-	listener, err := net.Listen("tcp", WithHost(address))
+	listener, err := net.Listen("tcp", withHost(address))
 	if err != nil {
 		return nil, fmt.Errorf("%w; give a free port, as in :9090 or 0.0.0.0:9090", err)
 	}

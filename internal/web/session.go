@@ -17,22 +17,22 @@ const SignInPath = "/sign-in"
 
 const (
 	sessionLife   = 7 * 24 * time.Hour
-	maxPublicBody = 16 << 10
+	maxPublicBody = 16 << 10 // enough for the sign-in form
 )
 
 // HasToken reports whether requests need a token.
 func (s *Server) HasToken() bool { return s.guard.token != "" }
 
-// SignIn gives a browser a cookie that stands in for the token, if it knows that.
+// SignIn reports whether token is correct. If so, it sets a session cookie that later requests can send instead.
 func (s *Server) SignIn(w http.ResponseWriter, r *http.Request, token string) bool {
-	if !same(token, s.guard.token) {
+	if !constantTimeEqual(token, s.guard.token) {
 		return false
 	}
 	setCookie(w, r, s.guard.session(time.Now().Add(sessionLife).Unix()), int(sessionLife.Seconds()))
 	return true
 }
 
-// SignOut takes the cookie back.
+// SignOut deletes the session cookie.
 func (s *Server) SignOut(w http.ResponseWriter, r *http.Request) { setCookie(w, r, "", -1) }
 
 func setCookie(w http.ResponseWriter, r *http.Request, value string, seconds int) {
@@ -45,7 +45,8 @@ func setCookie(w http.ResponseWriter, r *http.Request, value string, seconds int
 // cookieName has the port, because a host's servers share their cookies.
 func cookieName(r *http.Request) string { return "karmasim" + (&url.URL{Host: r.Host}).Port() }
 
-// session signs a time of expiry with the token, so the server keeps nothing, and a new token ends all sessions.
+// session returns a cookie's value: a time of expiry and its HMAC-SHA256 (RFC 2104), keyed with the token. The
+// server therefore stores no sessions, and a new token ends them all.
 func (g *guard) session(expiry int64) string {
 	text := strconv.FormatInt(expiry, 10)
 	mac := hmac.New(sha256.New, []byte(g.token))
@@ -60,7 +61,7 @@ func (g *guard) signedIn(r *http.Request) bool {
 	}
 	text, _, _ := strings.Cut(cookie.Value, ".")
 	expiry, err := strconv.ParseInt(text, 10, 64)
-	return err == nil && time.Now().Unix() < expiry && same(cookie.Value, g.session(expiry))
+	return err == nil && time.Now().Unix() < expiry && constantTimeEqual(cookie.Value, g.session(expiry))
 }
 
 func (g *guard) isPublic(r *http.Request) bool {
@@ -70,7 +71,7 @@ func (g *guard) isPublic(r *http.Request) bool {
 
 func (g *guard) servePublic(w http.ResponseWriter, r *http.Request) {
 	if !g.publicLimiter.Allow() {
-		refuseForNow(w)
+		refuseOverRate(w)
 		return
 	}
 	r.Body = http.MaxBytesReader(w, r.Body, maxPublicBody)

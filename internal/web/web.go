@@ -15,7 +15,7 @@ import (
 	"github.com/rs/zerolog"
 )
 
-const minToken = 16
+const minToken = 16 // characters; a shorter token could be guessed
 
 // A Server holds an address. Mount handlers on Mux, before or while it serves.
 type Server struct {
@@ -32,7 +32,7 @@ func Listen(address, token string) (*Server, error) {
 	if token != "" && (len(token) < minToken || strings.ContainsFunc(token, func(r rune) bool { return r <= ' ' || r > '~' })) {
 		return nil, fmt.Errorf("the token needs %d or more ASCII characters and no spaces: make one with \"openssl rand -hex 24\"", minToken)
 	}
-	at, err := net.ResolveTCPAddr("tcp", WithHost(address))
+	at, err := net.ResolveTCPAddr("tcp", withHost(address))
 	if err != nil {
 		return nil, fmt.Errorf("%w; give an address such as :8080", err)
 	}
@@ -75,8 +75,8 @@ func (s *Server) Serve(ctx context.Context, logger zerolog.Logger) error {
 	return nil
 }
 
-// WithHost puts an address that is only a port, as 8080 or :8080, on loopback.
-func WithHost(address string) string {
+// withHost puts an address that is only a port, as 8080 or :8080, on loopback.
+func withHost(address string) string {
 	if !strings.Contains(address, ":") {
 		address = ":" + address
 	}
