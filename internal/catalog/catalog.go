@@ -13,7 +13,7 @@ import (
 
 // The statuses of runs that cannot be described. They are never logged.
 const (
-	StatusIncomplete = "incomplete" // being set up, or cut short in that
+	StatusIncomplete = "incomplete" // being set up, or its set-up was interrupted
 	StatusDamaged    = "damaged"
 	StatusNewer      = "newer-format"
 	StatusOffline    = "offline" // the servers of a cluster that hold it are down

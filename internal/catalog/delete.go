@@ -48,7 +48,7 @@ func Delete(ctx context.Context, log *eventlog.Log, db *store.Store, run string)
 	return false, nil
 }
 
-// checkIdle refuses a run that a living engine has.
+// checkIdle returns an error if an engine is running the run or setting it up.
 func checkIdle(ctx context.Context, log *eventlog.Log, run string) error {
 	status, _, err := eventlog.Last[*events.StatusChanged](ctx, log, run)
 	switch {

@@ -11,7 +11,7 @@ import (
 	"path/filepath"
 )
 
-// A Draft is complete and on disk, beside the file that it is to replace.
+// A Draft is a fully written temporary file, which Commit renames to replace its target atomically.
 type Draft struct{ path, temp string }
 
 // NewDraft makes the draft of a file, with that file's mode if it exists. A link is

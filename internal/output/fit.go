@@ -17,7 +17,8 @@ func NewFitted(w io.Writer, columns []Column, width int) Writer {
 	return a
 }
 
-// fit narrows the columns to the limit, and returns the positions of those in each table. All tables start with the first.
+// fit narrows the columns to the limit, and splits them into several tables if they are still too wide. It returns
+// the column indexes of each table. Every table repeats the first column.
 func (a *aligned) fit() (blocks [][]int) {
 	for a.limit > 0 {
 		total, widest := -2, -1

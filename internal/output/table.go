@@ -53,7 +53,7 @@ func names(columns []Column) [][]byte {
 	return row
 }
 
-func spell(kind Kind, value []byte) []byte {
+func formatValue(kind Kind, value []byte) []byte {
 	if kind == Bool && len(value) == 1 {
 		return strconv.AppendBool(nil, value[0] == 't')
 	}
@@ -83,7 +83,7 @@ func (c *csvWriter) Write(row [][]byte) error {
 		}
 		kind := c.columns[i].Kind
 		if value == nil || kind == Numeric || kind == Bool {
-			line = append(line, spell(kind, value)...)
+			line = append(line, formatValue(kind, value)...)
 			continue
 		}
 		text := string(value)
@@ -125,7 +125,7 @@ func (j *jsonWriter) Write(row [][]byte) error {
 		}
 		c := j.columns[i]
 		line = append(appendString(line, c.Name), ':')
-		switch value = spell(c.Kind, value); {
+		switch value = formatValue(c.Kind, value); {
 		case value == nil:
 			line = append(line, "null"...)
 		case c.Kind != Text && json.Valid(value): // NaN and Infinity are not
@@ -163,7 +163,7 @@ func NewAligned(w io.Writer, columns []Column) Writer {
 func (a *aligned) Write(row [][]byte) error {
 	cells := make([]string, len(row))
 	for i, value := range row {
-		cells[i] = string(spell(a.columns[i].Kind, value))
+		cells[i] = string(formatValue(a.columns[i].Kind, value))
 		if strings.ContainsFunc(cells[i], unicode.IsControl) {
 			cells[i] = strconv.QuoteToGraphic(cells[i])
 		}

@@ -1,4 +1,4 @@
-// Package retry repeats an operation while a server is away.
+// Package retry repeats an operation while a server is unreachable, with exponential backoff and jitter.
 package retry
 
 import (
@@ -11,17 +11,17 @@ import (
 )
 
 const (
-	firstPause   = 20 * time.Millisecond
-	longestPause = 2 * time.Second
+	firstPause   = 20 * time.Millisecond // short, since an embedded server is usually back at once
+	longestPause = 2 * time.Second       // bounds the delay after a server returns
 
-	// An embedded server is away for a moment whenever it passes to another
-	// process, which is not worth a warning.
+	// quiet is how long an outage lasts before the first warning. An embedded server is unreachable for a moment
+	// whenever another process takes it over, which is not worth one.
 	quiet     = time.Second
 	warnEvery = 15 * time.Second
 )
 
 // Do calls op until it succeeds, fails with an error that is not transient, or
-// ctx is done. In the last case the error wraps ctx's, and tells of op's last.
+// ctx is done. In the last case the error wraps ctx's, and quotes op's last.
 // What names the operation in the log, such as "reading run paper".
 func Do(ctx context.Context, log zerolog.Logger, what string, transient func(error) bool, op func() error) error {
 	var since, nextWarning time.Time
@@ -40,7 +40,7 @@ func Do(ctx context.Context, log zerolog.Logger, what string, transient func(err
 			log.Warn().Err(err).Msgf("%s: the server is away; still trying", what)
 			warned, nextWarning = true, now.Add(warnEvery)
 		}
-		if Pause(ctx, pause-rand.N(pause/4)) != nil { // at random, so that clients do not all return at once
+		if Pause(ctx, pause-rand.N(pause/4)) != nil { // jitter, so that clients do not all return at once
 			return fmt.Errorf("%s: %w (the last try: %s)", what, ctx.Err(), err.Error())
 		}
 	}
