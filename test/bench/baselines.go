@@ -15,8 +15,8 @@ import (
 	"karmasim/pkg/scenario"
 )
 
-func (b *bench) baselines() (err error) {
-	// A machine's speed drifts, so Sweeps and the run that it is compared with take turns.
+func (b *bench) baselines() error {
+	// A machine's speed drifts, so Sweeps and the run that it is compared with alternate, and the medians count.
 	var plain, ours []timing
 	for range 3 {
 		t, _, err := b.runAfresh(b.million, 200, "--detail=days")
@@ -30,13 +30,10 @@ func (b *bench) baselines() (err error) {
 	b.add(row{what: "*Sweeps*, 10⁴ users × 200 days", measured: b.sweeps.String()})
 	b.floor = floor(b.million, 200)
 	b.add(row{what: "*Floor*, 10⁶ users × 200 days", measured: b.floor.String()})
-	if b.rows, err = b.copyRows(b.million, 5); err == nil {
-		b.add(row{what: "*Rows*, 10⁶ users × 5 days", measured: b.rows.String()})
-	}
-	return err
+	return b.inFolder((*folder).copyRows)
 }
 
-// sweeps simulates the paper's study the plain way, on one thread: travellers
+// sweeps simulates the paper's study by best-response dynamics, on one thread: travellers
 // start on the cheapest route and switch one after another until none moves.
 func sweeps(users, days int) timing {
 	began, sc := time.Now(), scenario.Paper()
@@ -92,7 +89,8 @@ func sweeps(users, days int) timing {
 	return timing{time.Since(began), users * days}
 }
 
-// floor does, on all cores, what no simulation can do without: it draws each user's day and updates their Karma.
+// floor times a lower bound for any simulation: on all cores, it only draws each user's day and updates their
+// Karma.
 func floor(users, days int) timing {
 	began, p, parts := time.Now(), scenario.Paper().Population, runtime.GOMAXPROCS(0)
 	var wg sync.WaitGroup
@@ -113,20 +111,19 @@ func floor(users, days int) timing {
 }
 
 // copyRows stores a row for each user-day, by binary COPY, in the same Postgres that karmasim uses.
-func (b *bench) copyRows(users, days int) (timing, error) {
-	f, err := b.newFolder()
-	if err != nil {
-		return timing{}, err
-	}
-	defer f.remove()
-	_, err = f.db.Exec(b.ctx, `create table plain (run int, user_id int, day int, route smallint, urgency real,
+func (f *folder) copyRows() error {
+	users, days := f.million, 5
+	_, err := f.db.Exec(f.ctx, `create table plain (run int, user_id int, day int, route smallint, urgency real,
 		reserve int, karma_before int, amount int, primary key (run, user_id, day))`)
 	began := time.Now()
 	for day := 0; day < days && err == nil; day++ {
 		columns := []string{"run", "user_id", "day", "route", "urgency", "reserve", "karma_before", "amount"}
-		_, err = f.db.CopyFrom(b.ctx, pgx.Identifier{"plain"}, columns, pgx.CopyFromSlice(users, func(i int) ([]any, error) {
+		_, err = f.db.CopyFrom(f.ctx, pgx.Identifier{"plain"}, columns, pgx.CopyFromSlice(users, func(i int) ([]any, error) {
 			return []any{int32(1), int32(i), int32(day), int16(i % 5), float32(i%200) / 100, int32(i % 80), int32(i % 400), int32(-13)}, nil
 		}))
 	}
-	return timing{time.Since(began), users * days}, err
+	if f.rows = (timing{time.Since(began), users * days}); err == nil {
+		f.add(row{what: "*Rows*, 10⁶ users × 5 days", measured: f.rows.String()})
+	}
+	return err
 }

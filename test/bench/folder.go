@@ -32,34 +32,28 @@ func (t timing) String() string {
 	return fmt.Sprintf("%.3g million user-days/s (%.1f s)", t.rate()/1e6, t.took.Seconds())
 }
 
-// A folder is a new data folder whose Postgres is up, until close.
+// A folder is a new data folder whose Postgres is up.
 type folder struct {
 	*bench
 	servers *workspace.Workspace
 	db      *pgxpool.Pool
 }
 
-func (b *bench) newFolder() (*folder, error) {
+// inFolder calls step with a new folder, and removes that afterwards.
+func (b *bench) inFolder(step func(*folder) error) error {
 	dir, err := os.MkdirTemp(b.dir, "data")
 	if err != nil {
-		return nil, err
+		return err
 	}
-	f := &folder{bench: b, servers: &workspace.Workspace{Data: dir, Logger: zerolog.Nop()}}
-	db, err := f.servers.Store(b.ctx)
+	defer os.RemoveAll(dir)
+	servers := &workspace.Workspace{Data: dir, Logger: zerolog.Nop()}
+	defer servers.Close()
+	db, err := servers.Store(b.ctx)
 	if err != nil {
-		f.remove()
-		return nil, err
+		return err
 	}
-	f.db = db.Pool()
 	syscall.Sync() // so that the step before leaves no writing to do
-	return f, nil
-}
-
-func (f *folder) close() { f.servers.Close() }
-
-func (f *folder) remove() {
-	f.close()
-	os.RemoveAll(f.servers.Data)
+	return step(&folder{b, servers, db.Pool()})
 }
 
 // karmasim returns a command's output, and the most memory that its process held.
@@ -77,7 +71,7 @@ func (f *folder) karmasim(args ...string) (out []byte, peak int64, err error) {
 	return out, peak, nil
 }
 
-// run times a whole run, and makes sure that speed was not bought with a day that did not converge.
+// run times a whole run, and fails if any day did not converge.
 func (f *folder) run(users, days int, args ...string) (timing, int64, error) {
 	began := time.Now()
 	out, peak, err := f.karmasim(append([]string{"run", "--users", strconv.Itoa(users), "--days", strconv.Itoa(days)}, args...)...)
@@ -93,11 +87,10 @@ func (f *folder) run(users, days int, args ...string) (timing, int64, error) {
 }
 
 // runAfresh is run in a folder of its own.
-func (b *bench) runAfresh(users, days int, args ...string) (timing, int64, error) {
-	f, err := b.newFolder()
-	if err != nil {
-		return timing{}, 0, err
-	}
-	defer f.remove()
-	return f.run(users, days, args...)
+func (b *bench) runAfresh(users, days int, args ...string) (t timing, peak int64, err error) {
+	err = b.inFolder(func(f *folder) error {
+		t, peak, err = f.run(users, days, args...)
+		return err
+	})
+	return t, peak, err
 }

@@ -73,7 +73,10 @@ func measure(ctx context.Context, shrink int) ([]row, error) {
 	if out, err := exec.CommandContext(ctx, "go", "build", "-o", b.binary, "karmasim/cmd/karmasim").CombinedOutput(); err != nil {
 		return nil, fmt.Errorf("building karmasim: %w\n%s", err, out)
 	}
-	for _, step := range []func() error{b.baselines, b.totalsOnly, b.withLedger, b.tenMillion, b.twentyRoutes, b.papersStudy} {
+	inFolder := func(step func(*folder) error) func() error { return func() error { return b.inFolder(step) } }
+	for _, step := range []func() error{
+		b.baselines, b.totalsOnly, inFolder((*folder).withLedger), b.tenMillion, inFolder((*folder).twentyRoutes), inFolder((*folder).papersStudy),
+	} {
 		if err := step(); err != nil {
 			return nil, err
 		}

@@ -25,18 +25,14 @@ func (b *bench) totalsOnly() error {
 	return nil
 }
 
-func (b *bench) withLedger() error {
-	f, err := b.newFolder()
-	if err != nil {
-		return err
-	}
-	defer f.remove()
+func (f *folder) withLedger() error {
 
 	var during []time.Duration
+	var err error
 	ended := make(chan error, 1)
 	go func() {
 		var err error
-		b.ledger, _, err = f.run(b.million, 50, settled)
+		f.ledger, _, err = f.run(f.million, 50, settled)
 		ended <- err
 	}()
 	for running := true; running; {
@@ -52,8 +48,8 @@ func (b *bench) withLedger() error {
 	if err != nil {
 		return err
 	}
-	ratio := b.ledger.rate() / b.rows.rate()
-	b.add(row{"With the ledger, 10⁶ users × 50 days", b.ledger.String(), fmt.Sprintf("%.1f × Rows", ratio), "≥ 6 × Rows", ratio >= 6})
+	ratio := f.ledger.rate() / f.rows.rate()
+	f.add(row{"With the ledger, 10⁶ users × 50 days", f.ledger.String(), fmt.Sprintf("%.1f × Rows", ratio), "≥ 6 × Rows", ratio >= 6})
 	return errors.Join(f.disk(), f.queries(during))
 }
 
@@ -129,13 +125,8 @@ func (b *bench) tenMillion() error {
 }
 
 // twentyRoutes draws a network like the paper's, designs its prices, and starts its users as rich.
-func (b *bench) twentyRoutes() error {
-	f, err := b.newFolder()
-	if err != nil {
-		return err
-	}
-	defer f.remove()
-	r, file := rand.New(rand.NewPCG(1, 9)), filepath.Join(b.dir, "twenty.toml")
+func (f *folder) twentyRoutes() error {
+	r, file := rand.New(rand.NewPCG(1, 9)), filepath.Join(f.dir, "twenty.toml")
 	var text []byte
 	for range 20 {
 		text = fmt.Appendf(text, "[[routes]]\nfree_flow = %v\ncapacity_share = %v\ncost_weight = %v\n", 0.5+0.5*r.Float64(), (0.3+r.Float64())*0.075, 0.5+0.5*r.Float64())
@@ -151,22 +142,17 @@ func (b *bench) twentyRoutes() error {
 	if err := json.Unmarshal(out, &designed); err != nil {
 		return err
 	}
-	t, _, err := f.run(b.million, 200, file, "--detail=days", "--prices="+strings.ReplaceAll(strings.Trim(fmt.Sprint(designed.Prices), "[]"), " ", ","))
+	t, _, err := f.run(f.million, 200, file, "--detail=days", "--prices="+strings.ReplaceAll(strings.Trim(fmt.Sprint(designed.Prices), "[]"), " ", ","))
 	if err != nil {
 		return err
 	}
-	ratio := b.days.rate() / t.rate()
-	b.add(row{"20 routes, `--detail days`, 10⁶ users × 200 days", t.String(), fmt.Sprintf("%.1f × the time of 5", ratio), "≤ 10 ×", ratio <= 10})
+	ratio := f.days.rate() / t.rate()
+	f.add(row{"20 routes, `--detail days`, 10⁶ users × 200 days", t.String(), fmt.Sprintf("%.1f × the time of 5", ratio), "≤ 10 ×", ratio <= 10})
 	return nil
 }
 
-func (b *bench) papersStudy() error {
-	f, err := b.newFolder()
-	if err != nil {
-		return err
-	}
-	defer f.remove()
-	f.close() // each run starts and stops both servers
+func (f *folder) papersStudy() error {
+	f.servers.Close() // each run starts and stops both servers
 	var times []time.Duration
 	for i := range 5 {
 		t, _, err := f.run(1000, 200, fmt.Sprint("--name=paper", i))
@@ -175,7 +161,7 @@ func (b *bench) papersStudy() error {
 		}
 		times = append(times, t.took)
 	}
-	ratio := median(times).Seconds() / b.sweeps.took.Seconds()
-	b.add(row{"The paper's study, servers included", fmt.Sprintf("%.2f s", median(times).Seconds()), fmt.Sprintf("%.2f × the Sweeps run", ratio), "≤ 0.25 ×", ratio <= 0.25})
+	ratio := median(times).Seconds() / f.sweeps.took.Seconds()
+	f.add(row{"The paper's study, servers included", fmt.Sprintf("%.2f s", median(times).Seconds()), fmt.Sprintf("%.2f × the Sweeps run", ratio), "≤ 0.25 ×", ratio <= 0.25})
 	return nil
 }
