@@ -52,7 +52,7 @@ func (a *app) dashboardService(cmd *cobra.Command, threads *threadCount) opener 
 			cores = int(*threads)
 		}
 		c.Actions = engine.Submitter{Engine: engine.New(c.Log, a.Logger, cores), Admit: a.CheckFree}
-		dashboard.Mount(server, c)
+		dashboard.Mount(ctx, server, c)
 		feed.Mount(server.Mux, c.Log)
 		return func(ctx context.Context) error {
 			return server.Serve(ctx, a.Logger.With().Str("for", "dashboard").Logger())

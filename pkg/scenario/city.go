@@ -1,6 +1,8 @@
 package scenario
 
 import (
+	"errors"
+	"io/fs"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -36,8 +38,22 @@ func loadFolder(dir string) (Scenario, error) {
 	if full, err := filepath.Abs(dir); err == nil { // so that "." has a name
 		dir = full
 	}
+	return cityScenario(nameFromPath(dir+".toml"), files)
+}
+
+// FindCity returns the default scenario for the city whose TNTP or GMNS files are at
+// the top of fsys. An error starts with the description of fsys.
+func FindCity(fsys fs.FS, description string) (Scenario, error) {
+	files, err := cityfile.Find(fsys, ".")
+	if err != nil {
+		return Scenario{}, errors.New(description + strings.TrimPrefix(err.Error(), "."))
+	}
+	return cityScenario("city", files)
+}
+
+func cityScenario(name string, files cityfile.Files) (Scenario, error) {
 	return build(map[string]any{
-		"name":    nameFromPath(dir + ".toml"),
+		"name":    name,
 		"network": map[string]any{"links": files.Links, "demand": files.Demand, "nodes": files.Nodes},
 	})
 }

@@ -5,13 +5,18 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io/fs"
 	"net/http"
 	"slices"
+	"strings"
+	"time"
 
 	"karmasim/internal/eventlog"
 	"karmasim/internal/output"
 	"karmasim/pkg/events"
+	"karmasim/pkg/pricing"
 	"karmasim/pkg/scenario"
+	"karmasim/pkg/sim"
 )
 
 // What one request may start. The command line has no such limits.
@@ -26,18 +31,23 @@ const (
 
 // An order is the body of a request that acts. Each action takes some of the keys.
 type order struct {
-	Name     string   `json:"name"`
-	Scenario string   `json:"scenario"` // TOML, never a path
-	Day      *int     `json:"day"`
-	Users    *int     `json:"users"`
-	Days     *int     `json:"days"`
-	Seed     *int     `json:"seed"`
-	Prices   []int    `json:"prices"`
-	Set      []string `json:"set"`
-	Detail   string   `json:"detail"`
-	Live     bool     `json:"live"`
+	Name      string   `json:"name"`
+	Scenario  string   `json:"scenario"` // TOML, never a path
+	Day       *int     `json:"day"`
+	Users     *int     `json:"users"`
+	Days      *int     `json:"days"`
+	Seed      *int     `json:"seed"`
+	Prices    []int    `json:"prices"`
+	Set       []string `json:"set"`
+	Detail    string   `json:"detail"`
+	Live      bool     `json:"live"`
+	Mechanism string   `json:"mechanism"`
 
-	unpriced bool // all prices 0, and no reviews
+	unpriced bool             // all prices 0, and no reviews
+	routes   []scenario.Route // from the route editor, in place of Scenario
+	network  bool             // the upload stands in place of Scenario
+	upload   *upload
+	patience time.Duration // how long the request waits for a new run to be queued
 }
 
 // An action carries out an order, for a run if the address names one. It returns the run to show next.
@@ -47,7 +57,16 @@ func (o order) apply(sc scenario.Scenario) (_ scenario.Scenario, err error) {
 	if len(o.Set) > maxSettings {
 		return sc, fmt.Errorf("%d settings: give up to %d", len(o.Set), maxSettings)
 	}
-	if o.unpriced {
+	if o.Mechanism == scenario.None && o.Prices != nil {
+		return sc, errors.New(`the mechanism "none" has no prices: leave them out, or choose another`)
+	}
+	// The mechanism comes first, since changing it drops the prices. Karma needs no key.
+	if o.Mechanism != "" && o.Mechanism != scenario.None && o.Mechanism != cmp.Or(sc.Mechanism, scenario.Karma) {
+		if sc, err = sc.With("mechanism=" + o.Mechanism); err != nil {
+			return sc, err
+		}
+	}
+	if o.unpriced || o.Mechanism == scenario.None {
 		sc, err = sc.Unpriced()
 	} else if o.Prices != nil {
 		sc, err = sc.WithPrices(o.Prices)
@@ -89,20 +108,39 @@ func blame(err error, name string) error {
 	return invalid("%v", err)
 }
 
-func (d *dashboard) start(ctx context.Context, _ string, o order) (_ string, err error) {
-	sc, detail := scenario.Paper(), cmp.Or(o.Detail, events.DetailLedger)
-	if o.Scenario != "" {
-		if sc, err = scenario.Parse("scenario", []byte(o.Scenario)); err != nil {
-			return "", invalid("%v", err)
+// base returns the scenario to which an order's other keys apply.
+func (o order) base() (scenario.Scenario, error) {
+	switch sc := scenario.Paper(); {
+	case o.routes != nil:
+		if sc.Routes, sc.Population.InitialKarma = o.routes, nil; o.Mechanism == scenario.Money {
+			sc.Mechanism = o.Mechanism // so that the editor's prices are tolls
 		}
+		return sc.With()
+	case o.Scenario != "":
+		return scenario.Parse("scenario", []byte(o.Scenario))
+	case o.network || !o.upload.empty():
+		return o.upload.scenario()
+	default:
+		return sc, nil
 	}
-	sc.Name = cmp.Or(o.Name, sc.Name)
-	if err := scenario.CheckName(sc.Name); err != nil {
+}
+
+func (d *dashboard) start(ctx context.Context, _ string, o order) (string, error) {
+	sc, err := o.base()
+	namesPrices := sc.City != nil && sc.City.Prices != "" // which another mechanism must not take over
+	if sc.Name = cmp.Or(o.Name, sc.Name); err == nil {
+		err = scenario.CheckName(sc.Name)
+	}
+	if err == nil {
+		sc, err = o.apply(sc)
+	}
+	if err == nil {
+		sc, err = o.upload.locate(sc, !namesPrices)
+	}
+	if err != nil {
 		return "", invalid("%v", err)
 	}
-	if sc, err = o.apply(sc); err != nil {
-		return "", invalid("%v", err)
-	}
+	detail := cmp.Or(o.Detail, events.DetailLedger)
 	if err := checkSize(sc.Population.Users, sc.Days, detail); err != nil {
 		return "", err
 	}
@@ -112,12 +150,32 @@ func (d *dashboard) start(ctx context.Context, _ string, o order) (_ string, err
 	} else if errors.Is(err, errNATSAway) {
 		return "", err
 	}
-	done, err := d.acting.take(ctx)
+	var uploaded fs.FS
+	if !o.upload.empty() {
+		uploaded = o.upload.files
+	}
+	p, err := d.preparing.begin(sc.Name, func(ctx context.Context, p *preparation) error {
+		done, err := d.acting.take(ctx)
+		if err != nil {
+			return err
+		}
+		defer done()
+		p.report("Reading the scenario and its files.")
+		return blame(d.Actions.Start(ctx, sc, uploaded, detail, o.Live, func(city *sim.City) error {
+			p.report("Finding the network's optimum and its selfish equilibrium.", slices.Concat(city.Warnings, city.Notices)...)
+			return checkSize(city.Scenario.Population.Users, sc.Days, detail)
+		}, func(best pricing.Result) {
+			p.report(fmt.Sprintf("Designing prices: step %s of at most %s, with a cost gap of %s so far.", output.Number(best.Tried), output.Number(best.Budget), output.Gap(best.Gap)))
+		}), sc.Name)
+	})
 	if err != nil {
 		return "", err
 	}
-	defer done()
-	return sc.Name, blame(d.Actions.Start(ctx, sc, nil, detail, o.Live), sc.Name)
+	err = p.await(ctx, o.patience)
+	if err != nil && !isPreparing(err) { // the request tells why, so the run's page need not
+		d.preparing.ended.Remove(strings.ToLower(sc.Name))
+	}
+	return sc.Name, err
 }
 
 func (d *dashboard) fork(ctx context.Context, parent string, o order) (string, error) {
@@ -154,7 +212,7 @@ func (d *dashboard) resume(ctx context.Context, run string, o order) (string, er
 	if d.Log.Status(ctx, info) == events.StatusRunning {
 		return "", refuse(http.StatusConflict, "It is running", "Run %s is running. Stop it first, or wait for it.", run).in(run)
 	}
-	if o.Users != nil || o.Seed != nil || o.Prices != nil || o.unpriced || o.Set != nil {
+	if o.Users != nil || o.Seed != nil || o.Prices != nil || o.unpriced || o.Set != nil || o.Mechanism != "" {
 		return "", invalid("Resuming changes only the number of days. Fork the run to change anything else.")
 	}
 	if o.Days == nil || *o.Days == info.Status.Days {
@@ -171,6 +229,10 @@ func (d *dashboard) resume(ctx context.Context, run string, o order) (string, er
 }
 
 func (d *dashboard) stop(ctx context.Context, run string, _ order) (string, error) {
+	if p := d.preparing.of(run); p != nil {
+		p.cancel()
+		_ = p.await(ctx, actionTime) // info reports it
+	}
 	if _, err := d.info(ctx, run); err != nil {
 		return "", err
 	}

@@ -111,6 +111,7 @@ func TestABrowserFollowsATwinOpensAUserForksAndCompares(t *testing.T) {
 	b.follow("#submit")
 	b.fill("name", "twin")
 	b.fill("users", "200")
+	b.do(chromedp.Click(chromedp.CSS("[value=scenario]")))
 	b.fill("scenario", strings.NewReplacer(`"route-1"`, `"`+script+`"`, `"route-2"`, `"`+formula+`"`).Replace(scenario.Template()))
 	b.do(chromedp.Click(chromedp.CSS("[name=live]")))
 	b.follow("#submit")

@@ -12,10 +12,17 @@ import (
 // call answers a request of the API to act, with the state of the run that results.
 func (d *dashboard) call(status int, act action, keys ...string) http.HandlerFunc {
 	return d.handle(func(w http.ResponseWriter, r *http.Request) error {
-		o, err := decodeOrder(r.Body, keys)
+		var o order
+		var err error
+		if hasFiles(r) && r.PathValue("run") == "" {
+			o, err = d.formOrder(w, r)
+		} else {
+			o, err = decodeOrder(r.Body, keys)
+		}
 		if err != nil {
 			return err
 		}
+		o.patience = actionTime
 		run, err := act(r.Context(), r.PathValue("run"), o)
 		if err != nil {
 			return err

@@ -15,7 +15,9 @@ import (
 	"karmasim/internal/eventlog"
 	"karmasim/internal/store"
 	"karmasim/internal/web"
+	"karmasim/pkg/pricing"
 	"karmasim/pkg/scenario"
+	"karmasim/pkg/sim"
 )
 
 //go:embed static templates
@@ -23,7 +25,7 @@ var files embed.FS
 
 // Actions are what the dashboard can have done. All but Stop return once the run is queued.
 type Actions interface {
-	Start(ctx context.Context, sc scenario.Scenario, uploaded fs.FS, detail string, live bool) error
+	Start(ctx context.Context, sc scenario.Scenario, uploaded fs.FS, detail string, live bool, check func(*sim.City) error, progress func(pricing.Result)) error
 	Fork(ctx context.Context, parent string, day int, name string, edit func(scenario.Scenario) (scenario.Scenario, error)) error
 	Resume(ctx context.Context, run string, days int) error // 0 days keeps the total
 	Stop(ctx context.Context, run string) error
@@ -46,11 +48,16 @@ type dashboard struct {
 	templates templates
 	cache     *cache
 	acting    semaphore
+	uploading semaphore
+	preparing *preparations
 }
 
-// Mount adds the pages and the JSON API to a server.
-func Mount(server *web.Server, c Config) {
-	d := &dashboard{Config: c, server: server, templates: parseTemplates(c.Command), cache: newCache(), acting: make(semaphore, maxActions)}
+// Mount adds the pages and the JSON API to a server. Runs that are still being prepared when ctx ends are given up.
+func Mount(ctx context.Context, server *web.Server, c Config) {
+	d := &dashboard{
+		Config: c, server: server, templates: parseTemplates(c.Command), cache: newCache(),
+		acting: make(semaphore, maxActions), uploading: make(semaphore, maxActions), preparing: newPreparations(ctx),
+	}
 	mux := server.Mux
 
 	mux.Handle("GET /{$}", page(d, "runs", d.list))
@@ -75,7 +82,7 @@ func Mount(server *web.Server, c Config) {
 	mux.Handle("GET /api/compare", api(d, d.compare))
 	mux.Handle("GET /api/studies/{study}", api(d, d.study))
 	mux.Handle("GET /api/figures/{file}", d.handle(d.figureFile))
-	mux.Handle("POST /api/runs", d.call(http.StatusCreated, d.start, "name", "scenario", "users", "days", "seed", "prices", "set", "detail", "live"))
+	mux.Handle("POST /api/runs", d.call(http.StatusCreated, d.start, "name", "scenario", "users", "days", "seed", "prices", "set", "detail", "live", "mechanism"))
 	mux.Handle("POST /api/runs/{run}/fork", d.call(http.StatusCreated, d.fork, "name", "day", "days", "seed", "prices", "set"))
 	mux.Handle("POST /api/runs/{run}/resume", d.call(http.StatusOK, d.resume, "days"))
 	mux.Handle("POST /api/runs/{run}/stop", d.call(http.StatusOK, d.stop))

@@ -21,6 +21,8 @@ type listView struct {
 	Studies []listedStudy `json:"studies"`
 	Page    int           `json:"page"`
 	Pages   int           `json:"pages"`
+
+	Preparing []string `json:"preparing,omitempty"`
 }
 
 type listedRun struct {
@@ -54,12 +56,13 @@ func (d *dashboard) list(r *http.Request) (*listView, error) {
 	if !d.Log.Conn().IsConnected() {
 		return nil, errNATSAway
 	}
+	preparing := d.preparing.runs() // first, so that a run which is queued meanwhile is in one of the two lists
 	runs, err := catalog.List(ctx, d.Log, nil)
 	if err != nil {
 		return nil, err
 	}
-	v := &listView{Runs: []listedRun{}, Studies: []listedStudy{}}
-	v.changing = len(runs) == 0 || slices.ContainsFunc(runs, func(run catalog.Run) bool { return active(run.Status) })
+	v := &listView{Runs: []listedRun{}, Studies: []listedStudy{}, Preparing: preparing}
+	v.changing = len(runs) == 0 || len(preparing) > 0 || slices.ContainsFunc(runs, func(run catalog.Run) bool { return active(run.Status) })
 	if err := d.addStudies(ctx, v); err != nil {
 		v.lacks(d.explain(err))
 	}

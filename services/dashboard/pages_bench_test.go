@@ -56,7 +56,7 @@ func BenchmarkPages(b *testing.B) {
 			b.Fatal(err)
 		}
 		defer server.Close()
-		dashboard.Mount(server, dashboard.Config{Log: log, DB: db, Logger: w.Logger})
+		dashboard.Mount(b.Context(), server, dashboard.Config{Log: log, DB: db, Logger: w.Logger})
 		get := func(path string) string {
 			answer := httptest.NewRecorder()
 			server.Mux.ServeHTTP(answer, httptest.NewRequest(http.MethodGet, path, nil))

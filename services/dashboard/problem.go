@@ -17,6 +17,7 @@ type problem struct {
 	status        int
 	Title, Reason string
 	Run           string // to go back to
+	Preparing     string // the run that is not queued yet, if that is all that is wrong
 	passing       bool   // it should end by itself
 }
 
@@ -51,7 +52,7 @@ func recognise(err error) *problem {
 	_, large := errors.AsType[*http.MaxBytesError](err)
 	switch {
 	case large:
-		return refuse(http.StatusRequestEntityTooLarge, "Too large", "A request may have 4 MiB, and its scenario 1 MiB.")
+		return errTooLarge
 	case errors.Is(err, eventlog.ErrNoRun), errors.Is(err, analysis.ErrNoRun):
 		return refuse(http.StatusNotFound, "No such run", "%v", err)
 	case errors.Is(err, analysis.ErrNoUser):

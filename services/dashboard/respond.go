@@ -31,16 +31,22 @@ func (d *dashboard) handle(serve func(http.ResponseWriter, *http.Request) error)
 		ctx, cancel := context.WithTimeout(r.Context(), limit)
 		defer cancel()
 		r = r.WithContext(ctx)
-		r.Body = http.MaxBytesReader(w, r.Body, maxBody)
+		if !hasFiles(r) || r.URL.Path != "/new" && r.URL.Path != "/api/runs" {
+			r.Body = http.MaxBytesReader(w, r.Body, maxBody)
+		}
 		w.Header().Set("Cache-Control", "no-store")
 		err := serve(w, r)
 		if err == nil {
 			return
 		}
-		if p := d.explain(err); strings.HasPrefix(r.URL.Path, "/api/") {
-			web.Refuse(w, p.status, p.Reason)
-		} else {
+		switch p := d.explain(err); {
+		case !strings.HasPrefix(r.URL.Path, "/api/"):
 			d.render(w, p.status, "error", p)
+		case p.Preparing != "":
+			w.Header().Set("Location", "/api/runs/"+p.Preparing)
+			_ = writeJSON(w, p.status, map[string]string{"run": p.Preparing, "status": "preparing", "reason": p.Reason}) // texts always marshal
+		default:
+			web.Refuse(w, p.status, p.Reason)
 		}
 	}
 }

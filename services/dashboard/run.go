@@ -1,6 +1,7 @@
 package dashboard
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -70,9 +71,15 @@ func (d *dashboard) info(ctx context.Context, run string) (eventlog.Info, error)
 	if err := d.Log.CheckOnline(ctx, run); err != nil {
 		return eventlog.Info{}, refuse(http.StatusServiceUnavailable, "This run is offline", "%v", err)
 	}
+	var unprepared error
+	if p := d.preparing.of(run); p != nil {
+		if unprepared = p.outcome(); isPreparing(unprepared) {
+			return eventlog.Info{}, unprepared
+		}
+	}
 	info, err := d.Log.Info(ctx, run)
 	if errors.Is(err, eventlog.ErrNoRun) {
-		err = noRun(run)
+		err = cmp.Or(unprepared, noRun(run))
 	}
 	return info, err
 }

@@ -59,7 +59,7 @@ func newSite(t *testing.T, with setup) *site {
 		Log: log, DB: db, Logger: w.Logger, Command: "karmasim", HasEngine: with.hasEngine,
 		Actions: engine.Submitter{Engine: s.engine, Admit: w.CheckFree},
 	}
-	dashboard.Mount(server, s.Config)
+	dashboard.Mount(t.Context(), server, s.Config)
 	feed.Mount(server.Mux, log)
 	s.background(func(ctx context.Context) error { return server.Serve(ctx, w.Logger) })
 	return s

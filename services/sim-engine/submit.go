@@ -7,6 +7,7 @@ import (
 
 	"karmasim/pkg/pricing"
 	"karmasim/pkg/scenario"
+	"karmasim/pkg/sim"
 )
 
 // A Submitter sets runs up and leaves them in the queue, for any engine to simulate.
@@ -15,21 +16,27 @@ type Submitter struct {
 	Admit func(ctx context.Context, name string) error // returns an error if a new run may not have the name
 }
 
-// errOwnFiles keeps a scenario that comes from afar from making a server read its own files.
+// errOwnFiles refuses a scenario that would make a server read its own files.
 var errOwnFiles = errors.New("a scenario that is sent to a server cannot name files on it: upload the network's files with it, or use the command line")
 
 // Start queues a new run, having designed its prices if it has none. A city's files
-// are looked for in uploaded, which may be nil, and nowhere else.
-func (s Submitter) Start(ctx context.Context, sc scenario.Scenario, uploaded fs.FS, detail string, live bool) error {
+// are looked for in uploaded, which may be nil, and nowhere else. Once they are read, check
+// may still refuse the city. Progress is told how the design is going.
+func (s Submitter) Start(ctx context.Context, sc scenario.Scenario, uploaded fs.FS, detail string, live bool,
+	check func(*sim.City) error, progress func(pricing.Result),
+) error {
 	if sc.City != nil && uploaded == nil {
 		return errOwnFiles
 	}
 	if err := s.Admit(ctx, sc.Name); err != nil {
 		return err
 	}
-	setup, err := Prepare(Request{Scenario: sc, Files: uploaded, Detail: detail, Live: live})
+	setup, err := Prepare(Request{Scenario: sc, Files: uploaded, Detail: detail, Live: live, Logger: s.logger})
+	if err == nil && setup.City != nil {
+		err = check(setup.City)
+	}
 	if err == nil {
-		err = setup.Price(ctx, s.logger, pricing.Options{Threads: s.threads})
+		err = setup.Price(ctx, s.logger, pricing.Options{Threads: s.threads, Progress: progress})
 	}
 	if err != nil {
 		return err
