@@ -13,18 +13,28 @@ import (
 	"github.com/jackc/pgx/v5/pgxpool"
 	"github.com/jackc/pgx/v5/stdlib"
 	"github.com/pressly/goose/v3"
+	"github.com/rs/zerolog"
 )
 
 //go:embed *.sql
 var files embed.FS
 
-const versionTable = "karmasim.migrations"
+const (
+	versionTable = "karmasim.migrations"
+	forUsers     = "KS001" // the code of a warning that a migration raises for users to read
+)
 
 // Apply brings a database up to this release's schema, and refuses one that is
 // newer. Any number of processes may call it at once. It only reads a database
 // that is up to date.
-func Apply(ctx context.Context, pool *pgxpool.Pool) error {
-	db := stdlib.OpenDB(*pool.Config().ConnConfig)
+func Apply(ctx context.Context, pool *pgxpool.Pool, log zerolog.Logger) error {
+	config := pool.Config().ConnConfig
+	config.OnNotice = func(_ *pgconn.PgConn, n *pgconn.Notice) {
+		if n.Code == forUsers {
+			log.Warn().Msg(n.Message)
+		}
+	}
+	db := stdlib.OpenDB(*config)
 	defer func() { _ = db.Close() }()
 	provider, err := goose.NewProvider(goose.DialectPostgres, db, files, goose.WithTableName(versionTable))
 	if err != nil {

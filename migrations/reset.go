@@ -5,6 +5,7 @@ import (
 	"regexp"
 
 	"github.com/jackc/pgx/v5/pgxpool"
+	"github.com/rs/zerolog"
 )
 
 var storageStatement = regexp.MustCompile(`(?m)^create (table|function) (karmasim\.\w+)`)
@@ -12,7 +13,7 @@ var storageStatement = regexp.MustCompile(`(?m)^create (table|function) (karmasi
 // Reset drops the tables and functions that the migrations create, with every view
 // that depends on them, and creates them again empty. It does not drop the schema
 // karmasim, because users may have tables of their own in it.
-func Reset(ctx context.Context, pool *pgxpool.Pool) error {
+func Reset(ctx context.Context, pool *pgxpool.Pool, log zerolog.Logger) error {
 	all, err := allText()
 	if err != nil {
 		return err
@@ -24,5 +25,5 @@ func Reset(ctx context.Context, pool *pgxpool.Pool) error {
 	if _, err := pool.Exec(ctx, drops); err != nil {
 		return err
 	}
-	return Apply(ctx, pool)
+	return Apply(ctx, pool, log)
 }

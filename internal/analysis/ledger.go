@@ -81,10 +81,10 @@ func Sample(ctx context.Context, db *store.Store, r *Run, days int) (entries []E
 	}
 	err = snapshot(ctx, db, r.Name, func(tx pgx.Tx) error {
 		return store.ReadLedger(ctx, tx, r.Name, len(r.Days)-days+1, len(r.Days), blocks, func(b *store.LedgerBlock) error {
-			for i, route := range b.Route {
-				karma, amount := int(b.Karma[i]), int(b.Amounts[route])
+			for i := range b.Users() {
+				karma, amount := int(b.Karma[i]), b.AmountOf(i)
 				entries = append(entries, Entry{
-					Day: b.Day, User: b.FirstUser + i, Route: int(route), Urgency: float64(b.Urgency[i]), Reserve: int(b.Reserve[i]),
+					Day: b.Day, User: b.FirstUser + i, Route: b.RouteOf(i), Urgency: float64(b.Urgency[i]), Reserve: int(b.Reserve[i]),
 					KarmaBefore: karma, Amount: amount, KarmaAfter: karma + amount,
 				})
 			}

@@ -42,27 +42,29 @@ func (s *selection) readLedger(ctx context.Context, emit func([][]byte) error) e
 }
 
 func (s *selection) readLedgerPart(ctx context.Context, days span, blocks []int, emit func([][]byte) error) error {
-	row := make([][]byte, 9)
+	row, texts := make([][]byte, 9), make([][]byte, 9) // texts keeps the room of columns that are NULL in row
 	row[0] = []byte(s.name)
-	var routeText []byte
-	set := func(column, value int) { row[column] = strconv.AppendInt(row[column][:0], int64(value), 10) }
+	set := func(column int, given bool, value int) {
+		if row[column] = nil; given {
+			texts[column] = strconv.AppendInt(texts[column][:0], int64(value), 10)
+			row[column] = texts[column]
+		}
+	}
 	return store.ReadLedger(ctx, s.tx, s.name, days.first, days.last, blocks, func(b *store.LedgerBlock) error {
-		set(1, b.Day)
-		for i, route := range b.Route {
+		set(1, true, b.Day)
+		for i := range b.Users() {
 			user := b.FirstUser + i
 			if !s.users.has(user) {
 				continue
 			}
-			set(2, user)
-			if row[3] = nil; route != 0 {
-				routeText = strconv.AppendInt(routeText[:0], int64(route), 10)
-				row[3] = routeText
-			}
+			route, amount := b.RouteOf(i), b.AmountOf(i)
+			set(2, true, user)
+			set(3, route != 0, route)
 			row[4] = strconv.AppendFloat(row[4][:0], float64(b.Urgency[i]), 'g', -1, 32)
-			set(5, int(b.Reserve[i]))
-			set(6, int(b.Karma[i]))
-			set(7, int(b.Amounts[route]))
-			set(8, int(b.Karma[i])+int(b.Amounts[route]))
+			set(5, b.HasKarma, int(b.Reserve[i]))
+			set(6, b.HasKarma, int(b.Karma[i]))
+			set(7, true, amount)
+			set(8, b.HasKarma, int(b.Karma[i])+amount)
 			if err := emit(row); err != nil {
 				return err
 			}
@@ -73,14 +75,15 @@ func (s *selection) readLedgerPart(ctx context.Context, days span, blocks []int,
 
 func (s *selection) readUsers(ctx context.Context, emit func([][]byte) error) error {
 	var (
-		block  int
-		karma  []int32
-		labels []string
+		block          int
+		tolled         bool
+		karma, pairs   []int32
+		labels, groups []string
 	)
-	rows, _ := s.tx.Query(ctx, `select block, karma, label from karmasim.user_blocks where run = $1 and block = any($2) order by block`,
+	rows, _ := s.tx.Query(ctx, `select block, tolled, karma, label, pair, user_group from karmasim.user_blocks where run = $1 and block = any($2) order by block`,
 		pgx.QueryExecModeCacheDescribe, s.name, s.blocks()) // ForEachRow reports the error
-	row := [][]byte{[]byte(s.name), nil, nil, nil}
-	_, err := pgx.ForEachRow(rows, []any{&block, &karma, &labels}, func() error {
+	row := [][]byte{[]byte(s.name), nil, nil, nil, nil, nil}
+	_, err := pgx.ForEachRow(rows, []any{&block, &tolled, &karma, &labels, &pairs, &groups}, func() error {
 		for i, initial := range karma {
 			user := block*store.BlockSize + i + 1
 			if !s.users.has(user) {
@@ -90,7 +93,19 @@ func (s *selection) readUsers(ctx context.Context, emit func([][]byte) error) er
 			if row[2] = row[1]; i < len(labels) {
 				row[2] = []byte(labels[i])
 			}
-			row[3] = strconv.AppendInt(row[3][:0], int64(initial), 10)
+			if tolled {
+				row[3] = nil
+			} else {
+				row[3] = strconv.AppendInt(row[3][:0], int64(initial), 10)
+			}
+			pair, group := int32(1), "all"
+			if i < len(pairs) {
+				pair = pairs[i]
+			}
+			if i < len(groups) {
+				group = groups[i]
+			}
+			row[4], row[5] = strconv.AppendInt(row[4][:0], int64(pair), 10), append(row[5][:0], group...)
 			if err := emit(row); err != nil {
 				return err
 			}

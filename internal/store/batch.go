@@ -3,24 +3,24 @@ package store
 import (
 	"cmp"
 	"context"
-	"fmt"
-	"time"
 
 	"github.com/jackc/pgx/v5"
 
 	"karmasim/pkg/events"
+	"karmasim/pkg/scenario"
 )
 
-// A Batch is what a stretch of a run's log adds to the views. A run's first
-// batch has Started, Population and Status.
+// A Batch is what a part of a run's log adds to the views. A run's first
+// batch has Started, Population and Status, and in a city Network.
 type Batch struct {
 	Started    *events.RunStarted
 	Population *events.PopulationListed
+	Network    *events.NetworkListed
 	Days       []*events.DayClosed
 	Proposals  []*events.ProposalJudged
-	Changed    *events.ScenarioChanged // the latest, if any
-	Status     *events.StatusChanged   // the latest, if any
-	Position   uint64                  // the stretch's last event
+	Changes    []*events.ScenarioChanged
+	Status     *events.StatusChanged // the latest, if any
+	Position   uint64                // the part's last event
 }
 
 // Write records a batch and moves the run's mark, in one transaction. After an
@@ -47,10 +47,11 @@ func (l *Lease) Write(ctx context.Context, b *Batch) error {
 				return err
 			}
 		}
-		var routes []string
+		var sc scenario.Scenario
+		var vehiclesPerUser float64
 		err := tx.QueryRow(ctx, `
-			select case when detail = $2 then `+partitionOfRun+` else '' end, log_id, jsonb_path_query_array(scenario, '$.routes[*].name')
-			from karmasim.run_rows where run = $1`, l.run, events.DetailLedger).Scan(&ledger, &mark.LogID, &routes)
+			select case when detail = $2 then `+partitionOfRun+` else '' end, log_id, scenario, vehicles_per_user
+			from karmasim.run_rows where run = $1`, l.run, events.DetailLedger).Scan(&ledger, &mark.LogID, &sc, &vehiclesPerUser)
 		if err != nil {
 			return err
 		}
@@ -60,7 +61,15 @@ func (l *Lease) Write(ctx context.Context, b *Batch) error {
 			if err := addDays(ctx, tx, l.run, b.Days); err != nil {
 				return err
 			}
-			if err := addFlows(ctx, tx, l.run, routes, b.Days); err != nil {
+			if err := addGroups(ctx, tx, l.run, sc, b); err != nil {
+				return err
+			}
+			if sc.City != nil {
+				err = addCityDays(ctx, tx, l.run, vehiclesPerUser, b.Days)
+			} else {
+				err = addFlows(ctx, tx, l.run, sc.Routes, b.Days)
+			}
+			if err != nil {
 				return err
 			}
 			if ledger != "" {
@@ -72,8 +81,8 @@ func (l *Lease) Write(ctx context.Context, b *Batch) error {
 		if err := addProposals(ctx, tx, l.run, b.Proposals); err != nil {
 			return err
 		}
-		if c := b.Changed; c != nil {
-			if _, err := tx.Exec(ctx, `update karmasim.run_rows set scenario = $2, seed = $3 where run = $1`, l.run, c.Scenario, c.Scenario.Seed); err != nil {
+		if n := len(b.Changes); n > 0 {
+			if err := changeScenario(ctx, tx, l.run, b.Changes[n-1].Scenario); err != nil {
 				return err
 			}
 		}
@@ -84,6 +93,14 @@ func (l *Lease) Write(ctx context.Context, b *Batch) error {
 	}
 	l.mark = mark
 	return l.analyze(ctx, b, ledger)
+}
+
+func changeScenario(ctx context.Context, tx pgx.Tx, run string, sc scenario.Scenario) error {
+	_, err := tx.Exec(ctx, `update karmasim.run_rows set scenario = $2, seed = $3, mechanism = $4 where run = $1`, run, sc, sc.Seed, sc.Pricing())
+	if err != nil {
+		return err
+	}
+	return listCorridor(ctx, tx, run)
 }
 
 func moveMark(ctx context.Context, tx pgx.Tx, run string, m Mark, changed *events.StatusChanged) error {
@@ -99,122 +116,35 @@ func moveMark(ctx context.Context, tx pgx.Tx, run string, m Mark, changed *event
 	return err
 }
 
-// analyze refreshes the planner's statistics on the key columns each time the
-// run doubles in length, and when it comes to rest an eighth longer. Doing so
-// at every rest would make a short resume slower the older the run is.
-func (l *Lease) analyze(ctx context.Context, b *Batch, ledger string) error {
-	var tables []string
-	if b.Started != nil {
-		tables = append(tables, "karmasim.run_rows (run)", "karmasim.user_blocks (run, block)")
-	}
-	resting := b.Status != nil && b.Status.Status != events.StatusRunning
-	if day := l.mark.Day; day > l.analyzed && ((resting && 8*day >= 9*l.analyzed) || day >= 2*l.analyzed) {
-		l.analyzed = day
-		tables = append(tables, "karmasim.day_rows (run, day)", "karmasim.flow_rows (run, day, route)")
-		if ledger != "" {
-			tables = append(tables, ledger+" (run, day, block)")
-		}
-	}
-	if tables == nil {
-		return nil
-	}
-	// Among hundreds of runs, one more changes a table's statistics little unless it adds an eighth to its size.
-	var due string
-	err := l.conn.QueryRow(ctx, `
-		select coalesce(string_agg(t, ', '), '') from unnest($1::text[]) t
-		join pg_class c on c.oid = to_regclass(split_part(t, ' ', 1))
-		where (select reltuples from pg_class where oid = 'karmasim.run_rows'::regclass) < $2::integer
-		   or pg_relation_size(c.oid) >= 1.125 * c.relpages * current_setting('block_size')::integer`, tables, maxPartitions).Scan(&due)
-	if err != nil || due == "" {
-		return err
-	}
-	_, err = l.conn.Exec(ctx, `analyze (skip_locked) `+due)
-	if sqlState(err) == "42P01" { // the partition has just been dropped
-		return ErrMoved
-	}
-	if err != nil || ledger == "" {
-		return err
-	}
-	return l.analyzeLedger(ctx)
-}
-
-// analyzeLedger refreshes the statistics of all runs together, which joins are
-// planned by. That locks and visits every partition, so it waits until the whole has
-// doubled, and is left out where the partitions are far more than maxPartitions.
-func (l *Lease) analyzeLedger(ctx context.Context) error {
-	var due bool
-	err := l.conn.QueryRow(ctx, `
-		select coalesce(sum(part.reltuples) > 2 * max(greatest(whole.reltuples, 0)) and count(*) <= $1, false)
-		from pg_class whole join pg_inherits on inhparent = whole.oid join pg_class part on part.oid = inhrelid
-		where whole.oid = 'karmasim.ledger_blocks'::regclass`, 2*maxPartitions).Scan(&due)
-	if due {
-		_, err = l.conn.Exec(ctx, `analyze (skip_locked) karmasim.ledger_blocks (run, day, block)`)
-	}
-	return err
-}
-
 func addRun(ctx context.Context, tx pgx.Tx, run string, b *Batch) error {
 	e := b.Started
 	var id int64
+	vehiclesPerUser := 1.0
+	if b.Network != nil {
+		vehiclesPerUser = b.Network.VehiclesPerUser
+	}
 	err := tx.QueryRow(ctx, `
-		insert into karmasim.run_rows (run, log_id, log_position, users, days, seed, detail, parent, forked_at, created, scenario, study)
-		values ($1, $2, 0, $3, $4, $5, $6, nullif($7, ''), case when $7 <> '' then $8::integer end, $9, $10, $11)
+		insert into karmasim.run_rows (run, log_id, log_position, users, days, seed, detail, parent, forked_at, created, scenario, study,
+		                               mechanism, vehicles_per_user)
+		values ($1, $2, 0, $3, $4, $5, $6, nullif($7, ''), case when $7 <> '' then $8::integer end, $9, $10, $11, $12, $13)
 		returning id`,
-		run, e.ID, b.Population.Users, e.Scenario.Days, e.Scenario.Seed, e.Detail, e.Parent, e.ForkedAt, e.Created, e.Scenario, e.Study).Scan(&id)
+		run, e.ID, b.Population.Users, e.Scenario.Days, e.Scenario.Seed, e.Detail, e.Parent, e.ForkedAt, e.Created, e.Scenario, e.Study,
+		e.Scenario.Pricing(), vehiclesPerUser).Scan(&id)
 	if err != nil {
 		return err
 	}
-	if err := addUsers(ctx, tx, run, b.Population.Population); err != nil {
+	if err := addUsers(ctx, tx, run, e.Scenario, b.Population.Population); err != nil {
 		return err
 	}
-	if e.Detail != events.DetailLedger {
-		return nil
+	if b.Network != nil {
+		err = addNetwork(ctx, tx, run, b.Network.Network, b.Population.Population.Pair)
+	} else {
+		err = listCorridor(ctx, tx, run)
+	}
+	if err != nil || e.Detail != events.DetailLedger {
+		return err
 	}
 	return placeLedger(ctx, tx, id, run, b.Population.Users*b.Status.Days)
-}
-
-func addDays(ctx context.Context, tx pgx.Tx, run string, days []*events.DayClosed) error {
-	rows := make([][]any, len(days))
-	for i, d := range days {
-		var date any
-		if d.Date != "" {
-			var err error
-			if date, err = time.Parse(time.DateOnly, d.Date); err != nil {
-				return fmt.Errorf("day %d: %w", d.Day, err)
-			}
-		}
-		rows[i] = []any{
-			run, d.Day, date, d.Demand, d.Travellers, d.Stranded, d.Cost, d.OptimalCost, d.Gap, d.GapNominal, d.GapUnpriced,
-			d.DiscomfortChange, d.UrgencyChange, d.MaxRegret, d.Tolerance, d.Converged,
-			d.KarmaTotal, d.KarmaMean, d.KarmaSD, d.KarmaMin, d.KarmaMax, d.KarmaGini, d.Digest,
-		}
-	}
-	_, err := tx.CopyFrom(ctx, pgx.Identifier{"karmasim", "day_rows"}, []string{
-		"run", "day", "date", "demand", "travellers", "stranded", "cost", "optimal_cost", "gap", "gap_nominal", "gap_unpriced",
-		"discomfort_change", "urgency_change", "max_regret", "tolerance", "converged",
-		"karma_total", "karma_mean", "karma_sd", "karma_min", "karma_max", "karma_gini", "digest",
-	}, pgx.CopyFromRows(rows))
-	return err
-}
-
-func addFlows(ctx context.Context, tx pgx.Tx, run string, routes []string, days []*events.DayClosed) error {
-	var rows [][]any
-	for _, d := range days {
-		if len(d.Flows) != len(routes) {
-			return fmt.Errorf("day %d has %d flows for %d routes", d.Day, len(d.Flows), len(routes))
-		}
-		for j, f := range d.Flows {
-			rows = append(rows, []any{
-				run, d.Day, j + 1, routes[j], f.Travellers, f.Share, f.OptimalShare, f.Discomfort, f.DiscomfortJoined, f.Price, f.Closed,
-				f.CapacityShare, f.CostWeight, f.Changed,
-			})
-		}
-	}
-	_, err := tx.CopyFrom(ctx, pgx.Identifier{"karmasim", "flow_rows"}, []string{
-		"run", "day", "route", "name", "travellers", "share", "optimal_share", "discomfort", "discomfort_joined", "price", "closed",
-		"capacity_share", "cost_weight", "changed",
-	}, pgx.CopyFromRows(rows))
-	return err
 }
 
 func addProposals(ctx context.Context, tx pgx.Tx, run string, proposals []*events.ProposalJudged) error {

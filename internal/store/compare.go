@@ -14,8 +14,8 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"karmasim/internal/summary"
 	"karmasim/pkg/events"
+	"karmasim/pkg/scenario"
 )
 
 // A Difference is a place where a view is not what the log says.
@@ -23,6 +23,10 @@ type Difference struct {
 	View   string `json:"view"`
 	Day    int    `json:"day,omitempty"`
 	User   int    `json:"user_id,omitempty"`
+	Group  string `json:"user_group,omitempty"`
+	Node   int    `json:"node,omitempty"`
+	Link   int    `json:"link,omitempty"`
+	Pair   int    `json:"pair,omitempty"`
 	Route  int    `json:"route,omitempty"`
 	Column string `json:"column,omitempty"` // "" if a whole row is missing or extra
 	Stored string `json:"postgres"`
@@ -32,12 +36,23 @@ type Difference struct {
 // What a Difference has in place of values when it is about a whole row.
 const noRow, aRow = "no row", "a row"
 
+// keyColumns are the integer columns that identify rows in the views.
+var keyColumns = []string{"day", "user_id", "node", "link", "pair", "route"}
+
+// key returns the field for one of the keyColumns.
+func (d *Difference) key(column string) *int {
+	return []*int{&d.Day, &d.User, &d.Node, &d.Link, &d.Pair, &d.Route}[slices.Index(keyColumns, column)]
+}
+
 func (d *Difference) Error() string {
 	var place []string
-	for i, n := range []int{d.Day, d.User, d.Route} {
-		if n != 0 {
-			place = append(place, fmt.Sprint([]string{"day ", "user ", "route "}[i], n))
+	for _, column := range keyColumns {
+		if n := *d.key(column); n != 0 {
+			place = append(place, fmt.Sprint(strings.TrimSuffix(column, "_id"), " ", n))
 		}
+	}
+	if d.Group != "" {
+		place = append(place, fmt.Sprintf("group %q", d.Group))
 	}
 	place = append(place, "view "+d.View)
 	if d.Column != "" {
@@ -59,33 +74,58 @@ type Comparison struct {
 	row  runRow
 	done int // days added
 
-	from                   int // the first day that the rows below stand for
-	days, flows, proposals []any
+	pairOf     []int32               // by user, until the network has been compared
+	city       *events.NetworkListed // nil in a corridor
+	paths      map[pathKey]bool      // that have been compared
+	creditDays []int                 // on which credits began
+
+	from                              int // the first day that the rows below stand for
+	days, flows, linkFlows, proposals []any
+	groups                            []*groupRow
 }
 
 // The rows that the log calls for, with the views' columns as their JSON keys.
 // They are stated apart from the code that writes them, so as to check that too.
 type (
 	runRow struct {
-		Run      string    `json:"run"`
-		Status   string    `json:"status"`
-		Users    int       `json:"users"`
-		Days     int       `json:"days"`
-		DaysDone int       `json:"days_done"`
-		Seed     any       `json:"seed"`
-		Detail   string    `json:"detail"`
-		Parent   string    `json:"parent,omitempty"`
-		ForkedAt *int      `json:"forked_at"`
-		Created  time.Time `json:"created"`
-		Scenario any       `json:"scenario"`
+		Run       string            `json:"run"`
+		Status    string            `json:"status"`
+		Users     int               `json:"users"`
+		Days      int               `json:"days"`
+		DaysDone  int               `json:"days_done"`
+		Seed      any               `json:"seed"`
+		Detail    string            `json:"detail"`
+		Parent    string            `json:"parent,omitempty"`
+		ForkedAt  *int              `json:"forked_at"`
+		Created   time.Time         `json:"created"`
+		Scenario  scenario.Scenario `json:"scenario"`
+		Mechanism string            `json:"mechanism"`
 
-		routes []string
-		study  any // shows in the views of studies only
+		study any // shows in the views of studies only
 	}
 	dayRow struct {
 		Run        string  `json:"run"`
 		FeltChange float64 `json:"felt_change"`
+		Mechanism  string  `json:"mechanism"`
 		events.DayClosed
+	}
+	// A tolledDayRow has NULL in place of a day's measures of Karma.
+	tolledDayRow struct {
+		dayRow
+		KarmaTotal any `json:"karma_total"`
+		KarmaMean  any `json:"karma_mean"`
+		KarmaSD    any `json:"karma_sd"`
+		KarmaMin   any `json:"karma_min"`
+		KarmaMax   any `json:"karma_max"`
+		KarmaGini  any `json:"karma_gini"`
+	}
+	// A linkFlowRow is a corridor's flowRow, as the view link_flows has it.
+	linkFlowRow struct {
+		flowRow
+		Link            int     `json:"link"`
+		Vehicles        int     `json:"vehicles"`
+		OptimalVehicles float64 `json:"optimal_vehicles"`
+		Planned         float64 `json:"planned_discomfort"`
 	}
 	flowRow struct {
 		Run     string `json:"run"`
@@ -109,7 +149,7 @@ func (s *Store) Compare(ctx context.Context, run string) (*Comparison, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := &Comparison{conn: conn, run: run, from: math.MinInt32}
+	c := &Comparison{conn: conn, run: run, from: math.MinInt32, paths: map[pathKey]bool{}}
 	_, err = conn.Exec(ctx, `set jit = off; set statement_timeout = 0; set extra_float_digits = 3;
 		begin isolation level repeatable read read only`)
 	if err == nil {
@@ -140,11 +180,13 @@ func (c *Comparison) Add(ctx context.Context, event events.Event) error {
 		if e.Parent != "" {
 			c.row.ForkedAt = &e.ForkedAt
 		}
-		for _, r := range e.Scenario.Routes {
-			c.row.routes = append(c.row.routes, r.Name)
-		}
 	case *events.PopulationListed:
+		c.pairOf = e.Population.Pair
 		return c.users(ctx, e.Population)
+	case *events.NetworkListed:
+		users := usersByPair(e.Network, c.pairOf)
+		c.city, c.pairOf = e, nil
+		return c.network(ctx, e.Network, users)
 	case *events.StatusChanged:
 		c.row.Status, c.row.Days = e.Status, e.Days
 	case *events.ScenarioChanged:
@@ -164,16 +206,28 @@ func (c *Comparison) addDay(ctx context.Context, day *events.DayClosed) error {
 		}
 	}
 	c.done = day.Day
-	row := dayRow{c.run, summary.FeltChange(*day), *day}
-	row.Decisions, row.Flows = nil, nil
-	c.days = append(c.days, row)
+	row := dayRow{c.run, day.Felt(), mechanismOn(day), *day}
+	row.Decisions, row.Flows, row.Groups = nil, nil, nil
+	var err error
+	if day.City != nil {
+		facts := *day.City // without its tables, which are large
+		facts.Links, facts.Added, facts.Retired, facts.Credits = events.LinkFlows{}, nil, nil, nil
+		row.City, err = &facts, c.cityDay(ctx, day)
+	}
+	if day.Mechanism == scenario.Money {
+		c.days = append(c.days, tolledDayRow{dayRow: row})
+	} else {
+		c.days = append(c.days, row)
+	}
+	c.addGroups(day)
 	for j, f := range day.Flows {
-		c.flows = append(c.flows, flowRow{c.run, day.Day, j + 1, c.row.routes[j], f.Closed, f.Changed, f})
+		flow := flowRow{c.run, day.Day, j + 1, c.row.Scenario.Routes[j].Name, f.Closed, f.Changed, f}
+		c.flows = append(c.flows, flow)
+		c.linkFlows = append(c.linkFlows, linkFlowRow{flow, j + 1, f.Travellers, f.OptimalShare * float64(c.row.Users), f.Discomfort})
 	}
-	if day.Decisions == nil {
-		return nil
+	if day.Decisions != nil {
+		err = earliest(err, c.ledger(ctx, day))
 	}
-	err := c.ledger(ctx, day)
 	if _, differs := errors.AsType[*Difference](err); differs {
 		return earliest(c.flush(ctx, day.Day), err)
 	}
@@ -182,10 +236,14 @@ func (c *Comparison) addDay(ctx context.Context, day *events.DayClosed) error {
 
 // Finish compares what is left, and looks for rows beyond the last day.
 func (c *Comparison) Finish(ctx context.Context) error {
-	if err := earliest(c.flush(ctx, math.MaxInt32), c.strayLedger(ctx)); err != nil {
+	var corridor error
+	if c.city == nil {
+		corridor = c.corridor(ctx, c.row.Scenario)
+	}
+	if err := earliest(corridor, c.flush(ctx, math.MaxInt32), c.strayLedger(ctx), c.strayNetwork(ctx)); err != nil {
 		return err
 	}
-	c.row.DaysDone = c.done
+	c.row.DaysDone, c.row.Mechanism = c.done, c.row.Scenario.Pricing()
 	if err := c.rows(ctx, "runs", "run", []any{c.row}, "true"); err != nil {
 		return err
 	}
@@ -213,8 +271,12 @@ func (c *Comparison) flush(ctx context.Context, last int) error {
 	err := earliest(
 		c.rows(ctx, "days", "day", c.days, span, c.from, last),
 		c.rows(ctx, "flows", "day, route", c.flows, span, c.from, last),
+		c.groupDays(ctx, last),
 		c.rows(ctx, "proposals", "day, cause desc", c.proposals, span, c.from, last))
-	c.from, c.days, c.flows, c.proposals = last+1, nil, nil, nil
+	if c.city == nil {
+		err = earliest(err, c.rows(ctx, "link_flows", "day, link", c.linkFlows, span, c.from, last))
+	}
+	c.from, c.days, c.flows, c.linkFlows, c.groups, c.proposals = last+1, nil, nil, nil, nil, nil
 	return err
 }
 
@@ -255,13 +317,16 @@ func (c *Comparison) rows(ctx context.Context, view, key string, want []any, fil
 	}
 	first, last := odd[0], odd[len(odd)-1]
 	d := &Difference{View: view, Stored: aRow, Logged: noRow}
-	_, _ = json.Unmarshal(first["day"], &d.Day), json.Unmarshal(first["route"], &d.Route) // 0 where a view has none
+	_ = json.Unmarshal(first["user_group"], &d.Group) // the fields of columns that the view lacks stay zero
+	for _, column := range keyColumns {
+		_ = json.Unmarshal(first[column], d.key(column))
+	}
 	same := func(column string) bool { return slices.Equal(first[column], last[column]) }
 	if string(first["in_log"]) != "true" {
 		return d
 	}
 	d.Stored, d.Logged = noRow, aRow
-	if same("in_log") || !same("day") || !same("route") {
+	if same("in_log") || !same("day") || !same("route") || !same("link") || !same("user_group") {
 		return d
 	}
 	for _, column := range slices.Sorted(maps.Keys(first)) {

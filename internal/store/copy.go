@@ -56,6 +56,30 @@ func (w *copyBuffer) words(values ...int) {
 
 func (w *copyBuffer) null() { w.words(-1) }
 
+// given writes a NULL unless the next field has a value, and returns its argument.
+func (w *copyBuffer) given(hasValue bool) bool {
+	if !hasValue {
+		w.null()
+	}
+	return hasValue
+}
+
+func (w *copyBuffer) bool(v bool) {
+	if v {
+		w.bytes([]byte{1})
+	} else {
+		w.bytes([]byte{0})
+	}
+}
+
+// doubles writes a field for each value.
+func (w *copyBuffer) doubles(values ...float64) {
+	for _, v := range values {
+		w.words(8)
+		*w = binary.BigEndian.AppendUint64(*w, math.Float64bits(v))
+	}
+}
+
 func (w *copyBuffer) int(v int) { w.words(4, v) }
 
 func (w *copyBuffer) text(s string) {
@@ -81,6 +105,16 @@ func (w *copyBuffer) ints(values []int32, lowerBound int) {
 	b := *w
 	for _, v := range values {
 		b = binary.BigEndian.AppendUint64(b, fourBytes|uint64(uint32(v)))
+	}
+	*w = b
+}
+
+// smallInts takes values that fit in 16 bits.
+func (w *copyBuffer) smallInts(values []int32) {
+	w.array(pgtype.Int2OID, len(values), 2*len(values), 1)
+	b := *w
+	for _, v := range values {
+		b = append(b, 0, 0, 0, 2, byte(v>>8), byte(v))
 	}
 	*w = b
 }

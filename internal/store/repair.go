@@ -10,7 +10,7 @@ import (
 	"karmasim/migrations"
 )
 
-// Repair restores what all runs share: the views' definitions, and the seats. It
+// Repair restores what all runs share: the views' definitions, and the user index. It
 // drops nothing, so whatever users have built on the views stays.
 func (s *Store) Repair(ctx context.Context) error {
 	views, err := migrations.Views()
@@ -47,7 +47,7 @@ func (s *Store) Repair(ctx context.Context) error {
 
 // Reset replaces all storage tables by empty ones. Users' tables stay, but their views on karmasim's are dropped.
 func (s *Store) Reset(ctx context.Context) error {
-	if err := migrations.Reset(ctx, s.pool); err != nil {
+	if err := migrations.Reset(ctx, s.pool, s.log); err != nil {
 		return fmt.Errorf("replacing the storage tables: %w", explain(err, "", true))
 	}
 	return nil

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -41,18 +42,26 @@ func (s *Store) Has(ctx context.Context, run string) (bool, error) {
 	return m != Mark{}, err
 }
 
+// rowTables are the tables that all runs share, apart from run_rows and user_blocks.
+var rowTables = []string{
+	"day_rows", "flow_rows", "group_rows", "proposal_rows", "node_rows", "link_rows", "link_blocks", "pair_rows", "path_rows", "credit_blocks",
+}
+
 // Bytes returns the disk that a run takes: its ledger with indexes, and its rows
 // in the tables that runs share. A ledger in the shared partition is reckoned from
 // its first day. The result is 0 for a run that is not in Postgres.
 func (s *Store) Bytes(ctx context.Context, run string) (int64, error) {
 	var n int64
+	var rows string
+	for _, table := range rowTables {
+		rows += ` + (select coalesce(sum(pg_column_size(t.*)), 0) from karmasim.` + table + ` t where run = $1)`
+	}
 	err := s.pool.QueryRow(ctx, `
 		select coalesce((select coalesce(pg_total_relation_size(to_regclass('karmasim.ledger_' || id)),
 		                                 days_done * (select sum(pg_column_size(t.*)) from karmasim.ledger_blocks t where run = $1 and day = 1))
 		                 from karmasim.run_rows where run = $1), 0)
-		     + (select coalesce(sum(pg_column_size(t.*)), 0) from karmasim.day_rows t where run = $1)
-		     + (select coalesce(sum(pg_column_size(t.*)), 0) from karmasim.flow_rows t where run = $1)
-		     + (select coalesce(sum(pg_column_size(karma) + coalesce(pg_column_size(label), 0)), 0) from karmasim.user_blocks where run = $1)`,
+		     + (select coalesce(sum(pg_column_size(karma) + coalesce(pg_column_size(label), 0) + coalesce(pg_column_size(pair), 0)
+		                            + coalesce(pg_column_size(user_group), 0)), 0) from karmasim.user_blocks where run = $1)`+rows,
 		run).Scan(&n)
 	return n, err
 }
@@ -67,8 +76,11 @@ func (s *Store) Delete(ctx context.Context, run string) error { return s.DeleteO
 
 // DeleteOwn is like Delete, but returns ErrForeign for a run with another LogID than a given one.
 func (s *Store) DeleteOwn(ctx context.Context, run, logID string) error {
-	var shared bool
+	var shared, city bool
 	err := s.retryOnLockTimeout(ctx, fmt.Sprintf("deleting run %q from Postgres", run), func(tx pgx.Tx) (err error) {
+		if err = tx.QueryRow(ctx, `select exists (select from karmasim.link_blocks where run = $1)`, run).Scan(&city); err != nil {
+			return err
+		}
 		if err = deleteRun(ctx, tx, run, logID); err == nil {
 			shared, err = deleteLedger(ctx, tx, run)
 		}
@@ -76,6 +88,9 @@ func (s *Store) DeleteOwn(ctx context.Context, run, logID string) error {
 	})
 	if err == nil && shared { // a data folder's Postgres is seldom up long enough for autovacuum
 		_, err = s.pool.Exec(ctx, `vacuum (skip_locked) `+sharedPartition)
+	}
+	if err == nil && city {
+		_, err = s.pool.Exec(ctx, `vacuum (skip_locked) karmasim.user_blocks, karmasim.`+strings.Join(rowTables, ", karmasim."))
 	}
 	return err
 }
@@ -120,7 +135,7 @@ func deleteRun(ctx context.Context, tx pgx.Tx, run, logID string) error {
 	if logID != "" && mark.LogID != "" && mark.LogID != logID {
 		return ErrForeign
 	}
-	for _, table := range []string{"day_rows", "flow_rows", "proposal_rows", "user_blocks"} {
+	for _, table := range append([]string{"user_blocks"}, rowTables...) {
 		if _, err := tx.Exec(ctx, `delete from karmasim.`+table+` where run = $1`, run); err != nil {
 			return err
 		}

@@ -3,6 +3,7 @@ package recorder
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"karmasim/internal/eventlog"
 	"karmasim/internal/store"
@@ -14,6 +15,7 @@ import (
 const (
 	maxDays     = 1000
 	maxUserDays = 500_000
+	maxLinkDays = 500_000 // the links of new paths and new credits count too
 )
 
 // A projection checks a run's events, and gathers them in memory until they are written.
@@ -24,8 +26,8 @@ type projection struct {
 	day    int    // the last day added
 	digest string // that day's
 
-	batch    store.Batch
-	userDays int // in the batch
+	batch              store.Batch
+	userDays, linkDays int // in the batch
 }
 
 // add has a case for each kind of event that shows in the views. The others only move the position.
@@ -40,16 +42,28 @@ func (p *projection) add(entry eventlog.Entry) error {
 		if users := p.started.Scenario.Population.Users; e.Users != users || len(e.Population.Karma) != users {
 			return fmt.Errorf("%w: the population has %d users, and the scenario %d", eventlog.ErrDamaged, len(e.Population.Karma), users)
 		}
+		if group := e.Population.Group; len(group) > 0 && int(slices.Max(group)) >= len(p.started.Scenario.Groups) {
+			return fmt.Errorf("%w: a user belongs to none of the scenario's groups", eventlog.ErrDamaged)
+		}
 		p.batch.Population = e
+	case *events.NetworkListed:
+		outside := func(pair int32) bool { return pair < 0 || int(pair) >= len(e.Network.Pairs) }
+		if p.batch.Population == nil || slices.ContainsFunc(p.batch.Population.Population.Pair, outside) {
+			return fmt.Errorf("%w: the network does not follow a population of its pairs", eventlog.ErrDamaged)
+		}
+		p.batch.Network = e
 	case *events.StatusChanged:
 		if p.batch.Started != nil && p.batch.Population == nil {
 			return fmt.Errorf("%w: the run has no population", eventlog.ErrDamaged)
+		}
+		if p.batch.Started != nil && (p.batch.Network == nil) != (p.started.Scenario.City == nil) {
+			return fmt.Errorf("%w: a city must list its network, and a corridor must not", eventlog.ErrDamaged)
 		}
 		p.batch.Status = e
 	case *events.ProposalJudged:
 		p.batch.Proposals = append(p.batch.Proposals, e)
 	case *events.ScenarioChanged:
-		p.batch.Changed = e
+		p.batch.Changes = append(p.batch.Changes, e)
 	case *events.DayClosed:
 		if err := sim.CheckDay(p.started, p.day, p.digest, e, 0); err != nil {
 			return fmt.Errorf("%w: day %d: %w", eventlog.ErrDamaged, p.day+1, err)
@@ -57,7 +71,13 @@ func (p *projection) add(entry eventlog.Entry) error {
 		p.day, p.digest = e.Day, e.Digest
 		p.batch.Days = append(p.batch.Days, e)
 		if e.Decisions != nil {
-			p.userDays += len(e.Decisions.Route)
+			p.userDays += len(e.Decisions.Urgency)
+		}
+		if city := e.City; city != nil {
+			p.linkDays += len(city.Links.Travellers) + len(city.Credits)
+			for _, path := range city.Added {
+				p.linkDays += len(path.Links)
+			}
 		}
 	}
 	p.batch.Position = entry.Seq
@@ -73,7 +93,7 @@ func (p *projection) pending() bool {
 // full reports whether the batch should be written now. The set-up gets its own transaction,
 // since other new runs wait for its locks.
 func (p *projection) full() bool {
-	return p.batch.Started != nil || len(p.batch.Days) >= maxDays || p.userDays >= maxUserDays
+	return p.batch.Started != nil || len(p.batch.Days) >= maxDays || p.userDays >= maxUserDays || p.linkDays >= maxLinkDays
 }
 
 func (p *projection) flush(ctx context.Context) error {
@@ -81,6 +101,6 @@ func (p *projection) flush(ctx context.Context) error {
 		return nil
 	}
 	err := p.lease.Write(ctx, &p.batch)
-	p.batch, p.userDays = store.Batch{}, 0
+	p.batch, p.userDays, p.linkDays = store.Batch{}, 0, 0
 	return err
 }
