@@ -194,7 +194,9 @@ func (p parser) change(i int) (c scenario.Change) {
 		case "route":
 			t := p.token()
 			name, named := t.(string)
-			if n, ok := whole(t, 1, len(p.sc.Routes)); ok {
+			if p.city != nil {
+				p.fail("a city has links: use link in place of route")
+			} else if n, ok := whole(t, 1, len(p.sc.Routes)); ok {
 				name = strconv.Itoa(n)
 			} else if !named {
 				p.fail("route is %s: give a route's name, or a number from 1 to %d", show(t), len(p.sc.Routes))

@@ -93,7 +93,7 @@ func TestNoEventHasAKeyOfTheEnvelope(t *testing.T) {
 	for _, e := range known {
 		for _, f := range reflect.VisibleFields(reflect.TypeOf(e).Elem()) {
 			key, _, _ := strings.Cut(f.Tag.Get("json"), ",")
-			if slices.Contains([]string{"", "format", "type", "chunks"}, key) {
+			if slices.Contains([]string{"", "format", "type", "chunks", "tables", "spilled"}, key) {
 				t.Errorf("%s: field %s has the key %q", e.Kind(), f.Name, key)
 			}
 		}

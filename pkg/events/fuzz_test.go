@@ -9,7 +9,7 @@ import (
 // FuzzChunk keeps the JSON whole, so that every input reaches the chunks' decoder.
 func FuzzChunk(f *testing.F) {
 	var bodies [][]byte
-	for _, e := range samples(3) {
+	for _, e := range append(samples(3), citySamples(3)...) {
 		if body, chunks := mustEncode(f, e); len(chunks) == 1 {
 			f.Add(uint8(len(bodies)), chunks[0])
 			bodies = append(bodies, body)

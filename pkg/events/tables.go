@@ -37,7 +37,9 @@ func (c *coder) take(n int) []byte {
 // integer codes a value of 0 or more as a varint.
 func integer[T int | int32 | uint16 | uint64](c *coder, v *T) {
 	if !c.reading {
-		c.stream = binary.AppendUvarint(c.stream, uint64(*v))
+		if c.stream = binary.AppendUvarint(c.stream, uint64(*v)); *v < 0 {
+			c.err = errTables
+		}
 		return
 	}
 	u, n := binary.Uvarint(c.stream)

@@ -50,7 +50,7 @@ func TestSavedOnWindows(t *testing.T) {
 }
 
 func TestFaultsNameTheirLine(t *testing.T) {
-	const urgency = "\n[population.urgency]\n"
+	const urgency, group, city = "\n[population.urgency]\n", "[[groups]]\nname = 'a'\nshare = 1\n", "[network]\nlinks = 'a'\ndemand = 'b'\n"
 	for _, c := range [][2]string{
 		{"# nothing", "1: the scenario is empty"},
 		{"\nDays = 3", `2: Days is an unknown key; did you mean "days"?`},
@@ -85,6 +85,19 @@ func TestFaultsNameTheirLine(t *testing.T) {
 		{route + "price = 0\n" + route, "5: routes.2.price is missing"},
 		{route + "price = 9\n" + route + "price = 2", "8: routes.2.price = 2: this is the lowest"},
 		{route + "price = -10001", "4: routes.1.price = -10001"},
+		{"mechanism = 'toll'", `1: mechanism = "toll": use "karma", "money" or "none"`},
+		{"mechanism = 'money'\n" + route + "price = -1", "5: routes.1.price = -1: a toll cannot be negative"},
+		{group + "[[groups]]\nname = 'A '\nshare = 1", `5: groups.2.name = "A ": group 1 has this name too`},
+		{"[[groups]]\nname = 'a'\nshare = 0", "3: groups.1.share = 0: use a number above 0"},
+		{group + "value_of_time = 0", "4: groups.1.value_of_time = 0: use a number above 0"},
+		{group + "credit = 1001", "4: groups.1.credit = 1001"},
+		{"mechanism = 'money'\n" + group + "credit = 1", "5: groups.1.credit = 1: is Karma"},
+		{strings.Repeat(group, MaxGroups+1), "1: groups has 65 groups"},
+		{"[network]\nlinks = 'a'", "1: network needs the paths of two files"},
+		{city + route, "1: network describes a city"},
+		{city + "length_unit = 'yards'", `4: network.length_unit = "yards"`},
+		{city + "[[changes]]\nday = 1\nroute = 1\nclosed = true", `6: changes.1.route = "1": a city has links`},
+		{city + "[[changes]]\nday = 1\nlink = 1\nprice = -1", "7: changes.1.price = -1"},
 		{strings.Repeat(route, 33), "1: routes has 33 routes"},
 		{"days = " + strings.Repeat("[", maxFileSize-7), "1: "},
 		{strings.Repeat("a = 1\n", maxKeys+1), " more than 20000 keys"},
@@ -125,6 +138,7 @@ func TestBadSettings(t *testing.T) {
 		"horizn=3":                         "the nearest is population.horizon",
 		"max=3":                            "population.urgency.max or population.initial_karma.max",
 		"alpha=3":                          "say which of the routes",
+		"groups.nurses.credit=3":           "groups",
 		"routes.6.price=3":                 "from 1 to 5",
 		"routes.1.prize=3":                 "routes.N.price",
 		"routes.1.name=2|routes.2.price=3": "both a number and a name",

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"strings"
 	"sync"
 	"testing"
@@ -34,7 +35,11 @@ func newFixture(t *testing.T) fixture {
 	_, err = log.Conn().Subscribe("karma.review.>", func(m *nats.Msg) {
 		var r events.Review
 		_ = json.Unmarshal(m.Data, &r)
-		r.Prices[1] -= r.Day % 3
+		if r.City != nil {
+			r.Prices[1] += r.Day
+		} else {
+			r.Prices[1] -= r.Day % 3
+		}
 		before, after := 1.0, 0.0
 		answer, _ := json.Marshal(events.Proposal{RunID: r.RunID, Day: r.Day, Prices: r.Prices, GapBefore: &before, PredictedGap: &after})
 		_ = m.Respond(answer)
@@ -90,7 +95,6 @@ func (f fixture) info(run string) eventlog.Info {
 // crash simulates up to a day and vanishes, with no snapshot or status to say so.
 func (f fixture) crash(r *Run, day int) {
 	f.Helper()
-	f.check(r.load(f.Context()))
 	r.days = day
 	out := newAsyncWriter(f.Context(), r.writer, r.stored)
 	f.check(errors.Join(r.simulate(f.Context(), out), out.drain()))
@@ -208,5 +212,24 @@ func TestQueuedRunsPassBetweenEnginesUntilStopped(t *testing.T) {
 	})
 	if stopped := f.info("run"); handed.Status.Status != events.StatusQueued || stopped.Status.Status != events.StatusStopped {
 		t.Errorf("%+v, then %+v", handed.Status, stopped.Status)
+	}
+}
+
+func TestARunThatCannotBeTakenStaysInTheQueue(t *testing.T) {
+	f := newFixture(t)
+	r := f.start("endless", events.DetailDays, 1)
+	r.days = 1 << 30 // which no engine accepts
+	f.check(r.Queue(f.Context()))
+	ctx, stop := context.WithCancel(f.Context())
+	defer stop()
+	f.logger = zerolog.New(io.Discard).Hook(zerolog.HookFunc(func(_ *zerolog.Event, _ zerolog.Level, message string) {
+		if strings.Contains(message, "stays in the queue") {
+			stop()
+		}
+	}))
+	f.check(f.Serve(ctx, 1, nil))
+	queue, err := f.log.JetStream().Stream(f.Context(), "KARMA_QUEUE")
+	if f.check(err); queue.CachedInfo().State.Msgs != 1 {
+		t.Errorf("the queue has %d jobs, want the run's", queue.CachedInfo().State.Msgs)
 	}
 }

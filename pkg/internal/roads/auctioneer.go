@@ -10,17 +10,17 @@ type auctioneer struct {
 }
 
 // adjust moves each link's price, which is a time, after a day with so many travellers on each link.
-// The constants were tuned for the gap after 100 days on Sioux Falls, Anaheim and Barcelona.
+// The constants were tuned for the gap after 120 days on Sioux Falls, Anaheim and Barcelona.
 func (a *auctioneer) adjust(prices []float64, travellers []int32, day int) {
 	const (
 		// A step has two parts. One follows the link's excess marginal cost. The other follows its
 		// relative excess flow, since the former is near 0 on links that hardly congest.
-		costRate, flowRate = 0.1, 0.02
+		costRate, flowRate = 0.1, 0.1
 		smallFlow          = 0.002 // of all trips; keeps the relative excess of an empty link finite
 		clip               = 0.1   // bounds both excesses, the first as a part of a mean trip
 		// A link's steps grow while they keep their sign, and shrink faster when that
 		// changes, as in Rprop (Riedmiller and Braun 1993).
-		growth, leastGain, mostGain = 1.2, 0.1, 30
+		growth, leastGain, mostGain = 1.2, 0.15, 30
 		longestStep                 = 0.02 // of a mean trip
 		halfLife                    = 50   // days after which steps are half as long, so that noise dies down
 	)
