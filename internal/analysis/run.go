@@ -35,6 +35,7 @@ type Run struct {
 	Scenario  scenario.Scenario
 	Days      []Day // day d is at d-1
 	Proposals []Proposal
+	Shown     int // how many days a figure zooms in on; 0 is all
 }
 
 // A Day is a row of the view days. It has no standing prices, and no decisions.

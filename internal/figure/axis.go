@@ -21,6 +21,7 @@ type axis struct {
 	whole    bool      // ticks only at integers
 	zero     bool      // reaches 0
 	start    time.Time // the date of day 1, if the values are days with dates
+	bin      int       // if the values are days, how many of them a point stands for
 	names    []string  // of the values 0, -1, -2 and so on
 	step     float64   // between ticks; 0 suits the length
 	min, max float64
@@ -137,7 +138,7 @@ func (a axis) dates(lo, hi, most float64) (ticks []plot.Tick) {
 			on, layout = date.YearDay() == 1 && date.Year()%int(max(1, roundStep(apart/366))) == 0, "2006"
 		}
 		if on {
-			ticks = append(ticks, plot.Tick{Value: float64(day), Label: date.Format(layout)})
+			ticks = append(ticks, plot.Tick{Value: float64(day), Label: date.Format(layout) + "\nday " + strconv.Itoa(day)})
 		}
 	}
 	return ticks

@@ -13,7 +13,7 @@ import (
 )
 
 // compare overlays runs by day, with dates only if they all start on the same one.
-func compare(ctx context.Context, db *store.Store, name string, names []string) (*Figure, error) {
+func compare(ctx context.Context, db *store.Store, name string, names []string, shown int) (*Figure, error) {
 	if len(names) > MaxRuns {
 		return nil, noData(fmt.Sprintf("A figure overlays up to %d runs, not %d. A study compares more.", MaxRuns, len(names)))
 	}
@@ -34,7 +34,7 @@ func compare(ctx context.Context, db *store.Store, name string, names []string) 
 			forks.x = append(forks.x, float64(r.ForkedAt))
 		}
 	}
-	if t.days == 0 {
+	if t.shown = shown; t.days == 0 {
 		return nil, noData("No day of these runs has closed yet.")
 	}
 	if len(forks.x) == 1 {

@@ -10,6 +10,7 @@ import (
 
 	"karmasim/internal/analysis"
 	"karmasim/internal/store"
+	"karmasim/internal/summary"
 )
 
 var (
@@ -37,7 +38,10 @@ type Spec struct {
 type Request struct {
 	Runs  []string
 	User  int
+	Link  int // from 1
 	Study string
+	// Days are those that charts over days zoom in on, and a map shows the last of them. The zero value is all days.
+	Days summary.Span
 }
 
 // A Figure is ready to be written, by any number of goroutines.
@@ -99,7 +103,7 @@ var ofOneRun = map[string]struct {
 // Draw reads what the named figure needs. Its error may also wrap
 // [analysis.ErrNoRun], [analysis.ErrNoUser] or [analysis.ErrNoStudy].
 func Draw(ctx context.Context, db *store.Store, name string, r Request) (f *Figure, err error) {
-	all := slices.Concat(OfRun, OfRuns, OfUser, OfStudy)
+	all := slices.Concat(OfRun, OfRuns, OfUser, OfStudy, OfCity, OfTwoCities, OfLink)
 	i := slices.IndexFunc(all, func(s Spec) bool { return s.Name == name })
 	if i < 0 {
 		return nil, fmt.Errorf("%w %.80q", ErrUnknown, name)
@@ -109,8 +113,12 @@ func Draw(ctx context.Context, db *store.Store, name string, r Request) (f *Figu
 		f, err = study(ctx, db, r.Study)
 	case len(r.Runs) == 0:
 		err = noData("Name a run to draw.")
+	case colouringOf[name] != "":
+		f, err = cityMap(ctx, db, name, r)
+	case slices.Contains(OfLink, spec):
+		f, err = linkHistory(ctx, db, r)
 	case slices.Contains(OfRuns, spec):
-		f, err = compare(ctx, db, name, r.Runs)
+		f, err = compare(ctx, db, name, r.Runs, r.shown())
 	default:
 		f, err = drawRun(ctx, db, spec, r)
 	}
@@ -118,7 +126,7 @@ func Draw(ctx context.Context, db *store.Store, name string, r Request) (f *Figu
 		return nil, err
 	}
 	f.Spec = all[i]
-	return f, nil
+	return f, f.finish(ctx, db, r)
 }
 
 func drawRun(ctx context.Context, db *store.Store, spec Spec, r Request) (*Figure, error) {
@@ -132,5 +140,6 @@ func drawRun(ctx context.Context, db *store.Store, spec Spec, r Request) (*Figur
 	case len(run.Days) == 0:
 		return nil, noData("No day of this run has closed yet.")
 	}
+	run.Shown = r.shown()
 	return how.draw(ctx, subject{run, db, r.User})
 }

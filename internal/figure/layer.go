@@ -17,7 +17,8 @@ type panel struct {
 	heading string
 	x, y    axis
 	layers  []layer
-	height  float64 // relative to the default height; 0 means 1
+	links   *linkMap // if not nil, it is drawn in place of axes
+	height  float64  // relative to the default height; 0 means 1
 }
 
 type shape int

@@ -1,6 +1,7 @@
 package figure
 
 import (
+	"cmp"
 	"fmt"
 	"image/color"
 	"math"
@@ -18,11 +19,12 @@ const maxPoints = 400
 type timeline struct {
 	days  int
 	start time.Time // zero without dates
+	shown int       // days that it is zoomed in on; 0 is all
 	after int       // days before the first of a series' values
 }
 
 func timelineOf(r *analysis.Run) timeline {
-	t := timeline{days: len(r.Days)}
+	t := timeline{days: len(r.Days), shown: r.Shown}
 	if t.days > 0 {
 		t.start, _ = time.Parse(time.DateOnly, r.Days[0].Date) // zero for ""
 	}
@@ -31,7 +33,7 @@ func timelineOf(r *analysis.Run) timeline {
 
 // bin returns the days in a bin. From four days on it rounds up to whole weeks, so that weekends cause no ripple.
 func (t timeline) bin() int {
-	n := (t.days + maxPoints - 1) / maxPoints
+	n := (min(t.days, cmp.Or(t.shown, t.days)) + maxPoints - 1) / maxPoints
 	if n > 3 {
 		n = (n + 6) / 7 * 7
 	}
@@ -46,7 +48,7 @@ func (t timeline) unit() string {
 }
 
 func (t timeline) axis() axis {
-	a := axis{label: t.unit(), whole: true, start: t.start, max: float64(t.days)}
+	a := axis{label: t.unit(), whole: true, start: t.start, bin: t.bin(), max: float64(t.days)}
 	if !t.start.IsZero() {
 		a.label += ", from " + t.start.Format("2 Jan 2006")
 	}
@@ -93,7 +95,7 @@ func each(days []analysis.Day, measure func(analysis.Day) float64) []float64 {
 // last returns the timeline of the last days, and their axis.
 func (t timeline) last(days int) (timeline, axis) {
 	end := timeline{days: days, start: t.start, after: t.days - days}
-	return end, axis{label: t.unit(), whole: true, start: t.start, min: float64(end.after) + 0.5, max: float64(t.days) + 0.5}
+	return end, axis{label: t.unit(), whole: true, start: t.start, bin: end.bin(), min: float64(end.after) + 0.5, max: float64(t.days) + 0.5}
 }
 
 // stack returns panels over the same days, with one label beneath them all.

@@ -108,6 +108,7 @@ type key struct {
 type placed struct {
 	panel
 	left, top, width, height vg.Length
+	data                     vg.Rectangle // within the axes, once the page is drawn
 }
 
 func (f *Figure) layOut(width vg.Length) page {
@@ -153,11 +154,16 @@ func (f *Figure) layOut(width vg.Length) page {
 				pn.y.names[n] = fit(name, each*0.55)
 			}
 		}
+		if pn.links != nil {
+			height = pn.links.height(each)
+		} else if !pn.x.start.IsZero() {
+			height += small.Size // for the days' numbers beneath their dates
+		}
 		if pn.heading != "" {
 			height += lineHeight
 		}
 		column := i % p.columns
-		p.panels = append(p.panels, placed{pn, margin + vg.Length(column)*(each+margin), p.height, each, height})
+		p.panels = append(p.panels, placed{pn, margin + vg.Length(column)*(each+margin), p.height, each, height, vg.Rectangle{}})
 		if column == p.columns-1 || i == len(f.panels)-1 {
 			p.height += vg.Length(int(height)) + margin
 		}
@@ -191,7 +197,13 @@ func (p page) draw(c draw.Canvas) {
 	}
 	for i, area := range areas {
 		data := plots[i].DataCanvas(area)
-		plots[i].Draw(draw.Crop(area, left-(data.Min.X-area.Min.X), area.Max.X-data.Max.X-right, 0, 0))
+		if links := p.panels[i].links; links != nil {
+			links.draw(area)
+			continue
+		}
+		area = draw.Crop(area, left-(data.Min.X-area.Min.X), area.Max.X-data.Max.X-right, 0, 0)
+		plots[i].Draw(area)
+		p.panels[i].data = plots[i].DataCanvas(area).Rectangle
 	}
 }
 
