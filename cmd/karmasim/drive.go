@@ -37,49 +37,76 @@ func (d *driving) declare(cmd *cobra.Command) {
 	cmd.Flags().AddFlagSet(secret)
 }
 
-// drive takes the run that open returns to its last day, with all services in
-// this process, and prints its summary once that day can be queried.
-func (a *app) drive(cmd *cobra.Command, how driving, open func(*engine.Engine) (*engine.Run, error)) error {
-	ctx := cmd.Context()
-	if how.detach && how.listen.address != "" {
+// check refuses flags that do not go together.
+func (d *driving) check() error {
+	switch {
+	case d.detach && d.listen.address != "":
 		return errors.New("--listen cannot go with --detach, which returns at once: give it to serve or engine")
-	}
-	if how.detach && how.span.First > 0 {
+	case d.detach && d.span.First > 0:
 		return errors.New(`--summary-days cannot go with --detach, which returns at once: give it to "karmasim summary" later`)
 	}
+	return nil
+}
+
+// errStopped means that a run ended before its last day, and that nothing has said so yet.
+var errStopped = fmt.Errorf("the run was stopped: %w", errInterrupted)
+
+// drive simulates the run that open returns, and prints its summary or else where it stands.
+func (a *app) drive(cmd *cobra.Command, how driving, open func(*engine.Engine) (*engine.Run, error)) error {
+	if err := how.check(); err != nil {
+		return err
+	}
+	run, err := a.simulate(cmd, how, open)
+	stopped := errors.Is(err, errStopped)
+	if err != nil && !stopped {
+		return err
+	}
+	log, err := a.Log(context.WithoutCancel(cmd.Context())) // which is open already
+	switch {
+	case err != nil:
+		return err
+	case stopped:
+		return cmp.Or(a.printStatus(cmd, log, run), errInterrupted)
+	case how.detach:
+		return a.printStatus(cmd, log, run)
+	}
+	return a.printSummary(cmd, log, run, how.span)
+}
+
+// simulate takes the run that open returns to its last day, with all services in this process,
+// and returns its name once that day can be queried. With --detach it only queues the run.
+func (a *app) simulate(cmd *cobra.Command, how driving, open func(*engine.Engine) (*engine.Run, error)) (string, error) {
+	ctx := cmd.Context()
 	server, err := how.listen.open()
 	if err != nil {
-		return err
+		return "", err
 	}
 	if server != nil {
 		defer server.Close()
 	}
 	log, err := a.Log(ctx)
 	if err != nil {
-		return err
+		return "", err
 	}
 	db, err := a.StoreIfAny(ctx)
 	if err != nil {
-		return err
+		return "", err
 	}
 	run, err := open(engine.New(log, a.Logger, int(how.threads)))
 	if err != nil {
-		return err
+		return "", err
 	}
 	done, total := run.Days()
 	if run.Live() && done < total {
 		a.explainFeeding(cmd, run.Name(), done+1, server)
 	}
 	if how.detach {
-		if err := run.Queue(ctx); err != nil {
-			return err
-		}
-		return a.printStatus(cmd, log, run.Name())
+		return run.Name(), run.Queue(ctx)
 	}
 
 	leave, err := designer.Serve(log.Conn(), a.Logger, run.Name(), int(how.threads))
 	if err != nil {
-		return err
+		return "", err
 	}
 	defer leave()
 	rec := recorder.New(log, db, a.Logger)
@@ -104,17 +131,17 @@ func (a *app) drive(cmd *cobra.Command, how driving, open func(*engine.Engine) (
 	err = run.AdvanceWith(ctx, companions...)
 	a.stderr.endProgress()
 	if err != nil {
-		return err
+		return "", err
 	}
 	if done, _ := run.Days(); done < total {
-		return cmp.Or(a.printStatus(cmd, log, run.Name()), errInterrupted)
+		return run.Name(), errStopped
 	}
 	if db != nil {
 		if err := a.recordRest(cmd, rec, run.Name()); err != nil {
-			return err
+			return "", err
 		}
 	}
-	return a.printSummary(cmd, log, run.Name(), how.span)
+	return run.Name(), nil
 }
 
 // recordRest waits until a finished run can be queried.

@@ -64,7 +64,13 @@ func printTable(t *summary.Table) error {
 		return nil
 	}
 	fmt.Println()
-	err := printAligned(t.Header, t.Rows)
+	columns := make([]output.Column, len(t.Header))
+	for i, name := range t.Header {
+		if columns[i].Name = name; i >= t.Labels {
+			columns[i].Kind = output.Numeric
+		}
+	}
+	err := writeRows(output.NewFitted(os.Stdout, columns, lineWidth), t.Rows)
 	if t.Caption != "" {
 		printWrapped("", t.Caption)
 	}

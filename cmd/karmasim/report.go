@@ -26,6 +26,7 @@ func (a *app) reportCommand() *cobra.Command {
 		Short: "Write findings and figures as one web page, or the figures as image files",
 		Example: `  karmasim report paper --out report.html
   karmasim report paper dearer --user 7
+  karmasim report incomes   # the three runs of "karmasim compare"
   karmasim report paper --format pdf --out figures
   karmasim report --study horizon-demand`,
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -42,6 +43,8 @@ func (a *app) reportCommand() *cobra.Command {
 				return fmt.Errorf("--out %q: --format %s needs a folder", out, format)
 			case given("user") && (options.User < 1 || len(args) == 0):
 				return fmt.Errorf("--user %d: give a run, and a user's number from 1", options.User)
+			case given("against") && (options.Study == "" || options.Against < 1 || format != "html"):
+				return errors.New("--against takes a cell's number from 1, and is for the page of a study: give --study, and leave --format at html")
 			case given("summary-days") && (len(args) == 0 || format != "html"):
 				return errors.New("--summary-days is for the findings of runs: name a run, and leave --format at html")
 			case given("width") && format == "html":
@@ -77,8 +80,9 @@ func (a *app) reportCommand() *cobra.Command {
 	flags := cmd.Flags()
 	flags.StringVar(&out, "out", "", "the page's `path`, or the images' folder (default report.html, or figures)")
 	flags.StringVar(&format, "format", "html", "html for one page; svg, png or pdf for a file per figure")
-	flags.IntVar(&options.User, "user", 0, "add the Karma and choices of the user with this `number`")
+	flags.IntVar(&options.User, "user", 0, "add the trips of the user with this `number`")
 	flags.StringVar(&options.Study, "study", "", "add the results of the study with this `name`")
+	declareAgainst(cmd, &options.Against)
 	declareSummaryDays(cmd, &options.Days)
 	flags.IntVar(&width, "width", 900, "the images' width in `pixels`")
 	return cmd

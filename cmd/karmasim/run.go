@@ -1,10 +1,13 @@
 package main
 
 import (
+	"context"
 	"fmt"
 
+	"github.com/rs/zerolog"
 	"github.com/spf13/cobra"
 
+	"karmasim/internal/summary"
 	"karmasim/pkg/events"
 	"karmasim/pkg/pricing"
 	"karmasim/pkg/scenario"
@@ -12,12 +15,7 @@ import (
 )
 
 func (a *app) runCommand() *cobra.Command {
-	var (
-		name    string
-		changes overrides
-		request engine.Request
-		how     driving
-	)
+	var flags runFlags
 	cmd := &cobra.Command{
 		Use:   "run [SCENARIO or FOLDER]",
 		Short: "Simulate a scenario; with no file, the paper's study",
@@ -26,32 +24,19 @@ func (a *app) runCommand() *cobra.Command {
   karmasim run examples/town
   karmasim run city.toml --users 1000000 --detail days`,
 		Args: arguments(0, 1),
-		RunE: func(cmd *cobra.Command, args []string) (err error) {
-			if request.Scenario, err = changes.load(args); err != nil {
+		RunE: func(cmd *cobra.Command, args []string) error {
+			request, err := flags.read(a, cmd, args)
+			if err != nil {
 				return err
 			}
-			if cmd.Flags().Changed("name") {
-				if err := scenario.CheckName(name); err != nil {
-					return fmt.Errorf("--name: %w", err)
-				}
-				request.Scenario.Name = name
-			}
-			request.UsersFixed, request.DaysFixed = changes.gives("users"), changes.gives("days")
-			request.UrgencyFixed, request.Logger = scenario.States("population.urgency", append(args, "")[0], changes.set...), a.Logger
-			setup, err := engine.Prepare(request)
+			setup, err := prepare(request, flags.how.span)
 			if err == nil {
-				err = checkSummaryDays(how.span, setup.Scenario.Days)
+				err = a.price(cmd.Context(), setup, a.Logger, flags.how)
 			}
 			if err != nil {
 				return err
 			}
-			a.stderr.progress(0, -1, "trying the first prices")
-			err = setup.Price(cmd.Context(), a.Logger, pricing.Options{Threads: int(how.threads), Progress: a.searching})
-			a.stderr.endProgress()
-			if err != nil {
-				return err
-			}
-			return a.drive(cmd, how, func(e *engine.Engine) (*engine.Run, error) {
+			return a.drive(cmd, flags.how, func(e *engine.Engine) (*engine.Run, error) {
 				if err := a.CheckFree(cmd.Context(), setup.Scenario.Name); err != nil {
 					return nil, err
 				}
@@ -59,14 +44,59 @@ func (a *app) runCommand() *cobra.Command {
 			})
 		},
 	}
-	flags := cmd.Flags()
-	flags.StringVar(&name, "name", "", "the run's name (default the scenario's)")
-	changes.declare(cmd, "users", "days", "seed", "prices", "mechanism")
-	flags.StringVar(&request.Population, "population", "", "`file` with the columns user, karma, reserve, group, origin and destination")
-	flags.StringVar(&request.Trips, "trips", "", "`file` with the columns day, user and urgency")
-	a.declareDemand(cmd, &request.Counts)
-	flags.BoolVar(&request.Live, "live", false, "wait for each day's demand from a feed")
-	flags.StringVar(&request.Detail, "detail", events.DetailLedger, "what to keep: ledger (every user's days) or days (totals only)")
-	how.declare(cmd)
+	flags.declare(a, cmd)
 	return cmd
+}
+
+// runFlags are the flags that run and compare share.
+type runFlags struct {
+	name    string
+	changes overrides
+	request engine.Request
+	how     driving
+}
+
+func (f *runFlags) declare(a *app, cmd *cobra.Command) {
+	flags := cmd.Flags()
+	flags.StringVar(&f.name, "name", "", "the run's name (default the scenario's)")
+	f.changes.declare(cmd, "users", "days", "seed", "prices", "mechanism")
+	flags.StringVar(&f.request.Population, "population", "", "`file` with the columns user, karma, reserve, group, origin and destination")
+	flags.StringVar(&f.request.Trips, "trips", "", "`file` with the columns day, user and urgency")
+	a.declareDemand(cmd, &f.request.Counts)
+	flags.BoolVar(&f.request.Live, "live", false, "wait for each day's demand from a feed")
+	flags.StringVar(&f.request.Detail, "detail", events.DetailLedger, "what to keep: ledger (every user's days) or days (totals only)")
+	f.how.declare(cmd)
+}
+
+// read loads the scenario that args name, and returns what the flags ask to simulate.
+func (f *runFlags) read(a *app, cmd *cobra.Command, args []string) (_ engine.Request, err error) {
+	request := f.request
+	if request.Scenario, err = f.changes.load(args); err != nil {
+		return request, err
+	}
+	if cmd.Flags().Changed("name") {
+		if err := scenario.CheckName(f.name); err != nil {
+			return request, fmt.Errorf("--name: %w", err)
+		}
+		request.Scenario.Name = f.name
+	}
+	request.UsersFixed, request.DaysFixed = f.changes.gives("users"), f.changes.gives("days")
+	request.UrgencyFixed, request.Logger = scenario.States("population.urgency", append(args, "")[0], f.changes.set...), a.Logger
+	return request, nil
+}
+
+// prepare reads a request's files, and checks that the run will reach the days to summarise.
+func prepare(request engine.Request, span summary.Span) (*engine.Setup, error) {
+	setup, err := engine.Prepare(request)
+	if err != nil {
+		return nil, err
+	}
+	return setup, checkSummaryDays(span, setup.Scenario.Days)
+}
+
+// price designs a run's prices if it has none, and shows the progress.
+func (a *app) price(ctx context.Context, setup *engine.Setup, logger zerolog.Logger, how driving) error {
+	a.stderr.progress(0, -1, "trying the first prices")
+	defer a.stderr.endProgress()
+	return setup.Price(ctx, logger, pricing.Options{Threads: int(how.threads), Progress: a.searching})
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"karmasim/internal/analysis"
 	"karmasim/pkg/scenario"
 	"karmasim/services/designer"
 	"karmasim/services/recorder"
@@ -20,13 +21,15 @@ func (a *app) studyCommand() *cobra.Command {
 		name    string
 		changes overrides
 		engines int
+		against int
 		dry     bool
 	)
 	cmd := &cobra.Command{
 		Use:   "study FILE",
 		Short: "Run a grid of scenarios with replications, or continue it",
 		Example: `  karmasim study examples/study.toml
-  karmasim study examples/study.toml --name large --set users=10000`,
+  karmasim study examples/study.toml --name large --set users=10000
+  karmasim study examples/study.toml --against 1`,
 		Args: arguments(1, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if !cmd.Flags().Changed("engines") {
@@ -39,10 +42,18 @@ func (a *app) studyCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			if cmd.Flags().Changed("against") {
+				if err := analysis.CheckAgainst(against, len(plan.Cells)); err != nil {
+					return err
+				}
+			}
+			for _, notice := range plan.Notices {
+				a.Logger.Warn().Msg(notice)
+			}
 			if dry {
 				return a.printPlan(plan)
 			}
-			err = a.study(cmd.Context(), plan, engines)
+			err = a.study(cmd.Context(), plan, engines, against)
 			if err != nil && cmd.Context().Err() != nil {
 				fmt.Fprintf(os.Stderr, "Study %q is interrupted. The same command continues it.\n", plan.Name)
 				return errInterrupted
@@ -54,12 +65,17 @@ func (a *app) studyCommand() *cobra.Command {
 	flags.StringVar(&name, "name", "", "the study's name (default the file's)")
 	changes.declare(cmd)
 	flags.IntVar(&engines, "engines", 0, "runs to simulate at once in this process; 0 leaves them to others (default one for each core)")
+	declareAgainst(cmd, &against)
 	flags.BoolVar(&dry, "dry-run", false, "check the file and list its runs, but store nothing")
 	return cmd
 }
 
+func declareAgainst(cmd *cobra.Command, cell *int) {
+	cmd.Flags().IntVar(cell, "against", 0, "add each cell's paired difference from the study's cell with this `number`")
+}
+
 // study brings a study's runs to their end and into the views, and prints its table.
-func (a *app) study(ctx context.Context, plan *scenario.Study, engines int) error {
+func (a *app) study(ctx context.Context, plan *scenario.Study, engines, against int) error {
 	log, err := a.Log(ctx)
 	if err != nil {
 		return err
@@ -96,5 +112,5 @@ func (a *app) study(ctx context.Context, plan *scenario.Study, engines int) erro
 	if err != nil && !errors.Is(err, engine.ErrIncomplete) {
 		return err
 	}
-	return errors.Join(a.printStudy(ctx, log, plan), err)
+	return errors.Join(a.printStudy(ctx, log, plan, against), err)
 }

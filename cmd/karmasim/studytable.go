@@ -70,7 +70,8 @@ func (a *app) printPlan(plan *scenario.Study) error {
 	return out.Flush()
 }
 
-func (a *app) printStudy(ctx context.Context, log *eventlog.Log, plan *scenario.Study) error {
+// printStudy prints a row for each cell, with its paired difference from the cell against, unless that is 0.
+func (a *app) printStudy(ctx context.Context, log *eventlog.Log, plan *scenario.Study, against int) error {
 	rows, err := analysis.StudyTable(ctx, log, plan)
 	if err != nil {
 		return err
@@ -80,26 +81,25 @@ func (a *app) printStudy(ctx context.Context, log *eventlog.Log, plan *scenario.
 		firsts = append(firsts, row.First)
 	}
 	if !a.json && isTerminal(os.Stdout) {
-		return a.printBriefStudy(plan, rows, summary.Cautions(firsts))
+		return a.printBriefStudy(plan, rows, against, summary.Cautions(firsts))
 	}
 	for _, caution := range summary.Cautions(firsts) {
 		a.Logger.Warn().Msg(caution)
 	}
 	columns := append(a.cellColumns(plan), output.Column{Name: "replications", Kind: output.Numeric})
-	for _, measure := range analysis.StudyMeasures {
-		for _, suffix := range []string{"_mean", "_low", "_high"} {
-			columns = append(columns, output.Column{Name: measure + suffix, Kind: output.Numeric})
-		}
+	columns = append(columns, estimateColumns("")...)
+	var differences []analysis.Difference
+	if against > 0 {
+		differences = analysis.Differences(rows, against)
+		columns = append(columns, output.Column{Name: "against", Kind: output.Numeric}, output.Column{Name: "pairs", Kind: output.Numeric})
+		columns = append(columns, estimateColumns("_diff")...)
 	}
 	out := a.table(columns)
 	for i, row := range rows {
-		values := append(a.cellValues(plan, i+1), []byte(strconv.Itoa(row.Replications)))
-		for _, e := range row.Estimates {
-			for _, x := range []float64{e.Mean, e.Low, e.High} {
-				if values = append(values, nil); !math.IsNaN(x) {
-					values[len(values)-1] = strconv.AppendFloat(nil, x, 'g', -1, 64)
-				}
-			}
+		values := appendEstimates(append(a.cellValues(plan, i+1), []byte(strconv.Itoa(row.Replications))), row.Estimates[:])
+		if against > 0 {
+			d := differences[i]
+			values = appendEstimates(append(values, output.Strings(strconv.Itoa(against), strconv.Itoa(d.Pairs))...), d.Estimates[:])
 		}
 		if err := out.Write(values); err != nil {
 			return err
@@ -108,8 +108,28 @@ func (a *app) printStudy(ctx context.Context, log *eventlog.Log, plan *scenario.
 	return out.Flush()
 }
 
+func estimateColumns(infix string) (columns []output.Column) {
+	for _, measure := range analysis.StudyMeasures {
+		for _, suffix := range []string{"_mean", "_low", "_high"} {
+			columns = append(columns, output.Column{Name: measure + infix + suffix, Kind: output.Numeric})
+		}
+	}
+	return columns
+}
+
+func appendEstimates(values [][]byte, estimates []analysis.Estimate) [][]byte {
+	for _, e := range estimates {
+		for _, x := range []float64{e.Mean, e.Low, e.High} {
+			if values = append(values, nil); !math.IsNaN(x) {
+				values[len(values)-1] = strconv.AppendFloat(nil, x, 'g', -1, 64)
+			}
+		}
+	}
+	return values
+}
+
 // printBriefStudy prints the main measures for people.
-func (a *app) printBriefStudy(plan *scenario.Study, rows []analysis.StudyRow, cautions []string) error {
+func (a *app) printBriefStudy(plan *scenario.Study, rows []analysis.StudyRow, against int, cautions []string) error {
 	columns := a.cellColumns(plan)
 	for _, name := range []string{"runs", "felt discomfort", "cost gap", "Karma Gini"} {
 		columns = append(columns, output.Column{Name: name, Kind: output.Numeric})
@@ -129,7 +149,14 @@ func (a *app) printBriefStudy(plan *scenario.Study, rows []analysis.StudyRow, ca
 	if err := out.Flush(); err != nil {
 		return err
 	}
-	for _, text := range append([]string{"Means over each run's last 50 days, ± half the width of their 95% interval."}, cautions...) {
+	fmt.Println()
+	printWrapped("", "Means over each run's last 50 days, ± half the width of their 95% interval.")
+	if against > 0 {
+		if err := printTable(analysis.DifferenceTable(analysis.Differences(rows, against), against, strconv.Itoa)); err != nil {
+			return err
+		}
+	}
+	for _, text := range cautions {
 		fmt.Println()
 		printWrapped("", text)
 	}

@@ -46,6 +46,8 @@ func Findings(r *Run, s summary.Summary) (found []string) {
 	}
 
 	switch plateau, effective := course(r.Days); {
+	case !s.Priced && s.City != nil:
+		say("No link had a price on %s.", s.Words())
 	case !s.Priced:
 		say("No route had a price on %s.", s.Words())
 	case s.TravelTime == 0:
@@ -57,7 +59,7 @@ func Findings(r *Run, s summary.Summary) (found []string) {
 	case effective > 0:
 		say("From day %d on, prices removed nine tenths of the cost gap or more, week by week.", effective)
 	}
-	if last := days[len(days)-1]; s.Priced {
+	if last := days[len(days)-1]; s.SpendsKarma {
 		from := ""
 		if last.Day > 1 {
 			from = english.Sprintf(", against %.0f after day 1", r.Days[0].KarmaMean)

@@ -15,10 +15,10 @@ var ErrNoUser = errors.New("no such user")
 
 const sampleBlocks = 4
 
-// An Entry is a row of the view ledger.
+// An Entry is a row of the view ledger. Under money, its reserve and Karma are 0.
 type Entry struct {
 	Day, User   int
-	Route       int // from 1; 0 is at home
+	Route       int // or in a city the path; from 1, and 0 is at home
 	Urgency     float64
 	Reserve     int
 	KarmaBefore int
@@ -48,18 +48,16 @@ func History(ctx context.Context, db *store.Store, run string, user int) (*User,
 		// The view users has no index on a user, so these go to the blocks beneath.
 		block, slot := (user-1)/store.BlockSize, (user-1)%store.BlockSize+1
 		err := tx.QueryRow(ctx, `
-			select coalesce(label[$3], $4), karma[$3] from karmasim.user_blocks where run = $1 and block = $2`,
+			select coalesce(label[$3], $4), case when tolled then 0 else karma[$3] end from karmasim.user_blocks where run = $1 and block = $2`,
 			run, block, slot, fmt.Sprint(user)).Scan(&u.Label, &u.InitialKarma)
 		if err != nil {
 			return err
 		}
-		u.Entries, err = collect(ctx, tx, func(row pgx.CollectableRow) (Entry, error) {
-			e := Entry{User: user}
-			err := row.Scan(&e.Day, &e.Route, &e.Urgency, &e.Reserve, &e.KarmaBefore, &e.Amount)
-			e.KarmaAfter = e.KarmaBefore + e.Amount
-			return e, err
-		}, `select day, get_byte(route, $3 - 1), urgency[$3]::float8, reserve[$3], karma[$3], amounts[get_byte(route, $3 - 1)]
-			from karmasim.ledger_blocks where run = $1 and block = $2 order by day`, run, block, slot)
+		u.Entries, err = collect(ctx, tx, pgx.RowToStructByPos[Entry], `
+			select day, $4::integer, get_byte(route, $3 - 1) + 256 * coalesce(get_byte(route_high, $3 - 1), 0), urgency[$3]::float8,
+			       coalesce(reserve[$3], same_reserve, small_reserve[$3], 0), coalesce(karma[$3], 0), amount, coalesce(karma[$3] + amount, 0)
+			from karmasim.ledger_blocks, coalesce(amounts[get_byte(route, $3 - 1)], small_received[$3], received[$3]) amount
+			where run = $1 and block = $2 order by day`, run, block, slot, user)
 		return err
 	})
 	if err != nil {
@@ -71,21 +69,18 @@ func History(ctx context.Context, db *store.Store, run string, user int) (*User,
 // Sample reads the last days of a fixed sample of users, by day and user. It is
 // everyone up to 1,152 users, and otherwise four evenly spread blocks of 288.
 func Sample(ctx context.Context, db *store.Store, r *Run, days int) (entries []Entry, err error) {
-	total := (r.Users + store.BlockSize - 1) / store.BlockSize
-	if total > sampleBlocks {
-		total = r.Users / store.BlockSize // only whole blocks
-	}
-	blocks := make([]int, min(total, sampleBlocks))
-	for i := range blocks {
-		blocks[i] = (2*i + 1) * total / (2 * len(blocks))
-	}
+	blocks := evenBlocks(r.Users, sampleBlocks)
 	err = snapshot(ctx, db, r.Name, func(tx pgx.Tx) error {
 		return store.ReadLedger(ctx, tx, r.Name, len(r.Days)-days+1, len(r.Days), blocks, func(b *store.LedgerBlock) error {
 			for i := range b.Users() {
 				karma, amount := int(b.Karma[i]), b.AmountOf(i)
+				after := 0
+				if b.HasKarma {
+					after = karma + amount
+				}
 				entries = append(entries, Entry{
 					Day: b.Day, User: b.FirstUser + i, Route: b.RouteOf(i), Urgency: float64(b.Urgency[i]), Reserve: int(b.Reserve[i]),
-					KarmaBefore: karma, Amount: amount, KarmaAfter: karma + amount,
+					KarmaBefore: karma, Amount: amount, KarmaAfter: after,
 				})
 			}
 			return nil

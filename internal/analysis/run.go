@@ -1,5 +1,5 @@
-// Package analysis reads recorded runs from SQL and says what they show. No
-// read grows with the number of users.
+// Package analysis reads recorded runs from SQL and says what they show. Only
+// the comparison of a city's pairs reads more as the number of users grows.
 package analysis
 
 import (
@@ -22,23 +22,24 @@ var ErrNoRun = errors.New("no such run")
 
 // A Run is a row of the view runs, with its days and reviews as of one moment.
 type Run struct {
-	Name      string
-	Status    string
-	Users     int
-	Planned   int // days to reach
-	Seed      int64
-	Detail    string
-	Parent    string // "" unless the run is a fork
-	ForkedAt  int
-	Created   time.Time
-	Priced    bool // an open route had a price on some day
-	Scenario  scenario.Scenario
-	Days      []Day // day d is at d-1
-	Proposals []Proposal
-	Shown     int // how many days a figure zooms in on; 0 is all
+	Name        string
+	Status      string
+	Users       int
+	Planned     int // days to reach
+	Seed        int64
+	Detail      string
+	Parent      string // "" unless the run is a fork
+	ForkedAt    int
+	Created     time.Time
+	Priced      bool // an open route or link had a price on some day
+	SpendsKarma bool // and that price was in Karma
+	Scenario    scenario.Scenario
+	Days        []Day // day d is at d-1
+	Proposals   []Proposal
+	Shown       int // how many days a figure zooms in on; 0 is all
 }
 
-// A Day is a row of the view days. It has no standing prices, and no decisions.
+// A Day is a row of the view days. It has no standing prices, and no decisions. A city's has no links or paths.
 type Day = events.DayClosed
 
 // A Flow is a row of the view flows.
@@ -69,6 +70,7 @@ func (r *Run) Summary(span summary.Span) (summary.Summary, error) {
 	}
 	days := r.Days[max(0, span.First-1):span.Last]
 	s := r.history(days).Summary()
+	s.Run, s.UnconvergedDays = r.Name, count(r.Days, func(d Day) bool { return !d.Converged })
 	if len(days) > 0 {
 		for _, f := range days[len(days)-1].Flows {
 			s.Prices = append(s.Prices, f.Price)
@@ -85,13 +87,14 @@ func (r *Run) history(days []Day) summary.History {
 const AllDays = math.MaxInt32
 
 // Load reads a run, whose parts agree with each other while it is being recorded.
-// Only the last flowDays days get their flows, which are most of a long run's rows.
+// Only the last flowDays days get their flows and groups, which are most of a long run's rows.
 func Load(ctx context.Context, db *store.Store, run string, flowDays int) (*Run, error) {
 	r := &Run{Name: run}
 	err := snapshot(ctx, db, run, func(tx pgx.Tx) error {
 		err := tx.QueryRow(ctx, `
 			select status, users, days, seed, detail, coalesce(parent, ''), coalesce(forked_at, 0), created, scenario,
 			       exists (select from flows where run = $1 and price <> 0 and not closed)
+			       or exists (select from days where run = $1 and (city->'priced')::boolean)
 			from runs where run = $1`, run).
 			Scan(&r.Status, &r.Users, &r.Planned, &r.Seed, &r.Detail, &r.Parent, &r.ForkedAt, &r.Created, &r.Scenario, &r.Priced)
 		if err != nil {
@@ -100,8 +103,9 @@ func Load(ctx context.Context, db *store.Store, run string, flowDays int) (*Run,
 		if r.Days, err = collect[Day](ctx, tx, scanDay, `
 			select day, coalesce(to_char(date, 'YYYY-MM-DD'), ''), demand, travellers, stranded, cost, optimal_cost,
 			       gap, gap_nominal, gap_unpriced, discomfort_change, urgency_change, max_regret, converged,
-			       karma_mean, karma_sd, karma_gini, karma_min, karma_max, digest
-			from days where run = $1 order by day`, run); err != nil {
+			       coalesce(karma_mean, 0), coalesce(karma_sd, 0), coalesce(karma_gini, 0), coalesce(karma_min, 0), coalesce(karma_max, 0),
+			       digest, case when mechanism = 'money' then mechanism else '' end, case when $2 then felt_change end, city
+			from days where run = $1 order by day`, run, len(r.Scenario.Groups) > 1); err != nil {
 			return err
 		}
 		if r.Proposals, err = collect(ctx, tx, pgx.RowToStructByPos[Proposal], `
@@ -109,7 +113,12 @@ func Load(ctx context.Context, db *store.Store, run string, flowDays int) (*Run,
 			from proposals where run = $1 order by day, cause desc`, run); err != nil {
 			return err
 		}
-		return r.readFlows(ctx, tx, max(0, len(r.Days)-flowDays))
+		r.SpendsKarma = r.Priced && r.Scenario.Mechanism != scenario.Money && (len(r.Days) == 0 || r.Days[0].Mechanism != scenario.Money)
+		after := max(0, len(r.Days)-flowDays)
+		if err := r.readFlows(ctx, tx, after); err != nil {
+			return err
+		}
+		return r.readGroups(ctx, tx, after)
 	})
 	if err != nil {
 		return nil, err
@@ -120,7 +129,7 @@ func Load(ctx context.Context, db *store.Store, run string, flowDays int) (*Run,
 func scanDay(row pgx.CollectableRow) (d Day, err error) {
 	err = row.Scan(&d.Day, &d.Date, &d.Demand, &d.Travellers, &d.Stranded, &d.Cost, &d.OptimalCost,
 		&d.Gap, &d.GapNominal, &d.GapUnpriced, &d.DiscomfortChange, &d.UrgencyChange, &d.MaxRegret, &d.Converged,
-		&d.KarmaMean, &d.KarmaSD, &d.KarmaGini, &d.KarmaMin, &d.KarmaMax, &d.Digest)
+		&d.KarmaMean, &d.KarmaSD, &d.KarmaGini, &d.KarmaMin, &d.KarmaMax, &d.Digest, &d.Mechanism, &d.FeltChange, &d.City)
 	return d, err
 }
 
@@ -140,6 +149,35 @@ func (r *Run) readFlows(ctx context.Context, tx pgx.Tx, after int) error {
 			return fmt.Errorf("run %q has a flow for day %d and route %d, which it does not have: rebuild it", r.Name, day, route)
 		}
 		r.Days[day-1].Flows[route-1] = f
+		return nil
+	})
+	return err
+}
+
+// groupPositions returns the position of each group by its name.
+func (r *Run) groupPositions() map[string]int {
+	positions := map[string]int{}
+	for i, g := range r.Scenario.UserGroups() {
+		positions[g.Name] = i
+	}
+	return positions
+}
+
+func (r *Run) readGroups(ctx context.Context, tx pgx.Tx, after int) error {
+	rows, _ := tx.Query(ctx, `
+		select day, user_group, travellers, coalesce(discomfort, 0), coalesce(felt, 0), coalesce(round(-paid * travellers), 0)::bigint
+		from group_days where run = $1 and day > $2 and (felt is not null or travellers = 0)`, r.Name, after)
+	positions := r.groupPositions()
+	var day int
+	var name string
+	var g events.GroupDay
+	_, err := pgx.ForEachRow(rows, []any{&day, &name, &g.Travellers, &g.Discomfort, &g.Felt, &g.Received}, func() error {
+		if i, known := positions[name]; known && day <= len(r.Days) {
+			if r.Days[day-1].Groups == nil {
+				r.Days[day-1].Groups = make([]events.GroupDay, len(positions))
+			}
+			r.Days[day-1].Groups[i] = g
+		}
 		return nil
 	})
 	return err

@@ -25,7 +25,7 @@ type Cell struct {
 	Label                      string // its settings, such as "horizon 2, stay_home 0.05"
 	Replications               int    // finished; the estimates are 0 without any
 	FeltChange, Gap, KarmaGini Estimate
-	Priced                     bool // without prices, KarmaGini means nothing
+	Priced                     bool // in Karma; otherwise KarmaGini means nothing
 }
 
 // Study reads a study's cells in order.

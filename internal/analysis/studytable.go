@@ -27,10 +27,12 @@ type StudyRow struct {
 	Replications int // that have all their days
 	Estimates    [len(StudyMeasures)]Estimate
 	First        summary.Summary // of the first of those replications
+
+	results results
 }
 
 // An Estimate is a mean with its Student-t 95% interval. In a [StudyRow], what too few
-// replications cannot tell is NaN, and so is a measure of Karma without prices. In a
+// replications cannot tell is NaN, and so is a measure of Karma where none is spent. In a
 // [Cell], the interval of one replication is the mean alone.
 type Estimate struct{ Mean, Low, High float64 }
 
@@ -41,6 +43,7 @@ func StudyTable(ctx context.Context, log *eventlog.Log, plan *scenario.Study) ([
 	rows := make([]StudyRow, len(plan.Cells))
 	for i := range rows {
 		var samples [len(StudyMeasures)][]float64
+		rows[i].results = results{}
 		for replication := 1; replication <= plan.Replications; replication++ {
 			sc := plan.Run(i+1, replication)
 			n := min(sc.Days, summary.Window)
@@ -59,7 +62,7 @@ func StudyTable(ctx context.Context, log *eventlog.Log, plan *scenario.Study) ([
 					means[k] += x / float64(n)
 				}
 			}
-			if !slices.ContainsFunc(h.Days, summary.Priced) {
+			if !slices.ContainsFunc(h.Days, summary.SpendsKarma) {
 				means[KarmaGini] = math.NaN()
 			}
 			if rows[i].Replications == 0 {
@@ -73,6 +76,7 @@ func StudyTable(ctx context.Context, log *eventlog.Log, plan *scenario.Study) ([
 			for k, mean := range means {
 				samples[k] = append(samples[k], mean)
 			}
+			rows[i].results[replication] = means
 			rows[i].Replications++
 		}
 		for k, sample := range samples {

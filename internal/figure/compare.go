@@ -42,11 +42,11 @@ func compare(ctx context.Context, db *store.Store, name string, names []string, 
 	}
 	overlay := func(measure func(analysis.Day) float64) (layers []layer) {
 		for i, r := range runs {
-			if name == "compare-karma" && !r.Priced {
+			if name == "compare-karma" && !r.SpendsKarma {
 				continue
 			}
 			l := t.series(each(r.Days, measure), r.Name, colour(i))
-			if slices.ContainsFunc(runs, func(p *analysis.Run) bool { return p.Name == r.Parent && (p.Priced || name != "compare-karma") }) { // leave the days that they share to the parent
+			if slices.ContainsFunc(runs, func(p *analysis.Run) bool { return p.Name == r.Parent && (p.SpendsKarma || name != "compare-karma") }) { // leave the days that they share to the parent
 				from := min(max(0, (r.ForkedAt-1)/t.bin()), len(l.x))
 				l.x, l.y, l.low, l.high = l.x[from:], l.y[from:], l.low[from:], l.high[from:]
 			}
@@ -59,7 +59,7 @@ func compare(ctx context.Context, db *store.Store, name string, names []string, 
 	case "compare-gap":
 		return t.stack(gapPanels(overlay(func(d analysis.Day) float64 { return d.Gap }))...), nil
 	case "compare-karma":
-		if !slices.ContainsFunc(runs, func(r *analysis.Run) bool { return r.Priced }) {
+		if !slices.ContainsFunc(runs, func(r *analysis.Run) bool { return r.SpendsKarma }) {
 			return nil, errUnpriced
 		}
 		return t.stack(

@@ -8,6 +8,7 @@ import (
 
 	"karmasim/internal/analysis"
 	"karmasim/internal/summary"
+	"karmasim/pkg/scenario"
 )
 
 func gapPanels(layers []layer) []panel {
@@ -25,10 +26,10 @@ func gap(_ context.Context, s subject) (*Figure, error) {
 	return t.stack(gapPanels(slices.Concat(s.changes(), t.banded(unpriced), t.banded(actual)))...), nil
 }
 
-const errUnpriced = noData("No route had a price, so no Karma was spent or earned.")
+const errUnpriced = noData("Nothing had a price in Karma, so no Karma was spent or earned.")
 
 func karma(_ context.Context, s subject) (*Figure, error) {
-	if !s.Priced {
+	if !s.SpendsKarma {
 		return nil, errUnpriced
 	}
 	t := timelineOf(s.Run)
@@ -80,7 +81,11 @@ func shares(_ context.Context, s subject) (*Figure, error) {
 
 func prices(_ context.Context, s subject) (*Figure, error) {
 	t := timelineOf(s.Run)
-	f := s.byRoute(axis{label: "Price in Karma", whole: true, zero: true}, func(j int) []layer {
+	label := "Price in Karma"
+	if s.Scenario.Mechanism == scenario.Money {
+		label = "Toll"
+	}
+	f := s.byRoute(axis{label: label, whole: true, zero: true}, func(j int) []layer {
 		values := each(s.Days, func(d analysis.Day) float64 { return float64(d.Flows[j].Price) })
 		charged := steps(values)
 		charged.label, charged.colour, charged.weight = s.routeName(j), colour(j), 2
@@ -178,11 +183,12 @@ func (s subject) reviews() (kept, accepted layer) {
 }
 
 // incidents marks the days on which any of the routes from one position up to another was changed, and closed.
+// In a city it marks those of any link.
 func (s subject) incidents(from, to int) []layer {
-	when := func(label string, opacity float64, holds func(analysis.Flow) bool) layer {
+	when := func(label string, opacity float64, holds func(analysis.Day) bool) layer {
 		l := layer{shape: periods, label: label, colour: faint(grey, opacity)}
 		for _, d := range s.Days {
-			if !slices.ContainsFunc(d.Flows[from:to], holds) {
+			if d.Flows = d.Flows[from:to]; !holds(d) {
 				continue
 			}
 			if day, n := float64(d.Day), len(l.x); n > 0 && l.right[n-1] == day-0.5 {
@@ -194,8 +200,8 @@ func (s subject) incidents(from, to int) []layer {
 		return l
 	}
 	return []layer{
-		when("Incident", 0.13, func(f analysis.Flow) bool { return f.Changed }),
-		when("Closure", 0.3, func(f analysis.Flow) bool { return f.Closed }),
+		when("Incident", 0.13, summary.HasIncident),
+		when("Closure", 0.3, summary.HasClosure),
 	}
 }
 

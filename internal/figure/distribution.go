@@ -21,7 +21,7 @@ const (
 var chainPatience = 10 * time.Second
 
 func distribution(ctx context.Context, s subject) (*Figure, error) {
-	if !s.Priced {
+	if !s.SpendsKarma {
 		return nil, errUnpriced
 	}
 	// Only days under the last day's conditions can be held against its prediction.
@@ -116,7 +116,7 @@ func (s subject) predict(ctx context.Context, reserves []int32) ([]equilibrium.H
 	}
 	predicted := e.Karma(prices, steady)
 	if predicted == nil {
-		return nil, noData("At these prices the most comfortable route earns Karma, so Karma grows for ever and has no long-run distribution.")
+		return nil, noData("At these prices the most comfortable route earns some users Karma, so Karma grows for ever and has no long-run distribution.")
 	}
 	return predicted, nil
 }

@@ -11,6 +11,7 @@ import (
 	"karmasim/internal/analysis"
 	"karmasim/internal/store"
 	"karmasim/internal/summary"
+	"karmasim/pkg/scenario"
 )
 
 var (
@@ -62,21 +63,41 @@ var (
 		{"discomfort", "Felt discomfort", "How much more or less discomfort travellers felt, weighted by their urgency, than if they had been put on the same routes at random. Below zero is a gain. The lower panel has their mean urgency against the one that users plan on.", false},
 		{"landscape", "Decision landscape", "The route that a traveller takes for each Karma and urgency, at the last day's prices and discomforts. While users are rich the routes nearly tie, and the picture changes from day to day.", false},
 		{"distribution", "Karma distribution", "Users' Karma over the last days, against the long run that the Markov chain predicts for the last day's prices and roads at recent demand." + sampled, true},
-		{"prices", "Prices", "The Karma that each route charged, where below zero is a reward, with price reviews and incidents.", false},
+		{"prices", "Prices", "The Karma or money that each route charged, where below zero is a reward, with price reviews and incidents.", false},
 		{"fairness", "Fairness", "How users differ in their mean discomfort per trip, and which routes the less and the more urgent trips took, over the last 50 days." + sampled, true},
 	}
 	OfRuns = []Spec{
 		{"compare-gap", "Cost gap, run by run", "How much more each run's traffic cost society than the optimum. The lower panel has a logarithmic scale.", false},
-		{"compare-karma", "Karma, run by run", "The mean of users' Karma, and its inequality. Runs without prices are left out.", false},
+		{"compare-karma", "Karma, run by run", "The mean of users' Karma, and its inequality. Runs that spend no Karma are left out.", false},
 		{"compare-discomfort", "Felt discomfort, run by run", "How much more or less discomfort travellers felt than if they had been put on the same routes at random. Below zero is a gain.", false},
 	}
+	// OfComparison is for runs that [analysis.Compare] takes.
+	OfComparison = []Spec{
+		{"compare-gain", "Gain by group and by urgency", "How much less felt time a trip costs than without prices, counting a toll as toll / value of time. Below zero is a loss. Each dot is up to a tenth of the trips; without a ledger there are none.", false},
+	}
 	OfUser = []Spec{
-		{"user", "Karma and choices", "One user's Karma at each day's end, if the run has prices, and the urgency and route of their trips in the last 365 days.", true},
+		{"user", "One user", "The urgency and route of one user's trips in the last 365 days. Above them is what the user held or paid, if the run has prices.", true},
 	}
 	OfStudy = []Spec{
-		{"study", "Results of the study", "Each cell's mean over its runs' last 50 days, with the 95% interval over its replications. Cells without prices have no Karma Gini.", false},
+		{"study", "Results of the study", "Each cell's mean over its runs' last 50 days, with the 95% interval over its replications. Cells that spend no Karma have no Karma Gini.", false},
 	}
 )
+
+// For returns those of [OfRun] that make sense for a scenario's kind of roads and prices.
+func For(sc scenario.Scenario) []Spec {
+	return slices.DeleteFunc(slices.Clone(OfRun), func(s Spec) bool { return unsuited(s.Name, sc) != "" })
+}
+
+// unsuited says why a figure makes no sense for a scenario, or returns "".
+func unsuited(name string, sc scenario.Scenario) noData {
+	switch {
+	case sc.City != nil && slices.Contains([]string{"shares", "landscape", "distribution", "prices", "fairness"}, name):
+		return "This figure is for a corridor, whose users all choose among the same routes."
+	case sc.Mechanism == scenario.Money && slices.Contains([]string{"karma", "landscape", "distribution"}, name):
+		return "Prices were in money, so no Karma was spent or earned."
+	}
+	return ""
+}
 
 // A subject is what a figure of one run is drawn from.
 type subject struct {
@@ -103,7 +124,7 @@ var ofOneRun = map[string]struct {
 // Draw reads what the named figure needs. Its error may also wrap
 // [analysis.ErrNoRun], [analysis.ErrNoUser] or [analysis.ErrNoStudy].
 func Draw(ctx context.Context, db *store.Store, name string, r Request) (f *Figure, err error) {
-	all := slices.Concat(OfRun, OfRuns, OfUser, OfStudy, OfCity, OfTwoCities, OfLink)
+	all := slices.Concat(OfRun, OfRuns, OfComparison, OfUser, OfStudy, OfCity, OfTwoCities, OfLink)
 	i := slices.IndexFunc(all, func(s Spec) bool { return s.Name == name })
 	if i < 0 {
 		return nil, fmt.Errorf("%w %.80q", ErrUnknown, name)
@@ -117,6 +138,8 @@ func Draw(ctx context.Context, db *store.Store, name string, r Request) (f *Figu
 		f, err = cityMap(ctx, db, name, r)
 	case slices.Contains(OfLink, spec):
 		f, err = linkHistory(ctx, db, r)
+	case slices.Contains(OfComparison, spec):
+		f, err = drawGain(ctx, db, r)
 	case slices.Contains(OfRuns, spec):
 		f, err = compare(ctx, db, name, r.Runs, r.shown())
 	default:
@@ -135,6 +158,8 @@ func drawRun(ctx context.Context, db *store.Store, spec Spec, r Request) (*Figur
 	switch {
 	case err != nil:
 		return nil, err
+	case unsuited(spec.Name, run.Scenario) != "":
+		return nil, unsuited(spec.Name, run.Scenario)
 	case spec.NeedsLedger && !run.HasLedger():
 		return nil, noData("This run was made with --detail days, which keeps no single user's decisions. Run it with --detail ledger to see them.")
 	case len(run.Days) == 0:

@@ -8,28 +8,31 @@ import (
 	"karmasim/pkg/agents"
 )
 
-// landscape draws the model's thresholds, not observed choices, so it needs no ledger.
+// landscape draws the model's thresholds, not observed choices, so it needs no ledger. Of several groups, it draws the first.
 func landscape(_ context.Context, s subject) (*Figure, error) {
-	last, people := s.Days[len(s.Days)-1], s.Scenario.Population
+	last, people, whom := s.Days[len(s.Days)-1], s.Scenario.UserGroups()[0], "a user"
+	if s.Scenario.Groups != nil {
+		whom = fmt.Sprintf("a user of the group %q", people.Name)
+	}
 	prices, discomforts, dearest := make([]int, len(last.Flows)), make([]float64, len(last.Flows)), 0
 	areas := make([]layer, len(last.Flows))
 	for j, f := range last.Flows {
-		prices[j], discomforts[j] = f.Price, f.Discomfort
+		prices[j], discomforts[j] = f.Price-people.Credit, f.Discomfort
 		if f.Closed {
 			discomforts[j] = math.Inf(1)
 		} else {
-			dearest = max(dearest, f.Price)
+			dearest = max(dearest, prices[j])
 		}
 		areas[j] = s.routeArea(j)
 	}
 	if dearest == 0 {
-		return nil, noData("No route cost Karma on the last day, so a user's Karma has no bearing on their choice.")
+		return nil, noData("No route cost " + whom + " Karma on the last day, so their Karma has no bearing on their choice.")
 	}
 	menu := agents.NewMenu(prices, people.Horizon, people.Urgency.Expected())
 	menu.Show(discomforts)
 
 	// Whoever can pay for the dearest route on every day of the horizon decides as all richer users do.
-	reserve := people.Reserve.Karma
+	reserve := s.Scenario.Population.Reserve.Karma
 	richest, top := reserve+(people.Horizon+1)*dearest*11/10+1, highUrgency(people.Urgency)
 	step := (richest + 599) / 600
 	var bands []agents.Band
@@ -52,7 +55,7 @@ func landscape(_ context.Context, s subject) (*Figure, error) {
 		}
 	}
 	return &Figure{panels: []panel{{
-		heading: fmt.Sprintf("Day %d, for a user with a reserve of %d", last.Day, reserve),
+		heading: fmt.Sprintf("Day %d, for %s with a reserve of %d", last.Day, whom, reserve),
 		x:       axis{label: "Karma", whole: true, max: float64(richest)},
 		y:       axis{label: "Urgency", max: top},
 		layers:  areas, height: 1.1,

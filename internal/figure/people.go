@@ -84,6 +84,27 @@ func (s subject) deciles(trips []analysis.Entry) panel {
 	return p
 }
 
+// trips returns a layer of a user's trips for each of a corridor's routes, or for each path that they took in a city.
+func (s subject) trips(entries []analysis.Entry) (layers []layer) {
+	taken := map[int]layer{}
+	for j := range s.Scenario.Routes {
+		taken[j+1] = layer{label: s.routeName(j)}
+	}
+	for _, e := range entries {
+		if l := taken[e.Route]; e.Route > 0 {
+			l.label = cmp.Or(l.label, fmt.Sprint("Path ", e.Route))
+			l.addPoint(float64(e.Day), e.Urgency)
+			taken[e.Route] = l
+		}
+	}
+	for j, route := range slices.Sorted(maps.Keys(taken)) {
+		l := taken[route]
+		l.shape, l.colour, l.weight = dots, colour(j), 2.5
+		layers = append(layers, l)
+	}
+	return layers
+}
+
 // userDays is the most days whose trips are drawn one by one.
 const userDays = 365
 
@@ -93,28 +114,25 @@ func user(ctx context.Context, s subject) (*Figure, error) {
 		return nil, err
 	}
 	t, entries := timelineOf(s.Run), u.Entries[:min(len(u.Entries), len(s.Days))] // the run may have gone on
-	var held, reserve []float64
+	var held, reserve, paid []float64
 	for _, e := range entries {
 		held, reserve = append(held, float64(e.KarmaAfter)), append(reserve, float64(e.Reserve))
+		paid = append(paid, float64(-e.Amount))
 	}
 	mean := t.series(each(s.Days, func(d analysis.Day) float64 { return d.KarmaMean }), "Mean of all users", faint(grey, 0.7))
 	kept := t.series(reserve, "Reserve", grey)
 	mean.weight, kept.weight, kept.dashes = 1, 1, dashed
 
-	routes := make([]layer, len(s.Scenario.Routes))
-	for j := range routes {
-		routes[j] = layer{shape: dots, label: s.routeName(j), colour: colour(j), weight: 2.5}
-	}
 	first := max(0, len(entries)-userDays)
-	for _, e := range entries[first:] {
-		if e.Route > 0 {
-			routes[e.Route-1].addPoint(float64(e.Day), e.Urgency)
-		}
-	}
+	routes := s.trips(entries[first:])
 	f := t.stack(
 		panel{y: axis{label: "Karma", whole: true, zero: true}, height: 0.8, layers: append([]layer{mean, kept}, t.banded(t.series(held, "User "+u.Label, ink))...)},
 		panel{y: axis{label: "Urgency of the trip", zero: true}, height: 0.8, layers: routes},
 	)
+	if s.Priced && !s.SpendsKarma {
+		held = paid
+		f.panels[0].y.label, f.panels[0].layers = "Toll paid", t.banded(t.series(paid, "User "+u.Label, ink))
+	}
 	if !s.Priced { // only the trips mean anything
 		if f.panels = f.panels[1:]; first > 0 {
 			_, f.panels[0].x = t.last(userDays)

@@ -63,6 +63,22 @@ func Total(x float64) string {
 	return Amount(x)
 }
 
+// Precise is like [Total] with four significant digits, for means that are compared with each other.
+func Precise(x float64) string {
+	if x == 0 || math.Abs(x) >= 1000 {
+		return Total(x)
+	}
+	return strconv.FormatFloat(x, 'f', decimals(x, 4), 64)
+}
+
+// List joins words as in "a, b and c".
+func List(words []string) string {
+	if n := len(words) - 1; n > 0 {
+		return strings.Join(words[:n], ", ") + " and " + words[n]
+	}
+	return strings.Join(words, "")
+}
+
 // decimals returns how many decimals show that many significant digits of x.
 func decimals(x float64, digits int) int {
 	_, exponent, _ := strings.Cut(strconv.FormatFloat(x, 'e', digits-1, 64), "e")

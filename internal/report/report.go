@@ -11,14 +11,16 @@ import (
 	"karmasim/internal/figure"
 	"karmasim/internal/store"
 	"karmasim/internal/summary"
+	"karmasim/pkg/scenario"
 )
 
 // Options say what a report covers: runs, a study, or both.
 type Options struct {
-	Runs  []string
-	User  int // of each run; 0 for none
-	Study string
-	Days  summary.Span // of each run to summarise
+	Runs    []string // or the names of comparisons
+	User    int      // of each run; 0 for none
+	Study   string
+	Against int          // the study's cell that the others are held against; 0 for none
+	Days    summary.Span // of each run to summarise
 }
 
 // A Report holds all its data, and needs the database no longer.
@@ -28,12 +30,14 @@ type Report struct {
 
 // A section is about a study, a comparison or one run.
 type section struct {
-	Title    string
-	Run      *outcome
-	Runs     []*outcome
-	Cautions []string // about the cells
-	Cells    []analysis.Cell
-	Figures  []item
+	Title       string
+	Run         *outcome
+	Runs        []*outcome
+	Cautions    []string // about the cells
+	Cells       []analysis.Cell
+	Differences *summary.Table // between the cells
+	Comparison  *analysis.Comparison
+	Figures     []item
 }
 
 // An outcome is a run with the summary of the chosen days.
@@ -52,8 +56,9 @@ type item struct {
 
 // Build reads and draws all that a report shows.
 func Build(ctx context.Context, db *store.Store, o Options) (*Report, error) {
-	if len(o.Runs) > figure.MaxRuns {
-		return nil, fmt.Errorf("a report takes up to %d runs, not %d: name fewer, or report on a study", figure.MaxRuns, len(o.Runs))
+	var err error
+	if o.Runs, err = expand(ctx, db, o.Runs); err != nil {
+		return nil, err
 	}
 	var runs []*outcome
 	for i, name := range o.Runs {
@@ -68,6 +73,9 @@ func Build(ctx context.Context, db *store.Store, o Options) (*Report, error) {
 			return nil, fmt.Errorf("%w: %d; run %q has users 1 to %d", analysis.ErrNoUser, o.User, name, run.Users)
 		}
 		s, err := run.Summary(o.Days)
+		if err == nil {
+			err = analysis.ReadLinks(ctx, db, &s)
+		}
 		if err != nil {
 			return nil, err
 		}
@@ -82,7 +90,12 @@ func Build(ctx context.Context, db *store.Store, o Options) (*Report, error) {
 				it.file += fmt.Sprint("-", o.User)
 			}
 			var err error
-			if it.figure, err = figure.Draw(ctx, db, spec.Name, request); errors.Is(err, figure.ErrNoData) {
+			if s.Comparison != nil {
+				it.figure, err = figure.Gain(s.Comparison)
+			} else {
+				it.figure, err = figure.Draw(ctx, db, spec.Name, request)
+			}
+			if errors.Is(err, figure.ErrNoData) {
 				it.Missing = err.Error()
 			} else if err != nil {
 				return err
@@ -93,34 +106,82 @@ func Build(ctx context.Context, db *store.Store, o Options) (*Report, error) {
 		return nil
 	}
 	if o.Study != "" {
-		cells, err := analysis.Study(ctx, db, o.Study)
-		if err != nil {
-			return nil, err
+		s, err := studySection(ctx, db, o)
+		if err == nil {
+			err = add(s, o.Study+".", figure.OfStudy, figure.Request{Study: o.Study})
 		}
-		cautions, err := analysis.StudyCautions(ctx, db, o.Study)
 		if err != nil {
-			return nil, err
-		}
-		if err := add(section{Title: "Study " + o.Study, Cells: cells, Cautions: cautions}, o.Study+".", figure.OfStudy, figure.Request{Study: o.Study}); err != nil {
 			return nil, err
 		}
 	}
 	if len(runs) > 1 {
+		c, err := analysis.Compare(ctx, db, o.Runs, o.Days)
+		if err == nil {
+			err = add(section{Title: "Who gains", Comparison: c}, "", figure.OfComparison, figure.Request{})
+		}
+		if err != nil && !errors.Is(err, analysis.ErrNotComparable) {
+			return nil, err
+		}
 		if err := add(section{Title: "The runs compared", Runs: runs}, "", figure.OfRuns, figure.Request{Runs: o.Runs}); err != nil {
 			return nil, err
 		}
 	}
-	specs := figure.OfRun
-	if o.User > 0 {
-		specs = slices.Concat(specs, figure.OfUser)
-	}
 	for _, run := range runs {
+		specs := figure.For(run.Scenario)
+		if o.User > 0 {
+			specs = append(specs, figure.OfUser...)
+		}
 		// No name holds a dot, so two runs' files never clash.
 		if err := add(section{Title: "Run " + run.Name, Run: run}, run.Name+".", specs, figure.Request{Runs: []string{run.Name}, User: o.User}); err != nil {
 			return nil, err
 		}
 	}
 	return r, nil
+}
+
+// expand replaces a comparison's name, unless a run has it too, with those of its runs that are recorded.
+func expand(ctx context.Context, db *store.Store, names []string) (runs []string, err error) {
+	for _, name := range names {
+		var found []string
+		for _, run := range append([]string{name}, analysis.ComparedRuns(name)...) {
+			if scenario.CheckName(run) != nil || slices.Contains(found, name) {
+				break
+			}
+			if has, err := db.Has(ctx, run); err != nil {
+				return nil, err
+			} else if has {
+				found = append(found, run)
+			}
+		}
+		if len(found) < 2 { // loading it says so if it is missing
+			found = []string{name}
+		}
+		runs = append(runs, found...)
+	}
+	if len(runs) > figure.MaxRuns {
+		return nil, fmt.Errorf("a report takes up to %d runs, not %d: name fewer, or report on a study", figure.MaxRuns, len(runs))
+	}
+	return runs, nil
+}
+
+func studySection(ctx context.Context, db *store.Store, o Options) (s section, err error) {
+	s.Title = "Study " + o.Study
+	if s.Cells, err = analysis.Study(ctx, db, o.Study); err != nil {
+		return s, err
+	}
+	if o.Against != 0 {
+		differences, err := analysis.StudyDifferences(ctx, db, o.Study, o.Against)
+		if err != nil {
+			return s, err
+		}
+		labels := map[int]string{}
+		for _, c := range s.Cells {
+			labels[c.Cell] = c.Label
+		}
+		s.Differences = analysis.DifferenceTable(differences, o.Against, func(cell int) string { return fmt.Sprint(cell, ": ", labels[cell]) })
+	}
+	s.Cautions, err = analysis.StudyCautions(ctx, db, o.Study)
+	return s, err
 }
 
 // Omitted says which figures could not be drawn, and why.

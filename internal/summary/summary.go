@@ -39,10 +39,11 @@ type Summary struct {
 	Groups             []Group   `json:"groups,omitempty"`           // nil if the scenario has none
 	City               *City     `json:"city,omitempty"`             // nil for a corridor, and before day 1
 
-	Priced      bool   `json:"-"` // an open route or link had a price on one of the summarised days
-	SpendsKarma bool   `json:"-"` // and that price was in Karma
-	Planned     int    `json:"-"` // the total of days to reach
-	Detail      string `json:"-"`
+	Priced      bool    `json:"-"` // an open route or link had a price on one of the summarised days
+	SpendsKarma bool    `json:"-"` // and that price was in Karma
+	EveryGroup  []Group `json:"-"` // like Groups, but a population without groups is one group
+	Planned     int     `json:"-"` // the total of days to reach
+	Detail      string  `json:"-"`
 
 	vehicles float64 // on a mean day
 }
@@ -133,8 +134,8 @@ func (h History) Summary() Summary {
 	if s.Mechanism == scenario.Money {
 		s.Revenue = new(Mean(h.Days, Revenue))
 	}
-	if sc.Groups != nil {
-		s.Groups = h.Groups()
+	if s.EveryGroup = h.Groups(); sc.Groups != nil {
+		s.Groups = s.EveryGroup
 	}
 	if sc.City != nil {
 		s.City = h.city()

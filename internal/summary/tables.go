@@ -8,9 +8,10 @@ import (
 	"karmasim/pkg/scenario"
 )
 
-// A Table is text for people to read. Its first column has names, and the others have numbers.
+// A Table is text for people to read.
 type Table struct {
 	Header  []string
+	Labels  int // how many first columns have names; the others have numbers
 	Rows    [][]string
 	Caption string
 }
@@ -20,7 +21,7 @@ func (s Summary) RouteTable() *Table {
 	if s.Routes == nil {
 		return nil
 	}
-	t := &Table{Header: []string{"route", "price", "share", "optimum"}}
+	t := &Table{Header: []string{"route", "price", "share", "optimum"}, Labels: 1}
 	if s.Mechanism == scenario.Money {
 		t.Header[1] = "toll"
 	}
@@ -36,7 +37,7 @@ func (s Summary) LinkTable() *Table {
 		return nil
 	}
 	t := &Table{
-		Header:  []string{"link", "from", "to", "price", "vehicles", "optimum"},
+		Header: []string{"link", "from", "to", "price", "vehicles", "optimum"}, Labels: 3,
 		Caption: fmt.Sprintf("The dearest links on day %d, with their prices in %s.", s.Last, s.Currency()),
 	}
 	for _, l := range s.City.Dearest {
@@ -50,7 +51,7 @@ func (s Summary) GroupTable() *Table {
 	if s.Groups == nil {
 		return nil
 	}
-	t := &Table{Header: []string{"group", "trips a day", "travel time", "felt time"}, Caption: "Means for a trip. Felt time is urgency times travel time."}
+	t := &Table{Header: []string{"group", "trips a day", "travel time", "felt time"}, Labels: 1, Caption: "Means for a trip. Felt time is urgency times travel time."}
 	if s.Priced {
 		t.Header = append(t.Header, s.Currency()+" paid")
 	}

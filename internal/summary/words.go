@@ -15,6 +15,9 @@ const urgencyMatters = 0.25
 // littleGain is the fall in felt discomfort below which a headline says that urgent trips gain little.
 const littleGain = 0.01
 
+// GainsLittle reports whether there were prices, but urgent trips were hardly faster than others.
+func (s Summary) GainsLittle() bool { return s.Priced && math.Abs(s.FeltChange) < littleGain }
+
 // Unit names the unit of the run's times.
 func (s Summary) Unit() string {
 	if s.City != nil {
@@ -32,7 +35,7 @@ func (s Summary) Headlines() []Headline {
 		return nil
 	}
 	felt := relative(s.FeltChange, "lower", "higher") + " if travellers had been put on these routes at random"
-	if s.Priced && math.Abs(s.FeltChange) < littleGain {
+	if s.GainsLittle() {
 		felt += ", so urgent trips gain little or nothing over others"
 	}
 	gap := output.Gap(s.Gap) + " above the optimum"

@@ -42,6 +42,8 @@ type RunStarted struct {
 	Parent   string            `json:"parent,omitempty"`    // the run that this one was forked from
 	ForkedAt int               `json:"forked_at,omitempty"` // the last day that they share
 	Study    *StudyPlace       `json:"study,omitempty"`     // nil for a run on its own, and for any fork
+	// Comparison is a hash of the inputs of a run that "karmasim compare" made, by which it recognises the run.
+	Comparison string `json:"comparison,omitempty"`
 }
 
 // A StudyPlace says which run of a study a run is.

@@ -26,6 +26,7 @@ type Study struct {
 	Replications int
 	Keys         []string // of the grid, as the file writes and orders them
 	Cells        []Cell   // the last key changes fastest
+	Notices      []string // what cells of another mechanism than the scenario's leave out
 }
 
 // A Cell is one combination of a grid's values.
@@ -75,7 +76,11 @@ func fullKey(base Scenario, key string) (string, error) {
 	if slices.Contains(studyKeys, key) {
 		return "", errors.New("this belongs to the whole study; put it at the top of the file, above the first table")
 	}
-	if i := slices.IndexFunc(base.Routes, func(r Route) bool { return r.Name == item }); i >= 0 {
+	i := slices.IndexFunc(base.Routes, func(r Route) bool { return r.Name == item })
+	if strings.HasPrefix(general, "groups.") {
+		i = slices.IndexFunc(base.Groups, func(g Group) bool { return g.Name == item })
+	}
+	if i >= 0 {
 		item = fmt.Sprint(i + 1)
 	}
 	return strings.Replace(e.key, "."+anyItem+".", "."+item+".", 1), err
@@ -123,6 +128,7 @@ func (s *Study) expand(base Scenario, fixed []choice, grid [][]choice) error {
 		if err != nil {
 			return culprit(base, choices, err).blame(err)
 		}
+		s.notice(base, choices)
 		cell := Cell{Settings: map[string]json.RawMessage{}, Scenario: sc}
 		for _, c := range varied {
 			if !c.holdsIn(base, sc) {
@@ -135,6 +141,27 @@ func (s *Study) expand(base Scenario, fixed []choice, grid [][]choice) error {
 		s.Cells = append(s.Cells, cell)
 	}
 	return nil
+}
+
+// mechanism returns the value of a choice of the mechanism.
+func (c choice) mechanism() string {
+	_, value, _ := strings.Cut(c.setting, "=")
+	return fmt.Sprint(parseValue(strings.TrimSpace(value), reflect.TypeFor[string]()))
+}
+
+// notice records what a cell's choice of the mechanism leaves out of the scenario.
+func (s *Study) notice(base Scenario, choices []choice) {
+	for _, c := range choices {
+		if c.key != "mechanism" {
+			continue
+		}
+		_, notices, _ := base.Under(c.mechanism()) // choose has reported any fault
+		for _, notice := range notices {
+			if !slices.Contains(s.Notices, notice) {
+				s.Notices = append(s.Notices, notice)
+			}
+		}
+	}
 }
 
 // holdsIn reports whether every part of a choice is in force in a cell's scenario.
@@ -179,7 +206,7 @@ func choose(sc Scenario, choices []choice) (_ Scenario, err error) {
 	var settings []string
 	for _, c := range choices {
 		if c.key == "mechanism" {
-			if sc, err = sc.With(c.setting); err != nil {
+			if sc, _, err = sc.Under(c.mechanism()); err != nil {
 				return sc, err
 			}
 		}

@@ -107,7 +107,7 @@ func (e *Engine) create(ctx context.Context, started events.RunStarted, days int
 // Create logs a new run and claims it.
 func (e *Engine) Create(ctx context.Context, s *Setup) (*Run, error) {
 	sc := s.Scenario
-	started := events.RunStarted{Run: sc.Name, Model: sim.Model, Arch: runtime.GOARCH, Detail: s.detail, Demand: s.source, Scenario: sc, Study: s.study}
+	started := events.RunStarted{Run: sc.Name, Model: sim.Model, Arch: runtime.GOARCH, Detail: s.detail, Demand: s.source, Scenario: sc, Study: s.study, Comparison: s.comparison}
 	state, inputs := &sim.State{Threads: e.threads}, []events.Event{}
 	if s.City != nil {
 		population, network := s.city(e.threads).Events()

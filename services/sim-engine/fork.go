@@ -29,7 +29,7 @@ func (e *Engine) Fork(ctx context.Context, parent string, day int, name string, 
 	}
 	started := *info.Started // with the parent's model version, so that the copied days can be verified
 	started.Run, started.Scenario.Name, started.Parent, started.ForkedAt = name, name, parent, day
-	started.Study = nil
+	started.Study, started.Comparison = nil, ""
 	return e.create(ctx, started, change.Scenario.Days, func(r *Run) error {
 		if err := r.inherit(ctx, info.Started, day); err != nil {
 			return err

@@ -44,6 +44,7 @@ type Setup struct {
 	Scenario   scenario.Scenario
 	City       *sim.City // nil for a corridor; its scenario and population are set when it is used
 	study      *events.StudyPlace
+	comparison string
 	detail     string
 	source     string
 	population agents.Population // the columns that were given

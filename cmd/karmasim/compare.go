@@ -1,0 +1,213 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"slices"
+
+	"github.com/rs/zerolog"
+	"github.com/spf13/cobra"
+
+	"karmasim/internal/analysis"
+	"karmasim/internal/eventlog"
+	"karmasim/internal/output"
+	"karmasim/internal/summary"
+	"karmasim/pkg/scenario"
+	engine "karmasim/services/sim-engine"
+)
+
+// A comparedRun is one of the three runs of a comparison.
+type comparedRun struct {
+	*engine.Setup
+	stored bool // an earlier call began it
+}
+
+func (a *app) compareCommand() *cobra.Command {
+	var flags runFlags
+	cmd := &cobra.Command{
+		Use:   "compare [SCENARIO or FOLDER]",
+		Short: "Simulate no prices, money tolls and Karma on one seed, and show who gains",
+		Example: `  karmasim compare examples/incomes.toml
+  karmasim compare examples/town --name small --users 5000`,
+		Args: arguments(0, 1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			request, err := flags.read(a, cmd, args)
+			if err == nil {
+				err = cmp.Or(checkComparable(request, &flags), flags.how.check())
+			}
+			if err != nil {
+				return err
+			}
+			runs, err := a.prepareComparison(request, flags.how.span)
+			if err != nil {
+				return err
+			}
+			if err = a.simulateComparison(cmd, runs, flags.how); errors.Is(err, errInterrupted) || err != nil && cmd.Context().Err() != nil {
+				fmt.Fprintf(&a.stderr, "Comparison %q is interrupted. The same command continues it.\n", request.Scenario.Name)
+				return errInterrupted
+			}
+			switch {
+			case err != nil:
+				return err
+			case flags.how.detach:
+				names := analysis.ComparedRuns(request.Scenario.Name)
+				return a.printDone(map[string][]string{"queued": names},
+					"Queued %s.\nOnce they have finished, the same command without --detach prints the comparison.", output.List(names))
+			}
+			return a.printComparison(cmd, request.Scenario.Name, flags.how.span)
+		},
+	}
+	flags.declare(a, cmd)
+	cmd.Flag("name").Usage = "the runs are NAME-none, NAME-money and NAME-karma (default the scenario's name)"
+	cmd.Flag("mechanism").Usage = "karma or money: which the given prices are for (default the scenario's)"
+	for _, name := range []string{"live", "listen", "token"} {
+		_ = cmd.Flags().MarkHidden(name) // they are declared only to be refused with a reason
+	}
+	return cmd
+}
+
+// checkComparable refuses what run takes but a comparison cannot.
+func checkComparable(r engine.Request, flags *runFlags) error {
+	switch {
+	case r.Live || flags.how.listen.address != "":
+		return errors.New("compare takes neither --live nor --listen, since its three runs must meet the same days: give a file with --demand or --trips")
+	case flags.changes.prices == "none":
+		return errors.New("--prices none: one of the three runs has no prices anyway, so leave the flag out")
+	case scenario.CheckName(r.Scenario.Name+"-"+scenario.Karma) != nil:
+		return fmt.Errorf("the name %q leaves no room for the ending -karma: give --name with up to 58 characters", r.Scenario.Name)
+	}
+	for _, path := range []string{r.Population, r.Trips, r.Counts.Path} {
+		if info, err := os.Stat(path); err == nil && !info.IsDir() && !info.Mode().IsRegular() {
+			return fmt.Errorf("%s is a pipe or a device, but compare reads it once for each run: save it as a file", path)
+		}
+	}
+	return nil
+}
+
+// prepareComparison reads and checks the files of all three runs.
+func (a *app) prepareComparison(request engine.Request, span summary.Span) (runs []*comparedRun, err error) {
+	base := request.Scenario
+	var said []string
+	for i, name := range analysis.ComparedRuns(base.Name) {
+		mechanism := analysis.Mechanisms[i]
+		sc, notices, err := base.Under(mechanism)
+		if err == nil && mechanism != scenario.None && sc.Pricing() == scenario.None { // its prices are all 0
+			sc, err = sc.WithPrices(nil)
+		}
+		if err != nil {
+			return nil, fmt.Errorf("under the mechanism %s: %w", mechanism, err)
+		}
+		for _, notice := range notices {
+			if !slices.Contains(said, notice) {
+				said = append(said, notice)
+				a.Logger.Warn().Msg(notice)
+			}
+		}
+		sc.Name = name
+		request.Scenario = sc
+		setup, err := prepare(request, span)
+		if err != nil {
+			return nil, err
+		}
+		runs = append(runs, &comparedRun{Setup: setup})
+		request.Logger, request.Counts.Note = zerolog.Nop(), func(string) {} // the files' notices are the same for all three
+	}
+	return runs, nil
+}
+
+// simulateComparison brings all runs to their end. It stores none until all have their prices.
+func (a *app) simulateComparison(cmd *cobra.Command, runs []*comparedRun, how driving) error {
+	ctx := cmd.Context()
+	log, err := a.Log(ctx)
+	if err == nil {
+		_, err = a.StoreIfAny(ctx)
+	}
+	if err != nil {
+		return err
+	}
+	for _, run := range runs {
+		if run.stored, err = a.begunBefore(ctx, log, run.Setup); err != nil {
+			return err
+		}
+	}
+	for _, run := range runs {
+		if run.stored {
+			continue
+		}
+		if err := a.price(ctx, run.Setup, a.Logger.With().Str("run", run.Scenario.Name).Logger(), how); err != nil {
+			return fmt.Errorf("designing the prices of %s: %w", run.Scenario.Name, err)
+		}
+	}
+	for _, run := range runs {
+		_, err := a.simulate(cmd, how, func(e *engine.Engine) (*engine.Run, error) {
+			if run.stored {
+				return e.Resume(ctx, run.Scenario.Name, 0)
+			}
+			return e.Create(ctx, run.Setup)
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// begunBefore reports whether the same comparison has stored a run already, and refuses any other run of its name.
+func (a *app) begunBefore(ctx context.Context, log *eventlog.Log, setup *engine.Setup) (bool, error) {
+	name, mark := setup.Scenario.Name, setup.JoinComparison()
+	info, err := log.Info(ctx, name)
+	whose := "that compare did not make"
+	switch {
+	case errors.Is(err, eventlog.ErrNoRun):
+		return false, a.CheckFree(ctx, name)
+	case err != nil || info.Started.Comparison == mark:
+		return err == nil, err
+	case info.Started.Comparison != "":
+		whose = "from a comparison with other settings or files"
+	}
+	return false, fmt.Errorf("%w: there is a run %q already, %s; choose another name with --name, or remove it with \"karmasim delete %[2]s\"", eventlog.ErrTaken, name, whose)
+}
+
+// readComparison reads the finished runs: from SQL, or without a database only their means from the log.
+func (a *app) readComparison(ctx context.Context, runs []string, span summary.Span) (*analysis.Comparison, error) {
+	db, err := a.StoreIfAny(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if db != nil {
+		return analysis.Compare(ctx, db, runs, span)
+	}
+	log, err := a.Log(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return analysis.CompareMeans(ctx, log, runs, span)
+}
+
+func (a *app) printComparison(cmd *cobra.Command, name string, span summary.Span) error {
+	a.stderr.progress(0, -1, "comparing the runs")
+	c, err := a.readComparison(cmd.Context(), analysis.ComparedRuns(name), span)
+	switch a.stderr.endProgress(); {
+	case err != nil:
+		return err
+	case a.json:
+		return printJSON(c)
+	}
+	printWrapped("", fmt.Sprintf("Comparison %s: %s:", name, c.Scope()))
+	if err := printTable(c.Table()); err != nil {
+		return err
+	}
+	for _, sentences := range [][]string{c.Cautions, c.Findings, c.Notes} {
+		if len(sentences) > 0 {
+			fmt.Println()
+		}
+		for _, sentence := range sentences {
+			printWrapped("- ", sentence)
+		}
+	}
+	_, err = fmt.Printf("\nTry next:\n  %s report %s   # the same with figures\n", a.invocation(cmd), name)
+	return err
+}

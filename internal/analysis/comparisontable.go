@@ -1,0 +1,84 @@
+package analysis
+
+import (
+	"fmt"
+	"strings"
+
+	"karmasim/internal/output"
+	"karmasim/internal/summary"
+	"karmasim/pkg/scenario"
+)
+
+const absent = "–"
+
+// Scope says which users and days were compared.
+func (c *Comparison) Scope() string {
+	return fmt.Sprintf("%s, seed %d. Means of %s", output.Count(c.Users, "user"), c.Seed, c.Words())
+}
+
+// Table returns the comparison with a column for each mechanism, or nil if nobody travelled.
+// A row's first cell is empty if it is about the same users as the row above.
+func (c *Comparison) Table() *summary.Table {
+	if c.Runs[0].All.Travellers == 0 {
+		return nil
+	}
+	t := &summary.Table{Header: []string{"who", "measure"}, Labels: 2, Caption: "Times are for a trip, in " + c.Unit + "."}
+	for _, o := range c.Runs {
+		t.Header = append(t.Header, o.Label())
+	}
+	who := "society"
+	add := func(measure string, cell func(o *Outcome) string) {
+		row := []string{who, measure}
+		for _, o := range c.Runs {
+			row = append(row, cell(o))
+		}
+		t.Rows, who = append(t.Rows, row), ""
+	}
+	tolls := c.Under(scenario.Money) != nil
+	add("cost gap", func(o *Outcome) string { return output.Gap(o.Gap) })
+	if c.Runs[0].Inequity != nil {
+		_, decimals, _ := strings.Cut(output.Precise(c.Runs[0].All.TravelTime), ".") // it is a time too
+		add("inequity", func(o *Outcome) string { return fmt.Sprintf("%.*f", len(decimals), *o.Inequity) })
+	}
+	if tolls {
+		add("revenue a day", func(o *Outcome) string { return output.Total(o.Revenue) })
+	}
+	for i, g := range c.Runs[0].Everyone() {
+		if who = g.Name; g.Travellers == 0 {
+			add("made no trips", func(*Outcome) string { return absent })
+			continue
+		}
+		add("travel time", func(o *Outcome) string { return output.Precise(o.Everyone()[i].TravelTime) })
+		add("felt time", func(o *Outcome) string { return output.Precise(o.Everyone()[i].FeltTime) })
+		if tolls {
+			add("money paid", func(o *Outcome) string { return output.Precise(o.Everyone()[i].MoneyPaid) })
+			add("felt time with tolls", func(o *Outcome) string { return output.Precise(o.Everyone()[i].WithTolls) })
+		}
+		if c.SampledUsers > 0 {
+			add("users worse off", func(o *Outcome) string {
+				if share := o.Everyone()[i].WorseOff; share != nil {
+					return output.Share(*share)
+				}
+				return absent
+			})
+		}
+	}
+	for _, p := range c.Pairs {
+		who = "zone " + p.Origin + " to " + p.Destination
+		add(c.burden(), func(o *Outcome) string {
+			if change, priced := p.Change[o.Mechanism]; priced {
+				return output.Change(change)
+			}
+			return output.Precise(p.FeltTime)
+		})
+	}
+	return t
+}
+
+// burden names the measure by which users are better or worse off.
+func (c *Comparison) burden() string {
+	if c.Under(scenario.Money) == nil {
+		return "felt time"
+	}
+	return "felt time with tolls"
+}

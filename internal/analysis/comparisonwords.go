@@ -1,0 +1,196 @@
+package analysis
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"karmasim/internal/output"
+	"karmasim/pkg/scenario"
+)
+
+// Two mechanisms tie on a measure if they differ by no more than this.
+const (
+	gapTie      = 0.0002 // as a fraction of the optimal cost
+	timeTie     = 0.002  // of the larger time
+	shareTie    = 0.01   // of the users
+	inequityTie = 0.02   // of the larger inequity, if that is more than timeTie of the mean travel time
+)
+
+// A verdict lists the measures on which one outcome is better than another, about equal, and worse.
+type verdict struct{ better, equal, worse []string }
+
+// judge files a measure, of which less is better.
+func (v *verdict) judge(measure string, mine, theirs, tie float64) {
+	switch {
+	case math.Abs(mine-theirs) <= tie+1e-12:
+		v.equal = append(v.equal, measure)
+	case mine < theirs:
+		v.better = append(v.better, measure)
+	default:
+		v.worse = append(v.worse, measure)
+	}
+}
+
+func (v *verdict) judgeTime(measure string, mine, theirs float64) {
+	v.judge(measure, mine, theirs, timeTie*max(mine, theirs))
+}
+
+// judgeGroups files a time once for all the groups that have the same verdict on it.
+func (v *verdict) judgeGroups(measure string, mine, theirs *Outcome, time func(GroupOutcome) float64) {
+	var names verdict
+	for i, g := range mine.Groups {
+		if g.Travellers > 0 {
+			names.judgeTime(fmt.Sprintf("%q", g.Name), time(g), time(theirs.Groups[i]))
+		}
+	}
+	travelled := len(names.better) + len(names.equal) + len(names.worse)
+	add := func(to *[]string, groups []string) {
+		const mostNamed = 4
+		switch n := len(groups); {
+		case n == 0:
+		case len(mine.Groups) == 1:
+			*to = append(*to, measure)
+		case n == travelled && n > 1:
+			*to = append(*to, measure+" for every group")
+		case n > mostNamed:
+			*to = append(*to, measure+" for "+output.Count(n, "group"))
+		default:
+			*to = append(*to, measure+" for "+output.List(groups))
+		}
+	}
+	add(&v.better, names.better)
+	add(&v.equal, names.equal)
+	add(&v.worse, names.worse)
+}
+
+// weigh judges one outcome against another on every measure that both have.
+func (c *Comparison) weigh(mine, theirs *Outcome) (v verdict) {
+	v.judge("the cost gap", mine.Gap, theirs.Gap, gapTie)
+	v.judgeTime("mean travel time", mine.All.TravelTime, theirs.All.TravelTime)
+	v.judgeTime("mean felt time", mine.All.FeltTime, theirs.All.FeltTime)
+	if a, b := mine.Inequity, theirs.Inequity; a != nil && b != nil {
+		v.judge("inequity", *a, *b, max(inequityTie*max(*a, *b), timeTie*mine.All.TravelTime))
+	}
+	if a, b := mine.All.WorseOff, theirs.All.WorseOff; a != nil && b != nil {
+		v.judge("the share of users worse off", *a, *b, shareTie)
+	}
+	if len(mine.Groups) > 1 {
+		v.judgeGroups("travel time", mine, theirs, func(g GroupOutcome) float64 { return g.TravelTime })
+	}
+	switch withTolls := func(g GroupOutcome) float64 { return g.WithTolls }; {
+	case mine.Mechanism == scenario.Money || theirs.Mechanism == scenario.Money:
+		v.judgeGroups("felt time with tolls", mine, theirs, withTolls)
+	case len(mine.Groups) > 1:
+		v.judgeGroups("felt time", mine, theirs, withTolls)
+	}
+	return v
+}
+
+// explain writes the comparison's sentences. Lacking says why no ledger was read, or is "".
+func (c *Comparison) explain(lacking string) {
+	c.Cautions, c.Findings, c.Notes = []string{}, []string{}, []string{}
+	if c.Runs[0].All.Travellers == 0 {
+		c.Findings = append(c.Findings, fmt.Sprintf("Nobody travelled on %s, so there is nothing to compare.", c.Words()))
+		return
+	}
+	c.caution()
+	c.find()
+	c.define(lacking)
+}
+
+func (c *Comparison) caution() {
+	var caveats []string
+	for _, o := range c.Runs {
+		s := o.summary
+		if !s.Settled {
+			c.Cautions = append(c.Cautions, fmt.Sprintf("%s has NOT settled. %s", o.Run, s.Unsettled))
+		}
+		if caveat := s.Caveat(); caveat != "" && !slices.Contains(caveats, caveat) {
+			caveats, c.Cautions = append(caveats, caveat), append(c.Cautions, o.Run+": "+caveat)
+		}
+		if s.UnconvergedDays > 0 {
+			c.Cautions = append(c.Cautions, fmt.Sprintf("In %s, %s missed the tolerance for an equilibrium.", o.Run, output.Count(s.UnconvergedDays, "day")))
+		}
+		if o.Mechanism != scenario.None && !s.Priced {
+			c.Cautions = append(c.Cautions, fmt.Sprintf("In %s, every price was 0 on these days.", o.Run))
+		}
+	}
+}
+
+func (c *Comparison) find() {
+	say := func(start string, measures []string) {
+		if len(measures) > 0 {
+			c.Findings = append(c.Findings, strings.ToUpper(start[:1])+start[1:]+" on "+strings.Join(measures, "; on ")+".")
+		}
+	}
+	money, karma := c.Under(scenario.Money), c.Under(scenario.Karma)
+	if money != nil && karma != nil {
+		v := c.weigh(karma, money)
+		say("Karma beats money", v.better)
+		say("Money beats Karma", v.worse)
+		say("Money and Karma are about equal", v.equal)
+	}
+	for _, o := range c.Runs[1:] {
+		v := c.weigh(o, c.Runs[0])
+		say(o.Label()+" is better than no prices", v.better)
+		say(o.Label()+" is worse than no prices", v.worse)
+		if v.better == nil && v.worse == nil {
+			say(o.Label()+" is about equal to no prices", []string{"every measure"})
+		}
+		if o.summary.GainsLittle() {
+			c.Findings = append(c.Findings, fmt.Sprintf("With %s, urgent trips gain little or nothing over others: felt discomfort changes by %s.", o.Label(), output.Change(o.FeltChange)))
+		}
+	}
+	if money != nil && karma != nil && money.Revenue > 0 {
+		refunded, v := Outcome{Groups: slices.Clone(money.Groups)}, verdict{}
+		for i, g := range refunded.Groups {
+			refunded.Groups[i].WithTolls -= money.All.MoneyPaid / g.valueOfTime
+		}
+		v.judgeGroups("felt time with tolls", &refunded, karma, func(g GroupOutcome) float64 { return g.WithTolls })
+		const refund = "Tolls count as lost here. If the revenue were handed back in equal parts for each trip, money would "
+		switch {
+		case v.better != nil:
+			say(refund+"beat Karma", v.better)
+		case v.equal != nil:
+			say(refund+"about equal Karma", v.equal)
+		default:
+			say(refund+"still lose to Karma", v.worse)
+		}
+	}
+}
+
+func (c *Comparison) define(lacking string) {
+	note := func(format string, args ...any) { c.Notes = append(c.Notes, fmt.Sprintf(format, args...)) }
+	city, tolls := c.Runs[0].summary.City != nil, ""
+	if c.Under(scenario.Money) != nil {
+		tolls = " With tolls, it adds toll / value of time."
+	}
+	note("Felt time is urgency times travel time.%s", tolls)
+	if lacking != "" {
+		omitted := []string{"the share of users worse off", "inequity", "the gain by urgency"}
+		if city {
+			omitted = append(omitted, "the pairs that lose most")
+		}
+		note("Left out are %s, because %s.", output.List(omitted), lacking)
+		return
+	}
+	days := output.Count(c.Last-c.First+1, "day")
+	note("A user who travelled is worse off if their %s, summed over their trips on %s, is higher than without prices, by however little. "+
+		"Over only %s that includes luck, such as the days on which they happened to be in a hurry.", c.burden(), c.Words(), days)
+	lengths := ""
+	if city {
+		lengths = " In a city, most of it comes from the lengths of their trips."
+	}
+	note("Inequity is the standard deviation over users of their mean travel time.%s", lengths)
+	if c.SampledUsers < c.Users {
+		note("Both come from an evenly spread sample of %s.", output.Count(c.SampledUsers, "user"))
+	}
+	switch {
+	case len(c.Pairs) > 0:
+		note("The pairs of zones are those that lose most under each mechanism, among pairs with %d trips or more in the last %s.", leastPairTrips, output.Count(c.PairDays, "day"))
+	case city:
+		note("No pair of zones with %d trips or more in the last %s loses more than %s.", leastPairTrips, output.Count(c.PairDays, "day"), output.Share(timeTie))
+	}
+}

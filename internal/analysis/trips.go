@@ -1,0 +1,140 @@
+package analysis
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/jackc/pgx/v5"
+
+	"karmasim/internal/store"
+	"karmasim/internal/summary"
+	"karmasim/pkg/scenario"
+)
+
+// A member is a user's pair, from 1, and the position of their group.
+type member struct{ pair, group int }
+
+// A roster is the users of some blocks of the ledger.
+type roster struct {
+	blocks  []int
+	members []member    // block after block
+	start   map[int]int // where each block starts in members, by its first user
+	pairs   map[int]int // the users of each pair whose trips are to be read
+}
+
+// evenBlocks returns up to so many evenly spread blocks of a run's users.
+func evenBlocks(users, most int) []int {
+	total := (users + store.BlockSize - 1) / store.BlockSize
+	if total > most {
+		total = users / store.BlockSize // only whole blocks
+	}
+	blocks := make([]int, min(total, most))
+	for i := range blocks {
+		blocks[i] = (2*i + 1) * total / (2 * len(blocks))
+	}
+	return blocks
+}
+
+func readRoster(ctx context.Context, db *store.Store, r *Run, blocks []int) (*roster, error) {
+	people, groups := &roster{blocks: blocks, start: map[int]int{}, pairs: map[int]int{}}, r.groupPositions()
+	var block, size int
+	var pairs []int32
+	var names []string
+	rows, _ := db.Pool().Query(ctx, `select block, cardinality(karma), pair, user_group from karmasim.user_blocks
+		where run = $1 and block = any($2) order by block`, r.Name, blocks)
+	_, err := pgx.ForEachRow(rows, []any{&block, &size, &pairs, &names}, func() error {
+		people.start[block*store.BlockSize+1] = len(people.members)
+		for i := range size {
+			m := member{pair: 1}
+			if i < len(pairs) {
+				m.pair = int(pairs[i])
+			}
+			if i < len(names) {
+				m.group = groups[names[i]]
+			}
+			people.members = append(people.members, m)
+			people.pairs[m.pair]++
+		}
+		return nil
+	})
+	return people, err
+}
+
+// A trip is a row of the ledger in which a user travelled.
+type trip struct {
+	user          int // the position in the roster
+	urgency, time float64
+	withTolls     float64 // urgency times time, plus toll / value of time
+}
+
+// readTrips calls fn for each trip that the users of a roster's pairs made on some days.
+func readTrips(ctx context.Context, db *store.Store, r *Run, people *roster, days summary.Span, fn func(trip)) error {
+	groups := r.Scenario.UserGroups()
+	return snapshot(ctx, db, r.Name, func(tx pgx.Tx) error {
+		times, err := r.linkTimes(ctx, tx, days)
+		if err != nil {
+			return err
+		}
+		paths, err := readPaths(ctx, tx, r.Name, slices.Collect(maps.Keys(people.pairs)))
+		if err != nil {
+			return err
+		}
+		return store.ReadLedger(ctx, tx, r.Name, days.First, days.Last, people.blocks, func(b *store.LedgerBlock) error {
+			start, today, tolled := people.start[b.FirstUser], times[b.Day-days.First], r.Days[b.Day-1].Mechanism == scenario.Money
+			for i, m := range people.members[start:min(start+b.Users(), len(people.members))] {
+				known, route := paths[m.pair], b.RouteOf(i)
+				if route == 0 || known == nil {
+					continue
+				}
+				if route > len(known) || len(known[route-1]) == 0 || int(slices.Max(known[route-1])) > len(today) {
+					return fmt.Errorf("run %q has a trip on day %d along a path or link that it does not have: rebuild it", r.Name, b.Day)
+				}
+				t := trip{user: start + i, urgency: float64(b.Urgency[i])}
+				for _, link := range known[route-1] {
+					t.time += today[link-1]
+				}
+				if t.withTolls = t.urgency * t.time; tolled {
+					t.withTolls -= float64(b.AmountOf(i)) / groups[m.group].ValueOfTime
+				}
+				fn(t)
+			}
+			return nil
+		})
+	})
+}
+
+// linkTimes returns each link's travel time on each of some days. A corridor's days must have their flows.
+func (r *Run) linkTimes(ctx context.Context, tx pgx.Tx, days summary.Span) ([][]float64, error) {
+	times := make([][]float64, days.Last-days.First+1)
+	for i, d := range r.Days[days.First-1 : days.Last] {
+		for _, f := range d.Flows {
+			times[i] = append(times[i], f.Discomfort)
+		}
+	}
+	// The view link_flows would send a row for each link and day.
+	rows, _ := tx.Query(ctx, `select day, discomfort::float8[] from karmasim.link_blocks
+		where run = $1 and day between $2 and $3 order by day, block`, r.Name, days.First, days.Last)
+	var day int
+	var block []float64
+	_, err := pgx.ForEachRow(rows, []any{&day, &block}, func() error {
+		times[day-days.First] = append(times[day-days.First], block...)
+		return nil
+	})
+	return times, err
+}
+
+// readPaths returns the links of some pairs' paths, by pair and by the path's number less 1.
+func readPaths(ctx context.Context, tx pgx.Tx, run string, pairs []int) (map[int][][]int32, error) {
+	rows, _ := tx.Query(ctx, `select pair, route, links from paths where run = $1 and pair = any($2)`, pgx.QueryExecModeCacheDescribe, run, pairs)
+	paths := map[int][][]int32{}
+	var pair, route int
+	var links []int32
+	_, err := pgx.ForEachRow(rows, []any{&pair, &route, &links}, func() error {
+		paths[pair] = append(paths[pair], make([][]int32, max(0, route-len(paths[pair])))...)
+		paths[pair][route-1] = slices.Clone(links)
+		return nil
+	})
+	return paths, err
+}
