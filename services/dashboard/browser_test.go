@@ -128,7 +128,7 @@ func TestABrowserFollowsATwinOpensAUserForksAndCompares(t *testing.T) {
 	b.until(`document.querySelector("figure img").src !== window.before`)
 	b.until(`"before" in window && scrollY > 0 && document.querySelector("#toml").open && document.activeElement.value === "7"`)
 	b.sees("#routes", script, formula)
-	b.until(`document.scripts.length === 1`)
+	b.until(`!document.querySelector("body script")`)
 	s.await("/api/runs/twin", `"days_recorded":4`)
 
 	_, err := chromedp.RunResponse(b.ctx, chromedp.KeyEvent("\r")) // the focus is still in the search box
@@ -137,7 +137,7 @@ func TestABrowserFollowsATwinOpensAUserForksAndCompares(t *testing.T) {
 	b.seesFigures(1)
 	b.do(chromedp.Click(chromedp.CSS("#day-3 summary")))
 	b.sees("#day-3 .why", "Took ", script, formula, "yes, taken")
-	b.until(`document.scripts.length === 0`)
+	b.until(`!document.querySelector("body script")`)
 
 	b.follow(`.crumbs a[href="/runs/twin"]`)
 	b.follow("#fork")

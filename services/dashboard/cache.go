@@ -5,6 +5,8 @@ import (
 	"strings"
 
 	lru "github.com/hashicorp/golang-lru/v2"
+
+	"karmasim/pkg/events"
 )
 
 const (
@@ -29,13 +31,15 @@ func (t semaphore) take(ctx context.Context) (done func(), err error) {
 // A cache keeps what is slow to make. A key says how far each run had been
 // recorded, so no entry is ever stale.
 type cache struct {
-	entries *lru.Cache[string, []byte]
-	making  semaphore
+	entries  *lru.Cache[string, []byte]
+	networks *lru.Cache[string, *events.Network]
+	making   semaphore
 }
 
 func newCache() *cache {
 	entries, _ := lru.New[string, []byte](cacheEntries) // fails only for a size below 1
-	return &cache{entries, make(semaphore, maxMaking)}
+	networks, _ := lru.New[string, *events.Network](cachedNetworks)
+	return &cache{entries, networks, make(semaphore, maxMaking)}
 }
 
 // sentences is like get, for a list of texts.

@@ -7,6 +7,7 @@ import (
 	"io"
 	"net/http"
 	"slices"
+	"strings"
 )
 
 // call answers a request of the API to act, with the state of the run that results.
@@ -22,7 +23,9 @@ func (d *dashboard) call(status int, act action, keys ...string) http.HandlerFun
 		if err != nil {
 			return err
 		}
-		o.patience = actionTime
+		if o.patience = actionTime; strings.Contains(r.Header.Get("Prefer"), "respond-async") {
+			o.patience = 0
+		}
 		run, err := act(r.Context(), r.PathValue("run"), o)
 		if err != nil {
 			return err

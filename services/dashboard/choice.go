@@ -1,8 +1,10 @@
 package dashboard
 
 import (
+	"cmp"
 	"fmt"
 	"math"
+	"slices"
 
 	"karmasim/internal/analysis"
 	"karmasim/internal/output"
@@ -14,99 +16,131 @@ import (
 type userDay struct {
 	Day         int      `json:"day"`
 	Date        string   `json:"date,omitempty"`
+	Mechanism   string   `json:"mechanism"`
 	Route       int      `json:"route,omitempty"`
 	Urgency     float64  `json:"urgency"`
-	Reserve     int      `json:"reserve"`
+	Reserve     *int     `json:"reserve,omitempty"` // nil under money, as is the Karma
 	Horizon     int      `json:"horizon"`
-	KarmaBefore int      `json:"karma_before"`
+	KarmaBefore *int     `json:"karma_before,omitempty"`
 	Amount      int      `json:"amount"`
-	KarmaAfter  int      `json:"karma_after"`
+	KarmaAfter  *int     `json:"karma_after,omitempty"`
+	Credit      int      `json:"credit,omitempty"` // of the user's pair and group, which the options' prices include
 	Why         string   `json:"why"`
 	Options     []option `json:"options,omitempty"`
+
+	Taken       option  `json:"-"`
+	ValueOfTime float64 `json:"-"`
 }
 
-// An option is a route as one traveller saw it.
+// An option is a route or a path as one traveller saw it.
 type option struct {
 	Route      int      `json:"route"`
 	Name       string   `json:"name"`
+	Links      []int    `json:"links,omitempty"` // of a city's path
 	Price      int      `json:"price"`
 	Closed     bool     `json:"closed"`
 	Affordable bool     `json:"affordable"`
 	Discomfort *float64 `json:"discomfort"` // nil if closed, like Today
 	Today      *float64 `json:"cost_today"`
-	Later      *float64 `json:"cost_later"` // nil unless affordable, like Total
+	Later      *float64 `json:"cost_later"` // nil unless affordable, like Total; under money it is the toll's cost
 	Total      *float64 `json:"cost"`
+
+	seen, planned float64 // the discomfort today, and that which the traveller expects of later days
 }
 
-// weigh repeats a user's choice under the scenario of its day.
-func weigh(sc scenario.Scenario, e analysis.Entry, flows []analysis.Flow) userDay {
+// routesOn returns a corridor's routes as a traveller on one of them saw them.
+func routesOn(sc scenario.Scenario, flows []analysis.Flow, taken int) (options []option) {
+	for j, f := range flows {
+		seen := f.DiscomfortJoined
+		if j+1 == taken {
+			seen = f.Discomfort
+		}
+		options = append(options, option{Route: j + 1, Name: sc.Routes[j].Name, Price: f.Price, Closed: f.Closed, seen: seen, planned: seen})
+	}
+	return options
+}
+
+// weigh repeats a user's choice under the scenario of its day. If they travelled, their own route is among the options.
+func weigh(sc scenario.Scenario, group agents.Group, e analysis.Entry, options []option) userDay {
 	day := userDay{
-		Day: e.Day, Date: sc.Date(e.Day), Route: e.Route, Urgency: e.Urgency, Reserve: e.Reserve, Horizon: sc.Population.Horizon,
-		KarmaBefore: e.KarmaBefore, Amount: e.Amount, KarmaAfter: e.KarmaAfter,
+		Day: e.Day, Date: sc.Date(e.Day), Mechanism: sc.Pricing(), Route: e.Route, Urgency: e.Urgency, Amount: e.Amount,
+		Horizon: group.Horizon, ValueOfTime: group.ValueOfTime,
+	}
+	if day.Mechanism != scenario.Money {
+		day.Reserve, day.KarmaBefore, day.KarmaAfter = &e.Reserve, &e.KarmaBefore, &e.KarmaAfter
 	}
 	if e.Route == 0 {
-		day.Why = "Stayed at home, so there was no route to choose and no Karma changed hands."
+		day.Why = "Stayed at home, so there was no route to choose and nothing to pay."
 		return day
 	}
-	prices, seen := make([]int, len(flows)), make([]float64, len(flows))
-	for j, f := range flows {
-		prices[j], seen[j] = f.Price, f.DiscomfortJoined
-		if f.Closed {
-			seen[j] = math.Inf(1)
-		} else if j+1 == e.Route {
-			seen[j] = f.Discomfort
+	taken := &options[slices.IndexFunc(options, func(o option) bool { return o.Route == e.Route })]
+	day.Credit = e.Amount + taken.Price
+	prices, planned := make([]int, len(options)), make([]float64, len(options))
+	for j := range options {
+		o := &options[j]
+		o.Price -= day.Credit
+		if prices[j], planned[j] = o.Price, math.Inf(1); !o.Closed {
+			planned[j], o.Discomfort, o.Today = o.planned, new(o.seen), new(e.Urgency*o.seen)
 		}
 	}
-	menu := agents.NewMenu(prices, day.Horizon, sc.Population.Urgency.Expected())
-	menu.Show(seen)
-	for j, f := range flows {
-		o := option{Route: j + 1, Name: sc.Routes[j].Name, Price: f.Price, Closed: f.Closed}
-		if !f.Closed {
-			o.Discomfort, o.Today = &seen[j], new(e.Urgency*seen[j])
-		}
-		if today, later, ok := menu.Cost(e.KarmaBefore, e.Reserve, e.Urgency, j); ok {
-			o.Affordable, o.Later, o.Total = true, &later, new(today+later)
-		}
-		day.Options = append(day.Options, o)
+	later, stranded := func(j int) (float64, bool) { return float64(prices[j]) / group.ValueOfTime, true }, false
+	if day.Mechanism != scenario.Money {
+		menu := agents.NewMenu(prices, group.Horizon, group.Urgency.Expected())
+		menu.Show(planned)
+		later, stranded = func(j int) (float64, bool) {
+			_, cost, ok := menu.Cost(e.KarmaBefore, e.Reserve, e.Urgency, j)
+			return cost, ok
+		}, menu.Stranded(e.KarmaBefore, e.Reserve)
 	}
-	day.Why = why(day, menu.Stranded(e.KarmaBefore, e.Reserve))
+	for j := range options {
+		if cost, ok := later(j); ok && !options[j].Closed {
+			options[j].Affordable, options[j].Later, options[j].Total = true, &cost, new(*options[j].Today+cost)
+		}
+	}
+	day.Options, day.Taken = options, *taken
+	day.Why = why(day, stranded)
 	return day
 }
 
-// why sets the route taken against the most comfortable one, which is what a user would take if Karma did not count.
+// why sets the route taken against the most comfortable one, which is what a user would take if prices did not count.
 func why(day userDay, stranded bool) string {
-	taken := day.Options[day.Route-1]
+	taken := day.Taken
 	if !taken.Affordable {
 		return fmt.Sprintf("Took %s, which the model does not allow here: verify this run.", taken.Name)
 	}
-	best, easiest, easiestAffordable, affordable := taken, taken, taken, 0
-	for _, o := range day.Options {
-		if !o.Closed && *o.Discomfort < *easiest.Discomfort {
-			easiest = o
-		}
-		if !o.Affordable {
-			continue
-		}
-		affordable++
-		if *o.Total < *best.Total {
-			best = o
-		}
-		if *o.Discomfort < *easiestAffordable.Discomfort {
-			easiestAffordable = o
-		}
+	open := slices.DeleteFunc(append([]option{taken}, day.Options...), func(o option) bool { return o.Closed }) // the first of equals wins
+	affordable := slices.DeleteFunc(slices.Clone(open), func(o option) bool { return !o.Affordable })
+	byComfort := func(a, b option) int { return cmp.Compare(a.seen, b.seen) }
+	easiest, easiestAffordable := slices.MinFunc(open, byComfort), slices.MinFunc(affordable, byComfort)
+	best := slices.MinFunc(affordable, func(a, b option) int { return cmp.Compare(*a.Total, *b.Total) })
+
+	noun, comfortable, inexact := "route", "most comfortable", "an equilibrium is exact only up to the day's largest regret"
+	if taken.Links != nil {
+		noun, comfortable, inexact = "path", "quickest", inexact+", and travellers drop a path that has long been unused"
 	}
-	means := fmt.Sprintf("%s Karma and a reserve of %s", output.Number(day.KarmaBefore), output.Number(day.Reserve))
 	switch regret := *taken.Total - *best.Total; {
+	case len(day.Options) == 1:
+		return fmt.Sprintf("Took %s, the only %s that was worth considering.", taken.Name, noun)
+	case !stranded && regret > 1e-9**taken.Total:
+		return fmt.Sprintf("Took %s, though %s would have cost %.2g less: %s.", taken.Name, best.Name, regret, inexact)
+	case day.Mechanism == scenario.None:
+		return fmt.Sprintf("Took %s, the %s %s, since nothing had a price.", taken.Name, comfortable, noun)
+	case day.Mechanism == scenario.Money && easiest.Route == taken.Route:
+		return fmt.Sprintf("Took %s, the %s %s: no lower toll was worth the delay at an urgency of %.2f.", taken.Name, comfortable, noun, day.Urgency)
+	case day.Mechanism == scenario.Money:
+		return fmt.Sprintf("Took %s to pay %s less: at an urgency of %.2f, the time that %s would have saved was worth only %s to them.",
+			taken.Name, output.Number(easiest.Price-taken.Price), day.Urgency, easiest.Name, output.Amount((*taken.Today-*easiest.Today)*day.ValueOfTime))
+	}
+	means := fmt.Sprintf("%s Karma and a reserve of %s", output.Number(*day.KarmaBefore), output.Number(*day.Reserve))
+	switch {
 	case stranded:
-		return fmt.Sprintf("Took %s because no route was cheaper: with %s, even this one leaves them short.", taken.Name, means)
-	case regret > 1e-9**taken.Total:
-		return fmt.Sprintf("Took %s, though %s would have cost %.2g less: an equilibrium is exact only up to the day's largest regret.", taken.Name, best.Name, regret)
+		return fmt.Sprintf("Took %s because no %s was cheaper: with %s, even this one leaves them short.", taken.Name, noun, means)
 	case easiest.Route == taken.Route:
-		return fmt.Sprintf("Took %s, the most comfortable route: with %s, no saving elsewhere was worth the discomfort at an urgency of %.2f.", taken.Name, means, day.Urgency)
-	case affordable == 1:
-		return fmt.Sprintf("Took %s, the only route that they could afford with %s.", taken.Name, means)
+		return fmt.Sprintf("Took %s, the %s %s: with %s, no saving elsewhere was worth the discomfort at an urgency of %.2f.", taken.Name, comfortable, noun, means, day.Urgency)
+	case len(affordable) == 2: // their own is there twice
+		return fmt.Sprintf("Took %s, the only %s that they could afford with %s.", taken.Name, noun, means)
 	case easiestAffordable.Route == taken.Route:
-		return fmt.Sprintf("Took %s, the most comfortable route that they could afford: with %s, %s was out of reach at a price of %d.", taken.Name, means, easiest.Name, easiest.Price)
+		return fmt.Sprintf("Took %s, the %s %s that they could afford: with %s, %s was out of reach at a price of %d.", taken.Name, comfortable, noun, means, easiest.Name, easiest.Price)
 	}
 	return fmt.Sprintf("Took %s to keep Karma for later: at an urgency of %.2f, %s would have saved %.3g today, but cost %.3g more over the next %s.",
 		taken.Name, day.Urgency, easiestAffordable.Name, *taken.Today-*easiestAffordable.Today, *easiestAffordable.Later-*taken.Later, days(day.Horizon))

@@ -11,17 +11,28 @@ import (
 	"karmasim/internal/summary"
 )
 
-// studyRunName matches the many runs of studies, which are offered last.
+// studyRunName matches the many runs of studies, which are not offered.
 var studyRunName = regexp.MustCompile(`-c\d+-r\d+$`)
 
 type compareView struct {
 	progress
-	Runs    []*state  `json:"runs"`
-	Figures []picture `json:"figures,omitempty"`
+	Runs        []*state     `json:"runs"`
+	Figures     []picture    `json:"figures,omitempty"`
+	Differences []difference `json:"differences,omitempty"`
 
 	Choices []choice      `json:"-"`
 	Most    int           `json:"-"`
 	Chosen  *summary.Span `json:"-"`
+}
+
+// TwoCities reports whether exactly two runs are compared, and both are on road networks.
+func (v *compareView) TwoCities() bool {
+	return len(v.Runs) == 2 && v.Runs[0].Scenario.City != nil && v.Runs[1].Scenario.City != nil
+}
+
+// Tolls reports whether any of the runs has revenue.
+func (v *compareView) Tolls() bool {
+	return slices.ContainsFunc(v.Runs, func(s *state) bool { return s.Summary.Revenue != nil })
 }
 
 type choice struct {
@@ -34,7 +45,7 @@ func (d *dashboard) compare(r *http.Request) (*compareView, error) {
 	if len(names) > figure.MaxRuns {
 		return nil, invalid("Compare up to %d runs at once, not %d.", figure.MaxRuns, len(names))
 	}
-	span, err := summaryDays(r)
+	span, err := spanParameter(r, "days")
 	if err != nil {
 		return nil, err
 	}
@@ -60,9 +71,18 @@ func (d *dashboard) compare(r *http.Request) (*compareView, error) {
 		}
 	}
 	if len(recorded) > 1 {
-		v.Figures = pictures(figure.OfRuns, url.Values{"run": recorded}, false, version)
+		of, err := zoomed(r, url.Values{"run": recorded})
+		if err != nil {
+			return nil, err
+		}
+		specs := figure.OfRuns
+		if v.TwoCities() {
+			specs = slices.Concat(specs, figure.OfTwoCities)
+		}
+		v.Figures = pictures(specs, of, false, version)
 	}
-	return v, nil
+	v.Differences, err = differences(v.Runs)
+	return v, err
 }
 
 // comparePage adds the runs to choose from.
@@ -79,11 +99,12 @@ func (d *dashboard) comparePage(r *http.Request) (*compareView, error) {
 	for _, s := range v.Runs {
 		v.Choices = append(v.Choices, choice{s.Run, true})
 	}
-	for _, last := range []bool{false, true} {
-		for _, name := range names {
-			if !slices.Contains(ticked, name) && studyRunName.MatchString(name) == last {
-				v.Choices = append(v.Choices, choice{name, false})
-			}
+	var studies listView
+	known := d.addStudies(r.Context(), &studies) == nil // or else the name must tell
+	members := studies.inStudies()
+	for _, name := range names {
+		if !slices.Contains(ticked, name) && !members[name] && (known || !studyRunName.MatchString(name)) {
+			v.Choices = append(v.Choices, choice{name, false})
 		}
 	}
 	return v, err

@@ -2,8 +2,6 @@ package dashboard_test
 
 import (
 	"context"
-	"encoding/json"
-	"fmt"
 	"html"
 	"math"
 	"net/http"
@@ -46,25 +44,12 @@ func TestTheDashboardsPagesAndAPI(t *testing.T) {
 	s.expect(404, "GET", "/api/figures/karma.svg?run=totals", "", "no Karma was spent")
 
 	// Each choice, repeated from what the API shows, leaves the regret that the engine found.
-	worst := map[int]float64{}
-	for user := 1; user <= 60; user++ {
-		var page struct {
-			Days []struct {
-				Day, Route, Horizon int
-				Options             []struct{ Cost *float64 }
-			}
-		}
-		_, _, text := s.send("GET", fmt.Sprint("/api/runs/b/users/", user), "")
-		servertest.Must(t, json.Unmarshal([]byte(text), &page))
-		for _, day := range page.Days {
-			if (day.Horizon == 9) != (day.Day > 55) {
-				t.Fatalf("day %d has a horizon of %d", day.Day, day.Horizon)
-			}
-			for _, o := range day.Options {
-				if o.Cost != nil {
-					worst[day.Day] = max(worst[day.Day], *day.Options[day.Route-1].Cost-*o.Cost)
-				}
-			}
+	worst := s.regretsOnPages("b", 60)
+	var page struct{ Days []struct{ Day, Horizon int } }
+	s.read("/api/runs/b/users/1", &page)
+	for _, day := range page.Days {
+		if (day.Horizon == 9) != (day.Day > 55) {
+			t.Errorf("day %d has a horizon of %d", day.Day, day.Horizon)
 		}
 	}
 	var regrets []float64
@@ -168,6 +153,8 @@ func TestTheDashboardsPagesAndAPI(t *testing.T) {
 	servertest.Must(t, s.engine.Study(t.Context(), plan, engine.StudyOptions{Admit: func(context.Context, string) error { return nil }, OnEnd: record}))
 	s.await("/api/runs", `"studies":[{"study":"grid","cells":2,"runs":4,"finished":4}]`)
 	s.expect(200, "GET", "/studies/grid", "", "2 of 2 finished", "/runs/grid-c2-r1")
+	s.lacks("/compare", "grid-c")
+	s.expect(200, "GET", "/api/compare?run=a&run=b", "", `{"key":"population.horizon","values":["4","9"]}`)
 	s.expect(200, "GET", "/api/figures/study.svg?study=grid", "", "horizon 3")
 
 	// A label goes before a number, and stays text.

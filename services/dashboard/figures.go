@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"context"
+	"encoding/json"
 	"fmt"
 	"hash/fnv"
 	"html"
@@ -24,7 +25,7 @@ const (
 	figurePolicy = "default-src 'none'; style-src 'unsafe-inline'; font-src data:; img-src data:; frame-ancestors 'none'"
 )
 
-var mediaTypes = map[string]string{"svg": "image/svg+xml", "png": "image/png", "pdf": "application/pdf"}
+var mediaTypes = map[string]string{"svg": "image/svg+xml", "png": "image/png", "pdf": "application/pdf", "json": "application/json"}
 
 // A picture says where to get a figure.
 type picture struct {
@@ -35,6 +36,17 @@ type picture struct {
 	PNG     string `json:"png"`
 	PDF     string `json:"pdf"`
 	Inline  string `json:"-"`
+	Zooms   bool   `json:"-"` // any of its charts over days can be zoomed in
+	Days    string `json:"-"` // that they are zoomed in on
+}
+
+// zoomed adds to the query of a page's figures the days that the page is zoomed in on.
+func zoomed(r *http.Request, of url.Values) (url.Values, error) {
+	span, err := spanParameter(r, "zoom")
+	if span.First > 0 {
+		of.Set("days", span.String())
+	}
+	return of, err
 }
 
 // pictures lists figures. The version goes into their addresses on a page, so that a browser loads them anew.
@@ -48,7 +60,7 @@ func pictures(specs []figure.Spec, of url.Values, hasLedger bool, version string
 		}
 		at := func(format string) string { return "/figures/" + s.Name + "." + format + "?" + of.Encode() }
 		all = append(all, picture{
-			Name: s.Name, Title: s.Title, Caption: s.Caption,
+			Name: s.Name, Title: s.Title, Caption: s.Caption, Zooms: of.Has("run"), Days: of.Get("days"),
 			SVG: "/api" + at("svg"), PNG: "/api" + at("png"), PDF: "/api" + at("pdf"), Inline: fmt.Sprintf("%s&v=%x", at("svg"), hash.Sum64()),
 		})
 	}
@@ -61,15 +73,18 @@ func (d *dashboard) figureFile(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 	q := r.URL.Query()
-	name := slices.DeleteFunc([]string{cmp.Or(q.Get("study"), q.Get("run")), q.Get("user"), r.PathValue("file")}, func(s string) bool { return s == "" })
+	name := slices.DeleteFunc([]string{cmp.Or(q.Get("study"), q.Get("run")), q.Get("user"), q.Get("link"), r.PathValue("file")}, func(s string) bool { return s == "" })
 	w.Header().Set("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": strings.Join(name, "-")}))
 	writeImage(w, format, image)
 	return nil
 }
 
-// inlineFigure always gives an image: a page shows why a figure is missing in its place.
+// inlineFigure always gives an image or its values: a page shows why a figure is missing in its place.
 func (d *dashboard) inlineFigure(w http.ResponseWriter, r *http.Request) error {
 	image, format, err := d.draw(r)
+	if err != nil && strings.HasSuffix(r.URL.Path, ".json") {
+		return writeJSON(w, http.StatusOK, figure.Values{Panels: []figure.DayValues{}})
+	}
 	if err != nil {
 		width, _ := parameter(r, "width", defaultWidth, figure.MinWidth, figure.MaxWidth)
 		image, format = errorImage(d.explain(err).Reason, max(width, figure.MinWidth)), "svg"
@@ -94,7 +109,7 @@ func (d *dashboard) draw(r *http.Request) (image []byte, format string, err erro
 	ctx, q := r.Context(), r.URL.Query()
 	name, format, _ := strings.Cut(r.PathValue("file"), ".")
 	if mediaTypes[format] == "" {
-		return nil, "", refuse(http.StatusNotFound, "No such figure", "A figure's name ends in .svg, .png or .pdf.")
+		return nil, "", refuse(http.StatusNotFound, "No such figure", "A figure's name ends in .svg, .png or .pdf, or in .json for its values.")
 	}
 	request := figure.Request{Runs: q["run"], Study: q.Get("study")}
 	width, err := parameter(r, "width", defaultWidth, figure.MinWidth, figure.MaxWidth)
@@ -102,6 +117,12 @@ func (d *dashboard) draw(r *http.Request) (image []byte, format string, err erro
 		return nil, "", err
 	}
 	if request.User, err = parameter(r, "user", 0, 1, math.MaxInt32); err != nil {
+		return nil, "", err
+	}
+	if request.Link, err = parameter(r, "link", 0, 1, math.MaxInt32); err != nil {
+		return nil, "", err
+	}
+	if request.Days, err = spanParameter(r, "days"); err != nil {
 		return nil, "", err
 	}
 	version, err := d.version(ctx, request)
@@ -112,6 +133,9 @@ func (d *dashboard) draw(r *http.Request) (image []byte, format string, err erro
 		f, err := figure.Draw(ctx, d.DB, name, request)
 		if err != nil {
 			return nil, err
+		}
+		if format == "json" {
+			return json.Marshal(f.Values(width))
 		}
 		var out bytes.Buffer
 		err = f.Write(&out, format, width)

@@ -66,12 +66,7 @@ func (d *dashboard) list(r *http.Request) (*listView, error) {
 	if err := d.addStudies(ctx, v); err != nil {
 		v.lacks(d.explain(err))
 	}
-	inStudy := map[string]bool{}
-	for _, s := range v.Studies {
-		for _, run := range s.members {
-			inStudy[run] = true
-		}
-	}
+	inStudy := v.inStudies()
 	runs = slices.DeleteFunc(runs, func(run catalog.Run) bool { return inStudy[run.Name] })
 	slices.SortStableFunc(runs, func(a, b catalog.Run) int { return b.Created.Compare(a.Created) })
 
@@ -93,6 +88,17 @@ func (d *dashboard) list(r *http.Request) (*listView, error) {
 		}
 	}
 	return v, nil
+}
+
+// inStudies returns the set of the runs that belong to the listed studies.
+func (v *listView) inStudies() map[string]bool {
+	runs := map[string]bool{}
+	for _, s := range v.Studies {
+		for _, run := range s.members {
+			runs[run] = true
+		}
+	}
+	return runs
 }
 
 func (d *dashboard) addStudies(ctx context.Context, v *listView) error {

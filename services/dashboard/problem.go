@@ -57,6 +57,8 @@ func recognise(err error) *problem {
 		return refuse(http.StatusNotFound, "No such run", "%v", err)
 	case errors.Is(err, analysis.ErrNoUser):
 		return refuse(http.StatusNotFound, "No such user", "%v", err)
+	case errors.Is(err, analysis.ErrNoLink):
+		return refuse(http.StatusNotFound, "No such link", "%v", err)
 	case errors.Is(err, analysis.ErrNoStudy):
 		return refuse(http.StatusNotFound, "No such study", "%v", err)
 	case errors.Is(err, figure.ErrUnknown), errors.Is(err, figure.ErrNoData):

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"karmasim/internal/summary"
 	"karmasim/internal/web"
 )
 
@@ -97,6 +98,16 @@ func (d *dashboard) render(w http.ResponseWriter, status int, name string, data 
 	h.Set("Referrer-Policy", "same-origin")
 	w.WriteHeader(status)
 	_, _ = text.WriteTo(w) // the reader may have left
+}
+
+// spanParameter reads a range of days from the query.
+func spanParameter(r *http.Request, name string) (span summary.Span, err error) {
+	if text := r.URL.Query().Get(name); text != "" {
+		if err := span.Set(text); err != nil {
+			return span, invalid("%s is %.40q: %v.", name, text, err).in(r.PathValue("run"))
+		}
+	}
+	return span, nil
 }
 
 // parameter reads a whole number from the query.

@@ -57,6 +57,18 @@ func (s *state) Active() bool { return active(s.Status) }
 // Fed reports whether the run takes live demand.
 func (s *state) Fed() bool { return s.Demand == events.DemandLive }
 
+// A saving is the time that a city's prices saved or lost on a mean day.
+type saving struct{ Name, Amount, Unit string }
+
+// Saving needs a city with prices.
+func (s *state) Saving() saving {
+	amount, unit := s.Summary.Saving()
+	if amount < 0 {
+		return saving{"Time lost", output.Total(-amount), unit}
+	}
+	return saving{"Time saved", output.Total(amount), unit}
+}
+
 func noRun(run string) error {
 	return refuse(http.StatusNotFound, "No such run", "There is no run named %.70q. It may have been deleted, or be in another data folder.", run)
 }
@@ -82,16 +94,6 @@ func (d *dashboard) info(ctx context.Context, run string) (eventlog.Info, error)
 		err = cmp.Or(unprepared, noRun(run))
 	}
 	return info, err
-}
-
-// summaryDays reads which days a request wants summarised.
-func summaryDays(r *http.Request) (span summary.Span, err error) {
-	if text := r.URL.Query().Get("days"); text != "" {
-		if err := span.Set(text); err != nil {
-			return span, invalid("days is %.40q: %v.", text, err).in(r.PathValue("run"))
-		}
-	}
-	return span, nil
 }
 
 func (d *dashboard) state(ctx context.Context, run string) (*state, error) {
@@ -174,12 +176,19 @@ type runView struct {
 	Figures   []picture                `json:"figures,omitempty"`
 	Proposals []*events.ProposalJudged `json:"proposals,omitempty"`
 
+	Maps []picture `json:"maps,omitempty"`
+
 	Chosen *summary.Span `json:"-"`
+	Read   []string      `json:"-"` // what reading the uploaded files found
 }
 
 func (d *dashboard) run(r *http.Request) (*runView, error) {
 	ctx := r.Context()
-	span, err := summaryDays(r)
+	span, err := spanParameter(r, "days")
+	if err != nil {
+		return nil, err
+	}
+	of, err := zoomed(r, url.Values{"run": {r.PathValue("run")}})
 	if err != nil {
 		return nil, err
 	}
@@ -187,20 +196,20 @@ func (d *dashboard) run(r *http.Request) (*runView, error) {
 	if err != nil {
 		return nil, err
 	}
-	v := &runView{state: s, Chosen: &span, progress: progress{changing: s.Active()}}
+	v := &runView{state: s, Chosen: &span, Read: d.preparing.notices(s.Run), progress: progress{changing: s.Active()}}
 	if v.Proposals, err = eventlog.All[*events.ProposalJudged](ctx, d.Log, s.Run); err != nil {
 		return nil, err
 	}
 	slices.Reverse(v.Proposals)
 	v.Proposals = v.Proposals[:min(len(v.Proposals), maxProposals)]
-	if err := d.addRecord(ctx, v); err != nil {
+	if err := d.addRecord(ctx, v, of); err != nil {
 		v.lacks(d.explain(err))
 	}
 	return v, nil
 }
 
 // addRecord adds what needs Postgres.
-func (d *dashboard) addRecord(ctx context.Context, v *runView) error {
+func (d *dashboard) addRecord(ctx context.Context, v *runView, of url.Values) error {
 	mark, err := d.mark(ctx, v.info.Started)
 	if err != nil {
 		return err
@@ -223,6 +232,9 @@ func (d *dashboard) addRecord(ctx context.Context, v *runView) error {
 	if err != nil {
 		return err
 	}
-	v.Figures = pictures(figure.OfRun, url.Values{"run": {v.Run}}, v.Detail == events.DetailLedger, fmt.Sprint(mark))
+	v.Figures = pictures(figure.OfRun, of, v.Detail == events.DetailLedger, fmt.Sprint(mark))
+	if v.Scenario.City != nil {
+		v.Maps = pictures(figure.OfCity, url.Values{"run": {v.Run}}, false, "")
+	}
 	return nil
 }

@@ -1,6 +1,7 @@
 package dashboard_test
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -38,6 +39,7 @@ type site struct {
 type setup struct {
 	postgres, token string
 	hasEngine       bool
+	wrap            func(dashboard.Actions) dashboard.Actions // if not nil, it changes the actions
 }
 
 // newSite starts a dashboard on an empty event log, and no other service.
@@ -58,6 +60,9 @@ func newSite(t *testing.T, with setup) *site {
 	s.Config = dashboard.Config{
 		Log: log, DB: db, Logger: w.Logger, Command: "karmasim", HasEngine: with.hasEngine,
 		Actions: engine.Submitter{Engine: s.engine, Admit: w.CheckFree},
+	}
+	if with.wrap != nil {
+		s.Actions = with.wrap(s.Actions)
 	}
 	dashboard.Mount(t.Context(), server, s.Config)
 	feed.Mount(server.Mux, log)
@@ -97,7 +102,7 @@ func (s *site) send(method, path, body string) (status int, header http.Header, 
 	r, err := http.NewRequestWithContext(s.t.Context(), method, s.base+path, strings.NewReader(body))
 	servertest.Must(s.t, err)
 	r.Header, r.Host = s.header.Clone(), s.header.Get("Host")
-	r.Header.Set("Content-Type", "application/x-www-form-urlencoded") // as curl does, also for JSON
+	r.Header.Set("Content-Type", cmp.Or(s.header.Get("Content-Type"), "application/x-www-form-urlencoded")) // as curl does, also for JSON
 	response, err := http.DefaultTransport.RoundTrip(r)
 	servertest.Must(s.t, err)
 	defer response.Body.Close()

@@ -28,10 +28,10 @@ func parseTemplates(command string) templates {
 		"colour":   func(route int) string { return figure.RouteColour(route - 1) },
 		"gini":     func(x float64) string { return fmt.Sprintf("%.2f", x) },
 		"share":    output.Share, "percent": output.Percent, "gap": output.Gap, "change": output.Change, "amount": output.Amount,
-		"number": output.Number, "days": days, "decimal": decimal, "list": list, "bar": bar, "toml": asTOML,
+		"total": output.Total, "capital": capital, "number": output.Number, "days": days, "decimal": decimal, "list": list, "bar": bar, "toml": asTOML,
 	}
 	pages := templates{}
-	for _, name := range []string{"runs", "run", "user", "compare", "study", "new", "fork", "resume", "sign-in", "error"} {
+	for _, name := range []string{"runs", "run", "user", "link", "compare", "study", "new", "fork", "resume", "sign-in", "error"} {
 		pages[name] = template.Must(template.New("layout.html").Funcs(functions).ParseFS(files, "templates/layout.html", "templates/"+name+".html"))
 	}
 	return pages
@@ -50,16 +50,26 @@ func bar(s summary.Summary, share float64) string {
 	return fmt.Sprintf("%.1f%%", 99*share/max(slices.Max(s.Shares), slices.Max(s.OptimalShares), 1e-9))
 }
 
-// asTOML goes by way of JSON, which has the file's keys.
-func asTOML(sc scenario.Scenario) (string, error) {
+// capital begins one of our own words with a capital letter.
+func capital(word string) string {
+	return strings.ToUpper(word[:min(len(word), 1)]) + word[min(len(word), 1):]
+}
+
+// keysOf returns a scenario's values by the keys of its file, which are those of its JSON.
+func keysOf(sc scenario.Scenario) (keys map[string]any, err error) {
 	text, err := json.Marshal(sc)
 	if err != nil {
-		return "", err
+		return nil, err
 	}
-	var keys map[string]any
 	in := json.NewDecoder(bytes.NewReader(text))
 	in.UseNumber()
-	if err := in.Decode(&keys); err != nil {
+	err = in.Decode(&keys)
+	return keys, err
+}
+
+func asTOML(sc scenario.Scenario) (string, error) {
+	keys, err := keysOf(sc)
+	if err != nil {
 		return "", err
 	}
 	var out strings.Builder

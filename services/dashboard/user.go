@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"net/http"
 	"net/url"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode/utf8"
@@ -17,24 +18,50 @@ import (
 	"karmasim/internal/figure"
 	"karmasim/internal/output"
 	"karmasim/internal/store"
+	"karmasim/pkg/agents"
 	"karmasim/pkg/events"
 	"karmasim/pkg/scenario"
 )
 
 const daysPerPage = 50
 
+// A pager has the last days of the pages of days beside one, or 0 where there is none.
+type pager struct {
+	Earlier, Later int `json:"-"`
+}
+
+func pageEnding(last, recorded int) (p pager) {
+	if p.Earlier = max(0, last-daysPerPage); last < recorded {
+		p.Later = min(last+daysPerPage, recorded)
+	}
+	return p
+}
+
 type userView struct {
 	Run          string    `json:"run"`
 	User         int       `json:"user_id"`
 	Label        string    `json:"label"`
-	InitialKarma int       `json:"initial_karma"`
+	Group        string    `json:"user_group,omitempty"`
+	Origin       string    `json:"origin,omitempty"` // in a city, as is Destination
+	Destination  string    `json:"destination,omitempty"`
+	InitialKarma *int      `json:"initial_karma,omitempty"` // nil under money
 	Recorded     int       `json:"days_recorded"`
 	Days         []userDay `json:"days"` // the newest first
 	Figures      []picture `json:"figures,omitempty"`
 
-	Users          int `json:"-"`
-	Opened         int `json:"-"`
-	Earlier, Later int `json:"-"` // the last days of the pages beside this one, or 0
+	pager
+	Users   int  `json:"-"`
+	Opened  int  `json:"-"`
+	Located bool `json:"-"` // paths can be drawn
+}
+
+// Has reports whether one of the page's days had a mechanism.
+func (v *userView) Has(mechanism string) bool {
+	return slices.ContainsFunc(v.Days, func(day userDay) bool { return day.Mechanism == mechanism })
+}
+
+func daysMissing(run string) error {
+	return refuse(http.StatusServiceUnavailable, "Days are missing", "Postgres lacks some days of run %s. Unless it is being rebuilt, verify it.", run).in(run)
 }
 
 // ledger returns a run whose users can be read from Postgres.
@@ -119,19 +146,31 @@ func (d *dashboard) user(r *http.Request) (*userView, error) {
 	if err != nil {
 		return nil, err
 	}
-	v.Label, v.InitialKarma, v.Earlier = history.Label, history.InitialKarma, max(0, last-daysPerPage)
-	if last < mark.Day {
-		v.Later = min(last+daysPerPage, mark.Day)
-	}
-	if last > 0 {
-		v.Figures = pictures(figure.OfUser, url.Values{"run": {v.Run}, "user": {strconv.Itoa(v.User)}}, true, fmt.Sprint(mark))
-	}
-	flows, err := d.flows(ctx, v.Run, v.Earlier+1, last)
+	commute, err := analysis.CommuteOf(ctx, d.DB, v.Run, v.User)
 	if err != nil {
 		return nil, err
 	}
-	if len(history.Entries) < last || len(flows) < last-v.Earlier {
-		return nil, refuse(http.StatusServiceUnavailable, "Days are missing", "Postgres lacks some days of run %s. Unless it is being rebuilt, verify it.", v.Run).in(v.Run)
+	if v.Label, v.pager = history.Label, pageEnding(last, mark.Day); started.Scenario.Mechanism != scenario.Money {
+		v.InitialKarma = &history.InitialKarma
+	}
+	if started.Scenario.Groups != nil {
+		v.Group = commute.Group
+	}
+	if started.Scenario.City != nil {
+		v.Origin, v.Destination = commute.Origin, commute.Destination
+	}
+	of, err := zoomed(r, url.Values{"run": {v.Run}, "user": {strconv.Itoa(v.User)}})
+	if err != nil || last == 0 {
+		return v, err
+	}
+	v.Figures = pictures(figure.OfUser, of, true, fmt.Sprint(mark))
+	optionsOn, err := d.options(ctx, v, commute, last)
+	if err != nil {
+		return nil, err
+	}
+	group := slices.IndexFunc(started.Scenario.UserGroups(), func(g agents.Group) bool { return g.Name == commute.Group })
+	if len(history.Entries) < last || group < 0 {
+		return nil, daysMissing(v.Run)
 	}
 
 	var sc scenario.Scenario
@@ -145,9 +184,35 @@ func (d *dashboard) user(r *http.Request) (*userView, error) {
 				since = change.Day + 1
 			}
 		}
-		v.Days = append(v.Days, weigh(sc, history.Entries[day-1], flows[day]))
+		e := history.Entries[day-1]
+		options := optionsOn(sc, e)
+		if e.Route > 0 && !slices.ContainsFunc(options, func(o option) bool { return o.Route == e.Route }) {
+			return nil, daysMissing(v.Run)
+		}
+		v.Days = append(v.Days, weigh(sc, sc.UserGroups()[group], e, options))
 	}
 	return v, nil
+}
+
+// options reads the days of a user's page, and returns a function that gives one day's routes or paths.
+func (d *dashboard) options(ctx context.Context, v *userView, commute *analysis.Commute, last int) (func(scenario.Scenario, analysis.Entry) []option, error) {
+	if v.Origin == "" {
+		flows, err := d.flows(ctx, v.Run, v.Earlier+1, last)
+		return func(sc scenario.Scenario, e analysis.Entry) []option { return routesOn(sc, flows[e.Day], e.Route) }, err
+	}
+	c, err := d.city(ctx, v.Run)
+	if err != nil {
+		return nil, err
+	}
+	v.Located = figure.PlaneOf(c.Network) != nil
+	paths := newPairPaths(c.Network, commute.Paths)
+	traffic, err := analysis.TrafficOn(ctx, d.DB, v.Run, v.Earlier+1, last, paths.links())
+	if err == nil && len(traffic) < last-v.Earlier {
+		err = daysMissing(v.Run)
+	}
+	return func(_ scenario.Scenario, e analysis.Entry) []option {
+		return paths.on(traffic[e.Day-v.Earlier-1], e.Route)
+	}, err
 }
 
 // flows reads as much of some days' flows as a user's choice depends on.

@@ -16,14 +16,15 @@ const isLive = (page) => page.querySelector("main[data-live]") !== null;
 /**
  * Replaces a part once its images are ready, and keeps what the reader did to it.
  * @param {Element} fresh
+ * @param {() => boolean} wanted false if the reader has zoomed since it was fetched
  */
-async function swap(fresh) {
+async function swap(fresh, wanted) {
   const markup = fresh.outerHTML;
   if (sent.get(fresh.id) === markup) return;
   const next = document.importNode(fresh, true);
   await Promise.all([...next.querySelectorAll("img")].map((image) => image.decode()));
   const old = document.getElementById(fresh.id);
-  if (!old) return;
+  if (!old || !wanted()) return;
 
   for (const details of next.querySelectorAll("details")) {
     details.open = document.getElementById(details.id)?.hasAttribute("open") ?? false;
@@ -42,7 +43,9 @@ async function swap(fresh) {
 }
 
 /** @returns {Promise<boolean>} whether more can change */
-async function refresh() {
+export async function refresh() {
+  const zoom = () => new URLSearchParams(location.search).get("zoom");
+  const asked = zoom();
   const response = await fetch(location.href, { headers: { Accept: "text/html" } });
   if (response.status >= 429) throw new Error(response.statusText);
   const page = new DOMParser().parseFromString(await response.text(), "text/html");
@@ -50,7 +53,8 @@ async function refresh() {
     location.reload();
     return false;
   }
-  await Promise.all(parts(page).map(swap));
+  await Promise.all(parts(page).map((part) => swap(part, () => zoom() === asked)));
+  dispatchEvent(new Event("refreshed"));
   return isLive(page);
 }
 
