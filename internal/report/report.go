@@ -89,6 +89,10 @@ func Build(ctx context.Context, db *store.Store, o Options) (*Report, error) {
 			if slices.Contains(figure.OfUser, spec) {
 				it.file += fmt.Sprint("-", o.User)
 			}
+			request := request
+			if slices.Contains(figure.OfCity, spec) || slices.Contains(figure.OfTwoCities, spec) { // a map is of the last summarised day
+				request.Days = o.Days
+			}
 			var err error
 			if s.Comparison != nil {
 				it.figure, err = figure.Gain(s.Comparison)
@@ -122,12 +126,19 @@ func Build(ctx context.Context, db *store.Store, o Options) (*Report, error) {
 		if err != nil && !errors.Is(err, analysis.ErrNotComparable) {
 			return nil, err
 		}
-		if err := add(section{Title: "The runs compared", Runs: runs}, "", figure.OfRuns, figure.Request{Runs: o.Runs}); err != nil {
+		specs := figure.OfRuns
+		if len(runs) == 2 && runs[0].Scenario.City != nil && runs[1].Scenario.City != nil {
+			specs = slices.Concat(specs, figure.OfTwoCities)
+		}
+		if err := add(section{Title: "The runs compared", Runs: runs}, "", specs, figure.Request{Runs: o.Runs}); err != nil {
 			return nil, err
 		}
 	}
 	for _, run := range runs {
 		specs := figure.For(run.Scenario)
+		if run.Scenario.City != nil {
+			specs = slices.Concat(figure.OfCity, specs)
+		}
 		if o.User > 0 {
 			specs = append(specs, figure.OfUser...)
 		}

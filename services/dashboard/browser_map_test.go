@@ -41,7 +41,9 @@ func (b *browser) drag(x, y, toX float64) {
 // seesColour waits for a map to have pixels of a colour.
 func (b *browser) seesColour(selector string, colour uint32) {
 	b.t.Helper()
-	b.until(fmt.Sprintf(`{ const c = document.querySelector("%s canvas"), d = c.getContext("2d").getImageData(0, 0, c.width, c.height).data;
+	b.until(fmt.Sprintf(`{ const c = document.querySelector("%s canvas"), copy = new OffscreenCanvas(c.width, c.height).getContext("2d");
+		copy.drawImage(c, 0, 0); // reading the map itself twice would bring a warning
+		const d = copy.getImageData(0, 0, c.width, c.height).data;
 		d.some((_, i) => i %% 4 === 0 && (d[i] << 16 | d[i+1] << 8 | d[i+2]) === %#x) }`, selector, colour))
 }
 

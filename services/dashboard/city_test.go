@@ -212,11 +212,11 @@ func TestRequestsCannotReadTheServersFilesOrPassItsLimits(t *testing.T) {
 	const refusal = "cannot name files"
 	s.expect(400, "POST", "/api/runs", fmt.Sprintf(`{"name":"c","scenario":%q}`, own), refusal)
 	s.expect(400, "POST", "/new", "name=c&scenario="+url.QueryEscape(own), refusal)
-	s.expect(400, "POST", "/api/runs", fmt.Sprintf(`{"name":"c","set":["routes=[]",%q]}`, own), refusal)
+	s.expect(400, "POST", "/api/runs", fmt.Sprintf(`{"name":"c","set":["routes=[]","reserve=0",%q]}`, own), refusal)
 	s.expect(400, "POST", "/api/runs/city/fork", fmt.Sprintf(`{"name":"c","day":0,"set":["network.prices=%s/prices.csv"]}`, dir), refusal)
 	s.expect(400, "POST", "/runs/city/fork", "name=c&day=0&set=network.prices%3D"+dir+"/prices.csv", refusal)
 	s.expect(400, "POST", "/runs/city/fork", "name=c&day=0&set=network.links%3D"+dir+"/link.csv", "cannot change")
-	s.expect(400, "POST", "/api/runs/corridor/fork", fmt.Sprintf(`{"name":"c","day":0,"set":["routes=[]",%q]}`, own), refusal)
+	s.expect(400, "POST", "/api/runs/corridor/fork", fmt.Sprintf(`{"name":"c","day":0,"set":["routes=[]","reserve=0",%q]}`, own), refusal)
 	s.expect(400, "POST", "/runs/city/resume", "days=2&set=network.prices%3D"+dir+"/prices.csv", "only the number of days")
 
 	with := func(name, content string) map[string]string {

@@ -19,6 +19,8 @@ type compareView struct {
 	Runs        []*state     `json:"runs"`
 	Figures     []picture    `json:"figures,omitempty"`
 	Differences []difference `json:"differences,omitempty"`
+	Gains       *gains       `json:"gains,omitempty"`
+	NoGains     string       `json:"-"` // why runs of different mechanisms have none
 
 	Choices []choice      `json:"-"`
 	Most    int           `json:"-"`
@@ -75,11 +77,17 @@ func (d *dashboard) compare(r *http.Request) (*compareView, error) {
 		if err != nil {
 			return nil, err
 		}
-		specs := figure.OfRuns
+		specs := slices.Clone(figure.OfRuns)
+		if !slices.ContainsFunc(v.Runs, (*state).hadKarma) {
+			specs = withoutKarma(specs)
+		}
 		if v.TwoCities() {
 			specs = slices.Concat(specs, figure.OfTwoCities)
 		}
 		v.Figures = pictures(specs, of, false, version)
+		if err := d.addGains(ctx, v, recorded, version); err != nil {
+			v.lacks(d.explain(err))
+		}
 	}
 	v.Differences, err = differences(v.Runs)
 	return v, err

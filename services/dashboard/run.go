@@ -57,6 +57,11 @@ func (s *state) Active() bool { return active(s.Status) }
 // Fed reports whether the run takes live demand.
 func (s *state) Fed() bool { return s.Demand == events.DemandLive }
 
+// hadKarma reports whether users may have spent Karma, now or before the run was forked.
+func (s *state) hadKarma() bool {
+	return s.Scenario.Pricing() == scenario.Karma || s.ForkedAt > 0 && s.info.Started.Scenario.Pricing() == scenario.Karma
+}
+
 // A saving is the time that a city's prices saved or lost on a mean day.
 type saving struct{ Name, Amount, Unit string }
 
@@ -232,7 +237,11 @@ func (d *dashboard) addRecord(ctx context.Context, v *runView, of url.Values) er
 	if err != nil {
 		return err
 	}
-	v.Figures = pictures(figure.OfRun, of, v.Detail == events.DetailLedger, fmt.Sprint(mark))
+	specs := figure.For(v.Scenario)
+	if !v.hadKarma() {
+		specs = withoutKarma(specs)
+	}
+	v.Figures = pictures(specs, of, v.Detail == events.DetailLedger, fmt.Sprint(mark))
 	if v.Scenario.City != nil {
 		v.Maps = pictures(figure.OfCity, url.Values{"run": {v.Run}}, false, "")
 	}

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"net/http"
 	"net/url"
+	"slices"
 
 	"github.com/jackc/pgx/v5"
 
@@ -17,6 +18,11 @@ type studyView struct {
 	Cells    []cell    `json:"cells"`
 	Cautions []string  `json:"cautions,omitempty"`
 	Figures  []picture `json:"figures"`
+}
+
+// SpendsKarma reports whether any cell has a measure of Karma.
+func (v *studyView) SpendsKarma() bool {
+	return slices.ContainsFunc(v.Cells, func(c cell) bool { return c.KarmaGini.Mean != nil })
 }
 
 type cell struct {
