@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -56,5 +57,22 @@ func TestTheExampleDesignerPlugsIn(t *testing.T) {
 	s.run("run", "--days", "60", "--set", "designer.name=halver")
 	if got := s.value("select min(day), price from flows where route = 5 group by price order by 1"); got != "1,-45\n29,-22" {
 		t.Errorf("prices by first day:\n%s", got)
+	}
+
+	// A ring with a trip between any two of its nodes. Its review is larger than a NATS message.
+	const nodes = 150
+	links, trips := "from_node_id,to_node_id,free_flow_time,capacity\n", []byte("o_zone_id,d_zone_id,volume\n")
+	for from := range nodes {
+		links += fmt.Sprintf("%d,%d,1,5000\n", from, (from+1)%nodes)
+		for to := range nodes {
+			trips = fmt.Appendf(trips, "%d,%d,1\n", from, to)
+		}
+	}
+	for name, content := range map[string]string{"link.csv": links, "demand.csv": string(trips), "prices.csv": "link,price\n1,5\n"} {
+		servertest.Must(t, os.WriteFile(filepath.Join(s.dir, name), []byte(content), 0o644))
+	}
+	s.run("run", ".", "--name", "ring", "--prices", "prices.csv", "--detail", "days", "--days", "2", "--set", "designer={name='halver', review_every=1, timeout=60}")
+	if got := s.value("select day, min(price), max(price) from link_flows where run = 'ring' group by day order by day"); got != "1,0,5\n2,10,15" {
+		t.Errorf("the city's least and highest price by day:\n%s", got)
 	}
 }

@@ -51,8 +51,8 @@ func TestKillsAcrossADeploymentChangeNothing(t *testing.T) {
 	}
 	d.random.Shuffle(len(victims), func(i, j int) { victims[i], victims[j] = victims[j], victims[i] })
 
-	workloads, kills, runs := []*workload{large, totals, small}, map[string]int{}, 0
-	for most, rounds := (len(victims)+2)/3, 30+3*len(victims); len(victims) > 0; runs++ {
+	workloads, kills, runs := []*workload{town, large, totals, small}, map[string]int{}, 0
+	for most, rounds := (len(victims)+3)/4, 30+3*len(victims); len(victims) > 0; runs++ {
 		if runs == rounds {
 			t.Fatalf("%d runs were over before the %s could be killed", runs, victims[0])
 		}

@@ -17,6 +17,7 @@ type workload struct {
 	name               string
 	users, days, every int
 	detail             string
+	city               bool
 
 	mu          sync.Mutex
 	undisturbed string // its outcome
@@ -26,6 +27,7 @@ var (
 	small  = &workload{name: "small", users: 2000, days: size(70, 150), every: 30, detail: "ledger"}
 	large  = &workload{name: "large", users: 66_000, days: size(8, 16), every: size(3, 6), detail: "ledger"} // three chunks a day
 	totals = &workload{name: "totals", users: 10_000, days: size(70, 120), every: 30, detail: "days"}
+	town   = &workload{name: "town", users: 3000, days: size(12, 40), every: 15, detail: "ledger", city: true}
 )
 
 // size returns one number for a plain "go test", and another for the long trials.
@@ -37,8 +39,13 @@ func size(short, long int) int {
 }
 
 func (w *workload) args(run string, more ...string) []string {
+	scenario := "../../examples/mispriced.toml"
+	if w.city { // with a closure, and so with reviews before and after it
+		scenario = "../../examples/town"
+		more = append([]string{"--prices", "testdata/cordon.csv", "--set", "changes=[{day=4, until=30, link='mill-bridge', closed=true}]"}, more...)
+	}
 	return append([]string{
-		"run", "../../examples/mispriced.toml", "--name", run, "--detail", w.detail,
+		"run", scenario, "--name", run, "--detail", w.detail,
 		"--users", strconv.Itoa(w.users), "--days", strconv.Itoa(w.days),
 		"--set", fmt.Sprint("designer.review_every=", w.every), "--set", "designer.timeout=600",
 	}, more...)
@@ -52,7 +59,7 @@ func (s *shell) outcome(run string) string {
 		union all select 'accepted', bool_or(accepted)::text from proposals where run = 'RUN'
 		union all select 'ledger', count(*) || ' ' || coalesce(sum(hash_record_extended(
 			(day, user_id, route, urgency, reserve, karma_before, amount, karma_after), 0)), 0) from ledger where run = 'RUN'`
-	for _, view := range []string{"days", "flows", "proposals", "users"} {
+	for _, view := range []string{"days", "flows", "proposals", "users", "link_flows", "paths", "credits", "group_days"} {
 		query += fmt.Sprintf(` union all select '%s', count(*) || ' ' || sum(hashtextextended((to_jsonb(v) - 'run')::text, 0))
 			from %[1]s v where run = 'RUN'`, view)
 	}
