@@ -96,6 +96,7 @@ func (a *app) designCity(ctx context.Context, sc scenario.Scenario, o pricing.Op
 	if ctx.Err() != nil {
 		a.Logger.Warn().Int("days", design.Days).Msg("the search was stopped; these are the best prices so far")
 	}
+	engine.WarnOfCappedTolls(a.Logger, city, o.MaxPrice)
 	if err := writeFile(out, city.WritePrices); err != nil {
 		return err
 	}

@@ -30,7 +30,7 @@ func proposeLinks(ctx context.Context, r events.Review, threads int) (*events.Pr
 	}
 	m := &roads.Market{
 		Network: roads.NewNetwork(network), Links: network.Links, Mechanism: mechanism.Named(r.Mechanism), Groups: r.Groups, Threads: threads,
-		MaxPrice: r.MaxPrice, Target: r.MinGain / 10, Start: r.Prices, Fixed: map[int]int{},
+		Markup: roads.FullMarkup, MaxPrice: r.MaxPrice, Target: r.MinGain / 10, Start: r.Prices, Fixed: map[int]int{},
 	}
 	for link, price := range r.FixedPrices {
 		m.Fixed[link-1] = price
@@ -52,7 +52,7 @@ func proposeLinks(ctx context.Context, r events.Review, threads int) (*events.Pr
 	if *p.PredictedGap = *p.GapBefore; *p.GapBefore <= r.MinGain {
 		return p, nil
 	}
-	// After a large change of roads or demand, external costs are a better start than the current prices.
+	// After a large change of roads or demand, the new marginal costs are a better start than the current prices.
 	m.Start = nil
 	fresh, err := m.Gap(ctx, nil, trialDays)
 	if err != nil {

@@ -336,6 +336,23 @@ func braess() *events.Network {
 	}
 }
 
+func TestATargetGapLowersTheTolls(t *testing.T) {
+	t.Parallel()
+	var sums [2]int
+	for i, target := range []float64{0, 0.01} {
+		c := cityOf(braess(), nil, "mechanism=money", "users=2000", "value_of_time=10")
+		if design := ok(c.Design(t.Context(), sim.DesignOptions{Target: target})); design.Gap > 0.01 {
+			t.Errorf("with a target of %v the gap is %v", target, design.Gap)
+		}
+		for _, toll := range c.Prices {
+			sums[i] += toll
+		}
+	}
+	if sums[1] >= sums[0] {
+		t.Errorf("the tolls add up to %d with a target, and to %d without", sums[1], sums[0])
+	}
+}
+
 func TestDesignedPricesRemoveMostOfTheSelfishGap(t *testing.T) {
 	t.Parallel()
 	for name, c := range map[string]struct {

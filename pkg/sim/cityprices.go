@@ -84,7 +84,7 @@ type Design struct {
 // DesignOptions steer [City.Design]. The zero value suits most.
 type DesignOptions struct {
 	MaxPrice int     // 0 is the most that a scenario allows
-	Target   float64 // a gap that is good enough to stop at
+	Target   float64 // a gap that is good enough to stop at; it also lets tolls be lower
 	Progress func(Design)
 }
 
@@ -100,11 +100,19 @@ func (c *City) Design(ctx context.Context, o DesignOptions) (Design, error) {
 	population, listed := c.Events()
 	market := &roads.Market{
 		Network: roads.NewNetwork(c.Network), Links: c.Network.Links, Mechanism: mechanismOf(c.Scenario), Groups: c.Scenario.UserGroups(),
-		Seed: c.Scenario.Seed, Threads: c.Threads, MaxPrice: o.MaxPrice, Target: o.Target,
+		Seed: c.Scenario.Seed, Threads: c.Threads, Markup: roads.FullMarkup, MaxPrice: o.MaxPrice, Target: o.Target,
 	}
 	market.Users, market.VehiclesEach = travellersOf(population.Population, market.Groups, listed.VehiclesPerUser)
 	if o.Progress != nil {
 		market.Progress = func(best roads.Cleared) { o.Progress(Design{best.Gap, best.Days, designDays}) }
+	}
+	if o.Target > 0 && !market.Mechanism.Budgeted() { // the lowest tolls that are good enough
+		const trialDays, step = 8, 0.25
+		for market.Markup = 0; market.Markup < roads.FullMarkup; market.Markup += step {
+			if gap, err := market.Gap(ctx, nil, trialDays); err != nil || gap <= o.Target {
+				break // Clear meets the same error
+			}
+		}
 	}
 	best, err := market.Clear(ctx, designDays)
 	if err != nil {

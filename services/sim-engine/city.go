@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/rs/zerolog"
 
@@ -47,6 +48,14 @@ func WarnOfLittleGain(logger zerolog.Logger, selfishGap float64) {
 	}
 }
 
+// WarnOfCappedTolls says so if a design has left tolls at the highest price, of which 0 is the usual one.
+func WarnOfCappedTolls(logger zerolog.Logger, city *sim.City, maxPrice int) {
+	const usual = 10_000
+	if most := cmp.Or(maxPrice, usual); city.Scenario.Mechanism == scenario.Money && slices.Max(city.Prices) >= most*99/100 {
+		logger.Warn().Msgf("some tolls are at the limit of %s, which may keep the gap up. To give them room, count money in a larger unit, with lower values of time", output.Number(most))
+	}
+}
+
 // priceCity designs a city's prices if it has none.
 func (s *Setup) priceCity(ctx context.Context, logger zerolog.Logger, o pricing.Options) error {
 	city := s.city(o.Threads)
@@ -73,6 +82,7 @@ func (s *Setup) priceCity(ctx context.Context, logger zerolog.Logger, o pricing.
 	if err = cmp.Or(err, ctx.Err()); err != nil { // prices from half a search could not be repeated
 		return err
 	}
+	WarnOfCappedTolls(logger, city, options.MaxPrice)
 	logger.Info().Str("predicted_gap", output.Gap(design.Gap)).Msg("designed the prices")
 	return nil
 }

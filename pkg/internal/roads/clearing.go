@@ -36,8 +36,14 @@ type Market struct {
 	Seed         int64
 	Threads      int
 
+	// Markup is how many times its marginal cost at the optimum is added to each link's external
+	// cost, for a first price. All optimal paths of a pair have the same marginal cost, so that
+	// leaves the choice among them alone, but keeps travellers in no hurry off long detours.
+	// Credits give the markup back. Tolls do not, so for them it trades revenue for a lower gap.
+	Markup float64
+
 	MaxPrice int
-	Start    []int              // the prices to start from; nil starts from external costs
+	Start    []int              // the prices to start from; nil starts from external costs and the markup
 	Fixed    map[int]int        // prices that are charged whatever the market says, by link
 	Target   float64            // a gap that is good enough to stop at
 	Progress func(best Cleared) // may be nil
@@ -55,6 +61,10 @@ type Cleared struct {
 	Gap    float64
 	Days   int // simulated so far
 }
+
+// FullMarkup is the usual [Market.Markup]. It cuts the gap of Karma on Anaheim and Barcelona to
+// a tenth of that without one.
+const FullMarkup = 1
 
 // karmaPerTrip is the Karma that a mean trip's time is worth at first. It is large enough for rounding not to matter.
 const karmaPerTrip = 1000
@@ -103,9 +113,9 @@ func (m *Market) begin(ctx context.Context) (_ *trial, err error) {
 	for i := range t.groups {
 		t.groups[i].StayHome = 0
 	}
-	// A link's external cost at the optimum is its Pigouvian toll.
-	for l := range t.prices {
-		t.prices[l] = m.Links[l].ExternalCost(m.optimum.Vehicles[l])
+	for l, vehicles := range m.optimum.Vehicles {
+		external := m.Links[l].ExternalCost(vehicles) // the Pigouvian toll
+		t.prices[l] = external + m.Markup*(m.Links[l].Time(vehicles)+external)
 	}
 	t.scale = m.scale(t.day.MeanTrip, slices.Max(t.prices))
 	if m.Start != nil {
@@ -113,8 +123,8 @@ func (m *Market) begin(ctx context.Context) (_ *trial, err error) {
 		for l, price := range m.Start {
 			paid += float64(price) * m.optimum.Vehicles[l]
 		}
-		if external := floats.Dot(t.prices, m.optimum.Vehicles); paid > 0 && external > 0 && m.Mechanism.Budgeted() { // keep their scale
-			t.scale = paid / external
+		if fresh := floats.Dot(t.prices, m.optimum.Vehicles); paid > 0 && fresh > 0 && m.Mechanism.Budgeted() { // keep their scale
+			t.scale = paid / fresh
 		}
 		for l, price := range m.Start {
 			t.prices[l] = float64(price) / t.scale
