@@ -99,7 +99,7 @@ func Compare(ctx context.Context, db *store.Store, names []string, span summary.
 		runs = append(runs, run)
 	}
 	slices.SortStableFunc(runs, func(a, b *Run) int {
-		return slices.Index(Mechanisms, a.Scenario.Pricing()) - slices.Index(Mechanisms, b.Scenario.Pricing())
+		return slices.Index(Mechanisms, a.mechanism()) - slices.Index(Mechanisms, b.mechanism())
 	})
 	span, err := sharedDays(runs, span)
 	if err != nil {
@@ -111,6 +111,7 @@ func Compare(ctx context.Context, db *store.Store, names []string, span summary.
 		if err != nil {
 			return nil, err
 		}
+		s.Mechanism = run.mechanism()
 		summaries = append(summaries, s)
 	}
 	c, lacking := newComparison(summaries), "--detail days keeps no single user's trips"
@@ -144,11 +145,15 @@ func CompareMeans(ctx context.Context, log *eventlog.Log, names []string, span s
 		if summaries[i], err = summary.ReadSpan(ctx, log, name, span); err != nil {
 			return nil, err
 		}
+		summaries[i].Mechanism = Mechanisms[i]
 	}
 	c := newComparison(summaries)
 	c.explain("single users' trips are read from Postgres, which is not available")
 	return c, nil
 }
+
+// mechanism returns the mechanism that a run's scenario names, even if the prices that were designed for it are all 0.
+func (r *Run) mechanism() string { return cmp.Or(r.Scenario.Mechanism, r.Scenario.Pricing()) }
 
 // sharedDays returns the days to compare, once it has checked that the runs differ on them in their mechanisms alone.
 func sharedDays(runs []*Run, span summary.Span) (summary.Span, error) {
@@ -157,12 +162,12 @@ func sharedDays(runs []*Run, span summary.Span) (summary.Span, error) {
 	}
 	days := math.MaxInt
 	for i, run := range runs {
-		if days = min(days, len(run.Days)); i > 0 && run.Scenario.Pricing() == runs[i-1].Scenario.Pricing() {
+		if days = min(days, len(run.Days)); i > 0 && run.mechanism() == runs[i-1].mechanism() {
 			return refuse("%s and %s have the same mechanism", runs[i-1].Name, run.Name)
 		}
 	}
 	switch {
-	case len(runs) < 2 || runs[0].Scenario.Pricing() != scenario.None:
+	case len(runs) < 2 || runs[0].mechanism() != scenario.None:
 		return refuse("it takes one run without prices, and at least one with them")
 	case days == 0:
 		return refuse("one of them has no closed day yet")

@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -17,6 +18,9 @@ const (
 	shareTie    = 0.01   // of the users
 	inequityTie = 0.02   // of the larger inequity, if that is more than timeTie of the mean travel time
 )
+
+// gapLeft is the part of the gap without prices above which a mechanism's prices may be to blame for its results.
+const gapLeft = 0.1
 
 // A verdict lists the measures on which one outcome is better than another, about equal, and worse.
 type verdict struct{ better, equal, worse []string }
@@ -101,20 +105,30 @@ func (c *Comparison) explain(lacking string) {
 }
 
 func (c *Comparison) caution() {
-	var caveats []string
 	for _, o := range c.Runs {
 		s := o.summary
 		if !s.Settled {
 			c.Cautions = append(c.Cautions, fmt.Sprintf("%s has NOT settled. %s", o.Run, s.Unsettled))
 		}
-		if caveat := s.Caveat(); caveat != "" && !slices.Contains(caveats, caveat) {
-			caveats, c.Cautions = append(caveats, caveat), append(c.Cautions, o.Run+": "+caveat)
+		var alike []string
+		for _, other := range c.Runs {
+			if other.summary.Caveat() == s.Caveat() {
+				alike = append(alike, other.Run)
+			}
+		}
+		if s.Caveat() != "" && alike[0] == o.Run {
+			c.Cautions = append(c.Cautions, output.List(alike)+": "+s.Caveat())
 		}
 		if s.UnconvergedDays > 0 {
 			c.Cautions = append(c.Cautions, fmt.Sprintf("In %s, %s missed the tolerance for an equilibrium.", o.Run, output.Count(s.UnconvergedDays, "day")))
 		}
-		if o.Mechanism != scenario.None && !s.Priced {
+		switch {
+		case o.Mechanism == scenario.None:
+		case !s.Priced:
 			c.Cautions = append(c.Cautions, fmt.Sprintf("In %s, every price was 0 on these days.", o.Run))
+		case s.Settled && s.Gap > gapLeft*s.GapUnpriced+gapTie:
+			c.Cautions = append(c.Cautions, fmt.Sprintf("In %s, the cost gap is still %s, against %s without prices. Other prices might make %s look better.",
+				o.Run, output.Gap(s.Gap), output.Gap(s.GapUnpriced), o.Label()))
 		}
 	}
 }
@@ -139,9 +153,7 @@ func (c *Comparison) find() {
 		if v.better == nil && v.worse == nil {
 			say(o.Label()+" is about equal to no prices", []string{"every measure"})
 		}
-		if o.summary.GainsLittle() {
-			c.Findings = append(c.Findings, fmt.Sprintf("With %s, urgent trips gain little or nothing over others: felt discomfort changes by %s.", o.Label(), output.Change(o.FeltChange)))
-		}
+		c.findLosers(o)
 	}
 	if money != nil && karma != nil && money.Revenue > 0 {
 		refunded, v := Outcome{Groups: slices.Clone(money.Groups)}, verdict{}
@@ -161,6 +173,26 @@ func (c *Comparison) find() {
 	}
 }
 
+// findLosers says who gains little or loses under a mechanism, which its means do not show.
+func (c *Comparison) findLosers(o *Outcome) {
+	say := func(format string, args ...any) {
+		c.Findings = append(c.Findings, "With "+o.Label()+", "+fmt.Sprintf(format, args...))
+	}
+	if o.summary.GainsLittle() {
+		say("urgent trips gain little or nothing over others: felt discomfort changes by %s.", output.Change(o.FeltChange))
+	}
+	if share := o.All.WorseOff; share != nil && *share > shareTie {
+		say("%s of users are worse off than without prices.", output.Share(*share))
+	}
+	if len(c.Pairs) == 0 {
+		return
+	}
+	worst := slices.MaxFunc(c.Pairs, func(a, b Pair) int { return cmp.Compare(a.Change[o.Mechanism], b.Change[o.Mechanism]) })
+	if loss := worst.Change[o.Mechanism]; loss > timeTie {
+		say("trips from zone %s to zone %s lose most: their %s rises by %s.", worst.Origin, worst.Destination, c.burden(), output.Share(loss))
+	}
+}
+
 func (c *Comparison) define(lacking string) {
 	note := func(format string, args ...any) { c.Notes = append(c.Notes, fmt.Sprintf(format, args...)) }
 	city, tolls := c.Runs[0].summary.City != nil, ""
@@ -168,6 +200,11 @@ func (c *Comparison) define(lacking string) {
 		tolls = " With tolls, it adds toll / value of time."
 	}
 	note("Felt time is urgency times travel time.%s", tolls)
+	if base := c.Runs[0]; !city && slices.ContainsFunc(c.Runs, func(o *Outcome) bool {
+		return o.Gap < base.Gap-gapTie && o.All.TravelTime > (1+timeTie)*base.All.TravelTime
+	}) {
+		note("Mean travel time can rise while the cost gap falls, because the social cost weights the routes by their cost_weight.")
+	}
 	if lacking != "" {
 		omitted := []string{"the share of users worse off", "inequity", "the gain by urgency"}
 		if city {
@@ -181,15 +218,15 @@ func (c *Comparison) define(lacking string) {
 		"Over only %s that includes luck, such as the days on which they happened to be in a hurry.", c.burden(), c.Words(), days)
 	lengths := ""
 	if city {
-		lengths = " In a city, most of it comes from the lengths of their trips."
+		lengths = " In a city it also reflects that their trips differ in length."
 	}
 	note("Inequity is the standard deviation over users of their mean travel time.%s", lengths)
 	if c.SampledUsers < c.Users {
-		note("Both come from an evenly spread sample of %s.", output.Count(c.SampledUsers, "user"))
+		note("Inequity and the share worse off come from an evenly spread sample of %s.", output.Count(c.SampledUsers, "user"))
 	}
 	switch {
 	case len(c.Pairs) > 0:
-		note("The pairs of zones are those that lose most under each mechanism, among pairs with %d trips or more in the last %s.", leastPairTrips, output.Count(c.PairDays, "day"))
+		note("The pairs of zones are those that lose most under each mechanism, with their change from no prices. They are chosen among pairs with %d trips or more in the last %s.", leastPairTrips, output.Count(c.PairDays, "day"))
 	case city:
 		note("No pair of zones with %d trips or more in the last %s loses more than %s.", leastPairTrips, output.Count(c.PairDays, "day"), output.Share(timeTie))
 	}

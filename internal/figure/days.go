@@ -34,7 +34,7 @@ func karma(_ context.Context, s subject) (*Figure, error) {
 	}
 	t := timelineOf(s.Run)
 	f := t.stack(karmaPanel(t, s.Days))
-	// A hoard at the start flattens the steady state, which then gets a panel of its own.
+	// Much Karma at the start makes the later days unreadable, so they get a panel of their own.
 	most := func(days []analysis.Day) float64 {
 		return slices.Max(each(days, func(d analysis.Day) float64 { return float64(d.KarmaMax) }))
 	}
@@ -174,7 +174,7 @@ func (s subject) reviews() (kept, accepted layer) {
 		if p.Accepted {
 			l = &accepted
 		}
-		// Marks closer than this would merge into a wall.
+		// Marks closer than this could not be told apart.
 		if at := float64(p.Day) + 0.5; len(l.x) == 0 || at-l.x[len(l.x)-1] >= float64(len(s.Days))/100 {
 			l.x = append(l.x, at)
 		}

@@ -73,7 +73,7 @@ var (
 	}
 	// OfComparison is for runs that [analysis.Compare] takes.
 	OfComparison = []Spec{
-		{"compare-gain", "Gain by group and by urgency", "How much less felt time a trip costs than without prices, counting a toll as toll / value of time. Below zero is a loss. Each dot is up to a tenth of the trips; without a ledger there are none.", false},
+		{"compare-gain", "Gain by group and by urgency", "How much less felt time a trip costs than without prices, counting a toll as toll / value of time. Below zero is a loss. If the runs have a ledger, the lower panel has a dot for each of up to ten ranges of urgency.", false},
 	}
 	OfUser = []Spec{
 		{"user", "One user", "The urgency and route of one user's trips in the last 365 days. Above them is what the user held or paid, if the run has prices.", true},
@@ -85,15 +85,20 @@ var (
 
 // For returns those of [OfRun] that make sense for a scenario's kind of roads and prices.
 func For(sc scenario.Scenario) []Spec {
-	return slices.DeleteFunc(slices.Clone(OfRun), func(s Spec) bool { return unsuited(s.Name, sc) != "" })
+	return slices.DeleteFunc(slices.Clone(OfRun), func(s Spec) bool { return unsuited(s, sc) != "" })
+}
+
+// OfKarma reports whether a figure shows nothing where no Karma is spent.
+func (s Spec) OfKarma() bool {
+	return slices.Contains([]string{"karma", "landscape", "distribution", "compare-karma"}, s.Name)
 }
 
 // unsuited says why a figure makes no sense for a scenario, or returns "".
-func unsuited(name string, sc scenario.Scenario) noData {
+func unsuited(s Spec, sc scenario.Scenario) noData {
 	switch {
-	case sc.City != nil && slices.Contains([]string{"shares", "landscape", "distribution", "prices", "fairness"}, name):
+	case sc.City != nil && slices.Contains([]string{"shares", "landscape", "distribution", "prices", "fairness"}, s.Name):
 		return "This figure is for a corridor, whose users all choose among the same routes."
-	case sc.Mechanism == scenario.Money && slices.Contains([]string{"karma", "landscape", "distribution"}, name):
+	case sc.Mechanism == scenario.Money && s.OfKarma():
 		return "Prices were in money, so no Karma was spent or earned."
 	}
 	return ""
@@ -158,8 +163,8 @@ func drawRun(ctx context.Context, db *store.Store, spec Spec, r Request) (*Figur
 	switch {
 	case err != nil:
 		return nil, err
-	case unsuited(spec.Name, run.Scenario) != "":
-		return nil, unsuited(spec.Name, run.Scenario)
+	case unsuited(spec, run.Scenario) != "":
+		return nil, unsuited(spec, run.Scenario)
 	case spec.NeedsLedger && !run.HasLedger():
 		return nil, noData("This run was made with --detail days, which keeps no single user's decisions. Run it with --detail ledger to see them.")
 	case len(run.Days) == 0:

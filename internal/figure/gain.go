@@ -52,6 +52,9 @@ func Gain(c *analysis.Comparison) (*Figure, error) {
 			urgency.layers = append(urgency.layers, layer{colour: bars.colour, x: points.x, y: points.y})
 		}
 	}
+	if ranges := priced[0].ByUrgency; ranges != nil { // the line between gain and loss
+		urgency.layers = slices.Insert(urgency.layers, 0, layer{colour: grey, weight: 1, x: []float64{0, ranges[len(ranges)-1].Urgency}, y: []float64{0, 0}})
+	}
 	groups.layers = append(groups.layers, layer{shape: marks, colour: grey, weight: 1, x: []float64{0}})
 	f := &Figure{Spec: OfComparison[0], panels: []panel{groups}}
 	if priced[0].ByUrgency != nil {

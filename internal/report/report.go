@@ -126,9 +126,12 @@ func Build(ctx context.Context, db *store.Store, o Options) (*Report, error) {
 		if err != nil && !errors.Is(err, analysis.ErrNotComparable) {
 			return nil, err
 		}
-		specs := figure.OfRuns
+		specs := slices.Clone(figure.OfRuns)
+		if !slices.ContainsFunc(runs, func(run *outcome) bool { return run.SpendsKarma }) {
+			specs = slices.DeleteFunc(specs, figure.Spec.OfKarma)
+		}
 		if len(runs) == 2 && runs[0].Scenario.City != nil && runs[1].Scenario.City != nil {
-			specs = slices.Concat(specs, figure.OfTwoCities)
+			specs = append(specs, figure.OfTwoCities...)
 		}
 		if err := add(section{Title: "The runs compared", Runs: runs}, "", specs, figure.Request{Runs: o.Runs}); err != nil {
 			return nil, err
@@ -138,6 +141,9 @@ func Build(ctx context.Context, db *store.Store, o Options) (*Report, error) {
 		specs := figure.For(run.Scenario)
 		if run.Scenario.City != nil {
 			specs = slices.Concat(figure.OfCity, specs)
+		}
+		if !run.SpendsKarma {
+			specs = slices.DeleteFunc(specs, figure.Spec.OfKarma)
 		}
 		if o.User > 0 {
 			specs = append(specs, figure.OfUser...)
