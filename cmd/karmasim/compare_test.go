@@ -133,6 +133,11 @@ func TestACitysComparisonAgreesWithItsLedger(t *testing.T) {
 		expectNear(t, o.Run+": inequity", *o.Inequity, want[0], 1e-6)
 		expectNear(t, o.Run+": the share of the rich who are worse off", *o.Groups[1].WorseOff, want[1], 1e-6)
 		expectNear(t, o.Run+": the first pair's change", c.Pairs[0].Change[o.Mechanism], want[2], 1e-6)
+		gain := 0.0
+		for _, u := range o.ByUrgency {
+			gain += u.Gain / 10 // each has about a tenth of the trips
+		}
+		expectNear(t, o.Run+": the mean gain over the ranges of urgency", gain, c.Runs[0].All.WithTolls-o.All.WithTolls, 0.1)
 	}
 	expectNear(t, "revenue", c.Runs[1].Revenue, s.number(`select sum(vehicles * price) / 12 from link_flows where run = 'bridges-money' and day >= 5`), 1e-9)
 
