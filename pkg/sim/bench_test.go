@@ -1,12 +1,22 @@
 package sim_test
 
 import (
+	"fmt"
 	"math/rand/v2"
 	"testing"
 
 	"karmasim/pkg/internal/oracle"
 	"karmasim/pkg/scenario"
 )
+
+// eightGroups returns the setting for groups that differ in how often they travel, and in some more keys.
+func eightGroups(keys string) string {
+	setting := "groups=["
+	for i := range 8 {
+		setting += fmt.Sprintf("{name='%d', share=1, stay_home=0.0%d, %s},", i, 2+i, fmt.Sprintf(keys, 3+i%3, 1+i))
+	}
+	return setting + "]"
+}
 
 func BenchmarkDay(b *testing.B) {
 	const settled = "initial_karma={min=0,max=200}"
@@ -24,6 +34,8 @@ func BenchmarkDay(b *testing.B) {
 	}{
 		{"rich", paper(b, "users=1000000", "initial_karma={min=1000000,max=1002000}")},
 		{"settled", paper(b, "users=1000000", settled)},
+		{"8-incomes", paper(b, "users=1000000", settled, eightGroups("value_of_time=%[2]d00"))},
+		{"8-groups", paper(b, "users=1000000", settled, eightGroups("horizon=%d, urgency={max=%d}"))},
 		{"20-routes", twenty},
 	} {
 		b.Run(c.name, func(b *testing.B) {

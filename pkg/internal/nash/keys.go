@@ -15,7 +15,8 @@ import (
 // Karma less reserve, counted from Stranded. Those who can pay every price have the
 // first range, so key 0 is stranded and key Rich − Stranded is rich.
 //
-// Each group has a rule, whose keys follow those of the group before it.
+// Each group has a rule, whose keys follow those of the group before it. Groups with
+// the same traits share their keys, since fewer classes take less time.
 type keyRule struct {
 	mechanism.Bounds
 	first []uint32 // by Karma, up to Top: where the range of keys begins
@@ -31,6 +32,11 @@ func newKeyRules(d *Day) []keyRule {
 	}
 	rules, keys := make([]keyRule, len(d.Groups)), 0
 	for i, traits := range d.Groups {
+		if same := slices.Index(d.Groups, traits); same < i {
+			rules[i] = rules[same]
+			rules[i].keys = keys
+			continue
+		}
 		prices := traits.Net(open)
 		rule := keyRule{Bounds: d.Mechanism.Bounds(prices, traits)}
 		rule.first = make([]uint32, rule.Top+1)
