@@ -127,7 +127,7 @@ func (r *rig) viewLines(t *testing.T, view string) []byte {
 	_, err = conn.Exec(r.ctx, `set timezone = 'UTC'`)
 	must(t, err)
 	rows, _ := conn.Query(r.ctx, `select j::text from (select to_jsonb(v) as j from `+view+` v) s
-		order by j->>'run' collate "C", j->>'study' collate "C", j->'cell', j->'day', j->'user_id', j->'route'`)
+		order by j->>'run' collate "C", j->>'study' collate "C", j->'cell', j->'day', j->'user_id', j->'pair', j->'route', j->'link', j->'node', j->>'cause', j->>'user_group' collate "C"`)
 	lines, err := pgx.CollectRows(rows, pgx.RowTo[string])
 	must(t, err)
 	return []byte(strings.Join(lines, "\n") + "\n")

@@ -52,7 +52,9 @@ price = -9
 `
 
 func TestEachFormatHasASample(t *testing.T) {
-	folder := func(format int) string { return fmt.Sprintf("testdata/format-%d", format) }
+	testdata, err := filepath.Abs("testdata") // writing changes the working folder
+	must(t, err)
+	folder := func(format int) string { return fmt.Sprintf("%s/format-%d", testdata, format) }
 	if *writeSample {
 		write(t, folder(events.Format))
 	}
@@ -76,6 +78,7 @@ func write(t *testing.T, sample string) {
 	data, postgres := t.TempDir(), servertest.Postgres(t)
 	r := open(t, data, postgres)
 	r.storeFinishedRuns(t)
+	r.storeCities(t)
 	r.storeWaitingRuns(t)
 
 	var all []byte
@@ -104,10 +107,19 @@ func (r *rig) create(t *testing.T, name string, request engine.Request, settings
 	t.Helper()
 	sc, err := scenario.Parse(name, []byte(town))
 	must(t, err)
+	return r.createFrom(t, sc, request, settings...)
+}
+
+func (r *rig) createFrom(t *testing.T, sc scenario.Scenario, request engine.Request, settings ...string) *engine.Run {
+	t.Helper()
+	var err error
 	request.Scenario, err = sc.With(settings...)
 	must(t, err)
 	setup, err := engine.Prepare(request)
 	must(t, err)
+	if sc.Name == "tolls" {
+		setup.JoinComparison()
+	}
 	run, err := r.engine.Create(r.ctx, setup)
 	must(t, err)
 	return run
@@ -159,6 +171,50 @@ func (r *rig) storeFinishedRuns(t *testing.T) {
 	must(t, r.engine.Study(r.ctx, study, engine.StudyOptions{Slots: 1, Admit: nothing, OnEnd: nothing}))
 }
 
+// storeCities stores what format 2 has added: a city, groups and money.
+func (r *rig) storeCities(t *testing.T) {
+	dir := t.TempDir()
+	t.Chdir(dir) // so that the scenario names no folder of this machine
+	for name, content := range map[string]string{
+		"node.csv":   "node_id,zone_id,x_coord,y_coord\n1,a,0,0\n2,b,0.01,0.01\n3,,0.01,-0.01\n4,d,0.02,0\n",
+		"link.csv":   "link_id,from_node_id,to_node_id,free_flow_time,capacity\nab,1,2,2,3\nbd,2,4,2,4\nac,1,3,3,9\ncd,3,4,3,9\n",
+		"demand.csv": "o_zone_id,d_zone_id,volume\na,d,7\nb,d,2\n",
+		"prices.csv": "link,price\nac,30\n",
+		"other.csv":  "link,price\nbd,12\n",
+	} {
+		save(t, name, []byte(content))
+	}
+	stop, err := designer.Serve(r.log.Conn(), zerolog.Nop(), "*", 1)
+	must(t, err)
+	defer stop()
+	const groups = "groups=[{name='Zoë', share=1, horizon=3, value_of_time=9, urgency={max=4}}, {name='007', share=2, stay_home=0.3}]"
+	must(t, r.create(t, "tolls", engine.Request{Detail: events.DetailLedger}, groups, "mechanism=money", "routes.1.price=20", "routes.2.price=0").Advance(r.ctx))
+	must(t, r.create(t, "credit", engine.Request{Detail: events.DetailLedger}, groups, "groups.007.credit=2").Advance(r.ctx))
+
+	start := func(name string, request engine.Request, settings ...string) *engine.Run {
+		sc, err := scenario.Parse(name, []byte("days = 4\nnetwork = {links='link.csv', nodes='node.csv', demand='demand.csv', prices='prices.csv'}"))
+		must(t, err)
+		return r.createFrom(t, sc, request, settings...)
+	}
+	must(t, start("city", engine.Request{Detail: events.DetailLedger}, groups, "review_every=3", "changes=[{day=2, until=2, link='ab', closed=true}]").Advance(r.ctx))
+	fork, err := r.engine.Fork(r.ctx, "city", 2, "city-fork", func(sc scenario.Scenario) (scenario.Scenario, error) {
+		return sc.With("network.prices=other.csv", "review_every=0")
+	})
+	must(t, err)
+	must(t, fork.Advance(r.ctx))
+
+	fed := start("city-fed", engine.Request{Detail: events.DetailDays, Live: true}, "days=1", "mechanism=money", "network.prices=other.csv")
+	f, err := feed.Open(r.ctx, r.log, "city-fed")
+	must(t, err)
+	for day := 1; day <= 2; day++ {
+		message := fmt.Sprintf(`{"day":%d,"share":0.5,"pairs":[{"origin":"b","destination":"d","trips":2}],"changes":[{"link":"3-4","price":5}]}`, day)
+		if ack, err := f.Take(r.ctx, []byte(message)); err != nil || ack.Status != feed.Accepted {
+			t.Fatalf("%s: %+v, %v", message, ack, err)
+		}
+	}
+	must(t, fed.Advance(r.ctx))
+}
+
 // storeWaitingRuns leaves something in an inbox, on a feed's subject and in the queue.
 func (r *rig) storeWaitingRuns(t *testing.T) {
 	must(t, r.create(t, "live", engine.Request{Detail: events.DetailLedger, Live: true}, "days=5", "live.missing=wait").Queue(r.ctx))
@@ -194,7 +250,7 @@ func checkComplete(t *testing.T, lines []byte) {
 	}
 	for _, e := range []events.Event{
 		new(events.RunStarted), new(events.PopulationListed), new(events.DemandGiven), new(events.DayClosed),
-		new(events.ProposalJudged), new(events.ScenarioChanged), new(events.SnapshotTaken), new(events.StatusChanged),
+		new(events.ProposalJudged), new(events.ScenarioChanged), new(events.SnapshotTaken), new(events.StatusChanged), new(events.NetworkListed),
 	} {
 		for field := range reflect.TypeOf(e).Elem().Fields() {
 			if key, _, _ := strings.Cut(field.Tag.Get("json"), ","); key != "-" {
@@ -205,6 +261,10 @@ func checkComplete(t *testing.T, lines []byte) {
 	for _, column := range []string{"label", "reserve", "rank"} {
 		need("user", column)
 	}
+	for _, kind := range []string{"node", "link", "pair", "pair-demand", "path", "credit", "link-flow"} {
+		need(kind, "")
+	}
+	need("user", `"pair":.*"group":`)
 	need("trip", "urgency")
 	need("decision", `"route":null`)
 	need("proposal-judged", `"accepted":true`)
