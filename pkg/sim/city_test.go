@@ -336,6 +336,19 @@ func braess() *events.Network {
 	}
 }
 
+func TestPricesThatDifferByAFewUnitsDoNotEmptyAPath(t *testing.T) {
+	lopsided := braess() // so that a credit is a little less, or a little more, than half a unit above a whole one
+	lopsided.Links[1].Fixed += 0.1
+	for extra := range 4 {
+		for _, prices := range [][]int{{1000 + extra, 1000, 1000, 1000, 1000}, {1000, 1000 + extra, 1000, 1000, 1000}} {
+			steady := ok(cityOf(lopsided, prices, "users=600").Steady(t.Context(), nil))
+			if steady.Gap > 0.002 {
+				t.Errorf("prices %v settle at a gap of %v", prices, steady.Gap)
+			}
+		}
+	}
+}
+
 func TestATargetGapLowersTheTolls(t *testing.T) {
 	t.Parallel()
 	var sums [2]int

@@ -122,7 +122,10 @@ func pathsOf(s *assignment.Solution, pairs int) [][]assignment.Path {
 }
 
 // credits returns the mean price of each pair's paths at the optimum, weighted by their flows.
+// It rounds up. Where paths' prices differ by only a few units, a credit that is half a unit
+// short would keep a large part of the pair off the dearer one, however slow the other became.
 func credits[T int | int32](optimal [][]assignment.Path, prices []T) []int32 {
+	const negligible = 0.02 // as from a path with a trace of flow
 	all := make([]int32, len(optimal))
 	for pair := range all {
 		var paid, vehicles float64
@@ -134,7 +137,7 @@ func credits[T int | int32](optimal [][]assignment.Path, prices []T) []int32 {
 			weight := max(path.Vehicles, 1e-100) // a pair without demand has one path
 			paid, vehicles = paid+float64(price)*weight, vehicles+weight
 		}
-		all[pair] = int32(min(math.Round(paid/vehicles), math.MaxInt32))
+		all[pair] = int32(min(math.Ceil(paid/vehicles-negligible), math.MaxInt32))
 	}
 	return all
 }
