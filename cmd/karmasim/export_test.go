@@ -152,7 +152,7 @@ routes = [
 
 func TestExport(t *testing.T) {
 	t.Parallel()
-	s := newShell(t).withServers()
+	s := newShell(t).withServers().withSmallCity()
 	conn := s.connect()
 	in := func(name string) string { return filepath.Join(s.dir, name) }
 
@@ -170,6 +170,7 @@ func TestExport(t *testing.T) {
 	s.run("run", "odd.toml", "--population", "people.csv")
 	s.run("run", "--name", "plain", "--users", "30", "--days", "2")
 	s.run("study", "grid.toml")
+	s.run("run", "city.toml", "--name", "city", "--mechanism", "money")
 	// A review without an answer would take a time-out to come by.
 	s.run("sql", "--write", `insert into karmasim.proposal_rows values ('odd', 45, 'absent', null, null, null, false, '')`)
 	db, err := store.Open(t.Context(), s.postgresURL(), zerolog.Nop())
@@ -196,6 +197,17 @@ func TestExport(t *testing.T) {
 			{"odd", "flows", "1,5-", "", "run = 'odd' and day not in (2,3,4) order by day, route", 114},
 			{"odd", "proposals", "1-50", "", "run = 'odd' and day <= 50 order by day", 2},
 			{"plain", "proposals", "", "", "false", 0},
+			{"city", "ledger", "", "", "run = 'city' order by day, user_id", 2000},
+			{"city", "users", "", "", "run = 'city' order by user_id", 400},
+			{"city", "days", "", "", "run = 'city' order by day", 5},
+			{"city", "group_days", "2-", "", "run = 'city' and day > 1 order by day, user_group", 8},
+			{"city", "link_flows", "1,3-", "", "run = 'city' and day <> 2 order by day, link", 20},
+			{"odd", "link_flows", "", "", "run = 'odd' order by day, link", 120},
+			{"city", "links", "", "", "run = 'city' order by link", 5},
+			{"city", "nodes", "", "", "run = 'city' order by node", 4},
+			{"city", "pairs", "", "", "run = 'city' order by pair", 2},
+			{"odd", "paths", "", "", "run = 'odd' order by pair, route", 2},
+			{"city", "credits", "", "", "run = 'city' order by day, pair", 2},
 			{"odd", "runs", "", "", "run = 'odd'", 1},
 			{"grid", "studies", "", "", "true order by cell", 2},
 			{"grid", "study_runs", "", "", "true order by cell, replication", 4},

@@ -212,6 +212,7 @@ func TestEveryRecipeGivesItsAnswer(t *testing.T) {
 	}
 	s := newShell(t).withServers()
 	conn := s.connect()
+	queryRows(t, conn, "set jit = off") // as the sql command does
 	setup := exec.Command("sh", "-ec", string(regexp.MustCompile("(?s)```sh\n(.*?)```").FindSubmatch(page)[1]))
 	setup.Dir, setup.Env = "../..", slices.Concat(s.env, []string{"KARMASIM_DATA=" + s.data()})
 	if out, err := setup.CombinedOutput(); err != nil {
@@ -231,6 +232,7 @@ func TestEveryRecipeGivesItsAnswer(t *testing.T) {
 		return history{facts(`select * from days`+ordered, run), facts(`select * from flows`+ordered, run), facts(`select * from ledger`+ordered, run)}
 	}
 	a := answers{load("base"), load("dearer"), load("works"), facts(`select * from studies order by cell`)}
+	town := loadTown(facts)
 	wants := map[string][][]any{
 		"What happened to one user?":                  a.oneUser(),
 		"Who was short of Karma on urgent days?":      a.short(),
@@ -242,17 +244,27 @@ func TestEveryRecipeGivesItsAnswer(t *testing.T) {
 		"How do weekdays differ?":                     a.weekdays(),
 		"What did an incident cost?":                  a.incident(),
 		"Which cells of a study are best?":            a.bestCells(),
+		"Which links of a city are most overloaded?":  town.overloaded(),
+		"Which way did one user go?":                  town.onePath(),
+		"Which groups gain?":                          town.groups(),
+		"Do urgent trips gain more?":                  town.byUrgency(),
+		"Who is worse off than without prices?":       town.worseOff(),
+		"Which pairs lose most?":                      town.losingPairs(),
 	}
 	recipes := regexp.MustCompile("(?s)## ([^\n]*)\n\n```sql\n(.*?)```").FindAllStringSubmatch(string(page), -1)
 	if blocks := strings.Count(string(page), "```sql"); blocks != len(wants) || len(recipes) != blocks {
 		t.Errorf("the page has %d queries under %d questions, and the test has %d answers", blocks, len(recipes), len(wants))
 	}
+	var tolerance float64
 	alike := func(got, want any) bool {
 		x, isNumber := asNumber(got)
 		y, _ := asNumber(want)
-		return fmt.Sprint(got) == fmt.Sprint(want) || isNumber && want != nil && math.Abs(x-y) <= 1e-9
+		return fmt.Sprint(got) == fmt.Sprint(want) || isNumber && want != nil && math.Abs(x-y) <= tolerance
 	}
 	for _, recipe := range recipes {
+		if tolerance = 1e-9; strings.Contains(recipe[2], "group_days") {
+			tolerance = 1e-6 // its answer is worked out from link times, which have single precision
+		}
 		got, want := queryRows(t, conn, recipe[2]), wants[recipe[1]]
 		t.Log(recipe[1], got[:min(len(got), 6)])
 		if len(want) == 0 || !slices.EqualFunc(got, want, func(x, y []any) bool { return slices.EqualFunc(x, y, alike) }) {

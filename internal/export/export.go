@@ -1,4 +1,4 @@
-// Package export streams the views to CSV and Parquet files.
+// Package export streams the views to CSV, Parquet and GeoJSON files.
 package export
 
 import (
@@ -11,7 +11,6 @@ import (
 	"strings"
 
 	"github.com/jackc/pgx/v5"
-	"github.com/jackc/pgx/v5/pgconn"
 
 	"karmasim/internal/output"
 	"karmasim/internal/store"
@@ -22,10 +21,12 @@ type Request struct {
 	Name        string // of the run, or for a study's views of the study
 	View        string
 	Days, Users Ranges // empty for all
-	Out         string // a .csv or .parquet file, or "-" for CSV on standard output
+	Out         string // a .csv, .parquet or .geojson file, or "-" for CSV on standard output
 
 	// Progress, if set, is called now and then. A total of −1 is unknown.
 	Progress func(done, total int)
+	// Notice, if set, is told what users should know about the file.
+	Notice func(text string)
 }
 
 // Check reports what is wrong with a request, as far as that needs no database.
@@ -43,8 +44,11 @@ func (r Request) Check() error {
 	if r.Out == "-" {
 		return nil
 	}
-	if ext := r.extension(); ext != ".csv" && ext != ".parquet" {
-		return fmt.Errorf("--out %q: end the file's name in .csv or .parquet, or give - to print CSV", r.Out)
+	switch ext := r.extension(); {
+	case ext == ".geojson" && v.name != "link_flows":
+		return fmt.Errorf("--out %q: GeoJSON is for --table link_flows; write the view %s to a .csv or .parquet file", r.Out, v.name)
+	case ext != ".csv" && ext != ".parquet" && ext != ".geojson":
+		return fmt.Errorf("--out %q: end the file's name in .csv or .parquet (or .geojson for link_flows), or give - to print CSV", r.Out)
 	}
 	return checkDestination(r.Out)
 }
@@ -84,7 +88,7 @@ func Write(ctx context.Context, db *store.Store, r Request) (rows int, err error
 const progressEvery = 1 << 14 // rows
 
 func (r Request) stream(ctx context.Context, s *selection, w io.Writer) (int, error) {
-	out, err := r.writer(w, s.fields)
+	out, err := r.writer(ctx, w, s)
 	if err != nil {
 		return 0, err
 	}
@@ -107,9 +111,12 @@ func (r Request) stream(ctx context.Context, s *selection, w io.Writer) (int, er
 	return rows, errors.Join(out.Flush(), ctx.Err())
 }
 
-func (r Request) writer(w io.Writer, fields []pgconn.FieldDescription) (output.Writer, error) {
-	if r.extension() == ".parquet" {
-		return newParquet(w, fields)
+func (r Request) writer(ctx context.Context, w io.Writer, s *selection) (output.Writer, error) {
+	switch r.extension() {
+	case ".parquet":
+		return newParquet(w, s.fields)
+	case ".geojson":
+		return newGeoJSON(ctx, w, s, r.Notice)
 	}
-	return output.NewCSV(w, store.Columns(fields)), nil
+	return output.NewCSV(w, store.Columns(s.fields)), nil
 }

@@ -23,10 +23,23 @@ var views = []view{
 	{"flows", "run", "day, route"},
 	{"users", "run", "user_id"},
 	{"proposals", "run", "day, cause desc"},
+	{"group_days", "run", "day, user_group"},
+	{"link_flows", "run", "day, link"},
+	{"links", "run", "link"},
+	{"nodes", "run", "node"},
+	{"pairs", "run", "pair"},
+	{"paths", "run", "pair, route"},
+	{"credits", "run", "day, pair"},
 	{"runs", "run", "run"},
 	{"studies", "study", "cell"},
 	{"study_runs", "study", "cell, replication, run"},
 }
+
+// unpacked lists the views that Postgres must sort, since their rows come out of arrays.
+// Each has at most a row a day for each row of another view.
+var unpacked = map[string]string{"link_flows": "links", "credits": "pairs"}
+
+const sortedRows = 20_000 // Postgres sorts so many in memory
 
 func (v view) hasDay() bool  { return strings.HasPrefix(v.order, "day") }
 func (v view) hasUser() bool { return strings.HasSuffix(v.order, "user_id") }
@@ -59,6 +72,7 @@ type selection struct {
 	name        string
 	days, users Ranges // within the run's; unset for a study
 	fields      []pgconn.FieldDescription
+	perDay      int // the most rows that a day has in an unpacked view
 }
 
 func choose(ctx context.Context, tx pgx.Tx, r Request) (*selection, error) {
@@ -107,6 +121,14 @@ func (s *selection) fitRun(ctx context.Context, r Request) error {
 	if len(r.Days) == 0 && s.view.name == "proposals" { // a review can come before day 1
 		s.days[0].first = 0
 	}
+	if each, ok := unpacked[s.view.name]; ok {
+		if err := s.tx.QueryRow(ctx, `select greatest(count(*), 1) from `+each+` where run = $1`, s.name).Scan(&s.perDay); err != nil {
+			return err
+		}
+	}
+	if s.view.name == "credits" && len(r.Days) == 0 { // a corridor has its credit before day 1 is recorded
+		s.days[0].last = max(days, 1)
+	}
 	if s.users, err = r.Users.within(users); err != nil {
 		return fmt.Errorf("--users: run %q has no user %w", s.name, err)
 	}
@@ -145,6 +167,8 @@ func (s *selection) total() int {
 		return s.days.count() * s.users.count()
 	case "users":
 		return s.users.count()
+	case "link_flows":
+		return s.days.count() * s.perDay
 	}
 	return -1
 }
@@ -154,6 +178,17 @@ func (s *selection) read(ctx context.Context, emit func([][]byte) error) error {
 	if s.view.name == "ledger" {
 		return s.readLedger(ctx, emit)
 	}
+	if s.perDay > 0 {
+		step := max(1, sortedRows/s.perDay)
+		for _, days := range s.days {
+			for day := days.first; day <= days.last; day += step {
+				if err := s.readView(ctx, Ranges{{day, min(day+step-1, days.last)}}, emit); err != nil {
+					return err
+				}
+			}
+		}
+		return nil
+	}
 	// The primary keys have the order already.
 	if _, err := s.tx.Exec(ctx, `set local enable_sort = off`); err != nil {
 		return err
@@ -161,9 +196,13 @@ func (s *selection) read(ctx context.Context, emit func([][]byte) error) error {
 	if s.view.name == "users" {
 		return s.readUsers(ctx, emit)
 	}
+	return s.readView(ctx, s.days, emit)
+}
+
+func (s *selection) readView(ctx context.Context, days Ranges, emit func([][]byte) error) error {
 	where := s.view.owner + ` = $1`
 	if s.view.hasDay() {
-		where += ` and (` + s.days.condition("day") + `)`
+		where += ` and (` + days.condition("day") + `)`
 	}
 	query := `select * from ` + s.view.name + ` where ` + where + ` order by ` + s.view.order
 	rows, _ := s.tx.Query(ctx, query, pgx.QueryExecModeExec, s.name) // this mode gets text; rows has the error

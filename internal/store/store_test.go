@@ -191,8 +191,8 @@ func TestLedgerGivesBackEveryValue(t *testing.T) {
 	wantRows(t, s, `select count(*), count(*) filter (where initial_karma = 999 + user_id and label = user_id::text) from users`, "5872,5872")
 }
 
-func TestSeatsGrowBesideReadersAndOlderSnapshots(t *testing.T) {
-	for _, before := range []string{`select from runs`, `select from ledger where user_id = 1`} { // the second holds the seats
+func TestUserIndexGrowsBesideReadersAndOlderSnapshots(t *testing.T) {
+	for _, before := range []string{`select from runs`, `select from ledger where user_id = 1`} { // the second locks the user index
 		s := open(t)
 		fill(t, s, "small", 300, 1, 2)
 		reader, err := s.Pool().BeginTx(t.Context(), pgx.TxOptions{IsoLevel: pgx.RepeatableRead})
@@ -283,7 +283,7 @@ func TestLeaseAndDelete(t *testing.T) {
 	if err := l.Write(ctx, &Batch{Days: []*events.DayClosed{randomDay(3, 10, 2)}, Position: 9}); !errors.Is(err, ErrMoved) {
 		t.Errorf("writing to a deleted run: got %v", err)
 	}
-	for _, view := range []string{"runs", "days", "flows", "users", "ledger"} {
+	for _, view := range []string{"runs", "days", "flows", "users", "ledger", "nodes", "links", "link_flows", "pairs", "paths", "credits", "group_days"} {
 		wantRows(t, s, `select distinct run from `+view, "b")
 	}
 	wantRows(t, s, `select count(*) from pg_tables where tablename ~ '^ledger_\d'`, "1")

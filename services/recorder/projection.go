@@ -53,13 +53,9 @@ func (p *projection) add(entry eventlog.Entry) error {
 		}
 		p.batch.Network = e
 	case *events.StatusChanged:
-		if p.batch.Started != nil && p.batch.Population == nil {
-			return fmt.Errorf("%w: the run has no population", eventlog.ErrDamaged)
+		if err := p.setStatus(e); err != nil {
+			return err
 		}
-		if p.batch.Started != nil && (p.batch.Network == nil) != (p.started.Scenario.City == nil) {
-			return fmt.Errorf("%w: a city must list its network, and a corridor must not", eventlog.ErrDamaged)
-		}
-		p.batch.Status = e
 	case *events.ProposalJudged:
 		p.batch.Proposals = append(p.batch.Proposals, e)
 	case *events.ScenarioChanged:
@@ -79,10 +75,32 @@ func (p *projection) add(entry eventlog.Entry) error {
 				p.linkDays += len(path.Links)
 			}
 		}
+		// A fork's set-up holds all the days of its parent, which may not fit in memory.
+		// Such a fork is shown as queued until its first status is recorded.
+		if p.batch.Started != nil && p.large() {
+			if err := p.setStatus(&events.StatusChanged{Status: events.StatusQueued, Days: max(p.started.Scenario.Days, p.started.ForkedAt)}); err != nil {
+				return err
+			}
+		}
 	}
 	p.batch.Position = entry.Seq
 	return nil
 }
+
+// setStatus gives the batch a status. The first one ends the set-up, which must then be complete.
+func (p *projection) setStatus(e *events.StatusChanged) error {
+	switch b := &p.batch; {
+	case b.Started == nil:
+	case b.Population == nil:
+		return fmt.Errorf("%w: the run has no population", eventlog.ErrDamaged)
+	case (b.Network == nil) != (p.started.Scenario.City == nil):
+		return fmt.Errorf("%w: a city must list its network, and a corridor must not", eventlog.ErrDamaged)
+	}
+	p.batch.Status = e
+	return nil
+}
+
+func (p *projection) large() bool { return p.userDays >= maxUserDays || p.linkDays >= maxLinkDays }
 
 // pending reports whether there is something to write. A run's set-up is held
 // back until its first status, so that it enters the views whole.
@@ -93,7 +111,7 @@ func (p *projection) pending() bool {
 // full reports whether the batch should be written now. The set-up gets its own transaction,
 // since other new runs wait for its locks.
 func (p *projection) full() bool {
-	return p.batch.Started != nil || len(p.batch.Days) >= maxDays || p.userDays >= maxUserDays || p.linkDays >= maxLinkDays
+	return p.batch.Started != nil || len(p.batch.Days) >= maxDays || p.large()
 }
 
 func (p *projection) flush(ctx context.Context) error {

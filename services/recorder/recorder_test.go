@@ -171,9 +171,9 @@ func TestEachFieldReachesItsColumn(t *testing.T) {
 	}, &events.SnapshotTaken{Day: 1, Karma: s.karma}, &events.StatusChanged{Status: events.StatusStopped, Days: 20})
 	servertest.Must(t, r.CatchUp(r.ctx, "a"))
 
-	r.want(`select * from days`, "(a,1,2026-03-04,trips,2,3,4,5,6,7,7.5,8,9,10,11,t,1099511627776,13,14,15,16,17,d,-0.09999999999999998)") // felt_change is (1+8)/(1+9) - 1
+	r.want(`select * from days`, "(a,1,2026-03-04,trips,2,3,4,5,6,7,7.5,8,9,10,11,t,1099511627776,13,14,15,16,17,d,-0.09999999999999998,karma,)") // felt_change is (1+8)/(1+9) - 1
 	r.want(`select * from flows order by route`, "(a,1,1,fast,2,3,4,5,6,-7,f,8,9,t) (a,1,2,slow,0,0,0,0,0,0,t,0,0,f)")
-	r.want(`select * from users order by user_id`, "(a,1,1,5000) (a,2,2,5000)")
+	r.want(`select * from users order by user_id`, "(a,1,1,5000,1,all) (a,2,2,5000,1,all)")
 	r.want(`select * from ledger`, "")
 	r.want(`select run, status, users, days, days_done, seed, detail, parent, forked_at, created = to_timestamp(86400),
 		scenario #>> '{routes,1,name}' from runs`, "(a,stopped,2,20,1,1099511627776,days,,,t,slow)")
