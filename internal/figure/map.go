@@ -28,7 +28,7 @@ var (
 		{Name: "map-run", Title: "Map of the difference between the runs", Caption: "Each link's vehicles in the first run, less those in the second on the same day." + mapReading},
 	}
 	OfLink = []Spec{
-		{Name: "link", Title: "Traffic, travel time and price", Caption: "One link's vehicles on each day against the optimum's, the time that it took, and its price if it had one."},
+		{Name: "link", Title: "Traffic, travel time and price", Caption: "One link's vehicles on each day against the optimum's, the time that it took, and its price if it had one. The shading is for incidents anywhere in the network."},
 	}
 )
 

@@ -89,9 +89,10 @@ func (d *dashboard) network(r *http.Request) (*networkView, error) {
 	for _, l := range c.Links {
 		v.ID, v.From, v.To = append(v.ID, l.ID), append(v.From, l.From), append(v.To, l.To)
 	}
+	last := len(v.ID) - 1 // comparing the last links is quick, and the map compares all when a run is chosen
 	rows, _ := d.DB.Pool().Query(r.Context(), `select run from runs r where run <> $1 and days_done > 0
-		and exists (select from links l where l.run = r.run and link = $2 and id = $3) order by created desc limit $4`,
-		v.Run, len(v.ID), v.ID[len(v.ID)-1], maxOthers)
+		and (select (link, id, from_node, to_node) = ($2, $3, $4, $5) from links l where l.run = r.run order by link desc limit 1)
+		order by created desc limit $6`, v.Run, last+1, v.ID[last], v.Nodes[v.From[last]], v.Nodes[v.To[last]], maxOthers)
 	v.Others, err = pgx.CollectRows(rows, pgx.RowTo[string])
 	return v, err
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strconv"
 
 	"karmasim/internal/analysis"
 	"karmasim/pkg/events"
@@ -35,7 +36,11 @@ func (p pairPaths) name(path analysis.Path) string {
 	via := slices.MinFunc(path.Links, func(a, b int) int {
 		return cmp.Or(p.uses[a]-p.uses[b], cmp.Compare(p.network.Links[b-1].FreeFlow, p.network.Links[a-1].FreeFlow))
 	})
-	return fmt.Sprintf("path %d via %s", path.Route, p.network.Links[via-1].ID)
+	id := p.network.Links[via-1].ID
+	if _, err := strconv.Atoi(id); err == nil {
+		id = "link " + id
+	}
+	return fmt.Sprintf("path %d via %s", path.Route, id)
 }
 
 // on returns the paths that had been found by a day, as a traveller on one of them saw them.

@@ -129,6 +129,7 @@ async function begin(/** @type {number} */ days) {
   for (const tab of tabs) tab.checked = tab.value === asked.get("colour") || tab.checked;
   Object.assign(slider, { max: days, value: clamp(Number(asked.get("day")) || days, 1, days) });
   atlas.classList.toggle("unlocated", !network.plane);
+  slider.parentElement?.classList.toggle("dated", Boolean(network.start_date));
   atlas.hidden = false;
   if (network.plane) view = Object.assign(new NetworkView(find(section, ".canvas", HTMLElement), network, network.plane), { describe: (/** @type {number} */ link) => (day ? describe(link) : []) });
   for (const control of [slider, against, ...tabs]) {

@@ -104,7 +104,11 @@ export class NetworkView {
       pen.strokeStyle = colour;
       this.#stroke(pen, link, extra);
     }
-    const [a, b] = this.#line(link);
+    const [a, b, width] = this.#line(link);
+    pen.translate(b.x, b.y); // an arrowhead shows the direction
+    pen.rotate(Math.atan2(b.y - a.y, b.x - a.x));
+    pen.fillStyle = ink;
+    pen.fill(new Path2D(`M7 0L-8 ${width / 2 + 7}V${-width / 2 - 7}Z`));
     at ??= { x: clamp((a.x + b.x) / 2, 0, 2 * middle.x), y: clamp((a.y + b.y) / 2, 0, 2 * middle.y) };
     const rows = this.describe(link), id = this.network.id[link];
     showTip(this.tip, at, id, [["Nodes", linkEnds(this.network, link)], ...rows]);
@@ -146,21 +150,18 @@ export class NetworkView {
 
   /** Draws a link, and reports whether it is in sight. @param {CanvasRenderingContext2D} pen @param {number} link @param {number} extra */
   #stroke(pen, link, extra, closed = false) {
-    const [a, b, width, length] = this.#line(link);
+    const [a, b, width] = this.#line(link);
     if (Math.max(a.x, b.x) < -10 || Math.min(a.x, b.x) > this.#size.x + 10 || Math.max(a.y, b.y) < -10 || Math.min(a.y, b.y) > this.#size.y + 10) return false;
     const segment = (/** @type {number[]} */ ...p) => (pen.beginPath(), pen.moveTo(p[0], p[1]), pen.lineTo(p[2], p[3]), pen.stroke());
     const x = (a.x + b.x) / 2, y = (a.y + b.y) / 2;
     pen.lineWidth = closed ? 2 : width + extra;
+    pen.lineCap = extra ? "round" : "butt"; // round ends are slow to draw
     if (closed) pen.setLineDash([3, 3]);
     segment(a.x, a.y, b.x, b.y);
     if (closed) {
       pen.setLineDash([]);
       pen.lineWidth = 2.5;
       for (const rise of [-6, 6]) segment(x - 6, y - rise, x + 6, y + rise);
-    } else if (length > 90 && !extra) { // half an arrowhead on the outer side shows the direction
-      const size = (width / 2 + 5) / length, dx = (b.x - a.x) * size, dy = (b.y - a.y) * size;
-      pen.lineWidth = 2;
-      segment(x, y, x - 1.4 * dx - dy, y - 1.4 * dy + dx);
     }
     return true;
   }
