@@ -33,7 +33,7 @@ type Class struct {
 // background. The others are from ColorBrewer's YlOrRd, PuBu and RdBu, which suit colour-blind readers.
 var (
 	loadColours       = []uint32{0xbcc7cc, 0xfed976, 0xfd8d3c, 0xe31a1c, 0x800026}
-	priceColours      = []uint32{0xcfd6d9, 0x74a9cf, 0x3690c0, 0x045a8d, 0x023858}
+	priceColours      = []uint32{0xd9dee0, 0xa6bddb, 0x3690c0, 0x045a8d, 0x023858}
 	differenceColours = []uint32{0x2166ac, 0x4393c3, 0x92c5de, 0xcfd6d9, 0xf4a582, 0xd6604d, 0xb2182b}
 )
 
@@ -84,10 +84,10 @@ func Colourings(n *events.Network, t *analysis.Traffic, otherRun string, other *
 		if t.Mechanism == scenario.Money {
 			c.Title = "Toll"
 		}
-		step := max(2, roundStep(high(c.Values)/8))
+		step := roundStep(max(2, float64(slices.Max(c.Values))/100)) // a few links are far dearer than the rest
 		from := func(least, next float64) string { return plain(least) + "–" + plain(next-1) }
-		all = append(all, c.classify(priceColours, []float64{1, step, 2 * step, 4 * step},
-			"free", "under "+plain(step), from(step, 2*step), from(2*step, 4*step), plain(4*step)+" or more"))
+		all = append(all, c.classify(priceColours, []float64{1, step, 5 * step, 25 * step},
+			"free", "under "+plain(step), from(step, 5*step), from(5*step, 25*step), plain(25*step)+" or more"))
 	}
 
 	// Differences are measured against a busy link's traffic, so that their scale hardly changes from day to day.

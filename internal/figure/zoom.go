@@ -33,7 +33,10 @@ func (f *Figure) finish(ctx context.Context, db *store.Store, r Request) error {
 	if err != nil {
 		return err
 	}
-	shading := []layer{shade(incidents, "Incident", 0.13), shade(closures, "Closure", 0.3)}
+	var shading []layer
+	if len(incidents) > 0 {
+		shading = []layer{shade(incidents, "Incident", 0.13), shade(closures, "Closure", 0.3)}
+	}
 	lastDay := 0.0
 	for i, p := range f.panels {
 		if !p.overDays() {

@@ -13,7 +13,7 @@ import { linkAddress, linkEnds, NetworkView } from "./network.js";
 const ranked = 10;
 const halo = "#d9c2f0";
 const section = find(document, "#map", HTMLElement);
-const atlas = find(section, ".atlas", HTMLElement);
+const card = find(section, ".map-card", HTMLElement);
 const notice = find(section, ".notice", HTMLElement);
 const slider = find(section, "#map-day", HTMLInputElement);
 const against = find(section, "#against", HTMLSelectElement);
@@ -28,6 +28,7 @@ let view;
 /** @type {Day} */
 let day;
 let loaded = "", loading = false;
+let everPriced = false; // the tab for prices then stays, so that the controls do not shift as the day changes
 
 const colour = () => tabs.find((tab) => tab.checked)?.value ?? "load";
 const say = (text = "") => Object.assign(notice, { textContent: text, hidden: !text });
@@ -69,8 +70,9 @@ function ranking(colouring) {
 function paint() {
   const colouring = day.colourings.find((c) => c.name === colour()) ?? day.colourings[0];
   const priced = day.colourings.some((c) => c.name === "price");
+  everPriced ||= priced;
   say(day.notice ?? (colour() === "price" && !priced ? `No link had a price on day ${day.day}, so this is the load.` : ""));
-  for (const tab of tabs) /** @type {HTMLElement} */ (tab.parentElement).hidden = !tab.checked && (tab.value === "price" ? !priced : tab.value === "run" && !against.length);
+  for (const tab of tabs) /** @type {HTMLElement} */ (tab.parentElement).hidden = !tab.checked && (tab.value === "price" ? !everPriced : tab.value === "run" && !against.length);
   find(section, ".rankings", HTMLElement).replaceChildren(...(view ? [colouring] : day.colourings).map(ranking));
   for (const link of find(section, ".files", HTMLElement).querySelectorAll("a")) {
     const other = colouring.name === "run" ? `&run=${against.value}` : "";
@@ -128,9 +130,9 @@ async function begin(/** @type {number} */ days) {
   against.append(...[...new Set([asked.get("against") ?? [], network.others].flat())].map((run) => new Option(run)));
   for (const tab of tabs) tab.checked = tab.value === asked.get("colour") || tab.checked;
   Object.assign(slider, { max: days, value: clamp(Number(asked.get("day")) || days, 1, days) });
-  atlas.classList.toggle("unlocated", !network.plane);
+  card.classList.toggle("unlocated", !network.plane);
   slider.parentElement?.classList.toggle("dated", Boolean(network.start_date));
-  atlas.hidden = false;
+  card.hidden = false;
   if (network.plane) view = Object.assign(new NetworkView(find(section, ".canvas", HTMLElement), network, network.plane), { describe: (/** @type {number} */ link) => (day ? describe(link) : []) });
   for (const control of [slider, against, ...tabs]) {
     control.addEventListener("input", update);
