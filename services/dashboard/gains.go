@@ -59,7 +59,8 @@ func (d *dashboard) addGains(ctx context.Context, v *compareView, names []string
 	if v.Gains, v.NoGains = kept.Gains, kept.NoGains; err != nil || v.Gains == nil {
 		return err
 	}
-	v.Gains.Table, v.Gains.Figures = kept.Table, pictures(figure.OfComparison, url.Values{"run": names, "days": {v.Gains.Span.String()}}, true, version)
+	compared := v.Gains.Span
+	v.Gains.Table, v.Gains.Figures = kept.Table, pictures(figure.OfComparison, url.Values{"run": names, "days": {compared.String()}}, true, version)
 	for i := range v.Gains.Figures {
 		v.Gains.Figures[i].Zooms = false
 	}
