@@ -8,6 +8,8 @@ import (
 	"strconv"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"karmasim/pkg/scenario"
 	"karmasim/pkg/sim"
 )
@@ -48,6 +50,11 @@ type groupNames struct {
 
 func (g *groupNames) find(name string) (uint8, error) {
 	i := slices.IndexFunc(g.groups, func(group scenario.Group) bool { return strings.EqualFold(strings.TrimSpace(group.Name), name) })
+	if i < 0 { // an accent may be a character of its own, as macOS writes it
+		i = slices.IndexFunc(g.groups, func(group scenario.Group) bool {
+			return strings.EqualFold(norm.NFC.String(strings.TrimSpace(group.Name)), norm.NFC.String(name))
+		})
+	}
 	switch {
 	case i >= 0:
 		return uint8(i), nil
