@@ -42,7 +42,7 @@ func (s *shell) withSmallCity() *shell {
 
 // cityTrips has a row for each trip, with its path's time and price, and the pair's credit before and after it rises.
 const cityTrips = `
-	create temporary view path_days as
+	create temporary table path_days as
 	select p.run, f.day, p.pair, p.route, sum(f.discomfort) as time, sum(f.price) as price, bool_or(f.closed) as closed
 	from paths p join link_flows f on f.run = p.run and f.link = any(p.links) and f.day >= p.first_day group by 1, 2, 3, 4;
 	create temporary table trips as
@@ -66,7 +66,8 @@ func TestCitiesInSQL(t *testing.T) {
 	}
 
 	t.Run("the views agree with each other", func(t *testing.T) {
-		exec("set jit = off; analyze; " + cityTrips)
+		// Postgres expects too few rows from joins on several keys, and would rescan the views for each row.
+		exec("set jit = off; set enable_nestloop = off; " + cityTrips)
 		for claim, query := range map[string]string{
 			"every trip has an open path": `select count(*) = (select sum(travellers) from days) and not bool_or(closed) from trips`,
 			"link flows equal the ledger's paths": `
@@ -104,7 +105,7 @@ func TestCitiesInSQL(t *testing.T) {
 				t.Errorf("%s: the query gives %v", claim, holds)
 			}
 		}
-		exec("discard temporary")
+		exec("discard temporary; reset enable_nestloop")
 	})
 
 	t.Run("verify finds edits", func(t *testing.T) {

@@ -20,7 +20,7 @@ func viewHashes(t *testing.T, conn *pgx.Conn) (hashes string) {
 	t.Helper()
 	var parts []string
 	for _, view := range []string{"runs", "users", "days", "flows", "proposals", "ledger", "nodes", "links", "link_flows", "pairs", "paths", "credits", "group_days"} {
-		parts = append(parts, fmt.Sprintf("(select md5(string_agg(v::text, '' order by v::text)) from %s v)", view))
+		parts = append(parts, fmt.Sprintf("(select md5(coalesce(string_agg(v::text, '' order by v::text), '')) from %s v)", view))
 	}
 	if err := conn.QueryRow(t.Context(), "select "+strings.Join(parts, " || ")).Scan(&hashes); err != nil {
 		t.Fatal(err)
