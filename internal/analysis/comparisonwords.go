@@ -200,6 +200,10 @@ func (c *Comparison) define(lacking string) {
 		tolls = " With tolls, it adds toll / value of time."
 	}
 	note("Felt time is urgency times travel time.%s", tolls)
+	if city && tolls != "" {
+		note("Designed tolls have the least cost gap, not the least revenue. Lower tolls cost users less, at a somewhat larger gap: "+
+			"%q finds them, and compare takes them with --mechanism money --prices FILE.", "karmasim design --mechanism money --target-gap GAP --out FILE")
+	}
 	if base := c.Runs[0]; !city && slices.ContainsFunc(c.Runs, func(o *Outcome) bool {
 		return o.Gap < base.Gap-gapTie && o.All.TravelTime > (1+timeTie)*base.All.TravelTime
 	}) {
