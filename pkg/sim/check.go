@@ -1,15 +1,12 @@
 package sim
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"karmasim/pkg/events"
 	"karmasim/pkg/internal/mechanism"
-	"karmasim/pkg/internal/parallel"
 	"karmasim/pkg/scenario"
 )
 
@@ -63,20 +60,21 @@ func checkDay(sc scenario.Scenario, day *events.DayClosed, threads int) ([]int32
 	case !fits(day, sc.Population.Users):
 		return nil, fmt.Errorf("its decisions are not those of %d users on %d routes", sc.Population.Users, len(sc.Routes))
 	}
-	after, err := settle(mechanism.Named(day.Mechanism), d, nil, threads)
+	after, err := settle(mechanism.Named(day.Mechanism), d, threads)
 	if err != nil {
 		return nil, err
 	}
+	taken := countRoutes(d)
 	for j, f := range day.Flows {
 		amount := -f.Price // transactions with credits are for the roads to check, which know the users' groups
 		if d.Received == nil {
 			amount = int(d.Amounts[j+1])
 		}
-		if taken := after.taken[j+1]; taken != f.Travellers || amount != -f.Price {
-			return nil, fmt.Errorf("route %d has %d travellers at a price of %d, but %d users paid %d", j+1, f.Travellers, f.Price, taken, -amount)
+		if taken[j+1] != f.Travellers || amount != -f.Price {
+			return nil, fmt.Errorf("route %d has %d travellers at a price of %d, but %d users paid %d", j+1, f.Travellers, f.Price, taken[j+1], -amount)
 		}
 	}
-	if away := len(d.Karma) - after.taken[0]; away != day.Travellers {
+	if away := len(d.Karma) - taken[0]; away != day.Travellers {
 		return nil, fmt.Errorf("%d users take a route, so some take one that it does not have", away)
 	}
 	if after.total != day.KarmaTotal {
@@ -85,47 +83,13 @@ func checkDay(sc scenario.Scenario, day *events.DayClosed, threads int) ([]int32
 	return after.karma, nil
 }
 
-// balances are users' Karma after a day's transactions.
-type balances struct {
-	karma       []int32
-	total       int64
-	least, most int32
-	taken       [math.MaxUint8 + 1]int // by route: how many took it; in a city only how many stayed at home
-}
-
-// settle applies a day's transactions. It keeps the balances in buffer if they fit.
-func settle(m mechanism.Mechanism, d *events.Decisions, buffer []int32, threads int) (balances, error) {
-	var amounts [math.MaxUint8 + 1]int32
-	copy(amounts[:], d.Amounts)
-	all := balances{karma: slices.Grow(buffer[:0], len(d.Karma))[:len(d.Karma)], least: math.MaxInt32}
-	blocks, errs := make([]balances, parallel.BlockCount(len(d.Karma))), make([]error, parallel.BlockCount(len(d.Karma)))
-	parallel.Blocks(threads, len(d.Karma), func(block, lo, hi int) {
-		b, karma := &blocks[block], all.karma[lo:hi]
-		if d.Path == nil {
-			for i, r := range d.Route[lo:hi] {
-				karma[i] = amounts[r]
-				b.taken[r]++
-			}
-		} else {
-			for _, path := range d.Path[lo:hi] {
-				b.taken[0] += int((uint32(path) - 1) >> 31)
-			}
-		}
-		if d.Received != nil {
-			copy(karma, d.Received[lo:hi])
-		}
-		errs[block] = m.Settle(karma, d.Karma[lo:hi])
-		total, least, most := int64(0), karma[0], karma[0]
-		for _, k := range karma {
-			total, least, most = total+int64(k), min(least, k), max(most, k)
-		}
-		b.total, b.least, b.most = total, least, most
-	})
-	for _, b := range blocks {
-		all.total, all.least, all.most = all.total+b.total, min(all.least, b.least), max(all.most, b.most)
-		for r, n := range b.taken {
-			all.taken[r] += n
-		}
+// countRoutes returns how many users took each route. In a city it only counts those at home, as route 0.
+func countRoutes(d *events.Decisions) (taken [math.MaxUint8 + 1]int) {
+	for _, r := range d.Route {
+		taken[r]++
 	}
-	return all, cmp.Or(errs...)
+	for _, path := range d.Path {
+		taken[0] += int((uint32(path) - 1) >> 31)
+	}
+	return taken
 }

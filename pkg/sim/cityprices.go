@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"karmasim/pkg/agents"
+	"karmasim/pkg/events"
 	"karmasim/pkg/internal/limit"
 	"karmasim/pkg/internal/roads"
 	"karmasim/pkg/scenario"
@@ -55,10 +56,7 @@ func (c *City) Steady(ctx context.Context, progress func(fraction float64)) (Tra
 		if progress != nil {
 			progress(float64(state.Day()) / SteadyDays)
 		}
-		day, err := state.DecideContext(ctx, nil)
-		if err == nil {
-			err = state.Apply(day)
-		}
+		day, err := state.Advance(ctx, nil, events.DetailDays)
 		if err != nil {
 			return Traffic{}, err
 		}

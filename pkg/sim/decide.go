@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"karmasim/pkg/events"
+	"karmasim/pkg/internal/roads"
 )
 
 // Decide simulates the next day and returns it with every user's decision. It does
@@ -16,52 +17,81 @@ func (s *State) Decide(demand *events.DemandGiven) (*events.DayClosed, error) {
 
 // DecideContext is like [State.Decide], but gives up when ctx ends.
 func (s *State) DecideContext(ctx context.Context, demand *events.DemandGiven) (*events.DayClosed, error) {
-	return s.decide(ctx, demand, Model)
+	d, err := s.decide(ctx, demand, Model, events.DetailLedger)
+	return d.day, err
 }
 
 // Repeat is like [State.DecideContext] for a next day that is in a log already.
 // It uses the model version of the logged day, which may be an earlier one.
 func (s *State) Repeat(ctx context.Context, demand *events.DemandGiven, logged *events.DayClosed) (*events.DayClosed, error) {
-	return s.decide(ctx, demand, min(logged.Model, Model))
+	d, err := s.decide(ctx, demand, min(logged.Model, Model), events.DetailLedger)
+	return d.day, err
 }
 
-func (s *State) decide(ctx context.Context, demand *events.DemandGiven, model int) (_ *events.DayClosed, err error) {
-	if err := s.checkListed(); err != nil {
-		return nil, err
+// Advance has the effect of [State.DecideContext] and then [State.Apply], but is faster, since it need not
+// check a day that it has just made. With a detail of [events.DetailDays], the day has no decisions.
+func (s *State) Advance(ctx context.Context, demand *events.DemandGiven, detail string) (*events.DayClosed, error) {
+	d, err := s.decide(ctx, demand, Model, detail)
+	if err == nil {
+		s.endDay(d.day, d.karma, d.roads)
 	}
-	before, users := s.yesterday(), len(s.karma)
+	return d.day, err
+}
+
+// A decided is a day, and the Karma and roads that it leaves.
+type decided struct {
+	day   *events.DayClosed
+	karma []int32
+	roads roads.Roads
+}
+
+func (s *State) decide(ctx context.Context, demand *events.DemandGiven, model int, detail string) (d decided, err error) {
+	if err := s.checkListed(); err != nil {
+		return d, err
+	}
+	buffers, giveBack := s.buffers.Take()
+	defer giveBack()
+	if buffers.route == nil {
+		buffers.route, buffers.urgency = make([]uint8, len(s.karma)), make([]float32, len(s.karma))
+	}
+	before := s.yesterday()
 	day := &events.DayClosed{
 		Day: before.Day + 1, Date: s.scenario.Date(before.Day + 1), Model: model, Mechanism: tollsOf(s.scenario), Demand: events.DemandDrawn,
-		Decisions: &events.Decisions{Route: make([]uint8, users), Urgency: make([]float32, users), Reserve: s.reserves, Karma: s.karma},
+		Decisions: &events.Decisions{Route: buffers.route, Urgency: buffers.urgency, Reserve: s.reserves, Karma: s.karma},
 	}
 	if demand != nil {
 		day.Demand = demand.Source
 	}
-	buffers, giveBack := s.buffers.Take()
-	defer giveBack()
+	var after balances
 	if day.Changes, err = s.changes(day.Day, demand); err == nil {
 		err = s.drawTravellers(day, demand)
 	}
 	if err == nil {
-		err = s.roads.Solve(ctx, s.inputs(), day)
+		d.roads, err = s.roads.Solve(ctx, s.inputs(), day)
 	}
 	if err == nil {
-		buffers.after, err = settle(mechanismOf(s.scenario), day.Decisions, buffers.after.karma, s.Threads)
+		after, err = settle(mechanismOf(s.scenario), day.Decisions, s.Threads)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("day %d: %w", day.Day, err)
+		return decided{}, fmt.Errorf("day %d: %w", day.Day, err)
 	}
-	measureKarma(day, buffers.after, s.Threads)
+	measureKarma(day, after, s.Threads)
 	day.RunMaxRegret, day.RunUnconverged = max(before.RunMaxRegret, day.MaxRegret), before.RunUnconverged
 	if day.Converged = day.MaxRegret <= day.Tolerance; !day.Converged {
 		day.RunUnconverged++
 	}
-	day.Digest = buffers.digester.Digest(before.Digest, day, s.Threads)
-	return day, nil
+	if day.Digest = buffers.digester.Digest(before.Digest, day, s.Threads); detail == events.DetailDays {
+		day.Decisions = nil
+	} else {
+		buffers.route, buffers.urgency = nil, nil // they are the day's now
+	}
+	d.day, d.karma = day, after.karma
+	return d, nil
 }
 
 // buffers are what deciding keeps from day to day to save time. They never change a result.
 type buffers struct {
-	after    balances
+	route    []uint8
+	urgency  []float32
 	digester events.Digester
 }

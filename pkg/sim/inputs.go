@@ -110,6 +110,8 @@ func copyTrips(d *events.Decisions, trips *agents.Trips) error {
 	if len(trips.Users) != len(trips.Urgency) {
 		return fmt.Errorf("%d trips have %d urgencies", len(trips.Users), len(trips.Urgency))
 	}
+	clear(d.Route)
+	clear(d.Urgency)
 	for i, user := range trips.Users {
 		urgency := trips.Urgency[i]
 		if user < 0 || int(user) >= len(d.Route) || d.Route[user] != 0 || !(urgency >= 0 && urgency <= 1e30) {

@@ -191,15 +191,9 @@ func (r *Run) simulate(ctx context.Context, out *asyncWriter) error {
 		if err != nil {
 			return err
 		}
-		day, err := r.state.DecideContext(ctx, demand)
+		day, err := r.state.Advance(ctx, demand, r.started.Detail)
 		if err != nil {
 			return err
-		}
-		if err := r.state.Apply(day); err != nil {
-			return err
-		}
-		if r.started.Detail == events.DetailDays {
-			day.Decisions = nil
 		}
 		if err := out.send(day); err != nil {
 			return err

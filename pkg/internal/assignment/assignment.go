@@ -44,7 +44,8 @@ type Solution struct {
 	Vehicles []float64 // by link
 	Cost     float64   // the sum of vehicles times Link.Time
 	// RelativeGap is the part of the vehicles' total weight that they would save on
-	// shortest paths, if weights stayed as they are. It is above Problem.Gap if the method stalled.
+	// shortest paths, if weights stayed as they are. It is above Problem.Gap if the method stalled,
+	// and NaN if [Adapt] did not need to measure it.
 	RelativeGap float64
 	origins     []origin
 	pairs       int
@@ -66,6 +67,32 @@ func (s *Solution) Paths(pair int) []Path {
 	return paths
 }
 
+// Adapt is like [Solve] for a demand near that of a solution on the same links. It first only
+// moves vehicles among that solution's paths, and searches for others only if that may
+// leave the objective more than slack times the cost above its least value.
+func Adapt(ctx context.Context, p Problem, old *Solution, slack float64) (*Solution, error) {
+	if err := p.check(old); err != nil {
+		return nil, err
+	}
+	s := newSolver(p)
+	if err := s.start(ctx, old); err != nil {
+		return nil, err
+	}
+	// The objective is convex, so its least value lies above its tangent at the old
+	// solution. The trapezoid rule gives the objective's height above that tangent.
+	height := 0.0
+	for link, vehicles := range s.vehicles {
+		if before := old.Vehicles[link]; vehicles != before {
+			weight, _ := s.weightAt(int32(link), before)
+			height += (s.weight[link] - weight) * (vehicles - before) / 2
+		}
+	}
+	if near := s.solution(math.NaN()); height <= slack*near.Cost {
+		return near, nil
+	}
+	return s.solve(ctx, false)
+}
+
 // patience is the number of rounds in which the gap must fall by a hundredth. If it does
 // not, the method has stalled, as it does at rounding errors. A usual round at least halves the gap.
 const patience = 50
@@ -81,10 +108,16 @@ func Solve(ctx context.Context, p Problem, warm *Solution) (*Solution, error) {
 	if err := s.start(ctx, warm); err != nil {
 		return nil, err
 	}
+	return s.solve(ctx, warm == nil)
+}
+
+// solve takes a solver from its start to the problem's gap.
+func (s *solver) solve(ctx context.Context, staggered bool) (*Solution, error) {
+	p := &s.Problem
 	first, last, least := 0.0, math.Inf(1), math.Inf(1) // gaps
 	// Only a search at fixed weights measures the true gap, but a staggered one makes more
 	// progress. So searches are staggered unless the round may be the last.
-	for idle, staggered := 0, warm == nil; ; idle++ {
+	for idle := 0; ; idle++ {
 		search := s.searchAll
 		if staggered {
 			search = s.searchStaggered
@@ -125,15 +158,10 @@ func (p *Problem) check(warm *Solution) error {
 	}
 	for pair, vehicles := range p.Demand {
 		if !(vehicles >= 0 && vehicles <= math.MaxFloat64) {
-			return fmt.Errorf("the demand %s is %v, but must be finite and 0 or more", p.describe(pair), vehicles)
+			return fmt.Errorf("the demand %s is %v, but must be finite and 0 or more", c.Name(pair), vehicles)
 		}
 	}
 	return nil
-}
-
-func (p *Problem) describe(pair int) string {
-	c := p.Graph.City
-	return fmt.Sprintf("from zone %s to zone %s", c.Zones[c.Pairs[pair].Origin].ID, c.Zones[c.Pairs[pair].Destination].ID)
 }
 
 func (p *Problem) report(fraction float64) {

@@ -53,7 +53,7 @@ func (s *solver) search(ctx context.Context, origins []*origin) error {
 	}
 	for _, o := range origins {
 		if o.cutOff >= 0 {
-			return fmt.Errorf("no open path leads %s", s.describe(o.cutOff))
+			return fmt.Errorf("no open path leads %s", s.Graph.City.Name(o.cutOff))
 		}
 	}
 	return nil

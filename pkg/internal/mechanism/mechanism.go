@@ -75,6 +75,7 @@ type Menu interface {
 	Reprice(prices []int)      // sets the routes' prices
 	Show(discomfort []float64) // sets the routes' discomforts; call it before the methods below
 	// Later writes the part of each route's cost that does not depend on today's urgency.
+	// It is 0 or more, and never less for a dearer route.
 	Later(dst []float64, balance, reserve int)
 	// Best returns the route of least cost, and how much more the current one costs.
 	Best(balance, reserve int, urgency float64, current int) (best int, regret float64)

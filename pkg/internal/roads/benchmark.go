@@ -13,12 +13,11 @@ import (
 	"karmasim/pkg/events"
 	"karmasim/pkg/internal/assignment"
 	"karmasim/pkg/internal/city"
+	"karmasim/pkg/internal/parallel"
 )
 
-// The relative gaps to which the optimum is solved: for the expected demand, and for each
-// day's. The selfish equilibrium gets a hundredth of each, since an error in it changes its cost
-// in the first order. A day's gap is then right to about 0.001 percentage points.
-const expectedGap, dailyGap = 1e-6, 1e-5
+// expectedGap is the relative gap to which the expected demand is assigned.
+const expectedGap = 1e-6
 
 // A benchmark is what traffic on some roads is judged against.
 type benchmark struct {
@@ -45,15 +44,35 @@ func (n *Network) Assign(ctx context.Context, optimum bool, gap float64, threads
 }
 
 // solveBoth solves the optimum and the selfish equilibrium, starting from a benchmark that may be empty.
-func (n *Network) solveBoth(ctx context.Context, links []city.Link, demand []float64, from *benchmark, gap float64, threads int) (_ *benchmark, err error) {
+func (n *Network) solveBoth(ctx context.Context, links []city.Link, demand []float64, from *benchmark, threads int) (_ *benchmark, err error) {
 	b := &benchmark{links: links, demand: demand}
-	p := assignment.Problem{Graph: n.graph, Links: links, Demand: demand, Optimum: true, Gap: gap, Threads: threads}
+	p := assignment.Problem{Graph: n.graph, Links: links, Demand: demand, Optimum: true, Gap: expectedGap, Threads: threads}
 	if b.optimum, err = assignment.Solve(ctx, p, from.optimum); err != nil {
 		return nil, err
 	}
-	p.Optimum, p.Gap = false, gap/100
+	p.Optimum = false
 	b.selfish, err = assignment.Solve(ctx, p, cmp.Or(from.selfish, b.optimum))
 	return b, err
+}
+
+// adapt returns the optimum and the selfish equilibrium of one day's demand on a benchmark's links.
+func (n *Network) adapt(ctx context.Context, b *benchmark, demand []float64, threads int) (optimum, selfish *assignment.Solution, err error) {
+	// The optimum's cost is then at most 0.005% too high, and in practice under 0.0005%. The selfish equilibrium
+	// is solved more exactly, since an error in its flows changes its cost in the first order.
+	const gap, slack, tighter = 3e-5, 5e-5, 5
+	problems := [2]assignment.Problem{
+		{Graph: n.graph, Links: b.links, Demand: demand, Optimum: true, Gap: gap, Threads: threads},
+		{Graph: n.graph, Links: b.links, Demand: demand, Gap: gap / tighter, Threads: threads},
+	}
+	var errs [2]error
+	parallel.Each(threads, 2, func(_, i int) { // side by side, since each mostly runs on one thread
+		if i == 0 {
+			optimum, errs[0] = assignment.Adapt(ctx, problems[0], b.optimum, slack)
+		} else {
+			selfish, errs[1] = assignment.Adapt(ctx, problems[1], b.selfish, slack/tighter)
+		}
+	})
+	return optimum, selfish, cmp.Or(errs[:]...)
 }
 
 // expected returns the benchmarks for the expected demand: on the usual roads, and under some incidents.
@@ -66,7 +85,7 @@ func (c *City) expected(ctx context.Context, in Inputs, incidents []events.Incid
 		key += fmt.Sprintln(group.StayHome)
 	}
 	if usual = kept.usual; usual == nil || usual.key != key {
-		if usual, err = c.solveBoth(ctx, c.Links(nil), c.travelling(in.Scenario), new(benchmark), expectedGap, in.Threads); err != nil {
+		if usual, err = c.solveBoth(ctx, c.Links(nil), c.travelling(in.Scenario), new(benchmark), in.Threads); err != nil {
 			return nil, nil, err
 		}
 		usual.key, kept.usual = key, usual
@@ -81,7 +100,7 @@ func (c *City) expected(ctx context.Context, in Inputs, incidents []events.Incid
 		return usual, usual, nil
 	}
 	if today = kept.latest; today == nil || today.key != key {
-		if today, err = c.solveBoth(ctx, c.Links(incidents), usual.demand, usual, expectedGap, in.Threads); err != nil {
+		if today, err = c.solveBoth(ctx, c.Links(incidents), usual.demand, usual, in.Threads); err != nil {
 			return nil, nil, err
 		}
 		today.key, kept.latest = key, today

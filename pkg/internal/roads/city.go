@@ -61,10 +61,10 @@ func (c *City) game(in Inputs, day *events.DayClosed, incidents []events.Inciden
 }
 
 // Solve implements [Roads].
-func (c *City) Solve(ctx context.Context, in Inputs, day *events.DayClosed) error {
+func (c *City) Solve(ctx context.Context, in Inputs, day *events.DayClosed) (Roads, error) {
 	incidents, err := c.Incidents(in.Scenario.On(day.Day, day.Changes...).Links)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	d := c.game(in, day, incidents)
 	day.City = &events.CityDay{PricedSince: in.Prices.Since, Incidents: incidents}
@@ -73,7 +73,7 @@ func (c *City) Solve(ctx context.Context, in Inputs, day *events.DayClosed) erro
 	}
 	usual, today, err := c.expected(ctx, in, incidents)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	// Users start from the traffic that they expect: the optimum, or without prices the selfish equilibrium.
 	expected := today.selfish
@@ -85,7 +85,7 @@ func (c *City) Solve(ctx context.Context, in Inputs, day *events.DayClosed) erro
 	}
 	if in.Prices.Since == day.Day {
 		if d.Credits, err = c.creditsFor(ctx, in, usual, today); err != nil {
-			return err
+			return nil, err
 		}
 		day.City.Credits = d.Credits
 	}
@@ -98,10 +98,21 @@ func (c *City) Solve(ctx context.Context, in Inputs, day *events.DayClosed) erro
 	solver.Progress = in.Progress
 	out, err := solver.Solve(ctx, d)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	day.Decisions.Route = nil
-	return c.measure(ctx, d, out, today, day)
+	if err := c.measure(ctx, d, out, today, day); err != nil {
+		return nil, err
+	}
+	return c.after(d, day, out.Paths), nil
+}
+
+// after returns the city at the end of a solved day, which leaves these paths.
+func (c *City) after(d *routing.Day, day *events.DayClosed, paths *routing.Paths) *City {
+	next := *c
+	next.credits, next.planned, next.incidents = d.Credits, routing.Plan(d.Planned, day.City.Links.Discomfort), day.City.Incidents
+	next.travellers, next.paths = day.City.Links.Travellers, paths
+	return &next
 }
 
 // measure fills in what a day's outcome shows.
@@ -111,7 +122,7 @@ func (c *City) measure(ctx context.Context, d *routing.Day, out *routing.Outcome
 		demand[pair] = float64(n) * c.users.VehiclesEach
 		day.Travellers += int(n)
 	}
-	actual, err := c.solveBoth(ctx, d.Links, demand, expected, dailyGap, d.Threads)
+	optimum, selfish, err := c.adapt(ctx, expected, demand, d.Threads)
 	if err != nil {
 		return err
 	}
@@ -119,10 +130,10 @@ func (c *City) measure(ctx context.Context, d *routing.Day, out *routing.Outcome
 	for l, time := range out.Time {
 		day.Cost += float64(out.Travellers[l]) * c.users.VehiclesEach * time
 		flows.Discomfort, flows.Closed = append(flows.Discomfort, float32(time)), append(flows.Closed, d.Links[l].Closed)
-		flows.OptimalVehicles = append(flows.OptimalVehicles, float32(actual.optimum.Vehicles[l]))
+		flows.OptimalVehicles = append(flows.OptimalVehicles, float32(optimum.Vehicles[l]))
 	}
-	day.OptimalCost = min(actual.optimum.Cost, day.Cost) // the day can only beat the optimum by the latter's error
-	day.Gap, day.GapUnpriced = change(day.Cost, day.OptimalCost), max(0, change(actual.selfish.Cost, day.OptimalCost))
+	day.OptimalCost = min(optimum.Cost, day.Cost) // the day can only beat the optimum by the latter's error
+	day.Gap, day.GapUnpriced = change(day.Cost, day.OptimalCost), max(0, change(selfish.Cost, day.OptimalCost))
 	day.GapNominal = change(day.Cost, expected.optimum.Cost)
 	day.Stranded, day.MaxRegret, day.Tolerance = out.Stranded, out.MaxRegret, out.Tolerance
 	measureTrips(day, d.Groups, out.ByGroup)
@@ -175,11 +186,11 @@ func (c *City) After(in Inputs, day *events.DayClosed) (Roads, error) {
 	if err != nil {
 		return nil, err
 	}
-	next := *c
-	next.credits, next.planned, next.incidents = d.Credits, routing.Plan(d.Planned, day.City.Links.Discomfort), day.City.Incidents
-	next.travellers = day.City.Links.Travellers
-	next.paths, err = routing.Check(d, day.City.Links.Travellers)
-	return &next, err
+	paths, err := routing.Check(d, day.City.Links.Travellers)
+	if err != nil {
+		return nil, err
+	}
+	return c.after(d, day, paths), nil
 }
 
 // Regret measures the next day's regret against all paths, for the travellers from up to so many origins.

@@ -39,19 +39,23 @@ func (c corridor) After(in Inputs, day *events.DayClosed) (Roads, error) {
 			return nil, errors.New("its transactions are not its users' credits less their routes' prices")
 		}
 	}
+	return c.after(day), nil
+}
+
+func (c corridor) after(day *events.DayClosed) corridor {
 	c.shares = nil
 	for _, f := range day.Flows {
 		c.shares = append(c.shares, f.Share)
 	}
-	return c, nil
+	return c
 }
 
-func (c corridor) Solve(ctx context.Context, in Inputs, day *events.DayClosed) error {
+func (c corridor) Solve(ctx context.Context, in Inputs, day *events.DayClosed) (Roads, error) {
 	sc, d := in.Scenario, day.Decisions
 	day.Prices = in.Prices.Values
 	today := sc.On(day.Day, day.Changes...)
 	if !slices.ContainsFunc(today.Network, func(r network.Route) bool { return !r.Closed }) {
-		return errors.New("changes close every route")
+		return nil, errors.New("changes close every route")
 	}
 	game := nash.Day{
 		Network: today.Network, Prices: today.Charge(day.Prices), Start: c.shares,
@@ -64,7 +68,7 @@ func (c corridor) Solve(ctx context.Context, in Inputs, day *events.DayClosed) e
 	solver.Threads, solver.Progress = in.Threads, in.Progress
 	outcome, err := solver.Solve(ctx, game)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	setAmounts(d, game.Prices, game.Groups, in.Group)
 	day.Stranded, day.MaxRegret, day.Tolerance = outcome.Stranded, outcome.MaxRegret, outcome.Tolerance
@@ -74,7 +78,7 @@ func (c corridor) Solve(ctx context.Context, in Inputs, day *events.DayClosed) e
 		day.Flows[j].Changed = repriced || today.Network[j] != usual
 	}
 	sumTrips(day, game.Groups, in.Group, in.Threads)
-	return nil
+	return c.after(day), nil
 }
 
 // measureFlows fills in the flows and their cost. Expected is the share of users expected to travel.
@@ -115,23 +119,29 @@ func setAmounts(d *events.Decisions, prices []int, groups []mechanism.Traits, gr
 	}
 }
 
+// A sum is some travellers and their total urgency.
+type sum struct {
+	urgency    float64
+	travellers int
+}
+
+func (s *sum) add(urgency float32) { *s = sum{s.urgency + float64(urgency), s.travellers + 1} }
+
 // sumTrips sums up each group's trips, and fills in their measures.
 func sumTrips(day *events.DayClosed, groups []mechanism.Traits, group []uint8, threads int) {
-	type sum struct {
-		urgency    float64
-		travellers int
-	}
 	d := day.Decisions
 	sums := make([][][network.MaxRoutes + 1]sum, parallel.BlockCount(len(d.Route))) // by block, group and route
 	parallel.Blocks(threads, len(d.Route), func(block, lo, hi int) {
 		sums[block] = make([][network.MaxRoutes + 1]sum, len(groups))
-		own, urgency := &sums[block][0], d.Urgency[lo:hi]
-		for i, r := range d.Route[lo:hi] {
-			if group != nil {
-				own = &sums[block][group[lo+i]]
+		byGroup, route, urgency := sums[block], d.Route[lo:hi], d.Urgency[lo:hi]
+		if group == nil { // a loop of its own is a third faster
+			for i, r := range route {
+				byGroup[0][r].add(urgency[i])
 			}
-			own[r].urgency += float64(urgency[i])
-			own[r].travellers++
+			return
+		}
+		for i, g := range group[lo:hi] {
+			byGroup[g][route[i]].add(urgency[i])
 		}
 	})
 	trips := make([]routing.GroupTrips, len(groups))

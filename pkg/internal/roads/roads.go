@@ -17,7 +17,8 @@ type Roads interface {
 	// Solve finds the equilibrium of the next day. The day comes with its number, model
 	// and changes, and with decisions in which every traveller has route 1.
 	// Solve gives them their routes and amounts, and fills in the measures of traffic.
-	Solve(ctx context.Context, in Inputs, day *events.DayClosed) error
+	// It returns the same roads as After would for that day.
+	Solve(ctx context.Context, in Inputs, day *events.DayClosed) (Roads, error)
 	// After returns the roads at the end of the next day, or says why that day is not theirs.
 	After(in Inputs, day *events.DayClosed) (Roads, error)
 	// Save adds to a snapshot what the roads have taken over from earlier days.

@@ -12,8 +12,8 @@
 //  2. Each traveller takes their best path at the planned times. Those who are nearly
 //     indifferent are listed (look.go).
 //  3. The listed travellers switch while they gain more than a threshold, which
-//     shrinks step by step (switch.go).
-//  4. Everyone is checked at the actual times, and step 3 is repeated if need be.
+//     shrinks step by step (contest.go and switch.go).
+//  4. Everyone is checked at the actual times (certificate.go), and step 3 is repeated if need be.
 package routing
 
 import (
@@ -103,10 +103,18 @@ type Day struct {
 	// It also makes this a day on which paths are searched for.
 	Seeds    func(pair int) [][]int32
 	MeanTrip float64 // the time of a mean trip, which thresholds are fractions of
-	Rough    bool    // solve it only to ten times the tolerance
+	Rough    bool    // solve it only to ten times the tolerance, and with no search within the day
 
-	// Decisions has everyone's Karma, reserve and urgency, and a Route that is 0 for users at home.
+	// Decisions has everyone's Karma, reserve and urgency, and a Route that is 0 for users at home and 1 for travellers.
 	Decisions *events.Decisions
+}
+
+// tolerance returns the time that a traveller may lose by not switching.
+func (d *Day) tolerance() float64 {
+	if d.Rough {
+		return 10 * Tolerance * d.MeanTrip
+	}
+	return Tolerance * d.MeanTrip
 }
 
 // An Outcome is a day's equilibrium.
@@ -133,9 +141,10 @@ type Solver struct {
 func (s *Solver) Solve(ctx context.Context, d *Day) (*Outcome, error) {
 	const (
 		// If actual times differ from planned ones by this part of a trip, as they do after a
-		// closure, paths are searched for under the actual times too, up to so many times.
-		surprise   = 0.02
-		maxRepeats = 4
+		// closure, paths are searched for under the actual times too. That is repeated up to so
+		// many times, while the new paths change the times by more than the smaller part.
+		surprise, change = 0.02, 0.002
+		maxRepeats       = 4
 	)
 	out, g := &Outcome{Paths: d.Paths}, &s.game
 	g.Day, g.progress = d, s.Progress
@@ -157,16 +166,24 @@ func (s *Solver) Solve(ctx context.Context, d *Day) (*Outcome, error) {
 		for l, n := range out.Travellers {
 			off, total = off+float64(n)*math.Abs(out.Time[l]-time[l]), total+float64(n)*out.Time[l]
 		}
-		if repeat == maxRepeats || repeat == 0 && off <= surprise*total {
+		if d.Rough || repeat == maxRepeats || off <= change*total || repeat == 0 && off <= surprise*total {
 			break
 		}
+		time = out.Time
+		out.Paths = out.Paths.used(g.taken, 0) // so that travellers who tie start from this solution
 		if found, err := out.search(ctx, d, out.Time, false); err != nil {
 			return nil, err
 		} else if !found {
 			break
 		}
 	}
-	out.Trips = g.finish()
+	out.Trips, out.Paths = g.finish(), out.Paths.used(g.taken, d.Number)
+	// If nobody's regret is above their own tolerance, the highest of those is a bound on all.
+	urgency := float64(out.urgency)
+	for _, group := range d.Groups {
+		urgency = max(urgency, leastUrgency*group.MeanUrgency)
+	}
+	out.Tolerance = min(out.Tolerance, urgency*d.tolerance())
 	return out, nil
 }
 

@@ -17,21 +17,30 @@ type game struct {
 	// By path.
 	price   []int     // its links' prices less the pair's credit
 	planned []float64 // +Inf if it is closed
+	seen    []float64 // its time when its pair's travellers were last looked at, less any constant for the pair
 	taken   []int32
 
-	links   []linkState
+	// By link.
+	links      []linkState
+	travellers []int32
+
+	band    float64 // travellers are listed if another path is within this time of their own
+	pairs   []pairState
 	choice  []uint8 // by user: the position of their path within their pair's
 	batches []batch
 	lookers []looker // by goroutine
 }
 
-// A linkState is a link's load. Its fields lie together, since they are read together.
-type linkState struct {
-	time, joined float64 // as it is, and with one more traveller
-	travellers   int32
+// A linkState is a link's time as it is, and with one more traveller.
+type linkState struct{ time, joined float64 }
+
+// A pairState is what the last look at a pair's travellers has shown.
+type pairState struct {
+	lead    float64 // the least time by which the path of a traveller who is not listed was ahead of their next best
+	contest int32   // of those who are listed, within the pair's batch; −1 if there are none
 }
 
-// Fractions of a mean trip, tuned on Sioux Falls, Anaheim and Chicago Sketch. They
+// These were tuned on Sioux Falls, Chicago Sketch and a grid. The first two are fractions of a mean trip. They
 // affect the time that a day takes, and not how good its equilibrium is.
 const (
 	// Travellers are listed if another path is within this of their best. It is about
@@ -39,41 +48,26 @@ const (
 	nearlyIndifferent = 0.02
 	firstThreshold    = 0.01
 	shrink            = 3 // the threshold is divided by this at each step
+	closeWithin       = 5 // a contest is close if someone in it is within so many thresholds of gaining
 )
-
-// Limits that only end a day which is lost to rounding. The certificate then fails.
-const maxRounds, maxSweeps = 50, 5000
 
 // solve finds the equilibrium among the outcome's paths, and fills in its flows and certificate.
 func (g *game) solve(ctx context.Context, out *Outcome) error {
 	g.prepare(out.Paths)
-	tolerance, threshold, band := Tolerance*g.MeanTrip, firstThreshold*g.MeanTrip, nearlyIndifferent*g.MeanTrip
-	if g.Rough {
-		tolerance *= 10
+	out.Stranded = g.chooseAll()
+	g.travellers = g.load(g.paths, g.taken)
+	for l, n := range g.travellers {
+		g.links[l] = linkState{g.timeAt(l, n), g.timeAt(l, n+1)}
 	}
-	out.Stranded = g.lookAtAll(true, band, tolerance).stranded
-	out.Travellers = g.load()
-	for l, n := range out.Travellers {
-		g.links[l] = linkState{g.timeAt(l, n), g.timeAt(l, n+1), n}
+	found := g.switchAll(ctx)
+	if ctx.Err() != nil {
+		return ctx.Err()
 	}
-	var found finding
-	for round := 0; round < maxRounds; round++ {
-		// The last threshold is half the tolerance, so that rounding cannot fail the check.
-		g.switchAll(ctx, threshold, tolerance/2, round == 0)
-		if ctx.Err() != nil {
-			return ctx.Err()
-		}
-		if found = g.lookAtAll(false, band, tolerance); found.delay <= tolerance {
-			break
-		}
-		threshold = found.delay / shrink
-	}
-	out.MaxRegret, out.Tolerance = found.regret, min(found.exceeded, found.urgency*tolerance)
-	out.Time = make([]float64, len(g.links))
+	out.MaxRegret, out.Tolerance = found.regret, found.exceeded
+	out.Travellers, out.Time = g.travellers, make([]float64, len(g.links))
 	for l, link := range g.links {
-		out.Travellers[l], out.Time[l] = link.travellers, link.time
+		out.Time[l] = link.time
 	}
-	out.Paths = out.Paths.used(g.taken, g.Number)
 	return nil
 }
 
@@ -83,8 +77,8 @@ func (g *game) timeAt(link int, travellers int32) float64 {
 
 // prepare sizes the buffers, and works out each path's price and planned time.
 func (g *game) prepare(paths *Paths) {
-	g.paths = paths
-	g.planned, g.taken = resize(g.planned, paths.Count()), resize(g.taken, paths.Count())
+	g.paths, g.band, g.pairs = paths, nearlyIndifferent*g.MeanTrip, resize(g.pairs, len(paths.sets))
+	g.planned, g.seen, g.taken = resize(g.planned, paths.Count()), resize(g.seen, paths.Count()), resize(g.taken, paths.Count())
 	g.links, g.choice = resize(g.links, len(g.Links)), resize(g.choice, len(g.Decisions.Karma))
 	g.batches, g.lookers = resize(g.batches, len(g.Users.batches)-1), make([]looker, parallel.Workers(g.Threads))
 	g.price = g.priceAll(paths, g.price, g.planned)
@@ -136,23 +130,31 @@ func (d *Day) credit(pair int, prices []int, time []float64) {
 	}
 }
 
-// load returns the travellers on each link.
-func (g *game) load() []int32 { return g.paths.load(g.taken, len(g.Links)) }
-
-// load returns the travellers on each of so many links, given those on each path.
-func (p *Paths) load(taken []int32, links int) []int32 {
-	travellers := make([]int32, links)
-	for pair := range p.sets {
-		known, first := p.of(pair)
-		for j, path := range known {
-			if n := taken[first+j]; n > 0 {
-				for _, l := range path.Links {
-					travellers[l] += n
+// load returns the travellers on each link, given those on each path.
+func (d *Day) load(paths *Paths, taken []int32) []int32 {
+	parts := make([][]int32, parallel.Workers(d.Threads))
+	for i := range parts {
+		parts[i] = make([]int32, len(d.Links))
+	}
+	d.Users.eachBatch(d.Threads, func(worker, _, from, to int) {
+		travellers := parts[worker]
+		for pair := from; pair < to; pair++ {
+			known, first := paths.of(pair)
+			for j, path := range known {
+				if n := taken[first+j]; n > 0 {
+					for _, l := range path.Links {
+						travellers[l] += n
+					}
 				}
 			}
 		}
+	})
+	for _, part := range parts[1:] {
+		for l, n := range part {
+			parts[0][l] += n
+		}
 	}
-	return travellers
+	return parts[0]
 }
 
 // resize returns a slice of length n with any contents, reusing s if it can.

@@ -6,29 +6,6 @@ import (
 	"karmasim/pkg/internal/mechanism"
 )
 
-// A finding is what a look at some travellers has shown.
-type finding struct {
-	regret   float64 // the largest
-	delay    float64 // the largest regret divided by its traveller's urgency, which is a time
-	urgency  float64 // the highest
-	exceeded float64 // the least tolerance that a traveller's regret is above, or +Inf
-	stranded int
-}
-
-// A batch is the listed travellers of a range of pairs.
-type batch struct {
-	finding
-	contests []contest
-	listed   []listing
-	numbers  []float32 // the terms of the listed travellers, and the margins of the contests
-}
-
-// A listing is a traveller who may switch.
-type listing struct {
-	user int32
-	path uint8
-}
-
 // A looker is one goroutine's means to look at travellers, a pair at a time.
 type looker struct {
 	menus  []mechanism.Menu // by group
@@ -36,7 +13,6 @@ type looker struct {
 	prices [][]int          // by group: the prices on its menu
 	sums
 	terms, costs [maxPaths]float64
-	saving       [maxPaths * maxPaths]float64
 }
 
 // menu returns a group's menu of a pair's paths, at the planned times.
@@ -59,75 +35,136 @@ func (k *looker) menu(d *Day, pair, group int, prices []int, planned []float64) 
 	return k.menus[group]
 }
 
-// urgencyOf returns the urgency that a traveller's costs are divided by. One of 0 would
-// leave them undefined, so it counts as very small: time then only breaks ties.
+// An urgency of 0 would leave a traveller's terms undefined, so it counts as this part of the mean. Time then only breaks ties.
+const leastUrgency = 1e-9
+
+// urgencyOf returns the urgency that a traveller's costs are divided by.
 func (d *Day) urgencyOf(user int32, group int) float64 {
-	return max(float64(d.Decisions.Urgency[user]), 1e-9*d.Groups[group].MeanUrgency)
+	urgency := float64(d.Decisions.Urgency[user])
+	if least := leastUrgency * d.Groups[group].MeanUrgency; urgency < least {
+		return least
+	}
+	return urgency
 }
 
-// lookAtAll lists the travellers who have another path within band of their own, or a
-// better one. The first look gives each a path at the planned times. Later ones leave
-// them on their paths, and measure their regret at the actual times.
-func (g *game) lookAtAll(first bool, band, tolerance float64) finding {
+// chooseAll gives each traveller their best path at the planned times, and lists those
+// who are nearly indifferent. It returns how many are stranded.
+func (g *game) chooseAll() (stranded int) {
 	g.Users.eachBatch(g.Threads, func(worker, i, from, to int) {
-		b := &g.batches[i]
-		*b = batch{finding{exceeded: math.Inf(1)}, b.contests[:0], b.listed[:0], b.numbers[:0]}
+		b, k := &g.batches[i], &g.lookers[worker]
+		b.reset()
 		for pair := from; pair < to; pair++ {
-			if g.paths.sets[pair] == nil {
-				continue
-			}
-			listed, numbers := len(b.listed), len(b.numbers)
-			if first {
-				g.choose(&g.lookers[worker], b, pair, band)
-			} else {
-				g.examine(&g.lookers[worker], b, pair, band, tolerance)
-			}
-			if len(b.listed) > listed {
-				b.addContest(pair, len(g.paths.sets[pair].paths), listed, numbers)
+			first, end := g.paths.first[pair], g.paths.first[pair+1]
+			g.pairs[pair] = pairState{lead: math.Inf(1), contest: -1}
+			if clear(g.taken[first:end]); first < end {
+				copy(g.seen[first:end], g.planned[first:end])
+				g.countStranded(k, b, pair)
+				if !g.chooseDominant(pair) {
+					g.look(k, b, pair, true)
+				}
 			}
 		}
 	})
-	all := finding{exceeded: math.Inf(1)}
-	for _, b := range g.batches {
-		all = finding{max(all.regret, b.regret), max(all.delay, b.delay), max(all.urgency, b.urgency), min(all.exceeded, b.exceeded), all.stranded + b.stranded}
+	for i := range g.batches {
+		stranded += g.batches[i].stranded
 	}
-	return all
+	return stranded
 }
 
-// choose gives each of a pair's travellers their best path at the planned times.
-func (g *game) choose(k *looker, b *batch, pair int, band float64) {
-	known, first := g.paths.of(pair)
-	m, d := len(known), g.Decisions
-	prices, planned, taken := g.price[first:first+m], g.planned[first:first+m], g.taken[first:first+m]
-	terms, costs := k.terms[:m], k.costs[:m]
-	clear(taken)
+func (g *game) countStranded(k *looker, b *batch, pair int) {
+	d, first, end := g.Decisions, g.paths.first[pair], g.paths.first[pair+1]
+	for _, user := range g.Users.Of(pair) {
+		if d.Reserve[user] > 0 && d.Route[user] != 0 &&
+			k.menu(g.Day, pair, g.Users.GroupOf(user), g.price[first:end], g.planned[first:end]).Stranded(int(d.Karma[user]), int(d.Reserve[user])) {
+			b.stranded++
+		}
+	}
+}
+
+// chooseDominant reports whether one of a pair's paths is clearly the quickest and no dearer than
+// any other, and if so gives it to all its travellers. Most pairs have such a path.
+func (g *game) chooseDominant(pair int) bool {
+	first, end := g.paths.first[pair], g.paths.first[pair+1]
+	prices, planned := g.price[first:end], g.planned[first:end]
+	quickest, lead := 0, math.Inf(1)
+	for j, time := range planned {
+		if time < planned[quickest] {
+			quickest = j
+		}
+	}
+	for j, time := range planned {
+		if j != quickest && !math.IsInf(time, 1) {
+			if lead = min(lead, time-planned[quickest]); lead < g.band || prices[j] < prices[quickest] {
+				return false
+			}
+		}
+	}
+	travellers, route, choice := int32(0), g.Decisions.Route, g.choice
+	for _, user := range g.Users.Of(pair) {
+		choice[user], travellers = uint8(quickest), travellers+int32(route[user])
+	}
+	g.taken[int(first)+quickest], g.pairs[pair].lead = travellers, lead
+	return true
+}
+
+// look compares the paths of each of a pair's travellers at the times in seen, and makes a contest
+// of those who have another path within the band of their own. If choosing is set, it first
+// gives each their best path.
+func (g *game) look(k *looker, b *batch, pair int, choosing bool) {
+	d, first, end := g.Decisions, g.paths.first[pair], g.paths.first[pair+1]
+	prices, planned, seen, taken := g.price[first:end], g.planned[first:end], g.seen[first:end], g.taken[first:end]
+	terms, costs := k.terms[:len(seen)], k.costs[:len(seen)]
+	listed, numbers, lead := len(b.listed), len(b.numbers), math.Inf(1)
+	var menu mechanism.Menu
 	for _, user := range g.Users.Of(pair) {
 		if d.Route[user] == 0 {
 			continue
 		}
-		karma, reserve, group := int(d.Karma[user]), int(d.Reserve[user]), g.Users.GroupOf(user)
-		if reserve > 0 && k.menu(g.Day, pair, group, prices, planned).Stranded(karma, reserve) {
-			b.stranded++
+		group := g.Users.GroupOf(user)
+		if menu == nil || g.Users.Group != nil {
+			menu = k.menu(g.Day, pair, group, prices, planned)
 		}
-		best := 0
-		if m > 1 {
-			k.menu(g.Day, pair, group, prices, planned).Later(terms, karma, reserve)
-			perUrgency, least, second := 1/g.urgencyOf(user, group), math.Inf(1), math.Inf(1)
-			for j := range terms {
-				terms[j] *= perUrgency
-				costs[j] = planned[j] + terms[j]
-				if second = min(second, max(least, costs[j])); costs[j] < least {
-					best, least = j, costs[j]
-				}
-			}
-			if second-least < band {
-				best = spread(user, costs, least+band/4, g.paths.usage[first:first+m], best)
-				b.list(user, best, terms)
+		menu.Later(terms, int(d.Karma[user]), int(d.Reserve[user]))
+		// Costs are never negative, so their bits have their order. Comparing those needs no
+		// branches, which the processor would often mispredict.
+		perUrgency, best, least, second := 1/g.urgencyOf(user, group), 0, uint64(math.MaxUint64), uint64(math.MaxUint64)
+		for j, time := range seen {
+			terms[j] *= perUrgency
+			costs[j] = time + terms[j]
+			cost := math.Float64bits(max0(costs[j]))
+			if second = min(second, max(least, cost)); cost < least {
+				best, least = j, cost
 			}
 		}
-		g.choice[user] = uint8(best)
-		taken[best]++
+		own, ahead := best, math.Float64frombits(second)-costs[best]
+		if choosing {
+			if ahead < g.band {
+				own = spread(user, costs, costs[best]+g.band/4, g.paths.usage[first:end], best)
+			}
+			g.choice[user] = uint8(own)
+			taken[own]++
+		} else {
+			own = int(g.choice[user])
+		}
+		if ahead < g.band || own != best {
+			b.list(user, own, terms)
+		} else if ahead < lead {
+			lead = ahead
+		}
 	}
+	state := &g.pairs[pair]
+	if state.contest >= 0 {
+		b.contests[state.contest].size = 0
+	}
+	if *state = (pairState{lead: lead, contest: -1}); len(b.listed) > listed {
+		state.contest = b.addContest(g.paths.sets[pair], first, listed, numbers)
+	}
+}
+
+// max0 turns a number that rounding has made negative into 0.
+func max0(v float64) float64 {
+	bits := math.Float64bits(v)
+	return math.Float64frombits(bits &^ uint64(int64(bits)>>63))
 }
 
 // spread returns one of the paths that cost less than a bound, with chances in proportion
@@ -150,50 +187,4 @@ func spread(user int32, costs []float64, bound float64, yesterday []usage, best 
 		}
 	}
 	return best
-}
-
-// examine measures the regret of a pair's travellers. This is the day's certificate:
-// it uses their paths and the links' times, and nothing of how those came about.
-func (g *game) examine(k *looker, b *batch, pair int, band, tolerance float64) {
-	known, first := g.paths.of(pair)
-	m, d, set := len(known), g.Decisions, g.paths.sets[pair]
-	prices, planned, terms := g.price[first:first+m], g.planned[first:first+m], k.terms[:m]
-	k.add(set, g.links)
-	for from, n := range g.taken[first : first+m] {
-		for to := 0; to < m && n > 0; to++ {
-			k.saving[from*m+to] = k.saved(set, from, to)
-		}
-	}
-	for _, user := range g.Users.Of(pair) {
-		if d.Route[user] == 0 {
-			continue
-		}
-		group, from := g.Users.GroupOf(user), int(g.choice[user])
-		urgency := g.urgencyOf(user, group)
-		if b.urgency = max(b.urgency, urgency); m == 1 {
-			continue
-		}
-		k.menu(g.Day, pair, group, prices, planned).Later(terms, int(d.Karma[user]), int(d.Reserve[user]))
-		own, perUrgency, gain := terms[from], 1/urgency, math.Inf(-1)
-		for to, saved := range k.saving[from*m : (from+1)*m] {
-			if terms[to] = (terms[to] - own) * perUrgency; to != from {
-				gain = max(gain, saved-terms[to])
-			}
-		}
-		if gain > -band {
-			b.list(user, from, terms)
-			if b.delay, b.regret = max(b.delay, gain), max(b.regret, gain*urgency); gain > tolerance {
-				b.exceeded = min(b.exceeded, tolerance*urgency)
-			}
-		}
-	}
-}
-
-// list adds a traveller with their own term for each path. Only the terms' differences
-// matter, and measuring them from the traveller's path keeps those precise in a float32.
-func (b *batch) list(user int32, path int, terms []float64) {
-	b.listed = append(b.listed, listing{user, uint8(path)})
-	for _, term := range terms {
-		b.numbers = append(b.numbers, float32(term-terms[path]))
-	}
 }

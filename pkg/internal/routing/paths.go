@@ -28,9 +28,13 @@ type usage struct{ travellers, lastDay int32 }
 type pathSet struct {
 	paths   []events.Path
 	retired []retiredPath
+	differences
+}
 
-	// Only the links that some of the paths lack matter to the choice among them.
-	// They are sorted into segments, each of which holds the links of the same paths.
+// differences are the links that some of a pair's paths lack. Only they matter to the choice among
+// the paths. They are sorted into segments, each of which holds the links of the same paths.
+type differences struct {
+	count    int // of the paths
 	links    []int32
 	segments []segment
 }
@@ -170,7 +174,7 @@ func find(paths []events.Path, route uint16) int {
 
 // index works out the segments. It returns its buffer for the next call.
 func (s *pathSet) index(keys []uint64) []uint64 {
-	if len(s.paths) < 2 {
+	if s.count = len(s.paths); s.count < 2 {
 		return keys
 	}
 	// Sort by link to gather each link's mask, and then by mask to gather each segment.
@@ -201,12 +205,12 @@ func (s *pathSet) index(keys []uint64) []uint64 {
 	return keys
 }
 
-// used returns the paths after a day on which each had so many travellers.
+// used returns the paths after a day on which each had so many travellers. A day of 0 does not count as one on which they were used.
 func (p *Paths) used(travellers []int32, day int) *Paths {
 	next := &Paths{sets: p.sets, first: p.first, usage: slices.Clone(p.usage)}
 	for i, n := range travellers {
 		if next.usage[i].travellers = n; n > 0 {
-			next.usage[i].lastDay = int32(day)
+			next.usage[i].lastDay = max(next.usage[i].lastDay, int32(day))
 		}
 	}
 	return next

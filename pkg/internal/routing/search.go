@@ -59,8 +59,9 @@ func (o *Outcome) search(ctx context.Context, d *Day, time []float64, regular bo
 		if trees[worker] == nil {
 			trees[worker] = make([]city.Tree, len(s.thetas))
 		}
+		var order []int32 // neighbouring values of θ reach the nodes in much the same order
 		for k, weight := range s.weights {
-			trees[worker][k].Grow(d.Graph, d.Graph.City.Pairs[origins[i]].Origin, weight)
+			order = trees[worker][k].Regrow(d.Graph, d.Graph.City.Pairs[origins[i]].Origin, weight, order)
 		}
 		for pair := origins[i]; pair < origins[i+1] && errs[i] == nil; pair++ {
 			if len(d.Users.Of(pair)) > 0 {
@@ -105,10 +106,11 @@ func (s *search) weigh() {
 		_, shift := math.Modf(float64(s.Number) * goldenRatio)
 		usual := max(time/price, s.MeanTrip*1e-6)
 		// The first only breaks ties by price, and the last only by time.
-		s.thetas = []float64{usual * 1e-6, s.MeanTrip * 1e4}
+		s.thetas = []float64{usual * 1e-6}
 		for _, factor := range []float64{1. / 32, 1. / 12, 1. / 5, 1. / 2, 1.2, 3} {
 			s.thetas = append(s.thetas, usual*factor*math.Pow(2.5, shift))
 		}
+		s.thetas = append(s.thetas, s.MeanTrip*1e4)
 	}
 	for _, theta := range s.thetas {
 		weight := make([]float64, len(s.time))

@@ -13,6 +13,8 @@ type Trips struct {
 	ByGroup  []GroupTrips
 	Amounts  int64 // the sum of the transactions' sizes
 	TopPrice int   // of any open path
+
+	urgency float32 // the highest
 }
 
 // GroupTrips are sums over a group's travellers.
@@ -56,13 +58,15 @@ func (g *game) finish() Trips {
 				amount := g.received(user, g.price[first+j])
 				d.Path[user], d.Received[user] = known[j].Route, amount
 				*sum = GroupTrips{sum.Travellers + 1, sum.Urgency + urgency, sum.Time + time[j], sum.Felt + urgency*time[j], sum.Received + int64(amount)}
-				part.Amounts += int64(max(amount, -amount))
+				if part.Amounts += int64(max(amount, -amount)); d.Urgency[user] > part.urgency {
+					part.urgency = d.Urgency[user]
+				}
 			}
 		}
 		parts[batch] = part
 	})
 	for _, part := range parts {
-		all.Amounts, all.TopPrice = all.Amounts+part.Amounts, max(all.TopPrice, part.TopPrice)
+		all.Amounts, all.TopPrice, all.urgency = all.Amounts+part.Amounts, max(all.TopPrice, part.TopPrice), max(all.urgency, part.urgency)
 		for i, p := range part.ByGroup {
 			sum := &all.ByGroup[i]
 			*sum = GroupTrips{sum.Travellers + p.Travellers, sum.Urgency + p.Urgency, sum.Time + p.Time, sum.Felt + p.Felt, sum.Received + p.Received}
@@ -101,7 +105,7 @@ func Check(d *Day, travellers []int32) (*Paths, error) {
 	if err := cmp.Or(errs...); err != nil {
 		return nil, err
 	}
-	if loaded := d.Paths.load(taken, len(d.Links)); !slices.Equal(loaded, travellers) {
+	if loaded := d.load(d.Paths, taken); !slices.Equal(loaded, travellers) {
 		l := 0
 		for loaded[l] == travellers[l] {
 			l++
