@@ -105,7 +105,7 @@ func (a *app) designCity(ctx context.Context, sc scenario.Scenario, o pricing.Op
 	if out != "" {
 		next = fmt.Sprintf("To simulate the prices, give run %s--prices %s", mechanismFlag(sc), out)
 	}
-	return a.printCity(e, fmt.Sprintf("Steady is the mean of the last quarter of the search's %s. %s", output.Count(design.Days, "day"), next))
+	return a.printCity(e, fmt.Sprintf("Steady is the mean of the second half of the search's %s. %s", output.Count(design.Days, "day"), next))
 }
 
 func (a *app) printCity(e *cityEvaluation, note string) error {

@@ -10,6 +10,7 @@ type Graph struct {
 	City  *City
 	first []int32 // by node: where its links begin in out
 	out   []arc
+	from  []int32 // by link: the node that it leaves
 	// passable is, by node, 0 for a centroid and otherwise −1, which has all bits set.
 	passable []int8
 }
@@ -22,6 +23,7 @@ func NewGraph(c *City) *Graph {
 	g.passable = make([]int8, len(c.Nodes))
 	for _, l := range c.Links {
 		g.first[l.From+1]++
+		g.from = append(g.from, l.From)
 	}
 	for n, node := range c.Nodes {
 		g.first[n+1] += g.first[n]
@@ -46,6 +48,7 @@ type Tree struct {
 	queue    []queued
 	settled  []int32 // the nodes taken from the queue, in that order
 	mask     []int8  // by node, in revisit: as passable, but 0 while its turn is still to come
+	path     []int32 // working memory for Path
 }
 
 type queued struct {
@@ -165,14 +168,14 @@ func (t *Tree) Nearest(zone int32) (node int32, distance float64) {
 	return node, distance
 }
 
-// Path appends the links of the shortest path to a node, in their order.
-func (t *Tree) Path(dst []int32, node int32) []int32 {
-	start := len(dst)
-	for link := t.via[node]; link >= 0; link = t.via[t.graph.City.Links[link].From] {
-		dst = append(dst, link)
+// Path returns the links of the shortest path to a node, in their order.
+func (t *Tree) Path(node int32) []int32 {
+	t.path = t.path[:0]
+	for link := t.via[node]; link >= 0; link = t.via[t.graph.from[link]] {
+		t.path = append(t.path, link)
 	}
-	slices.Reverse(dst[start:])
-	return dst
+	slices.Reverse(t.path)
+	return slices.Clip(slices.Clone(t.path))
 }
 
 // push and pop keep the queue a binary heap. Package heap would allocate for each element.

@@ -34,7 +34,7 @@ func TestRegrowFindsTheDistancesOfGrow(t *testing.T) {
 					t.Fatalf("seed %d, round %d: node %d is at %v, want %v", seed, round, n, got, want)
 				}
 				length := 0.0
-				for _, link := range regrown.Path(nil, n) {
+				for _, link := range regrown.Path(n) {
 					length += weight[link]
 				}
 				if length != want && !math.IsInf(want, 1) {

@@ -20,9 +20,9 @@ func (a *auctioneer) adjust(prices []float64, travellers []int32, day int) {
 		clip               = 0.1   // bounds both excesses, the first as a part of a mean trip
 		// A link's steps grow while they keep their sign, and shrink faster when that
 		// changes, as in Rprop (Riedmiller and Braun 1993).
-		growth, leastGain, mostGain = 1.2, 0.15, 30
+		growth, leastGain, mostGain = 1.2, 0.15, 6
 		longestStep                 = 0.02 // of a mean trip
-		halfLife                    = 50   // days after which steps are half as long, so that noise dies down
+		halfLife                    = 100  // days after which steps are half as long, so that noise dies down
 	)
 	within := func(v, bound float64) float64 { return min(max(v, -bound), bound) }
 	for l := range prices {

@@ -169,12 +169,6 @@ func (t *trial) step(ctx context.Context, given []int32) ([]int32, error) {
 	return out.Travellers, nil
 }
 
-// lastQuarter returns the number of days before the last quarter of those so far, and that quarter's mean gap.
-func (t *trial) lastQuarter() (from int, gap float64) {
-	from = len(t.gaps) * 3 / 4
-	return from, stat.Mean(t.gaps[from:], nil)
-}
-
 // Gap simulates so many days at the prices to start from, and returns the mean gap of
 // their last quarter. Credits follow the prices unless they are given.
 func (m *Market) Gap(ctx context.Context, credits []int32, days int) (float64, error) {
@@ -185,11 +179,10 @@ func (m *Market) Gap(ctx context.Context, credits []int32, days int) (float64, e
 	if err != nil {
 		return 0, err
 	}
-	_, gap := t.lastQuarter()
-	return gap, nil
+	return stat.Mean(t.gaps[days*3/4:], nil), nil
 }
 
-// Clear searches for prices during so many days, and returns the mean prices of their last quarter.
+// Clear searches for prices during so many days, and returns the mean prices of their second half.
 // If ctx ends first it returns those so far, or the context's error if it has none.
 func (m *Market) Clear(ctx context.Context, days int) (best Cleared, err error) {
 	const leastDays = 10 // before which a low gap may be luck
@@ -212,8 +205,8 @@ func (m *Market) Clear(ctx context.Context, days int) (best Cleared, err error) 
 			return best, err
 		}
 		sums = append(sums, floats.AddTo(make([]float64, links), sums[day-1], t.prices))
-		from, gap := t.lastQuarter()
-		best = Cleared{Gap: gap, Days: day}
+		from := day / 2
+		best = Cleared{Gap: stat.Mean(t.gaps[from:], nil), Days: day}
 		for l := range links {
 			best.Prices = append(best.Prices, t.whole((sums[day][l]-sums[from][l])/float64(day-from)))
 		}

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"karmasim/pkg/events"
@@ -29,19 +28,6 @@ type pathSet struct {
 	paths   []events.Path
 	retired []retiredPath
 	differences
-}
-
-// differences are the links that some of a pair's paths lack. Only they matter to the choice among
-// the paths. They are sorted into segments, each of which holds the links of the same paths.
-type differences struct {
-	count    int // of the paths
-	links    []int32
-	segments []segment
-}
-
-type segment struct {
-	paths uint32 // has a bit for each path that takes its links
-	end   int32  // of its links
 }
 
 // A retiredPath is enough to give a path its old number if it is found again.
@@ -78,14 +64,19 @@ func hash(links []int32) uint64 {
 // number returns the number for a path that is about to join a pair's set, after the
 // fresh ones. It is 0 if the pair has used up its numbers.
 func (s *pathSet) number(links []int32, fresh []events.Path) uint16 {
-	highest, h := uint16(0), hash(links)
+	var highest uint16
 	if s != nil {
-		for _, old := range s.retired {
-			if highest = max(highest, old.route); old.hash == h {
-				return old.route
+		if len(s.retired) > 0 {
+			h := hash(links)
+			for _, old := range s.retired {
+				if highest = max(highest, old.route); old.hash == h {
+					return old.route
+				}
 			}
 		}
-		fresh = slices.Concat(s.paths, fresh)
+		for _, path := range s.paths {
+			highest = max(highest, path.Route)
+		}
 	}
 	for _, path := range fresh {
 		highest = max(highest, path.Route)
@@ -118,8 +109,13 @@ func (p *Paths) With(added, retired []events.Path, day, threads int) (*Paths, er
 	if len(added)+len(retired) > 0 {
 		return nil, errors.New("its paths are of an unknown pair, or out of order")
 	}
-	buffers := make([][]uint64, parallel.Workers(threads))
-	parallel.Each(threads, len(changed), func(worker, i int) { buffers[worker] = changed[i].index(buffers[worker]) })
+	const chunk = 256 // sets that one goroutine takes in a row, so that neighbours lie together in memory
+	finders := make([]differenceFinder, parallel.Workers(threads))
+	parallel.Each(threads, (len(changed)+chunk-1)/chunk, func(worker, i int) {
+		for _, set := range changed[i*chunk : min((i+1)*chunk, len(changed))] {
+			set.differences = finders[worker].find(set.paths)
+		}
+	})
 	return next, nil
 }
 
@@ -136,7 +132,8 @@ func cutPair(list *[]events.Path, pair int) []events.Path {
 
 func (s *pathSet) with(used []usage, adding, retiring []events.Path, day int) (*pathSet, []usage, error) {
 	s = cmp.Or(s, new(pathSet))
-	next, kept := &pathSet{retired: slices.Clone(s.retired)}, make([]usage, 0, len(used)+len(adding))
+	size := max(0, len(s.paths)+len(adding)-len(retiring))
+	next, kept := &pathSet{paths: make([]events.Path, 0, size), retired: slices.Clone(s.retired)}, make([]usage, 0, size)
 	for j, path := range s.paths {
 		if find(retiring, path.Route) >= 0 {
 			next.retired = append(next.retired, retiredPath{path.Route, hash(path.Links)})
@@ -170,39 +167,6 @@ func find(paths []events.Path, route uint16) int {
 		}
 	}
 	return -1
-}
-
-// index works out the segments. It returns its buffer for the next call.
-func (s *pathSet) index(keys []uint64) []uint64 {
-	if s.count = len(s.paths); s.count < 2 {
-		return keys
-	}
-	// Sort by link to gather each link's mask, and then by mask to gather each segment.
-	keys = keys[:0]
-	for j, path := range s.paths {
-		for _, link := range path.Links {
-			keys = append(keys, uint64(link)<<32|1<<j)
-		}
-	}
-	slices.Sort(keys)
-	n, all := 0, uint32(math.MaxUint32)>>(maxPaths-len(s.paths))
-	for i := 0; i < len(keys); {
-		link, mask := keys[i]>>32, uint32(0)
-		for ; i < len(keys) && keys[i]>>32 == link; i++ {
-			mask |= uint32(keys[i])
-		}
-		if mask != all {
-			keys[n], n = uint64(mask)<<32|link, n+1
-		}
-	}
-	slices.Sort(keys[:n])
-	s.links = make([]int32, n)
-	for i, key := range keys[:n] {
-		if s.links[i] = int32(uint32(key)); i+1 == n || keys[i+1]>>32 != key>>32 {
-			s.segments = append(s.segments, segment{uint32(key >> 32), int32(i + 1)})
-		}
-	}
-	return keys
 }
 
 // used returns the paths after a day on which each had so many travellers. A day of 0 does not count as one on which they were used.

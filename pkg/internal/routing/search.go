@@ -171,7 +171,7 @@ func (s *search) pair(pair int, trees []city.Tree, added, retired []events.Path)
 		}
 		// Only a regular search can make room in a set that is full.
 		if shortest < least*(1-1e-12)-margin && (s.regular || len(points) < maxPaths) {
-			at = add(slices.Clip(trees[k].Path(nil, node)))
+			at = add(trees[k].Path(node))
 		}
 		best |= 1 << at
 		for j, p := range points {
