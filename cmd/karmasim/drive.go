@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"sync"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -110,25 +111,21 @@ func (a *app) simulate(cmd *cobra.Command, how driving, open func(*engine.Engine
 	}
 	defer leave()
 	rec := recorder.New(log, db, a.Logger)
-	var companions []engine.Companion
+	// The recorder goes on after the last day, since cutting off its transaction would waste time and disk.
 	if db != nil {
-		companions = append(companions, engine.Companion{
-			Serve:  func(ctx context.Context) error { return rec.Follow(ctx, run.Name()) },
-			Failed: "going on with the event log alone; recording is tried again after the last day",
-		})
+		defer a.beside(ctx, "going on with the event log alone; recording is tried again after the last day",
+			func(ctx context.Context) error { return rec.Follow(ctx, run.Name()) })()
 	}
 	if server != nil {
 		feed.Mount(server.Mux, log)
-		companions = append(companions, engine.Companion{
-			Serve: func(ctx context.Context) error { return server.Serve(ctx, a.Logger) }, Failed: "going on without HTTP",
-		})
+		defer a.beside(ctx, "going on without HTTP", func(ctx context.Context) error { return server.Serve(ctx, a.Logger) })()
 	}
 	run.OnDay = func(day *events.DayClosed) { a.stderr.progress(day.Day, total, "days, cost gap "+output.Gap(day.Gap)) }
 	run.WithinDay = a.stderr.withinStep
 	if a.stderr.progress(done, total, "days"); run.Live() {
 		a.stderr.waitsForInput()
 	}
-	err = run.AdvanceWith(ctx, companions...)
+	err = run.Advance(ctx)
 	a.stderr.endProgress()
 	if err != nil {
 		return "", err
@@ -142,6 +139,21 @@ func (a *app) simulate(cmd *cobra.Command, how driving, open func(*engine.Engine
 		}
 	}
 	return run.Name(), nil
+}
+
+// beside starts a service that a run can go on without, and returns a function that ends it. If it fails, the warning is logged.
+func (a *app) beside(ctx context.Context, warning string, serve func(context.Context) error) (stop func()) {
+	ctx, cancel := context.WithCancel(ctx)
+	var serving sync.WaitGroup
+	serving.Go(func() {
+		if err := serve(ctx); err != nil {
+			a.Logger.Warn().Err(err).Msg(warning)
+		}
+	})
+	return func() {
+		cancel()
+		serving.Wait()
+	}
 }
 
 // recordRest waits until a finished run can be queried.

@@ -31,6 +31,7 @@ func execute() int {
 	defer stop()
 	context.AfterFunc(ctx, stop) // a second signal ends the process at once
 
+	go spareMemory()
 	a := new(app)
 	err := a.root().ExecuteContext(ctx)
 	a.Close()

@@ -67,12 +67,16 @@ func (o *overrides) load(args []string) (scenario.Scenario, error) {
 }
 
 func (o *overrides) apply(sc scenario.Scenario) (_ scenario.Scenario, err error) {
-	// The mechanism comes first, since a new one drops the scenario's prices.
+	// The mechanism comes first, since a new one drops the scenario's prices. Groups come with it, since it may not allow their credits.
 	var first, settings []string
+	chosen := o.flags.Changed("mechanism")
 	for _, setting := range o.set {
-		if key, _, _ := strings.Cut(setting, "="); strings.TrimSpace(key) == "mechanism" {
+		switch key, _, _ := strings.Cut(strings.TrimSpace(setting), "="); {
+		case strings.TrimSpace(key) == "mechanism":
+			first, chosen = append(first, setting), true
+		case strings.HasPrefix(key, "groups"):
 			first = append(first, setting)
-		} else {
+		default:
 			settings = append(settings, setting)
 		}
 	}
@@ -82,7 +86,7 @@ func (o *overrides) apply(sc scenario.Scenario) (_ scenario.Scenario, err error)
 	if sc, err = sc.With(first...); err != nil {
 		return sc, err
 	}
-	if first != nil && sc.Mechanism == scenario.None && o.flags.Changed("prices") && o.prices != "none" {
+	if chosen && sc.Mechanism == scenario.None && o.flags.Changed("prices") && o.prices != "none" {
 		return sc, errors.New("the mechanism none has no prices: leave out --prices, or choose karma or money")
 	}
 	if o.flags.Changed("prices") {

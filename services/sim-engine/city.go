@@ -62,8 +62,12 @@ func (s *Setup) priceCity(ctx context.Context, logger zerolog.Logger, o pricing.
 	if s.Scenario.Mechanism == scenario.None {
 		return nil
 	}
-	const roughly = 1e-5 // a relative gap
-	_, selfish, err := city.Assign(ctx, roughly, nil)
+	// A rough assignment has the selfish gap within about its relative gap, which mostly settles the question.
+	const rough, fine = 1e-3, 1e-5
+	_, selfish, err := city.Assign(ctx, rough, nil)
+	if err == nil && selfish.Gap < littleGain+5*rough {
+		_, selfish, err = city.Assign(ctx, fine, nil)
+	}
 	if err != nil {
 		return err
 	}

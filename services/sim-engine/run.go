@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"sync"
 	"time"
 
 	"github.com/rs/zerolog"
@@ -81,28 +80,6 @@ func (r *Run) Advance(ctx context.Context) error {
 		return fmt.Errorf("run %q: stopped without an answer from NATS; %s", r.Name(), r.resumeHint())
 	}
 	return err
-}
-
-// A Companion is a service that works beside a run until its context ends, such as a recorder.
-type Companion struct {
-	Serve  func(context.Context) error
-	Failed string // is logged if it fails, since the run goes on without it
-}
-
-// AdvanceWith is like [Run.Advance], with companions in the same process. They have ended when it returns.
-func (r *Run) AdvanceWith(ctx context.Context, companions ...Companion) error {
-	beside, stop := context.WithCancel(ctx)
-	var serving sync.WaitGroup
-	defer serving.Wait()
-	defer stop()
-	for _, c := range companions {
-		serving.Go(func() {
-			if err := c.Serve(beside); err != nil {
-				r.logger.Warn().Err(err).Msg(c.Failed)
-			}
-		})
-	}
-	return r.Advance(ctx)
 }
 
 // storingContext returns a context for writing to the log, which ends a grace period after ctx.

@@ -17,20 +17,20 @@ import (
 
 func (b *bench) baselines() error {
 	// A machine's speed drifts, so Sweeps and the run that it is compared with alternate, and the medians count.
-	var plain, ours []timing
+	var plain []timing
 	for range 3 {
 		t, _, err := b.runAfresh(b.million, 200, "--detail=days")
 		if err != nil {
 			return err
 		}
-		plain, ours = append(plain, sweeps(b.million/100, 200)), append(ours, t)
+		plain, b.repeats = append(plain, sweeps(b.million/100, 200)), append(b.repeats, t)
 	}
 	byTime := func(a, b timing) int { return cmp.Compare(a.took, b.took) }
-	b.sweeps, b.days = slices.SortedFunc(slices.Values(plain), byTime)[1], slices.SortedFunc(slices.Values(ours), byTime)[1]
+	b.sweeps, b.days = slices.SortedFunc(slices.Values(plain), byTime)[1], slices.SortedFunc(slices.Values(b.repeats), byTime)[1]
 	b.add(row{what: "*Sweeps*, 10⁴ users × 200 days", measured: b.sweeps.String()})
 	b.floor = floor(b.million, 200)
 	b.add(row{what: "*Floor*, 10⁶ users × 200 days", measured: b.floor.String()})
-	return b.inFolder((*folder).copyRows)
+	return nil
 }
 
 // sweeps simulates the paper's study by best-response dynamics, on one thread: travellers
@@ -86,7 +86,7 @@ func sweeps(users, days int) timing {
 			karma[i] -= int32(travels[i]) * int32(prices[j])
 		}
 	}
-	return timing{time.Since(began), users * days}
+	return timing{took: time.Since(began), userDays: users * days}
 }
 
 // floor times a lower bound for any simulation: on all cores, it only draws each user's day and updates their
@@ -107,7 +107,7 @@ func floor(users, days int) timing {
 		})
 	}
 	wg.Wait()
-	return timing{time.Since(began), users * days}
+	return timing{took: time.Since(began), userDays: users * days}
 }
 
 // copyRows stores a row for each user-day, by binary COPY, in the same Postgres that karmasim uses.
@@ -122,7 +122,7 @@ func (f *folder) copyRows() error {
 			return []any{int32(1), int32(i), int32(day), int16(i % 5), float32(i%200) / 100, int32(i % 80), int32(i % 400), int32(-13)}, nil
 		}))
 	}
-	if f.rows = (timing{time.Since(began), users * days}); err == nil {
+	if f.rows = (timing{took: time.Since(began), userDays: users * days}); err == nil {
 		f.add(row{what: "*Rows*, 10⁶ users × 5 days", measured: f.rows.String()})
 	}
 	return err

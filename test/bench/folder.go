@@ -24,6 +24,7 @@ import (
 type timing struct {
 	took     time.Duration
 	userDays int
+	gap      float64 // that the run's summary gives
 }
 
 func (t timing) rate() float64 { return float64(t.userDays) / t.took.Seconds() }
@@ -57,9 +58,9 @@ func (b *bench) inFolder(step func(*folder) error) error {
 }
 
 // karmasim returns a command's output, and the most memory that its process held.
-func (f *folder) karmasim(args ...string) (out []byte, peak int64, err error) {
+func (b *bench) karmasim(args ...string) (out []byte, peak int64, err error) {
 	var stderr bytes.Buffer
-	cmd := exec.CommandContext(f.ctx, f.binary, append(args, "--json", "--data", f.servers.Data)...)
+	cmd := exec.CommandContext(b.ctx, b.binary, append(args, "--json")...)
 	cmd.Env, cmd.Stderr = append(os.Environ(), "KARMASIM_NATS=", "KARMASIM_POSTGRES="), &stderr
 	cmd.Cancel = func() error { return cmd.Process.Signal(os.Interrupt) }
 	if out, err = cmd.Output(); err != nil {
@@ -71,14 +72,18 @@ func (f *folder) karmasim(args ...string) (out []byte, peak int64, err error) {
 	return out, peak, nil
 }
 
-// run times a whole run, and fails if any day did not converge.
+// run times a whole run, and fails if any day did not converge. With 0 users, it has the scenario's.
 func (f *folder) run(users, days int, args ...string) (timing, int64, error) {
 	began := time.Now()
-	out, peak, err := f.karmasim(append([]string{"run", "--users", strconv.Itoa(users), "--days", strconv.Itoa(days)}, args...)...)
-	t := timing{time.Since(began), users * days}
+	if users > 0 {
+		args = append(args, "--users", strconv.Itoa(users))
+	}
+	out, peak, err := f.karmasim(append([]string{"run", "--data", f.servers.Data, "--days", strconv.Itoa(days)}, args...)...)
+	t := timing{took: time.Since(began)}
 	var s summary.Summary
 	if err == nil {
 		err = json.Unmarshal(out, &s)
+		t.userDays, t.gap = s.Users*days, s.Gap
 	}
 	if err == nil && (s.Days != days || s.UnconvergedDays > 0) {
 		err = fmt.Errorf("karmasim run %v: %d days, of which %d did not converge", args, s.Days, s.UnconvergedDays)

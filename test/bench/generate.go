@@ -12,12 +12,14 @@ import (
 )
 
 // A grid is a generated city: a square of crossings joined by two-way roads, of which every
-// fourth is an arterial. Its trips follow a gravity model (Wilson 1967).
+// fourth is an arterial. As in Chicago, its centre is at one edge, and zones get smaller with
+// their distance from that. Its trips follow a gravity model (Wilson 1967).
 type grid struct {
 	side, zones int     // crossings and zones along one side
 	trips       float64 // in a day
 	reach       float64 // the distance, in blocks, over which trips become e times rarer
-	capacity    float64 // of a street; set for a selfish gap of 2 to 4%, as in the public networks
+	decline     float64 // zones are e to this power smaller at the far edge than in the centre
+	capacity    float64 // of a street
 }
 
 // write creates a folder with the city's GMNS files.
@@ -29,10 +31,11 @@ func (g grid) write(dir string) error {
 	zones, zoneAt := []zone{}, map[int]string{}
 	for i := range g.zones * g.zones {
 		x, y := (2*(i%g.zones)+1)*g.side/(2*g.zones), (2*(i/g.zones)+1)*g.side/(2*g.zones)
-		zones, zoneAt[y*g.side+x] = append(zones, zone{float64(x), float64(y), math.Exp(r.NormFloat64() / 2)}), fmt.Sprint(i+1)
+		remoteness := math.Hypot(float64(x), float64(y-g.side/2)) / float64(g.side)
+		zones, zoneAt[y*g.side+x] = append(zones, zone{float64(x), float64(y), math.Exp(r.NormFloat64()/2 - g.decline*remoteness)}), fmt.Sprint(i+1)
 	}
 	road := func(from, to, line int) {
-		minutes, capacity := 1.5+r.Float64(), g.capacity*(0.5+r.Float64())
+		minutes, capacity := 1+2*r.Float64(), g.capacity*(0.5+r.Float64())
 		if line%4 == 2 {
 			minutes, capacity = minutes/2, capacity*4
 		}

@@ -3,7 +3,7 @@
 // Bench prints the table of docs/performance.md. It builds karmasim and times
 // whole commands, each beside a baseline from the same run of the benchmark.
 //
-//	go run ./test/bench
+//	go run ./test/bench [-only corridor|cities] [-networks FOLDER]
 package main
 
 import (
@@ -15,14 +15,21 @@ import (
 	"os/signal"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"syscall"
 )
 
 func main() {
 	shrink := flag.Int("shrink", 1, "divide the numbers of users by this, for a quick trial")
+	only := flag.String("only", "", "measure only the corridor, or only cities")
+	networks := flag.String("networks", "", "a `folder` with the folders sioux-falls and chicago-sketch, to use in place of generated cities of their sizes")
 	flag.Parse()
+	if !slices.Contains([]string{"", "corridor", "cities"}, *only) {
+		fmt.Fprintf(os.Stderr, "bench: -only %q: use corridor or cities\n", *only)
+		os.Exit(2)
+	}
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	table, err := measure(ctx, min(max(*shrink, 1), 1000))
+	table, err := measure(ctx, min(max(*shrink, 1), 1000), *only, *networks)
 	stop()
 	if err != nil {
 		fmt.Fprintln(os.Stderr, "bench:", err)
@@ -56,6 +63,7 @@ type bench struct {
 	table       []row
 
 	sweeps, floor, rows, days, ledger timing
+	repeats                           []timing // of which days is the median
 }
 
 func (b *bench) add(r row) {
@@ -63,7 +71,7 @@ func (b *bench) add(r row) {
 	b.table = append(b.table, r)
 }
 
-func measure(ctx context.Context, shrink int) ([]row, error) {
+func measure(ctx context.Context, shrink int, only, networks string) ([]row, error) {
 	dir, err := os.MkdirTemp("", "karmasim-bench-")
 	if err != nil {
 		return nil, err
@@ -73,13 +81,15 @@ func measure(ctx context.Context, shrink int) ([]row, error) {
 	if out, err := exec.CommandContext(ctx, "go", "build", "-o", b.binary, "karmasim/cmd/karmasim").CombinedOutput(); err != nil {
 		return nil, fmt.Errorf("building karmasim: %w\n%s", err, out)
 	}
-	inFolder := func(step func(*folder) error) func() error { return func() error { return b.inFolder(step) } }
-	for _, step := range []func() error{
-		b.baselines, b.totalsOnly, inFolder((*folder).withLedger), b.tenMillion, inFolder((*folder).twentyRoutes), inFolder((*folder).papersStudy),
-	} {
-		if err := step(); err != nil {
-			return nil, err
-		}
+	cities, err := b.findCities(networks)
+	if err == nil {
+		err = b.baselines()
 	}
-	return b.table, nil
+	if err == nil && only != "cities" {
+		err = b.corridor()
+	}
+	if err == nil && only != "corridor" {
+		err = cities.measure()
+	}
+	return b.table, err
 }

@@ -18,15 +18,22 @@ import (
 // settled starts users with about the Karma of the steady state.
 const settled = "--set=initial_karma={min=0,max=200}"
 
-func (b *bench) totalsOnly() error {
-	ratio := b.days.rate() / b.sweeps.rate()
+func (b *bench) corridor() error {
+	var ratios []float64
+	for _, t := range b.repeats {
+		ratios = append(ratios, t.rate()/b.sweeps.rate())
+	}
 	b.add(row{"`--detail days`, 10⁶ users × 200 days", b.days.String(),
-		fmt.Sprintf("%.0f × Sweeps, %.2f × Floor", ratio, b.days.rate()/b.floor.rate()), "≥ 80 × Sweeps", ratio >= 80})
+		fmt.Sprintf("%.0f, %.0f and %.0f × Sweeps; %.2f × Floor", ratios[0], ratios[1], ratios[2], b.days.rate()/b.floor.rate()), "each ≥ 110 × Sweeps", slices.Min(ratios) >= 110})
+	for _, step := range []func(*folder) error{(*folder).copyRows, (*folder).withLedger, (*folder).tenMillion, (*folder).twentyRoutes, (*folder).papersStudy} {
+		if err := b.inFolder(step); err != nil {
+			return err
+		}
+	}
 	return nil
 }
 
 func (f *folder) withLedger() error {
-
 	var during []time.Duration
 	var err error
 	ended := make(chan error, 1)
@@ -50,7 +57,7 @@ func (f *folder) withLedger() error {
 	}
 	ratio := f.ledger.rate() / f.rows.rate()
 	f.add(row{"With the ledger, 10⁶ users × 50 days", f.ledger.String(), fmt.Sprintf("%.1f × Rows", ratio), "≥ 6 × Rows", ratio >= 6})
-	return errors.Join(f.disk(), f.queries(during))
+	return errors.Join(f.disk(f.ledger), f.queries(during))
 }
 
 // history times the query for a random user's days.
@@ -61,7 +68,8 @@ func (f *folder) history() (took time.Duration, days int64, err error) {
 	return time.Since(began), tag.RowsAffected(), err
 }
 
-func (f *folder) disk() error {
+// disk measures the folder's one run.
+func (f *folder) disk(run timing) error {
 	var inLog, inPostgres float64
 	err := filepath.WalkDir(f.servers.Data, func(path string, entry fs.DirEntry, err error) error {
 		if err == nil && !entry.IsDir() && strings.Contains(path, "KARMA_RUN_") {
@@ -78,7 +86,7 @@ func (f *folder) disk() error {
 	})
 	err = errors.Join(err, f.db.QueryRow(f.ctx, `
 		select sum(pg_total_relation_size(oid)) from pg_class where relnamespace = 'karmasim'::regnamespace and relkind = 'r'`).Scan(&inPostgres))
-	inLog, inPostgres = inLog/float64(f.ledger.userDays), inPostgres/float64(f.ledger.userDays)
+	inLog, inPostgres = inLog/float64(run.userDays), inPostgres/float64(run.userDays)
 	f.add(row{"Disk for a user-day in the log", fmt.Sprintf("%.1f bytes", inLog), "", "≤ 10", inLog > 0 && inLog <= 10})
 	f.add(row{"and in Postgres, all tables and indexes", fmt.Sprintf("%.1f bytes", inPostgres), "", "≤ 20", inPostgres <= 20})
 	return err
@@ -113,14 +121,14 @@ func median(times []time.Duration) time.Duration {
 	return slices.Sorted(slices.Values(times))[len(times)/2]
 }
 
-func (b *bench) tenMillion() error {
-	t, peak, err := b.runAfresh(10*b.million, 10, settled)
+func (f *folder) tenMillion() error {
+	t, peak, err := f.run(10*f.million, 10, settled)
 	if err != nil {
 		return err
 	}
-	ratio := b.ledger.rate() / t.rate()
-	b.add(row{"With the ledger, 10⁷ users × 10 days", t.String(), fmt.Sprintf("%.2f × the time a user-day at 10⁶", ratio), "≤ 1.5 ×", ratio <= 1.5})
-	b.add(row{"and the process's peak memory", fmt.Sprintf("%.2f GB", float64(peak)/1e9), "", "≤ 2 GB", peak <= 2e9})
+	ratio := f.ledger.rate() / t.rate()
+	f.add(row{"With the ledger, 10⁷ users × 10 days", t.String(), fmt.Sprintf("%.2f × the time a user-day at 10⁶", ratio), "≤ 1.5 ×", ratio <= 1.5})
+	f.add(row{"and the process's peak memory", fmt.Sprintf("%.2f GB", float64(peak)/1e9), "", "≤ 2 GB", peak <= 2e9})
 	return nil
 }
 
