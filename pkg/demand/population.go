@@ -29,10 +29,10 @@ func ReadPopulation(path string) (agents.Population, error) { return Reader{}.Po
 // the columns group, and origin with destination, if the reader can look their values up.
 // With either of those, karma is optional too.
 func (r Reader) Population(path string) (agents.Population, error) {
-	t, err := table.Find(path, "user", "karma")
+	t, err := table.Find(path, table.Options{Encoding: r.Encoding}, "user", "karma")
 	for _, other := range r.ownColumns() {
 		if err != nil && other != "destination" {
-			if found, failed := table.Find(path, "user", other); failed == nil {
+			if found, failed := table.Find(path, table.Options{Encoding: r.Encoding}, "user", other); failed == nil {
 				t, err = found, nil
 			}
 		}

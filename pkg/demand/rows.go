@@ -15,6 +15,9 @@ import (
 type Reader struct {
 	Note func(string) // if not nil, is told which of a file's columns are ignored
 
+	// Encoding names the encoding of files that are not Unicode, such as "shift-jis". The default is Windows-1252.
+	Encoding string
+
 	// If not nil, these return the position of a user's group, and of their pair of zones.
 	Group func(name string) (uint8, error)
 	Pair  func(origin, destination string) (int32, error)

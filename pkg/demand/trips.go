@@ -24,7 +24,7 @@ func ReadTrips(path string, users int, labels []string) ([]agents.Trips, error) 
 
 // Trips is like [ReadTrips], and notes the columns that it ignores.
 func (r Reader) Trips(path string, users int, labels []string) ([]agents.Trips, error) {
-	t, err := table.Find(path, "day", "user", "urgency")
+	t, err := table.Find(path, table.Options{Encoding: r.Encoding}, "day", "user", "urgency")
 	if err != nil {
 		return nil, err
 	}

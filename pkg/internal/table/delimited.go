@@ -8,8 +8,6 @@ import (
 	"io"
 	"regexp"
 	"slices"
-
-	"karmasim/pkg/internal/text"
 )
 
 const (
@@ -36,12 +34,8 @@ type delimited struct {
 	line    int
 }
 
-func openDelimited(r io.Reader, opts Options) (source, rune, error) {
-	in := bufio.NewReaderSize(text.NewReader(r), sampleSize)
-	sample, err := in.Peek(sampleSize)
-	if err != nil && !errors.Is(err, io.EOF) {
-		return nil, 0, err
-	}
+// openDelimited is given decoded text, and a sample of its start that is still in the buffer.
+func openDelimited(in *bufio.Reader, sample []byte, opts Options) (source, rune, error) {
 	if first, _, _ := bytes.Cut(sample, []byte("\n")); bytes.IndexByte(first, 0) >= 0 {
 		return nil, 0, errors.New("not a text file; save the table as CSV or xlsx")
 	}

@@ -16,7 +16,7 @@ import (
 func rowsBelow(t *testing.T, path, content string) (rows [][]string, err error) {
 	_ = os.Remove(path) // a file that is cut short and rewritten waits for the disk
 	must(t, os.WriteFile(path, []byte(content), 0o600))
-	tb, err := Find(path, "a", "b")
+	tb, err := Find(path, Options{}, "a", "b")
 	if err != nil {
 		return nil, err
 	}

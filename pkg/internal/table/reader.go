@@ -1,18 +1,16 @@
 // Package table streams tables as publishers and spreadsheets save them.
 //
-// It has three layers. A [Reader] gives the rows of a text file or workbook and
-// knows of no header. A [Table] finds a header by its names and gives the rows
+// It has three layers. A [Reader] gives the rows of a text file, a workbook or a JSON file,
+// packed or not, and knows of no header. A [Table] finds a header by its names and gives the rows
 // below it. A [Column] turns one column's cells into numbers.
 package table
 
 import (
-	"bufio"
-	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
-	"os"
 	"slices"
 	"strings"
 	"unicode"
@@ -30,11 +28,17 @@ type Options struct {
 	// file, and the sheet of a workbook in which only one has the header.
 	IsHeader func(cells []string) bool
 
-	// Sheet names the sheet of a workbook.
+	// Sheet names one of several tables: a workbook's sheet, a file in a zip archive, or a list in a JSON file.
 	Sheet string
 
 	// SheetFlag is the flag that sets Sheet, if the user has one.
 	SheetFlag string
+
+	// Encoding names the encoding of text that is not Unicode. Without it, such text is read as Windows-1252.
+	Encoding string
+
+	// EncodingFlag is how the user sets Encoding, up to the value. The default is "--encoding ".
+	EncodingFlag string
 
 	// FS holds the file. Nil means the operating system's files.
 	FS fs.FS
@@ -44,7 +48,7 @@ type Options struct {
 // surrounding space, and the slice is reused for the next row. A workbook's
 // cells are its stored values: numbers unrounded, and dates as serial numbers.
 type Row struct {
-	Line  int // where the row starts in the file or sheet, from 1
+	Line  int // where the row starts in the file or sheet, from 1; in JSON the record's number, and 0 for the header
 	Cells []string
 }
 
@@ -54,60 +58,37 @@ type source interface {
 	close() error
 }
 
+// A Format is a way to store a table.
+type Format int
+
+// The formats that a Reader reads.
+const (
+	Text Format = iota
+	Workbook
+	JSON
+)
+
 // A Reader gives the rows of a file.
 type Reader struct {
 	Path      string
-	Delimiter rune   // 0 for a workbook
+	Format    Format
+	Delimiter rune   // 0 unless the format is Text
 	Encoding  string // of the rows read so far; "" for a workbook
-	Sheet     string
-	Date1904  bool // a workbook's serial dates count from 1904
+	Member    string // the file that is read from a zip archive
+	Sheet     string // a workbook's sheet, or the path of a JSON file's list
+	Date1904  bool   // a workbook's serial dates count from 1904
+	Paged     bool   // a JSON file says that the portal has more records
 
-	file  fs.File
-	src   source
-	ahead []peeked
+	opts    Options
+	file    fs.File
+	src     source
+	ahead   []peeked
+	garbled int // the first line with text that could not be decoded
 }
 
 type peeked struct {
 	row Row
 	err error
-}
-
-// OpenFile opens a file of fsys, or of the operating system if fsys is nil.
-func OpenFile(fsys fs.FS, path string) (fs.File, error) {
-	if fsys == nil {
-		return os.Open(path)
-	}
-	return fsys.Open(path)
-}
-
-// Open detects the file's format from its content. It reads the file only once, so that may be a pipe.
-func Open(path string, opts Options) (*Reader, error) {
-	file, err := OpenFile(opts.FS, path)
-	if err != nil {
-		return nil, err
-	}
-	r := &Reader{Path: path, file: file}
-	in := bufio.NewReader(file)
-	magic, _ := in.Peek(text.HeadSize) // a failure comes back on the first Read
-	switch {
-	case bytes.HasPrefix(magic, []byte("PK\x03\x04")):
-		var s *sheet
-		if s, err = openWorkbook(in, opts); err == nil {
-			r.src, r.Sheet, r.Date1904 = s, s.name, s.date1904
-		}
-	case bytes.HasPrefix(magic, []byte("\xd0\xcf\x11\xe0")):
-		err = errors.New("an xls or encrypted workbook; save it as CSV, or as xlsx without a password")
-	case bytes.HasPrefix(magic, []byte("\x1f\x8b")):
-		err = errors.New("compressed with gzip; unpack it first")
-	default:
-		r.Encoding = text.Encoding(magic)
-		r.src, r.Delimiter, err = openDelimited(in, opts)
-	}
-	if err != nil {
-		_ = file.Close()
-		return nil, fmt.Errorf("%s: %w", path, err)
-	}
-	return r, nil
 }
 
 // Next returns the next row that is not blank, or io.EOF.
@@ -156,18 +137,52 @@ func (r *Reader) read() (Row, error) {
 			}
 			return Row{Line: row.Line}, r.Errorf(row.Line, "%w", err)
 		}
-		if r.Encoding == "UTF-8" && slices.ContainsFunc(row.Cells, func(cell string) bool { return !utf8.ValidString(cell) }) {
+		invalid := slices.ContainsFunc(row.Cells, func(cell string) bool { return !utf8.ValidString(cell) })
+		if invalid && r.Encoding == "UTF-8" {
 			r.Encoding = "Windows-1252"
 		}
-		if tidy(row.Cells) {
+		filled := tidy(row.Cells)
+		if r.garbled == 0 && (invalid || r.opts.Encoding != "") && slices.ContainsFunc(row.Cells, isGarbled) {
+			r.garbled = max(row.Line, 1)
+		}
+		if filled {
 			return row, nil
 		}
 	}
 }
 
-// Errorf returns an error that starts with the file and line.
+func isGarbled(s string) bool { return strings.Contains(s, "\ufffd") }
+
+// EncodingHint tells the user to name the encoding if some text so far could not be decoded. Otherwise it is "".
+func (r *Reader) EncodingHint() string {
+	if r.garbled == 0 {
+		return ""
+	}
+	tried := "neither UTF-8 nor Windows-1252"
+	if r.opts.Encoding != "" {
+		tried = "not " + r.Encoding
+	}
+	return fmt.Sprintf("the text on line %d is %s; name its encoding with %sNAME, such as %s",
+		r.garbled, tried, cmp.Or(r.opts.EncodingFlag, "--encoding "), text.Examples)
+}
+
+// Errorf returns an error that starts with the file and line, or with the file alone if line is 0. If some text
+// could not be decoded, the error says so, and says nothing else if it would have to quote that text.
 func (r *Reader) Errorf(line int, format string, args ...any) error {
-	return fmt.Errorf("%s:%d: %w", r.Path, line, fmt.Errorf(format, args...))
+	err := fmt.Errorf(format, args...)
+	if hint := r.EncodingHint(); hint != "" && !errors.Is(err, errBareQuote) {
+		if isGarbled(err.Error()) {
+			return fmt.Errorf("%s: %s", r.Path, hint)
+		}
+		err = fmt.Errorf("%w. Also, %s", err, hint)
+	}
+	switch {
+	case line == 0:
+		return fmt.Errorf("%s: %w", r.Path, err)
+	case r.Format == JSON:
+		return fmt.Errorf("%s: record %d: %w", r.Path, line, err)
+	}
+	return fmt.Errorf("%s:%d: %w", r.Path, line, err)
 }
 
 // CheckWidth refuses a row of a text file that is wider than the header and has content beyond

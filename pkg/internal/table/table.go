@@ -26,8 +26,9 @@ type jump struct{ row, line int }
 
 // Find opens a file and skips to the first row that has all the names, whatever
 // their case and order.
-func Find(path string, names ...string) (*Table, error) {
-	r, err := Open(path, Options{IsHeader: func(cells []string) bool { return len(missing(cells, names)) == 0 }})
+func Find(path string, opts Options, names ...string) (*Table, error) {
+	opts.IsHeader = func(cells []string) bool { return len(missing(cells, names)) == 0 }
+	r, err := Open(path, opts)
 	if err != nil {
 		return nil, err
 	}

@@ -28,7 +28,7 @@ func save(t *testing.T, content string) string {
 
 // dump returns each row below a header with a and b, or the error.
 func dump(path string) string {
-	tb, err := Find(path, "a", "b")
+	tb, err := Find(path, Options{}, "a", "b")
 	if err != nil {
 		return err.Error()
 	}

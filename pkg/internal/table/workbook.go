@@ -1,19 +1,23 @@
 package table
 
 import (
+	"archive/zip"
 	"bytes"
+	"encoding/xml"
 	"errors"
 	"fmt"
 	"io"
-	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/xuri/excelize/v2"
+
+	"karmasim/pkg/internal/text"
 )
 
 const (
-	maxWorkbook = 256 << 20 // the whole file is read into memory
-	maxUnzipped = 1 << 30   // guards against a zip bomb
-	maxInMemory = 64 << 20  // a larger sheet is unpacked into a temporary file
+	maxUnzipped      = 1 << 30  // guards against a zip bomb
+	maxSheetInMemory = 64 << 20 // a larger sheet is unpacked into a temporary file
 )
 
 // sheet is the source for xlsx workbooks.
@@ -26,17 +30,11 @@ type sheet struct {
 	date1904 bool
 }
 
-func openWorkbook(r io.Reader, opts Options) (_ *sheet, err error) {
+// openWorkbook is given the file's bytes, and the same as an archive.
+func openWorkbook(data []byte, archive *zip.Reader, opts Options) (_ *sheet, err error) {
 	defer recoverDamage(&err)
-	data, err := io.ReadAll(io.LimitReader(r, maxWorkbook+1))
-	if err != nil {
-		return nil, err
-	}
-	if len(data) > maxWorkbook {
-		return nil, errors.New("larger than 256 MiB, the limit for a workbook; save it as CSV")
-	}
 	book, err := excelize.OpenReader(bytes.NewReader(data), excelize.Options{
-		UnzipSizeLimit: maxUnzipped, UnzipXMLSizeLimit: maxInMemory,
+		UnzipSizeLimit: maxUnzipped, UnzipXMLSizeLimit: maxSheetInMemory,
 	})
 	if err != nil {
 		return nil, damaged(err)
@@ -45,7 +43,10 @@ func openWorkbook(r io.Reader, opts Options) (_ *sheet, err error) {
 	if props, err := book.GetWorkbookProps(); err == nil && props.Date1904 != nil {
 		s.date1904 = *props.Date1904
 	}
-	if s.name, err = chooseSheet(book, opts); err == nil {
+	if err = checkSheets(archive); err == nil {
+		s.name, err = chooseSheet(book, opts)
+	}
+	if err == nil {
 		s.rows, err = book.Rows(s.name)
 	}
 	if err != nil {
@@ -55,40 +56,74 @@ func openWorkbook(r io.Reader, opts Options) (_ *sheet, err error) {
 	return s, nil
 }
 
-// chooseSheet returns the sheet that is named, or the only one that can be meant.
 func chooseSheet(book *excelize.File, opts Options) (string, error) {
 	names := book.GetSheetList()
-	switch {
-	case len(names) == 0:
+	if len(names) == 0 {
 		return "", damaged(errors.New("no sheets"))
-	case slices.Contains(names, opts.Sheet):
-		return opts.Sheet, nil
-	case opts.Sheet != "":
-		return "", fmt.Errorf("no sheet %q; choose one of %q", opts.Sheet, names)
-	case len(names) == 1:
-		return names[0], nil
 	}
-	var candidates []string
-	for _, name := range names {
-		rows, err := book.Rows(name)
+	i, err := choose("sheet", names, opts, func(i int) bool {
+		rows, err := book.Rows(names[i])
 		if err != nil {
-			return "", damaged(err)
+			return true // it may be the one that is meant
 		}
-		if hasHeader(&sheet{rows: rows}, opts.IsHeader) {
-			candidates = append(candidates, name)
+		defer func() { _ = rows.Close() }()
+		return hasHeader(&sheet{rows: rows}, opts.IsHeader)
+	})
+	return names[i], err
+}
+
+// checkSheets refuses a workbook with a sheet whose XML is malformed. The workbook
+// library takes such a fault for the end of the sheet, and reports nothing.
+func checkSheets(archive *zip.Reader) error {
+	for _, part := range archive.File {
+		if !strings.HasSuffix(strings.ToLower(part.Name), ".xml") {
+			continue
 		}
-		_ = rows.Close()
+		if row, err := checkXML(part); err != nil && row > 0 {
+			return damaged(fmt.Errorf("%q breaks off at row %d: %w", part.Name, row, err))
+		} else if err != nil {
+			return damaged(fmt.Errorf("%q is malformed: %w", part.Name, err))
+		}
 	}
-	switch len(candidates) {
-	case 0:
-		return "", fmt.Errorf("none of the sheets %q has a table with the expected header; check the names of the columns", names)
-	case 1:
-		return candidates[0], nil
+	return nil
+}
+
+// checkXML reads a part to its end if it holds a sheet or the sheets' shared text. It returns the last row that it met.
+func checkXML(part *zip.File) (row int, err error) {
+	in, err := part.Open()
+	if err != nil {
+		return 0, err
 	}
-	if opts.SheetFlag != "" {
-		return "", fmt.Errorf("the sheets %q each hold a table; choose one with %s", candidates, opts.SheetFlag)
+	defer func() { _ = in.Close() }()
+	decoder := xml.NewDecoder(in)
+	decoder.CharsetReader = func(name string, r io.Reader) (io.Reader, error) {
+		decoded, _, err := text.Decode(r, name)
+		return decoded, err
 	}
-	return "", fmt.Errorf("the sheets %q each hold a table; save the one you mean as a file of its own", candidates)
+	needed := strings.Contains(strings.ToLower(part.Name), "worksheets")
+	for {
+		token, err := decoder.Token()
+		if errors.Is(err, io.EOF) || err != nil && !needed {
+			return row, nil
+		} else if err != nil {
+			return row, err
+		}
+		element, ok := token.(xml.StartElement)
+		if !ok {
+			continue
+		}
+		if needed = needed || element.Name.Local == "worksheet" || element.Name.Local == "sst"; !needed {
+			return 0, nil
+		}
+		if element.Name.Local == "row" {
+			row++
+			for _, attribute := range element.Attr {
+				if n, err := strconv.Atoi(attribute.Value); err == nil && attribute.Name.Local == "r" {
+					row = n
+				}
+			}
+		}
+	}
 }
 
 func (s *sheet) next() (row Row, err error) {

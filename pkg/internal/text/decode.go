@@ -5,6 +5,7 @@ import (
 	"bufio"
 	"bytes"
 	"io"
+	"regexp"
 	"strings"
 	"unicode/utf8"
 
@@ -101,29 +102,24 @@ func UTF8(s string) string {
 	if utf8.ValidString(s) {
 		return s
 	}
-	if !looksWestern(s) {
-		return strings.ToValidUTF8(s, "\ufffd")
-	}
 	runes := make([]rune, len(s))
 	for i := range runes {
 		runes[i] = charmap.Windows1252.DecodeByte(s[i])
 	}
+	// A validly encoded accented letter suggests damaged UTF-8.
+	if notWestern.MatchString(string(runes)) || strings.ContainsFunc(s, func(r rune) bool { return r >= 'À' && r <= 'ÿ' }) {
+		return strings.ToValidUTF8(s, "\ufffd")
+	}
 	return string(runes)
 }
 
-// looksWestern reports whether invalid UTF-8 is probably Windows-1252. More than three non-ASCII bytes in a row
-// suggest another code page, and a validly encoded accented letter suggests damaged UTF-8.
-func looksWestern(s string) bool {
-	const noBreakSpace = 0xa0
-	run := 0
-	for i := range len(s) {
-		run++
-		if s[i] < utf8.RuneSelf || s[i] == noBreakSpace {
-			run = 0
-		}
-		if r, _ := utf8.DecodeRuneInString(s[i:]); run > 3 || r >= 'À' && r <= 'ÿ' {
-			return false
-		}
-	}
-	return true
-}
+// symbols are the characters of Windows-1252 that words do not contain. Other code pages have letters in their places.
+const symbols = `[ƒ†‡ˆ‰•˜™¢£¤¥¦§¨©¬®¯±²³¶¸¹¼½¾]`
+
+// notWestern matches what other code pages look like when they are read as Windows-1252.
+var notWestern = regexp.MustCompile(strings.Join([]string{
+	`[\x{80}-\x{9f}\x{fffd}]`, // a byte that Windows-1252 does not use
+	`[^\x00-\x7f\x{a0}]{4}`,   // four characters in a row that are not ASCII
+	`\pL` + symbols + `\pL`,   // a symbol within a word
+	symbols + `[À-ÖØ-öø-ÿ]`,   // a symbol before an accented letter
+}, "|"))
