@@ -35,6 +35,9 @@ func (f *countFile) calendarIn(order string) calendar {
 
 // resolveDates chooses the order of day, month and year, and sets the day of each reading.
 func (f *countFile) resolveDates() error {
+	if err := f.resolveShortDates(); err != nil {
+		return err
+	}
 	yearless := slices.IndexFunc(f.dates, func(d writtenDate) bool { return !d.hasYear() })
 	if yearless >= 0 {
 		d := f.dates[yearless]
@@ -50,7 +53,11 @@ func (f *countFile) resolveDates() error {
 	if err != nil {
 		return err
 	}
-	if first := f.dates[0]; first.month != 0 {
+	if first := f.dates[0]; f.unix {
+		f.notef("dates are Unix times: %s is on %s", text.Quote(first.cell), iso(c.days[0]))
+	} else if isSerial(first.cell) && len(first.numbers[0]) == 4 {
+		f.notef("dates are a spreadsheet's serial numbers: %s is %s", text.Quote(first.cell), iso(c.days[0]))
+	} else if first.month != 0 {
 		f.notef("dates name their month: %s is %s", text.Quote(first.cell), dateOf(c.days[0]).Format("2 January"))
 	} else if len(first.numbers[0]) == 4 {
 		f.notef("dates are year first")

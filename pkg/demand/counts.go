@@ -2,6 +2,7 @@ package demand
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"regexp"
@@ -16,9 +17,11 @@ import (
 // CountOptions say how to read a count file where that cannot be detected. All
 // are optional. Errors name each option as a flag: DateColumn is --date-column.
 type CountOptions struct {
-	DateColumn, CountColumn, TimeColumn string // a name, or a position from 1
+	// Each is a name, or a position from 1. DateColumn may also be "year,month,day", TimeColumn "hour,minute", and
+	// CountColumn "first..last" for a table that has a column for each interval of the day.
+	DateColumn, CountColumn, TimeColumn string
 
-	Sheet     string
+	Sheet     string   // a workbook's sheet, a file in a zip archive, or a list in a JSON file
 	Where     []string // "column=value": only rows that match all of them are read
 	DateOrder string   // dmy, mdy or ymd
 	Year      int      // of the earliest date, for dates that have none
@@ -27,6 +30,10 @@ type CountOptions struct {
 	Hours     string   // "7-9" is from 07:00 until 09:00
 	Repeats   string   // refuse, sum, mean, max or first
 	From, To  string   // the first and last date to keep, as 2006-01-02
+
+	Encoding   string // of text that is not Unicode, such as "shift-jis"; the default is Windows-1252
+	TimeZone   string // such as "Europe/Berlin": Unix times and times with an offset are moved to it
+	PerVehicle bool   // each row is one vehicle, and no column holds a count
 }
 
 // A DayCount is the traffic of one calendar day.
@@ -48,29 +55,42 @@ type countFile struct {
 	firstDay, lastDay int // From and To
 	opens, closes     int // Hours, in seconds
 
-	header             table.Row
-	date, clock, count int // columns; clock is -1 if there is none
-	filters            []filter
+	zone *time.Location // TimeZone, or nil
+
+	header                     table.Row
+	date, clock, minute, count int        // columns, or -1
+	parts                      *dateParts // in place of date
+	unix                       bool       // dates are Unix times
+	wide                       wideLayout // in place of clock and count, if it has intervals
+	totals                     []int      // the columns that may be the sum of a wide row
+	keys                       []keyColumn
+	filters                    []filter
 
 	dates    []writtenDate // each once
 	readings []reading
+	rows     int  // that gave readings
+	zoned    bool // some row has an offset from UTC
+	utc      utcDates
+	step     int // the seconds that each reading covers; 0 until that is known
 
 	earliest, latest clock // of the whole file, whatever From and To
 }
 
 // ReadCounts sums a file of daily or finer counts to days, and fills what is
 // missing. It tells note, which may be nil, what it detected and corrected.
+//
+// Every form of file first becomes a list of readings, each a time and a count. Only those are summed and filled.
 func ReadCounts(path string, o CountOptions, note func(string)) (Counts, error) {
 	f := &countFile{CountOptions: o, note: note}
 	err := f.checkOptions()
 	if err != nil {
 		return nil, err
 	}
-	if f.Reader, err = table.Open(path, table.Options{IsHeader: f.identifiesTable, Sheet: o.Sheet, SheetFlag: "--sheet"}); err != nil {
+	if f.Reader, err = table.Open(path, table.Options{IsHeader: f.identifiesTable, Sheet: o.Sheet, SheetFlag: "--sheet", Encoding: o.Encoding}); err != nil {
 		return nil, err
 	}
 	defer func() { _ = f.Close() }()
-	for _, step := range []func() error{f.findLayout, f.readRows, f.resolveDates, f.keepPeriod} {
+	for _, step := range []func() error{f.findLayout, f.readRows, f.resolveDates, f.moveToZone, f.countVehicles, f.keepPeriod} {
 		if err := step(); err != nil {
 			return nil, err
 		}
@@ -129,6 +149,14 @@ func (f *countFile) checkOptions() (err error) {
 	if f.Year != 0 && (f.Year < firstYear || f.Year > lastYear) {
 		return fmt.Errorf("--year %d: use a year from %d to %d", f.Year, firstYear, lastYear)
 	}
+	if f.PerVehicle && (f.CountColumn != "" || f.Stamps != "" || f.Repeats != "" && f.Repeats != "refuse") {
+		return errors.New("--per-vehicle counts the rows themselves; leave out --count-column, --stamps and --repeats")
+	}
+	if f.TimeZone != "" {
+		if f.zone, err = time.LoadLocation(f.TimeZone); err != nil || f.TimeZone == "Local" {
+			return fmt.Errorf("--time-zone %q: use a name such as Europe/Berlin, America/New_York or UTC", f.TimeZone)
+		}
+	}
 	f.closes = daySeconds
 	if m := hourRange.FindStringSubmatch(f.Hours); m != nil {
 		f.opens, f.closes = 3600*atoi(m[1])+60*atoi(m[2]), 3600*atoi(m[3])+60*atoi(m[4])
@@ -164,7 +192,7 @@ func (f *countFile) notef(format string, args ...any) {
 
 // fail returns an error about the file as a whole.
 func (f *countFile) fail(format string, args ...any) error {
-	return fmt.Errorf("%s: %s", f.Path, fmt.Sprintf(format, args...))
+	return f.Errorf(0, format, args...)
 }
 
 // A tally counts the cases of one kind, and keeps the first few for a note.
@@ -174,13 +202,13 @@ type tally struct {
 }
 
 func (t *tally) add(example string) {
-	if t.n++; t.n <= 5 {
+	if t.n++; len(t.first) < 5 && !slices.Contains(t.first, example) {
 		t.first = append(t.first, example)
 	}
 }
 
 func (f *countFile) report(t tally, what string) {
-	if t.n > len(t.first) {
+	if t.n > 5 && len(t.first) == 5 {
 		t.first = append(t.first, "…")
 	}
 	if t.n > 0 {

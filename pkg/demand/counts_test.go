@@ -46,6 +46,11 @@ func series(start string, step time.Duration, n int, layout string) string {
 	return rows.String()
 }
 
+// zoned is like series, with an offset of some hours from UTC.
+func zoned(start string, step time.Duration, n, offset int) string {
+	return strings.ReplaceAll(series(start, step, n, minutes), ",", fmt.Sprintf("%+03d:00,", offset))
+}
+
 const (
 	head    = "date,count\n"
 	minutes = "2006-01-02 15:04"
@@ -64,9 +69,8 @@ func TestCountForms(t *testing.T) {
 	}
 	quarters := "Site, Name\n7,A road; north; 2\n\nLocal Date, Local Time, Flow\n" + series("2025-01-13 00:14", 15*time.Minute, 96, "2006-01-02,15:04:05")
 	stations := "date,site,count\n2025-01-13,a,5\n2025-01-13,b,5\n2025-01-14,a,2\n2025-01-14,b,6\n"
-	spring := head + series("2025-03-30 00:00", time.Hour, 2, minutes+"+01:00") + series("2025-03-30 03:00", time.Hour, 21, minutes+"+02:00") +
-		series("2025-03-31 00:00", time.Hour, 24, minutes+"+02:00")
-	autumn := head + series("2025-10-26 00:00", time.Hour, 3, minutes+"+02:00") + series("2025-10-26 02:00", time.Hour, 22, minutes+"+01:00")
+	spring := head + zoned("2025-03-30 00:00", time.Hour, 2, 1) + zoned("2025-03-30 03:00", time.Hour, 45, 2)
+	autumn := head + zoned("2025-10-26 00:00", time.Hour, 3, 2) + zoned("2025-10-26 02:00", time.Hour, 22, 1)
 	ranges := head + series("2025-01-13 00:00", time.Hour, 24, minutes)
 	for hour := 0; hour < 24; hour++ {
 		if hour != 5 {
@@ -111,6 +115,7 @@ func TestCountForms(t *testing.T) {
 		"early logger":    {strings.Replace(hourly("2025-01-13 00:00", 48), "14 00:00", "13 23:59:58", 1), options{}, "2025-01-13 240 240", ""},
 		"daytime only":    {hourly("2025-01-13 07:00", 12), options{}, "2025-01-13 120", "12 of the 24"},
 		"ranges":          {ranges, options{}, "2025-01-13 240 240*", ""},
+		"ranges 7-9":      {ranges, options{Hours: "7-9"}, "2025-01-13 20 20", ""},
 		"spring, offsets": {spring, options{}, "2025-03-30 230 240", "as written"},
 		"autumn, offsets": {autumn, options{}, "2025-10-26 250", ""},
 		"autumn, local":   {hourly("2025-10-26 00:00", 24) + "2025-10-26 02:00,3\n", options{}, "2025-10-26 243", "daylight saving"},
@@ -162,7 +167,7 @@ func TestBadCounts(t *testing.T) {
 		{head + three, options{Repeats: "last"}, "use one of"},
 		{hourly("2025-01-13 00:00", 24), options{Hours: "7:30-9"}, "cuts through"},
 		{hourly("2025-01-13 12:00", 24), options{}, "no day is complete"},
-		{hourly("2025-01-13 00:00", 24) + series("2025-01-14 00:00", 15*time.Minute, 96, minutes), options{}, "2025-01-13 is counted per 60 minutes"},
+		{hourly("2025-01-01 00:00", 10*24) + series("2025-01-11 00:00", 15*time.Minute, 10*96, minutes), options{}, "2025-01-01 and many other days are counted per 60 minutes"},
 	} {
 		if got, _, err := read(save(t, c.file), c.o); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%.70q: got %q, %v; want an error with %q", c.file, got, err, c.want)
@@ -286,14 +291,21 @@ func TestFilling(t *testing.T) {
 }
 
 func FuzzReadCounts(f *testing.F) {
+	choices := []options{
+		{}, {Year: 2024}, {Repeats: "sum", Stamps: "end"}, {Hours: "7-9", DateOrder: "mdy"}, {DateColumn: "1", CountColumn: "2"},
+		{PerVehicle: true}, {TimeZone: "Australia/Lord_Howe"}, {CountColumn: "2..5"}, {DateColumn: "1,2,3", TimeColumn: "4,5"}, {Encoding: "cp949", Repeats: "sum"},
+	}
 	for _, seed := range []string{
 		head + three, three, hourly("2025-01-13 01:00", 48), "Title\nDatum;Zeit;Kfz\n13.01.25;24:00;1.234,5\nSumme;;9\n",
 		head + "13 Jan,5\n15 Jan,NA\n", head + "45670.5,1\n45670.75,2\n", head + "2025-03-30T01:00+01:00,1\n2025-03-30T03:00+02:00,1\n",
+		"date,7-8am,8-9am,9-10am,10-11am\n2025-01-13,1,2,,4\n", wideTable(numbered("V%02d", 0, 24), 2), "Yr,M,D,HH,MM,Vol\n25,1,13,7,0,5\n25,1,13,7,30,5\n",
+		"Datum,n\n050117,1\n50118,2\n", "ts,n\n1736726400,1\n1736730000000,2\n", `[{"date":"2025-01-13","n":5}]`,
+		"date,site,n\n2025-01-13,a,90\n2025-01-13,b,1\n2025-01-14,a,90\n2025-01-15,b,2\n",
 	} {
-		f.Add(seed, uint8(0))
-		f.Add(seed, uint8(1))
+		for choice := range choices {
+			f.Add(seed, uint8(choice))
+		}
 	}
-	choices := []options{{}, {Year: 2024}, {Repeats: "sum", Stamps: "end"}, {Hours: "7-9", DateOrder: "mdy"}, {DateColumn: "1", CountColumn: "2"}}
 	path := save(f, "")
 	f.Fuzz(func(t *testing.T, file string, choice uint8) {
 		counts, err := ReadCounts(overwrite(t, path, file), choices[int(choice)%len(choices)], nil)

@@ -46,7 +46,7 @@ func TestBadPopulation(t *testing.T) {
 		"user,karma\n1,1000000001":       `:2: karma "1000000001"`,
 		"user,karma\n,5":                 `:2: user ""`,
 		"user,karma\na\x00,5":            "without NUL",
-		"user,karma\n\xb1\xf6\xe0\xe8,5": "save the file as UTF-8",
+		"user,karma\n\xb1\xf6\xe0\xe8,5": "--encoding",
 		"user,karma,reserve\n1,5":        ":2: reserve is missing",
 		"user,karma,reserves\n1,5,1":     `looks like "reserve"`,
 		"user,karma,Karma\n1,5,1":        "two columns",

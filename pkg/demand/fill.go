@@ -31,11 +31,11 @@ func (p *profile) estimate(days []countedDay, place int) float64 {
 		share += p.slots[s.index] / max(p.total, math.SmallestNonzeroFloat64)
 	}
 	if share >= 0.5 {
-		return d.total / share
+		return (d.total + d.lacking) / share
 	}
 	next, _ := slices.BinarySearch(p.days, place)
 	before, after := p.days[max(next-1, 0)], p.days[min(next, len(p.days)-1)]
-	return d.total + (1-share)*(days[before].total+days[after].total)/2
+	return d.total + d.lacking + (1-share)*(days[before].total+days[after].total)/2
 }
 
 // fill estimates the days that are not complete.
@@ -52,10 +52,10 @@ func (f *countFile) fill(days []countedDay) (Counts, error) {
 		return nil, f.fail("no day is complete, so none can be filled; choose --hours that some days cover")
 	}
 	if all.total == 0 {
-		return nil, f.fail("every complete day counts 0 in %s; check --count-column", f.name(f.count))
+		return nil, f.fail("every complete day counts 0 in %s; check --count-column", f.countsName())
 	}
 	counts := make(Counts, len(days))
-	var partial, missing, unlike, zero tally
+	var partial, short, missing, unlike, zero tally
 	busiest := all.days[0]
 	for i, d := range days {
 		counts[i] = DayCount{Date: dateOf(d.day), Count: d.total, Filled: !d.complete}
@@ -71,9 +71,13 @@ func (f *countFile) fill(days []countedDay) (Counts, error) {
 			continue
 		}
 		like := &weekdays[i%7]
-		switch {
-		case like.days == nil:
+		if like.days == nil {
 			like = &all
+		}
+		switch {
+		case d.short:
+			short.add(iso(d.day))
+		case like == &all:
 			unlike.add(iso(d.day))
 		case d.slots == nil:
 			missing.add(iso(d.day))
@@ -83,6 +87,7 @@ func (f *countFile) fill(days []countedDay) (Counts, error) {
 		counts[i].Count = math.Round(like.estimate(days, i))
 	}
 	f.report(partial, "days lacking hours, so filled from the weekday's usual profile")
+	f.report(short, "days lacking some of their rows, so filled in proportion")
 	f.report(missing, "days missing, so filled from the nearest complete days of the same weekday")
 	f.report(unlike, "days missing or lacking hours, so filled from other weekdays for want of a complete one of their own")
 	f.report(zero, "days kept with a count of 0, though the counter may have been off")

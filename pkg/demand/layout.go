@@ -11,16 +11,9 @@ import (
 	"karmasim/pkg/internal/text"
 )
 
-// sampleRows is how many rows are looked at to find the header and the columns.
-const sampleRows = 1000
-
-// These patterns guess a column's role from its name, after fold has normalised that.
-var (
-	dateName  = regexp.MustCompile(`date|datum|fecha|stamp|(^|[^a-z])(data|day|tag|jour|dia|giorno|dag|time)($|[^a-z])`)
-	clockName = regexp.MustCompile(`^((start|end|local|count)[ _]?)?(time|hour|hr|heure|stunde|uhrzeit|zeit|hora|ora|uur|tijd)([ _]?(of[ _]?day|start|end|ending|beginning))?$`)
-	countName = regexp.MustCompile(`count($|[^ry])|volume|flow|traffic|total|riders|trips|vehicles|cars|bikes|trucks|anzahl|comptage|aantal`)
-	labelName = regexp.MustCompile(`^(|#|no|nr|index|row|year|month|week|day|weekday|day.of.week|(.*[ _])?id)$`)
-	totalName = regexp.MustCompile(`^(grand |sub-?)?(totals?|totale|totaal|sum|summe|somme|gesamt|insgesamt|average|mean|moyenne|mittelwert|min|max)\b`)
+const (
+	sampleRows = 1000 // are looked at to find the header and the columns
+	titleRows  = 50   // may stand above a header of intervals
 )
 
 // A filter keeps the rows that have a value in a column.
@@ -36,6 +29,24 @@ func cellAt(cells []string, i int) string {
 	return ""
 }
 
+// A sample is the first rows below the header.
+type sample []table.Row
+
+// share returns how many of a column's cells with content pass a test, from 0 to 1.
+func (s sample) share(column int, is func(string) bool) float64 {
+	votes, yes := 0, 0
+	for _, row := range s {
+		if cell := cellAt(row.Cells, column); !isAbsent(cell) && (len(row.Cells) == 1 && len(s[0].Cells) == 1 || filledCells(row.Cells) > 1) {
+			if votes++; is(cell) {
+				yes++
+			}
+		}
+	}
+	return float64(yes) / float64(max(votes, 1))
+}
+
+func (s sample) mostly(column int, is func(string) bool) bool { return s.share(column, is) >= 0.5 }
+
 func isNumber(cell string) bool {
 	_, _, _, ok := table.Number(cell)
 	return ok
@@ -46,11 +57,6 @@ func isDate(cell string) bool {
 	rest, _, _ := cutClock(cell)
 	d, ok := parseDate(rest)
 	return ok && (!isNumber(cell) || len(cell) >= 8 && d.hasYear() && len(d.numbers[0]) == 4)
-}
-
-func isSerial(cell string) bool {
-	_, _, ok := parseSerial(cell, false)
-	return ok
 }
 
 func isClock(cell string) bool {
@@ -88,9 +94,16 @@ func named(cells []string, name string) (at []int) {
 
 var joiners = strings.NewReplacer(" ", "", "_", "", "-", "")
 
-// givenNames returns the columns that the options call by name.
+// givenNames returns the options that call columns by name.
 func (f *countFile) givenNames() []string {
-	return slices.DeleteFunc([]string{f.DateColumn, f.CountColumn, f.TimeColumn}, func(name string) bool { return name == "" || isNumber(name) })
+	return slices.DeleteFunc([]string{f.DateColumn, f.CountColumn, f.TimeColumn}, func(name string) bool { return strings.Trim(name, "0123456789,.") == "" })
+}
+
+var listMarks = regexp.MustCompile(`,|\.\.`)
+
+// hasNames reports whether a row has the column that an option names, or each of the several that it lists.
+func hasNames(cells []string, option string) bool {
+	return named(cells, option) != nil || !slices.ContainsFunc(listMarks.Split(option, 3), func(name string) bool { return named(cells, name) == nil })
 }
 
 // identifiesTable reports whether a row has all the column names that the options give. If they give none, it reports
@@ -100,19 +113,46 @@ func (f *countFile) identifiesTable(cells []string) bool {
 		return false
 	}
 	if names := f.givenNames(); len(names) > 0 {
-		return !slices.ContainsFunc(names, func(name string) bool { return named(cells, name) == nil })
+		return !slices.ContainsFunc(names, func(name string) bool { return !hasNames(cells, name) })
 	}
+	_, hasParts := partsNamed(cells, nil)
 	date := slices.IndexFunc(cells, func(cell string) bool { return isDate(cell) || isSerial(cell) })
-	return slices.ContainsFunc(cells, namesDate) ||
+	return hasParts || slices.ContainsFunc(cells, namesDate) ||
 		date >= 0 && (slices.ContainsFunc(cells[:date], isNumber) || slices.ContainsFunc(cells[date+1:], isNumber))
+}
+
+// isPlainlyHeader reports whether a row names the parts of a date, or the intervals of a day.
+func (f *countFile) isPlainlyHeader(row table.Row) bool {
+	if _, ok := partsNamed(row.Cells, nil); ok && !slices.ContainsFunc(row.Cells, isNumber) {
+		return true
+	}
+	layouts := f.wideLayouts(row.Cells)
+	for column, cell := range row.Cells {
+		if layouts != nil && (isDate(cell) || isDateNumber(cell)) && !slices.ContainsFunc(layouts, func(w wideLayout) bool { return w.has(column) }) {
+			return false
+		}
+	}
+	return layouts != nil
 }
 
 // findHeader returns the header's place among the rows, or -1 if there is none.
 func (f *countFile) findHeader(rows []table.Row) int {
+	if rows[0].Line == 0 { // the keys of a JSON file
+		return 0
+	}
 	if len(f.givenNames()) > 0 {
 		if i := slices.IndexFunc(rows, func(r table.Row) bool { return f.identifiesTable(r.Cells) }); i >= 0 {
 			return i
 		}
+	}
+	if i := slices.IndexFunc(rows[:min(len(rows), titleRows)], f.isPlainlyHeader); i >= 0 {
+		if i+1 < len(rows) && slices.ContainsFunc(rows[i+1].Cells, namesDate) && f.isPlainlyHeader(rows[i+1]) {
+			return i + 1 // the intervals have two labels, and the other columns are named beside the second
+		}
+		return i
+	}
+	if f.PerVehicle && len(rows[0].Cells) == 1 && !isDate(rows[0].Cells[0]) && len(rows[len(rows)-1].Cells) == 1 {
+		return 0
 	}
 	best, dated := -1, 0
 	for i, row := range rows {
@@ -121,7 +161,7 @@ func (f *countFile) findHeader(rows []table.Row) int {
 		switch {
 		case dated >= 3:
 			return best
-		case slices.ContainsFunc(cells, isDate), !hasName && slices.ContainsFunc(cells, isSerial):
+		case slices.ContainsFunc(cells, isDate), !hasName && slices.ContainsFunc(cells, isDateNumber):
 			if hasNumber {
 				dated++
 			}
@@ -157,22 +197,14 @@ func (f *countFile) findLayout() error {
 			}
 		}
 	}
-	if f.Delimiter == 0 {
-		f.notef("read as xlsx, sheet %s, %s", text.Quote(f.Reader.Sheet), place)
-	} else {
-		f.notef("read as %s, delimiter %q, %s", f.Encoding, f.Delimiter, place)
-	}
+	f.noteFormat(place)
 	if len(rows) == 0 {
 		return f.Errorf(f.header.Line, "no rows below the header; the file needs dates and counts")
 	}
 	if err := f.findColumns(rows); err != nil {
 		return err
 	}
-	times := ""
-	if f.clock >= 0 {
-		times = ", times in " + f.name(f.clock)
-	}
-	f.notef("dates in %s%s, counts in %s", f.name(f.date), times, f.name(f.count))
+	f.noteColumns()
 	for _, where := range f.Where {
 		name, value, ok := strings.Cut(where, "=")
 		if !ok {
@@ -187,122 +219,40 @@ func (f *countFile) findLayout() error {
 	return nil
 }
 
-func (f *countFile) findColumns(rows []table.Row) (err error) {
-	mostly := func(column int, is func(string) bool) bool {
-		votes, yes := 0, 0
-		for _, row := range rows {
-			if cell := cellAt(row.Cells, column); !isAbsent(cell) && filledCells(row.Cells) > 1 {
-				if votes++; is(cell) {
-					yes++
-				}
-			}
-		}
-		return yes > 0 && 2*yes >= votes
+func (f *countFile) noteFormat(place string) {
+	if f.Member != "" {
+		f.notef("read %s from the zip archive", text.Quote(f.Member))
 	}
-	f.date, f.clock, f.count = -1, -1, -1
-	for _, c := range []struct {
-		flag, name string
-		at         *int
-	}{{"--date-column", f.DateColumn, &f.date}, {"--time-column", f.TimeColumn, &f.clock}, {"--count-column", f.CountColumn, &f.count}} {
-		if c.name == "" {
-			continue
-		}
-		at, err := f.lookUp(c.flag, c.name)
-		if err != nil {
-			return err
-		}
-		if at == f.date || at == f.clock {
-			return fmt.Errorf("%s %s: that column is taken; name another", c.flag, text.Quote(c.name))
-		}
-		*c.at = at
-	}
-
-	if f.date < 0 {
-		dates := f.columnsWhere(func(i int, name string) bool { return mostly(i, isDate) || namesDate(name) && mostly(i, isSerial) })
-		if dates == nil && f.Delimiter == 0 {
-			dates = f.columnsWhere(func(i int, _ string) bool { return mostly(i, isSerial) })
-		}
-		if f.date, err = f.only(dates, "dates", "--date-column"); err != nil {
-			return err
-		}
-	}
-	timed := slices.ContainsFunc(rows, func(row table.Row) bool {
-		_, c := f.cutStamp(cellAt(row.Cells, f.date))
-		return c.second != 0
-	})
-	clocks := f.columnsWhere(func(i int, name string) bool {
-		return mostly(i, isClock) || clockName.MatchString(name) && mostly(i, func(cell string) bool {
-			_, ok := parseClock(cell, f.Delimiter == 0)
-			return ok
-		})
-	})
-	if f.clock < 0 && !timed && clocks != nil {
-		if f.clock, err = f.only(clocks, "times", "--time-column"); err != nil {
-			return err
-		}
-	}
-	if f.count < 0 {
-		counts := f.columnsWhere(func(i int, name string) bool {
-			return !slices.Contains(clocks, i) && !labelName.MatchString(name) && mostly(i, isNumber)
-		})
-		likely := f.columnsWhere(func(i int, name string) bool { return slices.Contains(counts, i) && countName.MatchString(name) })
-		if len(likely) == 1 && len(counts) > 1 {
-			f.notef("of %d columns of numbers, only %s is named as a count; --count-column chooses another", len(counts), f.name(likely[0]))
-			counts = likely
-		}
-		f.count, err = f.only(counts, "counts", "--count-column")
-	}
-	return err
-}
-
-// columnsWhere returns the columns that are not taken and pass a test of their place and folded name.
-func (f *countFile) columnsWhere(test func(i int, name string) bool) (columns []int) {
-	for i, name := range f.header.Cells {
-		if i != f.date && i != f.clock && i != f.count && test(i, fold(name)) {
-			columns = append(columns, i)
-		}
-	}
-	return columns
-}
-
-func (f *countFile) only(columns []int, what, flag string) (int, error) {
-	switch len(columns) {
-	case 0:
-		return 0, f.Errorf(max(f.header.Line, 1), "no column seems to hold %s; name one of %s with %s", what, f.names(nil), flag)
-	case 1:
-		return columns[0], nil
-	}
-	return 0, f.Errorf(max(f.header.Line, 1), "several columns may hold the %s: %s; choose one with %s", what, f.names(columns), flag)
-}
-
-// lookUp finds a column by its name, or else by its position.
-func (f *countFile) lookUp(flag, name string) (int, error) {
-	at := named(f.header.Cells, name)
-	position, err := strconv.Atoi(name)
 	switch {
-	case len(at) == 1:
-		return at[0], nil
-	case len(at) > 1:
-		return 0, f.Errorf(f.header.Line, "columns %d and %d are both named %s; give %s the number of one", at[0]+1, at[1]+1, text.Quote(name), flag)
-	case err == nil && position >= 1 && position <= len(f.header.Cells):
-		return position - 1, nil
+	case f.Format == table.Workbook:
+		f.notef("read as xlsx, sheet %s, %s", text.Quote(f.Reader.Sheet), place)
+	case f.Format == table.Text:
+		f.notef("read as %s, delimiter %q, %s", f.Reader.Encoding, f.Delimiter, place)
+	case f.Reader.Sheet == "":
+		f.notef("read as JSON, with each record as a line")
+	default:
+		f.notef("read as JSON, with each record of %s as a line", text.Quote(f.Reader.Sheet))
 	}
-	return 0, f.Errorf(max(f.header.Line, 1), "no column %s; give %s one of %s, or its number", text.Quote(name), flag, f.names(nil))
+	if f.Paged {
+		f.notef("the file says that it is one page of a longer table; the portal's export has all of it")
+	}
 }
 
-func (f *countFile) name(column int) string { return text.Quote(f.header.Cells[column]) }
+func (f *countFile) noteColumns() {
+	times := ""
+	if f.clock >= 0 {
+		times = ", times in " + f.names([]int{f.clock, f.minute})
+	}
+	f.notef("dates in %s%s, counts in %s", f.names(f.dateColumns()), times, f.countsName())
+}
 
-// names lists some columns, or all for nil.
-func (f *countFile) names(columns []int) string {
-	const most = 40
-	var names []string
-	for i, name := range f.header.Cells {
-		if name != "" && (columns == nil || slices.Contains(columns, i)) {
-			names = append(names, fmt.Sprintf("%.120q", name))
-		}
+// countsName says where the counts are.
+func (f *countFile) countsName() string {
+	switch {
+	case f.PerVehicle:
+		return "the number of rows"
+	case f.wide.intervals != nil:
+		return fmt.Sprintf("the %d columns %s", len(f.wide.intervals), f.span(f.wide))
 	}
-	if len(names) > most {
-		names = append(names[:most], "…")
-	}
-	return strings.Join(names, ", ")
+	return f.name(f.count)
 }

@@ -17,13 +17,15 @@ const (
 	maxCount    = 1e12       // far above any real count, and far below where float64 loses whole numbers
 )
 
-// A reading is one row's count.
+// A reading is the count of one time. Every form of file is turned into readings.
 type reading struct {
 	count float64 // NaN if the row has none
 	clock
-	line int32
-	day  int32 // a place in countFile.dates, until the dates are settled
-	open byte  // a mark that may be decimal or separate thousands
+	line  int32
+	day   int32 // a place in countFile.dates, until the dates are settled
+	row   int32 // the number of its row among those that gave readings
+	open  byte  // a mark that may be decimal or separate thousands
+	blank bool  // the cell is empty
 }
 
 func (r reading) absent() bool { return math.IsNaN(r.count) }
@@ -32,21 +34,14 @@ var absentWords = []string{"", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none
 
 func isAbsent(cell string) bool { return slices.Contains(absentWords, strings.ToLower(cell)) }
 
-// cutStamp splits a cell of the date column into its date and its time.
-func (f *countFile) cutStamp(cell string) (date string, c clock) {
-	if day, c, ok := parseSerial(cell, f.Date1904); ok {
-		return iso(day), c
-	}
-	date, c, _ = cutClock(cell)
-	return date, c
-}
-
 // rowsSeen is the state that readRow keeps between rows.
 type rowsSeen struct {
-	dates           map[string]int32
-	marks           map[byte]int // a line that proves each decimal mark
-	skipped, absent tally
-	undated         error // for a row with a count but no date; dropped if no dated row follows, since it is then a total
+	dates        map[string]int32
+	marks        map[byte]int // a line that proves each decimal mark
+	skipped      tally
+	checked      int   // wide rows that were compared with their total
+	contradicted tally // those of them that differ
+	undated      error // for a row with a count but no date; dropped if no dated row follows, since it is then a total
 }
 
 func (f *countFile) readRows() error {
@@ -65,19 +60,32 @@ func (f *countFile) readRows() error {
 			return err
 		}
 	}
+	if err := f.reportTotals(&seen); err != nil {
+		return err
+	}
 	f.report(seen.skipped, "rows skipped as notes, totals or repeated headers")
-	f.report(seen.absent, "counts that are empty, NA or negative, so taken as missing")
-	if seen.absent.n == len(f.readings) {
+	f.zeroBlanks()
+	var absent tally
+	for _, r := range f.readings {
+		if r.absent() {
+			absent.add(lineName(int(r.line)))
+		}
+	}
+	f.report(absent, "counts that are empty, NA or negative, so taken as missing")
+	if absent.n == len(f.readings) {
 		if f.filters != nil {
 			return f.fail("no row with a date and a count has %s; check --where", strings.Join(f.Where, " and "))
 		}
-		return f.fail("no row has a date in %s and a count in %s; check --date-column and --count-column", f.name(f.date), f.name(f.count))
+		return f.fail("no row has a date in %s and a count in %s; check --date-column and --count-column", f.names(f.dateColumns()), f.countsName())
+	}
+	if hint := f.EncodingHint(); hint != "" {
+		f.notef("%s", hint)
 	}
 	return f.resolveDecimal(seen.marks)
 }
 
 func (f *countFile) readRow(row table.Row, seen *rowsSeen) error {
-	stamp := cellAt(row.Cells, f.date)
+	stamp := f.dateCell(row.Cells)
 	date, c := f.cutStamp(stamp)
 	index, known := seen.dates[date]
 	if !known {
@@ -88,46 +96,73 @@ func (f *countFile) readRow(row table.Row, seen *rowsSeen) error {
 		d.cell, d.line, index = stamp, row.Line, int32(len(f.dates))
 		f.dates, seen.dates[date] = append(f.dates, d), index
 	}
-	switch {
-	case seen.undated != nil:
+	if seen.undated != nil {
 		return seen.undated
-	case len(f.readings) == maxReadings:
-		return f.Errorf(row.Line, "more than %d rows, the limit for a count file; keep fewer with --where", maxReadings)
 	}
 	if err := f.CheckWidth(f.header, row); err != nil {
 		return err
 	}
-	cell := cellAt(row.Cells, f.count)
+	f.utc.add(stamp, row.Line, c)
 	if f.clock >= 0 {
-		written, ok := cellAt(row.Cells, f.clock), false
-		if c, ok = parseClock(written, f.Delimiter == 0); !ok && (isAbsent(cell) || totalName.MatchString(fold(written))) {
+		written, ok := f.clockCell(row.Cells), false
+		if c, ok = parseClock(written, f.Format == table.Workbook); !ok && (!f.PerVehicle && isAbsent(cellAt(row.Cells, f.count)) || totalName.MatchString(fold(written))) {
 			seen.skipped.add(lineName(row.Line))
 			return nil
 		} else if !ok {
-			return f.Errorf(row.Line, "%s in %s is not a time; write it as 07:30, or name another --time-column", text.Quote(written), f.name(f.clock))
+			return f.Errorf(row.Line, "%s in %s is not a time; write it as 07:30, or name another --time-column", text.Quote(written), f.names([]int{f.clock, f.minute}))
 		}
 	}
+	f.zoned = f.zoned || c.zoned
+	r := reading{count: 1, clock: c, line: int32(row.Line), day: index, row: int32(f.rows)}
+	f.rows++
+	f.keepKeys(row.Cells)
+	switch {
+	case len(f.readings)+max(len(f.wide.intervals), 1) > maxReadings:
+		return f.Errorf(row.Line, "more than %d counts, the limit for a count file; keep fewer rows with --where", maxReadings)
+	case f.PerVehicle:
+		f.readings = append(f.readings, r)
+		return nil
+	case f.wide.intervals != nil:
+		return f.readWide(row, r, seen)
+	}
+	return f.addCount(row, f.count, r, seen)
+}
+
+// addCount adds a reading with the count that a row has in a column.
+func (f *countFile) addCount(row table.Row, column int, r reading, seen *rowsSeen) error {
+	cell := cellAt(row.Cells, column)
 	count, mark, open, ok := table.Number(cell)
 	switch {
 	case ok && count < 0, !ok && isAbsent(cell):
 		count, open = math.NaN(), 0
-		seen.absent.add(lineName(row.Line))
 	case !ok || count > maxCount:
-		return f.Errorf(row.Line, "%s in %s is not a count; use a number up to %s, or leave the cell empty", text.Quote(cell), f.name(f.count), plain(maxCount))
+		return f.Errorf(row.Line, "%s in %s is not a count; use a number up to %s, or leave the cell empty", text.Quote(cell), f.name(column), plain(maxCount))
 	case mark != 0 && seen.marks[mark] == 0:
 		seen.marks[mark] = row.Line
 	}
-	f.readings = append(f.readings, reading{count: math.Abs(count), clock: c, line: int32(row.Line), day: index, open: open})
+	r.count, r.open, r.blank = math.Abs(count), open, cell == ""
+	f.readings = append(f.readings, r)
 	return nil
+}
+
+// hasCount reports whether a row would give a count if it had a date.
+func (f *countFile) hasCount(cells []string) bool {
+	switch {
+	case f.PerVehicle:
+		return 2*filledCells(cells) >= filledCells(f.header.Cells) && strings.ContainsAny(strings.Join(cells, ""), "0123456789")
+	case f.wide.intervals != nil:
+		return slices.ContainsFunc(f.wide.intervals, func(c intervalColumn) bool { return isNumber(cellAt(cells, c.column)) })
+	}
+	return isNumber(cellAt(cells, f.count))
 }
 
 // skipRow passes over a row without a date, unless a count would be lost.
 func (f *countFile) skipRow(row table.Row, seen *rowsSeen) error {
-	stamp := cellAt(row.Cells, f.date)
+	stamp := f.dateCell(row.Cells)
 	isTotal := slices.ContainsFunc(row.Cells, func(cell string) bool { return totalName.MatchString(fold(cell)) })
-	if isNumber(cellAt(row.Cells, f.count)) && !isTotal && !slices.Equal(row.Cells, f.header.Cells) {
+	if f.hasCount(row.Cells) && !isTotal && !slices.Equal(row.Cells, f.header.Cells) {
 		err := f.Errorf(row.Line, "%s in %s is not the date of a day; write it as 2025-01-31, remove the row, or name another --date-column",
-			text.Quote(stamp), f.name(f.date))
+			text.Quote(stamp), f.names(f.dateColumns()))
 		if strings.ContainsAny(stamp, "0123456789") || seen.undated != nil {
 			return err
 		}

@@ -99,23 +99,6 @@ func parseClock(cell string, workbook bool) (clock, bool) {
 	return clock{second: int32(second)}, second <= daySeconds
 }
 
-// Spreadsheets number their days. These are of the years 1954 and 2119.
-const firstSerial, lastSerial = 20_000, 80_000
-
-// parseSerial reads a spreadsheet's date and time.
-func parseSerial(cell string, from1904 bool) (day int, c clock, ok bool) {
-	x, err := strconv.ParseFloat(strings.Replace(cell, ",", ".", 1), 64)
-	if err != nil || !(x >= firstSerial && x <= lastSerial) {
-		return 0, c, false
-	}
-	epoch := time.Date(1899, 12, 30, 0, 0, 0, 0, time.UTC)
-	if from1904 {
-		epoch = time.Date(1904, 1, 1, 0, 0, 0, 0, time.UTC)
-	}
-	seconds := int64(math.Round(x * daySeconds))
-	return dayOf(epoch) + int(seconds/daySeconds), clock{second: int32(seconds % daySeconds)}, true
-}
-
 // A writtenDate is a date as the file has it, before the order of day, month and year is known.
 type writtenDate struct {
 	cell    string
@@ -145,7 +128,7 @@ var (
 		lundi mardi mercredi jeudi vendredi samedi dimanche montag dienstag mittwoch donnerstag freitag samstag sonntag
 		maandag dinsdag woensdag donderdag vrijdag zaterdag zondag lunes martes miercoles jueves viernes sabado domingo
 		lunedi martedi mercoledi giovedi venerdi sabato domenica segunda terca quarta quinta sexta feira
-		st nd rd th er of de at uhr bst cet cest est edt cst cdt mst mdt pst pdt 年 月 日`)
+		st nd rd th er of de at uhr bst cet cest est edt cst cdt mst mdt pst pdt 年 月 日 ` + fold("년 월 일"))
 )
 
 // monthNamed returns the only month that a word of three letters or more begins, or 0.
@@ -189,6 +172,10 @@ func parseDate(s string) (d writtenDate, ok bool) {
 			d.numbers = []string{n[:2], n[2:4], n[4:]}
 		}
 	}
+	if len(tokens) == 1 && len(d.numbers) == 1 && len(d.numbers[0]) == 6 {
+		n := d.numbers[0]
+		d.numbers = []string{n[:2], n[2:4], n[4:]}
+	}
 	return d, d.possible()
 }
 
@@ -198,6 +185,9 @@ func (d writtenDate) possible() bool {
 		return ok
 	})
 }
+
+// fullYear returns the year from 1970 to 2069 that ends in two digits.
+func fullYear(digits int) int { return 1970 + (digits+30)%100 }
 
 // leapYear stands in for a year that is not known yet.
 const leapYear = 2000
@@ -228,7 +218,7 @@ func (d writtenDate) in(order string, year int) (day int, ok bool) {
 		case order[i] == 'y' && len(digits) == 4:
 			year = n
 		case order[i] == 'y' && len(digits) == 2:
-			year = 1970 + (n+30)%100 // from 1970 to 2069
+			year = fullYear(n)
 		case order[i] == 'y' || len(digits) > 2:
 			return 0, false
 		case order[i] == 'm':
