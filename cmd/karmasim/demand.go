@@ -6,6 +6,7 @@ import (
 	"os"
 	"strconv"
 	"time"
+	_ "time/tzdata" // for --time-zone on systems that lack the zones
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -50,6 +51,7 @@ func (a *app) demandCommand() *cobra.Command {
 	flags := cmd.Flags()
 	flags.SortFlags = false
 	flags.AddFlagSet(countFlags(&file))
+	declareEncoding(flags, &file.Options.Encoding)
 	flags.Float64Var(&stayHome, "stay-home", scenario.Paper().Population.StayHome, "`share` of users who stay home on the peak day")
 	flags.StringVar(&path, "scenario", "", "scenario `file` to take stay_home from")
 	cmd.MarkFlagsMutuallyExclusive("stay-home", "scenario")
@@ -77,14 +79,16 @@ func (a *app) printDemand(counts demand.Counts, shares []float64) error {
 func countFlags(file *engine.CountFile) *pflag.FlagSet {
 	flags, o := pflag.NewFlagSet("counts", pflag.ContinueOnError), &file.Options
 	flags.SortFlags = false
-	flags.StringVar(&o.DateColumn, "date-column", "", "`name` or number of the column of dates")
-	flags.StringVar(&o.CountColumn, "count-column", "", "`name` or number of the column of counts")
-	flags.StringVar(&o.TimeColumn, "time-column", "", "`name` or number of the column of times, if they have their own")
-	flags.StringVar(&o.Sheet, "sheet", "", "`name` of the workbook's sheet")
+	flags.StringVar(&o.DateColumn, "date-column", "", "`name` or number of the column of dates, or those of year,month,day")
+	flags.StringVar(&o.CountColumn, "count-column", "", "`name` or number of the column of counts, or first..last with a column for each interval")
+	flags.StringVar(&o.TimeColumn, "time-column", "", "`name` or number of the column of times, if they have their own, or those of hour,minute")
+	flags.BoolVar(&o.PerVehicle, "per-vehicle", false, "count each row as one vehicle")
+	flags.StringVar(&o.Sheet, "sheet", "", "`name` of the workbook's sheet, the zip archive's file or the JSON list")
 	flags.StringArrayVar(&o.Where, "where", nil, "read only the rows with this `column=value`; may be repeated")
 	flags.StringVar(&o.From, "from", "", "first `date` to keep, as in 2025-01-31")
 	flags.StringVar(&o.To, "to", "", "last `date` to keep")
 	flags.StringVar(&o.Hours, "hours", "", "`hours` to sum: 7-9 is from 07:00 until 09:00 (default all)")
+	flags.StringVar(&o.TimeZone, "time-zone", "", "`zone` to move Unix times and times with an offset to, as in Europe/Berlin")
 	flags.StringVar(&o.DateOrder, "date-order", "", "`order` of day, month and year: dmy, mdy or ymd")
 	flags.IntVar(&o.Year, "year", 0, "`year` of the earliest date, if dates have none")
 	flags.StringVar(&o.Decimal, "decimal", "", "decimal `mark` of the counts: point or comma")
@@ -92,6 +96,10 @@ func countFlags(file *engine.CountFile) *pflag.FlagSet {
 	flags.StringVar(&o.Repeats, "repeats", "refuse", "`rule` for a time with several counts: refuse, sum, mean, max or first")
 	flags.Float64Var(&file.Peak, "peak", 0, "`count` at which a share of 1 - stay_home travels (default the busiest complete day's)")
 	return flags
+}
+
+func declareEncoding(flags *pflag.FlagSet, encoding *string) {
+	flags.StringVar(encoding, "encoding", "", "`name` of the encoding of tables that are not Unicode, as in shift-jis (default windows-1252)")
 }
 
 // declareDemand gives a command --demand and the flags that go with it.

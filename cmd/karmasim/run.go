@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"fmt"
+	"strconv"
 
 	"github.com/rs/zerolog"
 	"github.com/spf13/cobra"
@@ -63,6 +64,7 @@ func (f *runFlags) declare(a *app, cmd *cobra.Command) {
 	flags.StringVar(&f.request.Population, "population", "", "`file` with the columns user, karma, reserve, group, origin and destination")
 	flags.StringVar(&f.request.Trips, "trips", "", "`file` with the columns day, user and urgency")
 	a.declareDemand(cmd, &f.request.Counts)
+	declareEncoding(flags, &f.request.Counts.Options.Encoding)
 	flags.BoolVar(&f.request.Live, "live", false, "wait for each day's demand from a feed")
 	flags.StringVar(&f.request.Detail, "detail", events.DetailLedger, "what to keep: ledger (every user's days) or days (totals only)")
 	f.how.declare(cmd)
@@ -73,6 +75,11 @@ func (f *runFlags) read(a *app, cmd *cobra.Command, args []string) (_ engine.Req
 	request := f.request
 	if request.Scenario, err = f.changes.load(args); err != nil {
 		return request, err
+	}
+	if encoding, city := request.Counts.Options.Encoding, request.Scenario.City; encoding != "" && city != nil && city.Encoding == "" {
+		if request.Scenario, err = request.Scenario.With("network.encoding=" + strconv.Quote(encoding)); err != nil {
+			return request, err
+		}
 	}
 	if cmd.Flags().Changed("name") {
 		if err := scenario.CheckName(f.name); err != nil {

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"karmasim/pkg/internal/cityfile"
+	"karmasim/pkg/internal/text"
 )
 
 // CityFiles name a road network's TNTP or GMNS files, and say how to read them. [Load] makes
@@ -27,6 +28,7 @@ type CityFiles struct {
 	Capacity    float64 `json:"capacity,omitempty"`    // of a lane, where the file gives none
 	Times       string  `json:"times,omitempty"`       // "speed" takes length / speed in place of the file's times
 	Unreachable string  `json:"unreachable,omitempty"` // "drop" leaves out the trips that have no path
+	Encoding    string  `json:"encoding,omitempty"`    // of tables that are not Unicode, such as "shift-jis"; the default is Windows-1252
 }
 
 // loadFolder returns the scenario of the city whose files are in a folder.
@@ -89,6 +91,9 @@ func (c *checker) city(s Scenario) {
 	c.number("network.capacity", f.Capacity, 0, huge)
 	if f.LengthUnit != "" && !slices.Contains(cityfile.LengthUnits, f.LengthUnit) {
 		c.fail("network.length_unit", f.LengthUnit, "use one of %s", strings.Join(cityfile.LengthUnits, ", "))
+	}
+	if _, err := text.Lookup(f.Encoding); f.Encoding != "" && err != nil {
+		c.fail("network.encoding", f.Encoding, "use a name such as %s", text.Examples)
 	}
 	for _, key := range [][3]string{{"zones", f.Zones, "nodes"}, {"times", f.Times, "speed"}, {"unreachable", f.Unreachable, "drop"}} {
 		if key[1] != "" && key[1] != key[2] {

@@ -95,6 +95,7 @@ func TestFaultsNameTheirLine(t *testing.T) {
 		{strings.Repeat(group, MaxGroups+1), "1: groups has 65 groups"},
 		{"[network]\nlinks = 'a'", "1: network needs the paths of two files"},
 		{city + route, "1: network describes a city"},
+		{city + "encoding = 'klingon'", `4: network.encoding = "klingon"`},
 		{city + "length_unit = 'yards'", `4: network.length_unit = "yards"`},
 		{city + "[[changes]]\nday = 1\nroute = 1\nclosed = true", `6: changes.1.route = "1": a city has links`},
 		{city + "[[changes]]\nday = 1\nlink = 1\nprice = -1", "7: changes.1.price = -1"},

@@ -43,11 +43,13 @@ func position(cells []string, names string) int {
 }
 
 // openSheet skips to the first row that has all the required columns.
-func openSheet(fsys fs.FS, path string, required ...string) (*sheet, error) {
+func openSheet(fsys fs.FS, path, encoding string, required ...string) (*sheet, error) {
 	missing := func(cells []string) []string {
 		return slices.DeleteFunc(slices.Clone(required), func(names string) bool { return position(cells, names) >= 0 })
 	}
-	r, err := table.Open(path, table.Options{FS: fsys, IsHeader: func(cells []string) bool { return len(missing(cells)) == 0 }})
+	r, err := table.Open(path, table.Options{
+		FS: fsys, Encoding: encoding, EncodingFlag: encodingFlag, IsHeader: func(cells []string) bool { return len(missing(cells)) == 0 },
+	})
 	if err != nil {
 		return nil, err
 	}

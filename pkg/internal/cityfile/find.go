@@ -7,6 +7,7 @@ import (
 	"path"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 )
 
@@ -14,9 +15,12 @@ import (
 // network's config.csv is looked for beside its links.
 type Files struct{ Links, Demand, Nodes string }
 
-const tableSuffix = `(\.(csv|tsv|txt|xlsx))+$`
+const tableSuffix = `(\.(csv|tsv|txt|xlsx))+(\.gz|\.zip)?$`
 
-var configName = regexp.MustCompile(`(?i)^config` + tableSuffix)
+var (
+	configName = regexp.MustCompile(`(?i)^config` + tableSuffix)
+	packedName = regexp.MustCompile(`(?i)\.(gz|zip)$`)
+)
 
 // roles describe the links, the demand and the nodes, in that order.
 var roles = []struct {
@@ -84,6 +88,10 @@ func list(fsys fs.FS, dir string, match func(name string) bool) (paths []string,
 		if !e.IsDir() && !strings.HasPrefix(e.Name(), ".") && match(e.Name()) {
 			paths = append(paths, join(dir, e.Name()))
 		}
+	}
+	// A packed file is passed over if a plain one matches too, since it is probably the same.
+	if plain := slices.DeleteFunc(slices.Clone(paths), packedName.MatchString); len(plain) > 0 {
+		paths = plain
 	}
 	return paths, err
 }

@@ -49,7 +49,7 @@ func wholeID(id string) string {
 
 // readGMNSNodes fills the city's nodes, and returns the zone_id of each.
 func (r *reader) readGMNSNodes() (zoneOf []string, err error) {
-	s, err := openSheet(r.fsys, r.files.Nodes, "node_id")
+	s, err := openSheet(r.fsys, r.files.Nodes, r.Encoding, "node_id")
 	if err != nil {
 		return nil, err
 	}
@@ -83,7 +83,7 @@ func (r *reader) readGMNSNodes() (zoneOf []string, err error) {
 }
 
 func (r *reader) readGMNSDemand() (*demand, error) {
-	s, err := openSheet(r.fsys, r.files.Demand, originNames, destinationNames, volumeNames)
+	s, err := openSheet(r.fsys, r.files.Demand, r.Encoding, originNames, destinationNames, volumeNames)
 	if err != nil {
 		return nil, err
 	}

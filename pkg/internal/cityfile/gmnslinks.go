@@ -27,7 +27,7 @@ func (r *reader) readGMNSLinks() error {
 	if err != nil {
 		return err
 	}
-	s, err := openSheet(r.fsys, r.files.Links, fromNames, toNames)
+	s, err := openSheet(r.fsys, r.files.Links, r.Encoding, fromNames, toNames)
 	if err != nil {
 		return err
 	}

@@ -25,6 +25,9 @@ const (
 	maxBeta  = 100
 )
 
+// encodingFlag is how the command line sets Options.Encoding.
+const encodingFlag = "--set network.encoding="
+
 // Options are the keys of a scenario's [network] table that affect reading.
 type Options struct {
 	DemandFactor   float64 // demand_factor multiplies all trips; above 0
@@ -33,6 +36,7 @@ type Options struct {
 	LengthUnit     string  // length_unit is one of LengthUnits, or "" for the files' own
 	ZonesAreNodes  bool    // zones = "nodes" says that the demand names node ids
 	Capacity       float64 // capacity is for a lane, where the file gives none; 0 means 1,000
+	Encoding       string  // encoding is that of tables that are not Unicode, or "" for Windows-1252
 
 	TimesFromSpeed  bool // times = "speed" takes length / speed in place of the file's free-flow times
 	DropUnreachable bool // unreachable = "drop" leaves out the trips that have no path
@@ -127,7 +131,7 @@ func (r *reader) review() {
 		r.notice("The network has %s without links, such as %s.", count(unlinked, "node"), text.Quote(c.Nodes[slices.Index(linked, false)].ID))
 	}
 	if garbled {
-		r.warn("Some ids have characters of an unknown encoding, which were replaced. Save the files as UTF-8.")
+		r.warn("Some ids have characters of an unknown encoding, which were replaced. Name it with %sNAME, such as %s.", encodingFlag, text.Examples)
 	}
 }
 

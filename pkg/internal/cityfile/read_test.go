@@ -116,7 +116,9 @@ func TestQuirksAndRefusals(t *testing.T) {
 		{"metres", edited(gmns, "mile,mph", "m,kph", ",1,30,", ",500,30,"), Options{}, "FreeFlow:1 Capacity:1800"},
 		{"unknown unit", edited(gmns, "mph", "knots"), Options{}, `config.csv:2: speed is "knots"`},
 		{"unit in a name", edited(gmns, "free_speed", "free_speed (kph)"), Options{}, `looks like "free_speed"`},
-		{"unknown encoding", edited(gmns, "3,4,2,", "\xd0\xf3\xf1\xf3,4,2,"), Options{}, "Save the files as UTF-8"},
+		{"unknown encoding", edited(gmns, "3,4,2,", "\xd0\xf3\xf1\xf3,4,2,"), Options{}, "--set network.encoding=NAME"},
+		{"named encoding", edited(gmns, "3,4,2,", "\xd0\xf3\xf1\xf3,4,2,"), Options{Encoding: "windows-1251"}, "ID:Русу"},
+		{"encoded nodes and zones", edited(gmns, "2,2,centroid", "2,\xdf,centroid", "1,2,100", "1,\xdf,100", "2,1,\n", ""), Options{Encoding: "cp1251"}, "{ID:Я Nodes:[1]}"},
 		{"stray node", edited(gmns, "3000,0\n", "3000,0\nTotal,,,1,1\n"), Options{}, `1 node without links, such as "Total"`},
 		{"given time", edited(gmns, "free_speed", "VDF_fftt1"), Options{}, "FreeFlow:60 Capacity:500"},
 		{"no capacities", edited(gmns, "capacity", "note"), Options{}, "FreeFlow:2 Capacity:2000"},
@@ -130,10 +132,11 @@ func TestQuirksAndRefusals(t *testing.T) {
 
 func TestFind(t *testing.T) {
 	for names, want := range map[string]string{
-		"X_Net.tntp X_trips.TNTP X_flow.tntp ._X_Net.tntp": "{d/X_Net.tntp d/X_trips.TNTP }",
-		"X_network_2016_01.tntp X_trips_2016_01.tntp":      "{d/X_network_2016_01.tntp d/X_trips_2016_01.tntp }",
-		"X_net.txt X_trips.txt X_node.txt":                 "{d/X_net.txt d/X_trips.txt d/X_node.txt}",
-		"Link.CSV nodes.xlsx demand.tsv link_tod.csv":      "{d/Link.CSV d/demand.tsv d/nodes.xlsx}",
+		"X_Net.tntp X_trips.TNTP X_flow.tntp ._X_Net.tntp":  "{d/X_Net.tntp d/X_trips.TNTP }",
+		"X_network_2016_01.tntp X_trips_2016_01.tntp":       "{d/X_network_2016_01.tntp d/X_trips_2016_01.tntp }",
+		"X_net.txt X_trips.txt X_node.txt":                  "{d/X_net.txt d/X_trips.txt d/X_node.txt}",
+		"Link.CSV nodes.xlsx demand.tsv link_tod.csv":       "{d/Link.CSV d/demand.tsv d/nodes.xlsx}",
+		"link.csv.gz node.csv.zip demand.csv demand.csv.gz": "{d/link.csv.gz d/demand.csv d/node.csv.zip}",
 		"notes.txt":                          "holds no road network",
 		"link.csv demand.csv":                "no file of nodes",
 		"X_net.tntp":                         "no file of demand",

@@ -85,7 +85,7 @@ func (r *reader) readUnits() (length, speed unit, err error) {
 }
 
 func (r *reader) readConfig(path string) (length, speed unit, err error) {
-	s, err := openSheet(r.fsys, path, "long_length speed dataset_name short_length crs")
+	s, err := openSheet(r.fsys, path, r.Encoding, "long_length speed dataset_name short_length crs")
 	if err != nil {
 		return length, speed, err
 	}
