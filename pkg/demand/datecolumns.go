@@ -2,6 +2,7 @@ package demand
 
 import (
 	"fmt"
+	"math"
 	"regexp"
 	"slices"
 	"strings"
@@ -113,7 +114,7 @@ func (f *countFile) dateCell(cells []string) string {
 	if p == nil {
 		return cellAt(cells, f.date)
 	}
-	part := func(column int) string { return strings.TrimSuffix(cellAt(cells, column), ".0") }
+	part := func(column int) string { return digitsOf(cellAt(cells, column)) }
 	if p.year < 0 {
 		month := part(p.month)
 		if n := atoi(month); n >= 1 && n <= 12 {
@@ -122,7 +123,7 @@ func (f *countFile) dateCell(cells []string) string {
 		return part(p.day) + " " + month
 	}
 	year := part(p.year)
-	if len(year) <= 2 && isNumber(year) {
+	if len(year) <= 2 && isNumber(year) && year[0] != '-' {
 		year = fmt.Sprint(fullYear(atoi(year)))
 	}
 	if p.month >= 0 {
@@ -132,6 +133,14 @@ func (f *countFile) dateCell(cells []string) string {
 		return t.Format(time.DateOnly)
 	}
 	return "day " + part(p.day) + " of " + year
+}
+
+// digitsOf returns a whole number such as 7.0 or 2,025 in plain digits, and any other cell as it is.
+func digitsOf(cell string) string {
+	if x, _, _, ok := table.Number(cell); ok && x >= 0 && x < 1e4 && x == math.Trunc(x) {
+		return plain(x)
+	}
+	return cell
 }
 
 // cutStamp splits what dateCell returns into its date and its time.
@@ -176,7 +185,7 @@ func (f *countFile) findClock(rows sample) (clocks []int, err error) {
 			return nil, err
 		}
 	}
-	isMinute := func(cell string) bool { return len(cell) <= 2 && isNumber(cell) && atoi(cell) < 60 }
+	isMinute := func(cell string) bool { return len(digitsOf(cell)) <= 2 && isNumber(cell) && atoi(digitsOf(cell)) < 60 }
 	if next := f.clock + 1; f.clock >= 0 && f.minute < 0 && rows.mostly(f.clock, isMinute) {
 		// A column called "min" that stands elsewhere is more likely a minimum.
 		minutes := f.columnsWhere(func(i int, name string) bool {
@@ -195,11 +204,11 @@ func (f *countFile) clockCell(cells []string) string {
 	if f.minute < 0 || !isNumber(cell) {
 		return cell
 	}
-	minute := strings.TrimSuffix(cellAt(cells, f.minute), ".0")
+	minute := digitsOf(cellAt(cells, f.minute))
 	if len(minute) == 1 {
 		minute = "0" + minute
 	}
-	return strings.TrimSuffix(cell, ".0") + ":" + minute
+	return digitsOf(cell) + ":" + minute
 }
 
 // lookUpSeveral finds one column, or up to most of them with commas between.

@@ -196,6 +196,7 @@ func TestDatesInPartsAndNumbers(t *testing.T) {
 		"MM twice":              {"HH,MM,DD,MM,YY,n\n" + rows("15,04,02,01,06", 30*time.Minute, 48), options{}, "2025-01-13 480"},
 		"German, with a title":  {"Zählstelle,7\nTag,Monat,Jahr,Kfz\n" + rows("2,1,2006", day, 2), options{}, "2025-01-13 10 10"},
 		"names beside numbers":  {"Year,Month,Day,Mdate,Counts\n" + rows("2006,January,Monday,2", day, 2), options{}, "2025-01-13 10 10"},
+		"parts as numbers":      {"Yr,M,D,HH,MM,Vol\n\"2,025\",1.0,13.0,7.0,0.0,5\n\"2,025\",1.0,13.0,7.0,30.0,6\n", options{}, "2025-01-13 11"},
 		"no year":               {"month,day,n\n" + rows("1,2", day, 2), options{Year: 2025}, "2025-01-13 10 10"},
 		"day of the year":       {"year,day_of_year,n\n2024,366,5\n2025,1,6\n", options{}, "2024-12-31 5 6"},
 		"named parts":           {"a,b,c,e,f,n\n" + rows("2,1,06,15,04", 30*time.Minute, 48), options{DateColumn: "c,b,a", TimeColumn: "e,f"}, "2025-01-13 480"},

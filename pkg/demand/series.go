@@ -11,7 +11,6 @@ import (
 const (
 	maxKeyColumns = 24
 	maxKeyValues  = 1<<16 - 1
-	keySample     = 50_000 // readings that are examined to choose among the columns
 )
 
 // A keyColumn may tell the series apart.
@@ -40,42 +39,46 @@ func (f *countFile) keepKeys(cells []string) {
 // findSeries returns each row's series, or nil if no columns tell apart the rows of one time.
 // Most is the largest number of readings that one time has.
 func (f *countFile) findSeries(most int) []int32 {
+	// A station's column has more values than a status, and is tried before it.
+	slices.SortStableFunc(f.keys, func(a, b keyColumn) int { return len(b.codes) - len(a.codes) })
 	series := make([]int32, f.rows)
-	sample := f.readings[:min(len(f.readings), max(keySample, 4*most))]
-	distinct := func(series []int32) (n int) {
-		for same := range runs(sample, sameTime) {
-			seen := map[int32]bool{}
-			for _, r := range same {
-				seen[series[r.row]] = true
-			}
-			n += len(seen)
-		}
-		return n
-	}
-	best := distinct(series)
+	best := f.toldApart(series, 1)
 	for _, k := range f.keys {
-		if k.codes == nil || len(k.codes) < 2 || best == len(sample) {
+		if len(k.codes) < 2 || 1000*best >= 999*len(f.readings) { // a few rows repeat when clocks go back
 			continue
 		}
 		finer, numbers := make([]int32, f.rows), map[[2]int32]int32{}
-		for _, r := range f.readings {
-			key := [2]int32{series[r.row], int32(k.rows[r.row])}
-			number, known := numbers[key]
-			if !known {
-				number = int32(len(numbers))
-				numbers[key] = number
+		for row := range finer {
+			key := [2]int32{series[row], int32(k.rows[row])}
+			if _, known := numbers[key]; !known {
+				numbers[key] = int32(len(numbers))
 			}
-			finer[r.row] = number
+			finer[row] = numbers[key]
 		}
 		// A measurement or a row number also tells rows apart, but gives far more series than any time has.
-		if n := distinct(finer); n > best && 2*len(numbers) <= 3*most {
+		if n := f.toldApart(finer, len(numbers)); n > best && 2*len(numbers) <= 3*most {
 			series, best = finer, n
 		}
 	}
-	if 100*best < 99*len(sample) { // a few rows repeat when clocks go back
+	if 100*best < 99*len(f.readings) {
 		return nil
 	}
 	return series
+}
+
+// toldApart returns the number of different series at each time, summed over the times. There are n series.
+func (f *countFile) toldApart(series []int32, n int) (sum int) {
+	lastTime, now := make([]int, n), 0
+	for same := range runs(f.readings, sameTime) {
+		now++
+		for _, r := range same {
+			if s := series[r.row]; lastTime[s] != now {
+				lastTime[s] = now
+				sum++
+			}
+		}
+	}
+	return sum
 }
 
 // A seriesModel says what share of the traffic each series usually has at each time of day.
