@@ -21,7 +21,7 @@ func (p dateParts) columns() []int {
 }
 
 func partName(names string) *regexp.Regexp {
-	return regexp.MustCompile(`^((count|start|local|date)[ _.]?)?(` + fold(names) + `)$`)
+	return regexp.MustCompile(`^((count|start|local|date)[ _.]?)?(` + fold(names) + `)([ _](record|of[ _]data))?$`)
 }
 
 var (
@@ -75,11 +75,18 @@ func (f *countFile) findDate(rows sample) (err error) {
 	dates := f.columnsWhere(func(i int, name string) bool {
 		return rows.mostly(i, isDate) || namesDate(name) && (rows.mostly(i, isDateNumber) || rows.holdsUnixTimes(i))
 	})
-	if dates == nil {
-		if parts, ok := partsNamed(f.header.Cells, func(column int) bool { return rows.mostly(column, isNumber) }); ok {
-			if parts.month >= 0 && rows.onlyWeekdays(parts) {
-				return f.Errorf(f.header.Line, "%s only runs from 1 to 7 in each month, so it may be the weekday; if it is the day of the month, name the columns as in --date-column YEAR,MONTH,DAY", f.name(parts.day))
-			}
+	if parts, ok := partsNamed(f.header.Cells, func(column int) bool { return rows.mostly(column, isNumber) }); ok {
+		// A street called "2/3 St" or the day of the export only looks like the date of a count.
+		days := rows.distinct(parts.columns()...)
+		dates = slices.DeleteFunc(dates, func(column int) bool {
+			return 2*rows.distinct(column) <= days || parts.year >= 0 && !namesDate(f.header.Cells[column]) && rows.mostly(column, lacksYear)
+		})
+		switch {
+		case len(dates) > 0:
+		case parts.month >= 0 && rows.onlyWeekdays(parts):
+			return f.Errorf(f.header.Line, "%s only runs from 1 to 7 in each month, so it may be the weekday; "+
+				"if it is the day of the month, name the columns as in --date-column YEAR,MONTH,DAY", f.name(parts.day))
+		default:
 			f.parts = &parts
 			return nil
 		}
@@ -89,6 +96,25 @@ func (f *countFile) findDate(rows sample) (err error) {
 	}
 	f.date, err = f.only(dates, "dates", "--date-column")
 	return err
+}
+
+func lacksYear(cell string) bool {
+	date, _, _ := cutClock(cell)
+	d, _ := parseDate(date)
+	return !d.hasYear()
+}
+
+// distinct returns how many different values some columns have together.
+func (s sample) distinct(columns ...int) int {
+	seen := map[string]bool{}
+	for _, row := range s {
+		var values []string
+		for _, column := range columns {
+			values = append(values, cellAt(row.Cells, column))
+		}
+		seen[strings.Join(values, "\n")] = true
+	}
+	return len(seen)
 }
 
 // onlyWeekdays reports whether rows of several months have no day after the 7th, and do have that.

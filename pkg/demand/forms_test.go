@@ -99,6 +99,7 @@ func TestEveryWayToLabelIntervals(t *testing.T) {
 	noonSwapped[11], noonSwapped[23] = "11-12 AM", "11-12 PM"
 	for _, labels := range [][]string{
 		numbered("%d", 0, 24), numbered("%d", 1, 24), numbered("HR%d", 1, 24), numbered("h_%02d", 0, 24), numbered("Hour %d volume", 1, 24), numbered("%dh", 0, 24),
+		append([]string{"1st hour", "2nd hour", "3rd hour"}, numbered("%dth hour", 4, 21)...),
 		numbered("V%02d", 0, 96), numbered("BIN%d", 1, 48), numbered("%d시", 0, 24), numbered("%02d00", 1, 24), numbered("%d:00", 1, 24), numbered("%d00", 0, 24),
 		timed("15:04", "", 96), timed("15:04:05", "", 288), timed("", "15:04", 24), timed("1504", "", 96), timed("t15_04", "", 96), timed("15h04", "", 48), timed("15.04", "", 96),
 		timed("3 PM", "", 24), timed("", "3pm", 24), timed("3:04 PM", "", 96), timed("3:04-", "3:04PM", 24), timed("3:04-", "3:04 PM", 96), timed("_3_04_", "3_04_pm", 24),
@@ -152,6 +153,9 @@ func TestWideTables(t *testing.T) {
 		"daytime":                 {wideTable(daytime, 1), options{Hours: "7-8"}, "2025-01-13 102"},
 		"daytime, ends":           {wideTable(daytime, 1), options{Hours: "7-8", Stamps: "end"}, "2025-01-13 103"},
 		"daytime and the rest":    {wideTable(append([]string{"before 6"}, daytime...), 1), options{}, "error: --count-column"},
+		"daytime and the night":   {wideTable(append([]string{"Overnight"}, daytime...), 1), options{}, "error: --count-column"},
+		"daytime and the total":   {wideTable(append(slices.Clone(daytime), "Total"), 1), options{}, `error: --count-column "Total"`},
+		"uneven, with hours":      {wideTable([]string{"0-7", "7-9", "9-16", "16-24"}, 1), options{CountColumn: "3..6", Hours: "6-12"}, "error: --hours cannot apply"},
 		"two directions":          {wideTable(both, 1), options{}, "error: --count-column FIRST..LAST"},
 		"one of them":             {wideTable(both, 1), options{CountColumn: "27..50", Hours: "0-1"}, "2025-01-13 125"},
 		"labels without times":    {wideTable([]string{"night", "morning", "afternoon", "evening"}, 1), options{CountColumn: "night..evening", Hours: "6-12"}, "2025-01-13 102"},
@@ -197,6 +201,9 @@ func TestDatesInPartsAndNumbers(t *testing.T) {
 		"German, with a title":  {"Zählstelle,7\nTag,Monat,Jahr,Kfz\n" + rows("2,1,2006", day, 2), options{}, "2025-01-13 10 10"},
 		"names beside numbers":  {"Year,Month,Day,Mdate,Counts\n" + rows("2006,January,Monday,2", day, 2), options{}, "2025-01-13 10 10"},
 		"parts as numbers":      {"Yr,M,D,HH,MM,Vol\n\"2,025\",1.0,13.0,7.0,0.0,5\n\"2,025\",1.0,13.0,7.0,30.0,6\n", options{}, "2025-01-13 11"},
+		"a street like a date":  {"Yr,M,D,Vol,toSt\n2025,1,13,5,2/3 St\n", options{}, "2025-01-13 5"},
+		"the day of the export": {"year,month,day,n,updated\n2025,1,13,5,2025-03-01\n2025,1,14,6,2025-03-01\n", options{}, "2025-01-13 5 6"},
+		"a whole date as well":  {"year,month,day,count,date\n2025,1,1,5,2025-01-13\n2025,1,2,6,2025-01-14\n", options{}, "2025-01-13 5 6"},
 		"no year":               {"month,day,n\n" + rows("1,2", day, 2), options{Year: 2025}, "2025-01-13 10 10"},
 		"day of the year":       {"year,day_of_year,n\n2024,366,5\n2025,1,6\n", options{}, "2024-12-31 5 6"},
 		"named parts":           {"a,b,c,e,f,n\n" + rows("2,1,06,15,04", 30*time.Minute, 48), options{DateColumn: "c,b,a", TimeColumn: "e,f"}, "2025-01-13 480"},

@@ -29,6 +29,7 @@ var (
 	labelPattern = regexp.MustCompile(`^(\D*?)(` + labelTime + `(?:` + labelJoint + labelTime + `)*)(\D*)$`)
 	labelNumber  = regexp.MustCompile(`(\d+)(?:[ _]?([ap])\.?m|([ap])\b)?`)
 	labelColon   = regexp.MustCompile(`^\d+[:h]\d`)
+	ordinal      = regexp.MustCompile(`(\d)(?:st|nd|rd|th)\b`)
 	notLetters   = regexp.MustCompile(`\PL+`)
 	namedTimes   = strings.NewReplacer("12 noon", "12pm", "12 midnight", "12am", "noon", "12pm", "midnight", "12am")
 
@@ -44,7 +45,7 @@ func parseLabel(cell string, workbook bool) (l timeLabel, ok bool) {
 	if len(cell) > 60 {
 		return l, false
 	}
-	m := labelPattern.FindStringSubmatch(namedTimes.Replace(fold(cell)))
+	m := labelPattern.FindStringSubmatch(ordinal.ReplaceAllString(namedTimes.Replace(fold(cell)), "$1"))
 	if m == nil {
 		return l, false
 	}

@@ -31,7 +31,8 @@ func (w wideLayout) has(column int) bool {
 
 var (
 	dayTotalName  = regexp.MustCompile(`tot(al|aal|$)|\bsum|somme|gesamt|daily|24[ _-]?h|yhteensa|^(volume|vol|count)$|合計|합계`)
-	partTotalName = regexp.MustCompile(`(^|\D)(6|8|12|16|18)[ _-]?h|night|avg|average|mean|adt|alarm|\d\D+\d`)
+	restOfDayName = regexp.MustCompile(`\d|night|early|late|before|after|other|rest`)
+	partTotalName = regexp.MustCompile(`(^|\D)(6|8|12|16|18)[ _-]?h|avg|average|mean|adt|alarm|\d\D+\d`)
 )
 
 // findWide sets the layout of a wide table, unless the options name the columns of a long one.
@@ -52,11 +53,9 @@ func (f *countFile) findWide() error {
 			f.span(layouts[0]), f.span(layouts[1]))
 	}
 	f.wide = layouts[0]
-	if f.wide.wholeDay() {
-		f.totals = f.columnsWhere(func(_ int, name string) bool {
-			return dayTotalName.MatchString(name) && !partTotalName.MatchString(name) && !notCountName.MatchString(name)
-		})
-	}
+	f.totals = f.columnsWhere(func(_ int, name string) bool {
+		return dayTotalName.MatchString(name) && !partTotalName.MatchString(name) && !notCountName.MatchString(name) && !partOfDayName.MatchString(name)
+	})
 	return nil
 }
 
@@ -82,6 +81,9 @@ func (f *countFile) useRange(first, last string) error {
 	}
 	if n := len(labels); n < 2 || 24*60%n != 0 {
 		return f.fail("--count-column %s: the labels of these %d columns give no times, and so many do not divide a day evenly; label them as 07:00, 08:00 and so on", f.CountColumn, n)
+	}
+	if f.Hours != "" && len(labels)%24 != 0 && slices.ContainsFunc(labels, func(l timeLabel) bool { return l.numbers != nil }) {
+		return f.fail("--count-column %s: the labels do not give intervals of one length, so --hours cannot apply; name only the columns of those hours instead", f.CountColumn)
 	}
 	f.wide = wideLayout{step: daySeconds / len(labels)}
 	for i, label := range labels {
@@ -112,7 +114,11 @@ func (f *countFile) wideLayouts(cells []string) (layouts []wideLayout) {
 	}
 	// A column beside part of a day, such as "before 6" or "22-6", may hold the rest of it.
 	hasMore := func(column int) bool {
-		return column >= 0 && strings.ContainsAny(cellAt(cells, column), "0123456789") && !dayTotalName.MatchString(fold(cells[column]))
+		if column < 0 {
+			return false
+		}
+		name := fold(cellAt(cells, column))
+		return restOfDayName.MatchString(name) && !dayTotalName.MatchString(name)
 	}
 	for _, words := range order {
 		labels := groups[words]
