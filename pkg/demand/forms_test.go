@@ -97,13 +97,15 @@ func wideTable(labels []string, days int) string {
 func TestEveryWayToLabelIntervals(t *testing.T) {
 	noonSwapped := timed("3-", "3 PM", 24)
 	noonSwapped[11], noonSwapped[23] = "11-12 AM", "11-12 PM"
+	inWords := timed("3pm-", "3pm", 24)
+	inWords[0], inWords[11], inWords[12], inWords[23] = "Midnight-1am", "11am-Noon", "12 noon-1pm", "11-Mid"
 	for _, labels := range [][]string{
 		numbered("%d", 0, 24), numbered("%d", 1, 24), numbered("HR%d", 1, 24), numbered("h_%02d", 0, 24), numbered("Hour %d volume", 1, 24), numbered("%dh", 0, 24),
 		append([]string{"1st hour", "2nd hour", "3rd hour"}, numbered("%dth hour", 4, 21)...),
 		numbered("V%02d", 0, 96), numbered("BIN%d", 1, 48), numbered("%d시", 0, 24), numbered("%02d00", 1, 24), numbered("%d:00", 1, 24), numbered("%d00", 0, 24),
 		timed("15:04", "", 96), timed("15:04:05", "", 288), timed("", "15:04", 24), timed("1504", "", 96), timed("t15_04", "", 96), timed("15h04", "", 48), timed("15.04", "", 96),
 		timed("3 PM", "", 24), timed("", "3pm", 24), timed("3:04 PM", "", 96), timed("3:04-", "3:04PM", 24), timed("3:04-", "3:04 PM", 96), timed("_3_04_", "3_04_pm", 24),
-		timed("3pm-", "3pm", 24), timed("3:04 PM to ", "3:04 PM", 48), timed("3-", "3", 24), noonSwapped,
+		timed("3pm-", "3pm", 24), timed("3:04 PM to ", "3:04 PM", 48), timed("3-", "3", 24), noonSwapped, inWords,
 		timed("KLO_15-", "15", 24), timed("klo_15_", "15", 24), timed("15-", "15 Uhr", 24), timed("15h-", "15h", 24), timed("15시-", "15시", 24),
 		timed("15:04 – ", "15:04", 96), timed("1504-", "1504", 24), numbered("%02d:00-%02[1]d:59", 0, 24),
 	} {

@@ -31,7 +31,8 @@ var (
 	labelColon   = regexp.MustCompile(`^\d+[:h]\d`)
 	ordinal      = regexp.MustCompile(`(\d)(?:st|nd|rd|th)\b`)
 	notLetters   = regexp.MustCompile(`\PL+`)
-	namedTimes   = strings.NewReplacer("12 noon", "12pm", "12 midnight", "12am", "noon", "12pm", "midnight", "12am")
+	noon         = regexp.MustCompile(`(12 ?|\b)noon`)
+	midnight     = regexp.MustCompile(`(12 ?|\b)mid(night|\b)`)
 
 	hourWord = regexp.MustCompile(`(^| )(h|hr|hrs|hh|klo|std|uhr|uur|ora|ore|時|` + fold("시") + `)( |$)|hour|heure|hora|stunde`)
 	// These number something other than time.
@@ -45,7 +46,8 @@ func parseLabel(cell string, workbook bool) (l timeLabel, ok bool) {
 	if len(cell) > 60 {
 		return l, false
 	}
-	m := labelPattern.FindStringSubmatch(ordinal.ReplaceAllString(namedTimes.Replace(fold(cell)), "$1"))
+	cell = ordinal.ReplaceAllString(fold(cell), "$1")
+	m := labelPattern.FindStringSubmatch(midnight.ReplaceAllString(noon.ReplaceAllString(cell, "12pm"), "12am"))
 	if m == nil {
 		return l, false
 	}
