@@ -53,15 +53,16 @@ func (f *countFile) resolveDates() error {
 	if err != nil {
 		return err
 	}
-	if first := f.dates[0]; f.unix {
+	switch first := f.dates[0]; {
+	case f.unix:
 		f.notef("dates are Unix times: %s is on %s", text.Quote(first.cell), iso(c.days[0]))
-	} else if isSerial(first.cell) && len(first.numbers[0]) == 4 {
+	case isSerial(first.cell) && len(first.numbers[0]) == 4:
 		f.notef("dates are a spreadsheet's serial numbers: %s is %s", text.Quote(first.cell), iso(c.days[0]))
-	} else if first.month != 0 {
+	case first.month != 0:
 		f.notef("dates name their month: %s is %s", text.Quote(first.cell), dateOf(c.days[0]).Format("2 January"))
-	} else if len(first.numbers[0]) == 4 {
+	case len(first.numbers[0]) == 4:
 		f.notef("dates are year first")
-	} else {
+	default:
 		f.notef("dates are %s", orderNames[c.order])
 	}
 	if yearless >= 0 {

@@ -10,6 +10,7 @@ import (
 	"strconv"
 	"strings"
 	"time"
+	"unicode/utf8"
 
 	"karmasim/pkg/internal/table"
 )
@@ -184,9 +185,10 @@ func optionalDay(flag, value string, otherwise int) (int, error) {
 	return dayOf(t), nil
 }
 
+// notef leaves out a note that would quote garbled text. The hint about the encoding takes its place.
 func (f *countFile) notef(format string, args ...any) {
-	if f.note != nil {
-		f.note(fmt.Sprintf(format, args...))
+	if note := fmt.Sprintf(format, args...); f.note != nil && (f.EncodingHint() == "" || !strings.ContainsRune(note, utf8.RuneError)) {
+		f.note(note)
 	}
 }
 

@@ -322,6 +322,20 @@ func TestOtherTablesShareTheReader(t *testing.T) {
 	if _, err := ReadTrips(trips, 1, p.Labels); err == nil || !strings.Contains(err.Error(), "--encoding") {
 		t.Errorf("without the encoding: got %v", err)
 	}
+	anyGroup := Reader{Group: func(string) (uint8, error) { return 0, nil }}
+	if _, err := anyGroup.Population(save(t, "user,group\n1,"+moscow+"\n")); err == nil || !strings.Contains(err.Error(), "--encoding") {
+		t.Errorf("a garbled group: got %v", err)
+	}
+	var notes string
+	if _, err := (Reader{Note: func(note string) { notes += note }}).Population(save(t, "user,karma,"+moscow+"\n1,5,x\n")); err != nil {
+		t.Error(err)
+	}
+	_, countNotes, err := read(save(t, "date,"+moscow+"\n"+three), options{})
+	for _, notes := range []string{notes, countNotes} {
+		if err != nil || !strings.Contains(notes, "--encoding") || strings.Contains(notes, "\ufffd") {
+			t.Errorf("a name that is not needed: got %v and the notes %q, want the hint in place of the name", err, notes)
+		}
+	}
 	broken := filepath.Join("testdata", "counts", "broken-sheet.xlsx")
 	if _, err := ReadPopulation(broken); err == nil || !strings.Contains(err.Error(), "at row 31") {
 		t.Errorf("a broken workbook: got %v", err)

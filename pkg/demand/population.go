@@ -89,6 +89,9 @@ func (r Reader) readUsers(t *table.Table) (p agents.Population, err error) {
 		}
 		p.Labels = append(p.Labels, strings.Clone(label)) // or it would keep its whole row in memory
 		if r.Group != nil && at[3] >= 0 {
+			if name := row.Cells[at[3]]; strings.ContainsRune(name, utf8.RuneError) { // different names would become one
+				return t.Errorf(row.Line, "group %s has unreadable characters; save the file as UTF-8", text.Quote(name))
+			}
 			group, err := r.Group(row.Cells[at[3]])
 			if p.Group = append(p.Group, group); err != nil {
 				return t.Errorf(row.Line, "%w", err)

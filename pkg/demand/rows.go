@@ -35,7 +35,11 @@ func (r Reader) noteOthers(path string, t *table.Table, used ...string) {
 	if len(others) > most {
 		others = append(others[:most], fmt.Sprintf("and %d more", len(others)-most))
 	}
-	if others != nil && r.Note != nil {
+	switch {
+	case others == nil || r.Note == nil:
+	case t.EncodingHint() != "":
+		r.Note(fmt.Sprintf("%s: ignoring all columns but %s; %s", path, strings.Join(used, ", "), t.EncodingHint()))
+	default:
 		r.Note(fmt.Sprintf("%s: ignoring the columns %s; only %s are read", path, strings.Join(others, ", "), strings.Join(used, ", ")))
 	}
 }
