@@ -99,13 +99,12 @@ func numberedLayout(labels []timeLabel) (w wideLayout, ok bool) {
 // timedLayout reads labels that are times or ranges of times. Two numbers are hour and minute, or else two hours.
 func timedLayout(labels []timeLabel, pairIsRange bool, stamps string) (w wideLayout, ok bool) {
 	starts, lengths := make([]int, len(labels)), make([]int, len(labels))
-	plainlyTimes := hourWord.MatchString(labels[0].words)
+	plainlyTimes := false
 	for i, l := range labels {
 		if starts[i], lengths[i], ok = l.interval(pairIsRange); !ok {
 			return w, false
 		}
-		plainlyTimes = plainlyTimes || l.colon || slices.Max(l.halves) != 0 || lengths[i] == 3600 && labels[0].words == "" && len(labels) >= 8 ||
-			len(l.numbers[0]) == 4 && l.numbers[0][0] == '0'
+		plainlyTimes = plainlyTimes || l.colon || slices.Max(l.halves) != 0 || len(l.numbers[0]) == 4 && l.numbers[0][0] == '0'
 	}
 	continueClock(starts)
 	sorted := slices.Sorted(slices.Values(starts))
@@ -133,8 +132,10 @@ func timedLayout(labels []timeLabel, pairIsRange bool, stamps string) (w wideLay
 		w.intervals = append(w.intervals, intervalColumn{l.column, start % daySeconds})
 	}
 	slices.SortFunc(w.intervals, func(a, b intervalColumn) int { return a.start - b.start })
-	// Numbers alone could as well be classes of speed or of vehicle, unless they make up a day of hours or less.
-	return w, w.intervals[0].start != w.intervals[1].start && (plainlyTimes || w.wholeDay() && w.step <= 3600)
+	// Numbers alone could as well be classes of speed, or totals such as 12H and 16H.
+	// They must make up a whole day, or be hours and look like it.
+	looksHourly := w.step == 3600 && (hourWord.MatchString(labels[0].words) || isRange && labels[0].words == "" && len(labels) >= 8)
+	return w, w.intervals[0].start != w.intervals[1].start && (plainlyTimes || looksHourly || w.wholeDay() && w.step <= 3600)
 }
 
 // continueClock corrects times that rise evenly on a 12-hour clock. Such labels may lack am and pm, may disagree on

@@ -123,11 +123,21 @@ func (f *countFile) wideLayouts(cells []string) (layouts []wideLayout) {
 	for _, words := range order {
 		labels := groups[words]
 		w, ok := layoutOf(labels, f.Stamps)
-		if ok && len(labels) >= fewest && (w.wholeDay() || !hasMore(labels[0].column-1) && !hasMore(labels[len(labels)-1].column+1)) {
+		if ok && len(labels) >= fewest && (w.wholeDay() || evenlySpaced(labels) && !hasMore(labels[0].column-1) && !hasMore(labels[len(labels)-1].column+1)) {
 			layouts = append(layouts, w)
 		}
 	}
 	return layouts
+}
+
+// evenlySpaced reports whether labels stand at equal distances. If they do not, a mistyped one may be among them.
+func evenlySpaced(labels []timeLabel) bool {
+	for i := 2; i < len(labels); i++ {
+		if labels[i].column-labels[i-1].column != labels[1].column-labels[0].column {
+			return false
+		}
+	}
+	return true
 }
 
 // readWide adds a reading for each interval of a row. If the row's total contradicts them, they are all missing.
