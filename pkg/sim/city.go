@@ -45,6 +45,7 @@ func ReadCity(sc scenario.Scenario, fsys fs.FS) (*City, error) {
 	network, report, err := cityfile.Read(fsys, cityfile.Files{Links: f.Links, Demand: f.Demand, Nodes: f.Nodes}, cityfile.Options{
 		DemandFactor: f.DemandFactor, DistanceWeight: f.DistanceWeight, TollWeight: f.TollWeight,
 		LengthUnit: f.LengthUnit, ZonesAreNodes: f.Zones != "", Capacity: f.Capacity, TimesFromSpeed: f.Times != "", DropUnreachable: f.Unreachable != "",
+		Encoding: f.Encoding,
 	})
 	if err != nil {
 		return nil, err
@@ -71,7 +72,7 @@ func LinkPrices(sc scenario.Scenario, network *events.Network, fsys fs.FS) ([]in
 	case sc.City.Prices == "":
 		return nil, nil
 	}
-	return cityfile.ReadPrices(fsys, sc.City.Prices, network)
+	return cityfile.ReadPrices(fsys, sc.City.Prices, sc.City.Encoding, network)
 }
 
 // CheckChanges reports whether a city's changes and any more name known links, and leave

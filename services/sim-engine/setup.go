@@ -22,10 +22,10 @@ import (
 type Request struct {
 	Scenario   scenario.Scenario
 	Detail     string
-	Population string // a file's path, or ""
-	Trips      string // a file's path, or ""
-	Counts     CountFile
-	Live       bool // each day's demand comes from a feed
+	Population string    // a file's path, or ""
+	Trips      string    // a file's path, or ""
+	Counts     CountFile // its encoding is that of Population and Trips too
+	Live       bool      // each day's demand comes from a feed
 
 	// Files holds a city's files. If it is nil, they are the operating system's.
 	Files fs.FS
@@ -122,7 +122,7 @@ func (s *Setup) Price(ctx context.Context, logger zerolog.Logger, o pricing.Opti
 }
 
 func (r Request) reader() demand.Reader {
-	return demand.Reader{Note: func(text string) { r.Logger.Warn().Msg(text) }}
+	return demand.Reader{Encoding: r.Counts.Options.Encoding, Note: func(text string) { r.Logger.Warn().Msg(text) }}
 }
 
 func (s *Setup) readTrips(r Request) error {

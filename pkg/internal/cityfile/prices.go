@@ -20,8 +20,8 @@ const (
 
 // ReadPrices reads a table of link and price, where link is an id or "from-to". Columns
 // for the from and to nodes may replace link. Links that are not listed cost 0.
-func ReadPrices(fsys fs.FS, path string, c *city.City) ([]int, error) {
-	s, err := openSheet(fsys, path, "", linkNames+" "+fromNames, "price")
+func ReadPrices(fsys fs.FS, path, encoding string, c *city.City) ([]int, error) {
+	s, err := openSheet(fsys, path, encoding, linkNames+" "+fromNames, "price")
 	if err != nil {
 		return nil, err
 	}

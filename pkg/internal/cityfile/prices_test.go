@@ -10,7 +10,7 @@ import (
 )
 
 func pricesFrom(content string, c *city.City) ([]int, error) {
-	return ReadPrices(edited(map[string]string{"p.csv": content}), "p.csv", c)
+	return ReadPrices(edited(map[string]string{"p.csv": content}), "p.csv", "", c)
 }
 
 func TestReadPrices(t *testing.T) {
