@@ -63,7 +63,7 @@ func (r *Recorder) copyEvents(ctx context.Context, run string, p *projection, un
 	}
 	due := time.NewTimer(checkEvery)
 	defer due.Stop()
-	arrived := time.Now()
+	arrived, written := time.Now(), time.Time{}
 	for p.lease.Mark().Position < until {
 		var err error
 		var wrote, more, idle bool
@@ -82,7 +82,10 @@ func (r *Recorder) copyEvents(ctx context.Context, run string, p *projection, un
 			if err := p.add(a.Entry); err != nil {
 				return fail(err)
 			}
-			if !a.more || a.Seq >= until || p.full() {
+			// A transaction for each of many quick days would take more time than simulating them.
+			// So a day that comes soon after the last transaction waits for others.
+			waits := a.more || p.batch.Status == nil && time.Since(written) < maxDelay
+			if !waits || a.Seq >= until || p.full() {
 				wrote, more = p.pending(), a.more
 				err = p.flush(ctx)
 			}
@@ -96,6 +99,9 @@ func (r *Recorder) copyEvents(ctx context.Context, run string, p *projection, un
 		}
 		if err != nil {
 			return err
+		}
+		if wrote {
+			written = time.Now()
 		}
 		if (wrote || idle) && r.shouldYield != nil && r.shouldYield(p.lease.Mark(), more, idle) {
 			break
