@@ -112,29 +112,17 @@ func (d Draw) fill(below uint64, travels []uint8, urgency []float32, threads int
 	sample, least, span := d.Urgency.sampler(), d.Urgency.Min, d.Urgency.Max-d.Urgency.Min
 	parallel.Blocks(threads, len(travels), func(_, lo, hi int) {
 		travels, urgency := travels[lo:hi], urgency[lo:hi]
-		if sample == nil {
-			fillUniform(travels, urgency, leave.From(lo), hurry.From(lo), below, least, span)
-			return
-		}
 		for i := range travels {
-			travels[i], urgency[i] = trip(leave.Bits(lo+i), below, sample(hurry.Uniform(lo+i)))
+			// Drawing for those at home too costs less than a branch that guesses wrong.
+			going, s := (leave.Bits(lo+i)>>1-below)>>63, hurry.Uniform(lo+i)
+			if sample == nil {
+				s = least + s*span
+			} else {
+				s = sample(s)
+			}
+			travels[i], urgency[i] = uint8(going), math.Float32frombits(math.Float32bits(float32(s))&-uint32(going))
 		}
 	})
-}
-
-// fillUniform is the loop of fill for the usual distribution. Without a call in it, it keeps all its values in registers.
-func fillUniform(travels []uint8, urgency []float32, leave, hurry keyed.Draws, below uint64, least, span float64) {
-	for i := range urgency[:len(travels)] {
-		travels[i], urgency[i] = trip(leave.Bits(0), below, least+hurry.Uniform(0)*span)
-		leave, hurry = leave.From(1), hurry.From(1)
-	}
-}
-
-// trip returns 1 and the urgency if a draw's upper 63 bits are below a bound, and otherwise 0 and 0.
-// Drawing an urgency for those at home too costs less than a branch that guesses wrong.
-func trip(draw, below uint64, urgency float64) (uint8, float32) {
-	going := (draw>>1 - below) >> 63
-	return uint8(going), math.Float32frombits(math.Float32bits(float32(urgency)) & -uint32(going))
 }
 
 // fillGroups is like fill, with each group's chance of travelling.
@@ -152,13 +140,14 @@ func (d Draw) fillGroups(chance func(Group) float64, travels []uint8, urgency []
 	parallel.Blocks(threads, len(travels), func(_, lo, hi int) {
 		travels, urgency := travels[lo:hi], urgency[lo:hi]
 		for i, group := range d.Group[lo:hi] {
-			r, s := &rules[group], hurry.Uniform(lo+i)
+			r := &rules[group]
+			going, s := (leave.Bits(lo+i)>>1-r.below)>>63, hurry.Uniform(lo+i)
 			if r.sample == nil {
 				s = r.least + s*r.span
 			} else {
 				s = r.sample(s)
 			}
-			travels[i], urgency[i] = trip(leave.Bits(lo+i), r.below, s)
+			travels[i], urgency[i] = uint8(going), math.Float32frombits(math.Float32bits(float32(s))&-uint32(going))
 		}
 	})
 }

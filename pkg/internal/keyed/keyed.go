@@ -23,12 +23,9 @@ func New(seed int64, purpose Purpose, day int) Draws {
 	return Draws(Draws(Draws(Draws(0).Bits(int(seed))).Bits(int(purpose))).Bits(day))
 }
 
-// From returns the draws of the users from one on, who is the first in them.
-func (d Draws) From(user int) Draws { return d + Draws(user)*0x9e3779b97f4a7c15 }
-
 // Bits returns a user's 64 random bits: that step of the SplitMix64 generator. No two users get the same.
 func (d Draws) Bits(user int) uint64 {
-	z := uint64(d.From(user + 1))
+	z := uint64(d) + (uint64(user)+1)*0x9e3779b97f4a7c15
 	z = (z ^ z>>30) * 0xbf58476d1ce4e5b9
 	z = (z ^ z>>27) * 0x94d049bb133111eb
 	return z ^ z>>31

@@ -22,15 +22,26 @@ func Workers(threads int) int {
 
 // Each calls do(worker, i) for every i below n. No two calls with the same
 // worker, which is below Workers(threads), run at once.
+//
+// Each worker starts on its own range of i, and then helps with the others'. In a series of passes
+// over the same data, a worker therefore mostly meets what is in its core's cache already.
 func Each(threads, n int, do func(worker, i int)) {
-	var next atomic.Int64
+	workers := min(Workers(threads), n)
+	taken := make([]struct {
+		atomic.Int64
+		_ [56]byte // keeps the counters off each other's cache lines
+	}, workers)
 	work := func(worker int) {
-		for i := int(next.Add(1)) - 1; i < n; i = int(next.Add(1)) - 1 {
-			do(worker, i)
+		for turn := range workers {
+			owner := (worker + turn) % workers
+			from, to := owner*n/workers, (owner+1)*n/workers
+			for i := from + int(taken[owner].Add(1)) - 1; i < to; i = from + int(taken[owner].Add(1)) - 1 {
+				do(worker, i)
+			}
 		}
 	}
 	var wg sync.WaitGroup
-	for worker := 1; worker < min(Workers(threads), n); worker++ {
+	for worker := 1; worker < workers; worker++ {
 		wg.Go(func() { work(worker) })
 	}
 	work(0)
