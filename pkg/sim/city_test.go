@@ -256,6 +256,19 @@ func TestACitysDaysDependOnNeitherThreadsNorSnapshots(t *testing.T) {
 	}
 }
 
+// Travellers who start far from indifferent are not listed, and must be found when times turn out unlike the planned ones.
+func TestBruteForceConfirmsDaysOfSurprises(t *testing.T) {
+	t.Parallel()
+	c := pricedGrid("users=400", "initial_karma={min=0,max=900}", "changes=[{day=2,until=2,link='5-6',capacity_factor=0.05},{day=4,link='0-1',closed=true}]")
+	state, check := ok(c.Start()), newLedgerCheck(t, c)
+	for range 5 {
+		day := step(t, state, nil)
+		if known, _ := check.add(day); !day.Converged || math.Abs(known-day.MaxRegret) > 1e-5 {
+			t.Errorf("day %d: regret %v within %v, but brute force finds %v", day.Day, day.MaxRegret, day.Tolerance, known)
+		}
+	}
+}
+
 func TestTravellersFindNewPathsOnTheDayOfAClosure(t *testing.T) {
 	t.Parallel()
 	c := pricedGrid("users=3000", "changes=[{day=3,link='0-1',closed=true},{day=3,link='5-6',capacity_factor=0.1}]")

@@ -1,6 +1,6 @@
 // Package sim is the simulation as a pure state machine. [State.Decide] turns a
 // state and a day's inputs into an event, and [State.Apply] turns a state and an
-// event into the next state. Callers do all storing and sending.
+// event into the next state. [State.Advance] does both. Callers do all storing and sending.
 package sim
 
 import (

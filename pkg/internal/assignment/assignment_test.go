@@ -116,6 +116,30 @@ func TestWarmStartsSolveTheNewDayAndKeepTheOld(t *testing.T) {
 	})
 }
 
+func TestAdaptingStaysWithinItsSlack(t *testing.T) {
+	const slack = 1e-4
+	searched := map[bool]int{}
+	seeded(t, 300, 30, func(t *testing.T, r *rand.Rand, p assignment.Problem) {
+		p.Optimum = true // whose objective is the cost
+		old, reach := solve(t, p, nil), math.Pow(10, -3*r.Float64())
+		p.Demand = slices.Clone(p.Demand)
+		for pair := range p.Demand {
+			p.Demand[pair] *= 1 + reach*(2*r.Float64()-1)
+		}
+		adapted, err := assignment.Adapt(t.Context(), p, old, slack)
+		if err != nil {
+			t.Fatal(err)
+		}
+		searched[!math.IsNaN(adapted.RelativeGap)]++
+		if exact := solve(t, p, nil); math.Abs(adapted.Cost-exact.Cost) > slack*exact.Cost {
+			t.Errorf("with demand changed by up to %.2g, the cost is %v, want %v", reach, adapted.Cost, exact.Cost)
+		}
+	})
+	if min(searched[true], searched[false]) < 30 {
+		t.Errorf("%d problems needed a search and %d did not; the test should have plenty of both", searched[true], searched[false])
+	}
+}
+
 func TestNoDemandLeavesShortestPaths(t *testing.T) {
 	seeded(t, 50, 10, func(t *testing.T, _ *rand.Rand, p assignment.Problem) {
 		empty := p

@@ -21,3 +21,15 @@ func TestEveryPartIsDoneOnceARound(t *testing.T) {
 		pool.Close()
 	}
 }
+
+func TestEachDoesEveryPartOnce(t *testing.T) {
+	for _, threads := range []int{1, 2, 7} {
+		for _, n := range []int{0, 1, 2, 6, 7, 1000} {
+			done, byWorker := make([]int, n), make([]int, threads) // the race detector sees a worker that runs twice at once
+			Each(threads, n, func(worker, i int) { done[i]++; byWorker[worker]++ })
+			if !slices.Equal(done, slices.Repeat([]int{1}, n)) {
+				t.Errorf("%d threads did %d parts %v times", threads, n, done)
+			}
+		}
+	}
+}
