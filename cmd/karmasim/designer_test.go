@@ -61,14 +61,15 @@ func TestTheExampleDesignerPlugsIn(t *testing.T) {
 
 	// A ring with a trip between any two of its nodes. Its review is larger than a NATS message.
 	const nodes = 150
-	links, trips := "from_node_id,to_node_id,free_flow_time,capacity\n", []byte("o_zone_id,d_zone_id,volume\n")
+	nodeList, links, trips := "node_id,zone_id\n", "from_node_id,to_node_id,free_flow_time,capacity\n", []byte("o_zone_id,d_zone_id,volume\n")
 	for from := range nodes {
+		nodeList += fmt.Sprintf("%d,%[1]d\n", from)
 		links += fmt.Sprintf("%d,%d,1,5000\n", from, (from+1)%nodes)
 		for to := range nodes {
 			trips = fmt.Appendf(trips, "%d,%d,1\n", from, to)
 		}
 	}
-	for name, content := range map[string]string{"link.csv": links, "demand.csv": string(trips), "prices.csv": "link,price\n1,5\n"} {
+	for name, content := range map[string]string{"node.csv": nodeList, "link.csv": links, "demand.csv": string(trips), "prices.csv": "link,price\n1,5\n"} {
 		servertest.Must(t, os.WriteFile(filepath.Join(s.dir, name), []byte(content), 0o644))
 	}
 	s.run("run", ".", "--name", "ring", "--prices", "prices.csv", "--detail", "days", "--days", "2", "--set", "designer={name='halver', review_every=1, timeout=60}")

@@ -233,18 +233,20 @@ func (c *cluster) start(ctx context.Context, bin string, a access) error {
 	}
 }
 
-// stop asks for a fast shutdown and waits for every process to end.
+// stop asks for a fast shutdown and waits for every process to end. Postgres can hang in one, if asked just as it
+// recovers from a crash. It is then told to quit at once, which loses nothing that was committed.
 func (c *cluster) stop() error {
-	asked := false
+	const patience = 15 * time.Second // a fast shutdown writes out at most the shared buffers, which takes seconds
+	var asked time.Time
 	for deadline := time.Now().Add(serverTimeout); time.Now().Before(deadline); time.Sleep(pollEvery) {
 		if alive, err := c.alive(); err != nil || !alive {
 			return err
 		}
-		if m := c.postmaster(); !asked && m.answers() {
-			if err := interrupt(m.pid); err != nil {
+		if m := c.postmaster(); time.Since(asked) > patience && m.answers() {
+			if err := shutDown(m.pid, !asked.IsZero()); err != nil {
 				return fmt.Errorf("stop process %d: %w", m.pid, err)
 			}
-			asked = true
+			asked = time.Now()
 		}
 		c.endOrphans()
 	}

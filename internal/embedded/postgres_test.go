@@ -10,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"strconv"
 	"strings"
 	"syscall"
 	"testing"
@@ -100,6 +101,17 @@ func TestPostgres(t *testing.T) {
 		}
 		wantMode(t, c.path(accessFile), 0o600)
 	})
+
+	if os.Getenv("KARMASIM_LONG") != "" {
+		t.Run("a shutdown that hangs is cut short", func(t *testing.T) {
+			p := openPostgres(t, dir)
+			checkpointer := must(strconv.Atoi(must(query(t.Context(), url, "select pid from pg_stat_activity where backend_type = 'checkpointer'"))(t)))(t)
+			check(t, syscall.Kill(checkpointer, syscall.SIGSTOP))
+			check(t, p.Close())
+			wantStopped(t, c)
+			check(t, intact(openPostgres(t, dir).URL()))
+		})
+	}
 
 	run("last one out stops it", func(t *testing.T) {
 		starter := startHolder(t, "postgres", dir)

@@ -15,7 +15,7 @@ func (c *cluster) launch(context.Context, string, string, func(string) []string)
 
 func (p *process) kill() {}
 
-func interrupt(int) error { return errors.ErrUnsupported }
+func shutDown(int, bool) error { return errors.ErrUnsupported }
 
 func copyOwner(string, string) error { return errors.ErrUnsupported }
 

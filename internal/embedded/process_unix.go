@@ -140,8 +140,13 @@ func (p *process) kill() {
 	_ = syscall.Kill(-p.pid, syscall.SIGKILL) // fails only if they have ended
 }
 
-func interrupt(pid int) error {
-	if err := syscall.Kill(pid, syscall.SIGINT); !errors.Is(err, syscall.ESRCH) {
+// shutDown asks Postgres for a fast shutdown, or an immediate one.
+func shutDown(pid int, immediately bool) error {
+	signal := syscall.SIGINT
+	if immediately {
+		signal = syscall.SIGQUIT
+	}
+	if err := syscall.Kill(pid, signal); !errors.Is(err, syscall.ESRCH) {
 		return err
 	}
 	return nil

@@ -154,7 +154,7 @@ func TestEveryViewAndColumnHasAComment(t *testing.T) {
 	s := open(t)
 	const views = `from pg_class c where relkind = 'v' and relnamespace = 'public'::regnamespace`
 	wantRows(t, s, `select string_agg(relname, ' ' order by relname) `+views+` and obj_description(c.oid, 'pg_class') <> ''`,
-		"days flows ledger proposals runs studies study_runs users")
+		"credits days flows group_days ledger link_flows links nodes pairs paths proposals runs studies study_runs users")
 	wantRows(t, s, `select attrelid::regclass, attname from pg_attribute
 		where attrelid in (select oid `+views+`) and col_description(attrelid, attnum) is null`, "")
 }
