@@ -27,7 +27,12 @@ const (
 // Apply brings a database up to this release's schema, and refuses one that is
 // newer. Any number of processes may call it at once. It only reads a database
 // that is up to date.
-func Apply(ctx context.Context, pool *pgxpool.Pool, log zerolog.Logger) error {
+func Apply(ctx context.Context, pool *pgxpool.Pool) error {
+	return ApplyWithLog(ctx, pool, zerolog.Nop())
+}
+
+// ApplyWithLog is like [Apply], and logs what users should know, such as that a table of theirs was renamed.
+func ApplyWithLog(ctx context.Context, pool *pgxpool.Pool, log zerolog.Logger) error {
 	config := pool.Config().ConnConfig
 	config.OnNotice = func(_ *pgconn.PgConn, n *pgconn.Notice) {
 		if n.Code == forUsers {

@@ -25,5 +25,5 @@ func Reset(ctx context.Context, pool *pgxpool.Pool, log zerolog.Logger) error {
 	if _, err := pool.Exec(ctx, drops); err != nil {
 		return err
 	}
-	return Apply(ctx, pool, log)
+	return ApplyWithLog(ctx, pool, log)
 }

@@ -55,7 +55,7 @@ func Open(ctx context.Context, url string, log zerolog.Logger) (*Store, error) {
 		pool.Close()
 		return nil, fmt.Errorf("cannot connect to Postgres; check that it is running, and the URL's host, port, user, password and database: %w", err)
 	}
-	if err := migrations.Apply(ctx, pool, log); err != nil {
+	if err := migrations.ApplyWithLog(ctx, pool, log); err != nil {
 		pool.Close()
 		return nil, fmt.Errorf("preparing the Postgres database %q: %w", conn.Database, err)
 	}
