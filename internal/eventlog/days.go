@@ -34,24 +34,18 @@ func (l *Log) Day(ctx context.Context, run string, day int) (*events.DayClosed, 
 }
 
 // WholeDay returns one closed day with all that its chunks hold.
-func (l *Log) WholeDay(ctx context.Context, run string, day int) (whole *events.DayClosed, err error) {
+func (l *Log) WholeDay(ctx context.Context, run string, day int) (*events.DayClosed, error) {
 	_, seq, err := l.Day(ctx, run, day)
 	if err != nil {
 		return nil, err
 	}
-	err = l.try(ctx, "reading run "+run, func(ctx context.Context) error {
-		s, err := l.find(ctx, run)
-		if err != nil {
-			return err
-		}
-		m, err := s.next(ctx, seq, kindFilter[*events.DayClosed](run))
-		if m == nil {
-			return cmp.Or(err, fmt.Errorf("run %q: %w: day %d is missing", run, ErrDamaged, day))
-		}
-		whole, err = assemble[*events.DayClosed](ctx, l, s, m.Sequence, m.Data, nil)
-		return err
+	whole, _, err := readEvent[*events.DayClosed](ctx, l, run, func(ctx context.Context, s *stream) (*jetstream.RawStreamMsg, error) {
+		return s.next(ctx, seq, kindFilter[*events.DayClosed](run))
 	})
-	return whole, err
+	if whole == nil {
+		return nil, cmp.Or(err, fmt.Errorf("run %q: %w: day %d is missing", run, ErrDamaged, day))
+	}
+	return whole, nil
 }
 
 // All returns every event of a kind, in order.

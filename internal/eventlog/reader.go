@@ -119,12 +119,18 @@ func (l *Log) Demand(ctx context.Context, run string, day int) (*events.DemandGi
 	return e, err
 }
 
-func lastOn[E events.Event](ctx context.Context, l *Log, run, filter string) (e E, seq uint64, err error) {
+func lastOn[E events.Event](ctx context.Context, l *Log, run, filter string) (E, uint64, error) {
+	return readEvent[E](ctx, l, run, func(ctx context.Context, s *stream) (*jetstream.RawStreamMsg, error) { return s.last(ctx, filter) })
+}
+
+// readEvent returns the event whose JSON message find returns, and its sequence, or nil and 0.
+// It fetches the chunks after the attempt to find it, since they may take longer than requestTimeout.
+func readEvent[E events.Event](ctx context.Context, l *Log, run string, find func(context.Context, *stream) (*jetstream.RawStreamMsg, error)) (e E, seq uint64, err error) {
 	var s *stream
 	var m *jetstream.RawStreamMsg
 	err = l.tryRun(ctx, "reading", run, func(ctx context.Context, found *stream) (err error) {
 		s = found
-		m, err = s.last(ctx, filter)
+		m, err = find(ctx, s)
 		return err
 	})
 	if err != nil || m == nil {

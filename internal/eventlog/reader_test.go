@@ -4,9 +4,14 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"net"
 	"reflect"
 	"slices"
 	"testing"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"github.com/rs/zerolog"
 
 	"karmasim/pkg/agents"
 	"karmasim/pkg/events"
@@ -114,6 +119,34 @@ func TestDamageIsNamed(t *testing.T) {
 		}
 	}
 	wantError(t, l.Read(ctx, "short", 9, ignore), ErrDamaged, "ends at 3")
+}
+
+// A slowLine is a connection that receives about 400 kB a second.
+type slowLine struct{ net.Conn }
+
+func (slowLine) Dial(network, address string) (net.Conn, error) {
+	conn, err := net.Dial(network, address)
+	return slowLine{conn}, err
+}
+
+func (c slowLine) Read(p []byte) (int, error) {
+	n, err := c.Conn.Read(p)
+	time.Sleep(time.Duration(n) * time.Second / 400_000)
+	return n, err
+}
+
+func TestAWholeDayMayTakeLongerThanOneRequest(t *testing.T) {
+	t.Parallel()
+	ctx, s := bounded(t), newServer(t)
+	want := day(1, 10*chunkUsers) // 2.5 MB
+	check(t, setUp(t, s.open(), "a").Append(ctx, want))
+	nc := must(nats.Connect(s.ClientURL(), nats.SetCustomDialer(slowLine{})))
+	defer nc.Close()
+	got, err := must(Open(ctx, nc, 1, zerolog.Nop())).WholeDay(ctx, "a", 1)
+	check(t, err)
+	if !reflect.DeepEqual(got, want) {
+		t.Error("the day differs from the one written")
+	}
 }
 
 func BenchmarkRead(b *testing.B) {
