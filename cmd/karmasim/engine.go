@@ -6,7 +6,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"karmasim/internal/eventlog"
 	"karmasim/internal/web"
+	"karmasim/pkg/events"
 	engine "karmasim/services/sim-engine"
 )
 
@@ -30,7 +32,13 @@ func (a *app) engineService(cmd *cobra.Command, threads *threadCount) opener {
 		if err != nil {
 			return nil, err
 		}
-		onDay := m.Engine()
+		onDay := m.Engine(func(run string) int {
+			started, _, _ := eventlog.Last[*events.RunStarted](ctx, log, run)
+			if started == nil { // the run was deleted, or the engine is stopping
+				return 0
+			}
+			return started.Scenario.Population.Users
+		})
 		return func(ctx context.Context) error {
 			return engine.New(log, a.Logger, int(*threads)).Serve(ctx, runs, onDay)
 		}, nil

@@ -21,7 +21,8 @@ func (m *Monitor) gauge(name, help string, value func() float64) {
 }
 
 // Engine adds an engine's metrics, and returns the function to call with each closed day.
-func (m *Monitor) Engine() func(run string, day *events.DayClosed) {
+// It calls usersOf for a day whose totals do not tell how many users its run has.
+func (m *Monitor) Engine(usersOf func(run string) int) func(run string, day *events.DayClosed) {
 	days := m.counter("karmasim_days_total", "Days simulated.")
 	userDays := m.counter("karmasim_user_days_total", "Days simulated, times their users.")
 	unconverged := m.counter("karmasim_unconverged_days_total", "Days whose largest regret exceeded their tolerance.")
@@ -32,9 +33,13 @@ func (m *Monitor) Engine() func(run string, day *events.DayClosed) {
 		defer mu.Unlock()
 		return regret
 	})
-	return func(_ string, day *events.DayClosed) {
+	return func(run string, day *events.DayClosed) {
 		days.Inc()
-		userDays.Add(float64(users(day)))
+		n := users(day)
+		if n == 0 {
+			n = usersOf(run)
+		}
+		userDays.Add(float64(n))
 		if !day.Converged {
 			unconverged.Inc()
 		}
@@ -45,6 +50,7 @@ func (m *Monitor) Engine() func(run string, day *events.DayClosed) {
 }
 
 // users derives the number of users from a day's totals, since not every run keeps the decisions.
+// It returns 0 if there are neither flows nor Karma to go by, as in a city with tolls.
 func users(day *events.DayClosed) int {
 	for _, flow := range day.Flows {
 		if flow.Share > 0 {

@@ -12,12 +12,13 @@ import (
 
 func TestMetricsAddUpOverRuns(t *testing.T) {
 	m := NewMonitor()
-	onDay := m.Engine()
+	onDay := m.Engine(func(run string) int { return map[string]int{"c": 100}[run] })
 	onDay("a", &events.DayClosed{MaxRegret: 0.5, Flows: []events.Flow{{}, {Travellers: 1, Share: 1.0 / 49}}})
 	onDay("b", &events.DayClosed{MaxRegret: 0.25, Converged: true, KarmaTotal: 10, KarmaMean: 10.0 / 3}) // all at home
+	onDay("c", &events.DayClosed{Converged: true, Mechanism: "money", City: &events.CityDay{}})
 	m.Recorder(func() (int, int) { return 7, 3 })
 	want := map[string]float64{
-		"karmasim_days_total": 2, "karmasim_user_days_total": 52, "karmasim_unconverged_days_total": 1, "karmasim_max_regret": 0.5,
+		"karmasim_days_total": 3, "karmasim_user_days_total": 152, "karmasim_unconverged_days_total": 1, "karmasim_max_regret": 0.5,
 		"karmasim_recorder_lag_days": 7, "karmasim_recorder_failing_runs": 3,
 	}
 	families, err := m.registry.Gather()
