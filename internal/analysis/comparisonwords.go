@@ -136,7 +136,7 @@ func (c *Comparison) caution() {
 func (c *Comparison) find() {
 	say := func(start string, measures []string) {
 		if len(measures) > 0 {
-			c.Findings = append(c.Findings, strings.ToUpper(start[:1])+start[1:]+" on "+strings.Join(measures, "; on ")+".")
+			c.Findings = append(c.Findings, output.Capital(start)+" on "+strings.Join(measures, "; on ")+".")
 		}
 	}
 	money, karma := c.Under(scenario.Money), c.Under(scenario.Karma)

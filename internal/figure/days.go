@@ -79,13 +79,17 @@ func shares(_ context.Context, s subject) (*Figure, error) {
 	}), nil
 }
 
+// priceLabel names a price under a mechanism.
+func priceLabel(mechanism string) string {
+	if mechanism == scenario.Money {
+		return "Toll"
+	}
+	return "Price in Karma"
+}
+
 func prices(_ context.Context, s subject) (*Figure, error) {
 	t := timelineOf(s.Run)
-	label := "Price in Karma"
-	if s.Scenario.Mechanism == scenario.Money {
-		label = "Toll"
-	}
-	f := s.byRoute(axis{label: label, whole: true, zero: true}, func(j int) []layer {
+	f := s.byRoute(axis{label: priceLabel(s.Scenario.Mechanism), whole: true, zero: true}, func(j int) []layer {
 		values := each(s.Days, func(d analysis.Day) float64 { return float64(d.Flows[j].Price) })
 		charged := steps(values)
 		charged.label, charged.colour, charged.weight = s.routeName(j), colour(j), 2
@@ -185,24 +189,17 @@ func (s subject) reviews() (kept, accepted layer) {
 // incidents marks the days on which any of the routes from one position up to another was changed, and closed.
 // In a city it marks those of any link.
 func (s subject) incidents(from, to int) []layer {
-	when := func(label string, opacity float64, holds func(analysis.Day) bool) layer {
-		l := layer{shape: periods, label: label, colour: faint(grey, opacity)}
-		for _, d := range s.Days {
-			if d.Flows = d.Flows[from:to]; !holds(d) {
-				continue
-			}
-			if day, n := float64(d.Day), len(l.x); n > 0 && l.right[n-1] == day-0.5 {
-				l.right[n-1]++
-			} else {
-				l.x, l.right = append(l.x, day-0.5), append(l.right, day+0.5)
-			}
+	var incidents, closures []int
+	for _, d := range s.Days {
+		d.Flows = d.Flows[from:to]
+		if summary.HasIncident(d) {
+			incidents = append(incidents, d.Day)
 		}
-		return l
+		if summary.HasClosure(d) {
+			closures = append(closures, d.Day)
+		}
 	}
-	return []layer{
-		when("Incident", 0.13, summary.HasIncident),
-		when("Closure", 0.3, summary.HasClosure),
-	}
+	return incidentLayers(incidents, closures)
 }
 
 // routeArea returns a route's layer of boxes. Among many routes they bear its number, since colours grow alike.

@@ -5,16 +5,16 @@ import (
 	"errors"
 	"image/color"
 	"slices"
-	"strings"
 
 	"karmasim/internal/analysis"
+	"karmasim/internal/output"
 	"karmasim/internal/store"
 )
 
 func drawGain(ctx context.Context, db *store.Store, r Request) (*Figure, error) {
 	c, err := analysis.Compare(ctx, db, r.Runs, r.Days)
 	if errors.Is(err, analysis.ErrNotComparable) {
-		return nil, noData("T" + strings.TrimPrefix(err.Error(), "t") + ".")
+		return nil, noData(output.Capital(err.Error()) + ".")
 	} else if err != nil {
 		return nil, err
 	}
@@ -36,8 +36,7 @@ func Gain(c *analysis.Comparison) (*Figure, error) {
 	urgency := panel{heading: "By urgency", x: axis{label: "Urgency of the trip", zero: true}, y: gain, height: 0.8}
 	priced := c.Runs[1:]
 	for i, o := range priced {
-		label := strings.ToUpper(o.Label()[:1]) + o.Label()[1:]
-		bars := layer{shape: boxes, label: label, colour: mechanismColour(o)}
+		bars := layer{shape: boxes, label: output.Capital(o.Label()), colour: mechanismColour(o)}
 		thickness := 0.7 / float64(len(priced))
 		for row, g := range o.Everyone() {
 			top, gained := 0.35-float64(row)-float64(i)*thickness, without[row].WithTolls-g.WithTolls

@@ -80,10 +80,7 @@ func Colourings(n *events.Network, t *analysis.Traffic, otherRun string, other *
 	}.classify(loadColours, []float64{0.5, 0.75, 1, 1.5}, "under 50%", "50–75%", "75–100%", "100–150%", "150% or more")}
 
 	if t.Mechanism != scenario.None {
-		c := Colouring{Name: "price", Title: "Price in Karma", Values: PerLink(t, func(f analysis.LinkFlow) float64 { return float64(f.Price) })}
-		if t.Mechanism == scenario.Money {
-			c.Title = "Toll"
-		}
+		c := Colouring{Name: "price", Title: priceLabel(t.Mechanism), Values: PerLink(t, func(f analysis.LinkFlow) float64 { return float64(f.Price) })}
 		step := roundStep(max(2, float64(slices.Max(c.Values))/100)) // a few links are far dearer than the rest
 		from := func(least, next float64) string { return plain(least) + "–" + plain(next-1) }
 		all = append(all, c.classify(priceColours, []float64{1, step, 5 * step, 25 * step},

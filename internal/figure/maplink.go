@@ -6,7 +6,6 @@ import (
 
 	"karmasim/internal/analysis"
 	"karmasim/internal/store"
-	"karmasim/pkg/scenario"
 )
 
 // linkHistory draws one link's days.
@@ -33,10 +32,7 @@ func linkHistory(ctx context.Context, db *store.Store, r Request) (*Figure, erro
 		{y: axis{label: "Travel time", zero: true}, height: 0.4, layers: t.banded(t.series(times, "Travel time", colour(3)))},
 	}
 	if slices.ContainsFunc(prices, func(price float64) bool { return price != 0 }) {
-		label := "Price in Karma"
-		if run.Scenario.Mechanism == scenario.Money {
-			label = "Toll"
-		}
+		label := priceLabel(run.Scenario.Mechanism)
 		panels = append(panels, panel{y: axis{label: label, whole: true, zero: true}, height: 0.4, layers: t.banded(t.series(prices, label, colour(2)))})
 	}
 	return t.stack(panels...), nil

@@ -35,7 +35,7 @@ func (f *Figure) finish(ctx context.Context, db *store.Store, r Request) error {
 	}
 	var shading []layer
 	if len(incidents) > 0 {
-		shading = []layer{shade(incidents, "Incident", 0.13), shade(closures, "Closure", 0.3)}
+		shading = incidentLayers(incidents, closures)
 	}
 	lastDay := 0.0
 	for i, p := range f.panels {
@@ -64,6 +64,11 @@ func (f *Figure) finish(ctx context.Context, db *store.Store, r Request) error {
 		}
 	}
 	return nil
+}
+
+// incidentLayers shades the days with an incident, and more darkly those with a closure.
+func incidentLayers(incidents, closures []int) []layer {
+	return []layer{shade(incidents, "Incident", 0.13), shade(closures, "Closure", 0.3)}
 }
 
 // shade returns a layer of periods that cover some ascending days.

@@ -79,6 +79,12 @@ func List(words []string) string {
 	return strings.Join(words, "")
 }
 
+// Capital begins a text with a capital letter. Its first character must be ASCII.
+func Capital(text string) string {
+	n := min(len(text), 1)
+	return strings.ToUpper(text[:n]) + text[n:]
+}
+
 // decimals returns how many decimals show that many significant digits of x.
 func decimals(x float64, digits int) int {
 	_, exponent, _ := strings.Cut(strconv.FormatFloat(x, 'e', digits-1, 64), "e")

@@ -6,13 +6,11 @@ import (
 	"encoding/base64"
 	"encoding/json"
 	"html/template"
-	"math"
 	"strings"
 
 	"karmasim/internal/analysis"
 	"karmasim/internal/figure"
 	"karmasim/internal/output"
-	"karmasim/internal/summary"
 )
 
 //go:embed page.html
@@ -24,17 +22,12 @@ var pageTemplate = template.Must(template.New("page").Funcs(template.FuncMap{
 	"change":   output.Change,
 	"amount":   output.Amount,
 	"total":    output.Total,
-	"abs":      math.Abs,
-	"saving": func(s summary.Summary) saving {
-		amount, unit := s.Saving()
-		return saving{amount, unit}
-	},
-	"count":  output.Count,
-	"share":  output.Share,
-	"colour": figure.RouteColour,
-	"day":    func(o *outcome, day int) analysis.Day { return o.Days[day-1] },
-	"image":  image,
-	"srcset": func(url template.URL) template.Srcset { return template.Srcset(url) }, // as a URL, its comma would be escaped
+	"count":    output.Count,
+	"share":    output.Share,
+	"colour":   figure.RouteColour,
+	"day":      func(o *outcome, day int) analysis.Day { return o.Days[day-1] },
+	"image":    image,
+	"srcset":   func(url template.URL) template.Srcset { return template.Srcset(url) }, // as a URL, its comma would be escaped
 	"json": func(value any) (string, error) {
 		var text strings.Builder
 		out := json.NewEncoder(&text)
@@ -44,12 +37,6 @@ var pageTemplate = template.Must(template.New("page").Funcs(template.FuncMap{
 		return text.String(), err
 	},
 }).Parse(pageSource))
-
-// A saving is the time that a city saved a day. It has no unit if there is none.
-type saving struct {
-	Amount float64
-	Unit   string
-}
 
 func (r *Report) page() ([]byte, error) {
 	var page bytes.Buffer

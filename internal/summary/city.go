@@ -86,24 +86,31 @@ func (s *Summary) ReadLinks(ctx context.Context, log *eventlog.Log) error {
 	return nil
 }
 
-// Saving returns the time that a city's prices saved a day, which is below 0 if they cost time, and its unit.
-func (s Summary) Saving() (amount float64, unit string) {
-	switch {
-	case s.City == nil || s.City.TimeSaved == nil:
-		return 0, ""
-	case s.City.HoursSaved != nil:
-		return *s.City.HoursSaved, "hours"
+// A Saving is the time that a city's prices saved or cost on a mean day, in words.
+type Saving struct {
+	Name         string // "Time saved" or "Time lost"
+	Amount, Unit string // the amount has no sign
+}
+
+// Saving returns nil unless the run is a city with prices.
+func (s Summary) Saving() *Saving {
+	if s.City == nil || s.City.TimeSaved == nil {
+		return nil
 	}
-	return *s.City.TimeSaved, s.Unit()
+	name, saved, unit := "Time saved", *s.City.TimeSaved, s.Unit()
+	if s.City.HoursSaved != nil {
+		saved, unit = *s.City.HoursSaved, "hours"
+	}
+	if saved < 0 {
+		name = "Time lost"
+	}
+	return &Saving{name, output.Total(math.Abs(saved)), unit}
 }
 
 // savingHeadline needs a city with prices.
 func (s Summary) savingHeadline() Headline {
-	saved, unit := s.Saving()
-	h := Headline{"Time saved", fmt.Sprintf("%s %s a day over all %s vehicles", output.Total(math.Abs(saved)), unit, output.Total(s.City.Vehicles))}
-	if saved < 0 {
-		h.Name = "Time lost"
-	}
+	saving := s.Saving()
+	h := Headline{saving.Name, fmt.Sprintf("%s %s a day over all %s vehicles", saving.Amount, saving.Unit, output.Total(s.City.Vehicles))}
 	switch removed := s.City.GapRemoved; {
 	case removed == nil:
 	case *removed >= 0:

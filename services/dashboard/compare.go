@@ -79,7 +79,7 @@ func (d *dashboard) compare(r *http.Request) (*compareView, error) {
 		}
 		specs := slices.Clone(figure.OfRuns)
 		if !slices.ContainsFunc(v.Runs, (*state).hadKarma) {
-			specs = withoutKarma(specs)
+			specs = slices.DeleteFunc(specs, figure.Spec.OfKarma)
 		}
 		if v.TwoCities() {
 			specs = slices.Concat(specs, figure.OfTwoCities)

@@ -67,13 +67,6 @@ func pictures(specs []figure.Spec, of url.Values, hasLedger bool, version string
 	return all
 }
 
-// withoutKarma removes the figures that are about Karma alone.
-func withoutKarma(specs []figure.Spec) []figure.Spec {
-	return slices.DeleteFunc(specs, func(s figure.Spec) bool {
-		return slices.Contains([]string{"karma", "landscape", "distribution", "compare-karma"}, s.Name)
-	})
-}
-
 func (d *dashboard) figureFile(w http.ResponseWriter, r *http.Request) error {
 	image, format, err := d.draw(r)
 	if err != nil {

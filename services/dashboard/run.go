@@ -62,18 +62,6 @@ func (s *state) hadKarma() bool {
 	return s.Scenario.Pricing() == scenario.Karma || s.ForkedAt > 0 && s.info.Started.Scenario.Pricing() == scenario.Karma
 }
 
-// A saving is the time that a city's prices saved or lost on a mean day.
-type saving struct{ Name, Amount, Unit string }
-
-// Saving needs a city with prices.
-func (s *state) Saving() saving {
-	amount, unit := s.Summary.Saving()
-	if amount < 0 {
-		return saving{"Time lost", output.Total(-amount), unit}
-	}
-	return saving{"Time saved", output.Total(amount), unit}
-}
-
 func noRun(run string) error {
 	return refuse(http.StatusNotFound, "No such run", "There is no run named %.70q. It may have been deleted, or be in another data folder.", run)
 }
@@ -239,7 +227,7 @@ func (d *dashboard) addRecord(ctx context.Context, v *runView, of url.Values) er
 	}
 	specs := figure.For(v.Scenario)
 	if !v.hadKarma() {
-		specs = withoutKarma(specs)
+		specs = slices.DeleteFunc(specs, figure.Spec.OfKarma)
 	}
 	v.Figures = pictures(specs, of, v.Detail == events.DetailLedger, fmt.Sprint(mark))
 	if v.Scenario.City != nil {

@@ -28,7 +28,7 @@ func parseTemplates(command string) templates {
 		"colour":   func(route int) string { return figure.RouteColour(route - 1) },
 		"gini":     func(x float64) string { return fmt.Sprintf("%.2f", x) },
 		"share":    output.Share, "percent": output.Percent, "gap": output.Gap, "change": output.Change, "amount": output.Amount,
-		"total": output.Total, "capital": capital, "number": output.Number, "days": days, "decimal": decimal, "list": list, "bar": bar, "toml": asTOML,
+		"total": output.Total, "capital": output.Capital, "number": output.Number, "days": days, "decimal": decimal, "list": list, "bar": bar, "toml": asTOML,
 	}
 	pages := templates{}
 	for _, name := range []string{"runs", "run", "user", "link", "compare", "study", "new", "fork", "resume", "sign-in", "error"} {
@@ -48,11 +48,6 @@ func list(prices []int) string {
 // bar returns the length of a share's bar, where the longest nearly fills its cell.
 func bar(s summary.Summary, share float64) string {
 	return fmt.Sprintf("%.1f%%", 99*share/max(slices.Max(s.Shares), slices.Max(s.OptimalShares), 1e-9))
-}
-
-// capital begins one of our own words with a capital letter.
-func capital(word string) string {
-	return strings.ToUpper(word[:min(len(word), 1)]) + word[min(len(word), 1):]
 }
 
 // keysOf returns a scenario's values by the keys of its file, which are those of its JSON.
