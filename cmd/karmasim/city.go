@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"slices"
 	"strconv"
 
@@ -117,16 +116,13 @@ func (a *app) printCity(e *cityEvaluation, note string) error {
 		if traffic == nil {
 			continue
 		}
-		total, solved := output.Amount(traffic.Cost), ""
-		if traffic.Cost >= 1000 {
-			total = output.Number(int(math.Round(traffic.Cost)))
-		}
+		solved := ""
 		if traffic.RelativeGap != nil {
 			solved = fmt.Sprintf("%.0e", *traffic.RelativeGap)
 		}
-		rows = append(rows, []string{[]string{"optimum", "selfish", "steady"}[i], total, output.Percent(traffic.Gap), solved})
+		rows = append(rows, []string{[]string{"optimum", "selfish", "steady"}[i], output.Total(traffic.Cost), output.Percent(traffic.Gap), solved})
 	}
-	if err := printAligned([]string{"traffic", "total " + cmp.Or(e.TimeUnit, "time"), "cost gap", "solved to"}, rows); err != nil {
+	if err := printAligned([]string{"traffic", "total " + cmp.Or(e.TimeUnit, "time"), "cost gap", "solved to"}, 1, rows); err != nil {
 		return err
 	}
 	fmt.Println()

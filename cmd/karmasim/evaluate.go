@@ -95,7 +95,7 @@ func (a *app) printEvaluation(e equilibrium.Economy, prices []int, steady equili
 	}
 	row("social cost", "", func(p equilibrium.Pattern) string { return fmt.Sprintf("%#.5g", p.Cost) })
 	row("cost gap", "", func(p equilibrium.Pattern) string { return output.Percent(p.Gap) })
-	if err := printAligned(append([]string{"route", "price"}, names...), rows); err != nil {
+	if err := printAligned(append([]string{"route", "price"}, names...), 1, rows); err != nil {
 		return err
 	}
 	_, err := fmt.Printf("\n%s\n", note)

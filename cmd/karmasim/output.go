@@ -49,11 +49,13 @@ func printWrapped(label, text string) {
 	}
 }
 
-// printAligned prints a small table for people: a column of names, then columns of numbers.
-func printAligned(header []string, rows [][]string) error {
-	columns := []output.Column{{Name: header[0]}}
-	for _, name := range header[1:] {
-		columns = append(columns, output.Column{Name: name, Kind: output.Numeric})
+// printAligned prints a small table for people: so many columns of labels, then columns of numbers.
+func printAligned(header []string, labels int, rows [][]string) error {
+	columns := make([]output.Column, len(header))
+	for i, name := range header {
+		if columns[i].Name = name; i >= labels {
+			columns[i].Kind = output.Numeric
+		}
 	}
 	return writeRows(output.NewFitted(os.Stdout, columns, lineWidth), rows)
 }
@@ -64,13 +66,7 @@ func printTable(t *summary.Table) error {
 		return nil
 	}
 	fmt.Println()
-	columns := make([]output.Column, len(t.Header))
-	for i, name := range t.Header {
-		if columns[i].Name = name; i >= t.Labels {
-			columns[i].Kind = output.Numeric
-		}
-	}
-	err := writeRows(output.NewFitted(os.Stdout, columns, lineWidth), t.Rows)
+	err := printAligned(t.Header, t.Labels, t.Rows)
 	if t.Caption != "" {
 		printWrapped("", t.Caption)
 	}

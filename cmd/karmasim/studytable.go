@@ -80,10 +80,11 @@ func (a *app) printStudy(ctx context.Context, log *eventlog.Log, plan *scenario.
 	for _, row := range rows {
 		firsts = append(firsts, row.First)
 	}
+	cautions := summary.Cautions(firsts)
 	if !a.json && isTerminal(os.Stdout) {
-		return a.printBriefStudy(plan, rows, against, summary.Cautions(firsts))
+		return a.printBriefStudy(plan, rows, against, cautions)
 	}
-	for _, caution := range summary.Cautions(firsts) {
+	for _, caution := range cautions {
 		a.Logger.Warn().Msg(caution)
 	}
 	columns := append(a.cellColumns(plan), output.Column{Name: "replications", Kind: output.Numeric})

@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"fmt"
-	"os"
 	"strings"
 	"time"
 
@@ -117,10 +116,6 @@ func printPeriods(ctx context.Context, log *eventlog.Log, run string) error {
 	if err != nil || len(periods) < 2 {
 		return err
 	}
-	columns := []output.Column{{Name: "days"}, {Name: "conditions"}}
-	for _, name := range []string{"felt discomfort", "cost gap", "travel time", "settled"} {
-		columns = append(columns, output.Column{Name: name, Kind: output.Numeric})
-	}
 	var rows [][]string
 	for _, p := range periods {
 		if p.Worse() {
@@ -133,7 +128,7 @@ func printPeriods(ctx context.Context, log *eventlog.Log, run string) error {
 	if omitted > 0 {
 		fmt.Printf("The last %d of %d periods between changes:\n", len(periods), len(periods)+omitted)
 	}
-	return writeRows(output.NewFitted(os.Stdout, columns, lineWidth), rows)
+	return printAligned([]string{"days", "conditions", "felt discomfort", "cost gap", "travel time", "settled"}, 2, rows)
 }
 
 // printStatus says where a run that is not finishing here stands, and how to go on.

@@ -48,10 +48,9 @@ func WarnOfLittleGain(logger zerolog.Logger, selfishGap float64) {
 	}
 }
 
-// WarnOfCappedTolls says so if a design has left tolls at the highest price, of which 0 is the usual one.
+// WarnOfCappedTolls warns if a design has left tolls at the highest price allowed. A maxPrice of 0 stands for the default.
 func WarnOfCappedTolls(logger zerolog.Logger, city *sim.City, maxPrice int) {
-	const usual = 10_000
-	if most := cmp.Or(maxPrice, usual); city.Scenario.Mechanism == scenario.Money && slices.Max(city.Prices) >= most*99/100 {
+	if most := cmp.Or(maxPrice, pricing.MaxPriceUnder(scenario.Money)); city.Scenario.Mechanism == scenario.Money && slices.Max(city.Prices) >= most*99/100 {
 		logger.Warn().Msgf("some tolls are at the limit of %s, which may keep the gap up. To give them room, count money in a larger unit, with lower values of time", output.Number(most))
 	}
 }

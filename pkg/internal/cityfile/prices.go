@@ -9,12 +9,13 @@ import (
 	"strings"
 
 	"karmasim/pkg/internal/city"
+	"karmasim/pkg/internal/limit"
 	"karmasim/pkg/internal/table"
 	"karmasim/pkg/internal/text"
 )
 
 const (
-	maxPrice  = 10_000
+	maxPrice  = limit.Price
 	linkNames = "link link_id id"
 )
 
