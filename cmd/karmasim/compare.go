@@ -22,7 +22,7 @@ import (
 // A comparedRun is one of the three runs of a comparison.
 type comparedRun struct {
 	*engine.Setup
-	stored bool // an earlier call began it
+	stored bool // an earlier call of the same comparison has stored it
 }
 
 func (a *app) compareCommand() *cobra.Command {

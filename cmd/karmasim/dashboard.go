@@ -29,7 +29,7 @@ func (a *app) dashboardCommand() *cobra.Command {
 }
 
 // dashboardService should come first among a command's services, so that a bad address is refused at once.
-// Threads are those of the command's engine, or nil if it has none.
+// The argument threads is the flag of the command's engine, or nil if the command has no engine.
 func (a *app) dashboardService(cmd *cobra.Command, threads *threadCount) opener {
 	var l listening
 	cmd.Flags().StringVar(&l.address, "listen", "", "serve the dashboard and take live demand on this `address`; unless given, "+usualAddress+" or any free port")

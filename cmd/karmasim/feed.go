@@ -18,7 +18,8 @@ func (a *app) feedCommand() *cobra.Command {
 		Use:   "feed RUN",
 		Short: "Send JSON Lines of demand from standard input to a live run",
 		Long: `Prints a line of JSON for each message, once it is stored or refused, and exits with 1 if any was refused.
-A message has a day or date, and travellers, a share or trips. The run's engine need not be up.`,
+A message has a day or date, and travellers, a share or trips. For a city, a share may come with pairs.
+The run's engine need not be up.`,
 		Example: `  echo '{"day":1,"travellers":870}' | karmasim feed twin`,
 		Args:    arguments(1, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {

@@ -8,7 +8,7 @@ import (
 )
 
 // spareMemory makes the garbage collector run sooner while much memory is in use. By default it waits until
-// the heap has doubled, which costs a large city several gigabytes. The variable GOGC overrides this.
+// the heap has doubled, which costs a large city several gigabytes. The environment variable GOGC overrides this.
 func spareMemory() {
 	const (
 		large                      = 1 << 30 // bytes in use

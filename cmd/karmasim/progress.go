@@ -12,7 +12,7 @@ import (
 // Where there is no terminal for a bar, long work is logged this often.
 const logProgressEvery = 10 * time.Second
 
-// A task is long work: so many steps of a total, which is −1 if it is unknown.
+// A task is the progress of some long work, in steps. Its total is −1 if it is unknown.
 type task struct {
 	done, total int
 	part        float64 // of the step after those done

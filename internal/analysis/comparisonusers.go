@@ -14,8 +14,8 @@ import (
 )
 
 const (
-	comparedBlocks = 128       // of the ledger, from which the measures of single users come
-	mostUserDays   = 4_000_000 // that one pass over a run's ledger reads, if it has the choice
+	comparedBlocks = 128       // the most blocks of the ledger that are sampled for the measures of single users
+	mostUserDays   = 4_000_000 // the rows of a run's ledger that one pass aims to stay within
 	urgencyRanges  = 10
 
 	losingPairs    = 3  // shown for each mechanism
@@ -129,7 +129,7 @@ func (o *Outcome) countWorseOff(people *roster, users, without []tally) {
 	o.All.WorseOff = share(slices.Concat(worse...))
 }
 
-// readPairs finds the pairs that lose most. A pair's users are neighbours in the ledger,
+// readPairs finds the pairs that lose most. A pair's users have consecutive numbers,
 // so a sample of blocks would miss most pairs. It reads all users on fewer days instead.
 func (c *Comparison) readPairs(ctx context.Context, db *store.Store, runs []*Run) error {
 	c.PairDays = min(c.Last-c.First+1, max(1, mostUserDays/c.Users))

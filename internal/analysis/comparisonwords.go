@@ -25,7 +25,7 @@ const gapLeft = 0.1
 // A verdict lists the measures on which one outcome is better than another, about equal, and worse.
 type verdict struct{ better, equal, worse []string }
 
-// judge files a measure, of which less is better.
+// judge adds a measure to one of the three lists. A lower value is better.
 func (v *verdict) judge(measure string, mine, theirs, tie float64) {
 	switch {
 	case math.Abs(mine-theirs) <= tie+1e-12:
@@ -41,7 +41,7 @@ func (v *verdict) judgeTime(measure string, mine, theirs float64) {
 	v.judge(measure, mine, theirs, timeTie*max(mine, theirs))
 }
 
-// judgeGroups files a time once for all the groups that have the same verdict on it.
+// judgeGroups judges a time for each group, and adds one entry for all the groups that have the same verdict.
 func (v *verdict) judgeGroups(measure string, mine, theirs *Outcome, time func(GroupOutcome) float64) {
 	var names verdict
 	for i, g := range mine.Groups {
@@ -92,7 +92,7 @@ func (c *Comparison) weigh(mine, theirs *Outcome) (v verdict) {
 	return v
 }
 
-// explain writes the comparison's sentences. Lacking says why no ledger was read, or is "".
+// explain writes the comparison's sentences. The argument lacking says why no ledger was read, or is "".
 func (c *Comparison) explain(lacking string) {
 	c.Cautions, c.Findings, c.Notes = []string{}, []string{}, []string{}
 	if c.Runs[0].All.Travellers == 0 {

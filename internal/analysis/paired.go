@@ -24,7 +24,7 @@ type Difference struct {
 	Estimates [len(StudyMeasures)]Estimate // with NaN as in a [StudyRow]
 }
 
-// CheckAgainst reports whether a study of so many cells has the one that the others are to be held against.
+// CheckAgainst returns an error unless cell, the baseline for differences, is one of a study's cells.
 func CheckAgainst(cell, cells int) error {
 	if cell < 1 || cell > cells {
 		return fmt.Errorf("--against %d: give the number of one of the study's cells, from 1 to %d", cell, cells)

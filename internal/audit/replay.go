@@ -143,7 +143,7 @@ func (r *replay) checkDay(day *events.DayClosed) error {
 		}
 	}
 	for _, g := range day.Groups {
-		if day.Mechanism == "" { // tolls are no Karma
+		if day.Mechanism == "" { // a toll leaves Karma as it is
 			total += g.Received
 		}
 	}

@@ -28,33 +28,33 @@ func newFeedCache(log *eventlog.Log) *feedCache {
 	return &feedCache{log: log, feeds: map[string]*Feed{}}
 }
 
-func (d *feedCache) open(ctx context.Context, run string) (*Feed, error) {
-	d.mu.Lock()
-	f := d.feeds[run]
-	d.mu.Unlock()
+func (c *feedCache) open(ctx context.Context, run string) (*Feed, error) {
+	c.mu.Lock()
+	f := c.feeds[run]
+	c.mu.Unlock()
 	if f != nil { // the name may have passed to another run
-		if now, _, _ := eventlog.Last[*events.RunStarted](ctx, d.log, run); now != nil && now.ID == f.started.ID {
+		if now, _, _ := eventlog.Last[*events.RunStarted](ctx, c.log, run); now != nil && now.ID == f.started.ID {
 			return f, nil
 		}
 	}
-	f, err := Open(ctx, d.log, run)
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	if delete(d.feeds, run); len(d.feeds) >= maxOpenFeeds {
-		clear(d.feeds)
+	f, err := Open(ctx, c.log, run)
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if delete(c.feeds, run); len(c.feeds) >= maxOpenFeeds {
+		clear(c.feeds)
 	}
 	if err == nil {
-		d.feeds[run] = f
+		c.feeds[run] = f
 	}
 	return f, err
 }
 
 // processRequest passes each message of a body to [Feed.Take]. The body is JSON Lines, or one object on any number
 // of lines. On an error, it also returns the answers so far.
-func (d *feedCache) processRequest(ctx context.Context, run string, body []byte) (acks []Ack, _ error) {
+func (c *feedCache) processRequest(ctx context.Context, run string, body []byte) (acks []Ack, _ error) {
 	opening, cancel := context.WithTimeout(ctx, natsTimeout)
 	defer cancel()
-	f, err := d.open(opening, run)
+	f, err := c.open(opening, run)
 	if err != nil {
 		return nil, err
 	}

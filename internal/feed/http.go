@@ -15,7 +15,7 @@ const maxRequests = 8
 
 // Mount adds POST /api/runs/{run}/demand to a mux.
 func Mount(mux *http.ServeMux, log *eventlog.Log) {
-	d, slots := newFeedCache(log), semaphore.NewWeighted(maxRequests)
+	feeds, slots := newFeedCache(log), semaphore.NewWeighted(maxRequests)
 	mux.HandleFunc("POST /api/runs/{run}/demand", func(w http.ResponseWriter, r *http.Request) {
 		if slots.Acquire(r.Context(), 1) != nil {
 			return
@@ -26,7 +26,7 @@ func Mount(mux *http.ServeMux, log *eventlog.Log) {
 		if _, large := errors.AsType[*http.MaxBytesError](err); large {
 			err = errTooLarge
 		} else if err == nil {
-			acks, err = d.processRequest(r.Context(), r.PathValue("run"), body)
+			acks, err = feeds.processRequest(r.Context(), r.PathValue("run"), body)
 		}
 		w.Header().Set("Content-Type", "application/x-ndjson")
 		w.WriteHeader(statusOf(acks, err))

@@ -28,7 +28,7 @@ type axis struct {
 }
 
 // logFloor is the power of ten at which a logarithmic axis ends, 0.001%. Smaller values are drawn there.
-const logFloor = -5 // a power of ten
+const logFloor = -5
 
 // logarithms returns the values to draw on a logarithmic axis. plot.LogScale would leave a hole above a labelled
 // axis.

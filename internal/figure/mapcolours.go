@@ -12,7 +12,7 @@ import (
 	"karmasim/pkg/scenario"
 )
 
-// A Colouring sorts a network's links into classes by one measure. The dashboard's map and the still share it.
+// A Colouring sorts a network's links into classes by one measure. The dashboard's map and the figures share it.
 type Colouring struct {
 	Name    string    `json:"name"` // load, price, optimum or run
 	Title   string    `json:"title"`
@@ -71,7 +71,7 @@ func high(values []float32) float64 {
 	return float64(sorted[len(sorted)*9/10])
 }
 
-// Colourings returns those of a day: by load, by price if the day had prices, by the difference from the
+// Colourings returns the ways to colour a day's links: by load, by price if the day had prices, by the difference from the
 // optimum, and by the difference from another run on the same network unless other is nil.
 func Colourings(n *events.Network, t *analysis.Traffic, otherRun string, other *analysis.Traffic) []Colouring {
 	all := []Colouring{Colouring{

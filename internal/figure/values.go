@@ -19,7 +19,7 @@ type Values struct {
 	Panels []DayValues `json:"panels"`
 }
 
-// DayValues are one panel's.
+// DayValues are the numbers in one panel over days.
 type DayValues struct {
 	Box       [4]float64 `json:"box"`  // the left, top, width and height of the area within the axes, in pixels
 	Axis      [2]float64 `json:"axis"` // the days at that area's left and right edge

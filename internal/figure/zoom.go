@@ -19,6 +19,7 @@ func (r Request) shown() int {
 	return r.Days.Last - r.Days.First + 1
 }
 
+// overDays reports whether the panel's x axis is the days of a run.
 func (p panel) overDays() bool { return p.x.bin > 0 }
 
 // finish gives every panel over days the incidents of the figure's runs, and zooms it in on the requested days.

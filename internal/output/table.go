@@ -1,5 +1,5 @@
-// Package output writes results for people and programs: numbers in words (phrase.go), rows
-// as an aligned table, CSV or JSON Lines (table.go), and files that are never half written (draft.go).
+// Package output writes results for people and programs: formatted numbers and lists (phrase.go), rows
+// as an aligned table, CSV or JSON Lines (table.go, fit.go), and files that are replaced atomically (draft.go).
 package output
 
 import (

@@ -19,7 +19,7 @@ type Options struct {
 	Runs    []string // or the names of comparisons
 	User    int      // of each run; 0 for none
 	Study   string
-	Against int          // the study's cell that the others are held against; 0 for none
+	Against int          // the study's baseline cell, for paired differences; 0 for none
 	Days    summary.Span // of each run to summarise
 }
 

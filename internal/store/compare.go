@@ -64,7 +64,7 @@ func (d *Difference) Error() string {
 // compareDays is the number of days whose small rows are compared in one query.
 const compareDays = 500
 
-// A Comparison holds a run's views still, as they were when it began, and checks
+// A Comparison reads a snapshot of a run's views, taken when it began, and checks
 // them against the run's events. Its errors are a [*Difference] or a failure to read.
 type Comparison struct {
 	conn *pgx.Conn
@@ -297,7 +297,7 @@ func earliest(errs ...error) error {
 	return first
 }
 
-// rows has Postgres set the wanted rows against a view's, in all of its columns.
+// rows has Postgres compare the wanted rows with a view's, in all of its columns.
 func (c *Comparison) rows(ctx context.Context, view, key string, want []any, filter string, args ...any) error {
 	logged, err := json.Marshal(append([]any{}, want...))
 	if err != nil {

@@ -23,7 +23,7 @@ const partitionOfRun = `case when to_regclass('karmasim.ledger_' || id) is null 
 
 // placeLedger makes sure that there is a partition for a new run's ledger.
 func placeLedger(ctx context.Context, tx pgx.Tx, id int64, run string, userDays int) error {
-	// New runs take turns from here on. This mode keeps out no reader.
+	// This lock serialises new runs from here on, and blocks no reader.
 	if _, err := tx.Exec(ctx, `lock only karmasim.ledger_blocks in share update exclusive mode`); err != nil {
 		return err
 	}

@@ -37,7 +37,7 @@ type Link struct {
 	OptimalVehicles float64 `json:"optimal_vehicles"`
 }
 
-// perHour has how many of each unit of time make an hour, by its name without a plural's s.
+// perHour has how many of each unit of time make an hour. A key is the unit's name without a final s, so "" is "s".
 var perHour = map[string]float64{"": 3600, "sec": 3600, "second": 3600, "min": 60, "minute": 60, "h": 1, "hr": 1, "hour": 1}
 
 func (h History) city() *City {
@@ -56,7 +56,7 @@ func (h History) city() *City {
 	return c
 }
 
-// ReadLinks adds a city's dearest open links to a summary from the log. It is apart from
+// ReadLinks adds a city's dearest open links to a summary from the log. It is separate from
 // [ReadSpan] because it reads the whole network, and one day with every user's decision.
 func (s *Summary) ReadLinks(ctx context.Context, log *eventlog.Log) error {
 	if s.City == nil || !s.Priced {

@@ -108,7 +108,7 @@ func (h History) someAlwaysGain(d events.DayClosed) bool {
 	return d.City != nil || slices.ContainsFunc(h.Scenario.Groups, func(g scenario.Group) bool { return g.Credit > max(0, fastest.Price) })
 }
 
-// spare reports whether some Karma is more than a user could spend within their horizon at a day's prices.
+// spare reports whether an amount of Karma is more than a user could spend within their horizon at a day's prices.
 func (h History) spare(d events.DayClosed, karma float64) bool {
 	return SpendsKarma(d) && karma > float64(h.Scenario.Population.Reserve.Karma+(h.horizon()+2)*topPrice(d))
 }

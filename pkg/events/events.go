@@ -33,7 +33,7 @@ const (
 type RunStarted struct {
 	Run      string            `json:"run"`
 	ID       string            `json:"id"`      // random; tells apart runs that had the same name
-	Created  time.Time         `json:"created"` // shapes nothing
+	Created  time.Time         `json:"created"` // has no effect on the simulation
 	Model    int               `json:"model"`   // with Arch: where re-simulating gives the same digests
 	Arch     string            `json:"arch"`
 	Detail   string            `json:"detail"`
@@ -104,7 +104,7 @@ type DayClosed struct {
 	GapUnpriced      float64 `json:"gap_unpriced"`
 	DiscomfortChange float64 `json:"discomfort_change"`
 	UrgencyChange    float64 `json:"urgency_change"`
-	// FeltChange is set only where groups keep it from following from those two. See [DayClosed.Felt].
+	// FeltChange is set only where, because of groups, it cannot be derived from those two. See [DayClosed.Felt].
 	FeltChange *float64 `json:"felt_change,omitempty"`
 
 	MaxRegret float64 `json:"max_regret"`
@@ -245,7 +245,7 @@ type StatusChanged struct {
 	Days   int       `json:"days"`             // the total to reach
 	Engine string    `json:"engine,omitempty"` // the writer's random name
 	Reason string    `json:"reason,omitempty"`
-	At     time.Time `json:"at"` // shapes nothing
+	At     time.Time `json:"at"` // has no effect on the simulation
 }
 
 // Kind returns "run-started".

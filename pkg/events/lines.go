@@ -93,7 +93,7 @@ func (d *Decisions) appendRow(b []byte, i int, tolls bool) []byte {
 	b = appendInt(b, `,"reserve":`, int64(d.Reserve[i]))
 	b = appendInt(b, `,"karma_before":`, before)
 	b = appendInt(b, `,"amount":`, amount)
-	if tolls { // which are no Karma
+	if tolls { // a toll leaves Karma as it is
 		amount = 0
 	}
 	return appendInt(b, `,"karma_after":`, before+amount)

@@ -21,8 +21,8 @@ const (
 	reviewDays = 80
 )
 
-// proposeLinks answers the review of a city. Its gaps are where prices settle on the roads
-// to come, at the window's mean demand. That takes a city only a few days.
+// proposeLinks answers the review of a city. Its gaps are those of the steady state on the next
+// day's roads, at the window's mean demand. A city reaches that state within a few days.
 func proposeLinks(ctx context.Context, r events.Review, threads int) (*events.Proposal, error) {
 	network, err := r.City.Network()
 	if err != nil {

@@ -25,7 +25,7 @@ const (
 	// The steady state counts as this many days, unless the roads change sooner.
 	steadyDays = 100
 
-	// How many holdings stand for all users: in the search, and for the gaps that are reported.
+	// How many holdings of Karma stand for all users: in the search, and for the gaps that are reported.
 	roughPoints, finePoints = 240, 2400
 )
 
@@ -145,7 +145,7 @@ func (o *outlook) judge(ctx context.Context, prices []int) candidate {
 	return c
 }
 
-// nearGap returns the mean gap until the next review, by a forecast of so many points.
+// nearGap returns the mean gap until the next review, by a forecast in which so many holdings of Karma stand for all users.
 func (o *outlook) nearGap(ctx context.Context, prices []int, points int) float64 {
 	users := o.users
 	users.Points = points

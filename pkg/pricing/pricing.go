@@ -57,7 +57,8 @@ func (r Result) Steady(ctx context.Context, e equilibrium.Economy) equilibrium.P
 	return e.Steady(brief, r.Prices, nil)
 }
 
-// MaxPriceUnder returns the default bound on prices under a mechanism. Tolls have no free scale, so they get the most that is allowed.
+// MaxPriceUnder returns the default bound on prices under a mechanism. Karma prices can be rescaled
+// without changing traffic, but tolls cannot, so they get the highest bound that is allowed.
 func MaxPriceUnder(name string) int {
 	if mechanism.Named(name).Budgeted() {
 		return DefaultMaxPrice

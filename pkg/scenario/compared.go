@@ -6,7 +6,7 @@ import (
 	"slices"
 )
 
-// Under returns the scenario as it is compared under a mechanism, with a notice for each
+// Under returns the scenario to simulate for a mechanism in a comparison, with a notice for each
 // thing that it leaves out. Prices, credits, the prices of incidents and a designer's name and
 // highest price are for the scenario's own mechanism, so any other mechanism goes without them.
 // If the scenario's mechanism is [None], they are taken to be for Karma.

@@ -47,7 +47,7 @@ func States(key, path string, settings ...string) bool {
 		}
 	}
 	for _, setting := range settings {
-		_ = apply(doc, setting) // With reports a fault
+		_ = apply(doc, setting) // With reports any fault
 	}
 	var value any = doc
 	for name := range strings.SplitSeq(key, ".") {

@@ -191,7 +191,7 @@ func parts(key string, value any) (settings []string) {
 	return settings
 }
 
-// culprit returns the last choice without which an error would not be the same.
+// culprit returns the choice to blame for an error: the last one whose removal changes that error.
 func culprit(base Scenario, choices []choice, err error) choice {
 	for i, c := range slices.Backward(choices) {
 		if _, other := choose(base, slices.Delete(slices.Clone(choices), i, i+1)); other == nil || other.Error() != err.Error() {

@@ -95,7 +95,7 @@ func checkSize(users, days int, detail string) error {
 	return nil
 }
 
-// blame takes an action's error of no known kind as the order's fault.
+// blame turns an action's error into a problem. One of no known kind counts as a bad request.
 func blame(err error, name string) error {
 	switch {
 	case err == nil:

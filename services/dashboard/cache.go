@@ -16,13 +16,13 @@ const (
 	maxEntry     = 1 << 20 // bytes; anything larger is made each time
 )
 
-// semaphore lets as many work at once as it has room for.
+// A semaphore limits how many goroutines do some work at once, to its capacity.
 type semaphore chan struct{}
 
-func (t semaphore) take(ctx context.Context) (done func(), err error) {
+func (s semaphore) take(ctx context.Context) (done func(), err error) {
 	select {
-	case t <- struct{}{}:
-		return func() { <-t }, nil
+	case s <- struct{}{}:
+		return func() { <-s }, nil
 	case <-ctx.Done():
 		return nil, ctx.Err()
 	}

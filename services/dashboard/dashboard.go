@@ -23,7 +23,7 @@ import (
 //go:embed static templates
 var files embed.FS
 
-// Actions are what the dashboard can have done. All but Stop return once the run is queued.
+// Actions start, fork, resume and stop runs for the dashboard. All but Stop return once the run is queued.
 type Actions interface {
 	Start(ctx context.Context, sc scenario.Scenario, uploaded fs.FS, detail string, live bool, check func(*sim.City) error, progress func(pricing.Result)) error
 	Fork(ctx context.Context, parent string, day int, name string, edit func(scenario.Scenario) (scenario.Scenario, error)) error

@@ -23,7 +23,7 @@ type gains struct {
 }
 
 // addGains does nothing unless one of the runs has no prices and the others have different mechanisms.
-// It reads their ledgers, so it waits until they are at rest. The version changes with their data.
+// It reads their ledgers, so it does nothing while any is still changing. The version is the cache's key for their data.
 func (d *dashboard) addGains(ctx context.Context, v *compareView, names []string, version string) error {
 	var mechanisms []string
 	for _, s := range v.Runs {

@@ -47,7 +47,7 @@ func noLink(c *city, given string) error {
 		c.started.Run, given, output.Number(len(c.Links))).in(c.started.Run)
 }
 
-// openLink looks for an id, then for two nodes, and then for a number.
+// openLink redirects to the link that a user typed: an id, or else two nodes as in "10-15", or else a number.
 func (d *dashboard) openLink(w http.ResponseWriter, r *http.Request) error {
 	c, err := d.city(r.Context(), r.PathValue("run"))
 	if err != nil {

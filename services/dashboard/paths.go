@@ -31,7 +31,7 @@ func newPairPaths(network *events.Network, paths []analysis.Path) pairPaths {
 // links returns the numbers of the links on any of the paths. It is never nil.
 func (p pairPaths) links() []int { return slices.AppendSeq([]int{}, maps.Keys(p.uses)) }
 
-// name calls a path after the longest of the links that it shares with the fewest others.
+// name names a path after its most distinctive link: the one on the fewest paths, and of those the slowest.
 func (p pairPaths) name(path analysis.Path) string {
 	via := slices.MinFunc(path.Links, func(a, b int) int {
 		return cmp.Or(p.uses[a]-p.uses[b], cmp.Compare(p.network.Links[b-1].FreeFlow, p.network.Links[a-1].FreeFlow))

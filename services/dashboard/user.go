@@ -25,7 +25,7 @@ import (
 
 const daysPerPage = 50
 
-// A pager has the last days of the pages of days beside one, or 0 where there is none.
+// A pager links a page of days to the earlier and the later page, by their last days. A 0 means that there is none.
 type pager struct {
 	Earlier, Later int `json:"-"`
 }

@@ -23,16 +23,16 @@ func newAsyncWriter(ctx context.Context, w *eventlog.Writer, stored func(events.
 }
 
 // send waits for the event before, then starts to store this one.
-func (o *asyncWriter) send(e events.Event) error {
-	if err := o.drain(); err != nil {
+func (w *asyncWriter) send(e events.Event) error {
+	if err := w.drain(); err != nil {
 		return err
 	}
 	result := make(chan error, 1)
-	o.result = result
+	w.result = result
 	go func() {
-		err := o.writer.Append(o.ctx, e)
+		err := w.writer.Append(w.ctx, e)
 		if err == nil {
-			o.stored(e)
+			w.stored(e)
 		}
 		result <- err
 	}()
@@ -40,9 +40,9 @@ func (o *asyncWriter) send(e events.Event) error {
 }
 
 // drain waits until all that was sent is stored. After one failure it keeps returning that.
-func (o *asyncWriter) drain() error {
-	if o.result != nil {
-		o.err, o.result = <-o.result, nil
+func (w *asyncWriter) drain() error {
+	if w.result != nil {
+		w.err, w.result = <-w.result, nil
 	}
-	return o.err
+	return w.err
 }

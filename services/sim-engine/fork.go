@@ -112,7 +112,7 @@ func (r *Run) inherit(ctx context.Context, parent *events.RunStarted, day int) e
 			}
 			reached = e.Day
 		case *events.ProposalJudged, *events.ScenarioChanged:
-			if reached == day { // they shape the next day, which is the fork's own
+			if reached == day { // they apply from the next day, which is the fork's own
 				return nil
 			}
 		}

@@ -19,7 +19,7 @@ import (
 	"karmasim/pkg/internal/text"
 )
 
-// maxValue bounds the numbers in a file, so that their sums and products are finite.
+// Bounds on the numbers in a file, so that their sums, products and powers are finite.
 const (
 	maxValue = 1e15
 	maxBeta  = 100
