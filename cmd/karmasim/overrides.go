@@ -67,14 +67,15 @@ func (o *overrides) load(args []string) (scenario.Scenario, error) {
 }
 
 func (o *overrides) apply(sc scenario.Scenario) (_ scenario.Scenario, err error) {
-	// The mechanism comes first, since a new one drops the scenario's prices. Groups come with it, since it may not allow their credits.
+	// The mechanism comes first, since a new one drops the scenario's prices. Credits come with it, since it may not allow the old ones.
 	var first, settings []string
 	chosen := o.flags.Changed("mechanism")
 	for _, setting := range o.set {
-		switch key, _, _ := strings.Cut(strings.TrimSpace(setting), "="); {
-		case strings.TrimSpace(key) == "mechanism":
+		key, _, _ := strings.Cut(setting, "=")
+		switch key = strings.TrimSpace(key); {
+		case key == "mechanism":
 			first, chosen = append(first, setting), true
-		case strings.HasPrefix(key, "groups"):
+		case key == "groups", strings.HasSuffix(key, ".credit"):
 			first = append(first, setting)
 		default:
 			settings = append(settings, setting)
