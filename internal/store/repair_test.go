@@ -39,7 +39,7 @@ func TestRepairRestoresEveryViewOfTheMigrations(t *testing.T) {
 }
 
 func TestUsersTablesLandInPublicAndSurviveAReset(t *testing.T) {
-	ctx, address := t.Context(), servertest.Postgres(t)
+	ctx, address := t.Context(), servertest.EmptyPostgres(t)
 	asOtherClient := func(sql string) {
 		t.Helper()
 		conn, err := pgx.Connect(ctx, address)

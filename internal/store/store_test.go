@@ -108,7 +108,7 @@ func fill(t testing.TB, s *Store, run string, users, days, routes int) {
 }
 
 func TestOpenAtOnceAndRefuseNewerSchema(t *testing.T) {
-	address := servertest.Postgres(t)
+	address := servertest.EmptyPostgres(t)
 	var wg sync.WaitGroup
 	for range 6 {
 		wg.Go(func() {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"os"
 	"reflect"
 	"slices"
 	"strings"
@@ -309,14 +310,18 @@ func TestApplyRefusesACitysDaysThatDoNotAddUp(t *testing.T) {
 
 func TestThePapersRoutesAsFiveLinksSettleAsTheCorridorDoes(t *testing.T) {
 	t.Parallel()
-	const users, days, counted = 100_000, 90, 60
+	const days, counted = 90, 60
+	users, tolerance := 10_000, 1e-3
+	if os.Getenv("KARMASIM_LONG") != "" {
+		users, tolerance = 100_000, 3e-4
+	}
 	paper := scenario.Paper()
 	network := &events.Network{
 		Nodes: make([]events.Node, 2), Zones: []events.Zone{{Nodes: []int32{0}}, {Nodes: []int32{1}}},
-		Pairs: []events.Pair{{Destination: 1, Trips: 0.95 * users}},
+		Pairs: []events.Pair{{Destination: 1, Trips: 0.95 * float64(users)}},
 	}
 	for _, r := range paper.Network() {
-		network.Links = append(network.Links, events.Link{To: 1, FreeFlow: r.FreeFlow, Capacity: r.CapacityShare * users, Alpha: r.Alpha, Beta: r.Beta})
+		network.Links = append(network.Links, events.Link{To: 1, FreeFlow: r.FreeFlow, Capacity: r.CapacityShare * float64(users), Alpha: r.Alpha, Beta: r.Beta})
 	}
 	c := cityOf(network, []int{124, 108, 84, 58, 0}, fmt.Sprint("users=", users), "initial_karma={min=0,max=200}")
 	c.Population.Reserve = agents.Population{Rank: agents.DrawRanks(1, users)}.Reserves(paper.Prices())
@@ -327,15 +332,15 @@ func TestThePapersRoutesAsFiveLinksSettleAsTheCorridorDoes(t *testing.T) {
 	ok(0, state.Apply(first))
 	shares := make([]float64, 5)
 	for state.Day() < days {
-		day := step(t, state, &events.DemandGiven{Day: state.Day() + 1, Travellers: 0.95 * users})
+		day := step(t, state, &events.DemandGiven{Day: state.Day() + 1, Travellers: users * 95 / 100})
 		for l, n := range day.City.Links.Travellers {
 			if day.Day > days-counted {
-				shares[l] += float64(n) / users / counted
+				shares[l] += float64(n) / float64(users) / counted
 			}
 		}
 	}
-	if want := paper.Economy().Steady(t.Context(), paper.Prices(), nil).Shares; floats.Distance(shares, want, math.Inf(1)) > 3e-4 {
-		t.Errorf("the links have the shares %.6f, want %.6f within 3e-4", shares, want)
+	if want := paper.Economy().Steady(t.Context(), paper.Prices(), nil).Shares; floats.Distance(shares, want, math.Inf(1)) > tolerance {
+		t.Errorf("the links have the shares %.6f, want %.6f within %v", shares, want, tolerance)
 	}
 }
 

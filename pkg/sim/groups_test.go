@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
+	"os"
 	"slices"
 	"testing"
 
@@ -105,12 +106,16 @@ func TestCitiesWithGroupsConvergeUnderEitherMechanism(t *testing.T) {
 
 func TestTheSteadyStateOfGroupsIsWhereTheySettle(t *testing.T) {
 	t.Parallel()
+	users, tolerance := "users=10000", 1e-3
+	if os.Getenv("KARMASIM_LONG") != "" {
+		users, tolerance = "users=100000", 3e-4
+	}
 	for name, c := range map[string]struct {
 		scenario   scenario.Scenario
 		from, days int
 	}{
-		"Karma": {paper(t, unlike, "groups.a.credit=4", "users=100000", "initial_karma={min=0,max=200}"), 45, 105},
-		"money": {designed(t, unlike, "mechanism=money", "users=100000"), 0, 30},
+		"Karma": {paper(t, unlike, "groups.a.credit=4", users, "initial_karma={min=0,max=200}"), 45, 105},
+		"money": {designed(t, unlike, "mechanism=money", users), 0, 30},
 	} {
 		state, shares := start(t, c.scenario), make([]float64, 5)
 		for state.Day() < c.days {
@@ -121,7 +126,7 @@ func TestTheSteadyStateOfGroupsIsWhereTheySettle(t *testing.T) {
 				}
 			}
 		}
-		if want := c.scenario.Economy().Steady(t.Context(), c.scenario.Prices(), nil).Shares; floats.Distance(shares, want, math.Inf(1)) > 3e-4 {
+		if want := c.scenario.Economy().Steady(t.Context(), c.scenario.Prices(), nil).Shares; floats.Distance(shares, want, math.Inf(1)) > tolerance {
 			t.Errorf("%s: simulated %.5f, predicted %.5f", name, shares, want)
 		}
 	}

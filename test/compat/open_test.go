@@ -137,7 +137,7 @@ func unpack(t *testing.T, sample string) string {
 // restore returns the URL of a database with a sample's dump.
 func restore(t *testing.T, sample string) string {
 	t.Helper()
-	url := servertest.Postgres(t)
+	url := servertest.EmptyPostgres(t)
 	conn, err := pgx.Connect(t.Context(), url)
 	must(t, err)
 	defer conn.Close(t.Context())

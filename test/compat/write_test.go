@@ -75,7 +75,7 @@ func write(t *testing.T, sample string) {
 			os.RemoveAll(sample)
 		}
 	})
-	data, postgres := t.TempDir(), servertest.Postgres(t)
+	data, postgres := t.TempDir(), servertest.EmptyPostgres(t)
 	r := open(t, data, postgres)
 	r.storeFinishedRuns(t)
 	r.storeCities(t)

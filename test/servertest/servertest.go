@@ -16,10 +16,12 @@ import (
 	"time"
 
 	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgxpool"
 	"github.com/nats-io/nats.go"
 	"github.com/rs/zerolog"
 
 	"karmasim/internal/embedded"
+	"karmasim/migrations"
 )
 
 // shared is the test binary's one Postgres server, and the folder for all temporary files.
@@ -69,17 +71,41 @@ func openNATS(t testing.TB) *embedded.NATS {
 	return server
 }
 
-// Postgres returns the URL of a fresh, empty database in the server that the package's tests share.
+// Postgres returns the URL of a fresh database in the server that the package's tests share. It has
+// karmasim's schema and no runs, since copying the schema is quicker than migrating to it.
 func Postgres(t testing.TB) string {
+	t.Helper()
+	migrate.Do(func() {
+		pool, err := pgxpool.New(t.Context(), newDatabase(t, "migrated", "template1"))
+		Must(t, err)
+		defer pool.Close()
+		Must(t, migrations.Apply(t.Context(), pool))
+	})
+	return newDatabase(t, "test_"+strings.ToLower(rand.Text()), "migrated")
+}
+
+var migrate sync.Once
+
+// EmptyPostgres is like Postgres, but the database has no schema yet.
+func EmptyPostgres(t testing.TB) string {
+	t.Helper()
+	return newDatabase(t, "test_"+strings.ToLower(rand.Text()), "template1")
+}
+
+func newDatabase(t testing.TB, name, template string) string {
 	t.Helper()
 	address, err := url.Parse(sharedServer(t).URL())
 	Must(t, err)
 	conn, err := pgx.Connect(t.Context(), address.String())
 	Must(t, err)
 	defer conn.Close(t.Context())
-	address.Path = "/test_" + strings.ToLower(rand.Text())
-	_, err = conn.Exec(t.Context(), "create database "+address.Path[1:])
+	_, err = conn.Exec(t.Context(), "create database "+name+" template "+template)
 	Must(t, err)
+	_, err = conn.Exec(t.Context(), `insert into pg_db_role_setting -- which a copy lacks
+		select copy.oid, setrole, setconfig from pg_db_role_setting, pg_database copy, pg_database template
+		where copy.datname = $1 and template.datname = $2 and setdatabase = template.oid`, name, template)
+	Must(t, err)
+	address.Path = "/" + name
 	return address.String()
 }
 
