@@ -54,7 +54,7 @@ func (b *bench) findCities(networks string) (*cities, error) {
 		}
 		var err error
 		if networks != "" && each.public != "" {
-			each.city.name, each.city.args = each.public, append(each.settings, filepath.Join(networks, each.folder))
+			each.city.name, each.city.args = each.public, append([]string{filepath.Join(networks, each.folder)}, each.settings...)
 			_, err = os.Stat(filepath.Join(networks, each.folder))
 		} else {
 			err = each.grid.write(dir)

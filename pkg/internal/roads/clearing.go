@@ -53,7 +53,10 @@ type Market struct {
 }
 
 // A market simulates at least so many users, or its days are too noisy, and at most so many, as more only take time.
-const FewestMarketUsers, MostMarketUsers = 20_000, 1_500_000
+const (
+	FewestMarketUsers = 20_000
+	MostMarketUsers   = 1_500_000
+)
 
 // Cleared is prices, and the mean gap of the simulated days that they were averaged over.
 type Cleared struct {
