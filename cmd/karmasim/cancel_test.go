@@ -9,7 +9,7 @@ import (
 	"time"
 )
 
-func TestCancellingAtRandomMomentsLeavesNoRunDead(t *testing.T) {
+func TestLongCancellingAtRandomMomentsLeavesNoRunDead(t *testing.T) {
 	t.Parallel()
 	s := newShell(t).withServers()
 	rounds := 1

@@ -30,7 +30,7 @@ func startCluster(t *testing.T) (nodes []*server.Server) {
 	return nodes
 }
 
-func TestAnOfflineRunHoldsUpNoOther(t *testing.T) {
+func TestLongAnOfflineRunHoldsUpNoOther(t *testing.T) {
 	t.Parallel()
 	nodes := startCluster(t)
 	holder := func(run string) *server.Server {

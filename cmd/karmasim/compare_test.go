@@ -104,7 +104,7 @@ network = {links = "net.tntp", demand = "trips.tntp", prices = "prices.csv"}
 `+rest)
 }
 
-func TestACitysComparisonAgreesWithItsLedger(t *testing.T) {
+func TestLongACitysComparisonAgreesWithItsLedger(t *testing.T) {
 	t.Parallel()
 	s := newShell(t).withServers()
 	writeBridges(t, s.dir, `changes = [{day = 2, until = 2, link = "2-3", price = 0, capacity_factor = 0.5}]`)

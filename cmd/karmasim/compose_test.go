@@ -168,7 +168,7 @@ func startConfigured(t *testing.T, options *server.Options) *server.Server {
 	return s
 }
 
-func TestComposeCommandsRecordAQueuedRun(t *testing.T) {
+func TestLongComposeCommandsRecordAQueuedRun(t *testing.T) {
 	t.Parallel()
 	project, folder := composeProject(t), t.TempDir()
 	options := composeNATS(t, project.Services["nats"])

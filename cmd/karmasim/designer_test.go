@@ -19,7 +19,7 @@ func example(t *testing.T, name string) string {
 	return path
 }
 
-func TestTheDesignerMendsMispricedRoutesTheSameWayTwice(t *testing.T) {
+func TestLongTheDesignerMendsMispricedRoutesTheSameWayTwice(t *testing.T) {
 	t.Parallel()
 	s := newShell(t).withServers()
 	args := []string{"run", example(t, "mispriced.toml"), "--detail", "days", "--users", "30000"}
@@ -42,7 +42,7 @@ func TestTheDesignerMendsMispricedRoutesTheSameWayTwice(t *testing.T) {
 	}
 }
 
-func TestTheExampleDesignerPlugsIn(t *testing.T) {
+func TestLongTheExampleDesignerPlugsIn(t *testing.T) {
 	t.Parallel()
 	s := newShell(t, "--nats", servertest.NATSURL(t)).withDatabase()
 	program := filepath.Join(s.dir, "designer")

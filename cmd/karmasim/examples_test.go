@@ -5,7 +5,7 @@ import (
 	"testing"
 )
 
-func TestExampleScenarios(t *testing.T) {
+func TestLongExampleScenarios(t *testing.T) {
 	t.Parallel()
 	s := newShell(t).withServers()
 	// The short form is given the prices that the runs would design, and has fewer reviews.

@@ -22,7 +22,7 @@ func (s *shell) feed(run string, lines ...string) (*process, error) {
 	return p, p.Run()
 }
 
-func TestAMessyFeedAndAKillChangeNothing(t *testing.T) {
+func TestLongAMessyFeedAndAKillChangeNothing(t *testing.T) {
 	t.Parallel()
 	natsURL := servertest.NATSURL(t)
 	s := newShell(t, "--nats", natsURL).withDatabase()

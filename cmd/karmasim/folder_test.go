@@ -14,7 +14,7 @@ import (
 	"karmasim/test/servertest"
 )
 
-func TestADataFolderOpensWithoutItsEmptyFolders(t *testing.T) {
+func TestLongADataFolderOpensWithoutItsEmptyFolders(t *testing.T) {
 	t.Parallel()
 	s := newShell(t).withCluster()
 	s.run("run", "--users", "10", "--days", "2")
@@ -41,7 +41,7 @@ func TestADataFolderOpensWithoutItsEmptyFolders(t *testing.T) {
 	}
 }
 
-func TestAStudyHasMoreRunsThanItMayOpenFiles(t *testing.T) {
+func TestLongAStudyHasMoreRunsThanItMayOpenFiles(t *testing.T) {
 	t.Parallel()
 	s := newShell(t)
 	writeStudy(t, filepath.Join(s.dir, "many.toml"), "replications = 80\n[set]\nusers = 5\ndays = 1\n")

@@ -12,7 +12,7 @@ import (
 	"karmasim/test/servertest"
 )
 
-func TestTheLibraryPageWorksFromAnotherModule(t *testing.T) {
+func TestLongTheLibraryPageWorksFromAnotherModule(t *testing.T) {
 	t.Parallel()
 	clone, err := filepath.Abs("../..")
 	servertest.Must(t, err)

@@ -168,7 +168,7 @@ func TestAForkKeepsItsParentsTrips(t *testing.T) {
 	}
 }
 
-func TestAnInterruptedRunResumesToTheUndisturbedDigest(t *testing.T) {
+func TestLongAnInterruptedRunResumesToTheUndisturbedDigest(t *testing.T) {
 	t.Parallel()
 	s := newShell(t).withServers()
 	// An absent designer holds the run up every five days, so that it stays short.

@@ -204,7 +204,7 @@ func (a answers) bestCells() (rows [][]any) {
 	return rows
 }
 
-func TestEveryRecipeGivesItsAnswer(t *testing.T) {
+func TestLongEveryRecipeGivesItsAnswer(t *testing.T) {
 	t.Parallel()
 	page, err := os.ReadFile("../../docs/recipes.md")
 	if err != nil {

@@ -37,7 +37,7 @@ func studyRows(t *testing.T, lines string) (rows []map[string]any) {
 	return rows
 }
 
-func TestTheExampleStudyPrintsItsView(t *testing.T) {
+func TestLongTheExampleStudyPrintsItsView(t *testing.T) {
 	t.Parallel()
 	s := newShell(t).withServers()
 	s.start("serve") // whose engine takes some of the runs
@@ -84,7 +84,7 @@ func TestTheExampleStudyPrintsItsView(t *testing.T) {
 	}
 }
 
-func TestAStudyOverTwoEnginesOneKilledGivesTheTableOfOne(t *testing.T) {
+func TestLongAStudyOverTwoEnginesOneKilledGivesTheTableOfOne(t *testing.T) {
 	t.Parallel()
 	file := filepath.Join(t.TempDir(), "s.toml")
 	replications := "5"

@@ -81,7 +81,13 @@ func TestTheSharedPartitionKeepsRunsApart(t *testing.T) {
 		"b,t,8\nlarge,f,4\nlarge-beside-a-reader,t,4")
 	servertest.Must(t, s.Delete(ctx, "b"))
 	servertest.Must(t, s.Delete(ctx, "large-beside-a-reader"))
-	wantRows(t, s, `select pg_relation_size('`+sharedPartition+`')`, "0")
+	const sharedSize = `select pg_relation_size('` + sharedPartition + `')`
+	// A vacuum passes over pages that another process holds at that moment. The next deletion then frees them.
+	for try := 0; try < 3 && ask(t, s, sharedSize) != "0"; try++ {
+		fill(t, s, "c", 1000, 1, 2)
+		servertest.Must(t, s.Delete(ctx, "c"))
+	}
+	wantRows(t, s, sharedSize, "0")
 }
 
 func TestRunningOutOfLocksNamesTheSetting(t *testing.T) {

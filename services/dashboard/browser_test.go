@@ -94,7 +94,7 @@ func (b *browser) seesFigures(n int) {
 	b.until(fmt.Sprintf(`[...document.querySelectorAll("figure img")].filter(i => i.complete && i.naturalHeight > 160).length === %d`, n))
 }
 
-func TestABrowserFollowsATwinOpensAUserForksAndCompares(t *testing.T) {
+func TestLongABrowserFollowsATwinOpensAUserForksAndCompares(t *testing.T) {
 	t.Parallel()
 	const script, formula, token = "<script>alert(1)</script>", "=1+1", "a-token-of-some-length"
 	b := openBrowser(t)

@@ -12,7 +12,7 @@ import (
 	"karmasim/test/servertest"
 )
 
-func TestUnreadableRunsAreNamedAndHoldUpNoOthers(t *testing.T) {
+func TestLongUnreadableRunsAreNamedAndHoldUpNoOthers(t *testing.T) {
 	t.Parallel()
 	s := newSite(t, newNATS(t, "").url)
 	newer := events.Format + 1

@@ -24,7 +24,7 @@ func (s *shell) startLimited(bytes int, args ...string) *process {
 	return start(s.t, exec.Command("sh", slices.Concat([]string{"-c", script, "sh", binary}, args, s.flags)...))
 }
 
-func TestAFullLogStopsTheRunUntilThereIsRoom(t *testing.T) {
+func TestLongAFullLogStopsTheRunUntilThereIsRoom(t *testing.T) {
 	t.Parallel()
 	s := newShell(t) // without a cluster, so that the limited commands have the event log alone
 	s.startLimited(3<<20, large.args("full")...).exits(1, eventlog.ErrFull.Error(), "no room in "+s.data, "are safe", "resume full")
@@ -33,7 +33,7 @@ func TestAFullLogStopsTheRunUntilThereIsRoom(t *testing.T) {
 	s.matches("full", large)
 }
 
-func TestServeGoesOnOnceThereIsRoom(t *testing.T) {
+func TestLongServeGoesOnOnceThereIsRoom(t *testing.T) {
 	t.Parallel()
 	s := newShell(t).withCluster()
 	serve := s.start("serve")
@@ -52,7 +52,7 @@ func TestServeGoesOnOnceThereIsRoom(t *testing.T) {
 	serve.exits(0, "restarting its server")
 }
 
-func TestAFullPostgresIsNamedAndCatchesUpLater(t *testing.T) {
+func TestLongAFullPostgresIsNamedAndCatchesUpLater(t *testing.T) {
 	t.Parallel()
 	s := newShell(t).withCluster()
 	s.run("sql", "select 1")

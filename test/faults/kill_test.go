@@ -138,7 +138,7 @@ func (d *deployment) strikeDesigner(run string, w *workload) bool {
 	return verdict == nil || verdict.Day < review.Day
 }
 
-func TestTheAllInOneCommandSurvivesKills(t *testing.T) {
+func TestLongTheAllInOneCommandSurvivesKills(t *testing.T) {
 	t.Parallel()
 	s, random, w := newShell(t), seeded(t), large
 	exists := func(path ...string) bool {
@@ -197,7 +197,7 @@ func TestTheAllInOneCommandSurvivesKills(t *testing.T) {
 	t.Logf("%d kills over %d runs", kills, runs)
 }
 
-func TestARunOutlivesTheLeaderOfItsStream(t *testing.T) {
+func TestLongARunOutlivesTheLeaderOfItsStream(t *testing.T) {
 	t.Parallel()
 	routes := []string{freeAddress(t), freeAddress(t), freeAddress(t)}
 	nodes := map[string]*natsServer{}

@@ -27,7 +27,7 @@ func (p *process) residentBytes() int {
 	return resident * os.Getpagesize()
 }
 
-func TestWithNATSAwayARunWaitsInFlatMemoryAndCanBeInterrupted(t *testing.T) {
+func TestLongWithNATSAwayARunWaitsInFlatMemoryAndCanBeInterrupted(t *testing.T) {
 	t.Parallel()
 	server := newNATS(t, "")
 	s := newSite(t, server.url)
@@ -70,7 +70,7 @@ func TestWithPostgresAwayTheRunGoesOnAndIsRecordedLater(t *testing.T) {
 	s.matches("later", small)
 }
 
-func TestASuspendedEngineIsFencedOut(t *testing.T) {
+func TestLongASuspendedEngineIsFencedOut(t *testing.T) {
 	t.Parallel()
 	s := newSite(t, newNATS(t, "").url)
 	first := s.hold("taken", large)
@@ -84,7 +84,7 @@ func TestASuspendedEngineIsFencedOut(t *testing.T) {
 	s.matches("taken", large)
 }
 
-func TestTimeSpentSuspendedDoesNotTimeOutAReview(t *testing.T) {
+func TestLongTimeSpentSuspendedDoesNotTimeOutAReview(t *testing.T) {
 	t.Parallel()
 	url := newNATS(t, "").url
 	conn := openLog(t, url).Conn()

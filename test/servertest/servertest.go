@@ -37,7 +37,11 @@ func Main(m *testing.M) { os.Exit(Run(m)) }
 // Run runs the tests, stops the shared server and returns the exit code. Temporary files go
 // into memory if possible, where the servers' many calls of fsync cost nothing.
 func Run(m *testing.M) (code int) {
-	var err error
+	err := leaveOutLongTrials()
+	if err != nil {
+		fmt.Fprintln(os.Stderr, "servertest:", err)
+		return 1
+	}
 	if shared.dir, err = os.MkdirTemp(memoryFolder(), "karmasim-test-"); err == nil {
 		// Tests of servers often wait, so more of them run at once than there are cores. -parallel overrides this.
 		err = errors.Join(os.Setenv("TMPDIR", shared.dir), os.Chmod(shared.dir, 0o711), flag.Set("test.parallel", "8"))
@@ -51,6 +55,15 @@ func Run(m *testing.M) (code int) {
 		return 1
 	}
 	return code
+}
+
+// leaveOutLongTrials keeps the tests named TestLong… from running, unless KARMASIM_LONG is set or flags choose the tests.
+func leaveOutLongTrials() error {
+	flag.Parse()
+	if os.Getenv("KARMASIM_LONG")+flag.Lookup("test.run").Value.String()+flag.Lookup("test.skip").Value.String() != "" {
+		return nil
+	}
+	return flag.Set("test.skip", "^TestLong")
 }
 
 // NATS returns a connection to a fresh server that ends with the test.
