@@ -65,7 +65,14 @@ func (c *classifier) classify(d *Day, parts int) {
 	// Move the travellers there.
 	parallel.Each(parts, parts, func(_, p int) {
 		lo, hi := p*users/parts, (p+1)*users/parts
-		place(c.travellers, c.counters[p].next, c.keys[lo:hi], d.Route[lo:hi], d.Urgency[lo:hi], lo)
+		next, travellers, keys, urgency := c.counters[p].next, c.travellers, c.keys[lo:hi], d.Urgency[lo:hi]
+		for i, r := range d.Route[lo:hi] {
+			if r != 0 {
+				place := &next[keys[i]]
+				travellers[*place] = pack(lo+i, urgency[i])
+				*place++
+			}
+		}
 	})
 	parallel.Each(parts, len(c.classes), func(worker, i int) {
 		g := &c.classes[i]
@@ -76,19 +83,6 @@ func (c *classifier) classify(d *Day, parts int) {
 			g.bucket(c.scratch[worker])
 		}
 	})
-}
-
-// place puts the travellers among the users from first on at the next position for their key. Like tally, it is kept apart for speed.
-//
-//go:noinline
-func place(travellers []traveller, next []int32, keys []uint32, route []uint8, urgency []float32, first int) {
-	route, urgency = route[:len(keys)], urgency[:len(keys)]
-	for i, key := range keys {
-		if route[i] != 0 {
-			at := next[key]
-			next[key], travellers[at] = at+1, pack(first+i, urgency[i])
-		}
-	}
 }
 
 // resize returns a slice of length n with any contents, reusing s if it can.

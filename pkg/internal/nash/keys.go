@@ -75,48 +75,24 @@ func (c *keyCounter) count(rules []keyRule, d *Day, keys []uint32, lo, hi int) {
 	for _, key := range c.used {
 		c.next[key] = 0
 	}
-	all := rules[len(rules)-1].keys
-	if len(c.next) < all {
-		c.next = make([]int32, all)
+	if c.used = c.used[:0]; len(c.next) < rules[len(rules)-1].keys {
+		c.next = make([]int32, rules[len(rules)-1].keys)
 	}
-	if keys = keys[lo:hi]; len(rules) == 1 {
-		rules[0].fill(keys, d.Karma[lo:hi], d.Reserve[lo:hi])
-	} else {
-		for i, group := range d.Group[lo:hi] {
-			keys[i] = rules[group].key(d.Karma[lo+i], d.Reserve[lo+i])
+	next, rule, keys, karma, reserve := c.next, &rules[0], keys[lo:hi], d.Karma[lo:hi], d.Reserve[lo:hi]
+	for i, r := range d.Route[lo:hi] {
+		if r == 0 {
+			continue
 		}
-	}
-	c.used = tally(c.next, resize(c.used, min(hi-lo, all)), keys, d.Route[lo:hi])
-}
-
-// The two loops below run for every user. Each is a function of its own, with
-// no call inside, because only then does the compiler keep its values in registers.
-
-// fill writes the keys of some users, as key gives them.
-//
-//go:noinline
-func (r *keyRule) fill(keys []uint32, karma, reserve []int32) {
-	first, rich, stranded := r.first, int32(r.Rich), int32(r.Stranded)
-	karma, reserve = karma[:len(keys)], reserve[:len(keys)]
-	for i, k := range karma {
-		keys[i] = first[atMost(int(k), len(first)-1)] + uint32(max(min(k-reserve[i], rich), stranded)-stranded)
-	}
-}
-
-// tally counts the travellers with each key, and returns the keys that have any, in the memory of used.
-//
-//go:noinline
-func tally(count []int32, used, keys []uint32, route []uint8) []uint32 {
-	n := 0
-	for i, r := range route[:len(keys)] {
-		if key := keys[i]; r != 0 {
-			if count[key]++; count[key] == 1 {
-				used[n] = key
-				n++
-			}
+		if len(rules) > 1 {
+			rule = &rules[d.Group[lo+i]]
 		}
+		key := rule.key(karma[i], reserve[i])
+		if next[key] == 0 {
+			c.used = append(c.used, key)
+		}
+		keys[i] = key
+		next[key]++
 	}
-	return used[:n]
 }
 
 // atMost is min without a branch. For an index the compiler would use a branch,

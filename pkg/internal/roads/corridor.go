@@ -119,29 +119,23 @@ func setAmounts(d *events.Decisions, prices []int, groups []mechanism.Traits, gr
 	}
 }
 
-// A sum is some travellers and their total urgency.
-type sum struct {
-	urgency    float64
-	travellers int
-}
-
-func (s *sum) add(urgency float32) { *s = sum{s.urgency + float64(urgency), s.travellers + 1} }
-
 // sumTrips sums up each group's trips, and fills in their measures.
 func sumTrips(day *events.DayClosed, groups []mechanism.Traits, group []uint8, threads int) {
+	type sum struct {
+		urgency    float64
+		travellers int
+	}
 	d := day.Decisions
 	sums := make([][][network.MaxRoutes + 1]sum, parallel.BlockCount(len(d.Route))) // by block, group and route
 	parallel.Blocks(threads, len(d.Route), func(block, lo, hi int) {
 		sums[block] = make([][network.MaxRoutes + 1]sum, len(groups))
-		byGroup, route, urgency := sums[block], d.Route[lo:hi], d.Urgency[lo:hi]
-		if group == nil { // a loop of its own is a third faster
-			for i, r := range route {
-				byGroup[0][r].add(urgency[i])
+		own, urgency := &sums[block][0], d.Urgency[lo:hi]
+		for i, r := range d.Route[lo:hi] {
+			if group != nil {
+				own = &sums[block][group[lo+i]]
 			}
-			return
-		}
-		for i, g := range group[lo:hi] {
-			byGroup[g][route[i]].add(urgency[i])
+			own[r].urgency += float64(urgency[i])
+			own[r].travellers++
 		}
 	})
 	trips := make([]routing.GroupTrips, len(groups))

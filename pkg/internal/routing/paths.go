@@ -109,13 +109,8 @@ func (p *Paths) With(added, retired []events.Path, day, threads int) (*Paths, er
 	if len(added)+len(retired) > 0 {
 		return nil, errors.New("its paths are of an unknown pair, or out of order")
 	}
-	const chunk = 256 // sets that one goroutine takes in a row, so that neighbours lie together in memory
 	finders := make([]differenceFinder, parallel.Workers(threads))
-	parallel.Each(threads, (len(changed)+chunk-1)/chunk, func(worker, i int) {
-		for _, set := range changed[i*chunk : min((i+1)*chunk, len(changed))] {
-			set.differences = finders[worker].find(set.paths)
-		}
-	})
+	parallel.Each(threads, len(changed), func(worker, i int) { changed[i].differences = finders[worker].find(changed[i].paths) })
 	return next, nil
 }
 
