@@ -12,11 +12,12 @@ import (
 )
 
 // CityFiles name a road network's TNTP or GMNS files, and say how to read them. [Load] makes
-// the paths relative to the scenario. Only [karmasim/pkg/sim.ReadCity] opens them.
+// the paths relative to the scenario. Only [karmasim/pkg/sim.ReadCity] opens them. A path that
+// is a folder stands for the file in it that has the usual name.
 type CityFiles struct {
 	Links  string `json:"links"`
 	Demand string `json:"demand"`
-	Nodes  string `json:"nodes,omitempty"`  // optional for TNTP
+	Nodes  string `json:"nodes,omitempty"`  // optional
 	Prices string `json:"prices,omitempty"` // a table of link and price; without one, prices are designed
 
 	DemandFactor   float64 `json:"demand_factor"`
@@ -29,14 +30,26 @@ type CityFiles struct {
 	Times       string  `json:"times,omitempty"`       // "speed" takes length / speed in place of the file's times
 	Unreachable string  `json:"unreachable,omitempty"` // "drop" leaves out the trips that have no path
 	Encoding    string  `json:"encoding,omitempty"`    // of tables that are not Unicode, such as "shift-jis"; the default is Windows-1252
+
+	SpeedUnit   string `json:"speed_unit,omitempty"`   // overrides the files' unit
+	CapacityPer string `json:"capacity_per,omitempty"` // "lane" or "link"
+	DemandSheet string `json:"demand_sheet,omitempty"` // of a workbook with several tables of trips
+	CRS         string `json:"crs,omitempty"`          // of the coordinates, such as "EPSG:4326"
+	ClosedIf    string `json:"closed_if,omitempty"`    // a condition on the links' columns, such as "drive_access=0"
+	CentroidIf  string `json:"centroid_if,omitempty"`  // one on the nodes' columns, or "none"
+	Ignore      string `json:"ignore,omitempty"`       // columns, tags and files not to read, with commas between
+
+	Columns Columns `json:"columns,omitzero"`
 }
+
+// Columns have a field for each column that karmasim reads from a network's tables, such as
+// Volume or FreeSpeed. One that is set gives that column's name in the file.
+type Columns = cityfile.Columns
 
 // loadFolder returns the scenario of the city whose files are in a folder.
 func loadFolder(dir string) (Scenario, error) {
-	files, err := cityfile.Find(nil, dir)
-	if err != nil {
-		return Scenario{}, err
-	}
+	// Settings may yet name a file that is not found. Otherwise, reading the city gives the error.
+	files, _ := cityfile.Find(nil, dir)
 	if full, err := filepath.Abs(dir); err == nil { // so that "." has a name
 		dir = full
 	}
@@ -89,8 +102,21 @@ func (c *checker) city(s Scenario) {
 	c.number("network.distance_weight", f.DistanceWeight, 0, huge)
 	c.number("network.toll_weight", f.TollWeight, 0, huge)
 	c.number("network.capacity", f.Capacity, 0, huge)
-	if f.LengthUnit != "" && !slices.Contains(cityfile.LengthUnits, f.LengthUnit) {
-		c.fail("network.length_unit", f.LengthUnit, "use one of %s", strings.Join(cityfile.LengthUnits, ", "))
+	for _, key := range []struct {
+		name, value string
+		check       func(string) error
+	}{
+		{"length_unit", f.LengthUnit, cityfile.CheckLengthUnit},
+		{"speed_unit", f.SpeedUnit, cityfile.CheckSpeedUnit},
+		{"closed_if", f.ClosedIf, cityfile.CheckCondition},
+		{"centroid_if", f.CentroidIf, cityfile.CheckCondition},
+	} {
+		if err := key.check(key.value); err != nil {
+			c.fail("network."+key.name, key.value, "%v", err)
+		}
+	}
+	if !slices.Contains([]string{"", cityfile.PerLane, cityfile.PerLink}, f.CapacityPer) {
+		c.fail("network.capacity_per", f.CapacityPer, "use %q or %q", cityfile.PerLane, cityfile.PerLink)
 	}
 	if _, err := text.Lookup(f.Encoding); f.Encoding != "" && err != nil {
 		c.fail("network.encoding", f.Encoding, "use a name such as %s", text.Examples)

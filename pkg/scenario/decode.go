@@ -9,6 +9,8 @@ import (
 	"time"
 
 	"github.com/pelletier/go-toml/v2"
+
+	"karmasim/pkg/internal/cityfile"
 )
 
 // A table holds TOML values as go-toml gives them.
@@ -98,9 +100,15 @@ func (c *checker) decodeTable(key string, value any, dst reflect.Value) {
 	}
 	for _, name := range slices.Sorted(maps.Keys(t)) {
 		i := slices.Index(names, name)
+		if key == columnsKey {
+			i = slices.Index(names, cityfile.ColumnKey(name))
+		}
 		if i < 0 {
 			c.unknown(key, name, names)
 			return
+		}
+		if key == columnsKey && !dst.Field(i).IsZero() {
+			c.fail(join(key, name), nil, "is a second name for the column %s; keep one", names[i])
 		}
 		c.decode(join(key, name), t[name], dst.Field(i))
 	}

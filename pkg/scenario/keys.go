@@ -6,6 +6,8 @@ import (
 	"strings"
 
 	"github.com/agnivade/levenshtein"
+
+	"karmasim/pkg/internal/cityfile"
 )
 
 // anyItem stands for the number of a list item in a key, as in routes.N.price.
@@ -48,15 +50,36 @@ func describe(key string, t reflect.Type) []entry {
 	return append([]entry{{key, t}}, all...)
 }
 
+// columnsKey is the table whose keys are the names of columns.
+const columnsKey = "network.columns"
+
+// usualKey replaces another name of a column by its usual one, as in columns.origin. Other keys stay as they are.
+func usualKey(key string) string {
+	table := parent(key)
+	if table != columnsKey && table != "columns" {
+		return key
+	}
+	return join(table, cityfile.ColumnKey(key[len(table)+1:]))
+}
+
 // endingIn returns the valid keys that are short, or else those that end in it.
+// A column's key counts only if no other does, so that alpha stays a route's.
 func endingIn(short string) (keys []string) {
+	short = usualKey(short)
+	var columns []string
 	for _, e := range schema[1:] {
-		if e.key == short {
+		switch {
+		case e.key == short:
 			return []string{short}
-		}
-		if strings.HasSuffix(e.key, "."+short) {
+		case !strings.HasSuffix(e.key, "."+short):
+		case parent(e.key) == columnsKey:
+			columns = append(columns, e.key)
+		default:
 			keys = append(keys, e.key)
 		}
+	}
+	if keys == nil {
+		return columns
 	}
 	return keys
 }

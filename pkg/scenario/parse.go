@@ -2,6 +2,7 @@ package scenario
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -13,6 +14,7 @@ import (
 	"github.com/pelletier/go-toml/v2"
 	"github.com/pelletier/go-toml/v2/unstable"
 
+	"karmasim/pkg/internal/cityfile"
 	"karmasim/pkg/internal/text"
 )
 
@@ -32,10 +34,13 @@ func Load(path string) (Scenario, error) {
 		return Scenario{}, err
 	}
 	s, err := Parse(path, data)
+	if err != nil {
+		return s, cmp.Or(cityfile.NotAScenario(path), err)
+	}
 	if s.City != nil {
 		s.City.relativeTo(filepath.Dir(path))
 	}
-	return s, err
+	return s, nil
 }
 
 // readFile stops once the file is known to be too large.

@@ -42,11 +42,8 @@ func ReadCity(sc scenario.Scenario, fsys fs.FS) (*City, error) {
 	if f == nil {
 		return nil, errors.New("the scenario has no [network] table")
 	}
-	network, report, err := cityfile.Read(fsys, cityfile.Files{Links: f.Links, Demand: f.Demand, Nodes: f.Nodes}, cityfile.Options{
-		DemandFactor: f.DemandFactor, DistanceWeight: f.DistanceWeight, TollWeight: f.TollWeight,
-		LengthUnit: f.LengthUnit, ZonesAreNodes: f.Zones != "", Capacity: f.Capacity, TimesFromSpeed: f.Times != "", DropUnreachable: f.Unreachable != "",
-		Encoding: f.Encoding,
-	})
+	files := cityfile.Files{Links: f.Links, Demand: f.Demand, Nodes: f.Nodes, Prices: f.Prices}
+	network, report, err := cityfile.Read(fsys, files, readingOptions(f))
 	if err != nil {
 		return nil, err
 	}
@@ -57,20 +54,37 @@ func ReadCity(sc scenario.Scenario, fsys fs.FS) (*City, error) {
 			return nil, fmt.Errorf("%s has trips for more than %d users, the limit: set users to fewer, so that each stands for several vehicles", f.Demand, limit.Users)
 		}
 	}
-	if c.Prices, err = LinkPrices(sc, network, fsys); err != nil {
+	c.Prices, report, err = readPrices(sc, network, fsys)
+	if err != nil {
 		return nil, err
 	}
+	c.Notices, c.Warnings = append(c.Notices, report.Notices...), append(c.Warnings, report.Warnings...)
 	return c, CheckChanges(c.Scenario, network, 1, nil)
+}
+
+func readingOptions(f *scenario.CityFiles) cityfile.Options {
+	return cityfile.Options{
+		DemandFactor: f.DemandFactor, DistanceWeight: f.DistanceWeight, TollWeight: f.TollWeight,
+		LengthUnit: f.LengthUnit, SpeedUnit: f.SpeedUnit, Capacity: f.Capacity, CapacityPer: f.CapacityPer,
+		ZonesAreNodes: f.Zones != "", TimesFromSpeed: f.Times != "", DropUnreachable: f.Unreachable != "",
+		Encoding: f.Encoding, DemandSheet: f.DemandSheet, CRS: f.CRS,
+		Columns: f.Columns, ClosedIf: f.ClosedIf, CentroidIf: f.CentroidIf, Ignore: f.Ignore,
+	}
 }
 
 // LinkPrices returns the prices that a scenario gives a network's links: those of its file,
 // all 0 without a mechanism, and otherwise nil.
 func LinkPrices(sc scenario.Scenario, network *events.Network, fsys fs.FS) ([]int, error) {
+	prices, _, err := readPrices(sc, network, fsys)
+	return prices, err
+}
+
+func readPrices(sc scenario.Scenario, network *events.Network, fsys fs.FS) ([]int, cityfile.Report, error) {
 	switch {
 	case sc.Mechanism == scenario.None:
-		return make([]int, len(network.Links)), nil
+		return make([]int, len(network.Links)), cityfile.Report{}, nil
 	case sc.City.Prices == "":
-		return nil, nil
+		return nil, cityfile.Report{}, nil
 	}
 	return cityfile.ReadPrices(fsys, sc.City.Prices, sc.City.Encoding, network)
 }

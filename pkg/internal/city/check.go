@@ -15,6 +15,9 @@ func (c *City) Check() error {
 	if len(c.Links) == 0 || len(c.Pairs) == 0 {
 		return errors.New("the network has no links or no pairs")
 	}
+	if c.Labels != nil && len(c.Labels) != len(c.Links) {
+		return fmt.Errorf("the network has %d labels for %d links", len(c.Labels), len(c.Links))
+	}
 	for _, z := range c.Zones {
 		if slices.ContainsFunc(z.Nodes, func(n int32) bool { return !node(n) }) {
 			return fmt.Errorf("zone %q has an unknown node", z.ID)

@@ -23,6 +23,11 @@ type City struct {
 	Pairs []Pair
 	// Located says that every node has coordinates.
 	Located bool
+
+	// CRS is the coordinate reference system, such as "EPSG:4326", or "" if that is not known.
+	CRS string
+	// Labels has an element for each link, or is nil if the files describe none.
+	Labels []Label
 }
 
 // A Node is where links meet.

@@ -6,6 +6,7 @@ import (
 	"io"
 	"io/fs"
 	"regexp"
+	"slices"
 	"strings"
 
 	"karmasim/pkg/internal/city"
@@ -14,83 +15,107 @@ import (
 	"karmasim/pkg/internal/text"
 )
 
-const (
-	maxPrice  = limit.Price
-	linkNames = "link link_id id"
+const maxPrice = limit.Price
+
+var (
+	pricedLink = &field{names: "link link_id id"}
+	pricedName = &field{names: "name street"}
+	pricedFrom = &field{names: fromNode.names}
+	pricedTo   = &field{names: toNode.names}
+	linkPrice  = &field{names: "price"}
 )
 
-// ReadPrices reads a table of link and price, where link is an id or "from-to". Columns
+// ReadPrices reads a table of link and price, where link is an id, "from-to" or a street's name. Columns
 // for the from and to nodes may replace link. Links that are not listed cost 0.
-func ReadPrices(fsys fs.FS, path, encoding string, c *city.City) ([]int, error) {
-	s, err := openSheet(fsys, path, encoding, linkNames+" "+fromNames, "price")
+func ReadPrices(fsys fs.FS, path, encoding string, c *city.City) ([]int, Report, error) {
+	r := newReader(fsys, Files{}, Options{Encoding: encoding})
+	s, err := r.openSheet(path, &field{names: pricedLink.names + " " + pricedName.names + " " + pricedFrom.names}, linkPrice)
 	if err != nil {
-		return nil, err
+		return nil, Report{}, err
 	}
-	defer s.Close()
-	find, err := rowFinder(s, c)
+	defer s.close()
+	if err := s.load(city.MaxLinks, "price", pricedLink, pricedName, pricedFrom, pricedTo, linkPrice); err != nil {
+		return nil, Report{}, err
+	}
+	find, err := rowFinder(s.frame, c)
 	if err != nil {
-		return nil, err
+		return nil, Report{}, err
 	}
-	column, parser := s.column("price"), table.Column[int32]{From: s.Reader, Name: "price", Max: maxPrice}
-	var links []int
-	lines := make([]int, len(c.Links))
-	err = s.each(func(row table.Row) error {
-		link, err := find(row)
+	cells := s.column(linkPrice)
+	parser := table.Column[int32]{From: s.table.Reader, Name: "price", Max: maxPrice}
+	rowOf := slices.Repeat([]int{-1}, len(c.Links))
+	for row := range s.rows {
+		links, err := find(row)
 		if err != nil {
-			return s.Errorf(row.Line, "%w", err)
-		} else if lines[link] > 0 {
-			return s.Errorf(row.Line, "link %s also has a price on line %d; remove one", text.Quote(c.Links[link].ID), lines[link])
+			return nil, Report{}, s.table.Errorf(s.line(row), "%w", err)
 		}
-		links, lines[link] = append(links, link), row.Line
-		return parser.Add(row.Line, row.Cells[column])
-	})
-	if err != nil {
-		return nil, err
+		for _, link := range links {
+			if rowOf[link] >= 0 {
+				return nil, Report{}, s.errorAt(row, "link %s also has a price on line %d; remove one", text.Quote(c.Links[link].ID), s.line(rowOf[link]))
+			}
+			rowOf[link] = row
+		}
+		if len(links) > 1 {
+			r.notice("The price of %s is charged on each of its %s.", text.Quote(c.Label(links[0]).Name), count(len(links), "link"))
+		}
+		if err := parser.Add(s.line(row), cells.at(row)); err != nil {
+			return nil, Report{}, err
+		}
 	}
 	values, err := parser.Values()
 	if err != nil {
-		return nil, err
+		return nil, Report{}, err
 	}
 	prices := make([]int, len(c.Links))
-	for i, link := range links {
-		prices[link] = int(values[i])
+	for link, row := range rowOf {
+		if row >= 0 {
+			prices[link] = int(values[row])
+		}
 	}
-	return prices, nil
+	s.doubts = []doubt{doubtIf(`period|^day|time|hour`, "a time; karmasim charges each price at all times")}
+	if unread := r.unreadColumns(s.frame); unread != "" {
+		r.notice("Not read: %s.", unread)
+	}
+	return prices, r.Report, nil
 }
 
-// rowFinder returns a function that gives the link that a row of prices names.
-func rowFinder(s *sheet, c *city.City) (func(table.Row) (int, error), error) {
-	if column := s.column(linkNames); column >= 0 {
-		find := c.Finder()
-		return func(row table.Row) (int, error) {
-			if id, marked := strings.CutPrefix(row.Cells[column], "'"); marked {
-				if link, err := find(id); err == nil {
-					return link, nil
+// rowFinder returns a function that gives the links that a row of prices names.
+func rowFinder(f *frame, c *city.City) (func(row int) ([]int, error), error) {
+	refs := f.column(pricedLink)
+	if refs == nil && f.sources(pricedTo) == nil {
+		refs = f.column(pricedName)
+	}
+	if refs != nil {
+		match := c.Matcher()
+		return func(row int) ([]int, error) {
+			if id, marked := strings.CutPrefix(refs.at(row), "'"); marked {
+				if links, err := match(id); err == nil {
+					return links, nil
 				}
 			}
-			return find(row.Cells[column])
+			return match(refs.at(row))
 		}, nil
 	}
-	from, to := s.column(fromNames), s.column(toNames)
-	if to < 0 {
-		return nil, s.Errorf(s.Header.Line, "no column names the link; use the header link,price or from_node_id,to_node_id,price")
+	from, to := f.column(pricedFrom), f.column(pricedTo)
+	if from == nil || to == nil {
+		return nil, errorAt(f.path, f.headerLine, "no column names the link; use the header link,price or from_node_id,to_node_id,price")
 	}
 	byEnds := map[[2]string][]int{}
 	for i, l := range c.Links {
 		ends := [2]string{c.Nodes[l.From].ID, c.Nodes[l.To].ID}
 		byEnds[ends] = append(byEnds[ends], i)
 	}
-	return func(row table.Row) (int, error) {
-		a, b := wholeID(row.Cells[from]), wholeID(row.Cells[to])
-		switch links := byEnds[[2]string{a, b}]; len(links) {
+	return func(row int) ([]int, error) {
+		a, b := wholeID(from.at(row)), wholeID(to.at(row))
+		links := byEnds[[2]string{a, b}]
+		switch len(links) {
 		case 0:
-			return 0, fmt.Errorf("no link leads from node %s to node %s; correct the nodes, or remove the row", text.Quote(a), text.Quote(b))
+			return nil, fmt.Errorf("no link leads from node %s to node %s; correct the nodes, or remove the row", text.Quote(a), text.Quote(b))
 		case 1:
-			return links[0], nil
-		default:
-			return 0, fmt.Errorf("%d links lead from node %s to node %s; use a column named link, with ids such as %s",
-				len(links), text.Quote(a), text.Quote(b), text.Quote(c.Links[links[0]].ID))
+			return links, nil
 		}
+		return nil, fmt.Errorf("%d links lead from node %s to node %s; use a column named link, with ids such as %s",
+			len(links), text.Quote(a), text.Quote(b), text.Quote(c.Links[links[0]].ID))
 	}, nil
 }
 

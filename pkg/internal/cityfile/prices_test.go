@@ -10,7 +10,8 @@ import (
 )
 
 func pricesFrom(content string, c *city.City) ([]int, error) {
-	return ReadPrices(edited(map[string]string{"p.csv": content}), "p.csv", "", c)
+	prices, _, err := ReadPrices(edited(map[string]string{"p.csv": content}), "p.csv", "", c)
+	return prices, err
 }
 
 func TestReadPrices(t *testing.T) {

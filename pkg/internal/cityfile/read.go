@@ -1,5 +1,5 @@
-// Package cityfile reads road networks in the TNTP and GMNS formats, and reads and
-// writes their link prices.
+// Package cityfile reads road networks, as TNTP files or as tables in GMNS and its dialects,
+// and reads and writes their link prices. It reports what it assumed and what it did not read.
 //
 // A nil fs.FS means the operating system's files, with paths as given.
 package cityfile
@@ -28,18 +28,33 @@ const (
 // encodingFlag is how the command line sets Options.Encoding.
 const encodingFlag = "--set network.encoding="
 
+// The values of Options.CapacityPer.
+const (
+	PerLane = "lane"
+	PerLink = "link"
+)
+
 // Options are the keys of a scenario's [network] table that affect reading.
 type Options struct {
 	DemandFactor   float64 // demand_factor multiplies all trips; above 0
 	DistanceWeight float64 // distance_weight is the time that a unit of length adds to a link
 	TollWeight     float64 // toll_weight is the time that a unit of toll adds to a link
-	LengthUnit     string  // length_unit is one of LengthUnits, or "" for the files' own
+	LengthUnit     string  // length_unit, or "" for the files' own
+	SpeedUnit      string  // speed_unit, or "" for the files' own
 	ZonesAreNodes  bool    // zones = "nodes" says that the demand names node ids
 	Capacity       float64 // capacity is for a lane, where the file gives none; 0 means 1,000
+	CapacityPer    string  // capacity_per is PerLane, PerLink, or "" for the dialect's own
 	Encoding       string  // encoding is that of tables that are not Unicode, or "" for Windows-1252
+	DemandSheet    string  // demand_sheet chooses among a workbook's sheets
+	CRS            string  // crs is the coordinate reference system, or "" for the config file's
 
 	TimesFromSpeed  bool // times = "speed" takes length / speed in place of the file's free-flow times
 	DropUnreachable bool // unreachable = "drop" leaves out the trips that have no path
+
+	Columns    Columns
+	ClosedIf   string // closed_if is a condition on the links' columns
+	CentroidIf string // centroid_if is one on the nodes' columns, or "none"; it replaces the files' own centroids
+	Ignore     string // ignore names the columns, tags and files that are neither read nor reported, with commas between
 }
 
 func (o Options) check() error {
@@ -52,8 +67,13 @@ func (o Options) check() error {
 			return fmt.Errorf("network.%s is %g; use a number from 0 to %g", keys[i], value, maxValue)
 		}
 	}
-	if o.LengthUnit != "" && !slices.Contains(LengthUnits, o.LengthUnit) {
-		return fmt.Errorf("network.length_unit is %s; use one of %s", text.Quote(o.LengthUnit), strings.Join(LengthUnits, ", "))
+	keys = []string{"length_unit", "speed_unit", "closed_if", "centroid_if"}
+	for i, err := range []error{
+		CheckLengthUnit(o.LengthUnit), CheckSpeedUnit(o.SpeedUnit), CheckCondition(o.ClosedIf), CheckCondition(o.CentroidIf),
+	} {
+		if err != nil {
+			return fmt.Errorf("network.%s: %w", keys[i], err)
+		}
 	}
 	return nil
 }
@@ -70,13 +90,41 @@ type Report struct {
 type reader struct {
 	Options
 	Report
-	fsys  fs.FS
-	files Files
-	city  city.City
-	nodes map[string]int32 // positions by id
+	fsys                 fs.FS
+	files                Files
+	named                map[string]string // Options.Columns by key
+	closedIf, centroidIf condition
+	side                 sideFacts
+	multiplier           float64 // of the demand, from a tag; 0 without one
+
+	city     city.City
+	nodes    map[string]int32 // positions by id
+	zoneOf   []string         // by node
+	zoneIDs  map[string]bool  // see isPlace
+	closures map[string]int   // how many links are closed, by cause
+	// centroidRule says why nodes are centroids, if the files do not rule out that paths pass through them.
+	centroidRule string
+
+	// What reportUnread needs.
+	frames     []*frame
+	opened     []string // paths
+	unreadTags []string
+	ignored    map[string]bool // the names in Options.Ignore that were met, in lower case
 }
 
-// Read reads a network and its demand. The content of the links file decides the format.
+func newReader(fsys fs.FS, files Files, o Options) *reader {
+	r := &reader{
+		Options: o, fsys: fsys, files: files, named: o.Columns.byKey(),
+		nodes: map[string]int32{}, closures: map[string]int{}, ignored: map[string]bool{},
+	}
+	r.closedIf, _ = parseCondition(o.ClosedIf) // the options are checked
+	r.centroidIf, _ = parseCondition(o.CentroidIf)
+	r.city.CRS = crsName(o.CRS)
+	r.opened = slices.DeleteFunc([]string{files.Links, files.Demand, files.Nodes, files.Prices}, func(p string) bool { return p == "" })
+	return r
+}
+
+// Read reads a network and its demand. The content of each file decides its format.
 func Read(fsys fs.FS, files Files, o Options) (*city.City, Report, error) {
 	if err := o.check(); err != nil {
 		return nil, Report{}, err
@@ -84,12 +132,19 @@ func Read(fsys fs.FS, files Files, o Options) (*city.City, Report, error) {
 	if files.Links == "" || files.Demand == "" {
 		return nil, Report{}, errors.New("a network needs a file of links and a file of demand; set network.links and network.demand")
 	}
-	r := &reader{Options: o, fsys: fsys, files: files, nodes: map[string]int32{}}
-	read := r.readGMNS
-	if r.isTNTP() {
-		read = r.readTNTP
+	files, err := files.resolve(fsys)
+	if err != nil {
+		return nil, Report{}, err
 	}
-	if err := read(); err != nil {
+	r := newReader(fsys, files, o)
+	readRoads := r.readTables
+	if r.isTNTP(files.Links) {
+		readRoads = r.readTNTP
+	}
+	if err := readRoads(); err != nil {
+		return nil, Report{}, err
+	}
+	if err := r.readDemand(); err != nil {
 		return nil, Report{}, err
 	}
 	c, trips := r.city, 0.0
@@ -97,8 +152,10 @@ func Read(fsys fs.FS, files Files, o Options) (*city.City, Report, error) {
 		trips += p.Trips
 	}
 	r.review()
+	r.reportUnread()
 	summary := fmt.Sprintf("Read a %s network of %s, %s and %s, with %s a day in %s of origin and destination.", r.Format,
-		count(len(c.Links), "link"), count(len(c.Nodes), "node"), count(len(c.Zones), "zone"), count(trips, "trip"), count(len(c.Pairs), "pair"))
+		count(len(c.Links), "link"), count(len(c.Nodes), "node"), count(len(c.Zones), "zone"),
+		count(trips, "trip"), count(len(c.Pairs), "pair"))
 	r.Notices = slices.Insert(r.Notices, 0, summary)
 	return &c, r.Report, nil
 }
@@ -110,9 +167,9 @@ func (r *reader) review() {
 		r.warn("Every free-flow time is 0. To take times from lengths and speeds, use --set network.times=speed.")
 	}
 	garbled, linked := false, make([]bool, len(c.Nodes))
-	for _, l := range c.Links {
+	for i, l := range c.Links {
 		linked[l.From], linked[l.To] = true, true
-		garbled = garbled || strings.ContainsRune(l.ID, utf8.RuneError)
+		garbled = garbled || strings.ContainsRune(l.ID+c.Label(i).Name, utf8.RuneError)
 	}
 	centroids, unlinked := 0, 0
 	for n, node := range c.Nodes {
@@ -124,14 +181,28 @@ func (r *reader) review() {
 			unlinked++
 		}
 	}
-	if centroids > 0 {
+	switch {
+	case centroids > 0 && r.centroidRule != "":
+		r.notice("The network has %s (%s), through which no path may pass; %s changes that.",
+			count(centroids, "centroid"), r.centroidRule, setting("centroid_if", noRows))
+	case centroids > 0:
 		r.notice("The network has %s, through which no path may pass.", count(centroids, "centroid"))
+	case r.CentroidIf == "" && r.Format != "TNTP" && len(c.Zones) < len(c.Nodes):
+		r.notice("No node is marked as a centroid, so paths may pass through zones; network.centroid_if changes that.")
 	}
 	if unlinked > 0 {
 		r.notice("The network has %s without links, such as %s.", count(unlinked, "node"), text.Quote(c.Nodes[slices.Index(linked, false)].ID))
 	}
+	if closed := r.closedLinks(); closed != "" {
+		r.notice("Closed %s.", closed)
+	}
+	if r.closures[noCapacity] > 0 {
+		r.warn("A capacity of 0 closes %s. If it means unknown, give that of a lane with %s.",
+			count(r.closures[noCapacity], "link"), setting("capacity", "NUMBER"))
+	}
 	if garbled {
-		r.warn("Some ids have characters of an unknown encoding, which were replaced. Name it with %sNAME, such as %s.", encodingFlag, text.Examples)
+		r.warn("Some ids or names have characters of an unknown encoding, which were replaced. Name it with %sNAME, such as %s.",
+			encodingFlag, text.Examples)
 	}
 }
 
@@ -139,7 +210,7 @@ func (r *reader) notice(format string, args ...any) {
 	r.Notices = append(r.Notices, fmt.Sprintf(format, args...))
 }
 
-// noticeLinks adds a notice whose first verb takes a number of links, unless that is 0.
+// noticeLinks adds a notice whose first argument is a number of links, unless that is 0.
 func (r *reader) noticeLinks(n int, format string, args ...any) {
 	if n > 0 {
 		r.notice(format, append([]any{count(n, "link")}, args...)...)
@@ -158,10 +229,14 @@ func (r *reader) laneCapacity() float64 { return cmp.Or(r.Capacity, 1000) }
 func (r *reader) finishLink(l *city.Link, toll float64) {
 	l.Fixed = r.DistanceWeight*l.Length + r.TollWeight*toll
 	if !(l.FreeFlow <= maxValue) {
-		l.FreeFlow, l.Closed = 0, true
+		l.FreeFlow = 0
+		r.close(l, noProgress)
 	}
 	if l.Capacity == 0 {
-		l.Capacity, l.Closed = 1, l.Closed || l.Alpha > 0 // without alpha, capacity has no effect
+		l.Capacity = 1
+		if l.Alpha > 0 { // without alpha, capacity has no effect
+			r.close(l, noCapacity)
+		}
 	}
 }
 
@@ -175,16 +250,24 @@ func tooMany(path string, line, most int, noun string) error {
 
 // count writes a number and its noun, as in "1 link" and "1,365.9 trips".
 func count[T int | float64](n T, noun string) string {
-	if n != 1 {
-		noun += "s"
+	return number(float64(n)) + " " + plural(n, noun)
+}
+
+func plural[T int | float64](n T, noun string) string {
+	if n == 1 {
+		return noun
 	}
+	return noun + "s"
+}
+
+func number(n float64) string {
 	if n > 0 && n < 1 {
-		return fmt.Sprintf("%.3g %s", float64(n), noun)
+		return fmt.Sprintf("%.3g", n)
 	}
-	digits := strconv.FormatFloat(math.Round(float64(n)*100)/100, 'f', -1, 64)
+	digits := strconv.FormatFloat(math.Round(n*100)/100, 'f', -1, 64)
 	whole, _, _ := strings.Cut(digits, ".")
 	for i := len(whole) - 3; i > 0; i -= 3 {
 		digits = digits[:i] + "," + digits[i:]
 	}
-	return digits + " " + noun
+	return digits
 }

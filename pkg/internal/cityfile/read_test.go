@@ -112,10 +112,10 @@ func TestQuirksAndRefusals(t *testing.T) {
 		{"trips without a path", edited(gmns, "2,1,\n", "2,1,5\n"), Options{}, "demand.csv:4: no path"},
 		{"dropping them", edited(gmns, "2,1,\n", "2,1,5\n"), Options{DropUnreachable: true}, "Left out 5 trips in 1 pair without a path"},
 		{"feet called miles", edited(gmns, ",1,30,", ",5280,30,"), Options{}, "--set network.length_unit=feet"},
-		{"feet", edited(gmns, ",1,30,", ",5280,30,"), Options{LengthUnit: "feet"}, "Warnings:[]"},
+		{"feet", edited(gmns, ",1,30,", ",5280,30,"), Options{LengthUnit: "feet", Ignore: "toll"}, "Warnings:[]"},
 		{"metres", edited(gmns, "mile,mph", "m,kph", ",1,30,", ",500,30,"), Options{}, "FreeFlow:1 Capacity:1800"},
 		{"unknown unit", edited(gmns, "mph", "knots"), Options{}, `config.csv:2: speed is "knots"`},
-		{"unit in a name", edited(gmns, "free_speed", "free_speed (kph)"), Options{}, `looks like "free_speed"`},
+		{"unit in a name", edited(gmns, "free_speed", "free_speed (knots)"), Options{}, `looks like "free_speed"`},
 		{"unknown encoding", edited(gmns, "3,4,2,", "\xd0\xf3\xf1\xf3,4,2,"), Options{}, "--set network.encoding=NAME"},
 		{"named encoding", edited(gmns, "3,4,2,", "\xd0\xf3\xf1\xf3,4,2,"), Options{Encoding: "windows-1251"}, "ID:Русу"},
 		{"encoded nodes and zones", edited(gmns, "2,2,centroid", "2,\xdf,centroid", "1,2,100", "1,\xdf,100", "2,1,\n", ""), Options{Encoding: "cp1251"}, "{ID:Я Nodes:[1]}"},
@@ -137,16 +137,20 @@ func TestFind(t *testing.T) {
 		"X_net.txt X_trips.txt X_node.txt":                  "{d/X_net.txt d/X_trips.txt d/X_node.txt}",
 		"Link.CSV nodes.xlsx demand.tsv link_tod.csv":       "{d/Link.CSV d/demand.tsv d/nodes.xlsx}",
 		"link.csv.gz node.csv.zip demand.csv demand.csv.gz": "{d/link.csv.gz d/demand.csv d/node.csv.zip}",
-		"notes.txt":                          "holds no road network",
-		"link.csv demand.csv":                "no file of nodes",
-		"X_net.tntp":                         "no file of demand",
-		"X_net.tntp Y_net.tntp X_trips.tntp": "several files of links",
+		"notes.txt":                              "holds no road network",
+		"link.csv demand.csv":                    "{d/link.csv d/demand.csv }",
+		"Elm_edges.csv Elm_OD.csv Elm_nodes.csv": "{d/Elm_edges.csv d/Elm_OD.csv d/Elm_nodes.csv}",
+		"link.csv demand.csv van_demand.csv":     "{d/link.csv d/demand.csv }",
+		"X_net.tntp X_trips.tntp.zip Demand.csv": "{d/X_net.tntp d/X_trips.tntp.zip }",
+		"X_net.tntp":                             "no file of demand",
+		"X_net.tntp Y_net.tntp X_trips.tntp":     "several files of links",
 	} {
 		fsys := fstest.MapFS{}
 		for name := range strings.FieldsSeq(names) {
 			fsys["d/"+name] = &fstest.MapFile{}
 		}
-		if got := fmt.Sprint(Find(fsys, "d")); !strings.Contains(got, want) {
+		files, err := Find(fsys, "d")
+		if got := fmt.Sprintf("{%s %s %s} %v", files.Links, files.Demand, files.Nodes, err); !strings.Contains(got, want) {
 			t.Errorf("%s: got %s, want %s", names, got, want)
 		}
 	}

@@ -2,15 +2,16 @@ package cityfile
 
 import (
 	"bufio"
-	"cmp"
+	"fmt"
 	"io"
+	"maps"
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"unicode"
 
-	"karmasim/pkg/internal/city"
 	"karmasim/pkg/internal/table"
 	"karmasim/pkg/internal/text"
 )
@@ -29,21 +30,30 @@ type tag struct {
 	line  int
 }
 
-// isTNTP looks for a tag or a comment at the start of the links file, and then at its name.
-func (r *reader) isTNTP() bool {
-	if file, err := table.OpenFile(r.fsys, r.files.Links); err == nil { // otherwise reading reports the error
-		defer file.Close()
-		head, _ := io.ReadAll(io.LimitReader(text.NewReader(file), 4096))
-		if s := strings.ToUpper(string(head)); strings.Contains(s, "<NUMBER OF") || strings.HasPrefix(strings.TrimSpace(s), "~") {
-			return true
+// isTNTP looks for a tag, a comment or an origin at the start of a file, and then at its name.
+func (r *reader) isTNTP(path string) bool {
+	if info, err := stat(r.fsys, path); err == nil && info.Mode().IsRegular() { // a pipe can be read only once
+		if file, err := table.Unpack(r.fsys, path); err == nil { // otherwise reading reports the error
+			defer file.Close()
+			head, _ := io.ReadAll(io.LimitReader(text.NewReader(file), 4096))
+			if tntpStart.Match(head) {
+				return true
+			}
 		}
+	} else if r.Format == "TNTP" {
+		return true
 	}
-	return strings.HasSuffix(strings.ToLower(r.files.Links), ".tntp")
+	return tntpSuffix.MatchString(path)
 }
+
+var (
+	tntpStart  = regexp.MustCompile(`(?i)<NUMBER OF|<TOTAL OD|^\s*~|(?m:^\s*origin[\s:]*\d+[\s:]*$)|^\s*origin\s*\d+\s+\d+\s*:`)
+	tntpSuffix = regexp.MustCompile(`(?i)\.tntp(\.gz|\.zip)?$`)
+)
 
 // scan collects the file's tags, and visits its lines of data.
 func (r *reader) scan(f *tntpFile, visit func(data string) error) error {
-	file, err := table.OpenFile(r.fsys, f.path)
+	file, err := table.Unpack(r.fsys, f.path)
 	if err != nil {
 		return err
 	}
@@ -58,7 +68,10 @@ func (r *reader) scan(f *tntpFile, visit func(data string) error) error {
 		case line == "" || line == ";":
 		case line[0] == '<':
 			name, value, _ := strings.Cut(line[1:], ">")
-			f.tags[strings.ToUpper(strings.Join(strings.Fields(name), " "))] = tag{strings.TrimSpace(value), f.line}
+			name = strings.ToUpper(strings.Join(strings.Fields(name), " "))
+			if !r.ignores(name) {
+				f.tags[name] = tag{strings.TrimSpace(value), f.line}
+			}
 		case line[0] == '~' || line[0] == '#':
 			if !started {
 				f.heading = line
@@ -75,6 +88,29 @@ func (r *reader) scan(f *tntpFile, visit func(data string) error) error {
 		return errorAt(f.path, f.line+1, "%w; check that this is a TNTP text file", err)
 	}
 	return nil
+}
+
+// noteUnreadTags keeps for the report the tags that have a value and are not among those that were read.
+func (r *reader) noteUnreadTags(f *tntpFile, read ...string) {
+	for _, name := range slices.Sorted(maps.Keys(f.tags)) {
+		if f.tags[name].value != "" && !slices.Contains(read, name) {
+			r.unreadTags = append(r.unreadTags, fmt.Sprintf("the tag %s of %s", text.Quote("<"+name+">"), baseName(f.path)))
+		}
+	}
+}
+
+// tagOrKey returns the value of a key that a tag can give too. A key above 0 wins.
+func (r *reader) tagOrKey(f *tntpFile, name, key string, value float64) (float64, error) {
+	tagged, err := f.tagged(name)
+	switch {
+	case err != nil || tagged <= 0 || tagged == value:
+		return value, err
+	case value > 0:
+		r.notice("network.%s is %g, in place of the file's <%s> of %g.", key, value, name, tagged)
+		return value, nil
+	}
+	r.notice("network.%s is %g, by the file's <%s>; %s leaves that out.", key, tagged, name, setting("ignore", name))
+	return tagged, nil
 }
 
 // number reads a value from 0 to most.
@@ -118,35 +154,33 @@ func (r *reader) readTNTP() error {
 	if err != nil {
 		return err
 	}
-	for i, id := range ends {
-		if r.nodes[id] = 0; len(r.nodes) > city.MaxNodes {
-			return tooMany(f.path, f.line-(len(ends)-1-i)/2, city.MaxNodes, "node")
-		}
+	nodes, err := r.inferNodes(ends)
+	if err != nil {
+		return err
 	}
 	c := &r.city
-	for id := range r.nodes {
-		number, _ := strconv.ParseFloat(id, 64) // checked by f.id
-		c.Nodes = append(c.Nodes, city.Node{ID: id, Centroid: number > 0 && number < firstThrough})
+	for n, node := range c.Nodes {
+		number, _ := strconv.ParseFloat(node.ID, 64) // checked by f.id
+		c.Nodes[n].Centroid = number > 0 && number < firstThrough
 	}
-	slices.SortFunc(c.Nodes, func(a, b city.Node) int { return cmp.Or(len(a.ID)-len(b.ID), strings.Compare(a.ID, b.ID)) })
-	for i, n := range c.Nodes {
-		r.nodes[n.ID] = int32(i)
-	}
+	r.markCentroids(nodes)
+	r.noteUnreadTags(f, "FIRST THRU NODE", "NUMBER OF ZONES", "NUMBER OF NODES", "NUMBER OF LINKS", "ORIGINAL HEADER",
+		"TOLL FACTOR", "DISTANCE FACTOR", "DEMAND MULTIPLIER")
 	for i := range c.Links {
 		c.Links[i].From, c.Links[i].To = r.nodes[ends[2*i]], r.nodes[ends[2*i+1]]
 	}
-	if nodes, err := f.tagged("NUMBER OF NODES"); err != nil {
+	stated, err := f.tagged("NUMBER OF NODES")
+	if err != nil {
 		return err
-	} else if nodes >= 0 && float64(len(c.Nodes)) > nodes {
+	}
+	if stated >= 0 && float64(len(c.Nodes)) > stated {
 		return errorAt(f.path, f.tags["NUMBER OF NODES"].line, "<NUMBER OF NODES> is %.0f, but the links name %d; correct the tag, or the unknown nodes, such as the highest, %s",
-			nodes, len(c.Nodes), c.Nodes[len(c.Nodes)-1].ID)
+			stated, len(c.Nodes), c.Nodes[len(c.Nodes)-1].ID)
 	}
-	if r.files.Nodes != "" {
-		if err := r.readTNTPNodes(); err != nil {
-			return err
-		}
+	if r.files.Nodes == "" {
+		return nil
 	}
-	return r.readTNTPTrips()
+	return r.readTNTPNodes()
 }
 
 // readTNTPNodes reads coordinates. The file may have no header, and nodes that no link uses.
@@ -188,20 +222,4 @@ func (r *reader) readTNTPNodes() error {
 	})
 	r.locate(func(n int) bool { return lines[c.Nodes[n].ID] > 0 })
 	return err
-}
-
-// locate keeps the nodes' coordinates only if all have them.
-func (r *reader) locate(hasCoordinates func(node int) bool) {
-	c, without := &r.city, 0
-	for n := range c.Nodes {
-		if !hasCoordinates(n) {
-			without++
-		}
-	}
-	if c.Located = without == 0; !c.Located {
-		r.notice("No coordinates are used, because %s lacks them for %s.", r.files.Nodes, count(without, "node"))
-		for n := range c.Nodes {
-			c.Nodes[n].X, c.Nodes[n].Y = 0, 0
-		}
-	}
 }

@@ -82,7 +82,14 @@ func (r *reader) readTNTPLinks(f *tntpFile) (ends []string, err error) {
 	if err != nil {
 		return nil, err
 	}
+	if err := r.readCostTags(f); err != nil {
+		return nil, err
+	}
 	at, names := f.layout()
+	columns := r.tntpFrame(f, at, names, usual)
+	if columns.err != nil {
+		return nil, columns.err
+	}
 	inverted, defaults := 0, 0
 	for i, row := range rows {
 		fields := strings.Fields(row.value)
@@ -92,6 +99,7 @@ func (r *reader) readTNTPLinks(f *tntpFile) (ends []string, err error) {
 			return nil, errorAt(f.path, row.line, "the line has %s where a link needs %d; correct it, or fetch the file again if it is cut off",
 				count(len(fields), "value"), max(usual, colSpeed))
 		}
+		columns.add(fields)
 		field := func(column int) string {
 			if at[column] < 0 || at[column] >= len(fields) {
 				return ""
@@ -109,7 +117,7 @@ func (r *reader) readTNTPLinks(f *tntpFile) (ends []string, err error) {
 		if err != nil {
 			return nil, err
 		}
-		if field(colCapacity) == "" {
+		if given, _ := strconv.ParseFloat(field(colCapacity), 64); given == 0 && l.Capacity == r.laneCapacity() {
 			defaults++
 		}
 		if speed, _ := strconv.ParseFloat(field(colSpeed), 64); math.Abs(l.FreeFlow*l.Length-speed) < 0.02*speed {
@@ -135,9 +143,56 @@ func (r *reader) readTNTPLinks(f *tntpFile) (ends []string, err error) {
 		}
 		return nil, errorAt(f.path, rows[0].line, "the free-flow times of %s are speed / length instead of length / speed; %s", count(inverted, "link"), cure)
 	}
+	r.describeTNTPLinks(columns)
 	r.noticeLinks(defaults, "The capacity is missing for %s, and is taken as %g; network.capacity changes that.", r.laneCapacity())
 	r.noticeTNTPUnits(f)
 	return ends, nil
+}
+
+// readCostTags reads the tags with which tap-b weights tolls and lengths, and multiplies the demand.
+func (r *reader) readCostTags(f *tntpFile) (err error) {
+	r.TollWeight, err = r.tagOrKey(f, "TOLL FACTOR", "toll_weight", r.TollWeight)
+	if err != nil {
+		return err
+	}
+	r.DistanceWeight, err = r.tagOrKey(f, "DISTANCE FACTOR", "distance_weight", r.DistanceWeight)
+	if err != nil {
+		return err
+	}
+	return r.multiplyDemand(f)
+}
+
+// tntpFrame returns an empty frame for the links' columns, in which those that tntpLink reads are marked.
+func (r *reader) tntpFrame(f *tntpFile, at []int, names []string, width int) *frame {
+	if names == nil {
+		names = append(slices.Clone(tntpColumns), "link_type")
+	}
+	names = slices.Concat(names, make([]string, max(0, width-len(names))))
+	columns := r.newFrame(f.path, 1, names)
+	columns.named = nil
+	columns.doubts = []doubt{doubtIf(`toll`, tollAdvice)}
+	for column, position := range at {
+		unused := column == colSpeed && !r.TimesFromSpeed || column == colToll && r.TollWeight == 0
+		if position >= 0 && position < len(names) && !unused {
+			columns.columns[position].read = true
+		}
+	}
+	for _, c := range columns.columns {
+		c.kept = !c.read
+	}
+	columns.keep("closed_if", r.closedIf)
+	r.frames = append(r.frames, columns)
+	return columns
+}
+
+// describeTNTPLinks gives the links their kinds, and closes those that the user's condition or their columns keep cars off.
+func (r *reader) describeTNTPLinks(columns *frame) {
+	links := make([]rowLink, columns.rows)
+	for row := range links {
+		links[row].row = row
+	}
+	r.label(columns, links)
+	r.closeToCars(columns, links)
 }
 
 // tntpLink reads the numbers of a link.
@@ -152,11 +207,14 @@ func (r *reader) tntpLink(f *tntpFile, line int, field func(column int) string) 
 	if field(colCapacity) != "" {
 		l.Capacity = number(colCapacity, maxValue)
 	}
+	if l.Capacity == 0 && r.Capacity > 0 && field(colTime) != "" {
+		l.Capacity = r.Capacity
+	}
 	switch time := field(colTime); {
 	case r.TimesFromSpeed:
 		l.FreeFlow = minutes(l.Length, number(colSpeed, maxValue))
 	case isInfinity(time), time == "" && l.Capacity == 0:
-		l.Closed = true
+		r.close(&l, noProgress)
 	default:
 		l.FreeFlow = number(colTime, maxValue)
 	}
@@ -182,7 +240,7 @@ func (r *reader) noticeTNTPUnits(f *tntpFile) {
 	default:
 		r.notice("The files do not state a unit of time, so results are in the unit of their free-flow times.")
 	}
-	if r.LengthUnit != "" {
-		r.notice("network.length_unit has no effect on a TNTP network, whose lengths are used as they are.")
+	if r.LengthUnit != "" || r.SpeedUnit != "" || r.CapacityPer != "" {
+		r.warn("network.length_unit, speed_unit and capacity_per have no effect on TNTP links, whose numbers are used as they are.")
 	}
 }

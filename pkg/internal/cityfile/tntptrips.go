@@ -2,6 +2,7 @@ package cityfile
 
 import (
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -11,7 +12,7 @@ import (
 
 // readTNTPTrips reads blocks that begin with "Origin 1" and go on with "2 : 100.0;".
 func (r *reader) readTNTPTrips() error {
-	f, d := &tntpFile{path: r.files.Demand}, &demand{byID: map[string]int32{}}
+	f, d := &tntpFile{path: r.files.Demand}, newDemand()
 	origin, total := int32(-1), 0.0
 	err := r.scan(f, func(data string) error {
 		for {
@@ -52,13 +53,23 @@ func (r *reader) readTNTPTrips() error {
 	if err := r.checkTotal(f, total); err != nil {
 		return err
 	}
+	if err := r.multiplyDemand(f); err != nil {
+		return err
+	}
 	zones, err := f.tagged("NUMBER OF ZONES")
 	if err != nil {
 		return err
 	}
+	r.noteUnreadTags(f, "NUMBER OF ZONES", "TOTAL OD FLOW", "DEMAND MULTIPLIER")
+	d.noteLines()
+	if slices.ContainsFunc(r.zoneOf, func(zone string) bool { return zone != "" }) { // a table of nodes gives the zones
+		if err := r.findZones(d); err != nil {
+			return err
+		}
+		return r.setPairs(d)
+	}
 	// Zones are the nodes from 1 to <NUMBER OF ZONES>, unless nodes are numbered freely.
 	_, fromOne := r.nodes["1"]
-	d.noteLines()
 	for i, z := range d.zones {
 		if number, _ := strconv.ParseFloat(z.id, 64); fromOne && zones >= 0 && number > zones && z.line > 0 && !r.ZonesAreNodes {
 			return errorAt(f.path, z.line, "zone %s is above <NUMBER OF ZONES>, which is %.0f; correct one of them, or let any node be a zone with --set network.zones=nodes", z.id, zones)
@@ -71,6 +82,24 @@ func (r *reader) readTNTPTrips() error {
 		return errorAt(f.path, z.line, "zone %s has trips, but no link of %s begins or ends there; correct the zone, or add its links", z.id, r.files.Links)
 	}
 	return r.setPairs(d)
+}
+
+// multiplyDemand applies tap-b's <DEMAND MULTIPLIER>, which either file may have, on top of demand_factor.
+func (r *reader) multiplyDemand(f *tntpFile) error {
+	const name = "DEMAND MULTIPLIER"
+	factor, err := f.tagged(name)
+	switch {
+	case err != nil || factor < 0 || factor == r.multiplier:
+		return err
+	case factor == 0 || r.multiplier > 0:
+		return errorAt(f.path, f.tags[name].line, "<%s> is %g; use one number above 0, in one file or in both", name, factor)
+	}
+	r.multiplier = factor
+	r.DemandFactor *= factor
+	if factor != 1 {
+		r.notice("Trips are multiplied by the file's <%s> of %g; %s leaves that out.", name, factor, setting("ignore", name))
+	}
+	return nil
 }
 
 // nextWord returns the next word, and the rest of the line from the next word or colon on.

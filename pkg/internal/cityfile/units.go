@@ -2,19 +2,13 @@ package cityfile
 
 import (
 	"cmp"
+	"fmt"
 	"math"
-	"path/filepath"
 	"slices"
 	"strings"
-
-	"karmasim/pkg/internal/table"
-	"karmasim/pkg/internal/text"
 )
 
-// LengthUnits are the values of Options.LengthUnit.
-var LengthUnits = []string{"miles", "feet", "kilometres", "metres", "kilometers", "meters", "km"}
-
-// A unit of length or speed has its size in metres, or in metres an hour.
+// A unit has its size in metres, in metres an hour, or in minutes. The zero value is no unit.
 type unit struct {
 	name      string
 	size      float64
@@ -22,12 +16,22 @@ type unit struct {
 }
 
 var (
-	miles, feet        = unit{"miles", 1609.344, "mile miles mi"}, unit{"feet", 0.3048, "foot feet ft"}
-	kilometres, metres = unit{"kilometres", 1000, "km kilometer kilometers kilometre kilometres"}, unit{"metres", 1, "m meter meters metre metres"}
-	mph, kph           = unit{"mph", miles.size, "mph mi/h miles/hour milesperhour"}, unit{"km/h", 1000, "kph km/h kmph km/hr kilometersperhour"}
+	miles      = unit{"miles", 1609.344, "mile miles mi"}
+	feet       = unit{"feet", 0.3048, "foot feet ft"}
+	kilometres = unit{"kilometres", 1000, "km kilometer kilometers kilometre kilometres"}
+	metres     = unit{"metres", 1, "m meter meters metre metres"}
+
+	mph           = unit{"mph", miles.size, "mph mi/h miles/hour milesperhour"}
+	kph           = unit{"km/h", 1000, "kph km/h kmph km/hr kilometersperhour"}
+	metresASecond = unit{"m/s", 3600, "m/s mps"}
 
 	lengthUnits = []unit{miles, feet, kilometres, metres}
-	speedUnits  = []unit{mph, kph, {"m/s", 3600, "m/s mps"}}
+	speedUnits  = []unit{mph, kph, metresASecond}
+	timeUnits   = []unit{
+		{"minutes", 1, "min mins minutes"},
+		{"seconds", 1.0 / 60, "s sec secs seconds"},
+		{"hours", 60, "h hr hours"},
+	}
 )
 
 func findUnit(units []unit, name string) unit {
@@ -39,6 +43,27 @@ func findUnit(units []unit, name string) unit {
 	return unit{}
 }
 
+func unitNames(units []unit) string {
+	var names []string
+	for _, u := range units {
+		names = append(names, u.name)
+	}
+	return strings.Join(names, ", ")
+}
+
+// CheckLengthUnit reports whether a text can be Options.LengthUnit.
+func CheckLengthUnit(name string) error { return checkUnit(lengthUnits, name) }
+
+// CheckSpeedUnit reports whether a text can be Options.SpeedUnit.
+func CheckSpeedUnit(name string) error { return checkUnit(speedUnits, name) }
+
+func checkUnit(units []unit, name string) error {
+	if name != "" && findUnit(units, name).size == 0 {
+		return fmt.Errorf("use one of %s", unitNames(units))
+	}
+	return nil
+}
+
 // minutes returns the time to cover a length at a speed in lengths an hour.
 func minutes(length, speed float64) float64 {
 	if speed == 0 {
@@ -47,74 +72,76 @@ func minutes(length, speed float64) float64 {
 	return 60 * length / speed
 }
 
-// readUnits returns a GMNS network's units of length and speed. Where only one is
-// known, the other is of the same system. Where neither is, they are miles and mph.
-func (r *reader) readUnits() (length, speed unit, err error) {
-	dir := filepath.Dir(r.files.Links)
-	if r.fsys != nil {
-		dir = filepath.ToSlash(dir)
-	}
-	paths, err := list(r.fsys, dir, configName.MatchString)
-	if err != nil {
-		return length, speed, err
-	}
-	if len(paths) > 1 {
-		return length, speed, errorAt(paths[0], 1, "%s may give the units too; keep one of the two files", paths[1])
-	} else if len(paths) == 1 {
-		if length, speed, err = r.readConfig(paths[0]); err != nil {
-			return length, speed, err
+// A chosenUnit is a unit, and the words for how it is known.
+type chosenUnit struct {
+	unit
+	from string
+}
+
+const assumed = "assumed"
+
+func firstUnit(choices ...chosenUnit) chosenUnit {
+	for _, c := range choices {
+		if c.size > 0 {
+			return c
 		}
 	}
-	const assumed = "assumed"
-	lengthFrom, speedFrom := "from the config file", "from the config file"
-	if r.LengthUnit != "" {
-		length, lengthFrom = findUnit(lengthUnits, r.LengthUnit), "from network.length_unit"
+	return chosenUnit{from: assumed}
+}
+
+// chooseUnits returns the units of a table's lengths and speeds. Where only one is known,
+// the other is of the same system. Where neither is, they are miles and mph.
+func (r *reader) chooseUnits(d dialect, lengths, speeds *numbers) (length, speed chosenUnit) {
+	// A dialect's marks may be chance. Its units count only if they give roads and speeds that could be real.
+	const shortest, fastest = 5, 200_000 // metres, and metres an hour
+	if median(lengths.forward)*d.length.size < shortest || median(speeds.forward)*d.speed.size > fastest {
+		d = dialect{}
 	}
+	length = firstUnit(
+		chosenUnit{findUnit(lengthUnits, r.LengthUnit), "from network.length_unit"},
+		chosenUnit{lengths.unit, "from the column's name"},
+		chosenUnit{r.side.length, "from the config file"},
+		chosenUnit{d.length, "as " + d.name + " has them"})
+	if length.unit != d.length {
+		d = dialect{}
+	}
+	speed = firstUnit(
+		chosenUnit{findUnit(speedUnits, r.SpeedUnit), "from network.speed_unit"},
+		chosenUnit{speeds.unit, "from the column's name"},
+		chosenUnit{r.side.speed, "from the config file"},
+		chosenUnit{d.speed, "as " + d.name + " has them"})
 	if speed.size == 0 {
-		if speed, speedFrom = mph, assumed; length == kilometres || length == metres {
-			speed = kph
+		speed.unit = mph
+		if length.unit == kilometres || length.unit == metres {
+			speed.unit = kph
 		}
 	}
 	if length.size == 0 {
-		if length, lengthFrom = kilometres, assumed; speed == mph {
-			length = miles
-		}
+		length.unit = map[unit]unit{mph: miles, kph: kilometres, metresASecond: metres}[speed.unit]
 	}
-	r.notice("Lengths are in %s (%s), speeds in %s (%s), and times in minutes.", length.name, lengthFrom, speed.name, speedFrom)
-	return length, speed, nil
+	return length, speed
 }
 
-func (r *reader) readConfig(path string) (length, speed unit, err error) {
-	s, err := openSheet(r.fsys, path, r.Encoding, "long_length speed dataset_name short_length crs")
-	if err != nil {
-		return length, speed, err
+// median returns that of the finite values above 0, or 0 if there are none.
+func median(values []float64) float64 {
+	values = slices.DeleteFunc(slices.Clone(values), func(v float64) bool { return !(v > 0) || math.IsInf(v, 1) })
+	if len(values) == 0 {
+		return 0
 	}
-	defer s.Close()
-	lengths, speeds := s.column("long_length"), s.column("speed")
-	err = s.each(func(row table.Row) error {
-		length, speed = findUnit(lengthUnits, cell(row, lengths)), findUnit(speedUnits, cell(row, speeds))
-		switch {
-		case s.Rows() > 1:
-			return s.Errorf(row.Line, "a config file has one row below its header; remove the others")
-		case length.size == 0 && cell(row, lengths) != "" && r.LengthUnit == "":
-			return s.Errorf(row.Line, "long_length is %s; use one of %s", text.Quote(cell(row, lengths)), strings.Join(LengthUnits, ", "))
-		case speed.size == 0 && cell(row, speeds) != "":
-			return s.Errorf(row.Line, "speed is %s; use mph, kph or m/s", text.Quote(cell(row, speeds)))
-		}
-		return nil
-	})
-	return length, speed, err
+	slices.Sort(values)
+	return values[len(values)/2]
 }
 
 // checkLengths warns if lengths disagree with coordinates in degrees or, without
 // those, if the median link is too long or too short for a road.
-func (r *reader) checkLengths(length, speed unit) {
+func (r *reader) checkLengths(length unit) {
 	const metresPerDegree = 111_195
 	c := &r.city
 	var lengths, distances []float64
 	degrees := c.Located
 	for _, l := range c.Links {
-		if a, b := c.Nodes[l.From], c.Nodes[l.To]; l.Length > 0 {
+		if l.Length > 0 {
+			a, b := c.Nodes[l.From], c.Nodes[l.To]
 			degrees = degrees && math.Abs(a.X) <= 180 && math.Abs(a.Y) <= 90
 			lengths = append(lengths, l.Length)
 			distances = append(distances, metresPerDegree*math.Hypot((a.X-b.X)*math.Cos(a.Y*math.Pi/180), a.Y-b.Y))
@@ -123,19 +150,22 @@ func (r *reader) checkLengths(length, speed unit) {
 	if len(lengths) == 0 {
 		return
 	}
-	slices.Sort(lengths)
-	slices.Sort(distances)
-	median, distance := lengths[len(lengths)/2], distances[len(distances)/2]
-	expected, tolerance, candidates := 500.0, 100.0, []unit{kilometres, metres}
+	typical, distance := median(lengths), median(distances)
+	expected, tolerance := 500.0, 100.0 // in metres, and as a factor
 	if degrees && distance > 0 && distance < 20_000 {
-		expected, tolerance, candidates = 1.05*distance, 1.45, lengthUnits
-	} else if speed == mph {
-		candidates = []unit{miles, feet}
+		expected, tolerance = 1.05*distance, 1.45
 	}
-	misfit := func(u unit) float64 { return math.Abs(math.Log(median * u.size / expected)) }
-	best := slices.MinFunc(candidates, func(a, b unit) int { return cmp.Compare(misfit(a), misfit(b)) })
-	if misfit(length) > math.Log(tolerance) && best != length {
-		r.warn("The lengths do not look like %s: the median link would be %.4g %s long. If they are in %s, use --set network.length_unit=%s.",
-			length.name, median, length.name, best.name, best.name)
+	misfit := func(u unit) float64 { return math.Abs(math.Log(typical * u.size / expected)) }
+	best := slices.MinFunc(lengthUnits, func(a, b unit) int { return cmp.Compare(misfit(a), misfit(b)) })
+	if misfit(length) <= math.Log(tolerance) || best == length {
+		return
 	}
+	var flags []string
+	for _, u := range lengthUnits {
+		if u == best || misfit(u) <= math.Log(tolerance) {
+			flags = append(flags, setting("length_unit", u.name))
+		}
+	}
+	r.warn("The lengths do not look like %s: the median link would be %.4g %s long. Say what they are, with %s.",
+		length.name, typical, length.name, strings.Join(flags, " or "))
 }

@@ -16,16 +16,6 @@ import (
 // maxInMemory limits the files that are read into memory whole: workbooks, zip archives and JSON.
 const maxInMemory = 256 << 20
 
-// unsupported has the first bytes of formats that are not read, and advice for each.
-var unsupported = [][2]string{
-	{"\xd0\xcf\x11\xe0", "an xls or encrypted workbook; save it as CSV, or as xlsx without a password"},
-	{"7z\xbc\xaf", "a 7z archive; unpack it first"},
-	{"Rar!\x1a", "a RAR archive; unpack it first"},
-	{"\xfd7zXZ", "compressed with xz; unpack it first"},
-	{"\x28\xb5\x2f\xfd", "compressed with Zstandard; unpack it first"},
-	{"BZh91AY", "compressed with bzip2; unpack it first"},
-}
-
 // OpenFile opens a file of fsys, or of the operating system if fsys is nil.
 func OpenFile(fsys fs.FS, path string) (fs.File, error) {
 	if fsys == nil {
@@ -36,16 +26,24 @@ func OpenFile(fsys fs.FS, path string) (fs.File, error) {
 
 // Open detects the file's format from its content. It reads the file only once, so that may be a pipe.
 func Open(path string, opts Options) (*Reader, error) {
-	file, err := OpenFile(opts.FS, path)
-	if err != nil {
+	r := &Reader{opts: opts}
+	if err := r.openPath(opts.FS, path); err != nil {
 		return nil, err
 	}
-	r := &Reader{Path: path, opts: opts, file: file}
+	return r, nil
+}
+
+func (r *Reader) openPath(fsys fs.FS, path string) error {
+	file, err := OpenFile(fsys, path)
+	if err != nil {
+		return err
+	}
+	r.Path, r.file = path, file
 	if err := r.open(file, 0); err != nil {
 		_ = file.Close()
-		return nil, fmt.Errorf("%s: %w", path, err)
+		return fmt.Errorf("%s: %w", path, err)
 	}
-	return r, nil
+	return nil
 }
 
 // open sets the source of the rows. Depth is the number of archives and compressed files around the content.
@@ -54,17 +52,19 @@ func (r *Reader) open(content io.Reader, depth int) error {
 		return errors.New("packed more than twice over; unpack it first")
 	}
 	in := bufio.NewReader(content)
-	magic, _ := in.Peek(8) // a failure comes back on the first Read
-	for _, format := range unsupported {
-		if bytes.HasPrefix(magic, []byte(format[0])) {
-			return errors.New(format[1])
-		}
-	}
+	head, _ := in.Peek(headSize) // a failure comes back on the first Read
 	switch {
-	case bytes.HasPrefix(magic, []byte("PK\x03\x04")):
+	case bytes.HasPrefix(head, []byte("PK\x03\x04")):
 		return r.openZip(in, depth)
-	case bytes.HasPrefix(magic, []byte("\x1f\x8b")):
+	case bytes.HasPrefix(head, []byte("\x1f\x8b")):
 		return r.openGzip(in, depth)
+	}
+	if err := foreignHead(head); err != nil {
+		return err
+	}
+	if r.raw {
+		r.content = in
+		return nil
 	}
 	return r.openText(in)
 }

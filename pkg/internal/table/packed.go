@@ -22,7 +22,7 @@ const (
 var (
 	errUnpackedSize = fmt.Errorf("larger than %d GiB when unpacked, the limit for a packed file; unpack it first", maxUnpacked>>30)
 
-	tableName = regexp.MustCompile(`(?i)\.(csv|tsv|txt|dat|xlsx|json|jsonl|ndjson|geojson|gz|zip)$`)
+	tableName = regexp.MustCompile(`(?i)\.(csv|tsv|txt|dat|tntp|xlsx|json|jsonl|ndjson|geojson|gz|zip)$`)
 	aboutName = regexp.MustCompile(`(?i)^(read.?me|licen[cs]e)`)
 )
 
@@ -47,15 +47,19 @@ func (r *Reader) openZip(in io.Reader, depth int) error {
 	has := func(name string) bool {
 		return slices.ContainsFunc(archive.File, func(f *zip.File) bool { return strings.EqualFold(f.Name, name) })
 	}
-	switch {
-	case has("[Content_Types].xml") || has("xl/workbook.xml"):
+	if has("[Content_Types].xml") || has("xl/workbook.xml") {
+		if r.raw {
+			r.content = bytes.NewReader(data)
+			return nil
+		}
 		s, err := openWorkbook(data, archive, r.opts)
 		if err == nil {
 			r.src, r.Format, r.Sheet, r.Date1904 = s, Workbook, s.name, s.date1904
 		}
 		return err
-	case has("mimetype") && has("content.xml"):
-		return errors.New("an OpenDocument file; save it as CSV or xlsx")
+	}
+	if err := foreignArchive(archive); err != nil {
+		return err
 	}
 	member, err := r.chooseMember(archive, depth)
 	if err != nil {

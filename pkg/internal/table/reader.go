@@ -84,6 +84,9 @@ type Reader struct {
 	src     source
 	ahead   []peeked
 	garbled int // the first line with text that could not be decoded
+
+	raw     bool      // the file is only to be unpacked
+	content io.Reader // the result of that
 }
 
 type peeked struct {
