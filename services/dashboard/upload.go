@@ -2,7 +2,9 @@ package dashboard
 
 import (
 	"archive/zip"
+	"bufio"
 	"bytes"
+	"compress/gzip"
 	"errors"
 	"io"
 	"maps"
@@ -21,7 +23,7 @@ import (
 // The limits of one request's uploaded files.
 const (
 	maxUpload   = 60 << 20  // bytes as sent, which leaves room for the form's fields within the server's limit
-	maxUnpacked = 256 << 20 // bytes once zips and workbooks are unpacked
+	maxUnpacked = 256 << 20 // bytes once zips, gzip files and workbooks are unpacked
 	maxFiles    = 100
 )
 
@@ -82,7 +84,6 @@ func (d *dashboard) readForm(w http.ResponseWriter, r *http.Request) (*upload, e
 		case strings.EqualFold(path.Ext(part.FileName()), ".zip"):
 			err = u.addZip(part.FileName(), data)
 		default:
-			u.unpacked += uint64(len(data))
 			err = u.add(part.FileName(), data)
 		}
 		if err != nil {
@@ -95,9 +96,7 @@ func baseName(name string) string { return path.Base(strings.ReplaceAll(name, `\
 
 func (u *upload) add(name string, data []byte) error {
 	name = baseName(name)
-	if book, err := zip.NewReader(bytes.NewReader(data), int64(len(data))); err == nil { // a workbook is unpacked when it is read
-		u.count(book)
-	}
+	u.count(bytes.NewReader(data), 0)
 	switch {
 	case u.unpacked > maxUnpacked:
 		return errTooLarge
@@ -111,10 +110,33 @@ func (u *upload) add(name string, data []byte) error {
 	return nil
 }
 
-// count adds the sizes that an archive states. Package zip reads no more than those.
-func (u *upload) count(archive *zip.Reader) {
-	for _, f := range archive.File {
-		u.unpacked += min(f.UncompressedSize64, maxUnpacked+1)
+// count adds the size of a file once all its packing is undone, as it will be when the file is read.
+// It stops at the limit. Damage is left for the reader to report.
+func (u *upload) count(content io.Reader, depth int) {
+	const deepest = 4 // more than the reader of tables unpacks
+	in := bufio.NewReader(io.LimitReader(content, maxUnpacked+1))
+	magic, _ := in.Peek(4)
+	switch {
+	case u.unpacked > maxUnpacked:
+	case depth < deepest && bytes.HasPrefix(magic, []byte("\x1f\x8b")):
+		if inner, err := gzip.NewReader(in); err == nil {
+			u.count(inner, depth+1)
+		}
+	case depth < deepest && bytes.HasPrefix(magic, []byte("PK\x03\x04")):
+		data, _ := io.ReadAll(in)
+		u.unpacked += uint64(len(data))
+		archive, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
+		if err != nil && !errors.Is(err, zip.ErrInsecurePath) {
+			return
+		}
+		for _, f := range archive.File {
+			if inner, err := f.Open(); err == nil {
+				u.count(inner, depth+1)
+			}
+		}
+	default:
+		n, _ := io.Copy(io.Discard, in)
+		u.unpacked += uint64(n)
 	}
 }
 
@@ -123,12 +145,12 @@ func (u *upload) addZip(name string, data []byte) error {
 	if err != nil && !errors.Is(err, zip.ErrInsecurePath) { // folders are dropped from the names
 		return invalid("%.100q is not a zip that can be read: %v.", name, err)
 	}
-	if u.count(archive); u.unpacked > maxUnpacked {
-		return errTooLarge
-	}
 	for _, f := range archive.File {
 		if !f.Mode().IsRegular() {
 			continue
+		}
+		if f.UncompressedSize64 > maxUnpacked-u.unpacked { // package zip reads no more than that
+			return errTooLarge
 		}
 		var content []byte
 		in, err := f.Open()
