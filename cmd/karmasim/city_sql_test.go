@@ -150,6 +150,7 @@ func TestCitiesInSQL(t *testing.T) {
 		export := []string{"export", "karma", "--table", "link_flows", "--days", "3-4", "--out", "map.geojson"}
 		var file struct {
 			Type     string
+			CRS      struct{ Properties struct{ Name string } }
 			Features []struct {
 				Geometry struct {
 					Type        string
@@ -166,6 +167,10 @@ func TestCitiesInSQL(t *testing.T) {
 			servertest.Must(t, json.Unmarshal(text, &file))
 			return p.stderr.String()
 		}
+		if notices := read(); !strings.Contains(notices, "names no coordinate reference system") {
+			t.Errorf("coordinates of an unknown system get the notice %q", notices)
+		}
+		exec("update karmasim.node_rows set crs = 'EPSG:4326'")
 		if notices := read(); notices != "" {
 			t.Errorf("coordinates in degrees get the notice %q", notices)
 		}
@@ -174,7 +179,8 @@ func TestCitiesInSQL(t *testing.T) {
 			got = append(got, []any{f.Properties})
 		}
 		sameRows(t, "the features' properties", got, queryRows(t, conn, `
-			select to_jsonb(f) || jsonb_build_object('id', id) from link_flows f join links using (run, link)
+			select to_jsonb(f) || jsonb_build_object('id', id, 'name', name, 'kind', kind, 'from_node', from_node, 'to_node', to_node, 'capacity', capacity)
+			from link_flows f join links using (run, link)
 			where run = 'karma' and day in (3, 4) order by day, link`), sameValue)
 		if g := file.Features[1].Geometry; file.Type != "FeatureCollection" || g.Type != "LineString" || g.Coordinates != [2][2]float64{{8.6, 47.3}, {8.6, 47.4}} {
 			t.Errorf("a %s has the bridge as %+v", file.Type, g)
@@ -186,6 +192,13 @@ func TestCitiesInSQL(t *testing.T) {
 		}
 		if x := file.Features[1].Geometry.Coordinates[0][0]; x != 2000 {
 			t.Errorf("the projected coordinate 2000 became %v", x)
+		}
+		exec("update karmasim.node_rows set crs = 'EPSG:3735'; update karmasim.link_rows set geometry = 'LINESTRING (1 2, 3 4, 5 6)'")
+		if notices := read(); notices != "" || file.CRS.Properties.Name != "urn:ogc:def:crs:EPSG::3735" {
+			t.Errorf("a projected system is written as %+v, with the notice %q", file.CRS, notices)
+		}
+		if got := file.Features[1].Geometry.Coordinates; got != [2][2]float64{{1, 2}, {3, 4}} {
+			t.Errorf("a link's geometry begins with %v", got)
 		}
 		exec("update karmasim.node_rows set x = null, y = null")
 		s.refused("run a city with a node file", export...)

@@ -16,7 +16,7 @@ import (
 // ErrNoLink is wrapped by the error for a link that a run does not have.
 var ErrNoLink = errors.New("no such link")
 
-// Network reads a run's nodes and links. It has no zones and no pairs.
+// Network reads a run's nodes and links. It has no zones, pairs or geometry.
 func Network(ctx context.Context, db *store.Store, run string) (*events.Network, error) {
 	n := &events.Network{Located: true}
 	err := snapshot(ctx, db, run, func(tx pgx.Tx) (err error) {
@@ -32,10 +32,13 @@ func Network(ctx context.Context, db *store.Store, run string) (*events.Network,
 		}
 		n.Links, err = collect(ctx, tx, func(row pgx.CollectableRow) (l events.Link, err error) {
 			var from, to string
-			err = row.Scan(&l.ID, &from, &to, &l.FreeFlow, &l.Capacity, &l.Alpha, &l.Beta, &l.Fixed)
+			var label events.Label
+			err = row.Scan(&l.ID, &from, &to, &l.FreeFlow, &l.Capacity, &l.Alpha, &l.Beta, &l.Fixed, &label.Name, &label.Kind)
+			n.Labels = append(n.Labels, label)
 			l.From, l.To = positions[from], positions[to]
 			return l, err
-		}, `select id, from_node, to_node, free_flow, capacity, alpha, beta, fixed from links where run = $1 order by link`, run)
+		}, `select id, from_node, to_node, free_flow, capacity, alpha, beta, fixed, coalesce(name, ''), coalesce(kind, '')
+			from links where run = $1 order by link`, run)
 		if err == nil && (len(n.Links) == 0 || len(n.Nodes) == 0) {
 			err = pgx.ErrNoRows
 		}

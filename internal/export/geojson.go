@@ -2,20 +2,35 @@ package export
 
 import (
 	"bufio"
+	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
 	"io"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/pgtype"
+
+	"karmasim/pkg/events"
 )
 
-// A line is a link's id and its straight course from one node to the other, both as JSON.
-type line struct{ id, coordinates []byte }
+// A line is what does not change of a link, as JSON: its course, and the members of its properties.
+type line struct{ coordinates, properties []byte }
+
+// linkProperties follow those of link_flows.
+type linkProperties struct {
+	ID       string  `json:"id"`
+	Name     *string `json:"name"`
+	Kind     *string `json:"kind"`
+	From     string  `json:"from_node"`
+	To       string  `json:"to_node"`
+	Capacity float64 `json:"capacity"`
+}
 
 // A geoJSONWriter writes the rows of link_flows as a FeatureCollection (RFC 7946). Flush ends the file.
 type geoJSONWriter struct {
@@ -26,42 +41,79 @@ type geoJSONWriter struct {
 	separator  string          // before the next feature
 }
 
-// newGeoJSON reads the run's links. It calls notice if their coordinates are not degrees.
+// newGeoJSON reads the run's links. It calls notice if a GIS may put them in the wrong place.
 func newGeoJSON(ctx context.Context, w io.Writer, s *selection, notice func(string)) (*geoJSONWriter, error) {
 	g := &geoJSONWriter{
 		out: bufio.NewWriter(w), fields: s.fields, lines: map[string]line{},
 		linkColumn: slices.IndexFunc(s.fields, func(f pgconn.FieldDescription) bool { return f.Name == "link" }),
 	}
 	var (
-		link, id string
-		ends     [2][2]float64
-		degrees  = true
+		link, wkt, crs string
+		p              linkProperties
+		from, to       [2]float64
+		degrees        = true
 	)
 	rows, _ := s.tx.Query(ctx, `
-		select l.link::text, l.id, a.x, a.y, b.x, b.y from links l
+		select l.link::text, l.id, l.name, l.kind, l.from_node, l.to_node, l.capacity,
+		       coalesce(l.geometry, ''), coalesce(a.crs, ''), a.x, a.y, b.x, b.y
+		from links l
 		join nodes a on a.run = l.run and a.id = l.from_node
 		join nodes b on b.run = l.run and b.id = l.to_node
 		where l.run = $1 and a.x is not null and b.x is not null`, s.name) // ForEachRow reports the error
-	_, err := pgx.ForEachRow(rows, []any{&link, &id, &ends[0][0], &ends[0][1], &ends[1][0], &ends[1][1]}, func() error {
-		for _, end := range ends {
-			degrees = degrees && math.Abs(end[0]) <= 180 && math.Abs(end[1]) <= 90
+	scans := []any{&link, &p.ID, &p.Name, &p.Kind, &p.From, &p.To, &p.Capacity, &wkt, &crs, &from[0], &from[1], &to[0], &to[1]}
+	_, err := pgx.ForEachRow(rows, scans, func() error {
+		var label events.Label
+		if err := label.Geometry.UnmarshalText([]byte(wkt)); err != nil {
+			return fmt.Errorf("the geometry of link %s: %w", link, err)
 		}
-		coordinates, err := json.Marshal(ends)
-		g.lines[link] = line{jsonString(id), coordinates}
-		return err
+		points := [][2]float64(label.Geometry)
+		if points == nil {
+			points = [][2]float64{from, to}
+		}
+		degrees = degrees && math.Abs(from[0]) <= 180 && math.Abs(from[1]) <= 90
+		coordinates, errPoints := json.Marshal(points)
+		properties, errProperties := json.Marshal(p)
+		g.lines[link] = line{coordinates, bytes.TrimPrefix(properties, []byte("{"))}
+		return cmp.Or(errPoints, errProperties)
 	})
-	switch {
-	case err != nil:
+	if err != nil {
 		return nil, err
-	case len(g.lines) == 0:
+	}
+	if len(g.lines) == 0 {
 		return nil, fmt.Errorf("run %q has no coordinates, so its links cannot be drawn: write a .csv or .parquet file, "+
 			"or run a city with a node file that has every node's coordinates (the key nodes of [network])", s.name)
-	case !degrees && notice != nil:
-		notice("the network's coordinates are not longitude and latitude in degrees, and are written as they are; " +
-			"in QGIS, set the layer's coordinate reference system to that of the node file")
 	}
-	_, err = g.out.WriteString(`{"type":"FeatureCollection","features":[`)
+	if doubt := doubtOfPlace(crs, degrees); doubt != "" && notice != nil {
+		notice(doubt + "; set the layer's coordinate reference system in your GIS, or start the run with --set network.crs=EPSG:CODE")
+	}
+	_, err = fmt.Fprintf(g.out, `{"type":"FeatureCollection",%s"features":[`, crsMember(crs))
 	return g, err
+}
+
+const degreesCRS = "EPSG:4326"
+
+// doubtOfPlace says why a GIS may misplace coordinates, or returns "". Degrees says that they are in the range of those.
+func doubtOfPlace(crs string, degrees bool) string {
+	switch {
+	case !degrees && (crs == "" || crs == degreesCRS):
+		return "the network's coordinates are not longitude and latitude in degrees, and are written as they are"
+	case crs == "":
+		return "the network names no coordinate reference system, so a GIS will take its coordinates as degrees, which they may not be"
+	case !strings.HasPrefix(crs, "EPSG:"):
+		return fmt.Sprintf("the network's coordinate reference system %.100q is no EPSG code, so a GIS may not know it", crs)
+	}
+	return ""
+}
+
+// crsMember names a system other than GeoJSON's own, as the specification of 2008 does and GDAL still reads.
+func crsMember(crs string) string {
+	if crs == "" || crs == degreesCRS {
+		return ""
+	}
+	if code, ok := strings.CutPrefix(crs, "EPSG:"); ok {
+		crs = "urn:ogc:def:crs:EPSG::" + code
+	}
+	return fmt.Sprintf(`"crs":{"type":"name","properties":{"name":%s}},`, jsonString(crs))
 }
 
 func jsonString(s string) []byte {
@@ -87,7 +139,7 @@ func (g *geoJSONWriter) Write(row [][]byte) error {
 		b = fmt.Appendf(b, `"%s":%s,`, g.fields[i].Name, value)
 	}
 	g.separator = ","
-	_, err := g.out.Write(fmt.Appendf(b, `"id":%s}}`, l.id))
+	_, err := g.out.Write(fmt.Appendf(b, `%s}`, l.properties))
 	return err
 }
 

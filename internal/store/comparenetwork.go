@@ -13,17 +13,24 @@ import (
 func (c *Comparison) network(ctx context.Context, net *events.Network, users []int32) error {
 	return earliest(
 		c.table(ctx, table{
-			place: Difference{View: "nodes"}, keys: "node", columns: "id, x, y, centroid", rows: len(net.Nodes),
+			place: Difference{View: "nodes"}, keys: "node", columns: "id, x, y, centroid, crs", rows: len(net.Nodes),
 			row: func(i int) []any {
 				n := net.Nodes[i]
-				return []any{i + 1, n.ID, orNull(net.Located, n.X), orNull(net.Located, n.Y), n.Centroid}
+				crs := orNull(net.Located && net.CRS != "", net.CRS)
+				return []any{i + 1, n.ID, orNull(net.Located, n.X), orNull(net.Located, n.Y), n.Centroid, crs}
 			},
 		}),
 		c.table(ctx, table{
-			place: Difference{View: "links"}, keys: "link", columns: "id, from_node, to_node, free_flow, capacity, alpha, beta, length, fixed", rows: len(net.Links),
+			place: Difference{View: "links"}, keys: "link", rows: len(net.Links),
+			columns: "id, from_node, to_node, free_flow, capacity, alpha, beta, length, fixed, name, kind, geometry",
 			row: func(i int) []any {
-				l := net.Links[i]
-				return []any{i + 1, l.ID, net.Nodes[l.From].ID, net.Nodes[l.To].ID, l.FreeFlow, l.Capacity, l.Alpha, l.Beta, orNull(c.city != nil, l.Length), l.Fixed}
+				l, label := net.Links[i], net.Label(i)
+				return []any{
+					i + 1, l.ID, net.Nodes[l.From].ID, net.Nodes[l.To].ID,
+					l.FreeFlow, l.Capacity, l.Alpha, l.Beta, orNull(c.city != nil, l.Length), l.Fixed,
+					orNull(label.Name != "", label.Name), orNull(label.Kind != "", label.Kind),
+					orNull(label.Geometry != nil, label.Geometry.String()),
+				}
 			},
 		}),
 		c.table(ctx, table{

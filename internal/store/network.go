@@ -23,9 +23,9 @@ func listCorridor(ctx context.Context, tx pgx.Tx, run string) error {
 
 // addNetwork stores a city's nodes, links and pairs. PairOf has each user's pair.
 func addNetwork(ctx context.Context, tx pgx.Tx, run string, net *events.Network, pairOf []int32) error {
-	err := copyRows(ctx, tx, `karmasim.node_rows (run, node, id, centroid, x, y)`, len(net.Nodes), func(w *copyBuffer, i int) {
+	err := copyRows(ctx, tx, `karmasim.node_rows (run, node, id, centroid, x, y, crs)`, len(net.Nodes), func(w *copyBuffer, i int) {
 		node := net.Nodes[i]
-		w.row(6)
+		w.row(7)
 		w.text(run)
 		w.int(i + 1)
 		w.text(node.ID)
@@ -35,20 +35,30 @@ func addNetwork(ctx context.Context, tx pgx.Tx, run string, net *events.Network,
 				w.doubles(coordinate)
 			}
 		}
+		if w.given(net.Located && net.CRS != "") {
+			w.text(net.CRS)
+		}
 	})
 	if err != nil {
 		return err
 	}
-	const links = `karmasim.link_rows (run, link, id, from_node, to_node, free_flow, capacity, alpha, beta, length, fixed)`
+	const links = `karmasim.link_rows 
+		(run, link, id, from_node, to_node, free_flow, capacity, alpha, beta, length, fixed, name, kind, geometry)`
 	err = copyRows(ctx, tx, links, len(net.Links), func(w *copyBuffer, i int) {
 		l := net.Links[i]
-		w.row(11)
+		w.row(14)
 		w.text(run)
 		w.int(i + 1)
 		w.text(l.ID)
 		w.text(net.Nodes[l.From].ID)
 		w.text(net.Nodes[l.To].ID)
 		w.doubles(l.FreeFlow, l.Capacity, l.Alpha, l.Beta, l.Length, l.Fixed)
+		label := net.Label(i)
+		for _, text := range []string{label.Name, label.Kind, label.Geometry.String()} {
+			if w.given(text != "") {
+				w.text(text)
+			}
+		}
 	})
 	if err != nil {
 		return err

@@ -5,7 +5,8 @@ import "karmasim/pkg/internal/city"
 // The parts of a road network. Nodes, zones, links and pairs refer to each other
 // by position, from 0. In SQL and in JSON Lines they count from 1.
 type (
-	// A Network has Nodes, Zones, Links and Pairs, and says whether its nodes are Located.
+	// A Network has Nodes, Zones, Links and Pairs, and says whether its nodes are Located and in which CRS.
+	// Its method Label gives a link's Name, Kind and Geometry.
 	Network = city.City
 	// A Node has an ID, the coordinates X and Y, and is a Centroid if no path may pass through it.
 	Node = city.Node
@@ -14,6 +15,8 @@ type (
 	// A Link has an ID, leads From one node To another, and has a Length. Its travel time
 	// is Fixed + FreeFlow · (1 + Alpha · (vehicles / Capacity)^Beta), unless it is Closed.
 	Link = city.Link
+	// A Label has a link's Name, Kind and Geometry, of which any may be empty. No digest covers it.
+	Label = city.Label
 	// A Pair has the Trips that are expected in a day from an Origin zone to a Destination.
 	Pair = city.Pair
 )
@@ -27,6 +30,14 @@ type NetworkListed struct {
 
 // Kind returns "network-listed".
 func (*NetworkListed) Kind() string { return "network-listed" }
+
+// labelled is the JSON form of a NetworkListed. Its labels are keys and not tables, since
+// readers ignore the keys that they do not know. So they need no format of their own.
+type labelled struct {
+	*NetworkListed
+	CRS    string  `json:"crs,omitempty"`
+	Labels []Label `json:"labels,omitempty"`
+}
 
 // A CityDay is what a day in a city has in place of flows and prices. Its last four
 // fields are in chunks, so a reader of the JSON message alone finds them empty.
@@ -50,6 +61,7 @@ type CityDay struct {
 type Incident struct {
 	Link           int     `json:"link"` // from 1
 	ID             string  `json:"id"`
+	Name           string  `json:"name,omitempty"` // of its street
 	CapacityFactor float64 `json:"capacity_factor"`
 	Closed         bool    `json:"closed,omitempty"`
 	Price          *int    `json:"price,omitempty"` // charged in place of the standing price

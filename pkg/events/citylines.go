@@ -11,6 +11,7 @@ type (
 		X        *float64 `json:"x,omitempty"`
 		Y        *float64 `json:"y,omitempty"`
 		Centroid bool     `json:"centroid,omitempty"`
+		CRS      string   `json:"crs,omitempty"`
 	}
 	linkRow struct {
 		Type     string  `json:"type"`
@@ -26,6 +27,7 @@ type (
 		Fixed    float64 `json:"fixed"`
 		Closed   bool    `json:"closed,omitempty"`
 		Price    int     `json:"price"`
+		Label
 	}
 	pairRow struct {
 		Type        string  `json:"type"`
@@ -90,12 +92,16 @@ func networkRows(e *NetworkListed, emit func(any)) {
 	for i, node := range n.Nodes {
 		row := nodeRow{Type: "node", Node: i + 1, ID: node.ID, Centroid: node.Centroid}
 		if n.Located {
-			row.X, row.Y = &node.X, &node.Y
+			row.X, row.Y, row.CRS = &node.X, &node.Y, n.CRS
 		}
 		emit(row)
 	}
 	for i, l := range n.Links {
-		emit(linkRow{"link", i + 1, l.ID, n.Nodes[l.From].ID, n.Nodes[l.To].ID, l.FreeFlow, l.Capacity, l.Alpha, l.Beta, l.Length, l.Fixed, l.Closed, e.Prices[i]})
+		emit(linkRow{
+			Type: "link", Link: i + 1, ID: l.ID, From: n.Nodes[l.From].ID, To: n.Nodes[l.To].ID,
+			FreeFlow: l.FreeFlow, Capacity: l.Capacity, Alpha: l.Alpha, Beta: l.Beta, Length: l.Length, Fixed: l.Fixed,
+			Closed: l.Closed, Price: e.Prices[i], Label: n.Label(i),
+		})
 	}
 	for i, p := range n.Pairs {
 		emit(pairRow{"pair", i + 1, n.Zones[p.Origin].ID, n.Zones[p.Destination].ID, p.Trips})

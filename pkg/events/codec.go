@@ -81,7 +81,11 @@ func Encode(e Event) (body []byte, chunks [][]byte, err error) {
 	if err := cmp.Or(checkColumns(e), checkTables(e)); err != nil {
 		return nil, nil, fmt.Errorf("%s event: %w", e.Kind(), err)
 	}
-	keys, err := marshal(e, nil)
+	stored := e
+	if listed, ok := e.(*NetworkListed); ok {
+		stored = labelled{listed, listed.Network.CRS, listed.Network.Labels}
+	}
+	keys, err := marshal(stored, nil)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -159,6 +163,13 @@ func decodeInto(e Event, body []byte, env envelope, chunks [][]byte) error {
 	}
 	if codeTables(tables, e); tables.err != nil || len(tables.stream) > 0 {
 		return errTables
+	}
+	if listed, ok := e.(*NetworkListed); ok {
+		stored := labelled{NetworkListed: listed}
+		if err := json.Unmarshal(body, &stored); err != nil {
+			return err
+		}
+		listed.Network.CRS, listed.Network.Labels = stored.CRS, stored.Labels
 	}
 	if len(chunks) > 0 {
 		day, _ := columnsOf(e)

@@ -18,6 +18,7 @@ var released = map[string]string{
 	"00005_search_path.sql":   "35c795150f7d6c4e19bf3fe29a6c1493cda938fece9d871c5f41fe3b8570c103",
 	"00006_review_causes.sql": "84cf24eb92179cc5de40bb7854035e300ccee12ca54985c5e8fcb894209ab909",
 	"00007_cities.sql":        "31b32ef327bba72c5f9eb52672b65ca0d9bc0ee301b8aee48bebb3f146ec1c08",
+	"00008_link_labels.sql":   "c7a61d43b85cf992ab14cd447e258c7f4e3700605aad0c38f001588385b3ebd6",
 }
 
 func TestReleasedMigrationsStayAsTheyAre(t *testing.T) {
