@@ -3,7 +3,6 @@ package eventlog
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"slices"
@@ -57,7 +56,7 @@ func All[E events.Event](ctx context.Context, l *Log, run string) (all []E, err 
 			if m == nil {
 				return err
 			}
-			e, err := assemble[E](ctx, l, s, m.Sequence, m.Data, nil)
+			e, err := assemble[E](ctx, s, m, nil)
 			if err != nil {
 				return err
 			}
@@ -109,21 +108,12 @@ func (s *stream) dayFrom(ctx context.Context, seq uint64) (*events.DayClosed, ui
 	if m == nil {
 		return nil, 0, err
 	}
-	day, err := s.decodeDayTotals(m)
-	return day, m.Sequence, err
-}
-
-// decodeDayTotals decodes a closed day without its decisions.
-func (s *stream) decodeDayTotals(m *jetstream.RawStreamMsg) (*events.DayClosed, error) {
-	day := new(events.DayClosed)
-	_, err := events.ChunkCount(m.Data) // which checks the format
-	if err == nil {
-		err = json.Unmarshal(m.Data, day)
-	}
+	day, err := decodeKeys[*events.DayClosed](ctx, s, m)
 	if err != nil {
-		return nil, damaged(s.run, m.Sequence, err)
+		return nil, 0, err
 	}
-	return day, nil
+	day.Decisions = nil // a day with very large keys comes whole
+	return day, m.Sequence, nil
 }
 
 // Scenario returns the scenario in force on the day after the given one, and the

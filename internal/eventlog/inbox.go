@@ -3,7 +3,6 @@ package eventlog
 import (
 	"context"
 	"crypto/sha256"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"slices"
@@ -69,7 +68,7 @@ func (in *Inbox) open(ctx context.Context) (*stream, error) {
 	case err != nil:
 		return nil, err
 	}
-	return &stream{Stream: s, run: run, end: s.CachedInfo().State.LastSeq}, nil
+	return &stream{Stream: s, run: run, end: s.CachedInfo().State.LastSeq, chunks: in.chunks}, nil
 }
 
 func (in *Inbox) checkRun(ctx context.Context) error {
@@ -77,7 +76,7 @@ func (in *Inbox) checkRun(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	now, _, err := lastUnchunked[*events.RunStarted](ctx, s)
+	now, _, err := lastIn[*events.RunStarted](ctx, s)
 	if err == nil && (now == nil || now.ID != in.started.ID) {
 		err = fmt.Errorf("%w: %q was deleted", ErrNoRun, s.run)
 	}
@@ -96,20 +95,36 @@ func (in *Inbox) Get(ctx context.Context, day int) (demand *events.DemandGiven, 
 		if err != nil {
 			return damaged(s.run, m.Sequence, fmt.Errorf("in its inbox: %w", err))
 		}
-		for len(chunks) < n {
-			chunk, err := s.last(ctx, in.chunkSubject(m.Header.Get(sumHeader), len(chunks)))
-			if err != nil {
-				return err
-			}
-			if chunk == nil {
-				return damaged(s.run, m.Sequence, errors.New("its inbox lacks a chunk"))
-			}
-			chunks = append(chunks, chunk.Data)
+		chunks, err = in.appendChunks(ctx, s, m, n, chunks)
+		if err != nil {
+			return err
 		}
-		demand, err = decodeAs[*events.DemandGiven](s.run, m.Sequence, m.Data, chunks)
+		demand, err = assemble[*events.DemandGiven](ctx, s, m, chunks)
 		return err
 	})
 	return demand, err
+}
+
+// chunks is the [chunkSource] of an inbox, where the subjects of chunks name their JSON message.
+func (in *Inbox) chunks(ctx context.Context, s *stream, m *jetstream.RawStreamMsg, n int) ([][]byte, error) {
+	return in.appendChunks(ctx, s, m, n, nil)
+}
+
+// appendChunks adds to a message's first chunks until there are n. With an error, it returns those that it has.
+func (in *Inbox) appendChunks(
+	ctx context.Context, s *stream, m *jetstream.RawStreamMsg, n int, chunks [][]byte,
+) ([][]byte, error) {
+	for len(chunks) < n {
+		chunk, err := s.last(ctx, in.chunkSubject(m.Header.Get(sumHeader), len(chunks)))
+		if err != nil {
+			return chunks, err
+		}
+		if chunk == nil {
+			return chunks, damaged(s.run, m.Sequence, errors.New("its inbox lacks a chunk"))
+		}
+		chunks = append(chunks, chunk.Data)
+	}
+	return chunks, nil
 }
 
 // Put stores a demand durably. If its day has a demand already, Put returns that one instead. If admit is not nil,
@@ -185,17 +200,17 @@ func (l *Log) Changes(ctx context.Context, run string) (changes []scenario.Chang
 	return changes, err
 }
 
-// collectChanges appends the route changes of the messages beyond sequence *after, without fetching chunks. It
-// advances *after as it goes, so a call that failed can be resumed.
+// collectChanges appends the route changes of the messages beyond sequence *after.
+// It advances *after as it goes, so a call that failed can be resumed.
 func (s *stream) collectChanges(ctx context.Context, filter string, after *uint64, changes *[]scenario.Change) error {
 	for {
 		m, err := s.next(ctx, *after+1, filter)
 		if m == nil {
 			return err
 		}
-		var demand events.DemandGiven
-		if err := json.Unmarshal(m.Data, &demand); err != nil {
-			return damaged(s.run, m.Sequence, err)
+		demand, err := decodeKeys[*events.DemandGiven](ctx, s, m)
+		if err != nil {
+			return err
 		}
 		*after, *changes = m.Sequence, append(*changes, demand.Changes...)
 	}

@@ -2,7 +2,6 @@ package eventlog
 
 import (
 	"context"
-	"fmt"
 	"strconv"
 
 	"github.com/nats-io/nats.go/jetstream"
@@ -85,7 +84,7 @@ func (r *reader) step(ctx context.Context) (events.Event, error) {
 	}
 	chunks := r.chunks
 	r.chunks, r.held = nil, 0
-	return assemble[events.Event](ctx, r.l, r.s, r.at, m.Data, chunks)
+	return assemble[events.Event](ctx, r.s, &jetstream.RawStreamMsg{Sequence: r.at, Data: m.Data}, chunks)
 }
 
 // lookAhead updates r.ahead. It asks the server only once the reader has reached the newest event that it knew of.
@@ -136,56 +135,8 @@ func readEvent[E events.Event](ctx context.Context, l *Log, run string, find fun
 	if err != nil || m == nil {
 		return e, 0, err
 	}
-	if e, err = assemble[E](ctx, l, s, m.Sequence, m.Data, nil); err != nil {
+	if e, err = assemble[E](ctx, s, m, nil); err != nil {
 		return e, 0, err
 	}
 	return e, m.Sequence, nil
-}
-
-// assemble decodes the JSON message at seq. Held are the chunks just before it
-// that the caller has; if they are too few, it fetches them.
-func assemble[E events.Event](ctx context.Context, l *Log, s *stream, seq uint64, body []byte, held [][]byte) (e E, err error) {
-	n, err := events.ChunkCount(body)
-	if err != nil {
-		return e, damaged(s.run, seq, err)
-	}
-	if n > len(held) {
-		if held, err = l.chunksBefore(ctx, s, seq, n); err != nil {
-			return e, err
-		}
-	}
-	return decodeAs[E](s.run, seq, body, held[len(held)-n:])
-}
-
-func (l *Log) chunksBefore(ctx context.Context, s *stream, seq uint64, n int) ([][]byte, error) {
-	tooFew := damaged(s.run, seq, fmt.Errorf("the event counts %d chunks, but fewer precede it", n))
-	if uint64(n) >= seq {
-		return nil, tooFew
-	}
-	c := l.newCursor(s, seq-uint64(n)-1)
-	defer c.close()
-	var chunks [][]byte
-	for range n {
-		m, err := c.next(ctx)
-		if err != nil {
-			return nil, err
-		}
-		if m.Subject != subject(s.run, chunkToken) {
-			return nil, tooFew
-		}
-		chunks = append(chunks, m.Data)
-	}
-	return chunks, nil
-}
-
-func decodeAs[E events.Event](run string, seq uint64, body []byte, chunks [][]byte) (e E, err error) {
-	decoded, err := events.Decode(body, chunks)
-	if err != nil {
-		return e, damaged(run, seq, err)
-	}
-	e, ok := decoded.(E)
-	if !ok {
-		return e, damaged(run, seq, fmt.Errorf("a %s event is on the subject of %s", decoded.Kind(), e.Kind()))
-	}
-	return e, nil
 }

@@ -19,7 +19,7 @@ type Info struct {
 	Bytes     uint64
 }
 
-// Info describes a run without fetching any chunks.
+// Info describes a run without fetching its users or days' decisions.
 func (l *Log) Info(ctx context.Context, run string) (info Info, err error) {
 	err = l.tryRun(ctx, "reading", run, func(ctx context.Context, s *stream) (err error) {
 		info, err = s.describe(ctx)
@@ -34,7 +34,7 @@ func (s *stream) describe(ctx context.Context) (Info, error) {
 	if err != nil {
 		return Info{}, err
 	}
-	status, statusSeq, err := lastUnchunked[*events.StatusChanged](ctx, s)
+	status, statusSeq, err := lastIn[*events.StatusChanged](ctx, s)
 	if err != nil {
 		return Info{}, err
 	}
@@ -44,7 +44,7 @@ func (s *stream) describe(ctx context.Context) (Info, error) {
 	if statusSeq > sequence(newest) {
 		return Info{}, errAgain
 	}
-	started, _, err := lastUnchunked[*events.RunStarted](ctx, s)
+	started, _, err := lastIn[*events.RunStarted](ctx, s)
 	if err != nil {
 		return Info{}, err
 	}
@@ -61,13 +61,13 @@ func (s *stream) describe(ctx context.Context) (Info, error) {
 	}, nil
 }
 
-// lastUnchunked returns the newest event of a kind that has no chunks.
-func lastUnchunked[E events.Event](ctx context.Context, s *stream) (e E, seq uint64, err error) {
+// lastIn is like [Last], in one attempt. It suits the kinds that have no columns or tables.
+func lastIn[E events.Event](ctx context.Context, s *stream) (e E, seq uint64, err error) {
 	m, err := s.last(ctx, kindFilter[E](s.run))
 	if m == nil {
 		return e, 0, err
 	}
-	e, err = decodeAs[E](s.run, m.Sequence, m.Data, nil)
+	e, err = assemble[E](ctx, s, m, nil)
 	return e, m.Sequence, err
 }
 
@@ -76,7 +76,7 @@ func (s *stream) daysDone(ctx context.Context) (int, error) {
 	if m == nil {
 		return 0, err
 	}
-	day, err := s.decodeDayTotals(m)
+	day, err := decodeKeys[*events.DayClosed](ctx, s, m)
 	if err != nil {
 		return 0, err
 	}

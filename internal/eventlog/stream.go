@@ -55,6 +55,7 @@ type stream struct {
 	jetstream.Stream
 	run, id, creator string
 	end, bytes       uint64 // end is the last sequence
+	chunks           chunkSource
 }
 
 // lookUp finds the stream that a name maps to, whatever its run's case.
@@ -80,7 +81,7 @@ func (l *Log) lookUp(ctx context.Context, run string) (*stream, error) {
 	}
 	return &stream{
 		Stream: s, run: meta[metaRun], id: meta[metaID], creator: meta[metaEngine],
-		end: info.State.LastSeq, bytes: info.State.Bytes,
+		end: info.State.LastSeq, bytes: info.State.Bytes, chunks: l.chunksBefore,
 	}, nil
 }
 
