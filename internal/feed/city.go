@@ -6,7 +6,9 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
+	"karmasim/internal/output"
 	"karmasim/pkg/agents"
 	"karmasim/pkg/events"
 	"karmasim/pkg/sim"
@@ -15,12 +17,16 @@ import (
 // A city is what a feed needs to know of a run on a road network.
 type city struct {
 	*events.NetworkListed
-	users []int32 // by pair
+	users []int32         // by pair
+	zones map[string]bool // by id
 	find  func(origin, destination string) (int32, error)
 }
 
 func newCity(network *events.NetworkListed, population agents.Population) *city {
-	c := &city{network, make([]int32, len(network.Network.Pairs)), sim.PairFinder(network.Network)}
+	c := &city{network, make([]int32, len(network.Network.Pairs)), map[string]bool{}, sim.PairFinder(network.Network)}
+	for _, zone := range network.Network.Zones {
+		c.zones[zone.ID] = true
+	}
 	for _, pair := range population.Pair {
 		c.users[pair]++
 	}
@@ -49,42 +55,83 @@ func (p parser) id(key string) string {
 }
 
 // pairs reads the trips of some pairs, and returns their travellers in ascending order of pair.
-func (p parser) pairs() (all []events.PairTravellers) {
+func (p parser) pairs() (all []events.PairTravellers, shift Shift) {
 	if p.city == nil {
 		p.fail("pairs are for a city: give a corridor travellers, share or trips")
-		return nil
+		return nil, shift
 	}
+	var quotas []quota
+	var within float64
 	seen := map[int32]int{}
-	p.list("pairs", len(p.city.users), func(i int) {
-		var origin, destination string
-		var trips float64
-		keys := p.object("it", pairKeys, func(key string) {
-			switch key {
-			case "origin":
-				origin = p.id(key)
-			case "destination":
-				destination = p.id(key)
-			default:
-				trips = p.number(key, 0, 1e12)
-			}
-		})
+	p.list("pairs", math.MaxInt, func(i int) {
+		origin, destination, trips := p.pair()
 		pair, err := p.city.find(origin, destination)
-		travellers := math.Round(trips / p.city.VehiclesPerUser)
 		switch {
-		case len(keys) != len(pairKeys):
-			p.fail("give origin, destination and trips")
+		case err != nil && p.city.needsNoUsers(origin, destination, trips):
+			within += trips
 		case err != nil:
 			p.fail("%v", err)
 		case seen[pair] > 0:
 			p.fail("entry %d is of the same zones: keep one", seen[pair])
-		case travellers > float64(p.city.users[pair]):
-			p.fail("its %g trips are more than the %g that all %d users from zone %q to zone %q make: start the run with a higher stay_home, which gives every pair more users",
-				trips, float64(p.city.users[pair])*p.city.VehiclesPerUser, p.city.users[pair], origin, destination)
+		default:
+			seen[pair] = i
+			quotas = append(quotas, quota{pair, trips / p.city.VehiclesPerUser, p.city.users[pair]})
 		}
-		if seen[pair], all = i, append(all, events.PairTravellers{Pair: pair, Travellers: int32(travellers)}); p.err != nil {
+		if p.err != nil {
 			p.err = fmt.Errorf("pair %d: %w", i, p.err)
 		}
 	})
-	slices.SortFunc(all, func(a, b events.PairTravellers) int { return cmp.Compare(a.Pair, b.Pair) })
-	return all
+	slices.SortFunc(quotas, func(a, b quota) int { return cmp.Compare(a.pair, b.pair) })
+	travellers, moved, dropped := apportion(quotas)
+	for i, q := range quotas {
+		all = append(all, events.PairTravellers{Pair: q.pair, Travellers: travellers[i]})
+	}
+	trips := func(travellers float64) int { return int(math.Round(travellers * p.city.VehiclesPerUser)) }
+	return all, Shift{Moved: trips(moved), Dropped: trips(dropped), WithinZones: int(math.Round(within))}
+}
+
+// pair reads one entry of the pairs.
+func (p parser) pair() (origin, destination string, trips float64) {
+	keys := p.object("it", pairKeys, func(key string) {
+		switch key {
+		case "origin":
+			origin = p.id(key)
+		case "destination":
+			destination = p.id(key)
+		default:
+			trips = p.number(key, 0, 1e12)
+		}
+	})
+	if len(keys) != len(pairKeys) {
+		p.fail("give origin, destination and trips")
+	}
+	return origin, destination, trips
+}
+
+// needsNoUsers reports whether an entry is of a kind that the network's own table of trips may
+// have had, though it made no pair: it has no trips, or they stay within a zone.
+func (c *city) needsNoUsers(origin, destination string, trips float64) bool {
+	known := func(id string) bool { return c.zones[id] || c.zones[strings.TrimSuffix(id, ".0")] }
+	return known(origin) && known(destination) && (trips == 0 || origin == destination)
+}
+
+// A Shift counts the trips of a message's pairs that are not made as they were sent.
+type Shift struct {
+	Moved       int `json:"trips_moved,omitempty"`        // to other pairs, since their own has too few users
+	Dropped     int `json:"trips_dropped,omitempty"`      // since all pairs with trips have too few users
+	WithinZones int `json:"trips_within_zones,omitempty"` // which use no link
+}
+
+// notices says what became of the trips.
+func (s Shift) notices() (notices []string) {
+	say := func(trips int, format string) {
+		if trips > 0 {
+			notices = append(notices, fmt.Sprintf(format, output.Count(trips, "trip")))
+		}
+	}
+	say(s.Moved, "moved %s from pairs with too few users to the other pairs given")
+	say(s.Dropped, "left out %s for which the pairs given have no users: "+
+		"start the run with a higher stay_home, which gives every pair more")
+	say(s.WithinZones, "left out %s within a zone, since such trips use no link")
+	return notices
 }

@@ -37,6 +37,8 @@ type Ack struct {
 	Day        int    `json:"day,omitempty"`
 	Travellers *int   `json:"travellers,omitempty"`
 	Reason     string `json:"reason,omitempty"`
+	Shift
+	Notices []string `json:"notices,omitempty"` // where the run will differ from the message
 
 	conflict bool // the message is valid, but contradicts what the run has stored
 }
@@ -110,7 +112,7 @@ func Await(ctx context.Context, logOf func(context.Context, string) (*eventlog.L
 // Take validates a message, and stores it durably if it is accepted. A refusal is reported in the Ack. An error
 // means that the server failed, and that the message should be sent again.
 func (f *Feed) Take(ctx context.Context, message []byte) (Ack, error) {
-	demand, err := parse(message, f.sc, f.labels, f.city)
+	demand, shift, err := parse(message, f.sc, f.labels, f.city)
 	if err == nil && f.city != nil && demand.Changes != nil { // its links must be known, whether or not it closes any
 		plain := f.sc
 		plain.Changes = nil
@@ -124,6 +126,10 @@ func (f *Feed) Take(ctx context.Context, message []byte) (Ack, error) {
 		if held, err = f.log.Demand(ctx, f.started.Run, demand.Day); err != nil {
 			return Ack{}, err
 		}
+	}
+	late, err := f.noticeLate(ctx, demand)
+	if err != nil {
+		return Ack{}, err
 	}
 	var allClosed error
 	var admit func([]scenario.Change) error
@@ -140,6 +146,8 @@ func (f *Feed) Take(ctx context.Context, message []byte) (Ack, error) {
 	if held == nil {
 		held, err = f.inbox.Put(ctx, demand, admit)
 	}
+	taken := Ack{Status: Accepted, Day: demand.Day, Travellers: &demand.Travellers, Shift: shift}
+	taken.Notices = append(shift.notices(), late...)
 	refusal := Ack{Status: Refused, Day: demand.Day, conflict: true}
 	switch {
 	case allClosed != nil:
@@ -147,9 +155,10 @@ func (f *Feed) Take(ctx context.Context, message []byte) (Ack, error) {
 	case err != nil:
 		return Ack{}, err
 	case held == nil:
-		return Ack{Status: Accepted, Day: demand.Day, Travellers: &demand.Travellers}, nil
+		return taken, nil
 	case reflect.DeepEqual(held, demand):
-		return Ack{Status: Repeat, Day: demand.Day, Travellers: &demand.Travellers}, nil
+		taken.Status = Repeat
+		return taken, nil
 	case held.Source != events.DemandLive:
 		refusal.Reason = fmt.Sprintf("day %d is late: after the timeout it took the %s demand, of %d travellers; raise live.timeout to wait longer",
 			held.Day, held.Source, held.Travellers)
@@ -159,4 +168,17 @@ func (f *Feed) Take(ctx context.Context, message []byte) (Ack, error) {
 		refusal.Reason = fmt.Sprintf("this contradicts the trips, pairs, urgency_scale or changes that day %d has already; a day's first message stands", held.Day)
 	}
 	return refusal, nil
+}
+
+// noticeLate returns a notice if a demand brings changes after the run's last day. They wait with it for more days.
+func (f *Feed) noticeLate(ctx context.Context, demand *events.DemandGiven) ([]string, error) {
+	if demand.Changes == nil {
+		return nil, nil
+	}
+	status, _, err := eventlog.Last[*events.StatusChanged](ctx, f.log, f.started.Run)
+	if status == nil || demand.Day <= status.Days {
+		return nil, err
+	}
+	const notice = "the run ends with day %d, so the changes of day %d happen only if it is resumed with more days"
+	return []string{fmt.Sprintf(notice, status.Days, demand.Day)}, nil
 }

@@ -42,9 +42,10 @@ type parser struct {
 
 // parse returns a message's demand in a normal form, in which two ways to say
 // the same are equal.
-func parse(text []byte, sc scenario.Scenario, labels map[string]int32, c *city) (*events.DemandGiven, error) {
+func parse(text []byte, sc scenario.Scenario, labels map[string]int32, c *city) (*events.DemandGiven, Shift, error) {
+	var shift Shift
 	if !utf8.Valid(text) {
-		return nil, errors.New("this is not UTF-8: save or send it as that")
+		return nil, shift, errors.New("this is not UTF-8: save or send it as that")
 	}
 	p := parser{newScanner(text), sc, labels, c}
 	d, users, dated, counts := &events.DemandGiven{Source: events.DemandLive}, sc.Population.Users, 0, 0
@@ -63,7 +64,7 @@ func parse(text []byte, sc scenario.Scenario, labels map[string]int32, c *city) 
 			d.Travellers = int(math.Round(share * float64(users)))
 			counts++
 		case "pairs":
-			d.Pairs = p.pairs()
+			d.Pairs, shift = p.pairs()
 		case "trips":
 			if d.Trips = p.trips(); d.Trips != nil {
 				d.Travellers = len(d.Trips.Users)
@@ -91,7 +92,7 @@ func parse(text []byte, sc scenario.Scenario, labels map[string]int32, c *city) 
 		p.fail("give exactly one of travellers, share and trips")
 	}
 	if p.err != nil {
-		return nil, p.err
+		return nil, shift, p.err
 	}
 	if d.Pairs != nil {
 		d.Travellers = c.travellers(d.Pairs, share, users)
@@ -101,9 +102,9 @@ func parse(text []byte, sc scenario.Scenario, labels map[string]int32, c *city) 
 	}
 	sc.Changes = nil // whether a route stays open depends on other days too
 	if err := sc.CheckChanges(d.Changes); err != nil {
-		return nil, err
+		return nil, shift, err
 	}
-	return d, nil
+	return d, shift, nil
 }
 
 // date converts a date to the number of a day of the run.

@@ -33,12 +33,12 @@ var sayings = [][]string{
 func TestWaysToSayTheSame(t *testing.T) {
 	var before *events.DemandGiven
 	for _, row := range sayings {
-		want, _ := parse([]byte(row[0]), small(t), labels, nil)
+		want, _, _ := parse([]byte(row[0]), small(t), labels, nil)
 		if reflect.DeepEqual(want, before) {
 			t.Errorf("%s is read as the row before", row[0])
 		}
 		for _, text := range row {
-			if got, err := parse([]byte(text), small(t), labels, nil); err != nil || !reflect.DeepEqual(got, want) {
+			if got, _, err := parse([]byte(text), small(t), labels, nil); err != nil || !reflect.DeepEqual(got, want) {
 				t.Errorf("%s: %+v, %v; want %+v", text, got, err, want)
 			}
 		}
@@ -86,11 +86,11 @@ var refusals = map[string]string{
 
 func TestRefusalsGiveTheirReason(t *testing.T) {
 	for text, want := range refusals {
-		if _, err := parse([]byte(text), small(t), labels, nil); err == nil || !strings.Contains(err.Error(), want) {
+		if _, _, err := parse([]byte(text), small(t), labels, nil); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: %v, want %q", text, err, want)
 		}
 	}
-	if _, err := parse([]byte(`{"date":"2024-01-01","share":1}`), scenario.Paper(), nil, nil); err == nil || !strings.Contains(err.Error(), "no dates") {
+	if _, _, err := parse([]byte(`{"date":"2024-01-01","share":1}`), scenario.Paper(), nil, nil); err == nil || !strings.Contains(err.Error(), "no dates") {
 		t.Errorf("a date without start_date: %v", err)
 	}
 }
@@ -108,7 +108,7 @@ func FuzzParse(f *testing.F) {
 	f.Add([]byte(`{"day":1,"share":1,"changes":[{"route":1,"capacity_factor":0.001,"cost_weight":1e9,"price":10000},{"route":2,"cost_weight":1e-300}]}`))
 	sc := small(f)
 	f.Fuzz(func(t *testing.T, text []byte) {
-		demand, err := parse(text, sc, labels, nil)
+		demand, _, err := parse(text, sc, labels, nil)
 		if err != nil {
 			return
 		}

@@ -105,12 +105,12 @@ func TestACityTakesPairsAndClosuresFromItsFeed(t *testing.T) {
 	f := newFixture(t)
 	r := f.startCity(Request{Detail: events.DetailDays, Live: true}, "name=twin", "days=3")
 	for _, c := range [][2]string{
-		{`{"day":1,"share":0,"pairs":[{"origin":"b","destination":"d","trips":21}]}`, "more than the 20"},
 		{`{"day":1,"share":0,"pairs":[{"origin":"d","destination":"b","trips":1}]}`, "has no trips from"},
 		{`{"day":1,"travellers":9,"pairs":[{"origin":"b","destination":"d","trips":1}]}`, "need a share"},
 		{`{"day":1,"share":1,"changes":[{"link":"zz","closed":true}]}`, `"zz"`},
 		{`{"day":1,"share":1,"changes":[{"route":1,"closed":true}]}`, "a city has links"},
 		{`{"day":1,"share":0,"pairs":[{"origin":"b","destination":"d","trips":20}]}`, "accepted"},
+		{`{"day":1,"share":0,"pairs":[{"origin":"b","destination":"d","trips":21}]}`, "repeat"}, // it has 20 users
 		{`{"day":2,"share":0.5,"pairs":[{"origin":"b","destination":"d","trips":3}],"changes":[{"link":"ab","closed":true}]}`, "accepted"},
 		{`{"day":3,"share":1,"changes":[{"link":"cd","closed":true}]}`, "zone a to zone d"},
 		{`{"day":3,"share":1,"changes":[{"link":"ab","closed":false},{"link":"cd","closed":true}]}`, "accepted"},
