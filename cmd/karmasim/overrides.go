@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -50,8 +51,17 @@ func (o *overrides) declare(cmd *cobra.Command, names ...string) {
 
 // load reads the scenario that args name, or the paper's, and applies the flags.
 func (o *overrides) load(args []string) (scenario.Scenario, error) {
+	sc, err := loadScenario(args)
+	if err != nil {
+		return sc, err
+	}
+	return o.apply(sc)
+}
+
+// loadScenario reads the scenario that args name, or the paper's.
+func loadScenario(args []string) (scenario.Scenario, error) {
 	if len(args) == 0 {
-		return o.apply(scenario.Paper())
+		return scenario.Paper(), nil
 	}
 	sc, err := scenario.Load(args[0])
 	if errors.Is(err, fs.ErrNotExist) {
@@ -61,46 +71,47 @@ func (o *overrides) load(args []string) (scenario.Scenario, error) {
 		if _, notOne := scenario.LoadStudy(args[0], ""); notOne == nil {
 			err = fmt.Errorf("%s is a study, not a scenario: use \"karmasim study\"", args[0])
 		}
-		return sc, err
 	}
-	return o.apply(sc)
+	return sc, err
 }
 
-func (o *overrides) apply(sc scenario.Scenario) (_ scenario.Scenario, err error) {
-	// The mechanism comes first, since a new one drops the scenario's prices. Credits come with it, since it may not allow the old ones.
-	var first, settings []string
-	chosen := o.flags.Changed("mechanism")
+// apply makes all settings in one step, so that they are checked together. The mechanism is the first, since
+// a new one drops the scenario's prices. Then comes --prices, and last any setting that amends it.
+func (o *overrides) apply(sc scenario.Scenario) (scenario.Scenario, error) {
+	priced := o.flags.Changed("prices")
+	var mechanisms, settings, amendments []string
 	for _, setting := range o.set {
 		key, _, _ := strings.Cut(setting, "=")
-		switch key = strings.TrimSpace(key); {
+		key = strings.TrimSpace(key)
+		switch {
 		case key == "mechanism":
-			first, chosen = append(first, setting), true
-		case key == "groups", strings.HasSuffix(key, ".credit"):
-			first = append(first, setting)
+			mechanisms = append(mechanisms, setting)
+		case priced && strings.HasPrefix(key, "routes.") && strings.HasSuffix(key, ".price"):
+			amendments = append(amendments, setting)
 		default:
 			settings = append(settings, setting)
 		}
 	}
 	if o.flags.Changed("mechanism") {
-		first = append(first, "mechanism="+o.mechanism)
-	}
-	if sc, err = sc.With(first...); err != nil {
-		return sc, err
-	}
-	if chosen && sc.Mechanism == scenario.None && o.flags.Changed("prices") && o.prices != "none" {
-		return sc, errors.New("the mechanism none has no prices: leave out --prices, or choose karma or money")
-	}
-	if o.flags.Changed("prices") {
-		if sc, err = withPrices(sc, o.prices); err != nil {
-			return sc, fmt.Errorf("--prices %s: %w", o.prices, err)
-		}
+		mechanisms = append(mechanisms, "mechanism="+o.mechanism)
 	}
 	for _, s := range shorthands {
 		if o.flags.Changed(s.flag) {
 			settings = append(settings, s.key+"="+o.flags.Lookup(s.flag).Value.String())
 		}
 	}
-	return sc.With(settings...)
+	sc, err := sc.With(slices.Concat(mechanisms, settings)...)
+	if err != nil || !priced {
+		return sc, err
+	}
+	if mechanisms != nil && sc.Mechanism == scenario.None && o.prices != "none" {
+		return sc, errors.New("the mechanism none has no prices: leave out --prices, or choose karma or money")
+	}
+	sc, err = withPrices(sc, o.prices)
+	if err != nil {
+		return sc, fmt.Errorf("--prices %s: %w", o.prices, err)
+	}
+	return sc.With(amendments...)
 }
 
 // gives reports whether the user set a shorthand's key, by its flag or with --set.
