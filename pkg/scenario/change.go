@@ -32,6 +32,10 @@ type Change struct {
 // Covers reports whether the change is in force on a day.
 func (c Change) Covers(day int) bool { return c.Day <= day && (c.Until == 0 || day <= c.Until) }
 
+func (c Change) setsNothing() bool {
+	return c.CapacityFactor == nil && c.CostWeight == nil && c.Price == nil && c.Closed == nil
+}
+
 // A RouteRef is a route's name, or its number from 1.
 type RouteRef string
 
@@ -165,7 +169,7 @@ func (c *checker) changes(s Scenario, list []Change) {
 		if change.Price != nil {
 			c.integer(key+".price", *change.Price, s.leastPrice(), maxPrice)
 		}
-		if change.CapacityFactor == nil && change.CostWeight == nil && change.Price == nil && change.Closed == nil {
+		if change.setsNothing() {
 			c.fail(key, nil, "changes nothing; add capacity_factor, cost_weight, price or closed")
 		}
 	}

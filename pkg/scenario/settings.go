@@ -25,12 +25,25 @@ import (
 // capacity and capacity_share clears the other, and a new urgency distribution
 // drops the keys of the old one. Changing the mechanism between Karma and money
 // drops the prices, so that those of the new one are designed.
+//
+// The first list of changes replaces the scenario's. Later ones add to it, unless they are empty.
 func (s Scenario) With(settings ...string) (Scenario, error) {
 	doc := encode(reflect.ValueOf(s)).(map[string]any)
+	listed := false
 	for _, setting := range settings {
+		earlier, _ := doc["changes"].([]any)
 		if err := apply(doc, setting); err != nil {
 			return Scenario{}, fmt.Errorf("setting %s: %w", text.Quote(setting), err)
 		}
+		key, _, _ := strings.Cut(setting, "=")
+		if strings.TrimSpace(key) != "changes" {
+			continue
+		}
+		later, _ := doc["changes"].([]any)
+		if listed && len(later) > 0 {
+			doc["changes"] = slices.Concat(earlier, later)
+		}
+		listed = true
 	}
 	return build(doc)
 }

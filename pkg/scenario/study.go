@@ -1,6 +1,7 @@
 package scenario
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"encoding/binary"
 	"encoding/json"
@@ -26,7 +27,7 @@ type Study struct {
 	Replications int
 	Keys         []string // of the grid, as the file writes and orders them
 	Cells        []Cell   // the last key changes fastest
-	Notices      []string // what cells of another mechanism than the scenario's leave out
+	Notices      []string // what cells leave out of the scenario
 }
 
 // A Cell is one combination of a grid's values.
@@ -122,13 +123,16 @@ func (s *Study) expand(base Scenario, fixed []choice, grid [][]choice) error {
 		}
 		combinations, s.Keys = longer, append(s.Keys, axis[0].key)
 	}
+	planned := plannedDays(base, fixed, grid)
 	for _, varied := range combinations {
 		choices := slices.Concat(fixed, varied)
 		sc, err := choose(base, choices)
 		if err != nil {
 			return culprit(base, choices, err).blame(err)
 		}
-		s.notice(base, choices)
+		if err := s.checkCell(base, choices, sc, planned); err != nil {
+			return fmt.Errorf("cell %d: %w", len(s.Cells)+1, err)
+		}
 		cell := Cell{Settings: map[string]json.RawMessage{}, Scenario: sc}
 		for _, c := range varied {
 			if !c.holdsIn(base, sc) {
@@ -149,19 +153,41 @@ func (c choice) mechanism() string {
 	return fmt.Sprint(parseValue(strings.TrimSpace(value), reflect.TypeFor[string]()))
 }
 
-// notice records what a cell's choice of the mechanism leaves out of the scenario.
-func (s *Study) notice(base Scenario, choices []choice) {
+// checkCell checks the timing of a cell's changes, and records what the cell leaves out of the scenario.
+// A change may begin as late as the day planned.
+func (s *Study) checkCell(base Scenario, choices []choice, cell Scenario, planned int) error {
+	from := base
 	for _, c := range choices {
-		if c.key != "mechanism" {
-			continue
-		}
-		_, notices, _ := base.Under(c.mechanism()) // choose has reported any fault
-		for _, notice := range notices {
-			if !slices.Contains(s.Notices, notice) {
-				s.Notices = append(s.Notices, notice)
-			}
+		if c.key == "mechanism" {
+			var notices []string
+			from, notices, _ = base.Under(c.mechanism()) // choose has reported any fault
+			s.notice(notices)
 		}
 	}
+	notices, err := cell.checkTiming(from, 0, planned)
+	s.notice(notices)
+	return err
+}
+
+func (s *Study) notice(notices []string) {
+	for _, notice := range notices {
+		if !slices.Contains(s.Notices, notice) {
+			s.Notices = append(s.Notices, notice)
+		}
+	}
+}
+
+// plannedDays returns the days of a study's longest cell, as its file gives them. Other cells may be shorter,
+// and so may a trial.
+func plannedDays(base Scenario, fixed []choice, grid [][]choice) int {
+	var longest int64
+	for _, c := range slices.Concat(fixed, slices.Concat(grid...)) {
+		if c.key == "days" {
+			days, _ := asInteger(c.value) // a setting from outside the file has no value
+			longest = max(longest, days)
+		}
+	}
+	return cmp.Or(int(longest), base.Days)
 }
 
 // holdsIn reports whether every part of a choice is in force in a cell's scenario.
@@ -211,6 +237,7 @@ func choose(sc Scenario, choices []choice) (_ Scenario, err error) {
 			}
 		}
 	}
+	unpriced := false
 	for _, c := range choices {
 		if c.key != "prices" {
 			settings = append(settings, c.setting)
@@ -219,8 +246,14 @@ func choose(sc Scenario, choices []choice) (_ Scenario, err error) {
 		if sc, err = sc.withPriceChoice(c.value); err != nil {
 			return sc, fmt.Errorf("%s: %w", c.setting, err)
 		}
+		unpriced = c.value == "none"
 	}
-	return sc.With(settings...)
+	free := sc.Mechanism == None
+	sc, err = sc.With(settings...)
+	if err == nil && unpriced && (free || sc.Reviews()) { // a designer's key or a mechanism must not bring prices back
+		return sc.With("mechanism=" + None)
+	}
+	return sc, err
 }
 
 func (s Scenario) withPriceChoice(value any) (Scenario, error) {

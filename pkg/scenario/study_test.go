@@ -132,3 +132,21 @@ func TestAGridMayRefineAWiderKey(t *testing.T) {
 		}
 	}
 }
+
+func TestNoKeyBringsPricesBackToACellWithout(t *testing.T) {
+	for _, content := range []string{
+		"[set]\nwindow = 7\n[grid]\nprices = ['none', 'design']",
+		"[grid]\nreview_every = [7]\nprices = ['none', 'design']",
+		"[set]\nmechanism = 'money'\nreview_every = 7\n[grid]\nprices = ['none', 'design']",
+	} {
+		s, err := loadStudy(t, "replications = 1\n"+content)
+		if err != nil {
+			t.Fatal(err)
+		}
+		free, priced := s.Cells[0].Scenario, s.Cells[1].Scenario
+		if free.Reviews() || free.Pricing() != None || !priced.Reviews() {
+			t.Errorf("%q: the cells have reviews %v and %v, and the first has the mechanism %s",
+				content, free.Reviews(), priced.Reviews(), free.Pricing())
+		}
+	}
+}
