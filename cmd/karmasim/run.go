@@ -73,7 +73,13 @@ func (f *runFlags) declare(a *app, cmd *cobra.Command) {
 // read loads the scenario that args name, and returns what the flags ask to simulate.
 func (f *runFlags) read(a *app, cmd *cobra.Command, args []string) (_ engine.Request, err error) {
 	request := f.request
-	if request.Scenario, err = f.changes.load(args); err != nil {
+	original, err := loadScenario(args)
+	if err != nil {
+		return request, err
+	}
+	request.Original = &original
+	request.Scenario, err = f.changes.apply(original)
+	if err != nil {
 		return request, err
 	}
 	if encoding, city := request.Counts.Options.Encoding, request.Scenario.City; encoding != "" && city != nil && city.Encoding == "" {

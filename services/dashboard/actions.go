@@ -66,7 +66,8 @@ func (o order) apply(sc scenario.Scenario) (_ scenario.Scenario, err error) {
 			return sc, err
 		}
 	}
-	if o.unpriced || o.Mechanism == scenario.None {
+	unpriced := o.unpriced || o.Mechanism == scenario.None
+	if unpriced {
 		sc, err = sc.Unpriced()
 	} else if o.Prices != nil {
 		sc, err = sc.WithPrices(o.Prices)
@@ -80,7 +81,11 @@ func (o order) apply(sc scenario.Scenario) (_ scenario.Scenario, err error) {
 			settings = append(settings, fmt.Sprint(key, "=", *value))
 		}
 	}
-	return sc.With(settings...)
+	sc, err = sc.With(settings...)
+	if err == nil && unpriced && sc.Reviews() { // a designer's key must not bring prices back
+		return sc.Unpriced()
+	}
+	return sc, err
 }
 
 func checkSize(users, days int, detail string) error {
@@ -127,6 +132,7 @@ func (o order) base() (scenario.Scenario, error) {
 
 func (d *dashboard) start(ctx context.Context, _ string, o order) (string, error) {
 	sc, err := o.base()
+	original := sc
 	namesPrices := sc.City != nil && sc.City.Prices != "" // which another mechanism must not take over
 	if sc.Name = cmp.Or(o.Name, sc.Name); err == nil {
 		err = scenario.CheckName(sc.Name)
@@ -137,6 +143,10 @@ func (d *dashboard) start(ctx context.Context, _ string, o order) (string, error
 	if err == nil {
 		sc, err = o.upload.locate(sc, !namesPrices)
 	}
+	if err != nil {
+		return "", invalid("%v", err)
+	}
+	warnings, err := sc.CheckTiming(original, 0)
 	if err != nil {
 		return "", invalid("%v", err)
 	}
@@ -155,6 +165,7 @@ func (d *dashboard) start(ctx context.Context, _ string, o order) (string, error
 		uploaded = o.upload.files
 	}
 	p, err := d.preparing.begin(sc.Name, func(ctx context.Context, p *preparation) error {
+		p.warnings = warnings
 		done, err := d.acting.take(ctx)
 		if err != nil {
 			return err
@@ -194,13 +205,16 @@ func (d *dashboard) fork(ctx context.Context, parent string, o order) (string, e
 		return "", err
 	}
 	defer done()
-	err = d.Actions.Fork(ctx, parent, *o.Day, o.Name, func(sc scenario.Scenario) (scenario.Scenario, error) {
+	warnings, err := d.Actions.Fork(ctx, parent, *o.Day, o.Name, func(sc scenario.Scenario) (scenario.Scenario, error) {
 		sc, err := o.apply(sc)
 		if err != nil {
 			return sc, invalid("%v", err)
 		}
 		return sc, checkSize(sc.Population.Users, sc.Days, info.Started.Detail)
 	})
+	if err == nil {
+		d.preparing.remember(o.Name, warnings)
+	}
 	return o.Name, blame(err, o.Name)
 }
 

@@ -26,7 +26,8 @@ var files embed.FS
 // Actions start, fork, resume and stop runs for the dashboard. All but Stop return once the run is queued.
 type Actions interface {
 	Start(ctx context.Context, sc scenario.Scenario, uploaded fs.FS, detail string, live bool, check func(*sim.City) error, progress func(pricing.Result)) error
-	Fork(ctx context.Context, parent string, day int, name string, edit func(scenario.Scenario) (scenario.Scenario, error)) error
+	Fork(ctx context.Context, parent string, day int, name string,
+		edit func(scenario.Scenario) (scenario.Scenario, error)) (notices []string, err error)
 	Resume(ctx context.Context, run string, days int) error // 0 days keeps the total
 	Stop(ctx context.Context, run string) error
 }

@@ -28,6 +28,8 @@ type preparation struct {
 	cancel context.CancelFunc
 	ended  chan struct{}
 
+	warnings []string // what the run leaves out of its scenario; read them only once it has ended
+
 	mu      sync.Mutex
 	stage   string
 	notices []string // what reading a city's files found
@@ -133,6 +135,22 @@ func (all *preparations) notices(run string) []string {
 		return p.notices
 	}
 	return nil
+}
+
+// remember keeps the warnings of a run that needed no preparation.
+func (all *preparations) remember(run string, warnings []string) {
+	p := &preparation{run: run, cancel: func() {}, ended: make(chan struct{}), warnings: warnings}
+	close(p.ended)
+	all.ended.Add(strings.ToLower(run), p)
+}
+
+// warnings returns what a run leaves out of its scenario, if this dashboard has just started or forked it.
+func (all *preparations) warnings(run string) []string {
+	p := all.of(run)
+	if p == nil || p.outcome() != nil {
+		return nil
+	}
+	return p.warnings
 }
 
 // runs returns the names of the runs that are being prepared.

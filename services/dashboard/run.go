@@ -42,6 +42,7 @@ type state struct {
 	Created  time.Time         `json:"created"`
 	Summary  summary.Summary   `json:"summary"`
 	Scenario scenario.Scenario `json:"scenario"`
+	Warnings []string          `json:"warnings,omitempty"` // of this dashboard's start or fork of the run
 
 	Unclaimed bool `json:"-"` // it has been queued for a while, and there may be no engine
 	info      eventlog.Info
@@ -104,6 +105,7 @@ func (d *dashboard) stateOver(ctx context.Context, run string, span summary.Span
 		Run: run, Status: info.Status.Status, Reason: info.Status.Reason, Users: e.Scenario.Population.Users, DaysDone: info.DaysDone, Days: info.Status.Days,
 		Detail: e.Detail, Demand: e.Demand, Parent: e.Parent, ForkedAt: e.ForkedAt, Created: e.Created, info: info,
 		Unclaimed: !d.HasEngine && time.Since(info.Status.At) > claimTime,
+		Warnings:  d.preparing.warnings(run),
 	}
 	// A run that has only just come to rest stays running here, until its last days have been read too.
 	if d.Log.Status(ctx, info) == eventlog.StatusDead {

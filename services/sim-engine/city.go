@@ -27,9 +27,7 @@ func (s *Setup) readCity(r Request) (err error) {
 	for _, notice := range s.City.Notices {
 		r.Logger.Info().Msg(notice)
 	}
-	for _, warning := range s.City.Warnings {
-		r.Logger.Warn().Msg(warning)
-	}
+	warn(r.Logger, s.City.Warnings)
 	s.Scenario = s.City.Scenario
 	return nil
 }

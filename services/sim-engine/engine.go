@@ -35,6 +35,7 @@ import (
 	"crypto/rand"
 	"errors"
 	"fmt"
+	"math"
 	"runtime"
 	"time"
 
@@ -42,6 +43,7 @@ import (
 
 	"karmasim/internal/eventlog"
 	"karmasim/pkg/events"
+	"karmasim/pkg/scenario"
 	"karmasim/pkg/sim"
 )
 
@@ -136,7 +138,26 @@ func (e *Engine) Resume(ctx context.Context, run string, days int) (*Run, error)
 	if err != nil {
 		return nil, err
 	}
-	return e.resume(ctx, info, cmp.Or(days, info.Status.Days))
+	sc, _, err := e.log.Scenario(ctx, info.Started, info.DaysDone)
+	if err != nil {
+		return nil, err
+	}
+	sc.Days = cmp.Or(days, info.Status.Days)
+	notices, err := checkStoredTiming(sc, sc, info.DaysDone)
+	if err != nil {
+		return nil, err
+	}
+	r, err := e.resume(ctx, info, sc.Days)
+	if err == nil {
+		warn(e.logger, notices)
+	}
+	return r, err
+}
+
+// checkStoredTiming checks the changes with which a stored run goes on. Those that it has stand, however late they are.
+func checkStoredTiming(sc, stored scenario.Scenario, done int) (notices []string, err error) {
+	stored.Days = math.MaxInt
+	return sc.CheckTiming(stored, done)
 }
 
 func (e *Engine) resume(ctx context.Context, info eventlog.Info, days int) (*Run, error) {

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -23,28 +24,44 @@ func (e *Engine) Fork(ctx context.Context, parent string, day int, name string, 
 	if day < 0 || day > info.DaysDone {
 		return nil, fmt.Errorf("cannot fork at day %d: run %q has %d days; use 0 to %[3]d", day, parent, info.DaysDone)
 	}
-	change, err := e.branch(ctx, info, day, name, edit)
+	b, err := e.branch(ctx, info, day, name, edit)
 	if err != nil {
 		return nil, err
 	}
 	started := *info.Started // with the parent's model version, so that the copied days can be verified
 	started.Run, started.Scenario.Name, started.Parent, started.ForkedAt = name, name, parent, day
 	started.Study, started.Comparison = nil, ""
-	return e.create(ctx, started, change.Scenario.Days, func(r *Run) error {
-		if err := r.inherit(ctx, info.Started, day); err != nil {
+	if b.population != nil {
+		started.Scenario = b.change.Scenario
+	}
+	warn(e.logger, b.notices)
+	return e.create(ctx, started, b.change.Scenario.Days, func(r *Run) error {
+		r.notices = b.notices
+		if err := r.inherit(ctx, info.Started, b); err != nil {
 			return err
 		}
-		return r.writer.Append(ctx, change)
+		return r.writer.Append(ctx, b.change)
 	})
 }
 
+// A branch is how a fork leaves its parent.
+type branch struct {
+	change *events.ScenarioChanged
+	// If population is not nil, the fork starts as a new run would: with these users, and the change's scenario.
+	population *events.PopulationListed
+	notices    []string
+}
+
 // branch works out and checks the change at which a fork leaves its parent.
-func (e *Engine) branch(ctx context.Context, parent eventlog.Info, day int, name string, edit func(scenario.Scenario) (scenario.Scenario, error)) (*events.ScenarioChanged, error) {
+func (e *Engine) branch(ctx context.Context, parent eventlog.Info, day int, name string,
+	edit func(scenario.Scenario) (scenario.Scenario, error),
+) (*branch, error) {
 	from, last, err := e.log.Scenario(ctx, parent.Started, day)
 	if err != nil {
 		return nil, err
 	}
 	change := &events.ScenarioChanged{Day: day}
+	b := &branch{change: change}
 	if last != nil && last.Day == day { // the parent is itself a fork at this day, and its new prices carry over
 		change.Repriced, change.LinkPrices = last.Repriced, last.LinkPrices
 	} else if day > 0 && from.City == nil && from.Mechanism != scenario.None {
@@ -57,7 +74,8 @@ func (e *Engine) branch(ctx context.Context, parent eventlog.Info, day int, name
 		}
 	}
 	if day < parent.Started.ForkedAt {
-		e.logger.Warn().Msgf("run %q is itself a fork at day %d; a fork at an earlier day does not have the settings that it changed there", parent.Started.Run, parent.Started.ForkedAt)
+		b.notices = append(b.notices, fmt.Sprintf("run %q is itself a fork at day %d; a fork at an earlier day "+
+			"does not have the settings that it changed there", parent.Started.Run, parent.Started.ForkedAt))
 	}
 	from.Days = parent.Status.Days
 	live := parent.Started.Demand == events.DemandLive
@@ -90,11 +108,20 @@ func (e *Engine) branch(ctx context.Context, parent eventlog.Info, day int, name
 			return nil, err
 		}
 	}
-	return change, e.checkDays(ctx, parent.Started, day, change.Scenario.Days)
+	if err := e.checkDays(ctx, parent.Started, day, change.Scenario.Days); err != nil {
+		return nil, err
+	}
+	notices, err := checkStoredTiming(change.Scenario, from, day)
+	if err != nil {
+		return nil, err
+	}
+	b.notices = append(b.notices, notices...)
+	return b, e.giveFirstKarma(ctx, parent.Started, from, b)
 }
 
-// inherit copies the parent's history up to a day, and all of its demand.
-func (r *Run) inherit(ctx context.Context, parent *events.RunStarted, day int) error {
+// inherit copies the parent's history up to the branch, and all of its demand.
+func (r *Run) inherit(ctx context.Context, parent *events.RunStarted, b *branch) error {
+	day := b.change.Day
 	log, out := r.engine.log, newAsyncWriter(ctx, r.writer, func(events.Event) {})
 	enough, reached := errors.New("enough"), 0
 	err := log.Read(ctx, parent.Run, 0, func(entry eventlog.Entry) error {
@@ -106,6 +133,12 @@ func (r *Run) inherit(ctx context.Context, parent *events.RunStarted, day int) e
 			return nil
 		case *events.StatusChanged, *events.DemandGiven:
 			return nil
+		case *events.PopulationListed:
+			return out.send(cmp.Or(b.population, e))
+		case *events.NetworkListed:
+			if b.population != nil && b.change.LinkPrices != nil {
+				e.Prices = b.change.LinkPrices
+			}
 		case *events.DayClosed:
 			if reached == day {
 				return enough

@@ -48,6 +48,8 @@ type Run struct {
 	queued   bool   // it came from the queue, and goes back if this engine ends
 	onWait   func() // if set, called whenever it starts to wait for its feed
 
+	notices []string // what a new fork leaves out
+
 	state    *sim.State // nil until it is loaded
 	snapshot int        // the day of the last one
 }

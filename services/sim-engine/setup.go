@@ -27,6 +27,10 @@ type Request struct {
 	Counts     CountFile // its encoding is that of Population and Trips too
 	Live       bool      // each day's demand comes from a feed
 
+	// Original is the scenario before the user's settings. If it is not nil, the days of
+	// the changes are checked as by [scenario.Scenario.CheckTiming].
+	Original *scenario.Scenario
+
 	// Files holds a city's files. If it is nil, they are the operating system's.
 	Files fs.FS
 
@@ -86,7 +90,18 @@ func Prepare(r Request) (*Setup, error) {
 			return nil, err
 		}
 	}
-	return s, s.Scenario.Validate()
+	if err := s.Scenario.Validate(); err != nil || r.Original == nil {
+		return s, err
+	}
+	notices, err := s.Scenario.CheckTiming(*r.Original, 0) // only now, since a file of demand sets the days
+	warn(r.Logger, notices)
+	return s, err
+}
+
+func warn(logger zerolog.Logger, notices []string) {
+	for _, notice := range notices {
+		logger.Warn().Msg(notice)
+	}
 }
 
 // Price designs the scenario's prices if it has none.

@@ -44,18 +44,24 @@ func (s Submitter) Start(ctx context.Context, sc scenario.Scenario, uploaded fs.
 	return queued(ctx)(s.Create(ctx, setup))
 }
 
-// Fork is like [Engine.Fork], but queues the new run.
-func (s Submitter) Fork(ctx context.Context, parent string, day int, name string, edit func(scenario.Scenario) (scenario.Scenario, error)) error {
+// Fork is like [Engine.Fork], but queues the new run. The notices say what it leaves out.
+func (s Submitter) Fork(ctx context.Context, parent string, day int, name string,
+	edit func(scenario.Scenario) (scenario.Scenario, error),
+) (notices []string, err error) {
 	if err := s.Admit(ctx, name); err != nil {
-		return err
+		return nil, err
 	}
-	return queued(ctx)(s.Engine.Fork(ctx, parent, day, name, func(sc scenario.Scenario) (scenario.Scenario, error) {
+	run, err := s.Engine.Fork(ctx, parent, day, name, func(sc scenario.Scenario) (scenario.Scenario, error) {
 		sc, err := edit(sc)
 		if err == nil && sc.City != nil && sc.City.Prices != "" {
 			err = errOwnFiles
 		}
 		return sc, err
-	}))
+	})
+	if err != nil {
+		return nil, err
+	}
+	return run.notices, run.Queue(ctx)
 }
 
 // Resume is like [Engine.Resume], but queues the run.
