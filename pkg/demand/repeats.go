@@ -87,25 +87,6 @@ func (f *countFile) sumRepeats(usual, most int, slot func(reading) int32) (lacki
 	return lacking, nil
 }
 
-// checkNoTotalRows refuses to sum rows of which one is nearly always the sum of the others, as for "all classes".
-func (f *countFile) checkNoTotalRows() error {
-	times, totals := 0, 0
-	var example reading
-	for same := range runs(f.readings, sameTime) {
-		largest := slices.MaxFunc(same, byCount)
-		// With a total for each direction and one for both, the largest count is a quarter of the sum.
-		if sum := combine(same, "sum"); len(same) >= 3 && largest.count >= 20 {
-			if times++; sum == 2*largest.count || len(same) >= 9 && sum == 4*largest.count {
-				totals, example = totals+1, largest
-			}
-		}
-	}
-	if totals >= 3 && 10*totals >= 9*times {
-		return f.Errorf(int(example.line), "this row is the total of others, so --repeats sum would count their traffic again; keep only the totals with --where or --repeats max")
-	}
-	return nil
-}
-
 func byCount(a, b reading) int { return cmp.Compare(a.count, b.count) }
 
 func combine(same []reading, rule string) float64 {
