@@ -94,7 +94,8 @@ func countFlags(file *engine.CountFile) *pflag.FlagSet {
 	flags.StringVar(&o.Decimal, "decimal", "", "decimal `mark` of the counts: point or comma")
 	flags.StringVar(&o.Stamps, "stamps", "", "which `bound` of its interval a time is: start or end")
 	flags.StringVar(&o.Repeats, "repeats", "refuse", "`rule` for a time with several counts: refuse, sum, mean, max or first")
-	flags.Float64Var(&file.Peak, "peak", 0, "`count` at which a share of 1 - stay_home travels (default the busiest complete day's)")
+	flags.Float64Var(&file.Peak, "peak", 0,
+		"`count` at which a share of 1 - stay_home travels (default the busiest day's)")
 	return flags
 }
 

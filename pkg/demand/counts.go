@@ -42,6 +42,8 @@ type DayCount struct {
 	Date   time.Time // midnight in UTC
 	Count  float64
 	Filled bool // the file lacks all or part of the day, so Count is an estimate
+
+	mayBePeak bool // it is filled, but mostly counted, and no complete day stands for it
 }
 
 // Counts has every day from a file's first to its last.
@@ -59,6 +61,7 @@ type countFile struct {
 	zone *time.Location // TimeZone, or nil
 
 	header                     table.Row
+	datesAcross                error      // why no column of dates will be found, if a row has them
 	date, clock, minute, count int        // columns, or -1
 	parts                      *dateParts // in place of date
 	unix                       bool       // dates are Unix times
@@ -104,8 +107,9 @@ func ReadCounts(path string, o CountOptions, note func(string)) (Counts, error) 
 }
 
 // Shares returns the share of the population that travels on each day. A count
-// of peak maps to 1 − stayHome. If peak is 0 it is the largest count that was
-// not filled, and a filled day gets no larger share than that day.
+// of peak maps to 1 − stayHome. If peak is 0 it is the busiest day's count, and
+// no day gets a larger share. A filled day can be the busiest only if most of it
+// was counted, and no complete day can stand for it.
 func (c Counts) Shares(stayHome, peak float64) ([]float64, error) {
 	if !(stayHome >= 0 && stayHome <= 1) {
 		return nil, fmt.Errorf("--stay-home %v: use a number from 0 to 1", stayHome)
@@ -113,12 +117,7 @@ func (c Counts) Shares(stayHome, peak float64) ([]float64, error) {
 	if !(peak >= 0 && peak <= math.MaxFloat64) {
 		return nil, fmt.Errorf("--peak %v: use a count above 0", peak)
 	}
-	var busiest DayCount
-	for _, d := range c {
-		if !d.Filled && d.Count > busiest.Count {
-			busiest = d
-		}
-	}
+	busiest := c.busiest()
 	ceiling := 1.0
 	if peak == 0 {
 		peak, ceiling = cmp.Or(busiest.Count, 1), 1-stayHome
@@ -132,6 +131,16 @@ func (c Counts) Shares(stayHome, peak float64) ([]float64, error) {
 		shares[i] = min(d.Count*(1-stayHome)/peak, ceiling)
 	}
 	return shares, nil
+}
+
+// busiest returns the first day with the largest count, among those that may set the scale of shares.
+func (c Counts) busiest() (day DayCount) {
+	for _, d := range c {
+		if (!d.Filled || d.mayBePeak) && d.Count > day.Count {
+			day = d
+		}
+	}
+	return day
 }
 
 var hourRange = regexp.MustCompile(`^(\d\d?)(?::([0-5]\d))? *[-–] *(\d\d?)(?::([0-5]\d))?$`)

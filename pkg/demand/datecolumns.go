@@ -94,8 +94,29 @@ func (f *countFile) findDate(rows sample) (err error) {
 	if dates == nil && f.Format == table.Workbook {
 		dates = f.columnsWhere(func(i int, _ string) bool { return rows.mostly(i, isSerial) })
 	}
+	if dates == nil && f.datesAcross != nil {
+		return f.datesAcross
+	}
 	f.date, err = f.only(dates, "dates", "--date-column")
 	return err
+}
+
+// checkDatesAcross returns an error if a row near the top has a column for each of several days.
+func (f *countFile) checkDatesAcross(rows []table.Row) error {
+	const fewest = 3 // a title may name the first and the last day
+	for _, row := range rows[:min(len(rows), titleRows)] {
+		dates := map[string]bool{}
+		for _, cell := range row.Cells {
+			if isDate(cell) || f.Format == table.Workbook && isSerial(cell) {
+				dates[cell] = true
+			}
+		}
+		if len(dates) >= fewest {
+			return f.Errorf(row.Line, "the dates run across this row, but must run down a column; "+
+				"transpose the table, so that each day has a row")
+		}
+	}
+	return nil
 }
 
 func lacksYear(cell string) bool {

@@ -14,6 +14,7 @@ type countedDay struct {
 	skipped  int     // intervals that a change of offset took out of the day
 	short    bool    // the slots lack so much that the day cannot be complete
 	complete bool
+	scalable bool // it has every interval, and lacks only rows whose traffic is estimated
 }
 
 // A slot is the count of one interval, numbered from midnight.
@@ -70,7 +71,9 @@ func (f *countFile) sumToDays() ([]countedDay, error) {
 		if gap := usualGap(readings, nil); gap > 0 && f.step%gap == 0 && len(readings) > 3*len(d.slots)/2 {
 			d.short = d.short || len(readings) < len(d.slots)*f.step/gap // it is counted in shorter intervals, and lacks some
 		}
-		d.complete = !d.short && len(d.slots)+d.skipped >= covered
+		everyInterval := len(d.slots)+d.skipped >= covered
+		d.complete = everyInterval && !d.short
+		d.scalable = everyInterval && d.lacking > 0
 	}
 	f.report(shared, "counts added to another in the same interval")
 	f.report(nearlyWhole, "days that lack rows worth at most 2% of their traffic, so kept as counted")

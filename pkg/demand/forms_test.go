@@ -371,3 +371,25 @@ func BenchmarkWide(b *testing.B) {
 		})
 	}
 }
+
+func TestDatesAcrossAreRefusedWithTheFix(t *testing.T) {
+	const transpose = "error: transpose the table"
+	checkAll(t, map[string]countCase{
+		"hours": {"hour,2025-01-13,2025-01-14,2025-01-15\n07:00,5,6,7\n08:00,8,9,10\n", options{}, transpose},
+		"stations": {"Counts\n\nsite;13.01.2025;14.01.2025;15.01.2025\na;5;6;7\nb;1;2;3\nc;4;4;4\n",
+			options{}, transpose},
+		"one row": {"date,2025-01-13,2025-01-14,2025-01-15\ncount,5,6,7\n", options{}, transpose},
+		"a title": {"Counted on,2025-01-13,2025-01-14,2025-01-15\n" + head + three, options{}, asThree},
+	})
+	book := excelize.NewFile()
+	for i, row := range [][]any{{nil, 45670, 45671, 45672}, {0.25, 5, 6, 7}, {0.5, 8, 9, 10}, {0.75, 1, 2, 3}} {
+		if err := book.SetSheetRow("Sheet1", fmt.Sprint("A", i+1), &row); err != nil {
+			t.Fatal(err)
+		}
+	}
+	path := filepath.Join(t.TempDir(), "across.xlsx")
+	if err := book.SaveAs(path); err != nil {
+		t.Fatal(err)
+	}
+	countCase{want: transpose}.check(t, "a workbook", path)
+}

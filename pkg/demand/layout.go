@@ -1,6 +1,7 @@
 package demand
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
 	"slices"
@@ -184,6 +185,7 @@ func (f *countFile) findLayout() error {
 	if len(rows) == 0 {
 		return f.fail("the file is empty; it needs a column of dates and one of counts")
 	}
+	f.datesAcross = f.checkDatesAcross(rows)
 	at := f.findHeader(rows)
 	place := "no header"
 	if at >= 0 {
@@ -199,7 +201,8 @@ func (f *countFile) findLayout() error {
 	}
 	f.noteFormat(place)
 	if len(rows) == 0 {
-		return f.Errorf(f.header.Line, "no rows below the header; the file needs dates and counts")
+		empty := f.Errorf(f.header.Line, "no rows below the header; the file needs dates and counts")
+		return cmp.Or(f.datesAcross, empty)
 	}
 	if err := f.findColumns(rows); err != nil {
 		return err
