@@ -12,6 +12,8 @@ import (
 	"github.com/schollz/progressbar/v3"
 	"github.com/spf13/pflag"
 	"golang.org/x/term"
+
+	"karmasim/internal/output"
 )
 
 func isTerminal(f *os.File) bool { return term.IsTerminal(int(f.Fd())) }
@@ -35,7 +37,14 @@ func (c *console) declare(flags *pflag.FlagSet) {
 func (c *console) logger() zerolog.Logger {
 	var out io.Writer = c
 	if c.format.value != "json" {
-		out = zerolog.ConsoleWriter{Out: c, TimeFormat: time.TimeOnly, NoColor: !isTerminal(os.Stderr) || os.Getenv("NO_COLOR") != ""}
+		out = zerolog.ConsoleWriter{
+			Out:                 colouredLog{c},
+			TimeFormat:          time.TimeOnly,
+			NoColor:             !isTerminal(os.Stderr) || os.Getenv("NO_COLOR") != "",
+			FormatPrepare:       showMessage,
+			FormatFieldValue:    showValue,
+			FormatErrFieldValue: showValue,
+		}
 	}
 	level, _ := zerolog.ParseLevel(c.level.value) // every choice is a level
 	return zerolog.New(out).Level(level).With().Timestamp().Logger()
@@ -61,10 +70,23 @@ func (c *console) fail(err error) {
 		logger.Error().Msg(message)
 		return
 	}
-	fmt.Fprintln(os.Stderr, "karmasim:", message)
+	fmt.Fprintln(c, "karmasim:", message)
 }
 
-func (c *console) Write(line []byte) (int, error) {
+// Write prints whole lines or sentences, with any control characters as text.
+func (c *console) Write(text []byte) (int, error) {
+	_, err := colouredLog{c}.Write([]byte(output.Visible(string(text))))
+	if err != nil {
+		return 0, err
+	}
+	return len(text), nil
+}
+
+// A colouredLog writes to the console, but keeps escapes. Its lines pass through showMessage and showValue first.
+type colouredLog struct{ console *console }
+
+func (l colouredLog) Write(line []byte) (int, error) {
+	c := l.console
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if c.bar != nil {
@@ -72,3 +94,13 @@ func (c *console) Write(line []byte) (int, error) {
 	}
 	return os.Stderr.Write(line)
 }
+
+func showMessage(event map[string]any) error {
+	message, ok := event[zerolog.MessageFieldName].(string)
+	if ok {
+		event[zerolog.MessageFieldName] = output.Visible(message)
+	}
+	return nil
+}
+
+func showValue(value any) string { return output.Visible(fmt.Sprintf("%s", value)) }

@@ -3,11 +3,11 @@ package main
 import (
 	"bufio"
 	"cmp"
-	"os"
 
 	"github.com/spf13/cobra"
 
 	"karmasim/internal/eventlog"
+	"karmasim/internal/output"
 	"karmasim/pkg/events"
 )
 
@@ -22,7 +22,7 @@ func (a *app) eventsCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			out := bufio.NewWriterSize(os.Stdout, 1<<16)
+			out := bufio.NewWriterSize(output.Stdout(), 1<<16)
 			err = log.Read(cmd.Context(), args[0], 0, func(e eventlog.Entry) error { return events.WriteLines(out, e.Event) })
 			return cmp.Or(err, out.Flush())
 		},

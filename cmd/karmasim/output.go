@@ -16,7 +16,7 @@ import (
 const lineWidth = 80
 
 func printJSON(value any) error {
-	out := json.NewEncoder(os.Stdout)
+	out := json.NewEncoder(output.Stdout())
 	out.SetIndent("", "  ")
 	return out.Encode(value)
 }
@@ -25,7 +25,7 @@ func printJSON(value any) error {
 func (a *app) table(columns []output.Column) output.Writer {
 	switch {
 	case a.json:
-		return output.NewJSONLines(os.Stdout, columns)
+		return output.NewJSONLines(output.Stdout(), columns)
 	case isTerminal(os.Stdout):
 		return output.NewAligned(os.Stdout, columns)
 	default:
@@ -43,7 +43,7 @@ func (a *app) fittedTable(columns []output.Column) output.Writer {
 
 // printWrapped prints a text within lineWidth, with a label in the margin of its first line.
 func printWrapped(label, text string) {
-	for _, line := range output.Wrap(text, lineWidth-len(label)) {
+	for _, line := range output.Wrap(output.Visible(text), lineWidth-len(label)) {
 		fmt.Println(label + line)
 		label = strings.Repeat(" ", len(label))
 	}
@@ -107,8 +107,8 @@ func (a *app) invocation(cmd *cobra.Command) string {
 // printDone reports one of a command's several results, as a sentence or a line of JSON.
 func (a *app) printDone(result any, format string, args ...any) error {
 	if a.json {
-		return json.NewEncoder(os.Stdout).Encode(result)
+		return json.NewEncoder(output.Stdout()).Encode(result)
 	}
-	_, err := fmt.Printf(format+"\n", args...)
+	_, err := fmt.Println(output.Visible(fmt.Sprintf(format, args...)))
 	return err
 }

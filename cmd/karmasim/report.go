@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -68,7 +67,7 @@ func (a *app) reportCommand() *cobra.Command {
 				return err
 			}
 			for _, reason := range r.Omitted() {
-				fmt.Fprintln(os.Stderr, "Left out", reason)
+				fmt.Fprintln(&a.stderr, "Left out", reason)
 			}
 			if a.json {
 				return printJSON(map[string][]string{"files": files})

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"path/filepath"
 	"strings"
 
@@ -78,7 +77,7 @@ func Write(ctx context.Context, db *store.Store, r Request) (rows int, err error
 			return err
 		}
 		if r.Out == "-" {
-			return write(os.Stdout)
+			return write(output.Stdout())
 		}
 		return replace(ctx, r.Out, write)
 	})

@@ -1,5 +1,6 @@
 // Package output writes results for people and programs: formatted numbers and lists (phrase.go), rows
-// as an aligned table, CSV or JSON Lines (table.go, fit.go), and files that are replaced atomically (draft.go).
+// as an aligned table, CSV or JSON Lines (table.go, fit.go), text that is safe on a terminal (visible.go),
+// and files that are replaced atomically (draft.go).
 package output
 
 import (
