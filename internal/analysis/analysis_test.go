@@ -112,7 +112,10 @@ func TestFindingsClaimOnlyWhatHappened(t *testing.T) {
 		road := r.Scenario.Network()[0]
 		flow := Flow{Travellers: 100, Share: 0.1, Discomfort: road.Discomfort(0.1), CapacityShare: road.CapacityShare, Price: price}
 		for i, gap := range gaps {
-			r.Days = append(r.Days, Day{Day: i + 1, Travellers: 100, Gap: gap, GapUnpriced: 0.2, Converged: true, Flows: []Flow{flow}})
+			r.Days = append(r.Days, Day{
+				Day: i + 1, Travellers: 100, OptimalCost: 1, Gap: gap, GapUnpriced: 0.2,
+				Converged: true, Flows: []Flow{flow},
+			})
 		}
 		return r
 	}
@@ -121,11 +124,18 @@ func TestFindingsClaimOnlyWhatHappened(t *testing.T) {
 	for _, d := range works.Days[10:20] {
 		d.Flows[0].Changed, d.Flows[0].CapacityShare = true, d.Flows[0].CapacityShare/2
 	}
+	poor := days(5, low...)
+	poor.Days[0].KarmaMean, poor.Days[9].KarmaMean = 0.25, 1.4
+	// Prices do nothing for one quiet day, and still remove nine tenths of the week's excess cost.
+	quiet := days(5, low...)
+	quiet.Days[6].Gap, quiet.Days[6].OptimalCost = 0.2, 0.1
 	for _, c := range []struct {
 		run       *Run
 		says, not string
 	}{
 		{days(5), "No day", "%"},
+		{poor, "mean Karma was 1.40, against 0.250 after day 1", "yet"},
+		{quiet, "From day 1 on, prices removed nine tenths", "yet"},
 		{days(5, 0.2), "Not settled on day 1.", "From day"},
 		{days(5, 0.5, 0.5), "50.0% above the optimum (20.0% without prices, so prices made it worse)", "not moved"},
 		{days(0, high...), "No route had a price", "Karma"},

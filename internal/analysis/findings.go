@@ -62,10 +62,10 @@ func Findings(r *Run, s summary.Summary) (found []string) {
 	if last := days[len(days)-1]; s.SpendsKarma {
 		from := ""
 		if last.Day > 1 {
-			from = english.Sprintf(", against %.0f after day 1", r.Days[0].KarmaMean)
+			from = ", against " + output.Total(r.Days[0].KarmaMean) + " after day 1"
 		}
-		say("After day %d, mean Karma was %.0f%s. Holdings ran from %d to %d, with a Karma Gini of %.2f.",
-			last.Day, last.KarmaMean, from, last.KarmaMin, last.KarmaMax, last.KarmaGini)
+		say("After day %d, mean Karma was %s%s. Holdings ran from %d to %d, with a Karma Gini of %.2f.",
+			last.Day, output.Total(last.KarmaMean), from, last.KarmaMin, last.KarmaMax, last.KarmaGini)
 		if stranded := summary.Mean(days, func(d Day) float64 { return float64(d.Stranded) }); stranded > 0 {
 			say("On %s, %s of trips were by users too short of Karma to keep their reserve on any route.",
 				s.Words(), output.Gap(stranded/summary.Mean(days, func(d Day) float64 { return float64(d.Travellers) })))
@@ -90,8 +90,9 @@ func course(days []Day) (plateau, effective int) {
 		plateau++
 	}
 	const week = 7
+	excess := func(d Day) float64 { return (d.Gap - 0.1*d.GapUnpriced) * d.OptimalCost }
 	for i := len(days) - week; i >= plateau; i-- {
-		if summary.Mean(days[i:i+week], func(d Day) float64 { return d.Gap - 0.1*d.GapUnpriced }) > 0 {
+		if summary.Mean(days[i:i+week], excess) > 0 {
 			break
 		}
 		effective = days[i].Day

@@ -13,8 +13,8 @@ import (
 	"karmasim/pkg/events"
 )
 
-// DearestLinks is how many of a city's links a summary lists.
-const DearestLinks = 5
+// listedLinks is how many of a city's links each list of a summary has.
+const listedLinks = 5
 
 // A City is what only a city's summary has. Savings are against the selfish
 // equilibrium for the same travellers, and are nil without prices.
@@ -22,8 +22,9 @@ type City struct {
 	Vehicles   float64  `json:"vehicles"`    // on a mean day
 	TimeSaved  *float64 `json:"time_saved"`  // by all vehicles on a mean day, in the network's unit; below 0 is a loss
 	HoursSaved *float64 `json:"hours_saved"` // also nil if that unit is unknown
-	GapRemoved *float64 `json:"gap_removed"` // the part of the gap without prices; also nil if there is next to none
+	GapRemoved *float64 `json:"gap_removed"` // of all days' excess cost without prices; also nil if that is tiny
 	Dearest    []Link   `json:"dearest_links,omitempty"`
+	MostPaid   []Link   `json:"most_paid_links,omitempty"` // by price times vehicles
 }
 
 // A Link is a city's link on the last summarised day.
@@ -35,6 +36,19 @@ type Link struct {
 	Price           int     `json:"price"`
 	Vehicles        float64 `json:"vehicles"`
 	OptimalVehicles float64 `json:"optimal_vehicles"`
+}
+
+func (l Link) paid() float64 { return float64(l.Price) * l.Vehicles }
+
+// RankLinks fills the lists of links from all that are open and have a price, in the network's order.
+func (c *City) RankLinks(links []Link) {
+	top := func(measure func(Link) float64) []Link {
+		ranked := slices.DeleteFunc(slices.Clone(links), func(l Link) bool { return measure(l) == 0 })
+		slices.SortStableFunc(ranked, func(a, b Link) int { return cmp.Compare(measure(b), measure(a)) })
+		return ranked[:min(len(ranked), listedLinks)]
+	}
+	c.Dearest = top(func(l Link) float64 { return float64(l.Price) })
+	c.MostPaid = top(Link.paid)
 }
 
 // perHour has how many of each unit of time make an hour. A key is the unit's name without a final s, so "" is "s".
@@ -50,13 +64,14 @@ func (h History) city() *City {
 	if unit := strings.ToLower(strings.TrimSpace(h.Scenario.TimeUnit)); unit != "" && perHour[strings.TrimSuffix(unit, "s")] > 0 {
 		c.HoursSaved = new(saved / perHour[strings.TrimSuffix(unit, "s")])
 	}
-	if selfish := Mean(h.Days, gapUnpriced); selfish > leastGapChange {
-		c.GapRemoved = new(1 - Mean(h.Days, gap)/selfish)
+	left, selfish := gapsOfTotals(h.Days)
+	if selfish > leastGapChange {
+		c.GapRemoved = new(1 - left/selfish)
 	}
 	return c
 }
 
-// ReadLinks adds a city's dearest open links to a summary from the log. It is separate from
+// ReadLinks adds a city's lists of links to a summary from the log. It is separate from
 // [ReadSpan] because it reads the whole network, and one day with every user's decision.
 func (s *Summary) ReadLinks(ctx context.Context, log *eventlog.Log) error {
 	if s.City == nil || !s.Priced {
@@ -81,8 +96,7 @@ func (s *Summary) ReadLinks(ctx context.Context, log *eventlog.Log) error {
 				float64(flows.Travellers[l]) * listed.VehiclesPerUser, float64(flows.OptimalVehicles[l])})
 		}
 	}
-	slices.SortStableFunc(links, func(a, b Link) int { return cmp.Compare(b.Price, a.Price) })
-	s.City.Dearest = links[:min(len(links), DearestLinks)]
+	s.City.RankLinks(links)
 	return nil
 }
 

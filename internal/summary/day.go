@@ -51,6 +51,21 @@ func travellers(d events.DayClosed) float64  { return float64(d.Travellers) }
 // costUnpriced returns the social cost of the selfish equilibrium for a day's travellers.
 func costUnpriced(d events.DayClosed) float64 { return (1 + d.GapUnpriced) * d.OptimalCost }
 
+// gapsOfTotals returns how far the summed cost of some days is above their summed optimum, with and without
+// prices. Unlike in a mean of daily gaps, a quiet day counts for less than a busy one.
+func gapsOfTotals(days []events.DayClosed) (priced, unpriced float64) {
+	optimum := 0.0
+	for _, d := range days {
+		optimum += d.OptimalCost
+		priced += d.Gap * d.OptimalCost
+		unpriced += d.GapUnpriced * d.OptimalCost
+	}
+	if optimum == 0 {
+		return 0, 0
+	}
+	return priced / optimum, unpriced / optimum
+}
+
 // vehicles returns how many vehicles a day's travellers stand for.
 func vehicles(d events.DayClosed) float64 {
 	if d.City != nil {

@@ -28,6 +28,7 @@ const (
 // It compares whole weeks at the start, middle and end, in mean Karma and in the
 // gap. Both count, since the gap stays flat for as long as users are rich. Rising
 // Karma does not count where some users can gain it for ever while traffic is steady.
+// Days across an incident have no one state to settle in, however little their gap moves.
 func (h History) unsettled() string {
 	first, last, changed := h.Days[0], h.Days[len(h.Days)-1], h.starts(true)[1:]
 	// Only Karma carries over from one day to the next, and the paths that a city's users find around its prices.
@@ -39,7 +40,7 @@ func (h History) unsettled() string {
 	karmaMoves, gapMoves := h.karmaMoves() && (!rising || !h.someAlwaysGain(last)), h.gapMoves()
 	// Prices may also balance at the unpriced flows, where rich users stay rich for a long time.
 	idle := h.spare(last, float64(last.KarmaMin)) && math.Abs(Mean(h.Days, gap)-Mean(h.Days, gapUnpriced)) < 0.1*Mean(h.Days, gapUnpriced)
-	moved := fmt.Sprintf("its mean went from %s to %s", output.Number(int(math.Round(first.KarmaMean))), output.Number(int(math.Round(last.KarmaMean))))
+	moved := fmt.Sprintf("its mean went from %s to %s", output.Total(first.KarmaMean), output.Total(last.KarmaMean))
 	switch {
 	case (karmaMoves || idle) && rising && h.growsForEver(last):
 		return "Karma grows for ever (" + moved + "), because these prices pay out more than they take in even when nobody heeds them. " +
@@ -48,7 +49,7 @@ func (h History) unsettled() string {
 		return h.stillSpending(moved)
 	case len(h.Days) < leastDays:
 		return fmt.Sprintf("A trend cannot be ruled out in %s. Summarise %d or more, and raise days if the run is too short for that.", output.Count(len(h.Days), "day"), leastDays)
-	case !karmaMoves && !gapMoves:
+	case !karmaMoves && !gapMoves && !h.roadsChange():
 		return ""
 	case len(changed) > 0:
 		day := h.Days[changed[len(changed)-1]].Day
@@ -64,6 +65,11 @@ func (h History) unsettled() string {
 	return fmt.Sprintf("%s Summarise later days, or set days to %d or more.", why, last.Day+Window)
 }
 
+// roadsChange reports whether an incident begins or ends within the days, or the roads change in another way.
+func (h History) roadsChange() bool {
+	return slices.ContainsFunc(h.Days, func(d events.DayClosed) bool { return !sameRoads(h.Days[0], d, false) })
+}
+
 // stillSpending explains days on which users hold more Karma than their plans can use.
 func (h History) stillSpending(moved string) string {
 	first, last, people := h.Days[0], h.Days[len(h.Days)-1], h.Scenario.Population
@@ -75,7 +81,7 @@ func (h History) stillSpending(moved string) string {
 		}
 	}
 	if len(h.Days) == 1 {
-		moved = "its mean is " + output.Number(int(math.Round(last.KarmaMean)))
+		moved = "its mean is " + output.Total(last.KarmaMean)
 	}
 	samePrices := slices.EqualFunc(first.Flows, h.Scenario.Prices(), func(f events.Flow, price int) bool { return f.Price == price || f.Changed })
 	if first.City != nil {

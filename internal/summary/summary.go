@@ -46,6 +46,7 @@ type Summary struct {
 	Detail      string  `json:"-"`
 
 	vehicles float64 // on a mean day
+	totals   Means   // only the gaps, as gapsOfTotals gives them
 }
 
 // A History is consecutive days of a run, with their flows.
@@ -131,6 +132,7 @@ func (h History) Summary() Summary {
 	s.Means, s.Unsettled = h.means()
 	s.TravelTimeUnpriced, s.Periods = h.unpricedTime(), h.Periods()
 	s.SpendsKarma, s.vehicles = slices.ContainsFunc(h.Days, SpendsKarma), Mean(h.Days, vehicles)
+	s.totals.Gap, s.totals.GapUnpriced = gapsOfTotals(h.Days)
 	if s.Mechanism == scenario.Money {
 		s.Revenue = new(Mean(h.Days, Revenue))
 	}

@@ -31,17 +31,20 @@ func (s Summary) RouteTable() *Table {
 	return t
 }
 
-// LinkTable returns a row for each of a city's dearest links, or nil if there are none.
+// LinkTable returns a row for each of the links on which a city's vehicles paid most, or nil if there are none.
 func (s Summary) LinkTable() *Table {
-	if s.City == nil || len(s.City.Dearest) == 0 {
+	if s.City == nil || len(s.City.MostPaid) == 0 {
 		return nil
 	}
 	t := &Table{
-		Header: []string{"link", "from", "to", "price", "vehicles", "optimum"}, Labels: 3,
-		Caption: fmt.Sprintf("The dearest links on day %d, with their prices in %s.", s.Last, s.Currency()),
+		Header: []string{"link", "from", "to", "price", "vehicles", "optimum", "paid"}, Labels: 3,
+		Caption: fmt.Sprintf("The links on which most %s was paid on day %d.", s.Currency(), s.Last),
 	}
-	for _, l := range s.City.Dearest {
-		t.Rows = append(t.Rows, []string{l.ID, l.From, l.To, output.Number(l.Price), output.Total(l.Vehicles), output.Total(l.OptimalVehicles)})
+	for _, l := range s.City.MostPaid {
+		t.Rows = append(t.Rows, []string{
+			l.ID, l.From, l.To, output.Number(l.Price),
+			output.Total(l.Vehicles), output.Total(l.OptimalVehicles), output.Total(l.paid()),
+		})
 	}
 	return t
 }

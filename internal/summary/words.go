@@ -38,15 +38,11 @@ func (s Summary) Headlines() []Headline {
 	if s.GainsLittle() {
 		felt += ", so urgent trips gain little or nothing over others"
 	}
-	gap := output.Gap(s.Gap) + " above the optimum"
-	time := output.Amount(s.TravelTime) + " " + s.Unit() + " a trip"
-	if s.Priced {
-		worse := ""
-		if s.Worse() {
-			worse = ", so prices made it worse"
-		}
-		gap += fmt.Sprintf(" (%s without prices%s)", output.Gap(s.GapUnpriced), worse)
+	gap := output.Gap(s.Gap) + " above the optimum" + s.withoutPrices(s.Means)
+	if differs(s.totals.Gap, s.Gap) || s.Priced && differs(s.totals.GapUnpriced, s.GapUnpriced) {
+		gap += " as a mean of days, and " + output.Gap(s.totals.Gap) + s.withoutPrices(s.totals) + " in their total"
 	}
+	time := output.Amount(s.TravelTime) + " " + s.Unit() + " a trip"
 	if unpriced := s.TravelTimeUnpriced; s.Priced && unpriced != nil {
 		time += fmt.Sprintf(", %s without prices (%s)", relative(s.TravelTime / *unpriced - 1, "shorter", "longer"), output.Amount(*unpriced))
 	}
@@ -63,6 +59,20 @@ func (s Summary) Headlines() []Headline {
 	}
 	return all
 }
+
+// withoutPrices returns the words that follow a cost gap, or "" if the run has no prices.
+func (s Summary) withoutPrices(m Means) string {
+	switch {
+	case !s.Priced:
+		return ""
+	case m.Worse():
+		return " (" + output.Gap(m.GapUnpriced) + " without prices, so prices made it worse)"
+	}
+	return " (" + output.Gap(m.GapUnpriced) + " without prices)"
+}
+
+// differs reports whether two cost gaps are far enough apart that a reader needs both.
+func differs(a, b float64) bool { return math.Abs(a-b) > 0.05*max(a, b)+leastGapChange }
 
 // Worse reports whether the cost gap was clearly larger than it would have been without prices.
 func (m Means) Worse() bool { return m.Gap > 1.1*m.GapUnpriced+leastGapChange }
