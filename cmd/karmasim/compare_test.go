@@ -121,18 +121,23 @@ func TestLongACitysComparisonAgreesWithItsLedger(t *testing.T) {
 		       (select sum(discomfort) from link_flows f where f.run = l.run and f.day = l.day and f.link = any(links)) as time
 		from ledger l join users using (run, user_id) join paths using (run, pair, route) where day >= 5
 	), sums as materialized (
-		select run, user_id, pair, user_group, avg(time) as time,
+		select run, user_id, pair, user_group, avg(time) as time, count(*) as trips,
 		       sum(urgency * time - case when run = 'bridges-money' then amount / case user_group when '007' then 10.0 else 40 end else 0 end) as felt
 		from trips group by 1, 2, 3, 4
 	) select %s from sums a join sums b using (user_id, pair, user_group) where a.run = '%s' and b.run = 'bridges-none'`
 	for _, o := range c.Runs[1:] {
-		var want [3]float64
+		var want [5]float64
 		row := s.value(fmt.Sprintf(users, fmt.Sprintf(`stddev_pop(a.time), avg((a.felt > b.felt)::int) filter (where user_group = '<rich>'),
-			sum(a.felt) filter (where pair = %d) / sum(b.felt) filter (where pair = %[1]d) - 1`, c.Pairs[0].Pair), o.Run))
+			sum(a.felt) filter (where pair = %d) / sum(b.felt) filter (where pair = %[1]d) - 1,
+			avg((a.felt > 1.01 * b.felt)::int),
+			sum(a.felt - b.felt) filter (where pair = %[1]d) / sum(b.trips) filter (where pair = %[1]d)`,
+			c.Pairs[0].Pair), o.Run))
 		servertest.Must(t, json.Unmarshal([]byte("["+row+"]"), &want))
 		expectNear(t, o.Run+": inequity", *o.Inequity, want[0], 1e-6)
 		expectNear(t, o.Run+": the share of the rich who are worse off", *o.Groups[1].WorseOff, want[1], 1e-6)
 		expectNear(t, o.Run+": the first pair's change", c.Pairs[0].Change[o.Mechanism], want[2], 1e-6)
+		expectNear(t, o.Run+": the share who lose more than 1%", *o.All.ClearlyWorseOff, want[3], 1e-6)
+		expectNear(t, o.Run+": the first pair's time lost", c.Pairs[0].TimeLost[o.Mechanism], want[4], 1e-5)
 		gain := 0.0
 		for _, u := range o.ByUrgency {
 			gain += u.Gain / 10 // each has about a tenth of the trips
@@ -147,7 +152,8 @@ func TestLongACitysComparisonAgreesWithItsLedger(t *testing.T) {
 		t.Errorf("the dearest links are %+v, want only the one from node 2, at 100", links)
 	}
 	page := s.page("bridges", "--user", "300")
-	expectText(t, "the report", page, "Who gains", "Gain by group and by urgency", "&lt;rich&gt;", "The dearest links on day 16", "One user")
+	expectText(t, "the report", page, "Who gains", "Gain by group and by urgency", "&lt;rich&gt;",
+		"most Karma was paid on day 16", "One user")
 	if strings.Contains(page, "Route shares") || strings.Count(page, "<h3>Karma over time") != 1 {
 		t.Error("the report should have no corridor's figure, and Karma over time only for the run that spends it")
 	}

@@ -109,9 +109,9 @@ func (a townAnswers) worseOff() (rows [][]any) {
 func (a townAnswers) losingPairs() (rows [][]any) {
 	for _, p := range a.pairs {
 		if free := a.late("town-none", "pair", p["pair"]); len(free) > 0 {
-			change := meanFact(a.late("town-karma", "pair", p["pair"]), "time")/meanFact(free, "time") - 1
-			rows = append(rows, []any{p["origin"], p["destination"], len(free), change})
+			before, after := meanFact(free, "time"), meanFact(a.late("town-karma", "pair", p["pair"]), "time")
+			rows = append(rows, []any{p["origin"], p["destination"], len(free), after/before - 1, after - before})
 		}
 	}
-	return topFive(rows, 1e-9, func(row []any) float64 { return row[3].(float64) })
+	return topFive(rows, 1e-9, func(row []any) float64 { return row[4].(float64) })
 }

@@ -77,6 +77,8 @@ type GroupOutcome struct {
 	// WorseOff is the share of the users who travelled whose felt time with tolls, summed over
 	// their trips, is higher than without prices. It is nil for the run without prices.
 	WorseOff *float64 `json:"worse_off"`
+	// ClearlyWorseOff is like WorseOff, but counts only those for whom it is higher by more than 1%.
+	ClearlyWorseOff *float64 `json:"clearly_worse_off"`
 
 	valueOfTime float64
 }
@@ -209,7 +211,10 @@ func newComparison(summaries []summary.Summary) *Comparison {
 			if o.All.Travellers += g.Travellers; s.Mechanism != scenario.Money {
 				g.Paid = 0
 			}
-			o.Groups = append(o.Groups, GroupOutcome{g.Name, g.Travellers, g.TravelTime, g.FeltTime, g.Paid, g.FeltTime + g.Paid/g.ValueOfTime, nil, g.ValueOfTime})
+			o.Groups = append(o.Groups, GroupOutcome{
+				Name: g.Name, Travellers: g.Travellers, TravelTime: g.TravelTime, FeltTime: g.FeltTime,
+				MoneyPaid: g.Paid, WithTolls: g.FeltTime + g.Paid/g.ValueOfTime, valueOfTime: g.ValueOfTime,
+			})
 		}
 		for _, g := range o.Groups {
 			all, share := &o.All, g.Travellers/cmp.Or(o.All.Travellers, 1)

@@ -55,12 +55,8 @@ func (c *Comparison) Table() *summary.Table {
 			add("felt time with tolls", func(o *Outcome) string { return output.Precise(o.Everyone()[i].WithTolls) })
 		}
 		if c.SampledUsers > 0 {
-			add("users worse off", func(o *Outcome) string {
-				if share := o.Everyone()[i].WorseOff; share != nil {
-					return output.Share(*share)
-				}
-				return absent
-			})
+			add("users worse off", func(o *Outcome) string { return shareIfAny(o.Everyone()[i].WorseOff) })
+			add("by more than 1%", func(o *Outcome) string { return shareIfAny(o.Everyone()[i].ClearlyWorseOff) })
 		}
 	}
 	for _, p := range c.Pairs {
@@ -71,8 +67,22 @@ func (c *Comparison) Table() *summary.Table {
 			}
 			return output.Precise(p.FeltTime)
 		})
+		add("time lost", func(o *Outcome) string {
+			lost, priced := p.TimeLost[o.Mechanism]
+			if !priced {
+				return absent
+			}
+			return output.Total(lost)
+		})
 	}
 	return t
+}
+
+func shareIfAny(share *float64) string {
+	if share == nil {
+		return absent
+	}
+	return output.Share(*share)
 }
 
 // burden names the measure by which users are better or worse off.

@@ -20,6 +20,8 @@ const (
 
 	losingPairs    = 3  // shown for each mechanism
 	leastPairTrips = 20 // below which a pair's loss is mostly luck
+
+	clearLoss = 0.01 // of a user's felt time with tolls
 )
 
 // A Pair is a city's pair of origin and destination, and what prices changed for its trips.
@@ -31,6 +33,8 @@ type Pair struct {
 	FeltTime    float64 `json:"felt_time"` // of a trip without prices
 	// Change is the relative change in felt time with tolls, by mechanism. Above 0 is a loss.
 	Change map[string]float64 `json:"change"`
+	// TimeLost is the same change for a mean trip, in the unit of FeltTime.
+	TimeLost map[string]float64 `json:"time_lost"`
 }
 
 // A tally adds up trips.
@@ -109,24 +113,26 @@ func inequity(users []tally) float64 {
 
 func (o *Outcome) countWorseOff(people *roster, users, without []tally) {
 	const rounding = 1e-9
-	worse := make([][]float64, len(o.Groups)) // 1 or 0 for each user who travelled
+	groups := make([][]int, len(o.Groups)) // the users who travelled
 	for i, m := range people.members {
-		if users[i].withTolls > without[i].withTolls*(1+rounding) {
-			worse[m.group] = append(worse[m.group], 1)
-		} else if users[i].trips > 0 {
-			worse[m.group] = append(worse[m.group], 0)
+		if users[i].trips > 0 {
+			groups[m.group] = append(groups[m.group], i)
 		}
 	}
-	share := func(of []float64) *float64 {
-		if len(of) == 0 {
+	share := func(members []int, loss float64) *float64 {
+		if len(members) == 0 {
 			return nil
 		}
-		return new(stat.Mean(of, nil))
+		losers := count(members, func(i int) bool { return users[i].withTolls > without[i].withTolls*(1+loss) })
+		return new(float64(losers) / float64(len(members)))
 	}
-	for g := range o.Groups {
-		o.Groups[g].WorseOff = share(worse[g])
+	for g, members := range groups {
+		o.Groups[g].WorseOff = share(members, rounding)
+		o.Groups[g].ClearlyWorseOff = share(members, clearLoss)
 	}
-	o.All.WorseOff = share(slices.Concat(worse...))
+	all := slices.Concat(groups...)
+	o.All.WorseOff = share(all, rounding)
+	o.All.ClearlyWorseOff = share(all, clearLoss)
 }
 
 // readPairs finds the pairs that lose most. A pair's users have consecutive numbers,
@@ -151,26 +157,45 @@ func (c *Comparison) readPairs(ctx context.Context, db *store.Store, runs []*Run
 		}
 	}
 	pairs = slices.DeleteFunc(pairs, func(pair int) bool { return sums[0][pair].trips < leastPairTrips || sums[0][pair].withTolls == 0 })
-	change := func(run, pair int) float64 { return sums[run][pair].withTolls/sums[0][pair].withTolls - 1 }
-	var losers []int
-	for i := 1; i < len(runs); i++ {
-		slices.SortStableFunc(pairs, func(a, b int) int { return cmp.Compare(change(i, b), change(i, a)) })
-		for _, pair := range pairs[:min(len(pairs), losingPairs)] {
-			if change(i, pair) > timeTie && !slices.Contains(losers, pair) {
-				losers = append(losers, pair)
+	var measured []Pair
+	for _, pair := range pairs {
+		base := sums[0][pair]
+		p := Pair{
+			Pair: pair, Users: people.pairs[pair], FeltTime: base.withTolls / base.trips,
+			Change: map[string]float64{}, TimeLost: map[string]float64{},
+		}
+		for i := 1; i < len(runs); i++ {
+			mechanism := c.Runs[i].Mechanism
+			p.Change[mechanism] = sums[i][pair].withTolls/base.withTolls - 1
+			p.TimeLost[mechanism] = p.Change[mechanism] * p.FeltTime
+		}
+		measured = append(measured, p)
+	}
+	var losers []Pair
+	for _, o := range c.Runs[1:] {
+		for _, p := range losingMost(measured, o.Mechanism) {
+			if !slices.ContainsFunc(losers, func(listed Pair) bool { return listed.Pair == p.Pair }) {
+				losers = append(losers, p)
 			}
 		}
 	}
-	for _, pair := range losers {
-		p := Pair{Pair: pair, Users: people.pairs[pair], FeltTime: sums[0][pair].withTolls / sums[0][pair].trips, Change: map[string]float64{}}
-		for i := 1; i < len(runs); i++ {
-			p.Change[c.Runs[i].Mechanism] = change(i, pair)
-		}
-		err := db.Pool().QueryRow(ctx, `select origin, destination from pairs where run = $1 and pair = $2`, runs[0].Name, pair).Scan(&p.Origin, &p.Destination)
+	for _, p := range losers {
+		err := db.Pool().QueryRow(ctx, `select origin, destination from pairs where run = $1 and pair = $2`,
+			runs[0].Name, p.Pair).Scan(&p.Origin, &p.Destination)
 		if err != nil {
 			return err
 		}
 		c.Pairs = append(c.Pairs, p)
 	}
 	return nil
+}
+
+// losingMost returns the pairs whose trips lose most time under a mechanism, the worst first.
+// A ranking by relative change would be led by trips of a few seconds.
+func losingMost(pairs []Pair, mechanism string) []Pair {
+	losers := slices.DeleteFunc(slices.Clone(pairs), func(p Pair) bool { return p.Change[mechanism] <= timeTie })
+	slices.SortStableFunc(losers, func(a, b Pair) int {
+		return cmp.Compare(b.TimeLost[mechanism], a.TimeLost[mechanism])
+	})
+	return losers[:min(len(losers), losingPairs)]
 }

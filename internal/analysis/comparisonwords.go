@@ -1,13 +1,13 @@
 package analysis
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
 	"strings"
 
 	"karmasim/internal/output"
+	"karmasim/internal/summary"
 	"karmasim/pkg/scenario"
 )
 
@@ -79,6 +79,7 @@ func (c *Comparison) weigh(mine, theirs *Outcome) (v verdict) {
 	}
 	if a, b := mine.All.WorseOff, theirs.All.WorseOff; a != nil && b != nil {
 		v.judge("the share of users worse off", *a, *b, shareTie)
+		v.judge("the share who lose more than 1%", *mine.All.ClearlyWorseOff, *theirs.All.ClearlyWorseOff, shareTie)
 	}
 	if len(mine.Groups) > 1 {
 		v.judgeGroups("travel time", mine, theirs, func(g GroupOutcome) float64 { return g.TravelTime })
@@ -104,20 +105,35 @@ func (c *Comparison) explain(lacking string) {
 	c.define(lacking)
 }
 
+// sharing returns the runs of which a summary says the same as of an outcome.
+// It returns none if it says nothing, or the outcome is not the first of them.
+func (c *Comparison) sharing(o *Outcome, says func(summary.Summary) string) (runs []string) {
+	for _, other := range c.Runs {
+		if says(other.summary) == says(o.summary) {
+			runs = append(runs, other.Run)
+		}
+	}
+	if says(o.summary) == "" || runs[0] != o.Run {
+		return nil
+	}
+	return runs
+}
+
 func (c *Comparison) caution() {
 	for _, o := range c.Runs {
 		s := o.summary
-		if !s.Settled {
-			c.Cautions = append(c.Cautions, fmt.Sprintf("%s has NOT settled. %s", o.Run, s.Unsettled))
-		}
-		var alike []string
-		for _, other := range c.Runs {
-			if other.summary.Caveat() == s.Caveat() {
-				alike = append(alike, other.Run)
+		unsettled := c.sharing(o, func(s summary.Summary) string { return s.Unsettled })
+		if len(unsettled) > 0 {
+			verb := "has"
+			if len(unsettled) > 1 {
+				verb = "have"
 			}
+			caution := fmt.Sprintf("%s %s NOT settled. %s", output.List(unsettled), verb, s.Unsettled)
+			c.Cautions = append(c.Cautions, caution)
 		}
-		if s.Caveat() != "" && alike[0] == o.Run {
-			c.Cautions = append(c.Cautions, output.List(alike)+": "+s.Caveat())
+		changed := c.sharing(o, summary.Summary.Caveat)
+		if len(changed) > 0 {
+			c.Cautions = append(c.Cautions, output.List(changed)+": "+s.Caveat())
 		}
 		if s.UnconvergedDays > 0 {
 			c.Cautions = append(c.Cautions, fmt.Sprintf("In %s, %s missed the tolerance for an equilibrium.", o.Run, output.Count(s.UnconvergedDays, "day")))
@@ -182,15 +198,17 @@ func (c *Comparison) findLosers(o *Outcome) {
 		say("urgent trips gain little or nothing over others: felt discomfort changes by %s.", output.Change(o.FeltChange))
 	}
 	if share := o.All.WorseOff; share != nil && *share > shareTie {
-		say("%s of users are worse off than without prices.", output.Share(*share))
+		say("%s of users are worse off than without prices, and %s by more than 1%%.",
+			output.Share(*share), output.Share(*o.All.ClearlyWorseOff))
 	}
-	if len(c.Pairs) == 0 {
+	losers := losingMost(c.Pairs, o.Mechanism)
+	if len(losers) == 0 {
 		return
 	}
-	worst := slices.MaxFunc(c.Pairs, func(a, b Pair) int { return cmp.Compare(a.Change[o.Mechanism], b.Change[o.Mechanism]) })
-	if loss := worst.Change[o.Mechanism]; loss > timeTie {
-		say("trips from zone %s to zone %s lose most: their %s rises by %s.", worst.Origin, worst.Destination, c.burden(), output.Share(loss))
-	}
+	worst := losers[0]
+	say("trips from zone %s to zone %s lose most: their %s rises by %s %s a trip, or %s.",
+		worst.Origin, worst.Destination, c.burden(),
+		output.Total(worst.TimeLost[o.Mechanism]), c.Unit, output.Share(worst.Change[o.Mechanism]))
 }
 
 func (c *Comparison) define(lacking string) {
@@ -217,9 +235,8 @@ func (c *Comparison) define(lacking string) {
 		note("Left out are %s, because %s.", output.List(omitted), lacking)
 		return
 	}
-	days := output.Count(c.Last-c.First+1, "day")
-	note("A user who travelled is worse off if their %s, summed over their trips on %s, is higher than without prices, by however little. "+
-		"Over only %s that includes luck, such as the days on which they happened to be in a hurry.", c.burden(), c.Words(), days)
+	note("A user who travelled is worse off if their %s, summed over their trips on %s, is higher than without prices.",
+		c.burden(), c.Words())
 	lengths := ""
 	if city {
 		lengths = " In a city it also reflects that their trips differ in length."
@@ -230,7 +247,8 @@ func (c *Comparison) define(lacking string) {
 	}
 	switch {
 	case len(c.Pairs) > 0:
-		note("The pairs of zones are those that lose most under each mechanism, with their change from no prices. They are chosen among pairs with %d trips or more in the last %s.", leastPairTrips, output.Count(c.PairDays, "day"))
+		note("The pairs of zones are those that lose most time a trip under each mechanism, "+
+			"among pairs with %d trips or more in the last %s.", leastPairTrips, output.Count(c.PairDays, "day"))
 	case city:
 		note("No pair of zones with %d trips or more in the last %s loses more than %s.", leastPairTrips, output.Count(c.PairDays, "day"), output.Share(timeTie))
 	}
