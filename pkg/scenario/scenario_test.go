@@ -186,14 +186,18 @@ func TestCostIsFiniteAtTheLimits(t *testing.T) {
 }
 
 func TestEveryKeyIsDocumented(t *testing.T) {
-	page, err := os.ReadFile("../../docs/scenarios.md")
-	if err != nil {
-		t.Fatal(err)
+	var pages string
+	for _, name := range []string{"scenarios", "networks"} {
+		page, err := os.ReadFile("../../docs/" + name + ".md")
+		if err != nil {
+			t.Fatal(err)
+		}
+		pages += string(page)
 	}
 	for _, e := range schema[1:] {
 		name := e.key[strings.LastIndexByte(e.key, '.')+1:]
-		if !strings.Contains(string(page), "`"+name+"`") && !strings.Contains(string(page), "["+name+"]") {
-			t.Errorf("docs/scenarios.md lacks %s", e.key)
+		if !strings.Contains(pages, "`"+name+"`") && !strings.Contains(pages, name+"]") {
+			t.Errorf("the manual lacks %s", e.key)
 		}
 	}
 }

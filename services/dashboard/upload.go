@@ -130,7 +130,9 @@ func (u *upload) count(content io.Reader, depth int) {
 			return
 		}
 		for _, f := range archive.File {
-			if inner, err := f.Open(); err == nil {
+			if f.UncompressedSize64 > maxUnpacked {
+				u.unpacked = maxUnpacked + 1
+			} else if inner, err := f.Open(); err == nil {
 				u.count(inner, depth+1)
 			}
 		}

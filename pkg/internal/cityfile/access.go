@@ -38,6 +38,7 @@ func (r *reader) closedLinks() string {
 func (r *reader) closeToCars(f *frame, links []rowLink) {
 	met := r.meeting(f, "closed_if", r.closedIf)
 	usesColumn, access := f.column(uses), f.column(carAccess)
+	banned := f.column(bannedUses)
 	forCars := r.judgeUses(f, usesColumn)
 	for i, l := range links {
 		link := &r.city.Links[i]
@@ -48,8 +49,10 @@ func (r *reader) closeToCars(f *frame, links []rowLink) {
 			r.close(link, "by network.closed_if")
 		case isOneOf(mayDrive, falseWords):
 			r.close(link, "by the column "+shown(access.name))
-		case listed != "" && !forCars[listed]:
+		case listed != "" && !forCars[listed], listed == "" && f.dialect.blankCloses && usesColumn.hasData():
 			r.close(link, "by the column "+shown(usesColumn.name))
+		case r.namesCar(banned.at(l.row)):
+			r.close(link, "by the column "+shown(banned.name))
 		case listed == "" && mayDrive == "" && isOneOf(kind, kindsWithoutCars):
 			r.close(link, "of the kind "+strings.ToLower(kind))
 		}
@@ -69,7 +72,7 @@ func (r *reader) judgeUses(f *frame, c *column) map[string]bool {
 		if _, seen := forCars[value]; seen || value == "" {
 			continue
 		}
-		car, strange := r.findCar(splitUses(value), f.dialect.useLetters)
+		car, strange := r.findCar(splitUses(value), f.dialect.carLetters)
 		forCars[value] = car
 		namesCars = namesCars || car
 		if !car && strange != nil {
@@ -86,6 +89,9 @@ func (r *reader) judgeUses(f *frame, c *column) map[string]bool {
 			forCars[value] = true
 		}
 	}
+	if slices.ContainsFunc(slices.Concat(r.closedIf...), func(one comparison) bool { return f.compared(one) == c }) && !namesCars {
+		return forCars // the user has chosen
+	}
 	slices.Sort(unknown)
 	r.warn(`The column %s of %s has the unknown uses %s. Such links are taken as %s. `+
 		`To choose the links that are closed, use --set "network.closed_if=%[1]s=VALUE".`,
@@ -93,8 +99,15 @@ func (r *reader) judgeUses(f *frame, c *column) map[string]bool {
 	return forCars
 }
 
+// namesCar reports whether a list of uses includes cars.
+func (r *reader) namesCar(list string) bool {
+	car, _ := r.findCar(splitUses(list), "")
+	return car
+}
+
 // findCar reports whether some uses, or the groups that they name, include cars. It also returns the unknown ones.
-func (r *reader) findCar(uses []string, letters bool) (car bool, unknown []string) {
+// If letters is not "", an unknown use is a string of modes, of which those are cars.
+func (r *reader) findCar(uses []string, letters string) (car bool, unknown []string) {
 	seen := map[string]bool{}
 	for len(uses) > 0 {
 		use := uses[0]
@@ -107,9 +120,9 @@ func (r *reader) findCar(uses []string, letters bool) (car bool, unknown []strin
 		case isGroup:
 			uses = slices.Concat(uses, members)
 		case isOneOf(use, otherUses):
-		case letters && strings.Contains(use, "c"):
+		case strings.ContainsAny(use, letters):
 			return true, nil
-		case !letters:
+		case letters == "":
 			unknown = append(unknown, use)
 		}
 		seen[use] = true

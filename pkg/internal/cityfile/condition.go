@@ -26,6 +26,7 @@ type comparison struct {
 
 var (
 	comparisonForm = regexp.MustCompile(`^([^=!<>]+)(==|!=|<=|>=|=|<|>)([^=!<>]*)$`)
+	valueForm      = regexp.MustCompile(` *"[^"]*" *| *'[^']*' *|[^,]+`)
 	orWord         = regexp.MustCompile(`(?i)\s+or\s+`)
 	andWord        = regexp.MustCompile(`(?i)\s+and\s+`)
 
@@ -52,8 +53,11 @@ func parseCondition(source string) (condition, error) {
 				return nil, errCondition
 			}
 			one := comparison{column: strings.TrimSpace(m[1]), operator: strings.Replace(m[2], "==", "=", 1)}
-			for value := range strings.SplitSeq(m[3], ",") {
+			for _, value := range valueForm.FindAllString(m[3], -1) {
 				one.values = append(one.values, strings.Trim(value, ` '"`))
+			}
+			if one.values == nil {
+				one.values = []string{""}
 			}
 			_, numeric := conditionNumber(one.values[0])
 			if strings.ContainsAny(one.operator, "<>") && (!numeric || len(one.values) > 1) {
@@ -66,10 +70,19 @@ func parseCondition(source string) (condition, error) {
 	return c, nil
 }
 
+// compared returns a comparison's column, or nil. The column of node ids also goes by node_id, whatever its name.
+func (f *frame) compared(one comparison) *column {
+	c := f.find(one.column)
+	if ids := f.sources(nodeID); c == nil && one.column == nodeID.key && ids != nil {
+		return ids[0].both
+	}
+	return c
+}
+
 // keep marks the columns that a condition needs, before a frame's rows are read.
 func (f *frame) keep(key string, c condition) {
 	for _, one := range slices.Concat(c...) {
-		column := f.find(one.column)
+		column := f.compared(one)
 		if column == nil {
 			f.fail("network.%s names the column %s, but the header has only %s", key, text.Quote(one.column), f.names())
 			return
@@ -84,7 +97,7 @@ func (r *reader) meeting(f *frame, key string, c condition) []bool {
 	for _, all := range c {
 		rows := slices.Repeat([]bool{true}, f.rows)
 		for _, one := range all {
-			for row, cell := range f.find(one.column).cells {
+			for row, cell := range f.compared(one).cells {
 				rows[row] = rows[row] && one.holds(cell)
 			}
 		}
@@ -93,7 +106,7 @@ func (r *reader) meeting(f *frame, key string, c condition) []bool {
 		}
 	}
 	if c != nil && !slices.Contains(met, true) {
-		column := f.find(c[0][0].column)
+		column := f.compared(c[0][0])
 		r.warn("No row of %s meets network.%s. Its column %s has values such as %s.",
 			f.path, key, text.Quote(column.name), listed(distinct(column.cells, 5)))
 	}

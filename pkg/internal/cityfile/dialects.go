@@ -23,12 +23,14 @@ type field struct {
 var (
 	linkID   = &field{key: "link_id", names: "link_id id edge_id model_link_id"}
 	fromNode = &field{
-		key:   "from_node_id",
-		names: "from_node_id from_node from a_node init_node start_node source_node source tail i_node from_id u a",
+		key: "from_node_id",
+		names: "from_node_id from_node from a_node init_node start_node source_node source tail i_node from_id " +
+			"from_node_no edge_from u a",
 	}
 	toNode = &field{
-		key:   "to_node_id",
-		names: "to_node_id to_node to b_node term_node end_node target_node target head j_node to_id v b",
+		key: "to_node_id",
+		names: "to_node_id to_node to b_node term_node end_node target_node target head j_node to_id " +
+			"to_node_no edge_to v b",
 	}
 	linkName  = &field{key: "name", names: "name street_name road_name link_name"}
 	linkKind  = &field{key: "facility_type", names: "facility_type link_type_name highway roadway link_type"}
@@ -64,17 +66,19 @@ var (
 
 	// oneWay only tells, in some dialects, whether lanes are shared by two directions.
 	oneWay = &field{names: "oneway"}
+	// bannedUses has a name only in some dialects.
+	bannedUses = &field{}
 
 	linkFields = []*field{
 		fromNode, toNode, linkID, linkName, linkKind, geometry, directed, direction, dirFlag, uses, carAccess,
-		length, speed, freeFlow, lanes, capacity, linkCapacity, peakFactor, alpha, beta, toll, oneWay,
+		length, speed, freeFlow, lanes, capacity, linkCapacity, peakFactor, alpha, beta, toll, oneWay, bannedUses,
 	}
 )
 
 // The fields of a table of nodes.
 var (
-	nodeID     = &field{key: "node_id", names: "node_id id node osmid model_node_id n"}
-	zoneID     = &field{key: "zone_id", names: "zone_id", like: "zone|taz"}
+	nodeID     = &field{key: "node_id", names: "node_id id node osmid model_node_id node_no n"}
+	zoneID     = &field{key: "zone_id", names: "zone_id", like: "(^|[^s])(zone|taz)"}
 	nodeType   = &field{key: "node_type", names: "node_type"}
 	isCentroid = &field{key: "is_centroid", names: "is_centroid"}
 	nodeX      = &field{key: "x_coord", names: "x_coord x lon longitude lng", like: "^x|x$|lon|east"}
@@ -88,16 +92,19 @@ var (
 	origin = &field{
 		key: "o_zone_id",
 		names: "o_zone_id orig_taz origin o_zone o_taz origin_zone_id origin_zone origin_id from_zone_id from_zone " +
-			"orig from o o_node_id o_id from_id from_taz source init_node orig_node origin_node from_node from_node_id o_node",
+			"orig from o o_node_id o_id from_id from_taz source init_node orig_node origin_node from_node from_node_id o_node " +
+			"from_zone_no tazrelation_from i row",
 	}
 	destination = &field{
 		key: "d_zone_id",
 		names: "d_zone_id dest_taz destination d_zone d_taz destination_zone_id destination_zone destination_id " +
 			"to_zone_id to_zone dest to d d_node_id d_id to_id to_taz target term_node dest_node destination_node " +
-			"to_node to_node_id d_node",
+			"to_node to_node_id d_node to_zone_no tazrelation_to j column",
 	}
 	volume = &field{
-		key: "volume", names: "volume total trips demand flow od_volume value count od_number od_demand od_flow vehicles ton",
+		key: "volume",
+		names: "volume total trips demand flow od_volume value count od_number od_demand od_flow vehicles ton " +
+			"tazrelation_count",
 	}
 
 	tripFields = []*field{origin, destination, volume}
@@ -110,10 +117,11 @@ type dialect struct {
 	marks []string
 	names map[*field]string // further names of columns
 
-	length, speed unit // where nothing else gives them
-	linkCapacity  bool // capacity is that of the whole link
-	useLetters    bool // each letter of a link's uses is a mode, and c is the car
-	sharedLanes   bool // lanes counts both directions of a road that is not one-way
+	length, speed unit   // where nothing else gives them
+	linkCapacity  bool   // capacity is that of the whole link
+	carLetters    string // each letter of a link's uses is a mode, and these are cars
+	blankCloses   bool   // a link without uses is closed
+	sharedLanes   bool   // lanes counts both directions of a road that is not one-way
 }
 
 var dialects = []dialect{
@@ -122,7 +130,7 @@ var dialects = []dialect{
 		marks: []string{"a_node", "direction modes speed_ab capacity_ab travel_time_ab"},
 		names: map[*field]string{freeFlow: "travel_time"},
 
-		length: metres, speed: kph, linkCapacity: true, useLetters: true,
+		length: metres, speed: kph, linkCapacity: true, carLetters: "c",
 	},
 	{
 		name:  "MATSim",
@@ -139,8 +147,32 @@ var dialects = []dialect{
 	{
 		name:  "OSMnx",
 		marks: []string{"osmid", "u"},
+		names: map[*field]string{speed: "speed_kph maxspeed"},
 
 		length: metres, speed: kph, sharedLanes: true,
+	},
+	{
+		name:  "SUMO",
+		marks: []string{"edge_from", "edge_to"},
+		names: map[*field]string{
+			linkName: "edge_name", linkKind: "edge_type", length: "edge_length", speed: "edge_speed", lanes: "edge_numlanes",
+			uses: "edge_allow", bannedUses: "edge_disallow",
+		},
+
+		length: metres, speed: metresASecond,
+	},
+	{
+		name:  "Visum",
+		marks: []string{"fromnodeno", "tonodeno"},
+		names: map[*field]string{linkID: "link_no no", linkKind: "type_no", speed: "v0prt", capacity: "capprt", uses: "tsysset"},
+
+		length: kilometres, speed: kph, linkCapacity: true, blankCloses: true,
+	},
+	{
+		name:  "Emme",
+		marks: []string{"modes", "vdf ul1 data1"},
+
+		carLetters: "ac",
 	},
 	{
 		name:  "TNTP",
@@ -182,7 +214,7 @@ const (
 		"passenger vehicle vehicles pc lov c"
 	otherUses = "none walk foot ped pedestrian bike bicycle cycle scooter moped motorcycle bus coach taxi transit pt " +
 		"tram rail railway train light_rail subway metro ferry ship aeroway truck trucks trk hgv lorry freight delivery " +
-		"emergency hov hov2 hov3 hov2+ hov3+ sr2 sr3 ride artificial stopfacilitylink"
+		"emergency hov hov2 hov3 hov2+ hov3+ sr2 sr3 ride artificial stopfacilitylink b h t w"
 
 	// kindsWithoutCars are the kinds of link that cars may not take, unless its uses say that they may.
 	kindsWithoutCars = "sidewalk crosswalk footway footpath foot walk walkway pedestrian path steps trail bridleway " +
@@ -219,7 +251,7 @@ var (
 		doubtIf(`^(vdf)?toll1?$|^cost$`, tollAdvice),
 		doubtIf(`toll|^cost|fare`, tollAdvice+" --set network.columns.toll=NAME"),
 		doubtIf(`access|allow|^uses?$|mode|tsys|closed|^open|restrict|prohib|motor|^car$|^auto$|only|^hov|^active$|status`,
-			`a rule of access; to close links by it, use --set "network.closed_if=NAME=VALUE"`),
+			`a rule of access; to close links by it, use --set "network.closed_if=NAME=VALUE", with "or" between several`),
 		doubtIf(`^(is)?(one|two|both|bi)(way|dir)|^dir|direct|^reversible`, "a direction; if it is true for one way and "+
 			"false for both, use --set network.columns.directed=NAME; for 1, -1 and 0 use network.columns.direction"),
 		doubtIf(`^turn|turnban|turnpen|noturn`, turnsAdvice),

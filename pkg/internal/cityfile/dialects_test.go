@@ -73,7 +73,17 @@ func TestDialectsGiveTheRightLinks(t *testing.T) {
 			"settings.csv", "demand_period_starting_hours,demand_period_ending_hours\n7,9\n"), want: "1 1>2 3/4800"},
 		"a period's own capacity": {files: links("from,to,fftt,vdf_cap1\n1,2,1,900\n",
 			"settings.csv", "demand_period_starting_hours,demand_period_ending_hours\n7,9\n"), want: "1 1>2 1/900"},
-		"OSMnx":                            {files: links("u,v,osmid,oneway,lanes,length,speed_kph\n1,2,\"[5, 6]\",False,\"['6', '4']\",500,30\n"), want: "1 1>2 1/2000"},
+		"OSMnx": {files: links("u,v,osmid,oneway,lanes,length,speed_kph\n1,2,\"[5, 6]\",False,\"['6', '4']\",500,30\n"), want: "1 1>2 1/2000"},
+		"SUMO": {files: links("edge_allow;edge_disallow;edge_from;edge_id;edge_length;edge_speed;edge_to\n" +
+			";bicycle;1;e1;1200;10;2\n;passenger truck;1;e2;100;10;2\nbus;;1;e3;100;10;2\n"), want: "e1 1>2 2/1000"},
+		"Visum": {files: links("$VISION\n* Links\n$LINK:NO;FROMNODENO;TONODENO;TSYSSET;LENGTH;NUMLANES;CAPPRT;V0PRT\n" +
+			"1;1;2;B,C;1.500km;2;1800;45km/h\n1;2;1;;1.500km;2;1800;45km/h\n2;1;2;B,W;0.100km;1;900;50km/h\n"), want: "1 1>2 2/1800"},
+		"Emme":                   {files: links("From,To,Modes,VDF,fftt\n1,2,bcw,1,3\n1,2,bw,1,1\n"), want: "1 1>2 3/1000"},
+		"units in cells":         {files: links("u,v,osmid,length,maxspeed\n1,2,7,1609.344,30 mph\n1,2,8,500,30\n"), want: "1 1>2 2/1000, 2 1>2 1/1000"},
+		"nodes that are letters": {files: links("from,to,fftt\nA,n,1\nn,B,1\n", "node.csv", "node_id,zone_id\nA,1\nn,\nB,2\n"), want: "1 A>n 1/1000, 2 n>B 1/1000"},
+		"either direction's name": {files: links("from,to,dir,AB_T,BA_T\n1,2,0,4,5\n"),
+			options: Options{Columns: Columns{FreeFlowTime: "BA_T"}}, want: "1 1>2 4/1000, 1-reverse 2>1 5/1000"},
+		"a value with a comma":             {files: links("from,to,fftt,tags\n1,2,1,\"a,b\"\n1,2,2,a\n"), options: Options{ClosedIf: `tags="a,b"`}, want: "2 1>2 2/1000"},
 		"units in names":                   {files: links("from,to,Length (km),speed_mph,fftt_sec\n1,2,1.609344,30,\n1,2,1,1,90\n"), want: "1 1>2 2/1000, 2 1>2 1.5/1000"},
 		"a blank column beside a full one": {files: links("from,to,vdf_fftt,free_flow_time\n1,2,,6\n"), want: "1 1>2 6/1000"},
 		"b as a node":                      {files: links("A,B,fftt\n1,2,6\n"), want: "1 1>2 6/1000"},
@@ -146,6 +156,10 @@ func TestWhatMayChangeTheResultGetsAWarningWithItsKey(t *testing.T) {
 		"network.ignore=directed":                links("from,to,fftt,directed\n1,2,1,0\n2,1,1,0\n"),
 		"unknown uses gondola":                   links("from,to,fftt,modes\n1,2,1,car\n1,2,1,gondola\n"),
 		"network.length_unit=metres":             links("from,to,length,speed\n1,2,400,50\n"),
+		"network.speed_unit=m/s":                 links("from,to,length,speed\n1,2,0.4,13.89\n"),
+		"columns.free_flow_time=AB_Time":         links("from,to,length,speed,AB_Time,BA_Time\n1,2,1,30,4,4\n"),
+		"If it is among UL2, name it":            links("from,to,fftt,UL2\n1,2,1,1800\n"),
+		`"network.centroid_if=node_id<=3"`:       links("from,to,fftt\n1,3,1\n3,2,1\n1,9,5\n9,2,5\n", "demand.csv", "I,J,volume\n1,2,5\n1,3,1\n"),
 		"looks like seconds":                     links("from,to,length,speed,fftt\n1,2,1,30,120\n"),
 		"network.centroid_if=centroid=VALUE":     links(plain, "node.csv", "node_id,centroid\n1,x\n2,x\n"),
 		"network.columns.zone_id=TAZ":            links(plain, "node.csv", "node_id,TAZ\n1,2\n2,1\n"),
@@ -196,6 +210,7 @@ func TestRefusalsNameTheCause(t *testing.T) {
 	plain := "from,to,fftt\n1,2,1\n"
 	for want, c := range map[string]map[string]string{
 		"network.columns.from_node_id=NAME --set network.columns.to_node_id=NAME": links("von,nach,fftt\n1,2,1\n"),
+		"header start, end, fftt;":         links("start,end,fftt\nA,B,1\n"),
 		"network.columns.volume=NAME":      links(plain, "demand.csv", "origin,destination,fahrten\n1,2,1\n2,1,2\n"),
 		"network.columns.o_zone_id=NAME":   links(plain, "demand.csv", "quelle,ziel,fahrten\n1,2,1\n2,1,2\n"),
 		"network.columns.free_flow_time":   links("from,to,minuten\n1,2,1\n"),

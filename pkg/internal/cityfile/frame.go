@@ -86,6 +86,11 @@ func (c *column) at(row int) string {
 
 func (c *column) hasData() bool { return c != nil && c.filled }
 
+// hasSpareNumbers reports whether a column was not read, and holds numbers that are no ids.
+func (c *column) hasSpareNumbers() bool {
+	return !c.read && !c.ignored && c.nonZero && !c.textual && c.name != "" && !strings.HasSuffix(c.plain, "id")
+}
+
 // find returns the column of a name, or nil. Names ignore letter case, and also spaces and
 // underscores unless two columns differ in just those.
 func (f *frame) find(name string) *column {
@@ -170,16 +175,18 @@ func (f *frame) findEither(name, other string) *column {
 	return f.find(other)
 }
 
-// withoutDirection turns "cap_ab" into "cap" if there is a "cap_ba" too, so that both are read.
+// withoutDirection turns "cap_ab" or "cap_ba" into "cap" if the table has both, so that both are read.
 func (f *frame) withoutDirection(fd *field, name string) string {
-	if !fd.directional {
+	plain := plainName(name)
+	if !fd.directional || len(plain) <= 2 {
 		return name
 	}
-	if stem, ok := strings.CutSuffix(plainName(name), "ab"); ok && f.find(stem+"ba") != nil {
-		return stem
-	}
-	if stem, ok := strings.CutPrefix(plainName(name), "ab"); ok && f.find("ba"+stem) != nil {
-		return stem
+	head, tail := plain[:len(plain)-2], plain[2:]
+	switch {
+	case isOneOf(plain[len(head):], "ab ba") && f.find(head+"ab") != nil && f.find(head+"ba") != nil:
+		return head
+	case isOneOf(plain[:2], "ab ba") && f.find("ab"+tail) != nil && f.find("ba"+tail) != nil:
+		return tail
 	}
 	return name
 }

@@ -188,7 +188,7 @@ func (r *reader) review() {
 	case centroids > 0:
 		r.notice("The network has %s, through which no path may pass.", count(centroids, "centroid"))
 	case r.CentroidIf == "" && r.Format != "TNTP" && len(c.Zones) < len(c.Nodes):
-		r.notice("No node is marked as a centroid, so paths may pass through zones; network.centroid_if changes that.")
+		r.doubtOpenZones()
 	}
 	if unlinked > 0 {
 		r.notice("The network has %s without links, such as %s.", count(unlinked, "node"), text.Quote(c.Nodes[slices.Index(linked, false)].ID))

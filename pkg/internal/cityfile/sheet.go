@@ -3,7 +3,6 @@ package cityfile
 import (
 	"errors"
 	"io"
-	"math"
 	"slices"
 	"strings"
 
@@ -26,11 +25,19 @@ func (r *reader) tableOptions(isHeader func(cells []string) bool) table.Options 
 
 // missing returns the fields that a row would lack if it were the header.
 func (r *reader) missing(cells []string, required []*field) []*field {
+	has := map[string]bool{}
+	// A name of one letter may be a node's, so it counts only among other names and no numbers.
+	allNames := len(cells) > 1 && cells[1] != "" && !slices.ContainsFunc(cells, isNumber)
+	for _, cell := range cells {
+		name := plainName(cell)
+		has[name] = len(name) > 1 || allNames
+	}
 	return slices.DeleteFunc(slices.Clone(required), func(fd *field) bool {
+		names := strings.Fields(fd.names)
 		if name, ok := r.named[fd.key]; ok {
-			return position(cells, plainName(name)) >= 0
+			names = []string{name}
 		}
-		return position(cells, fd.names) >= 0
+		return slices.ContainsFunc(names, func(name string) bool { return has[plainName(name)] })
 	})
 }
 
@@ -82,7 +89,7 @@ func (r *reader) findHeader(file *table.Reader, rows []table.Row, required []*fi
 		cure = "say which of its columns to take, with " + strings.Join(flags, " ")
 	}
 	return nil, file.Errorf(best.Line, "no column %s in the header %s; %s",
-		strings.Join(names, " or "), text.Quote(strings.Join(best.Cells, ",")), cure)
+		strings.Join(names, " or "), listed(best.Cells), cure)
 }
 
 func (s *sheet) close() { _ = s.table.Close() } // it was only read
@@ -127,115 +134,14 @@ func (s *sheet) load(most int, noun string, fields ...*field) error {
 	})
 }
 
-// numbers are a field's values, by row. NaN stands for a missing one.
-type numbers struct {
-	name              string // of the column, or "" if there is none
-	unit              unit
-	directional       bool      // each direction has a column
-	forward, backward []float64 // nil without a column
-	lists             int       // cells that held several numbers
-}
-
-// at returns a row's value in one direction, and whether it has one.
-func (n *numbers) at(row int, backward bool) (float64, bool) {
-	values := n.forward
-	if backward {
-		values = n.backward
-	}
-	if values == nil || math.IsNaN(values[row]) {
-		return 0, false
-	}
-	return values[row], true
-}
-
-// numbers reads a field of a loaded sheet. If a direction has no value of its own, it takes
-// the one for both, and then the other direction's. A failure is left in s.err.
-func (s *sheet) numbers(fd *field, least, most float64) *numbers {
-	src := s.source(fd)
-	n := &numbers{unit: src.unit, directional: src.forward.hasData() || src.backward.hasData()}
-	if len(src.columns()) == 0 {
-		return n
-	}
-	n.name = src.columns()[0].name
-	both := s.parse(n, src.both, least, most, fd == freeFlow)
-	forward := s.parse(n, src.forward, least, most, fd == freeFlow)
-	backward := s.parse(n, src.backward, least, most, fd == freeFlow)
-	n.forward = firstGiven(forward, both, backward)
-	n.backward = firstGiven(backward, both, forward)
-	return n
-}
-
-// firstGiven returns for each row the first of the columns' values that is not missing.
-func firstGiven(columns ...[]float64) []float64 {
-	var values []float64
-	for _, column := range columns {
-		if values == nil {
-			values = slices.Clone(column)
-			continue
-		}
-		for row, value := range column {
-			if math.IsNaN(values[row]) {
-				values[row] = value
-			}
-		}
-	}
-	return values
-}
-
-// parse returns a column's numbers. Of a list such as ['2', '3'], which OSMnx writes where
-// it has joined streets, it takes the least.
-func (s *sheet) parse(n *numbers, c *column, least, most float64, mayBeInfinite bool) []float64 {
-	if c == nil || s.err != nil {
-		return nil
-	}
-	parser := table.Column[float64]{From: s.table.Reader, Name: c.name, Min: least, Max: most}
-	values := slices.Repeat([]float64{math.NaN()}, s.rows)
-	var rows []int // of each number that the parser has
-	for row, cell := range c.cells {
-		if isMissing(cell) {
-			continue
-		}
-		if mayBeInfinite && isInfinity(cell) {
-			values[row] = math.Inf(1)
-			continue
-		}
-		items := listItems(cell)
-		if len(items) > 1 {
-			n.lists++
-		}
-		for _, item := range items {
-			rows = append(rows, row)
-			s.err = parser.Add(s.line(row), item)
-			if s.err != nil {
-				return nil
-			}
-		}
-	}
-	parsed, err := parser.Values()
-	s.err = err
-	for i, value := range parsed {
-		if !(values[rows[i]] < value) {
-			values[rows[i]] = value
-		}
-	}
-	return values
-}
-
-// listItems returns the items of a cell that holds a Python list, or else the cell itself.
-func listItems(cell string) []string {
-	if len(cell) < 2 || cell[0] != '[' || cell[len(cell)-1] != ']' {
-		return []string{cell}
-	}
-	items := strings.Split(cell[1:len(cell)-1], ",")
-	for i, item := range items {
-		items[i] = strings.Trim(item, ` '"`)
-	}
-	return items
-}
-
 // isMissing reports whether a cell says that it has no number.
 func isMissing(cell string) bool {
 	return cell == "" || cell[0] > '9' && isOneOf(cell, missingWords)
+}
+
+func isNumber(cell string) bool {
+	_, _, _, ok := table.Number(cell)
+	return ok
 }
 
 func isInfinity(cell string) bool { return isOneOf(cell, "inf infinity") }

@@ -115,7 +115,7 @@ func (v *linkValues) setFreeFlow(link *city.Link, l rowLink) error {
 	}
 	link.Length = distance
 	if hasTime {
-		link.FreeFlow = time * cmp.Or(v.time.unit.size, 1)
+		link.FreeFlow = time * v.time.inMinutes()
 		return nil
 	}
 	v.computed++
@@ -176,6 +176,7 @@ func (v *linkValues) reportUnits(links []rowLink) {
 		v.notice("Lengths are in %s (%s), speeds in %s (%s), and times in minutes.",
 			v.lengthUnit.name, v.lengthUnit.from, v.speedUnit.name, v.speedUnit.from)
 		v.checkLengths(v.lengthUnit.unit)
+		v.checkSpeeds(v.speed.forward, v.speedUnit)
 	}
 	if v.time.name == "" {
 		v.sheet.lacking = append(v.sheet.lacking, freeFlow)
@@ -185,7 +186,7 @@ func (v *linkValues) reportUnits(links []rowLink) {
 		time, _ := v.time.at(l.row, l.backward)
 		distance, _ := v.length.at(l.row, l.backward)
 		pace, _ := v.speed.at(l.row, l.backward)
-		ratios = append(ratios, time*cmp.Or(v.time.unit.size, 1)/minutes(distance*v.lengthUnit.size/v.speedUnit.size, pace))
+		ratios = append(ratios, time*v.time.inMinutes()/minutes(distance*v.lengthUnit.size/v.speedUnit.size, pace))
 	}
 	switch ratio := median(ratios) / 60; {
 	case ratio > 0.85 && ratio < 1.2:
@@ -226,7 +227,7 @@ func (v *linkValues) reportCapacities(links []rowLink) {
 		_, hasTotal := v.total.at(l.row, l.backward)
 		if laneCount > 1 && !hasTotal && !connectorKind.MatchString(v.city.Label(i).Kind) {
 			wide++
-			if perLane > maxLaneCapacity {
+			if perLane > maxLaneCapacity && strings.Trim(number(perLane), "9,") != "" { // 9,999 stands for no limit
 				high = append(high, perLane)
 			}
 		}
@@ -257,5 +258,32 @@ func (v *linkValues) reportDefaults() {
 	}
 	if parts != nil {
 		v.notice("Missing values are taken as %s.", strings.Join(parts, "; "))
+	}
+	if v.speed.name == "" && v.defaults[speed] > 0 {
+		v.doubtAbsence(speed)
+	}
+	if v.capacity.name == "" && v.total.name == "" && v.defaults[capacity] > 0 {
+		v.doubtAbsence(capacity)
+	}
+}
+
+// doubtAbsence warns that the table lacks a field, if it has unread columns of numbers and no name suggests one of them.
+func (v *linkValues) doubtAbsence(fd *field) {
+	var candidates []string
+	for _, c := range v.sheet.columns {
+		if !c.hasSpareNumbers() || findDoubt(linkDoubts, c.name) != nil {
+			continue
+		}
+		if slices.ContainsFunc(v.sheet.lacking, c.resembles) {
+			if c.resembles(fd) || fd == speed && c.resembles(freeFlow) {
+				return // reportUnread names it
+			}
+			continue
+		}
+		candidates = append(candidates, c.label())
+	}
+	if candidates != nil {
+		v.warn("No column gives the links' %s, so a default is taken for all. If it is among %s, name it with %s.",
+			fd.key, listed(candidates), setting("columns."+fd.key, "NAME"))
 	}
 }

@@ -114,10 +114,9 @@ func (r *reader) doubtVolume(f *frame, taken *column) {
 	var others []string
 	doubtful := taken.plain != volume.key
 	for _, c := range f.columns {
-		if c.nonZero && !c.textual && !c.read && !c.ignored && c.name != "" && !strings.HasSuffix(c.plain, "id") {
+		if c.hasSpareNumbers() {
 			others = append(others, c.name)
-			car, _ := r.findCar(strings.FieldsFunc(strings.ToLower(c.name), func(r rune) bool { return r == '_' || r == ' ' }), false)
-			doubtful = doubtful || car
+			doubtful = doubtful || r.namesCar(strings.ReplaceAll(c.name, "_", " "))
 		}
 	}
 	if _, chosen := r.named[volume.key]; others != nil && doubtful && !chosen {

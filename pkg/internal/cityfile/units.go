@@ -98,6 +98,7 @@ func (r *reader) chooseUnits(d dialect, lengths, speeds *numbers) (length, speed
 		d = dialect{}
 	}
 	length = firstUnit(
+		chosenUnit{lengths.cellUnit, "as written"},
 		chosenUnit{findUnit(lengthUnits, r.LengthUnit), "from network.length_unit"},
 		chosenUnit{lengths.unit, "from the column's name"},
 		chosenUnit{r.side.length, "from the config file"},
@@ -106,6 +107,7 @@ func (r *reader) chooseUnits(d dialect, lengths, speeds *numbers) (length, speed
 		d = dialect{}
 	}
 	speed = firstUnit(
+		chosenUnit{speeds.cellUnit, "as written"},
 		chosenUnit{findUnit(speedUnits, r.SpeedUnit), "from network.speed_unit"},
 		chosenUnit{speeds.unit, "from the column's name"},
 		chosenUnit{r.side.speed, "from the config file"},
@@ -130,6 +132,15 @@ func median(values []float64) float64 {
 	}
 	slices.Sort(values)
 	return values[len(values)/2]
+}
+
+// checkSpeeds warns if speeds of an assumed unit are odd numbers that would be round ones in km/h.
+func (r *reader) checkSpeeds(speeds []float64, u chosenUnit) {
+	typical := median(speeds)
+	asKph := typical * metresASecond.size / kph.size
+	if u.from == assumed && typical != math.Trunc(typical) && typical < 40 && math.Abs(math.Remainder(asKph, 5)) < 0.1 {
+		r.warn("Speeds such as %.4g look like m/s, not %s. If they are, use %s.", typical, u.name, setting("speed_unit", "m/s"))
+	}
 }
 
 // checkLengths warns if lengths disagree with coordinates in degrees or, without

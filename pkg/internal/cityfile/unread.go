@@ -69,9 +69,17 @@ func (c *column) label() string {
 	return c.name
 }
 
+// resembles reports whether a column's name suggests a field.
+func (c *column) resembles(fd *field) bool {
+	return fd.like != "" && regexp.MustCompile(fd.like).MatchString(c.plain)
+}
+
 func (r *reader) doubtColumn(f *frame, c *column) {
 	for _, fd := range f.lacking {
-		if fd.like != "" && regexp.MustCompile(fd.like).MatchString(c.plain) {
+		if c.resembles(fd) {
+			if stem := f.withoutDirection(fd, c.name); c.plain == stem+"ba" || c.plain == "ba"+stem {
+				return // the warning for the other direction serves both
+			}
 			r.warn("The column %s of %s was not read, and %s is missing. To take it from there, use %s.",
 				text.Quote(c.name), f.path, fd.key, setting("columns."+fd.key, c.name))
 			return

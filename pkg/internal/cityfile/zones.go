@@ -1,6 +1,7 @@
 package cityfile
 
 import (
+	"math"
 	"slices"
 
 	"karmasim/pkg/internal/text"
@@ -62,6 +63,32 @@ func (r *reader) findByZoneID(d *demand) (spread int) {
 		}
 	}
 	return spread
+}
+
+// doubtOpenZones says that a network without centroids lets paths through its zones. That is a warning if
+// the zones are the nodes with the lowest numbers, which is how many tools mark centroids.
+func (r *reader) doubtOpenZones() {
+	const open = "No node is marked as a centroid, so paths may pass through zones"
+	highest, zoneNodes := math.Inf(-1), 0
+	for _, z := range r.city.Zones {
+		for _, n := range z.Nodes {
+			id, _ := conditionNumber(r.city.Nodes[n].ID)
+			highest = max(highest, id)
+			zoneNodes++
+		}
+	}
+	lower := 0
+	for _, node := range r.city.Nodes {
+		if id, ok := conditionNumber(node.ID); ok && id <= highest {
+			lower++
+		}
+	}
+	if lower != zoneNodes || zoneNodes != len(r.city.Zones) || zoneNodes <= 2 {
+		r.notice("%s; network.centroid_if changes that.", open)
+		return
+	}
+	r.warn(`%s. The zones are the nodes up to %.0f. If those are centroids, use --set "network.centroid_if=node_id<=%.0[2]f", and otherwise %s.`,
+		open, highest, setting("centroid_if", noRows))
 }
 
 // namesNodes reports whether a demand with unknown zones clearly names nodes, and does

@@ -43,7 +43,7 @@ var foreignFormats = []struct {
 	{pattern: regexp.MustCompile(`(?s)^\x00.{0,16}OSMHeader|^\s*(<\?xml[^>]*>\s*)?<osm[\s>]`), what: osm},
 	{pattern: regexp.MustCompile(`(?s)^\s*<\?xml.*<network[\s>]`), what: "a MATSim network in XML; " + toTables},
 	{pattern: regexp.MustCompile(`(?s)^\s*<\?xml.*(<net[\s>]|Eclipse SUMO)`), what: "a SUMO file; " + toTables},
-	{pattern: regexp.MustCompile(`^\W{0,3}\$VISION`), what: "a PTV Visum file; " + toTables},
+	{pattern: regexp.MustCompile(`(?s)^\W{0,3}\$VISION.*;Net;`), what: "a PTV Visum network; save its list of links as a table"},
 	{pattern: regexp.MustCompile(`(?m)^t +(nodes|links)( +init)?\s*$`), what: "an Emme transaction file; " + toTables},
 	{pattern: regexp.MustCompile(`(?m)^t +matrices( +init)?\s*$`), what: "an Emme file of matrices; " + toMatrix},
 	{pattern: regexp.MustCompile(`^.*(stop_sequence.*trip_id|trip_id.*stop_sequence|service_id.*trip_id|stop_id.*stop_lat)`), what: gtfs},
