@@ -29,7 +29,7 @@ The run's engine need not be up.`,
 			}
 			var sent, refused int
 			var first feed.Ack
-			out := json.NewEncoder(os.Stdout)
+			out := json.NewEncoder(output.Stdout())
 			err = f.TakeLines(cmd.Context(), os.Stdin, func(ack feed.Ack) error {
 				if sent++; ack.Status == feed.Refused {
 					if refused++; refused == 1 {

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 
 	"karmasim/internal/analysis"
+	"karmasim/internal/output"
 	"karmasim/internal/store"
 	"karmasim/pkg/events"
 )
@@ -137,7 +138,8 @@ func (m *linkMap) ranking(p panel) panel {
 		link, bar := m.network.Links[l], layer{shape: boxes, colour: m.Classes[m.Class[l]].shade}
 		bar.addBox(min(0, float64(m.Values[l])), max(0, float64(m.Values[l])), -float64(i)-0.3, -float64(i)+0.3)
 		p.layers, p.y.min = append(p.layers, bar), -float64(i)-0.5
-		p.y.names = append(p.y.names, fmt.Sprintf("%s (%s to %s)", link.ID, m.network.Nodes[link.From].ID, m.network.Nodes[link.To].ID))
+		ends := m.network.Nodes[link.From].ID + " to " + m.network.Nodes[link.To].ID
+		p.y.names = append(p.y.names, output.Link(link.ID, cmp.Or(m.network.Label(l).Name, ends)))
 	}
 	return p
 }

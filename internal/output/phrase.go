@@ -91,3 +91,11 @@ func decimals(x float64, digits int) int {
 	power, _ := strconv.Atoi(exponent)
 	return max(0, digits-1-power)
 }
+
+// Link returns a link's id with its street's name beside it, if it has one.
+func Link(id, name string) string {
+	if name == "" || name == id {
+		return id
+	}
+	return id + " (" + name + ")"
+}

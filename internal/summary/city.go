@@ -31,6 +31,7 @@ type City struct {
 type Link struct {
 	Link            int     `json:"link"` // from 1
 	ID              string  `json:"id"`
+	Name            string  `json:"name,omitempty"`
 	From            string  `json:"from_node"`
 	To              string  `json:"to_node"`
 	Price           int     `json:"price"`
@@ -92,8 +93,11 @@ func (s *Summary) ReadLinks(ctx context.Context, log *eventlog.Log) error {
 	flows, nodes := day.City.Links, listed.Network.Nodes
 	for l, link := range listed.Network.Links {
 		if flows.Price[l] > 0 && !flows.Closed[l] {
-			links = append(links, Link{l + 1, link.ID, nodes[link.From].ID, nodes[link.To].ID, int(flows.Price[l]),
-				float64(flows.Travellers[l]) * listed.VehiclesPerUser, float64(flows.OptimalVehicles[l])})
+			links = append(links, Link{
+				Link: l + 1, ID: link.ID, Name: listed.Network.Label(l).Name, From: nodes[link.From].ID, To: nodes[link.To].ID,
+				Price: int(flows.Price[l]), Vehicles: float64(flows.Travellers[l]) * listed.VehiclesPerUser,
+				OptimalVehicles: float64(flows.OptimalVehicles[l]),
+			})
 		}
 	}
 	s.City.RankLinks(links)

@@ -128,13 +128,14 @@ func (h History) incidents(d events.DayClosed) []string {
 
 func linkIncidents(incidents []events.Incident) (all []string) {
 	for _, i := range incidents {
+		link := "link " + output.Link(i.ID, i.Name)
 		switch {
 		case i.Closed:
-			all = append(all, "link "+i.ID+" closed")
+			all = append(all, link+" closed")
 		case i.CapacityFactor != 1 || i.Price == nil:
-			all = append(all, fmt.Sprintf("link %s at %g%% capacity", i.ID, math.Round(1000*i.CapacityFactor)/10))
+			all = append(all, fmt.Sprintf("%s at %g%% capacity", link, math.Round(1000*i.CapacityFactor)/10))
 		default:
-			all = append(all, fmt.Sprintf("link %s at a price of %d", i.ID, *i.Price))
+			all = append(all, fmt.Sprintf("%s at a price of %d", link, *i.Price))
 		}
 	}
 	return all

@@ -42,7 +42,7 @@ func (s Summary) LinkTable() *Table {
 	}
 	for _, l := range s.City.MostPaid {
 		t.Rows = append(t.Rows, []string{
-			l.ID, l.From, l.To, output.Number(l.Price),
+			output.Link(l.ID, l.Name), l.From, l.To, output.Number(l.Price),
 			output.Total(l.Vehicles), output.Total(l.OptimalVehicles), output.Total(l.paid()),
 		})
 	}

@@ -24,6 +24,8 @@ func citySamples(links int) []Event {
 		}
 		prices = append(prices, 1000+int(l)%9000)
 	}
+	network.CRS, network.Labels = "EPSG:3735", make([]Label, links)
+	network.Labels[1] = Label{Name: "Brücke", Kind: "bridge", Geometry: [][2]float64{{0.1, -2}, {1e7, 3}}}
 	added, retired := []Path{{Route: 300, Links: []int32{0, 1}}}, []Path{{Route: 2}}
 	return []Event{
 		&PopulationListed{Users: 2, Population: agents.Population{Karma: []int32{0, 1}, Reserve: []int32{2, 3}, Pair: []int32{0, 1 << 20}, Group: []uint8{63, 0}}},

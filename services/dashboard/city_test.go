@@ -4,6 +4,7 @@ import (
 	"archive/zip"
 	"bytes"
 	"cmp"
+	"compress/gzip"
 	"encoding/json"
 	"fmt"
 	"math"
@@ -27,15 +28,15 @@ func village() map[string]string {
 	return map[string]string{
 		"node.csv":   "node_id,x_coord,y_coord,zone_id\nw,8.50,47.40,1\nn,8.52,47.41,\ns,8.52,47.39,\ne,8.54,47.40,2\n",
 		"demand.csv": "o_zone_id,d_zone_id,volume\n1,2,1000\n",
-		"link.csv": "link_id,from_node_id,to_node_id,directed,length,free_speed,lanes,capacity\n" +
-			north + ",w,n,true,2,60,1,400\nne,n,e,true,2,60,1,2000\n" + south + ",w,s,true,3,60,1,900\nse,s,e,true,2,60,1,2000\nback,e,s,true,2,60,1,2000\n",
+		"link.csv": "link_id,from_node_id,to_node_id,directed,length,free_speed,lanes,capacity,name\n" +
+			north + ",w,n,true,2,60,1,400,<i>High Street\nne,n,e,true,2,60,1,2000\n" + south + ",w,s,true,3,60,1,900\nse,s,e,true,2,60,1,2000\nback,e,s,true,2,60,1,2000\n",
 		"prices.csv": "link,price\n" + north + ",60\n",
 		"village.toml": `days = 8
 start_date = 2025-03-03
 population = { users = 40, initial_karma = { min = 0, max = 100 } }
 network = { links = "roads/link.csv", nodes = "node.csv", demand = "demand.csv" }
 groups = [{ name = "<b>rich</b>", share = 1, value_of_time = 300, horizon = 2 }, { name = "poor", share = 1, value_of_time = 30 }]
-changes = [{ day = 5, until = 6, link = "w-n", closed = true }]`,
+changes = [{ day = 5, until = 6, link = "<I>high street", closed = true }]`,
 	}
 }
 
@@ -116,9 +117,9 @@ func TestPagesShowCitiesGroupsAndMoney(t *testing.T) {
 	for _, path := range []string{"/runs/money", "/runs/money/users/1", "/runs/none/users/1", "/runs/tolls/users/1", "/runs/money/links/1"} {
 		s.lacks(path, "Karma")
 	}
-	s.expect(200, "GET", "/runs/karma/links/1", "", "Link "+north, "closed", "2025-03-07")
+	s.expect(200, "GET", "/runs/karma/links/1", "", "Link "+north+" (<i>High Street)", "closed", "2025-03-07")
 	s.expect(200, "GET", "/api/runs/karma/links/4", "", `"reverse":5`)
-	for find, want := range map[string]string{south: "3", "s-e": "4", "5": "5"} {
+	for find, want := range map[string]string{south: "3", "s-e": "4", "5": "5", "<i>HIGH street": "1"} {
 		if got := s.expect(303, "GET", "/runs/karma/links?find="+url.QueryEscape(find), "").Get("Location"); got != "/runs/karma/links/"+want {
 			t.Errorf("finding %q leads to %s, want link %s", find, got, want)
 		}
@@ -227,6 +228,11 @@ func TestRequestsCannotReadTheServersFilesOrPassItsLimits(t *testing.T) {
 		return files
 	}
 	var bomb bytes.Buffer // it only states its size, which is all that may be looked at
+	var mebibyte bytes.Buffer
+	packer := gzip.NewWriter(&mebibyte)
+	_, _ = packer.Write(make([]byte, 1<<20))
+	servertest.Must(t, packer.Close())
+	gzipBomb := strings.Repeat(mebibyte.String(), 257) // gzip files may be joined
 	archive := zip.NewWriter(&bomb)
 	_, err := archive.CreateRaw(&zip.FileHeader{Name: "link.csv", Method: zip.Deflate, UncompressedSize64: 256<<20 + 1})
 	servertest.Must(t, err)
@@ -251,6 +257,8 @@ func TestRequestsCannotReadTheServersFilesOrPassItsLimits(t *testing.T) {
 		{400, "", with("all.zip", zipped(t, village())), "two files named"},
 		{400, "", crowd, "1,000,000 users"},
 		{413, "", with("all.zip", bomb.String()), "256 MiB once unpacked"},
+		{413, "", with("more.csv.gz", gzipBomb), "256 MiB once unpacked"},
+		{413, "", with("more.xlsx", zipped(t, map[string]string{"more.csv.gz": gzipBomb})), "256 MiB once unpacked"},
 		{413, "", with("link.xlsx", bomb.String()), "256 MiB once unpacked"},
 		{413, "", with("large.csv", strings.Repeat("x", 60<<20)), "60 MiB"},
 		{413, "", map[string]string{"all.zip": zipped(t, many)}, "100 files"},

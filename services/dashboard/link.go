@@ -18,6 +18,8 @@ type linkView struct {
 	Run      string    `json:"run"`
 	Link     int       `json:"link"`
 	ID       string    `json:"id"`
+	Name     string    `json:"name,omitempty"`
+	Kind     string    `json:"kind,omitempty"`
 	From     string    `json:"from_node"`
 	To       string    `json:"to_node"`
 	Capacity float64   `json:"capacity"`
@@ -43,25 +45,24 @@ type linkDay struct {
 func (d linkDay) Load() float64 { return d.Vehicles / d.Capacity }
 
 func noLink(c *city, given string) error {
-	return refuse(http.StatusNotFound, "No such link", "Run %s has no link %.70q. Give a link's id, its two nodes as in 10-15, or its number from 1 to %s.",
+	return refuse(http.StatusNotFound, "No such link", "Run %s has no link %.70q. "+
+		"Give a link's id, its two nodes as in 10-15, its street's name, or its number from 1 to %s.",
 		c.started.Run, given, output.Number(len(c.Links))).in(c.started.Run)
 }
 
-// openLink redirects to the link that a user typed: an id, or else two nodes as in "10-15", or else a number.
+// openLink redirects to the link that a user typed: as a scenario names it, or else by its number.
+// Of a street's links it opens the first.
 func (d *dashboard) openLink(w http.ResponseWriter, r *http.Request) error {
 	c, err := d.city(r.Context(), r.PathValue("run"))
 	if err != nil {
 		return err
 	}
 	given := strings.TrimSpace(r.URL.Query().Get("find"))
-	link := 1 + slices.IndexFunc(c.Links, func(l events.Link) bool { return l.ID == given })
-	if link == 0 {
-		link = 1 + slices.IndexFunc(c.Links, func(l events.Link) bool { return c.Nodes[l.From].ID+"-"+c.Nodes[l.To].ID == given })
-	}
-	if link == 0 {
-		if link, err = linkNumber(c, given); err != nil {
-			return err
-		}
+	link, err := linkNumber(c, given)
+	if found, _ := c.Matcher()(given); found != nil {
+		link = found[0] + 1
+	} else if err != nil {
+		return err
 	}
 	http.Redirect(w, r, fmt.Sprintf("/runs/%s/links/%d", c.started.Run, link), http.StatusSeeOther)
 	return nil
@@ -91,7 +92,8 @@ func (d *dashboard) link(r *http.Request) (*linkView, error) {
 	}
 	l := c.Links[number-1]
 	v := &linkView{
-		Run: c.started.Run, Link: number, ID: l.ID, From: c.Nodes[l.From].ID, To: c.Nodes[l.To].ID, Capacity: l.Capacity, FreeFlow: l.FreeFlow,
+		Run: c.started.Run, Link: number, ID: l.ID, From: c.Nodes[l.From].ID, To: c.Nodes[l.To].ID,
+		Name: c.Label(number - 1).Name, Kind: c.Label(number - 1).Kind, Capacity: l.Capacity, FreeFlow: l.FreeFlow,
 		Reverse:  1 + slices.IndexFunc(c.Links, func(o events.Link) bool { return o.From == l.To && o.To == l.From }),
 		Recorded: c.mark.Day, pager: pageEnding(last, c.mark.Day), Located: figure.PlaneOf(c.Network) != nil, TimeUnit: c.started.Scenario.TimeUnit,
 	}

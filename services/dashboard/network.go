@@ -71,6 +71,7 @@ type networkView struct {
 	Nodes     []string      `json:"nodes"`
 	Plane     *figure.Plane `json:"plane,omitempty"`
 	ID        []string      `json:"id"`
+	Name      []string      `json:"name"` // "" where the files give none
 	From      []int32       `json:"from"` // a position in Nodes, as is To
 	To        []int32       `json:"to"`
 	Others    []string      `json:"others"` // runs that seem to have the same network
@@ -86,7 +87,8 @@ func (d *dashboard) network(r *http.Request) (*networkView, error) {
 	for _, node := range c.Nodes {
 		v.Nodes = append(v.Nodes, node.ID)
 	}
-	for _, l := range c.Links {
+	for i, l := range c.Links {
+		v.Name = append(v.Name, c.Label(i).Name)
 		v.ID, v.From, v.To = append(v.ID, l.ID), append(v.From, l.From), append(v.To, l.To)
 	}
 	last := len(v.ID) - 1 // comparing the last links is quick, and the map compares all when a run is chosen

@@ -8,6 +8,7 @@ import (
 	"strconv"
 
 	"karmasim/internal/analysis"
+	"karmasim/internal/output"
 	"karmasim/pkg/events"
 )
 
@@ -40,7 +41,7 @@ func (p pairPaths) name(path analysis.Path) string {
 	if _, err := strconv.Atoi(id); err == nil {
 		id = "link " + id
 	}
-	return fmt.Sprintf("path %d via %s", path.Route, id)
+	return fmt.Sprintf("path %d via %s", path.Route, output.Link(id, p.network.Label(via-1).Name))
 }
 
 // on returns the paths that had been found by a day, as a traveller on one of them saw them.

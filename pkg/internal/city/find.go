@@ -14,6 +14,7 @@ import (
 // Matcher returns a function that gives the positions of the links that a user means. The text is
 // a link's id, or else the ids of its from and to nodes as in "10-15", or else a street's name in
 // any letter case. Only a name can stand for several links: all that have it, in both directions.
+// Where parallel links join the two nodes, it returns them together with an error.
 func (c *City) Matcher() func(ref string) (links []int, err error) {
 	byID := make(map[string]int, len(c.Links))
 	for i, l := range c.Links {
@@ -29,7 +30,7 @@ func (c *City) Matcher() func(ref string) (links []int, err error) {
 		}
 		links := byEnds()[ref]
 		if len(links) > 1 {
-			return nil, c.ambiguous(ref, links)
+			return links, c.ambiguous(ref, links)
 		}
 		if links == nil {
 			links = byName()[foldName(ref)]

@@ -14,35 +14,46 @@ import (
 
 // A Network is a city's roads without its users.
 type Network struct {
-	graph  *city.Graph
-	finder func() func(ref string) (int, error)
+	graph   *city.Graph
+	matcher func() func(ref string) ([]int, error)
 }
 
 // NewNetwork indexes a city's links.
 func NewNetwork(c *city.City) *Network {
-	return &Network{city.NewGraph(c), sync.OnceValue(c.Finder)}
+	return &Network{city.NewGraph(c), sync.OnceValue(c.Matcher)}
 }
 
 // Incidents returns how changes make links differ from what they usually are. Later changes override earlier ones.
 func (n *Network) Incidents(changes []scenario.Change) (incidents []events.Incident, err error) {
 	for _, change := range changes {
-		link, err := n.finder()(string(change.Link))
+		links, err := n.matcher()(string(change.Link))
 		if err != nil {
 			return nil, fmt.Errorf("the change of day %d: %w", change.Day, err)
 		}
-		at, found := slices.BinarySearchFunc(incidents, link+1, func(i events.Incident, link int) int { return cmp.Compare(i.Link, link) })
-		if !found {
-			incidents = slices.Insert(incidents, at, events.Incident{Link: link + 1, ID: n.graph.City.Links[link].ID, CapacityFactor: 1})
+		for _, link := range links {
+			incidents = n.withChange(incidents, link, change)
 		}
-		incident := &incidents[at]
-		incident.CapacityFactor = *cmp.Or(change.CapacityFactor, &incident.CapacityFactor)
-		incident.Closed, incident.Price = *cmp.Or(change.Closed, &incident.Closed), cmp.Or(change.Price, incident.Price)
 	}
 	incidents = slices.DeleteFunc(incidents, func(i events.Incident) bool { return i.CapacityFactor == 1 && !i.Closed && i.Price == nil })
 	if len(incidents) == 0 {
 		return nil, nil
 	}
 	return incidents, nil
+}
+
+// withChange applies a change to a link's incident, which it adds in its place if it is new.
+func (n *Network) withChange(incidents []events.Incident, link int, change scenario.Change) []events.Incident {
+	at, found := slices.BinarySearchFunc(incidents, link+1, func(i events.Incident, link int) int { return i.Link - link })
+	if !found {
+		c := n.graph.City
+		usual := events.Incident{Link: link + 1, ID: c.Links[link].ID, Name: c.Label(link).Name, CapacityFactor: 1}
+		incidents = slices.Insert(incidents, at, usual)
+	}
+	incident := &incidents[at]
+	incident.CapacityFactor = *cmp.Or(change.CapacityFactor, &incident.CapacityFactor)
+	incident.Closed = *cmp.Or(change.Closed, &incident.Closed)
+	incident.Price = cmp.Or(change.Price, incident.Price)
+	return incidents
 }
 
 // Links returns the links as they are under some incidents. Callers must not change them.

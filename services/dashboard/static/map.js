@@ -1,7 +1,7 @@
 // @ts-check
 // The map on a city's page: its controls, legend and rankings. The page's address keeps the day and the colouring.
 import { amount, clamp, dayName, element, find, get, swatch } from "./dom.js";
-import { linkAddress, linkEnds, NetworkView } from "./network.js";
+import { linkAddress, linkEnds, linkName, NetworkView } from "./network.js";
 
 /**
  * @typedef {{name: string, title: string, classes: {label: string, colour: string}[], neutral: number, values: number[], class: number[]}} Colouring
@@ -55,7 +55,7 @@ function ranking(colouring) {
   const { values, classes } = colouring;
   const top = [...values.keys()].filter((l) => values[l] !== 0).sort((a, b) => Math.abs(values[b]) - Math.abs(values[a])).slice(0, ranked);
   const rows = top.map((link) => {
-    const name = element("a", { href: linkAddress(network, link), title: network.id[link] }, network.id[link]);
+    const name = element("a", { href: linkAddress(network, link), title: linkName(network, link) }, linkName(network, link));
     const row = element("tr", {},
       element("th", { scope: "row" }, swatch(classes[colouring.class[link]].colour), name, " ", element("small", {}, linkEnds(network, link))),
       element("td", { className: "num" }, write(colouring, link)));
@@ -81,7 +81,7 @@ function paint() {
 
   const closed = day.closed.map((link) => link - 1), changed = day.incidents.filter((i) => !i.closed).map((i) => i.link - 1);
   const key = (/** @type {(Node | string)[]} */ ...parts) => element("span", {}, ...parts);
-  const names = (/** @type {number[]} */ links) => links.slice(0, 3).map((l) => network.id[l]).join(", ") + (links.length > 3 ? ` and ${links.length - 3} more` : "");
+  const names = (/** @type {number[]} */ links) => links.slice(0, 3).map((l) => linkName(network, l)).join(", ") + (links.length > 3 ? ` and ${links.length - 3} more` : "");
   find(section, ".legend", HTMLElement).replaceChildren(
     ...(view ? [element("b", {}, colouring.title), ...colouring.classes.map((c) => key(swatch(c.colour), c.label))] : ["This network has no coordinates, so it has rankings in place of a map."]),
     ...(changed.length ? [key(swatch(halo), `Incident: ${names(changed)}`)] : []),

@@ -5,7 +5,7 @@ import { clamp, find, showTip } from "./dom.js";
 /**
  * @typedef {{x: number[], y: number[], width: number, height: number, spacing: number}} Plane
  * @typedef {{run: string, start_date?: string, time_unit?: string, nodes: string[], plane?: Plane,
- *   id: string[], from: number[], to: number[], others: string[]}} Network Links go by their position, from 0.
+ *   id: string[], name: string[], from: number[], to: number[], others: string[]}} Network Links go by their position, from 0.
  * @typedef {{links: number[], colour: string, extra?: number, closed?: boolean}} Stroke Links in one colour, and how many pixels wider than usual.
  * @typedef {{x: number, y: number}} Point
  */
@@ -19,6 +19,9 @@ export const linkAddress = (network, link) => `/runs/${network.run}/links/${link
 
 /** @param {Network} network @param {number} link */
 export const linkEnds = ({ nodes, from, to }, link) => `${nodes[from[link]]} → ${nodes[to[link]]}`;
+
+/** A link's id, with its street's name if it has one. @param {Network} network @param {number} link */
+export const linkName = ({ id, name }, link) => (name[link] ? `${id[link]} (${name[link]})` : id[link]);
 
 export class NetworkView {
   /** What is drawn, from the bottom up. @type {Stroke[]} */
@@ -110,7 +113,7 @@ export class NetworkView {
     pen.fillStyle = ink;
     pen.fill(new Path2D(`M7 0L-8 ${width / 2 + 7}V${-width / 2 - 7}Z`));
     at ??= { x: clamp((a.x + b.x) / 2, 0, 2 * middle.x), y: clamp((a.y + b.y) / 2, 0, 2 * middle.y) };
-    const rows = this.describe(link), id = this.network.id[link];
+    const rows = this.describe(link), id = linkName(this.network, link);
     showTip(this.tip, at, id, [["Nodes", linkEnds(this.network, link)], ...rows]);
     Object.assign(this.opener, { hidden: false, href: linkAddress(this.network, link), textContent: `History of ${id}`, ariaLabel: `History of ${id}. ${rows.flat().join(" ")}` });
   }
