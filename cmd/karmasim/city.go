@@ -8,6 +8,7 @@ import (
 	"io"
 	"slices"
 	"strconv"
+	"time"
 
 	"karmasim/internal/output"
 	"karmasim/pkg/events"
@@ -32,47 +33,121 @@ type cityEvaluation struct {
 	Steady   *sim.Traffic `json:"steady,omitempty"` // nil without prices
 }
 
-// assignCity reads a city, and solves its optimum and selfish equilibrium.
-func (a *app) assignCity(ctx context.Context, sc scenario.Scenario, gap float64, threads int) (*sim.City, *cityEvaluation, error) {
-	setup, err := engine.Prepare(engine.Request{Scenario: sc, Detail: events.DetailDays, Logger: a.Logger})
-	if err != nil {
-		return nil, nil, err
-	}
-	city := setup.City
-	city.Threads = threads
-	e := &cityEvaluation{Links: len(city.Network.Links), Pairs: len(city.Network.Pairs), Users: city.Scenario.Population.Users, TimeUnit: city.Scenario.TimeUnit}
-	e.Optimum, e.Selfish, err = city.Assign(ctx, gap, a.stderr.fraction("steps of the assignment"))
-	if a.stderr.endProgress(); err == nil {
-		engine.WarnOfLittleGain(a.Logger, e.Selfish.Gap)
-	}
-	return city, e, err
+// evaluateOptions are the flags of evaluate that are for a city.
+type evaluateOptions struct {
+	out     string
+	gap     float64       // 0 is the default
+	limit   time.Duration // 0 is none
+	threads threadCount
 }
 
-func (a *app) evaluateCity(ctx context.Context, sc scenario.Scenario, out string, threads int) error {
-	gap := totalsGap
-	if out != "" {
-		gap = flowsGap
+// readCity reads a city's files, and logs what it finds in them.
+func (a *app) readCity(sc scenario.Scenario, threads int) (*sim.City, error) {
+	setup, err := engine.Prepare(engine.Request{Scenario: sc, Detail: events.DetailDays, Logger: a.Logger})
+	if err != nil {
+		return nil, err
 	}
-	if err := checkWritable(out); err != nil {
+	setup.City.Threads = threads
+	return setup.City, nil
+}
+
+// assignCity solves a city's optimum and selfish equilibrium.
+func (a *app) assignCity(ctx context.Context, city *sim.City, gap float64) (_ *cityEvaluation, err error) {
+	e := &cityEvaluation{
+		Links: len(city.Network.Links), Pairs: len(city.Network.Pairs),
+		Users: city.Scenario.Population.Users, TimeUnit: city.Scenario.TimeUnit,
+	}
+	overloaded := false
+	city.Warn = func(warning string) {
+		overloaded = true
+		a.Logger.Warn().Msg(warning + ". Solving may take long; --time-limit ends it")
+	}
+	e.Optimum, e.Selfish, err = city.Assign(ctx, gap, a.stderr.fraction("steps of the assignment"))
+	a.stderr.endProgress()
+	if err != nil {
+		return nil, err
+	}
+	const exact = 1e-4 // a rougher assignment cannot show that there is little to gain
+	if e.solvedTo() <= exact && !overloaded {
+		engine.WarnOfLittleGain(a.Logger, e.Selfish.Gap)
+	}
+	return e, nil
+}
+
+// solvedTo returns the larger relative gap of the two assignments.
+func (e *cityEvaluation) solvedTo() float64 {
+	return max(*e.Optimum.RelativeGap, *e.Selfish.RelativeGap)
+}
+
+func (a *app) evaluateCity(ctx context.Context, sc scenario.Scenario, o evaluateOptions) error {
+	gap := cmp.Or(o.gap, totalsGap)
+	if o.out != "" {
+		gap = cmp.Or(o.gap, flowsGap)
+	}
+	if err := checkWritable(o.out); err != nil {
 		return err
 	}
-	city, e, err := a.assignCity(ctx, sc, gap, threads)
+	// Without prices no user is simulated, so the limit on their number does not apply.
+	uncounted := sc.Population.Users == 0 && (sc.Mechanism == scenario.None || sc.City.Prices == "")
+	if uncounted {
+		sc.Population.Users = 1
+	}
+	city, err := a.readCity(sc, int(o.threads))
 	if err != nil {
 		return err
+	}
+	if uncounted {
+		city.Scenario.Population.Users = city.UsersNeeded()
+	}
+	start, late := time.Now(), false
+	city.Enough = func(optimum bool) bool {
+		limit := o.limit
+		if optimum {
+			limit /= 2
+		}
+		over := o.limit > 0 && time.Since(start) >= limit
+		late = late || over
+		return over
+	}
+	e, err := a.assignCity(ctx, city, gap)
+	if err != nil {
+		return err
+	}
+	if late && e.solvedTo() > gap {
+		a.Logger.Warn().Msgf("--time-limit ended the assignment at a relative gap of %.0e", e.solvedTo())
 	}
 	note := `To see where prices settle, give a file of them with --prices, such as "karmasim design --out prices.csv" writes.`
 	if slices.ContainsFunc(city.Prices, func(price int) bool { return price > 0 }) {
-		steady, err := city.Steady(ctx, a.stderr.fraction("steps to the steady state"))
-		if a.stderr.endProgress(); err != nil {
+		if o.limit > 0 {
+			var cancel context.CancelFunc
+			ctx, cancel = context.WithDeadline(ctx, start.Add(o.limit))
+			defer cancel()
+		}
+		if note, err = a.addSteady(ctx, city, e); err != nil {
 			return err
 		}
-		e.Steady, e.Prices = &steady, city.Prices
-		note = fmt.Sprintf("Steady is the mean of the last %d of %d simulated days, with %s.", sim.SteadyDays/2, sim.SteadyDays, output.Count(e.Users, "user"))
 	}
-	if err := writeFile(out, func(w io.Writer) error { return writeLinkFlows(w, city, e) }); err != nil {
+	if err := writeFile(o.out, func(w io.Writer) error { return writeLinkFlows(w, city, e) }); err != nil {
 		return err
 	}
 	return a.printCity(e, note)
+}
+
+// addSteady adds where the city's prices settle, unless the time runs out, and returns a note on it.
+func (a *app) addSteady(ctx context.Context, city *sim.City, e *cityEvaluation) (string, error) {
+	steady, err := city.Steady(ctx, a.stderr.fraction("steps to the steady state"))
+	a.stderr.endProgress()
+	if errors.Is(err, context.DeadlineExceeded) {
+		a.Logger.Warn().Msg("--time-limit left no time to find where the prices settle")
+		return "To see where the prices settle, allow more time.", nil
+	}
+	if err != nil {
+		return "", err
+	}
+	steady.Cost = e.Optimum.Cost * (1 + steady.Gap) // the table's own optimum may be solved more or less exactly
+	e.Steady, e.Prices = &steady, city.Prices
+	return fmt.Sprintf("Steady is the optimum plus the mean gap of the last %d of %d simulated days, with %s.",
+		sim.SteadyDays/2, sim.SteadyDays, output.Count(e.Users, "user")), nil
 }
 
 func (a *app) designCity(ctx context.Context, sc scenario.Scenario, o pricing.Options, out string) error {
@@ -80,7 +155,11 @@ func (a *app) designCity(ctx context.Context, sc scenario.Scenario, o pricing.Op
 	if err = cmp.Or(err, checkWritable(out)); err != nil {
 		return err
 	}
-	city, e, err := a.assignCity(ctx, sc, totalsGap, o.Threads)
+	city, err := a.readCity(sc, o.Threads)
+	if err != nil {
+		return err
+	}
+	e, err := a.assignCity(ctx, city, totalsGap)
 	var design sim.Design
 	if err == nil {
 		design, err = city.Design(ctx, sim.DesignOptions{MaxPrice: o.MaxPrice, Target: o.Target, Progress: func(d sim.Design) {
@@ -96,6 +175,9 @@ func (a *app) designCity(ctx context.Context, sc scenario.Scenario, o pricing.Op
 		a.Logger.Warn().Int("days", design.Days).Msg("the search was stopped; these are the best prices so far")
 	}
 	engine.WarnOfCappedTolls(a.Logger, city, o.MaxPrice)
+	if ctx.Err() == nil && o.Target > 0 {
+		a.explainTarget(city, design, o.Target)
+	}
 	if err := writeFile(out, city.WritePrices); err != nil {
 		return err
 	}
@@ -105,6 +187,23 @@ func (a *app) designCity(ctx context.Context, sc scenario.Scenario, o pricing.Op
 		next = fmt.Sprintf("To simulate the prices, give run %s--prices %s", mechanismFlag(sc), out)
 	}
 	return a.printCity(e, fmt.Sprintf("Steady is the mean of the second half of the search's %s. %s", output.Count(design.Days, "day"), next))
+}
+
+// explainTarget says so if a design has missed its target gap, or if a looser one would not lower its tolls.
+func (a *app) explainTarget(city *sim.City, design sim.Design, target float64) {
+	const coarse = 100 // whole tolls below this are rounded by enough to matter
+	tolls := city.Scenario.Mechanism == scenario.Money
+	missed := fmt.Sprintf("no prices were found that reach the target gap of %s; these leave %s",
+		output.Percent(target), output.Percent(design.Gap))
+	switch {
+	case design.Gap > target && tolls && slices.Max(city.Prices) < coarse:
+		a.Logger.Warn().Msgf("%s. Tolls are whole numbers, and the highest is only %d: "+
+			"count money in a smaller unit, with higher values of time", missed, slices.Max(city.Prices))
+	case design.Gap > target:
+		a.Logger.Warn().Msg(missed)
+	case design.LowestTolls:
+		a.Logger.Info().Msg("The tolls have no markup left, so a looser target would hardly lower them.")
+	}
 }
 
 func (a *app) printCity(e *cityEvaluation, note string) error {

@@ -16,8 +16,7 @@ import (
 func (a *app) evaluateCommand() *cobra.Command {
 	var (
 		changes overrides
-		out     string
-		threads threadCount
+		options evaluateOptions
 	)
 	cmd := &cobra.Command{
 		Use:     "evaluate [SCENARIO or FOLDER]",
@@ -25,14 +24,20 @@ func (a *app) evaluateCommand() *cobra.Command {
 		Example: "  karmasim evaluate --prices 100,78,47,17,-57\n  karmasim evaluate examples/town --prices none --out flows.csv",
 		Args:    arguments(0, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
+			if !(options.gap >= 0 && options.gap < 1) || options.limit < 0 {
+				return errors.New("--gap must be a fraction below 1, such as 1e-4, and --time-limit 0 or more")
+			}
 			sc, err := changes.load(args)
 			if err != nil {
 				return err
 			}
 			if sc.City != nil {
-				return a.evaluateCity(cmd.Context(), sc, out, int(threads))
+				return a.evaluateCity(cmd.Context(), sc, options)
 			}
-			if out != "" {
+			if options.gap != 0 || options.limit != 0 {
+				return errors.New("--gap and --time-limit are for a city: leave them out for a corridor")
+			}
+			if options.out != "" {
 				return errors.New("--out writes a city's link flows; for a corridor, use --json")
 			}
 			if sc.Prices() == nil {
@@ -48,8 +53,11 @@ func (a *app) evaluateCommand() *cobra.Command {
 		},
 	}
 	changes.declare(cmd, "users", "prices", "mechanism")
-	cmd.Flags().StringVar(&out, "out", "", "write a city's link flows to this CSV `file`")
-	threads.declare(cmd)
+	cmd.Flags().StringVar(&options.out, "out", "", "write a city's link flows to this CSV `file`")
+	cmd.Flags().Float64Var(&options.gap, "gap", 0,
+		"solve a city to this relative gap, as a `fraction` (default 1e-8, and 1e-12 with --out)")
+	cmd.Flags().DurationVar(&options.limit, "time-limit", 0, "stop solving a city after this long, as in 30s")
+	options.threads.declare(cmd)
 	return cmd
 }
 

@@ -33,6 +33,12 @@ type City struct {
 	Notices, Warnings []string
 
 	Threads int // 0 is all cores; never changes a result
+
+	// Warn, if set, is told as soon as [City.Assign] finds the demand far above the capacities.
+	Warn func(warning string)
+	// Enough, if set, is asked now and then whether [City.Assign] should end the optimum, or after it the
+	// selfish equilibrium, short of the relative gap.
+	Enough func(optimum bool) bool
 }
 
 // ReadCity reads the files of a scenario with a [network] table. They are those of
@@ -53,14 +59,19 @@ func ReadCity(sc scenario.Scenario, fsys fs.FS) (*City, error) {
 	sc.TimeUnit = cmp.Or(sc.TimeUnit, report.TimeUnit)
 	c := &City{Scenario: sc, Network: network, Notices: report.Notices, Warnings: report.Warnings}
 	if users := &c.Scenario.Population.Users; *users == 0 {
-		if *users = c.usersNeeded(); *users > limit.Users {
+		if *users = c.UsersNeeded(); *users > limit.Users {
 			return nil, fmt.Errorf("%s has trips for more than %d users, the limit: set users to fewer, so that each stands for several vehicles", f.Demand, limit.Users)
 		}
 	}
 	if c.Prices, err = LinkPrices(sc, network, fsys); err != nil {
 		return nil, err
 	}
-	return c, CheckChanges(c.Scenario, network, 1, nil)
+	priced := func(change scenario.Change) bool { return change.Price != nil }
+	if sc.Mechanism == scenario.None && slices.ContainsFunc(sc.Changes, priced) {
+		c.Notices = append(c.Notices, "Without a mechanism, the prices that changes set are not charged.")
+	}
+	indexed := roads.NewNetwork(network)
+	return c, cmp.Or(indexed.CheckTimes(), indexed.CheckChanges(c.Scenario, 1, nil))
 }
 
 // LinkPrices returns the prices that a scenario gives a network's links: those of its file,
@@ -117,9 +128,9 @@ func (c *City) trips() (sum float64) {
 	return sum
 }
 
-// usersNeeded returns how many users make the table's trips, if each is one vehicle.
-func (c *City) usersNeeded() int {
-	return int(min(max(1, math.Round(c.trips()/cmp.Or(c.Scenario.Travelling(), 1))), math.MaxInt32))
+// UsersNeeded returns how many users make the table's trips, if each is one vehicle.
+func (c *City) UsersNeeded() int {
+	return int(min(max(1, math.Round(c.trips()/cmp.Or(c.Scenario.Travelling(), 1))), math.MaxInt/2))
 }
 
 // Events returns the events that follow [events.RunStarted] in the city's log. It needs prices.
@@ -133,7 +144,8 @@ func (c *City) Events() (*events.PopulationListed, *events.NetworkListed) {
 		given.Pair = agents.Apportion(trips, users)
 	}
 	listed := &events.NetworkListed{VehiclesPerUser: 1, Network: c.Network, Prices: c.Prices}
-	if exact := c.trips() / cmp.Or(c.Scenario.Travelling(), 1); users != c.usersNeeded() || users < 1000 { // for few users, rounding their number matters
+	exact := c.trips() / cmp.Or(c.Scenario.Travelling(), 1)
+	if users != c.UsersNeeded() || users < 1000 { // for few users, rounding their number matters
 		listed.VehiclesPerUser = exact / float64(users)
 	}
 	return Populate(c.Scenario, given), listed
@@ -158,6 +170,8 @@ type Regret struct {
 	Mean  float64 `json:"mean"`
 	Max   float64 `json:"max"`
 	Above int     `json:"above_one_percent"` // trips
+	// LeftOut are the trips that were not looked at, because their origins' Pareto fronts are too large.
+	LeftOut int `json:"trips_left_out,omitempty"`
 }
 
 // Regret measures a city's next day against the exact Pareto fronts of time and price, for the
@@ -168,5 +182,5 @@ func (s *State) Regret(ctx context.Context, day *events.DayClosed, origins int) 
 		return Regret{}, errors.New("regret against all paths needs the decisions of a day in a city")
 	}
 	r, err := city.Regret(ctx, s.inputs(), day, origins)
-	return Regret{r.Trips, r.Sum / float64(max(1, r.Trips)), r.Max, r.Above}, err
+	return Regret{r.Trips, r.Sum / float64(max(1, r.Trips)), r.Max, r.Above, r.LeftOut}, err
 }

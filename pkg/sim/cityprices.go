@@ -3,11 +3,13 @@ package sim
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 
 	"karmasim/pkg/agents"
 	"karmasim/pkg/events"
+	"karmasim/pkg/internal/assignment"
 	"karmasim/pkg/internal/limit"
 	"karmasim/pkg/internal/roads"
 	"karmasim/pkg/scenario"
@@ -25,24 +27,38 @@ type Traffic struct {
 // Assign returns the optimum and the selfish equilibrium of the table's exact trips, solved to a
 // relative gap. Progress may be nil, and is told what fraction of the work is done.
 func (c *City) Assign(ctx context.Context, gap float64, progress func(fraction float64)) (optimum, selfish Traffic, err error) {
-	network := roads.NewNetwork(c.Network)
+	const telling = 0.1 // from this relative gap on, flows tell how congested the roads are
+	network, judged := roads.NewNetwork(c.Network), c.Warn == nil
 	for i, traffic := range []*Traffic{&optimum, &selfish} {
-		solved, err := network.Assign(ctx, i == 0, gap, c.Threads, func(fraction float64) {
-			if progress != nil {
-				progress((float64(i) + fraction) / 2)
+		p := assignment.Problem{Optimum: i == 0, Gap: gap, Threads: c.Threads}
+		if progress != nil {
+			p.Progress = func(fraction float64) { progress((float64(i) + fraction) / 2) }
+		}
+		p.Enough = func(reached float64, vehicles []float64) bool {
+			if !judged && reached <= telling {
+				judged = true
+				if warning := network.Overload(vehicles); warning != "" {
+					c.Warn(warning)
+				}
 			}
-		})
+			return c.Enough != nil && c.Enough(p.Optimum)
+		}
+		solved, err := network.Assign(ctx, p)
 		if err != nil {
 			return optimum, selfish, err
 		}
 		*traffic = Traffic{Cost: solved.Cost, Vehicles: solved.Vehicles, RelativeGap: &solved.RelativeGap}
 	}
+	optimum.Cost = min(optimum.Cost, selfish.Cost) // which can only beat it by its error
 	selfish.Gap = max(0, selfish.Cost/cmp.Or(optimum.Cost, math.Inf(1))-1)
 	return optimum, selfish, nil
 }
 
 // Steady returns where the city's prices settle on its usual roads. It simulates SteadyDays,
 // and averages the second half of them. Progress may be nil.
+//
+// Each day has its own demand, so the result is scaled to the table's trips: its cost is that
+// of the table's optimum plus the days' mean gap.
 func (c *City) Steady(ctx context.Context, progress func(fraction float64)) (Traffic, error) {
 	usual := *c
 	usual.Scenario.Changes, usual.Scenario.Population.InitialKarma, usual.Population.Karma = nil, &scenario.Range{}, nil
@@ -51,6 +67,7 @@ func (c *City) Steady(ctx context.Context, progress func(fraction float64)) (Tra
 		return Traffic{}, err
 	}
 	const counted = SteadyDays / 2
+	trips := c.trips()
 	mean := Traffic{Vehicles: make([]float64, len(c.Network.Links))}
 	for state.Day() < SteadyDays {
 		if progress != nil {
@@ -61,14 +78,23 @@ func (c *City) Steady(ctx context.Context, progress func(fraction float64)) (Tra
 			return Traffic{}, err
 		}
 		if day.Day > SteadyDays-counted && day.Travellers > 0 {
-			mean.Cost, mean.Gap = mean.Cost+day.Cost/counted, mean.Gap+day.Gap/counted
+			mean.Gap += day.Gap / counted
 			for l, n := range day.City.Links.Travellers {
-				mean.Vehicles[l] += float64(n) * day.City.Vehicles / float64(day.Travellers) / counted
+				mean.Vehicles[l] += float64(n) * trips / float64(day.Travellers) / counted
 			}
 		}
 	}
+	p := assignment.Problem{Optimum: true, Gap: steadyOptimumGap, Threads: c.Threads}
+	optimum, err := roads.NewNetwork(c.Network).Assign(ctx, p)
+	if err != nil {
+		return Traffic{}, err
+	}
+	mean.Cost = optimum.Cost * (1 + mean.Gap)
 	return mean, nil
 }
+
+// steadyOptimumGap is the relative gap of the optimum that [City.Steady] is scaled to.
+const steadyOptimumGap = 1e-6
 
 // SteadyDays is how many days [City.Steady] simulates.
 const SteadyDays = 40
@@ -77,6 +103,8 @@ const SteadyDays = 40
 type Design struct {
 	Gap          float64 // the mean of the last days that it simulated
 	Days, Budget int     // simulated, and the most that it will simulate
+	// LowestTolls says that the tolls have no markup left, so a looser target would not lower them.
+	LowestTolls bool
 }
 
 // DesignOptions steer [City.Design]. The zero value suits most.
@@ -101,23 +129,24 @@ func (c *City) Design(ctx context.Context, o DesignOptions) (Design, error) {
 		Seed: c.Scenario.Seed, Threads: c.Threads, Markup: roads.FullMarkup, MaxPrice: o.MaxPrice, Target: o.Target,
 	}
 	market.Users, market.VehiclesEach = travellersOf(population.Population, market.Groups, listed.VehiclesPerUser)
-	if o.Progress != nil {
-		market.Progress = func(best roads.Cleared) { o.Progress(Design{best.Gap, best.Days, designDays}) }
+	if len(market.Users.Pair) == 0 {
+		return Design{}, errors.New("no user ever travels, so there are no prices to design: " +
+			"lower stay_home, put users in a group that travels, or give --prices")
 	}
-	if o.Target > 0 && !market.Mechanism.Budgeted() { // the lowest tolls that are good enough
-		const trialDays, step = 8, 0.25
-		for market.Markup = 0; market.Markup < roads.FullMarkup; market.Markup += step {
-			if gap, err := market.Gap(ctx, nil, trialDays); err != nil || gap <= o.Target {
-				break // Clear meets the same error
-			}
+	if o.Progress != nil {
+		market.Progress = func(best roads.Cleared) {
+			o.Progress(Design{Gap: best.Gap, Days: best.Days, Budget: designDays})
 		}
 	}
 	best, err := market.Clear(ctx, designDays)
+	if err == nil && o.Target > 0 && !market.Mechanism.Budgeted() { // the lowest tolls that are good enough
+		best, err = market.Cheapen(ctx, best)
+	}
 	if err != nil {
 		return Design{}, err
 	}
 	c.Prices = best.Prices
-	return Design{best.Gap, best.Days, designDays}, nil
+	return Design{Gap: best.Gap, Days: best.Days, Budget: designDays, LowestTolls: best.Markup == 0}, nil
 }
 
 // travellersOf returns users who all travel, in the proportions of a population's expected

@@ -81,7 +81,11 @@ func readProposal(r events.Review, answer []byte) (events.Proposal, error) {
 		p.Prices = append(p.Prices, *price)
 	}
 	if r.City != nil {
-		return p, checkLinkPrices(p.Prices, len(r.Prices))
+		err := checkLinkPrices(p.Prices, len(r.Prices))
+		if bad, ok := errors.AsType[*priceError](err); ok && bad.link < len(r.City.Links) {
+			bad.id = r.City.Links[bad.link].ID
+		}
+		return p, err
 	}
 	return p, scenario.Scenario{Routes: make([]scenario.Route, len(r.Prices)), Mechanism: r.Mechanism}.CheckPrices(p.Prices)
 }
@@ -120,8 +124,27 @@ func checkLinkPrices(prices []int, links int) error {
 	if prices == nil {
 		return errors.New("the city has no prices")
 	}
-	if len(prices) != links || slices.Min(prices) < 0 || slices.Max(prices) > limit.Price {
-		return fmt.Errorf("%d prices for %d links: give one for each link, from 0 to %d", len(prices), links, limit.Price)
+	if len(prices) != links {
+		return fmt.Errorf("%d prices for %d links: give one for each link", len(prices), links)
+	}
+	for l, price := range prices {
+		if price < 0 || price > limit.Price {
+			return &priceError{link: l, price: price}
+		}
 	}
 	return nil
+}
+
+// A priceError says that a link's price is out of range. Whoever knows the link's id may add it.
+type priceError struct {
+	link, price int
+	id          string
+}
+
+func (e *priceError) Error() string {
+	name := fmt.Sprintf("link %d", e.link+1)
+	if e.id != "" {
+		name += fmt.Sprintf(" (%.80q)", e.id)
+	}
+	return fmt.Sprintf("%s has the price %d: use 0 to %d", name, e.price, limit.Price)
 }

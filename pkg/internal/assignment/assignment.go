@@ -31,6 +31,12 @@ type Problem struct {
 	Gap      float64                // the relative gap to reach
 	Threads  int                    // 0 is all cores; never changes a single bit of the result
 	Progress func(fraction float64) // may be nil; the fraction never falls, and ends at 1
+	// Enough, if set, sees each round's estimate of the relative gap and its vehicles by link.
+	// If it returns true, the search ends as soon as it has measured the true gap.
+	Enough func(gap float64, vehicles []float64) bool
+	// Impatient lets the method stall as it did before model 3 (see sim.Model), so that earlier
+	// runs can be simulated again: while the gap stays near 1, even though its numerator falls.
+	Impatient bool
 }
 
 // A Path is links in the order of travel, with the vehicles of one pair that take them.
@@ -44,8 +50,8 @@ type Solution struct {
 	Vehicles []float64 // by link
 	Cost     float64   // the sum of vehicles times Link.Time
 	// RelativeGap is the part of the vehicles' total weight that they would save on
-	// shortest paths, if weights stayed as they are. It is above Problem.Gap if the method stalled,
-	// and NaN if [Adapt] did not need to measure it.
+	// shortest paths, if weights stayed as they are. It is above Problem.Gap if the method stalled
+	// or had done enough, and NaN if [Adapt] did not need to measure it.
 	RelativeGap float64
 	origins     []origin
 	pairs       int
@@ -115,6 +121,7 @@ func Solve(ctx context.Context, p Problem, warm *Solution) (*Solution, error) {
 func (s *solver) solve(ctx context.Context, staggered bool) (*Solution, error) {
 	p := &s.Problem
 	first, last, least := 0.0, math.Inf(1), math.Inf(1) // gaps
+	enough, leastExcess := false, math.Inf(1)
 	// Only a search at fixed weights measures the true gap, but a staggered one makes more
 	// progress. So searches are staggered unless the round may be the last.
 	for idle := 0; ; idle++ {
@@ -126,7 +133,10 @@ func (s *solver) solve(ctx context.Context, staggered bool) (*Solution, error) {
 			return nil, err
 		}
 		gap, excess := s.gap()
-		if !staggered && (gap <= p.Gap || idle >= patience) {
+		if p.Enough != nil && p.Enough(gap, s.vehicles) {
+			enough = true
+		}
+		if !staggered && (gap <= p.Gap || idle >= patience || enough) {
 			p.report(1)
 			return s.solution(gap), nil
 		}
@@ -136,11 +146,15 @@ func (s *solver) solve(ctx context.Context, staggered bool) (*Solution, error) {
 				p.report(math.Log(first/gap) / math.Log(first/floor))
 			}
 		}
+		// A round adds one path to a pair. If it needs very many, the gap stays near 1 until it has most of them.
+		if gap > 0.5 && excess < 0.99*leastExcess && !p.Impatient {
+			leastExcess, idle = excess, 0
+		}
 		if err := s.equilibrate(ctx, excess); err != nil {
 			return nil, err
 		}
 		// The next gap is expected to fall by the same factor as this one did.
-		staggered, last = gap*min(1, gap/last) > p.Gap && idle < patience, gap
+		staggered, last = gap*min(1, gap/last) > p.Gap && idle < patience && !enough, gap
 	}
 }
 

@@ -2,6 +2,8 @@ package city
 
 import (
 	"container/heap"
+	"context"
+	"errors"
 	"math"
 	"slices"
 )
@@ -20,8 +22,15 @@ type label struct {
 	before     *label
 }
 
-// NewFront finds the Pareto fronts from a zone by label setting (Martins 1984). A link that may not be used has the time +Inf.
-func NewFront(g *Graph, origin int32, time []float64, price []int32) *Front {
+// A front can grow exponentially with the number of links, so the paths to one node and to all are limited.
+const maxNodeLabels, maxLabels = 2_000, 3_000_000
+
+// ErrLargeFront says that a front has too many paths to find them all.
+var ErrLargeFront = errors.New("the Pareto front is too large")
+
+// NewFront finds the Pareto fronts from a zone by label setting (Martins 1984).
+// A link that may not be used has the time +Inf.
+func NewFront(ctx context.Context, g *Graph, origin int32, time []float64, price []int32) (*Front, error) {
 	f := &Front{city: g.City, labels: make([][]*label, len(g.City.Nodes))}
 	// Labels leave the queue in order of time, so one is beaten unless it is cheaper than all before it.
 	beaten := func(node int32, price int) bool {
@@ -32,12 +41,20 @@ func NewFront(g *Graph, origin int32, time []float64, price []int32) *Front {
 	for _, node := range g.City.Zones[origin].Nodes {
 		heap.Push(&queue, &label{node: node})
 	}
-	for len(queue) > 0 {
+	for kept := 0; len(queue) > 0; {
 		l := heap.Pop(&queue).(*label)
 		if beaten(l.node, l.price) {
 			continue
 		}
-		if f.labels[l.node] = append(f.labels[l.node], l); l.before != nil && g.City.Nodes[l.node].Centroid {
+		if kept%1024 == 0 && ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
+		if kept == maxLabels || len(f.labels[l.node]) == maxNodeLabels {
+			return nil, ErrLargeFront
+		}
+		kept++
+		f.labels[l.node] = append(f.labels[l.node], l)
+		if l.before != nil && g.City.Nodes[l.node].Centroid {
 			continue
 		}
 		for _, a := range g.out[g.first[l.node]:g.first[l.node+1]] {
@@ -46,7 +63,7 @@ func NewFront(g *Graph, origin int32, time []float64, price []int32) *Front {
 			}
 		}
 	}
-	return f
+	return f, nil
 }
 
 // Paths returns the links of each path on the fronts of a zone's nodes.

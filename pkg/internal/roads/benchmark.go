@@ -25,6 +25,7 @@ type benchmark struct {
 	links            []city.Link
 	demand           []float64
 	optimum, selfish *assignment.Solution
+	impatient        bool // as in an assignment's problem
 }
 
 // benchmarks keeps those for the expected demand on the usual roads, and on the latest others.
@@ -34,9 +35,9 @@ type benchmarks struct {
 	usual, latest *benchmark
 }
 
-// Assign solves the traffic assignment of the network's table of trips.
-func (n *Network) Assign(ctx context.Context, optimum bool, gap float64, threads int, progress func(float64)) (*assignment.Solution, error) {
-	p := assignment.Problem{Graph: n.graph, Links: n.graph.City.Links, Optimum: optimum, Gap: gap, Threads: threads, Progress: progress}
+// Assign solves the traffic assignment of the network's table of trips. It fills in the problem's roads and demand.
+func (n *Network) Assign(ctx context.Context, p assignment.Problem) (*assignment.Solution, error) {
+	p.Graph, p.Links, p.Demand = n.graph, n.graph.City.Links, nil
 	for _, pair := range n.graph.City.Pairs {
 		p.Demand = append(p.Demand, pair.Trips)
 	}
@@ -45,8 +46,9 @@ func (n *Network) Assign(ctx context.Context, optimum bool, gap float64, threads
 
 // solveBoth solves the optimum and the selfish equilibrium, starting from a benchmark that may be empty.
 func (n *Network) solveBoth(ctx context.Context, links []city.Link, demand []float64, from *benchmark, threads int) (_ *benchmark, err error) {
-	b := &benchmark{links: links, demand: demand}
+	b := &benchmark{links: links, demand: demand, impatient: from.impatient}
 	p := assignment.Problem{Graph: n.graph, Links: links, Demand: demand, Optimum: true, Gap: expectedGap, Threads: threads}
+	p.Impatient = b.impatient
 	if b.optimum, err = assignment.Solve(ctx, p, from.optimum); err != nil {
 		return nil, err
 	}
@@ -66,6 +68,7 @@ func (n *Network) adapt(ctx context.Context, b *benchmark, demand []float64, thr
 	}
 	var errs [2]error
 	parallel.Each(threads, 2, func(_, i int) { // side by side, since each mostly runs on one thread
+		problems[i].Impatient = b.impatient
 		if i == 0 {
 			optimum, errs[0] = assignment.Adapt(ctx, problems[0], b.optimum, slack)
 		} else {
@@ -76,16 +79,19 @@ func (n *Network) adapt(ctx context.Context, b *benchmark, demand []float64, thr
 }
 
 // expected returns the benchmarks for the expected demand: on the usual roads, and under some incidents.
-func (c *City) expected(ctx context.Context, in Inputs, incidents []events.Incident) (usual, today *benchmark, err error) {
+func (c *City) expected(
+	ctx context.Context, in Inputs, model int, incidents []events.Incident,
+) (usual, today *benchmark, err error) {
 	kept := c.benchmarks
 	kept.Lock()
 	defer kept.Unlock()
-	var key string
+	empty := &benchmark{impatient: model < 3}
+	key := fmt.Sprintln(empty.impatient)
 	for _, group := range in.Scenario.UserGroups() {
 		key += fmt.Sprintln(group.StayHome)
 	}
 	if usual = kept.usual; usual == nil || usual.key != key {
-		if usual, err = c.solveBoth(ctx, c.Links(nil), c.travelling(in.Scenario), new(benchmark), in.Threads); err != nil {
+		if usual, err = c.solveBoth(ctx, c.Links(nil), c.travelling(in.Scenario), empty, in.Threads); err != nil {
 			return nil, nil, err
 		}
 		usual.key, kept.usual = key, usual
@@ -124,6 +130,7 @@ func (c *City) creditsFor(ctx context.Context, in Inputs, usual, today *benchmar
 		}
 		var err error
 		p := assignment.Problem{Graph: c.graph, Links: today.links, Demand: demand, Optimum: true, Gap: expectedGap, Threads: in.Threads}
+		p.Impatient = today.impatient
 		if optimum, err = assignment.Solve(ctx, p, today.optimum); err != nil {
 			return nil, err
 		}
@@ -170,12 +177,4 @@ func seedsOf(s *assignment.Solution) func(pair int) [][]int32 {
 		}
 		return seeds
 	}
-}
-
-func timesOf(links []city.Link, vehicles []float64) []float32 {
-	times := make([]float32, len(links))
-	for l := range links {
-		times[l] = float32(links[l].Time(vehicles[l]))
-	}
-	return times
 }

@@ -48,6 +48,7 @@ func (c *City) game(in Inputs, day *events.DayClosed, incidents []events.Inciden
 	d := &routing.Day{
 		Number: day.Day, Graph: c.graph, Users: c.users, Mechanism: in.Mechanism, Groups: mechanism.TraitsOf(in.Mechanism, in.Scenario.UserGroups()), Threads: in.Threads,
 		Links: c.Links(incidents), Planned: c.planned, Credits: c.credits, Paths: c.paths, Decisions: day.Decisions,
+		FewPaths: day.Model < 3,
 	}
 	for _, price := range in.Prices.Values {
 		d.Prices = append(d.Prices, int32(price))
@@ -60,9 +61,20 @@ func (c *City) game(in Inputs, day *events.DayClosed, incidents []events.Inciden
 	return d
 }
 
+// incidentsOn returns a day's incidents.
+func (c *City) incidentsOn(sc scenario.Scenario, day *events.DayClosed) ([]events.Incident, error) {
+	changes := slices.Clone(sc.On(day.Day, day.Changes...).Links)
+	if !chargesChanges(sc, day) {
+		for i := range changes {
+			changes[i].Price = nil
+		}
+	}
+	return c.Incidents(changes)
+}
+
 // Solve implements [Roads].
 func (c *City) Solve(ctx context.Context, in Inputs, day *events.DayClosed) (Roads, error) {
-	incidents, err := c.Incidents(in.Scenario.On(day.Day, day.Changes...).Links)
+	incidents, err := c.incidentsOn(in.Scenario, day)
 	if err != nil {
 		return nil, err
 	}
@@ -71,7 +83,7 @@ func (c *City) Solve(ctx context.Context, in Inputs, day *events.DayClosed) (Roa
 	for l, price := range d.Prices {
 		day.City.Priced = day.City.Priced || price > 0 && !d.Links[l].Closed
 	}
-	usual, today, err := c.expected(ctx, in, incidents)
+	usual, today, err := c.expected(ctx, in, day.Model, incidents)
 	if err != nil {
 		return nil, err
 	}
@@ -81,7 +93,9 @@ func (c *City) Solve(ctx context.Context, in Inputs, day *events.DayClosed) (Roa
 		expected = today.optimum
 	}
 	if d.Planned == nil {
-		d.Planned = timesOf(d.Links, expected.Vehicles)
+		if d.Planned, err = timesOf(d.Links, expected.Vehicles); err != nil {
+			return nil, err
+		}
 	}
 	if in.Prices.Since == day.Day {
 		if d.Credits, err = c.creditsFor(ctx, in, usual, today); err != nil {
@@ -97,6 +111,9 @@ func (c *City) Solve(ctx context.Context, in Inputs, day *events.DayClosed) (Roa
 	defer giveBack()
 	solver.Progress = in.Progress
 	out, err := solver.Solve(ctx, d)
+	if err == nil && day.Model >= 3 {
+		err = checkLoad(d.Links, out.Travellers, c.users.VehiclesEach)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -148,7 +165,7 @@ func (c *City) measure(ctx context.Context, d *routing.Day, out *routing.Outcome
 // solved returns the game of a day that has been solved, with the paths and credits that it had.
 func (c *City) solved(in Inputs, day *events.DayClosed) (_ *routing.Day, err error) {
 	logged := day.City
-	incidents, err := c.Incidents(in.Scenario.On(day.Day, day.Changes...).Links)
+	incidents, err := c.incidentsOn(in.Scenario, day)
 	if err != nil {
 		return nil, err
 	}

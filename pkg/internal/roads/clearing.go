@@ -62,7 +62,8 @@ const (
 type Cleared struct {
 	Prices []int
 	Gap    float64
-	Days   int // simulated so far
+	Days   int     // simulated so far
+	Markup float64 // that the search started from
 }
 
 // FullMarkup is the usual [Market.Markup]. It cuts the gap of Karma on Anaheim and Barcelona to
@@ -106,10 +107,14 @@ func (m *Market) begin(ctx context.Context) (_ *trial, err error) {
 		}
 		m.optimal = pathsOf(m.optimum, pairs)
 	}
+	planned, err := timesOf(m.Links, m.optimum.Vehicles)
+	if err != nil {
+		return nil, err
+	}
 	t := &trial{Market: m, groups: slices.Clone(m.Groups), prices: make([]float64, len(m.Links)), day: routing.Day{
 		Graph: m.Network.graph, Users: routing.NewUsers(m.Users.Pair, m.Users.Group, pairs, m.VehiclesEach), Threads: m.Threads,
 		Mechanism: m.Mechanism, Groups: mechanism.TraitsOf(m.Mechanism, m.Groups), Rough: true,
-		Links: m.Links, Prices: make([]int32, len(m.Links)), Planned: timesOf(m.Links, m.optimum.Vehicles), Credits: make([]int32, pairs),
+		Links: m.Links, Prices: make([]int32, len(m.Links)), Planned: planned, Credits: make([]int32, pairs),
 		Paths: routing.NoPaths(pairs), Seeds: seedsOf(m.optimum), MeanTrip: cmp.Or(m.optimum.Cost/m.trips(), 1),
 		Decisions: &events.Decisions{Route: make([]uint8, users), Urgency: make([]float32, users), Karma: m.Users.Reserve, Reserve: m.Users.Reserve},
 	}}
@@ -121,7 +126,9 @@ func (m *Market) begin(ctx context.Context) (_ *trial, err error) {
 		t.prices[l] = external + m.Markup*(m.Links[l].Time(vehicles)+external)
 	}
 	t.scale = m.scale(t.day.MeanTrip, slices.Max(t.prices))
-	if m.Start != nil {
+	if m.Start == nil {
+		t.limitPrices()
+	} else {
 		var paid float64
 		for l, price := range m.Start {
 			paid += float64(price) * m.optimum.Vehicles[l]
@@ -137,6 +144,15 @@ func (m *Market) begin(ctx context.Context) (_ *trial, err error) {
 }
 
 func (m *Market) trips() float64 { return float64(len(m.Users.Pair)) * m.VehiclesEach }
+
+// highest returns the highest price that is allowed, as a time.
+func (t *trial) highest() float64 { return float64(t.MaxPrice) / t.scale }
+
+func (t *trial) limitPrices() {
+	for l, price := range t.prices {
+		t.prices[l] = min(price, t.highest())
+	}
+}
 
 func (t *trial) whole(price float64) int { return int(math.Round(t.scale * price)) }
 
@@ -157,6 +173,9 @@ func (t *trial) step(ctx context.Context, given []int32) ([]int32, error) {
 	// The draws are those of days that no run has.
 	agents.Draw{Seed: t.Seed, Day: -d.Number, Groups: t.groups, Group: t.Users.Group}.Fill(d.Decisions.Route, d.Decisions.Urgency, t.Threads)
 	out, err := t.solver.Solve(ctx, d)
+	if err == nil {
+		err = checkLoad(d.Links, out.Travellers, t.VehiclesEach)
+	}
 	if err == nil {
 		err = t.Mechanism.Settle(d.Decisions.Received, d.Decisions.Karma)
 	}
@@ -185,6 +204,31 @@ func (m *Market) Gap(ctx context.Context, credits []int32, days int) (float64, e
 	return stat.Mean(t.gaps[days*3/4:], nil), nil
 }
 
+// Cheapen looks for prices that reach the target with less markup than some that have been cleared.
+// It returns those with the least, or the given ones. If ctx ends first it returns the best so far.
+func (m *Market) Cheapen(ctx context.Context, best Cleared) (Cleared, error) {
+	const trialDays, halvings = 30, 4
+	low, high := 0.0, best.Markup // the first is too little, or still to be tried
+	for try := 0; try <= halvings && high > 0; try++ {
+		m.Markup = (low + high) / 2
+		if try == 0 {
+			m.Markup = 0
+		}
+		found, err := m.Clear(ctx, trialDays)
+		switch {
+		case ctx.Err() != nil:
+			return best, nil
+		case err != nil:
+			return best, err
+		case found.Gap <= m.Target:
+			best, high = found, m.Markup
+		default:
+			low = m.Markup
+		}
+	}
+	return best, nil
+}
+
 // Clear searches for prices during so many days, and returns the mean prices of their second half.
 // If ctx ends first it returns those so far, or the context's error if it has none.
 func (m *Market) Clear(ctx context.Context, days int) (best Cleared, err error) {
@@ -194,12 +238,13 @@ func (m *Market) Clear(ctx context.Context, days int) (best Cleared, err error) 
 		return best, err
 	}
 	links := len(t.prices)
-	steps := &auctioneer{m, m.optimum.Vehicles, m.trips(), t.day.MeanTrip, float64(m.MaxPrice) / t.scale, slices.Repeat([]float64{1}, links), make([]float64, links)}
+	steps := &auctioneer{
+		Market: m, optimal: m.optimum.Vehicles, trips: m.trips(), meanTrip: t.day.MeanTrip, highest: t.highest(),
+		gain: slices.Repeat([]float64{1}, links), last: make([]float64, links),
+	}
 	sums := [][]float64{make([]float64, links)} // by day: the sum of the prices up to it
 	for day := 1; day <= days && (day <= leastDays || best.Gap > m.Target); day++ {
-		for l, price := range t.prices {
-			t.prices[l] = min(price, steps.highest)
-		}
+		t.limitPrices()
 		travellers, err := t.step(ctx, nil)
 		if err != nil {
 			if best.Prices != nil && ctx.Err() != nil {
@@ -209,7 +254,7 @@ func (m *Market) Clear(ctx context.Context, days int) (best Cleared, err error) 
 		}
 		sums = append(sums, floats.AddTo(make([]float64, links), sums[day-1], t.prices))
 		from := day / 2
-		best = Cleared{Gap: stat.Mean(t.gaps[from:], nil), Days: day}
+		best = Cleared{Gap: stat.Mean(t.gaps[from:], nil), Days: day, Markup: m.Markup}
 		for l := range links {
 			best.Prices = append(best.Prices, t.whole((sums[day][l]-sums[from][l])/float64(day-from)))
 		}

@@ -57,6 +57,9 @@ func (c corridor) Solve(ctx context.Context, in Inputs, day *events.DayClosed) (
 	if !slices.ContainsFunc(today.Network, func(r network.Route) bool { return !r.Closed }) {
 		return nil, errors.New("changes close every route")
 	}
+	if !chargesChanges(sc, day) {
+		today.Prices = nil
+	}
 	game := nash.Day{
 		Network: today.Network, Prices: today.Charge(day.Prices), Start: c.shares,
 		Mechanism: in.Mechanism, Groups: mechanism.TraitsOf(in.Mechanism, sc.UserGroups()), Group: in.Group,

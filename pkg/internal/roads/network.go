@@ -101,12 +101,17 @@ func (n *Network) cutOff(links []city.Link) int {
 			weight[l] = math.Inf(1)
 		}
 	}
+	return n.firstPair(weight, func(distance float64) bool { return math.IsInf(distance, 1) })
+}
+
+// firstPair returns the first pair whose shortest path under some weights has a distance that matches, or −1.
+func (n *Network) firstPair(weight []float64, matches func(distance float64) bool) int {
 	var tree city.Tree
 	for i, pair := range n.graph.City.Pairs {
 		if i == 0 || pair.Origin != n.graph.City.Pairs[i-1].Origin {
 			tree.Grow(n.graph, pair.Origin, weight)
 		}
-		if _, distance := tree.Nearest(pair.Destination); math.IsInf(distance, 1) {
+		if _, distance := tree.Nearest(pair.Destination); matches(distance) {
 			return i
 		}
 	}

@@ -46,6 +46,12 @@ type Prices struct {
 	Trips []float32
 }
 
+// chargesChanges reports whether the prices that changes set apply on a day. Without a
+// mechanism they do not, though they did before model 3.
+func chargesChanges(sc scenario.Scenario, day *events.DayClosed) bool {
+	return sc.Mechanism != scenario.None || day.Model < 3
+}
+
 // measureTrips fills in the measures of each group's trips, and those that compare urgencies with their expected values.
 func measureTrips(day *events.DayClosed, groups []mechanism.Traits, trips []routing.GroupTrips) {
 	var urgency, expected, felt, neutral, time float64

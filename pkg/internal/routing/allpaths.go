@@ -1,10 +1,15 @@
 package routing
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
+	"karmasim/pkg/events"
 	"karmasim/pkg/internal/city"
 	"karmasim/pkg/internal/parallel"
 )
@@ -14,46 +19,134 @@ type Regret struct {
 	Trips    int
 	Sum, Max float64
 	Above    int // trips whose regret is above a hundredth
+	LeftOut  int // trips from origins whose Pareto fronts are too large to find
 }
 
 // RegretAgainstAll measures the regret of a solved day's travellers from up to so many
 // origins, against all paths and not only those that they knew. A traveller's best path is on
-// the Pareto front of actual time and price, and their plan on that of planned time and price.
+// the Pareto front of actual time and price, and their plan on that of planned time and price. The front
+// with one more traveller on each link is for users who stand for so many vehicles that they slow a path.
 // The day's Paths must include those that it added.
 func RegretAgainstAll(ctx context.Context, d *Day, travellers []int32, sample int) (Regret, error) {
-	var time, joined, planned []float64
-	for l, link := range d.Links {
-		vehicles := float64(travellers[l]) * d.Users.VehiclesEach
-		time, joined = append(time, link.Time(vehicles)), append(joined, link.Time(vehicles+d.Users.VehiclesEach))
-		if planned = append(planned, float64(d.Planned[l])); link.Closed {
-			time[l], planned[l] = math.Inf(1), math.Inf(1)
-		}
-	}
-	c := d.Graph.City
-	origins := c.Origins()
-	parts := make([]Regret, min(sample, len(origins)-1))
-	parallel.Each(d.Threads, len(parts), func(_, i int) {
-		if ctx.Err() != nil {
-			return
-		}
-		o := (i*(len(origins)-1)/len(parts) + d.Number) % (len(origins) - 1) // other origins on other days
-		today, later := city.NewFront(d.Graph, c.Pairs[origins[o]].Origin, time, d.Prices), city.NewFront(d.Graph, c.Pairs[origins[o]].Origin, planned, d.Prices)
-		var k looker
-		for pair := origins[o]; pair < origins[o+1]; pair++ {
-			options := slices.Concat(today.Paths(c.Pairs[pair].Destination), later.Paths(c.Pairs[pair].Destination))
-			parts[i].addPair(d, &k, pair, options, time, joined, planned)
-		}
+	times, origins := d.timesWith(travellers), d.sampleOrigins(sample)
+	starts := d.Graph.City.Origins()
+	parts, errs := make([]Regret, len(origins)), make([]error, len(origins))
+	parallel.Each(d.Threads, len(origins), func(_, i int) {
+		parts[i], errs[i] = d.regretOfOrigin(ctx, starts[origins[i]], starts[origins[i]+1], times)
 	})
 	var all Regret
 	for _, part := range parts {
-		all = Regret{all.Trips + part.Trips, all.Sum + part.Sum, max(all.Max, part.Max), all.Above + part.Above}
+		all.Trips += part.Trips
+		all.Sum += part.Sum
+		all.Max = max(all.Max, part.Max)
+		all.Above += part.Above
+		all.LeftOut += part.LeftOut
 	}
-	return all, ctx.Err()
+	return all, cmp.Or(errs...)
 }
 
-// addPair adds the regret of a pair's travellers against their known paths and some others.
-func (r *Regret) addPair(d *Day, k *looker, pair int, others [][]int32, time, joined, planned []float64) {
-	known, _ := d.Paths.of(pair)
+// sampleOrigins returns the positions of up to so many origins, ascending. They are others on other days.
+func (d *Day) sampleOrigins(most int) []int {
+	all := len(d.Graph.City.Origins()) - 1
+	sample := make([]int, min(most, all))
+	for i := range sample {
+		sample[i] = (i*all/len(sample) + d.Number) % all
+	}
+	slices.Sort(sample)
+	return sample
+}
+
+func (d *Day) allOrigins() []int { return d.sampleOrigins(math.MaxInt) }
+
+// frontsOf returns the Pareto fronts from a pair's origin, for each kind of time.
+func (d *Day) frontsOf(ctx context.Context, pair int, times linkTimes) (fronts []*city.Front, err error) {
+	for _, time := range [][]float64{times.actual, times.joined, times.planned} {
+		front, err := city.NewFront(ctx, d.Graph, d.Graph.City.Pairs[pair].Origin, time, d.Prices)
+		if err != nil {
+			return nil, err
+		}
+		fronts = append(fronts, front)
+	}
+	return fronts, nil
+}
+
+// regretOfOrigin measures the regret of a range of pairs that share their origin.
+func (d *Day) regretOfOrigin(ctx context.Context, from, to int, times linkTimes) (r Regret, err error) {
+	fronts, err := d.frontsOf(ctx, from, times)
+	if errors.Is(err, city.ErrLargeFront) {
+		return Regret{LeftOut: d.tripsOf(from, to)}, nil
+	}
+	if err != nil {
+		return r, err
+	}
+	pairs := d.Graph.City.Pairs
+	var k looker
+	for pair := from; pair < to && ctx.Err() == nil; pair++ {
+		known, _ := d.Paths.of(pair)
+		others := unknownOn(fronts, pairs[pair].Destination, known)
+		d.eachRegret(&k, pair, known, others, times, func(_ int, regret, _ float64) {
+			r.Trips++
+			r.Sum += regret
+			r.Max = max(r.Max, regret)
+			if regret > clearRegret {
+				r.Above++
+			}
+		})
+	}
+	return r, ctx.Err()
+}
+
+// tripsOf returns the number of a solved day's trips in a range of pairs.
+func (d *Day) tripsOf(from, to int) (trips int) {
+	for _, user := range d.Users.order[d.Users.first[from]:d.Users.first[to]] {
+		if d.Decisions.Path[user] != 0 {
+			trips++
+		}
+	}
+	return trips
+}
+
+// linkTimes are a solved day's times by link. They are +Inf for a closed one.
+type linkTimes struct {
+	actual, planned []float64
+	joined          []float64 // with one more traveller
+}
+
+func (d *Day) timesWith(travellers []int32) (t linkTimes) {
+	for l, link := range d.Links {
+		vehicles := float64(travellers[l]) * d.Users.VehiclesEach
+		t.actual = append(t.actual, link.Time(vehicles))
+		t.joined = append(t.joined, link.Time(vehicles+d.Users.VehiclesEach))
+		t.planned = append(t.planned, float64(d.Planned[l]))
+		if link.Closed {
+			t.actual[l], t.joined[l], t.planned[l] = math.Inf(1), math.Inf(1), math.Inf(1)
+		}
+	}
+	return t
+}
+
+// seenFrom returns each option's time for a traveller who would leave their own path for it.
+func (t linkTimes) seenFrom(own []int32, options [][]int32) []float64 {
+	seen := make([]float64, len(options))
+	for j, links := range options {
+		for _, l := range links {
+			if slices.Contains(own, l) {
+				seen[j] += t.actual[l]
+			} else {
+				seen[j] += t.joined[l]
+			}
+		}
+	}
+	return seen
+}
+
+// eachRegret reports the regret of each of a pair's travellers against their known paths and some others.
+// Its unit is the cost of a mean trip at their group's mean urgency. Best is a position among the known
+// paths and then the others.
+func (d *Day) eachRegret(
+	k *looker, pair int, known []events.Path, others [][]int32, times linkTimes,
+	report func(best int, regret, unit float64),
+) {
 	var options [][]int32
 	for _, path := range known {
 		options = append(options, path.Links)
@@ -62,38 +155,30 @@ func (r *Regret) addPair(d *Day, k *looker, pair int, others [][]int32, time, jo
 	prices, plans, terms := make([]int, len(options)), make([]float64, len(options)), make([]float64, len(options))
 	for j, links := range options {
 		for _, l := range links {
-			prices[j], plans[j] = prices[j]+int(d.Prices[l]), plans[j]+planned[l]
+			prices[j] += int(d.Prices[l])
+			plans[j] += times.planned[l]
 		}
 	}
 	d.credit(pair, prices, plans)
-	seen := make([][]float64, len(known)) // by own path: each option's time, with the traveller on it
+	seen := make([][]float64, len(known)) // by own path
 	for _, user := range d.Users.Of(pair) {
 		own, group := find(known, d.Decisions.Path[user]), d.Users.GroupOf(user)
 		if own < 0 {
 			continue
 		}
 		if seen[own] == nil {
-			seen[own] = make([]float64, len(options))
-			for j, links := range options {
-				for _, l := range links {
-					if slices.Contains(options[own], l) {
-						seen[own][j] += time[l]
-					} else {
-						seen[own][j] += joined[l]
-					}
-				}
-			}
+			seen[own] = times.seenFrom(options[own], options)
 		}
-		k.menu(d, pair, group, prices, plans).Later(terms, int(d.Decisions.Karma[user]), int(d.Decisions.Reserve[user]))
+		menu := k.menu(d, pair, group, prices, plans)
+		menu.Later(terms, int(d.Decisions.Karma[user]), int(d.Decisions.Reserve[user]))
 		for j := range terms {
 			terms[j] += float64(d.Decisions.Urgency[user]) * seen[own][j]
 		}
+		best, unit := floats.MinIdx(terms), d.MeanTrip*d.Groups[group].MeanUrgency
 		if math.IsInf(terms[own], 1) { // a stranded traveller missed a cheaper path, which counts as a whole trip
-			terms[own] = slices.Min(terms) + d.MeanTrip*d.Groups[group].MeanUrgency
-		}
-		regret := (terms[own] - slices.Min(terms)) / (d.MeanTrip * d.Groups[group].MeanUrgency)
-		if r.Trips, r.Sum, r.Max = r.Trips+1, r.Sum+regret, max(r.Max, regret); regret > 0.01 {
-			r.Above++
+			report(best, 1, unit)
+		} else {
+			report(best, (terms[own]-terms[best])/unit, unit)
 		}
 	}
 }

@@ -11,6 +11,13 @@ type finding struct {
 	exceeded float64 // the least tolerance that a traveller's regret is above, or +Inf
 }
 
+var noFinding = finding{exceeded: math.Inf(1)}
+
+// with returns the finding for the travellers of both.
+func (f finding) with(other finding) finding {
+	return finding{max(f.regret, other.regret), min(f.exceeded, other.exceeded)}
+}
+
 // relist looks again at the travellers of each pair in which one who is not listed may
 // gain by switching, and reports whether there was such a pair.
 //
@@ -35,15 +42,15 @@ func (g *game) relist() bool {
 func (g *game) certify() finding {
 	found := make([]finding, len(g.batches))
 	g.Users.eachBatch(g.Threads, func(worker, i, _, _ int) {
-		b, f := &g.batches[i], finding{exceeded: math.Inf(1)}
+		b, f := &g.batches[i], noFinding
 		for c := range b.contests {
 			g.measure(&g.lookers[worker].sums, b, &b.contests[c], &f)
 		}
 		found[i] = f
 	})
-	all := finding{exceeded: math.Inf(1)}
+	all := noFinding
 	for _, f := range found {
-		all = finding{max(all.regret, f.regret), min(all.exceeded, f.exceeded)}
+		all = all.with(f)
 	}
 	return all
 }
@@ -52,7 +59,7 @@ func (g *game) certify() finding {
 // travellers were last looked at. It leaves the paths' times in k.
 func (g *game) drift(k *looker, pair int) float64 {
 	first, end := g.paths.first[pair], g.paths.first[pair+1]
-	k.add(g.paths.sets[pair].differences, g.links)
+	k.add(&g.paths.sets[pair].differences, g.links)
 	least, most := math.Inf(1), math.Inf(-1)
 	for j, seen := range g.seen[first:end] {
 		if !math.IsInf(g.planned[int(first)+j], 1) {
@@ -67,8 +74,9 @@ func (g *game) measure(s *sums, b *batch, c *contest, f *finding) {
 	if g.appeal(s, b, c, 0) <= 0 {
 		return
 	}
+	differences := b.differencesOf(c)
 	for i, traveller := range b.listed[c.first:][:c.size] {
-		_, gain := s.bestSwitch(int(traveller.path), b.termsOf(c, int32(i)), 0)
+		_, gain := s.bestSwitch(&differences, int(traveller.path), b.termsOf(c, int32(i)), 0)
 		urgency := g.urgencyOf(traveller.user, g.Users.GroupOf(traveller.user))
 		if f.regret = max(f.regret, gain*urgency); gain > g.tolerance() {
 			f.exceeded = min(f.exceeded, g.tolerance()*urgency)

@@ -12,7 +12,8 @@ type batch struct {
 	listed   []listing
 	numbers  []float32 // the terms of the listed travellers, and the margins of the contests
 	links    []int32   // copies of the contests' differences
-	segments []segment
+	ends     []int32
+	masks    []uint32
 	close    []int32 // the contests that the next sweep visits
 	stranded int
 }
@@ -29,12 +30,16 @@ type contest struct {
 	first, size      int32 // of its travellers; the size is 0 once a later contest has replaced it
 	terms, margins   int32 // where these begin
 	links            int32 // where they begin
-	segments         [2]int32
+	ends, masks      int32 // where these begin
+	segments         int32 // how many it has
 	next             int32 // the traveller at whom the next scan starts
 }
 
 func (b *batch) reset() {
-	*b = batch{contests: b.contests[:0], listed: b.listed[:0], numbers: b.numbers[:0], links: b.links[:0], segments: b.segments[:0], close: b.close[:0]}
+	*b = batch{
+		contests: b.contests[:0], listed: b.listed[:0], numbers: b.numbers[:0],
+		links: b.links[:0], ends: b.ends[:0], masks: b.masks[:0], close: b.close[:0],
+	}
 }
 
 // list adds a traveller with their own term for each path. Only the terms' differences
@@ -50,16 +55,19 @@ func (b *batch) list(user int32, path int, terms []float64) {
 func (b *batch) addContest(set *pathSet, firstPath int32, first, terms int) int32 {
 	c := contest{
 		firstPath: firstPath, paths: int32(set.count), first: int32(first), size: int32(len(b.listed) - first), terms: int32(terms), margins: int32(len(b.numbers)),
-		links: int32(len(b.links)), segments: [2]int32{int32(len(b.segments)), int32(len(b.segments) + len(set.segments))},
+		links: int32(len(b.links)), ends: int32(len(b.ends)), masks: int32(len(b.masks)), segments: int32(len(set.ends)),
 	}
 	b.numbers = append(b.numbers, make([]float32, set.count*set.count)...)
-	b.contests, b.links, b.segments = append(b.contests, c), append(b.links, set.links...), append(b.segments, set.segments...)
+	b.contests = append(b.contests, c)
+	b.links = append(b.links, set.links...)
+	b.ends = append(b.ends, set.ends...)
+	b.masks = append(b.masks, set.masks...)
 	b.measureMargins(&c)
 	return int32(len(b.contests) - 1)
 }
 
 func (b *batch) differencesOf(c *contest) differences {
-	return differences{int(c.paths), b.links[c.links:], b.segments[c.segments[0]:c.segments[1]]}
+	return differences{int(c.paths), b.links[c.links:], b.ends[c.ends:][:c.segments], b.masks[c.masks:]}
 }
 
 func (b *batch) termsOf(c *contest, traveller int32) []float32 {
@@ -94,76 +102,81 @@ func (b *batch) lowerMargins(c *contest, i int32) {
 	}
 }
 
-// sums are the times of one pair's segments and paths, and what switching between the paths would save.
+// sums are the times of one pair's segments and paths.
 type sums struct {
 	time, extra []float64         // by segment: as it is, and what one more traveller would add
 	path        [maxPaths]float64 // without the links that all paths share
-
-	tempting [maxPaths]uint32            // by path: has a bit for each other path that someone on it may gain by
-	saving   [maxPaths][maxPaths]float64 // for those: the time that they would save
 }
 
 // add measures a pair's segments and paths.
-func (s *sums) add(d differences, links []linkState) {
-	s.time, s.extra = resize(s.time, len(d.segments)), resize(s.extra, len(d.segments))
+func (s *sums) add(d *differences, links []linkState) {
+	s.time, s.extra = resize(s.time, len(d.ends)), resize(s.extra, len(d.ends))
 	start := int32(0)
-	for i, segment := range d.segments {
+	for i, end := range d.ends {
 		var time, joined float64
-		for _, l := range d.links[start:segment.end] {
+		for _, l := range d.links[start:end] {
 			time, joined = time+links[l].time, joined+links[l].joined
 		}
-		s.time[i], s.extra[i], start = time, joined-time, segment.end
+		s.time[i], s.extra[i], start = time, joined-time, end
 	}
 	s.addPaths(d)
 }
 
-func (s *sums) addPaths(d differences) {
+func (s *sums) addPaths(d *differences) {
 	clear(s.path[:d.count])
-	for i, segment := range d.segments {
-		for mask := segment.paths; mask != 0; mask &= mask - 1 {
-			s.path[bits.TrailingZeros32(mask)%maxPaths] += s.time[i]
+	for first := 0; first < d.count; first += wordSize {
+		masks, _ := d.masksOf(first)
+		for i, mask := range masks {
+			for ; mask != 0; mask &= mask - 1 {
+				s.path[uint8(first+bits.TrailingZeros32(mask))] += s.time[i]
+			}
 		}
 	}
 }
 
 // saved returns the time that a traveller saves by switching between two paths, counting themself on the new one.
-func (s *sums) saved(d differences, from, to int) float64 {
+func (s *sums) saved(d *differences, from, to int) float64 {
+	left, leftBit := d.masksOf(from)
+	joined, joinedBit := d.masksOf(to)
 	saved := s.path[from] - s.path[to]
-	for i, segment := range d.segments {
-		saved -= s.extra[i] * float64(segment.paths>>to&^(segment.paths>>from)&1)
+	for i, extra := range s.extra {
+		saved -= extra * float64(joined[i]>>joinedBit&^(left[i]>>leftBit)&1)
 	}
 	return saved
 }
 
-// appeal returns a bound on what any traveller with these margins could gain. It marks the
-// switches as tempting by which someone may gain more than a threshold.
-func (s *sums) appeal(d differences, margins []float32, threshold float64) float64 {
+// appeal returns a bound on what any traveller with these margins could gain, or the first
+// gain that it finds above twice the threshold. The difference of two paths' times bounds what a
+// switch saves, so it works out only the savings that may be above the threshold.
+func (s *sums) appeal(d *differences, margins []float32, threshold float64) float64 {
 	most := math.Inf(-1)
 	for from := range d.count {
-		s.tempting[from] = 0
 		for to, margin := range margins[from*d.count:][:d.count] {
 			gain := s.path[from] - s.path[to] - float64(margin)
-			if gain > threshold {
-				s.saving[from][to] = s.saved(d, from, to)
-				if gain = s.saving[from][to] - float64(margin); gain > threshold {
-					s.tempting[from] |= 1 << to
-				}
+			if gain > most && gain > threshold {
+				gain = s.saved(d, from, to) - float64(margin)
 			}
 			if gain > most {
 				most = gain
 			}
 		}
+		if most > 2*threshold {
+			break
+		}
 	}
 	return most
 }
 
-// bestSwitch returns the tempting path by which a traveller with these terms gains
-// most, and that gain. If none is above the threshold, it returns −1 and the threshold.
-func (s *sums) bestSwitch(from int, terms []float32, threshold float64) (best int, most float64) {
+// bestSwitch returns the path by which a traveller with these terms gains most,
+// and that gain. If none is above the threshold, it returns −1 and the threshold.
+func (s *sums) bestSwitch(d *differences, from int, terms []float32, threshold float64) (best int, most float64) {
 	best, most = -1, threshold
-	for mask := s.tempting[from]; mask != 0; mask &= mask - 1 {
-		to := bits.TrailingZeros32(mask)
-		if gain := s.saving[from][to] - float64(terms[to]-terms[from]); gain > most {
+	for to, term := range terms {
+		margin := float64(term - terms[from])
+		if s.path[from]-s.path[to]-margin <= most {
+			continue
+		}
+		if gain := s.saved(d, from, to) - margin; gain > most {
 			best, most = to, gain
 		}
 	}

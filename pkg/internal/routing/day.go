@@ -14,6 +14,7 @@
 //  3. The listed travellers switch while they gain more than a threshold, which
 //     shrinks step by step (contest.go and switch.go).
 //  4. Everyone is checked at the actual times (certificate.go), and step 3 is repeated if need be.
+//  5. If a search under the actual times finds a clearly better path, the day is solved again with it (unknown.go).
 package routing
 
 import (
@@ -104,6 +105,9 @@ type Day struct {
 	Seeds    func(pair int) [][]int32
 	MeanTrip float64 // the time of a mean trip, which thresholds are fractions of
 	Rough    bool    // solve it only to ten times the tolerance, and with no search within the day
+	// FewPaths solves the day as model 2 did (see sim.Model), so that its runs can be simulated
+	// again: a pair knows at most 32 paths, and the day is judged by those alone.
+	FewPaths bool
 
 	// Decisions has everyone's Karma, reserve and urgency, and a Route that is 0 for users at home and 1 for travellers.
 	Decisions *events.Decisions
@@ -115,6 +119,14 @@ func (d *Day) tolerance() float64 {
 		return 10 * Tolerance * d.MeanTrip
 	}
 	return Tolerance * d.MeanTrip
+}
+
+// mostPaths returns the number of paths that a pair can know.
+func (d *Day) mostPaths() int {
+	if d.FewPaths {
+		return usualPaths
+	}
+	return maxPaths
 }
 
 // An Outcome is a day's equilibrium.
@@ -158,6 +170,7 @@ func (s *Solver) Solve(ctx context.Context, d *Day) (*Outcome, error) {
 			return nil, err
 		}
 	}
+	unusual := d.Seeds != nil
 	for repeat := 0; ; repeat++ {
 		if err := g.solve(ctx, out); err != nil {
 			return nil, err
@@ -169,7 +182,7 @@ func (s *Solver) Solve(ctx context.Context, d *Day) (*Outcome, error) {
 		if d.Rough || repeat == maxRepeats || off <= change*total || repeat == 0 && off <= surprise*total {
 			break
 		}
-		time = out.Time
+		time, unusual = out.Time, true
 		out.Paths = out.Paths.used(g.taken, 0) // so that travellers who tie start from this solution
 		if found, err := out.search(ctx, d, out.Time, false); err != nil {
 			return nil, err
@@ -177,7 +190,13 @@ func (s *Solver) Solve(ctx context.Context, d *Day) (*Outcome, error) {
 			break
 		}
 	}
-	out.Trips, out.Paths = g.finish(), out.Paths.used(g.taken, d.Number)
+	out.Trips = g.finish()
+	if !d.Rough && !d.FewPaths {
+		if err := g.checkUnknown(ctx, out, unusual); err != nil {
+			return nil, err
+		}
+	}
+	out.Paths = out.Paths.used(g.taken, d.Number)
 	// If nobody's regret is above their own tolerance, the highest of those is a bound on all.
 	urgency := float64(out.urgency)
 	for _, group := range d.Groups {

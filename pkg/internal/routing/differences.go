@@ -1,7 +1,7 @@
 package routing
 
 import (
-	"math"
+	"math/bits"
 	"slices"
 
 	"karmasim/pkg/events"
@@ -10,21 +10,30 @@ import (
 // differences are the links that some of a pair's paths lack. Only they matter to the choice among
 // the paths. They are sorted into segments, each of which holds the links of the same paths.
 type differences struct {
-	count    int // of the paths
-	links    []int32
-	segments []segment
+	count int // of the paths
+	links []int32
+	ends  []int32 // by segment: where its links end
+	// masks has a bit for each path that takes a segment. It lists all segments' words
+	// for the first 32 paths, then those for the next 32, and so on.
+	masks []uint32
 }
 
-type segment struct {
-	paths uint32 // has a bit for each path that takes its links
-	end   int32  // of its links
+const wordSize = 32
+
+// wordsFor returns the number of words that have a bit for each of so many paths.
+func wordsFor(paths int) int { return (paths + wordSize - 1) / wordSize }
+
+// masksOf returns the word of each segment that has a path's bit, and the position of that bit.
+func (d *differences) masksOf(path int) (masks []uint32, bit uint) {
+	return d.masks[path/wordSize*len(d.ends):][:len(d.ends)], uint(path) % wordSize
 }
 
 // A differenceFinder is one goroutine's working memory for finding differences.
 type differenceFinder struct {
-	takers   []uint32 // by link: has a bit for each path that takes it; 0 between calls
-	members  []member
-	segments []segment
+	takers  []uint32 // by link and then word: has a bit for each path that takes it; 0 between calls
+	masks   []uint32 // the same by segment
+	sizes   []int32  // by segment
+	members []member
 }
 
 // A member is a link and the position of its segment.
@@ -35,39 +44,67 @@ func (f *differenceFinder) find(paths []events.Path) differences {
 	if len(paths) < 2 {
 		return differences{count: len(paths)}
 	}
+	words := wordsFor(len(paths))
 	for j, path := range paths {
 		for _, link := range path.Links {
-			if missing := int(link) + 1 - len(f.takers); missing > 0 {
+			if missing := (int(link)+1)*words - len(f.takers); missing > 0 {
 				f.takers = append(f.takers, make([]uint32, missing)...)
 			}
-			f.takers[link] |= 1 << j
+			f.takers[int(link)*words+j/wordSize] |= 1 << (j % wordSize)
 		}
 	}
-	f.members, f.segments = f.members[:0], f.segments[:0]
-	all, at := uint32(math.MaxUint32)>>(maxPaths-len(paths)), -1
+	f.members, f.masks, f.sizes = f.members[:0], f.masks[:0], f.sizes[:0]
+	at := 0
 	for _, path := range paths {
 		for _, link := range path.Links {
-			takers := f.takers[link]
-			if f.takers[link] = 0; takers == 0 || takers == all {
-				continue
+			takers := f.takers[int(link)*words:][:words]
+			count := 0
+			for _, word := range takers {
+				count += bits.OnesCount32(word)
 			}
-			if at < 0 || f.segments[at].paths != takers { // a link is mostly in the segment of the one before it
-				if at = slices.IndexFunc(f.segments, func(s segment) bool { return s.paths == takers }); at < 0 {
-					at, f.segments = len(f.segments), append(f.segments, segment{paths: takers})
-				}
+			if 0 < count && count < len(paths) {
+				at = f.segmentOf(takers, at)
+				f.members = append(f.members, member{link, int32(at)})
+				f.sizes[at]++
 			}
-			f.members = append(f.members, member{link, int32(at)})
-			f.segments[at].end++
+			clear(takers)
 		}
 	}
-	// So far, a segment's end is its size. It becomes its start, and then grows to its end.
-	d, start := differences{len(paths), make([]int32, len(f.members)), slices.Clone(f.segments)}, int32(0)
-	for i, s := range d.segments {
-		d.segments[i].end, start = start, start+s.end
+	d := differences{
+		count: len(paths),
+		links: make([]int32, len(f.members)),
+		ends:  make([]int32, len(f.sizes)),
+		masks: make([]uint32, len(f.masks)),
+	}
+	// A segment's end begins at its start, and grows as its links are put in.
+	start := int32(0)
+	for i, size := range f.sizes {
+		d.ends[i] = start
+		start += size
+		for word := range words {
+			d.masks[word*len(d.ends)+i] = f.masks[i*words+word]
+		}
 	}
 	for _, m := range f.members {
-		d.links[d.segments[m.segment].end] = m.link
-		d.segments[m.segment].end++
+		d.links[d.ends[m.segment]] = m.link
+		d.ends[m.segment]++
 	}
 	return d
+}
+
+// segmentOf returns the position of the segment that some paths take, and adds it if it is new.
+// It first tries the last one, since a link is mostly in the segment of the one before it.
+func (f *differenceFinder) segmentOf(takers []uint32, last int) int {
+	words := len(takers)
+	if last < len(f.sizes) && slices.Equal(f.masks[last*words:][:words], takers) {
+		return last
+	}
+	for i := range f.sizes {
+		if f.masks[i*words] == takers[0] && slices.Equal(f.masks[i*words:][:words], takers) {
+			return i
+		}
+	}
+	f.masks = append(f.masks, takers...)
+	f.sizes = append(f.sizes, 0)
+	return len(f.sizes) - 1
 }

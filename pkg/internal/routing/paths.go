@@ -10,8 +10,12 @@ import (
 	"karmasim/pkg/internal/parallel"
 )
 
-// maxPaths is the most paths that a pair's travellers choose among on a day. Each is a bit of a mask.
-const maxPaths = 32
+const (
+	// maxPaths is the most paths that a pair's travellers choose among on a day. A choice is a byte.
+	maxPaths = 256
+	// usualPaths is more than most pairs need. A pair goes beyond it only for paths that its travellers take.
+	usualPaths = 32
+)
 
 // Paths are the paths that each pair's travellers know. No method changes them.
 type Paths struct {

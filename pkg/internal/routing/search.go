@@ -5,7 +5,6 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"math/bits"
 	"slices"
 
 	"karmasim/pkg/events"
@@ -39,21 +38,43 @@ func (d *Day) searchEvery() int {
 	return min(5, 1+len(d.Graph.City.Zones)*len(d.Links)*linksForUser/len(d.Decisions.Karma))
 }
 
-// search adds paths that are good under the given times of links, and reports whether
-// it found any. A regular search also retires idle paths.
-func (o *Outcome) search(ctx context.Context, d *Day, time []float64, regular bool) (found bool, err error) {
-	s := &search{Day: d, known: o.Paths, time: slices.Clone(time), regular: regular}
+func newSearch(d *Day, known *Paths, time []float64, regular bool) *search {
+	s := &search{Day: d, known: known, time: slices.Clone(time), regular: regular}
 	for l := range d.Links {
 		if d.Links[l].Closed {
 			s.time[l] = math.Inf(1)
 		}
 	}
 	s.weigh()
-	origins := d.Graph.City.Origins()
-	added, retired, errs := make([][]events.Path, len(origins)-1), make([][]events.Path, len(origins)-1), make([]error, len(origins)-1)
-	trees := make([][]city.Tree, parallel.Workers(d.Threads))
-	parallel.Each(d.Threads, len(origins)-1, func(worker, i int) {
-		if errs[i] = ctx.Err(); errs[i] != nil || d.Users.first[origins[i]] == d.Users.first[origins[i+1]] {
+	return s
+}
+
+// search adds paths that are good under the given times of links, and reports whether
+// it found any. A regular search also retires idle paths.
+func (o *Outcome) search(ctx context.Context, d *Day, time []float64, regular bool) (found bool, err error) {
+	s, origins := newSearch(d, o.Paths, time, regular), d.allOrigins()
+	added, retired := make([][]events.Path, len(origins)), make([][]events.Path, len(origins))
+	err = s.eachPair(ctx, origins, func(_, i, pair int, trees []city.Tree) (err error) {
+		added[i], retired[i], err = s.pair(pair, trees, added[i], retired[i])
+		return err
+	})
+	if err != nil {
+		return false, err
+	}
+	return o.change(d, slices.Concat(added...), slices.Concat(retired...))
+}
+
+// eachPair calls do for each pair that has users and one of some origins, with that origin's position
+// among them and its tree for each θ. One goroutine takes all pairs of an origin, in their order.
+func (s *search) eachPair(
+	ctx context.Context, origins []int, do func(worker, i, pair int, trees []city.Tree) error,
+) error {
+	starts, errs := s.Graph.City.Origins(), make([]error, len(origins))
+	trees := make([][]city.Tree, parallel.Workers(s.Threads))
+	parallel.Each(s.Threads, len(origins), func(worker, i int) {
+		from, to := starts[origins[i]], starts[origins[i]+1]
+		errs[i] = ctx.Err()
+		if errs[i] != nil || s.Users.first[from] == s.Users.first[to] {
 			return
 		}
 		if trees[worker] == nil {
@@ -61,18 +82,15 @@ func (o *Outcome) search(ctx context.Context, d *Day, time []float64, regular bo
 		}
 		var order []int32 // neighbouring values of θ reach the nodes in much the same order
 		for k, weight := range s.weights {
-			order = trees[worker][k].Regrow(d.Graph, d.Graph.City.Pairs[origins[i]].Origin, weight, order)
+			order = trees[worker][k].Regrow(s.Graph, s.Graph.City.Pairs[from].Origin, weight, order)
 		}
-		for pair := origins[i]; pair < origins[i+1] && errs[i] == nil; pair++ {
-			if len(d.Users.Of(pair)) > 0 {
-				added[i], retired[i], errs[i] = s.pair(pair, trees[worker], added[i], retired[i])
+		for pair := from; pair < to && errs[i] == nil; pair++ {
+			if len(s.Users.Of(pair)) > 0 {
+				errs[i] = do(worker, i, pair, trees[worker])
 			}
 		}
 	})
-	if err := cmp.Or(errs...); err != nil {
-		return false, err
-	}
-	return o.change(d, slices.Concat(added...), slices.Concat(retired...))
+	return cmp.Or(errs...)
 }
 
 // change adds and retires paths, and reports whether it added any.
@@ -121,41 +139,66 @@ func (s *search) weigh() {
 	}
 }
 
+// A point is a path as a search sees it.
+type point struct {
+	time, price float64
+	best        bool // it is a seed, or the best for some θ
+	near        bool // it is nearly the best for some θ
+}
+
+func (s *search) measure(links []int32) (p point) {
+	for _, l := range links {
+		p.time += s.time[l]
+		p.price += float64(s.Prices[l])
+	}
+	return p
+}
+
+// cheapest returns the position of the point with the least time + θ·price, and that sum.
+func cheapest(points []point, theta float64) (at int, least float64) {
+	least = math.Inf(1)
+	for j, p := range points {
+		if cost := p.time + theta*p.price; cost < least {
+			at, least = j, cost
+		}
+	}
+	return at, least
+}
+
+// beats reports whether a new path's cost is far enough below that of the best known one.
+func (s *search) beats(cost, known float64) bool {
+	gain := leastGainToday
+	if s.regular {
+		gain = leastGain
+	}
+	return cost < known*(1-1e-12)-s.MeanTrip*gain
+}
+
 // pair appends the paths that a pair should add and retire.
 func (s *search) pair(pair int, trees []city.Tree, added, retired []events.Path) (_, _ []events.Path, err error) {
-	known, first := s.known.of(pair)
-	type point struct{ time, price float64 }
-	var buffer [2 * maxPaths]point
-	points := buffer[:0]
-	measure := func(links []int32) {
-		var p point
-		for _, l := range links {
-			p.time, p.price = p.time+s.time[l], p.price+float64(s.Prices[l])
-		}
-		points = append(points, p)
-	}
+	known, _ := s.known.of(pair)
+	var buffer [usualPaths]point
+	points, fresh := buffer[:0], len(added)
 	for _, path := range known {
-		measure(path.Links)
+		points = append(points, s.measure(path.Links))
 	}
-	margin, fresh := s.MeanTrip*leastGainToday, len(added)
-	if s.regular {
-		margin = s.MeanTrip * leastGain
-	}
-	// These have a bit for each path that is a seed or the best for some θ, and for each that is nearly the best.
-	var best, near uint64
-	add := func(links []int32) (at int) {
-		added = append(added, events.Path{Pair: int32(pair), Route: s.known.sets[pair].number(links, added[fresh:]), Links: links})
-		measure(links)
-		return len(points) - 1
+	add := func(links []int32) point {
+		route := s.known.sets[pair].number(links, added[fresh:])
+		added = append(added, events.Path{Pair: int32(pair), Route: route, Links: links})
+		return s.measure(links)
 	}
 	if s.regular && s.Seeds != nil {
-		seeds := s.Seeds(pair)
-		for _, links := range seeds[:min(len(seeds), maxPaths/2)] {
+		seeds, room := s.Seeds(pair), maxPaths-len(s.thetas)
+		if s.FewPaths {
+			room = usualPaths / 2
+		}
+		for _, links := range seeds[:min(len(seeds), room)] {
 			at := slices.IndexFunc(known, func(p events.Path) bool { return slices.Equal(p.Links, links) })
 			if at < 0 {
-				at = add(links)
+				at = len(points)
+				points = append(points, add(links))
 			}
-			best |= 1 << at
+			points[at].best = true
 		}
 	}
 	for k, theta := range s.thetas {
@@ -163,41 +206,59 @@ func (s *search) pair(pair int, trees []city.Tree, added, retired []events.Path)
 		if math.IsInf(shortest, 1) {
 			return nil, nil, fmt.Errorf("no open path leads %s", s.Graph.City.Name(pair))
 		}
-		at, least := 0, math.Inf(1)
-		for j, p := range points {
-			if cost := p.time + theta*p.price; cost < least {
-				at, least = j, cost
-			}
-		}
+		at, least := cheapest(points, theta)
 		// Only a regular search can make room in a set that is full.
-		if shortest < least*(1-1e-12)-margin && (s.regular || len(points) < maxPaths) {
-			at = add(trees[k].Path(node))
+		if s.beats(shortest, least) && (s.regular || len(points) < s.mostPaths()) {
+			at = len(points)
+			points = append(points, add(trees[k].Path(node)))
 		}
-		best |= 1 << at
+		points[at].best = true
 		for j, p := range points {
 			if p.time+theta*p.price < shortest+nearlyIndifferent*s.MeanTrip {
-				near |= 1 << j
+				points[j].near = true
 			}
 		}
 	}
 	if find(added[fresh:], 0) >= 0 {
 		return nil, nil, fmt.Errorf("more than %d different paths have led %s", math.MaxUint16, s.Graph.City.Name(pair))
 	}
-	// Retire from the longest idle on. A set is kept well short of full, to leave room for searches within a day.
-	if bits.OnesCount64(best|near) <= maxPaths/2 {
-		best |= near
-	}
-	for left := len(points); s.regular && bits.OnesCount64(best) < len(points); left-- {
-		idlest := -1
-		for j := range known {
-			if best&(1<<j) == 0 && (idlest < 0 || s.known.usage[first+j].lastDay < s.known.usage[first+idlest].lastDay) {
-				idlest = j
-			}
-		}
-		if int(s.known.usage[first+idlest].lastDay) >= s.Number-idleDays && left <= maxPaths*3/4 {
-			break
-		}
-		best, retired = best|1<<idlest, append(retired, events.Path{Pair: int32(pair), Route: known[idlest].Route})
+	if s.regular {
+		retired = s.retire(pair, points, retired)
 	}
 	return added, retired, nil
+}
+
+// retire appends the paths that a pair should retire, from the longest idle on. The points
+// are those of its known paths, and then of its new ones.
+func (s *search) retire(pair int, points []point, retired []events.Path) []events.Path {
+	known, first := s.known.of(pair)
+	usage := s.known.usage[first:]
+	good := 0
+	for _, p := range points {
+		if p.best || p.near {
+			good++
+		}
+	}
+	var buffer [usualPaths]int
+	spare := buffer[:0]
+	for j := range known {
+		if !points[j].best && (!points[j].near || good > usualPaths/2) {
+			spare = append(spare, j)
+		}
+	}
+	slices.SortStableFunc(spare, func(a, b int) int { return cmp.Compare(usage[a].lastDay, usage[b].lastDay) })
+	left := len(points)
+	for _, j := range spare {
+		room := usualPaths * 3 / 4 // well short of full, for the sake of searches within a day
+		idle := s.Number - int(usage[j].lastDay)
+		if idle <= 1 && !s.FewPaths {
+			room = maxPaths
+		}
+		if idle <= idleDays && left <= room {
+			break
+		}
+		retired = append(retired, events.Path{Pair: int32(pair), Route: known[j].Route})
+		left--
+	}
+	return retired
 }

@@ -36,6 +36,9 @@ func (g *game) switchAll(ctx context.Context) finding {
 			sweeps--
 		}
 	}
+	if ctx.Err() != nil {
+		return noFinding
+	}
 	g.relist()
 	return g.certify()
 }
@@ -61,8 +64,9 @@ func (g *game) appeal(s *sums, b *batch, c *contest, threshold float64) float64 
 	if c.size == 0 {
 		return math.Inf(-1)
 	}
-	s.add(b.differencesOf(c), g.links)
-	return s.appeal(b.differencesOf(c), b.marginsOf(c), threshold)
+	differences := b.differencesOf(c)
+	s.add(&differences, g.links)
+	return s.appeal(&differences, b.marginsOf(c), threshold)
 }
 
 // sweep lets the travellers of the close contests switch, and returns how many did. It drops the contests that are no longer close.
@@ -72,7 +76,7 @@ func (g *game) sweep(ctx context.Context, threshold float64) (moves int) {
 		visit := b.close
 		b.close = b.close[:0]
 		for _, c := range visit {
-			moved, appeal := g.settle(&g.lookers[0].sums, b, &b.contests[c], threshold)
+			moved, appeal := g.settle(ctx, &g.lookers[0].sums, b, &b.contests[c], threshold)
 			if moves += moved; appeal > -closeWithin*threshold {
 				b.close = append(b.close, c)
 			}
@@ -83,12 +87,17 @@ func (g *game) sweep(ctx context.Context, threshold float64) (moves int) {
 
 // settle lets a contest's travellers switch, and returns how many did and a bound on what any could still gain.
 // It stops as soon as the margins show that nobody gains, so where many tie it looks at few.
-func (g *game) settle(s *sums, b *batch, c *contest, threshold float64) (moves int, appeal float64) {
+func (g *game) settle(
+	ctx context.Context, s *sums, b *batch, c *contest, threshold float64,
+) (moves int, appeal float64) {
 	differences, margins, taken := b.differencesOf(c), b.marginsOf(c), g.taken[c.firstPath:]
 	appeal = g.appeal(s, b, c, threshold)
 	for looked := int32(0); appeal > threshold; looked++ {
 		if looked == c.size {
 			b.measureMargins(c)
+			break
+		}
+		if looked%1024 == 1023 && ctx.Err() != nil { // one pair may have millions of travellers
 			break
 		}
 		i := c.next
@@ -97,23 +106,26 @@ func (g *game) settle(s *sums, b *batch, c *contest, threshold float64) (moves i
 		}
 		traveller := &b.listed[c.first+i]
 		from := int(traveller.path)
-		if to, _ := s.bestSwitch(from, b.termsOf(c, i), threshold); to >= 0 {
-			g.move(s, differences, from, to)
+		if to, _ := s.bestSwitch(&differences, from, b.termsOf(c, i), threshold); to >= 0 {
+			g.move(s, &differences, from, to)
 			traveller.path, g.choice[traveller.user] = uint8(to), uint8(to)
 			taken[from], taken[to], moves = taken[from]-1, taken[to]+1, moves+1
 			b.lowerMargins(c, i)
-			appeal = s.appeal(differences, margins, threshold)
+			appeal = s.appeal(&differences, margins, threshold)
 		}
 	}
 	return moves, appeal
 }
 
 // move takes a traveller off the links of one path and puts them on those of another.
-func (g *game) move(s *sums, d differences, from, to int) {
+func (g *game) move(s *sums, d *differences, from, to int) {
+	leaving, leavingBit := d.masksOf(from)
+	joining, joiningBit := d.masksOf(to)
 	start := int32(0)
-	for i, segment := range d.segments {
-		links, leaves, joins := d.links[start:segment.end], segment.paths>>from&1 != 0, segment.paths>>to&1 != 0
-		if start = segment.end; leaves == joins {
+	for i, end := range d.ends {
+		links, leaves, joins := d.links[start:end], leaving[i]>>leavingBit&1 != 0, joining[i]>>joiningBit&1 != 0
+		start = end
+		if leaves == joins {
 			continue
 		}
 		var time, joined float64
