@@ -8,6 +8,7 @@ import (
 
 	"karmasim/internal/audit"
 	"karmasim/internal/output"
+	"karmasim/pkg/sim"
 	"karmasim/services/recorder"
 )
 
@@ -68,9 +69,23 @@ func printVerified(r *audit.Report) error {
 	}
 	_, err := fmt.Printf("Run %s: no fault found in %s.\n\nDigests   %s\nKarma     %s\nModel     %s\nPostgres  %s\n",
 		r.Run, output.Count(r.Days, "day"), chain, karma, model, views)
-	if g := r.Regret; g != nil {
-		printWrapped("Regret    ", fmt.Sprintf("against all paths, in a sample of %s: %.1g of a mean trip on average, and at most %.2g; %s had more than 0.01",
-			output.Count(g.Trips, "trip"), g.Mean, g.Max, output.Percent(float64(g.Above)/float64(max(1, g.Trips)))))
+	if r.Regret != nil {
+		printWrapped("Regret    ", regretWords(*r.Regret))
 	}
 	return err
+}
+
+func regretWords(r sim.Regret) string {
+	const why = "have too many paths that trade time for price"
+	if r.Trips == 0 && r.LeftOut > 0 {
+		return fmt.Sprintf("not measured against all paths: the origins of the sample's %s %s",
+			output.Count(r.LeftOut, "trip"), why)
+	}
+	words := fmt.Sprintf("against all paths, in a sample of %s: %.1g of a mean trip on average, and at most %.2g; "+
+		"%s had more than 0.01",
+		output.Count(r.Trips, "trip"), r.Mean, r.Max, output.Percent(float64(r.Above)/float64(max(1, r.Trips))))
+	if r.LeftOut > 0 {
+		words += fmt.Sprintf(". That leaves out %s whose origins %s", output.Count(r.LeftOut, "trip"), why)
+	}
+	return words
 }

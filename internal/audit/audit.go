@@ -41,6 +41,8 @@ type Report struct {
 	Note       string            `json:"note,omitempty"`
 	Fault      *Fault            `json:"log_fault,omitempty"`
 	Difference *store.Difference `json:"postgres_difference,omitempty"`
+
+	otherwise bool // the fault is only that a day came out otherwise when it was simulated again
 }
 
 // A Fault is the first thing that is wrong in a log.
@@ -59,6 +61,10 @@ func (r *Report) Err() error {
 		}
 		if r.Note != "" {
 			return fmt.Errorf("%s; %s", text, r.Note)
+		}
+		if r.otherwise {
+			return fmt.Errorf("%s; another kind of processor can cause this, so verify the run on the machine "+
+				"that made it, and restore the log from a backup if it fails there too", text)
 		}
 		return fmt.Errorf("%s; restore the log from a backup, or run the study again", text)
 	case r.Difference != nil:
@@ -137,7 +143,7 @@ func (a *audit) read(ctx context.Context) error {
 	})
 	switch fault, ok := errors.AsType[*Fault](err); {
 	case ok:
-		a.report.Fault = fault
+		a.report.Fault, a.report.otherwise = fault, a.replay.otherwise
 	case errors.Is(err, eventlog.ErrDamaged) && !errors.Is(err, events.ErrNewerFormat):
 		a.report.Fault = &Fault{a.replay.day + 1, err.Error()}
 	case err == nil, errors.Is(err, enough):

@@ -89,6 +89,10 @@ func TestAnEditedLogFailsOnItsDay(t *testing.T) {
 			if r.OK != (want == 0) || (r.OK && r.Days != 4) || (!r.OK && r.Fault.Day != want) {
 				t.Errorf("%s in %s, resimulating %v: %v after %d days, want a fault on day %d", c.name, c.detail, again, r.Err(), r.Days, want)
 			}
+			blamed := strings.Contains(fmt.Sprint(r.Err()), "another kind of processor")
+			if blamed && c.plain != 0 || c.name == "a measure" && blamed != again {
+				t.Errorf("%s: the advice is wrong in %v", c.name, r.Err())
+			}
 			if strings.Contains(r.Note, "model") != (again && h.started.Model != sim.Model) {
 				t.Errorf("%s: the note is %q", c.name, r.Note)
 			}

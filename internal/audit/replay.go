@@ -3,11 +3,8 @@ package audit
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
-	"maps"
-	"reflect"
 	"slices"
 
 	"karmasim/internal/eventlog"
@@ -22,6 +19,7 @@ type replay struct {
 	resimulate bool
 	days       int         // in the log
 	regret     *sim.Regret // of a city, against all paths
+	otherwise  bool        // a day has come out otherwise when it was simulated again
 
 	started *events.RunStarted
 	listed  bool      // the population has come
@@ -39,7 +37,13 @@ const regretEvery, regretOrigins = 10, 12
 func pool(a *sim.Regret, b sim.Regret) *sim.Regret {
 	a = cmp.Or(a, new(sim.Regret))
 	trips := a.Trips + b.Trips
-	return &sim.Regret{Trips: trips, Mean: (a.Mean*float64(a.Trips) + b.Mean*float64(b.Trips)) / float64(max(1, trips)), Max: max(a.Max, b.Max), Above: a.Above + b.Above}
+	return &sim.Regret{
+		Trips:   trips,
+		Mean:    (a.Mean*float64(a.Trips) + b.Mean*float64(b.Trips)) / float64(max(1, trips)),
+		Max:     max(a.Max, b.Max),
+		Above:   a.Above + b.Above,
+		LeftOut: a.LeftOut + b.LeftOut,
+	}
 }
 
 // tracking reports whether each user's Karma can be known on every day.
@@ -105,6 +109,7 @@ func (r *replay) close(ctx context.Context, day *events.DayClosed) error {
 		}
 		if whole, err = r.state.Repeat(ctx, demand, day); err == nil {
 			err = compareDays(day, whole)
+			r.otherwise = err != nil
 		} else if ctx.Err() != nil {
 			return err
 		}
@@ -161,45 +166,12 @@ func (r *replay) checkSnapshot(s *events.SnapshotTaken) error {
 	}
 	if r.tracking() {
 		own := r.state.Snapshot()
-		if !reflect.DeepEqual(own.City, s.City) {
+		if !sameState(own.City, s.City) {
 			return errors.New("the snapshot has other paths, prices or planned times than the days leave")
 		}
 		for i, k := range own.Karma {
 			if s.Karma[i] != k {
 				return fmt.Errorf("the snapshot gives user %d %d Karma, but the days leave %d", i+1, s.Karma[i], k)
-			}
-		}
-	}
-	return nil
-}
-
-// compareDays names the first user, or else the first measure, in which a day came out otherwise.
-func compareDays(logged, again *events.DayClosed) error {
-	if a, b := logged.Decisions, again.Decisions; a != nil && logged.Digest != again.Digest {
-		for i := range min(len(a.Karma), len(b.Karma)) {
-			if a.RouteOf(i) != b.RouteOf(i) || a.Urgency[i] != b.Urgency[i] {
-				return fmt.Errorf("user %d has route %d and urgency %v, but simulating again gives %d and %v",
-					i+1, a.RouteOf(i), a.Urgency[i], b.RouteOf(i), b.Urgency[i])
-			}
-		}
-	}
-	if logged.City != nil && again.City != nil && !reflect.DeepEqual(logged.City.Links, again.City.Links) {
-		return errors.New("simulating again gives its links other flows or times")
-	}
-	var measures [2]map[string]json.RawMessage
-	for i, day := range []*events.DayClosed{logged, again} {
-		text, err := json.Marshal(day)
-		if err == nil {
-			err = json.Unmarshal(text, &measures[i])
-		}
-		if err != nil {
-			return err
-		}
-	}
-	for _, either := range measures {
-		for _, key := range slices.Sorted(maps.Keys(either)) {
-			if a, b := measures[0][key], measures[1][key]; !slices.Equal(a, b) {
-				return fmt.Errorf("%s is %s, but simulating again gives %s", key, a, b)
 			}
 		}
 	}
