@@ -98,6 +98,9 @@ func printHeadlines(s summary.Summary) {
 		line("Changes", caveat)
 	}
 	verdict := "each day is an equilibrium"
+	if s.City != nil { // the searches of a large city may miss a few
+		verdict += " among the paths that its searches found"
+	}
 	if s.UnconvergedDays > 0 {
 		verdict = "WARNING: " + output.Count(s.UnconvergedDays, "day") + " did not converge"
 	}
