@@ -20,7 +20,7 @@ import (
 // Model is the version of the simulation. It rises whenever the same inputs
 // come to give other digests or measures. Model 2 differs from model 1 in the
 // tolerance of a day's certificate, and so in the days that model 1 passed wrongly.
-const Model = 2
+const Model = 3
 
 // A State is a run at the end of a day. The zero value is ready for the first
 // event of a log. It shares slices with the events that pass through it, and
