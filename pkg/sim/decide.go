@@ -17,7 +17,7 @@ func (s *State) Decide(demand *events.DemandGiven) (*events.DayClosed, error) {
 
 // DecideContext is like [State.Decide], but gives up when ctx ends.
 func (s *State) DecideContext(ctx context.Context, demand *events.DemandGiven) (*events.DayClosed, error) {
-	d, err := s.decide(ctx, demand, Model, events.DetailLedger)
+	d, err := s.decide(ctx, demand, s.model, events.DetailLedger)
 	return d.day, err
 }
 
@@ -31,7 +31,7 @@ func (s *State) Repeat(ctx context.Context, demand *events.DemandGiven, logged *
 // Advance has the effect of [State.DecideContext] and then [State.Apply], but is faster, since it need not
 // check a day that it has just made. With a detail of [events.DetailDays], the day has no decisions.
 func (s *State) Advance(ctx context.Context, demand *events.DemandGiven, detail string) (*events.DayClosed, error) {
-	d, err := s.decide(ctx, demand, Model, detail)
+	d, err := s.decide(ctx, demand, s.model, detail)
 	if err == nil {
 		s.endDay(d.day, d.karma, d.roads)
 	}

@@ -18,8 +18,8 @@ import (
 )
 
 // Model is the version of the simulation. It rises whenever the same inputs
-// come to give other digests or measures. Model 2 differs from model 1 in the
-// tolerance of a day's certificate, and so in the days that model 1 passed wrongly.
+// come to give other digests or measures. The manual's page on the model lists the differences.
+// A run keeps the model that it began with, except that one of model 1 goes on with model 2.
 const Model = 3
 
 // A State is a run at the end of a day. The zero value is ready for the first
@@ -31,6 +31,7 @@ type State struct {
 	// Progress, if set, is told now and then what fraction of a day is decided.
 	Progress func(fraction float64)
 
+	model      int // that new days are decided with
 	scenario   scenario.Scenario
 	population agents.Population
 	network    *events.NetworkListed // nil in a corridor
@@ -117,6 +118,7 @@ func (s *State) Apply(e events.Event) error {
 			return errors.New("the scenario has no prices")
 		}
 		s.scenario, s.prices = e.Scenario, roads.Prices{Values: e.Scenario.Prices(), Since: 1}
+		s.model = min(max(2, cmp.Or(e.Model, Model)), Model)
 		s.roads, s.conditions = roads.Corridor(), scenario.Conditions{Network: e.Scenario.Network()}
 		s.buffers = parallel.NewSpare[buffers]()
 	case *events.PopulationListed:

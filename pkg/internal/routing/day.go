@@ -121,14 +121,6 @@ func (d *Day) tolerance() float64 {
 	return Tolerance * d.MeanTrip
 }
 
-// mostPaths returns the number of paths that a pair can know.
-func (d *Day) mostPaths() int {
-	if d.FewPaths {
-		return usualPaths
-	}
-	return maxPaths
-}
-
 // An Outcome is a day's equilibrium.
 type Outcome struct {
 	Paths          *Paths // as the day leaves them

@@ -174,6 +174,15 @@ func (s *search) beats(cost, known float64) bool {
 	return cost < known*(1-1e-12)-s.MeanTrip*gain
 }
 
+// mostPaths returns the number of paths that a search within a day may give a pair that knows so many.
+// Only the check against unknown paths takes a pair beyond the usual number.
+func mostPaths(known int) int {
+	if known > usualPaths {
+		return maxPaths
+	}
+	return usualPaths
+}
+
 // pair appends the paths that a pair should add and retire.
 func (s *search) pair(pair int, trees []city.Tree, added, retired []events.Path) (_, _ []events.Path, err error) {
 	known, _ := s.known.of(pair)
@@ -188,9 +197,9 @@ func (s *search) pair(pair int, trees []city.Tree, added, retired []events.Path)
 		return s.measure(links)
 	}
 	if s.regular && s.Seeds != nil {
-		seeds, room := s.Seeds(pair), maxPaths-len(s.thetas)
-		if s.FewPaths {
-			room = usualPaths / 2
+		seeds, room := s.Seeds(pair), usualPaths/2
+		if len(seeds) > usualPaths && !s.FewPaths { // the pair is known to need many
+			room = maxPaths - len(s.thetas)
 		}
 		for _, links := range seeds[:min(len(seeds), room)] {
 			at := slices.IndexFunc(known, func(p events.Path) bool { return slices.Equal(p.Links, links) })
@@ -208,7 +217,7 @@ func (s *search) pair(pair int, trees []city.Tree, added, retired []events.Path)
 		}
 		at, least := cheapest(points, theta)
 		// Only a regular search can make room in a set that is full.
-		if s.beats(shortest, least) && (s.regular || len(points) < s.mostPaths()) {
+		if s.beats(shortest, least) && (s.regular || len(points) < mostPaths(len(known))) {
 			at = len(points)
 			points = append(points, add(trees[k].Path(node)))
 		}
@@ -251,7 +260,7 @@ func (s *search) retire(pair int, points []point, retired []events.Path) []event
 	for _, j := range spare {
 		room := usualPaths * 3 / 4 // well short of full, for the sake of searches within a day
 		idle := s.Number - int(usage[j].lastDay)
-		if idle <= 1 && !s.FewPaths {
+		if idle <= 1 && len(known) > usualPaths {
 			room = maxPaths
 		}
 		if idle <= idleDays && left <= room {

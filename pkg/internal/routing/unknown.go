@@ -18,7 +18,7 @@ const (
 	// Up to this many origins times links, the check uses the Pareto fronts. Beyond, it has only the trees for each θ.
 	frontLinks = 20_000
 	// The trees of a check have at most this many links in all. Beyond, origins take turns from day to day.
-	treeLinks = 2_400_000
+	treeLinks = 600_000
 )
 
 // checkUnknown searches under a solved day's actual times for paths that are clearly better than
