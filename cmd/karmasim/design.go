@@ -1,33 +1,29 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"strconv"
 	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"karmasim/internal/output"
-	"karmasim/pkg/equilibrium"
 	"karmasim/pkg/pricing"
 	"karmasim/pkg/scenario"
+	"karmasim/pkg/sim"
 )
-
-var objectives = map[string]func(context.Context, equilibrium.Economy, pricing.Options) (pricing.Result, error){
-	"steady": pricing.Steady,
-	"paper":  pricing.Paper,
-}
 
 func (a *app) designCommand() *cobra.Command {
 	var (
-		changes   overrides
-		objective string
-		options   = pricing.Options{Progress: a.searching}
-		limit     time.Duration
-		threads   threadCount
-		out       string
+		changes overrides
+		options sim.DesignOptions
+		limit   time.Duration
+		threads threadCount
+		out     string
 	)
 	cmd := &cobra.Command{
 		Use:   "design [SCENARIO or FOLDER]",
@@ -38,19 +34,8 @@ func (a *app) designCommand() *cobra.Command {
   karmasim design examples/town --out prices.csv`,
 		Args: arguments(0, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			search, known := objectives[objective]
-			if !known {
-				return fmt.Errorf("--objective %s: use steady or paper", objective)
-			}
 			if cmd.Flags().Changed("max-price") && options.MaxPrice < 1 || !(options.Target >= 0) || limit < 0 {
 				return errors.New("--max-price must be at least 1, and --target-gap and --time-limit 0 or more")
-			}
-			sc, err := changes.load(args)
-			if err != nil {
-				return err
-			}
-			if sc.Mechanism == scenario.None {
-				return errors.New("the mechanism none has no prices to design: give --mechanism karma or money")
 			}
 			ctx := cmd.Context()
 			if limit > 0 {
@@ -58,42 +43,29 @@ func (a *app) designCommand() *cobra.Command {
 				ctx, cancel = context.WithTimeout(ctx, limit)
 				defer cancel()
 			}
-			options.Threads = int(threads)
-			switch {
-			case sc.City != nil && objective != "steady":
-				return fmt.Errorf("--objective %s is for a corridor", objective)
-			case sc.City != nil:
-				return a.designCity(ctx, sc, options, out)
-			case out != "":
-				return errors.New("--out writes a city's link prices; a corridor's go into its scenario, or into --prices")
+			changes.unpriced = true
+			setup, err := a.readSetup(&changes, args, threads, out, false)
+			if err != nil {
+				return err
 			}
-			e := sc.Economy()
-			a.stderr.progress(0, -1, "trying the first prices")
-			best, err := search(ctx, e, options)
-			a.stderr.endProgress()
+			e, err := a.design(ctx, setup, options)
 			if errors.Is(err, context.DeadlineExceeded) {
 				return fmt.Errorf("--time-limit %v ended the search before it had tried any prices: allow more time", limit)
 			} else if err != nil {
 				return err
 			}
-			if ctx.Err() != nil {
-				a.Logger.Warn().Int("tried", best.Tried).Msg("the search was stopped; these are the best prices so far")
-			}
-			steady := best.Steady(ctx, a.watched(e))
-			a.stderr.endProgress()
-			if err := a.printEvaluation(e, best.Prices, steady); err != nil || a.json {
+			if err := writeFile(out, setup.WritePrices); err != nil {
 				return err
 			}
-			if steady.Gap > 0.005 {
-				fmt.Printf("These prices leave a gap of %s. A higher --max-price may help, but some networks cannot be priced to their optimum.\n", output.Percent(steady.Gap))
+			if err := a.printEvaluation(setup, e); err != nil || a.json {
+				return err
 			}
-			list := strings.ReplaceAll(strings.Trim(fmt.Sprint(best.Prices), "[]"), " ", ",")
-			_, err = fmt.Printf("\nTo simulate them, give run %s--prices=%s\n", mechanismFlag(sc), list)
-			return err
+			fmt.Printf("\n%s\n", howToRun(setup.Scenario, out))
+			return nil
 		},
 	}
 	flags := cmd.Flags()
-	flags.StringVar(&objective, "objective", "steady", "the gap to minimise: steady, or paper for its Problem V.1")
+	flags.StringVar(&options.Objective, "objective", sim.ObjectiveSteady, "the gap to minimise: steady, or paper for its Problem V.1")
 	flags.IntVar(&options.MaxPrice, "max-price", 0, "no price is further from 0 (default 100, and 10000 for tolls and in a city)")
 	flags.StringVar(&out, "out", "", "write a city's link prices to this CSV `file`")
 	flags.Float64Var(&options.Target, "target-gap", 0, "stop at this gap, as a `fraction`")
@@ -103,12 +75,37 @@ func (a *app) designCommand() *cobra.Command {
 	return cmd
 }
 
-// mechanismFlag returns the flag that goes with a scenario's prices, if they are tolls.
-func mechanismFlag(sc scenario.Scenario) string {
-	if sc.Mechanism == scenario.Money {
-		return "--mechanism money "
+// design evaluates a set-up, and then adds the prices that it finds.
+func (a *app) design(ctx context.Context, setup *sim.Setup, o sim.DesignOptions) (_ *sim.Evaluation, err error) {
+	o.Evaluation, err = a.evaluate(ctx, setup, sim.EvaluateOptions{})
+	if err != nil {
+		return nil, err
 	}
-	return ""
+	o.Progress = func(d sim.Design) { a.stderr.progress(d.Days, d.Budget, d.Steps+", gap "+output.Gap(d.Gap)) }
+	a.stderr.progress(0, -1, "trying the first prices")
+	design, err := setup.Design(ctx, o)
+	a.stderr.endProgress()
+	if err == nil && ctx.Err() != nil {
+		a.Logger.Warn().Msgf("the search was stopped after %d %s; these are the best prices so far", design.Days, design.Steps)
+	}
+	return o.Evaluation, err
+}
+
+// howToRun tells how to simulate designed prices: those in the scenario, or else those in a file.
+func howToRun(sc scenario.Scenario, file string) string {
+	var prices []string
+	for _, price := range sc.Prices() {
+		prices = append(prices, strconv.Itoa(price))
+	}
+	given := cmp.Or(strings.Join(prices, ","), file)
+	if given == "" {
+		return "To keep the prices, give --out prices.csv."
+	}
+	mechanism := ""
+	if sc.Mechanism != "" {
+		mechanism = "--mechanism " + sc.Mechanism + " "
+	}
+	return "To simulate them, give run " + mechanism + "--prices=" + output.Visible(given)
 }
 
 func (a *app) searching(best pricing.Result) {

@@ -20,6 +20,7 @@ type overrides struct {
 	prices    string
 	mechanism string
 	set       []string
+	unpriced  bool // the prices are to be designed, so those of the scenario are not read
 }
 
 // shorthands are the flags that stand for a --set of one key.
@@ -55,7 +56,11 @@ func (o *overrides) load(args []string) (scenario.Scenario, error) {
 	if err != nil {
 		return sc, err
 	}
-	return o.apply(sc)
+	sc, err = o.apply(sc)
+	if err != nil || !o.unpriced || sc.Mechanism == scenario.None {
+		return sc, err
+	}
+	return sc.WithPrices(nil)
 }
 
 // loadScenario reads the scenario that args name, or the paper's.

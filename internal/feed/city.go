@@ -23,6 +23,9 @@ type city struct {
 }
 
 func newCity(network *events.NetworkListed, population agents.Population) *city {
+	if network == nil {
+		return nil
+	}
 	c := &city{network, make([]int32, len(network.Network.Pairs)), map[string]bool{}, sim.PairFinder(network.Network)}
 	for _, zone := range network.Network.Zones {
 		c.zones[zone.ID] = true

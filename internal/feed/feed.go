@@ -3,6 +3,7 @@
 package feed
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -47,7 +48,7 @@ type Ack struct {
 type Feed struct {
 	log       *eventlog.Log
 	started   *events.RunStarted
-	sc        scenario.Scenario
+	setup     *sim.Setup
 	labels    map[string]int32
 	city      *city             // nil in a corridor
 	inherited []scenario.Change // the route changes that a fork copied with its parent's demand
@@ -67,21 +68,20 @@ func Open(ctx context.Context, log *eventlog.Log, run string) (*Feed, error) {
 		return nil, fmt.Errorf("run %q: %w", run, ErrNotLive)
 	}
 	f := &Feed{log: log, started: info.Started, inbox: log.Inbox(info.Started), labels: map[string]int32{}}
-	if f.sc, _, err = log.Scenario(ctx, f.started, math.MaxInt); err != nil {
+	sc, _, err := log.Scenario(ctx, f.started, math.MaxInt)
+	if err != nil {
 		return nil, err
 	}
-	population, _, err := eventlog.Last[*events.PopulationListed](ctx, log, run)
-	if population != nil {
-		for i, label := range population.Population.Labels {
-			f.labels[label] = int32(i)
-		}
+	population, _, errUsers := eventlog.Last[*events.PopulationListed](ctx, log, run)
+	network, _, errNetwork := eventlog.Last[*events.NetworkListed](ctx, log, run)
+	if population == nil || errNetwork != nil {
+		return nil, cmp.Or(errUsers, errNetwork, fmt.Errorf("run %q: %w: it lists no population", run, eventlog.ErrDamaged))
 	}
-	if population != nil && f.sc.City != nil {
-		var network *events.NetworkListed
-		if network, _, err = eventlog.Last[*events.NetworkListed](ctx, log, run); network != nil {
-			f.city = newCity(network, population.Population)
-		}
+	for i, label := range population.Population.Labels {
+		f.labels[label] = int32(i)
 	}
+	f.city = newCity(network, population.Population)
+	f.setup, err = sim.Stored(sc, network)
 	if err == nil && f.started.Parent != "" {
 		f.inherited, err = log.Changes(ctx, run)
 	}
@@ -112,11 +112,11 @@ func Await(ctx context.Context, logOf func(context.Context, string) (*eventlog.L
 // Take validates a message, and stores it durably if it is accepted. A refusal is reported in the Ack. An error
 // means that the server failed, and that the message should be sent again.
 func (f *Feed) Take(ctx context.Context, message []byte) (Ack, error) {
-	demand, shift, err := parse(message, f.sc, f.labels, f.city)
-	if err == nil && f.city != nil && demand.Changes != nil { // its links must be known, whether or not it closes any
-		plain := f.sc
-		plain.Changes = nil
-		err = sim.CheckChanges(plain, f.city.Network, demand.Day, demand.Changes)
+	demand, shift, err := parse(message, f.setup.Scenario, f.labels, f.city)
+	if err == nil && demand.Changes != nil { // what they name must be known, whether or not they close anything
+		plain := *f.setup
+		plain.Scenario.Changes = nil
+		err = plain.CheckChanges(demand.Day, demand.Changes)
 	}
 	if err != nil {
 		return Ack{Status: Refused, Reason: err.Error()}, nil
@@ -135,11 +135,7 @@ func (f *Feed) Take(ctx context.Context, message []byte) (Ack, error) {
 	var admit func([]scenario.Change) error
 	if slices.ContainsFunc(demand.Changes, setsClosed) {
 		admit = func(others []scenario.Change) error {
-			if all := slices.Concat(f.inherited, others, demand.Changes); f.city != nil {
-				allClosed = sim.CheckChanges(f.sc, f.city.Network, demand.Day, all)
-			} else {
-				allClosed = CheckOpen(f.sc, demand.Day, all)
-			}
+			allClosed = f.setup.CheckChanges(demand.Day, slices.Concat(f.inherited, others, demand.Changes))
 			return allClosed
 		}
 	}

@@ -13,7 +13,6 @@ import (
 
 	"karmasim/pkg/agents"
 	"karmasim/pkg/events"
-	"karmasim/pkg/network"
 	"karmasim/pkg/scenario"
 )
 
@@ -195,12 +194,10 @@ func (p parser) change(i int) (c scenario.Change) {
 		case "route":
 			t := p.token()
 			name, named := t.(string)
-			if p.city != nil {
-				p.fail("a city has links: use link in place of route")
-			} else if n, ok := whole(t, 1, len(p.sc.Routes)); ok {
+			if n, ok := whole(t, 1, wide); ok {
 				name = strconv.Itoa(n)
 			} else if !named {
-				p.fail("route is %s: give a route's name, or a number from 1 to %d", show(t), len(p.sc.Routes))
+				p.fail("route is %s: give a route's name, or its number from 1", show(t))
 			}
 			c.Route = scenario.RouteRef(name)
 		case "link":
@@ -236,22 +233,3 @@ func (p parser) change(i int) (c scenario.Change) {
 }
 
 func setsClosed(c scenario.Change) bool { return c.Closed != nil }
-
-// CheckOpen returns an error if, with more changes added to a scenario, all routes are closed on day from or
-// later.
-func CheckOpen(sc scenario.Scenario, from int, more []scenario.Change) error {
-	sc.Changes = slices.DeleteFunc(slices.Concat(sc.Changes, more), func(c scenario.Change) bool {
-		return !setsClosed(c) || c.Until != 0 && c.Until < from
-	})
-	var days []int
-	for _, c := range sc.Changes {
-		days = append(days, max(c.Day, from), max(c.Until+1, from))
-	}
-	slices.Sort(days)
-	for _, day := range slices.Compact(days) {
-		if !slices.ContainsFunc(sc.On(day).Network, func(r network.Route) bool { return !r.Closed }) {
-			return fmt.Errorf("with the closures of the scenario and of other messages, no route is open on day %d: keep one open", day)
-		}
-	}
-	return nil
-}

@@ -58,6 +58,21 @@ func (s Scenario) Travelling() (share float64) {
 	return share
 }
 
+// CheckGroups reports whether a scenario under a mechanism could have these groups of users.
+func CheckGroups(mechanism string, groups []agents.Group) error {
+	s := Scenario{Mechanism: mechanism}
+	for _, g := range groups {
+		s.Groups = append(s.Groups, Group{
+			Name: g.Name, Share: g.Share, Urgency: &g.Urgency, Horizon: &g.Horizon,
+			StayHome: &g.StayHome, ValueOfTime: &g.ValueOfTime, Credit: g.Credit,
+		})
+	}
+	var c checker
+	c.mechanism(mechanism)
+	c.groups(s)
+	return c.err()
+}
+
 func (c *checker) groups(s Scenario) {
 	if len(s.Groups) > MaxGroups {
 		c.fail("groups", nil, "has %d groups; give at most %d", len(s.Groups), MaxGroups)

@@ -36,6 +36,11 @@ func checkRange(prices []int, routes int) error {
 	return nil
 }
 
+// LacksPrices reports whether the scenario's prices are to be designed.
+func (s Scenario) LacksPrices() bool {
+	return s.Prices() == nil && s.Mechanism != None && (s.City == nil || s.City.Prices == "")
+}
+
 // WithPrices returns a copy of s with these prices, or with none if prices is nil.
 func (s Scenario) WithPrices(prices []int) (Scenario, error) {
 	if s.City != nil {

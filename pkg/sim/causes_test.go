@@ -116,11 +116,14 @@ func TestAssignWarnsOfOverloadAndEndsWhenAsked(t *testing.T) {
 		}
 		var warnings []string
 		c.Warn = func(warning string) { warnings = append(warnings, warning) }
-		c.Enough = func(optimum bool) bool { return !optimum }
-		optimum, selfish, err := c.Assign(t.Context(), 1e-9, nil)
-		if ok(0, err); len(warnings) != want || *optimum.RelativeGap > 1e-9 || *selfish.RelativeGap <= 1e-9 {
-			t.Errorf("factor %v: solved to %v and %v, with the warnings %q",
-				factor, *optimum.RelativeGap, *selfish.RelativeGap, warnings)
+		exact := ok(c.Evaluate(t.Context(), sim.EvaluateOptions{Gap: 1e-9}))
+		if len(warnings) != want || *exact.Optimum.RelativeGap > 1e-9 {
+			t.Errorf("factor %v: solved to %v, with the warnings %q", factor, *exact.Optimum.RelativeGap, warnings)
+		}
+		// The optimum has half of the time.
+		early := ok(c.Evaluate(t.Context(), sim.EvaluateOptions{Gap: 1e-9, Spent: func() float64 { return 0.5 }}))
+		if *early.Optimum.RelativeGap <= 1e-9 || *early.Selfish.RelativeGap > 1e-9 {
+			t.Errorf("factor %v: solved to %v and %v", factor, *early.Optimum.RelativeGap, *early.Selfish.RelativeGap)
 		}
 	}
 }
@@ -128,8 +131,10 @@ func TestAssignWarnsOfOverloadAndEndsWhenAsked(t *testing.T) {
 func TestATargetGapRemovesTheMarkupOfTollsThatReachTheirLimit(t *testing.T) {
 	t.Parallel()
 	c := cityOf(braess(), nil, "mechanism=money", "users=2000", "value_of_time=10")
+	warnings := ""
+	c.Warn = func(warning string) { warnings += warning }
 	design := ok(c.Design(t.Context(), sim.DesignOptions{Target: 0.002, MaxPrice: 250}))
-	if !design.LowestTolls || design.Gap > 0.002 || slices.Max(c.Prices) != 250 {
+	if !strings.Contains(warnings, "no markup left") || design.Gap > 0.002 || slices.Max(c.Prices) != 250 {
 		t.Errorf("the design is %+v, at the tolls %v", design, c.Prices)
 	}
 }

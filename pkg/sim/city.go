@@ -14,63 +14,48 @@ import (
 	"karmasim/pkg/agents"
 	"karmasim/pkg/events"
 	"karmasim/pkg/internal/cityfile"
-	"karmasim/pkg/internal/limit"
 	"karmasim/pkg/internal/roads"
 	"karmasim/pkg/scenario"
 )
 
-// A City is a scenario whose road network has been read.
-type City struct {
-	// Scenario has its number of users, and its unit of time if the files tell that.
-	Scenario scenario.Scenario
-	Network  *events.Network
-	// Prices are by link. They are nil if the scenario names no file of them.
-	Prices []int
-	// Population has the columns that a file of users gave, if any. The others are drawn.
-	Population agents.Population
+// A City is the [Setup] of a scenario with a road network.
+type City = Setup
 
-	// Notices say what was read and what was assumed, and Warnings what looks wrong.
-	Notices, Warnings []string
-
-	Threads int // 0 is all cores; never changes a result
-
-	// Warn, if set, is told as soon as [City.Assign] finds the demand far above the capacities.
-	Warn func(warning string)
-	// Enough, if set, is asked now and then whether [City.Assign] should end the optimum, or after it the
-	// selfish equilibrium, short of the relative gap.
-	Enough func(optimum bool) bool
-}
-
-// ReadCity reads the files of a scenario with a [network] table. They are those of
-// the operating system if fsys is nil.
+// ReadCity is like [Prepare] and then [Setup.Check], for a scenario with a [network] table.
 func ReadCity(sc scenario.Scenario, fsys fs.FS) (*City, error) {
-	f := sc.City
-	if f == nil {
+	if sc.City == nil {
 		return nil, errors.New("the scenario has no [network] table")
 	}
+	s, err := Prepare(sc, fsys)
+	if err != nil {
+		return nil, err
+	}
+	return s, s.Check()
+}
+
+// readCity reads the network and any prices, and fills in what the scenario leaves to them.
+func (s *Setup) readCity(fsys fs.FS) error {
+	f := s.Scenario.City
 	files := cityfile.Files{Links: f.Links, Demand: f.Demand, Nodes: f.Nodes, Prices: f.Prices}
 	network, report, err := cityfile.Read(fsys, files, readingOptions(f))
 	if err != nil {
-		return nil, err
+		return err
 	}
-	sc.TimeUnit = cmp.Or(sc.TimeUnit, report.TimeUnit)
-	c := &City{Scenario: sc, Network: network, Notices: report.Notices, Warnings: report.Warnings}
-	if users := &c.Scenario.Population.Users; *users == 0 {
-		if *users = c.UsersNeeded(); *users > limit.Users {
-			return nil, fmt.Errorf("%s has trips for more than %d users, the limit: set users to fewer, so that each stands for several vehicles", f.Demand, limit.Users)
-		}
-	}
-	c.Prices, report, err = readPrices(sc, network, fsys)
+	s.Network = network
+	s.note(report)
+	s.Scenario.TimeUnit = cmp.Or(s.Scenario.TimeUnit, report.TimeUnit)
+	s.Scenario.Population.Users = cmp.Or(s.Scenario.Population.Users, s.usersNeeded())
+	s.Prices, report, err = readPrices(s.Scenario, network, fsys)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	c.Notices, c.Warnings = append(c.Notices, report.Notices...), append(c.Warnings, report.Warnings...)
-	priced := func(change scenario.Change) bool { return change.Price != nil }
-	if sc.Mechanism == scenario.None && slices.ContainsFunc(sc.Changes, priced) {
-		c.Notices = append(c.Notices, "Without a mechanism, the prices that changes set are not charged.")
-	}
-	indexed := roads.NewNetwork(network)
-	return c, cmp.Or(indexed.CheckTimes(), indexed.CheckChanges(c.Scenario, 1, nil))
+	s.note(report)
+	return cmp.Or(roads.NewNetwork(network).CheckTimes(), s.CheckChanges(1, nil))
+}
+
+func (s *Setup) note(report cityfile.Report) {
+	s.Notices = append(s.Notices, report.Notices...)
+	s.Warnings = append(s.Warnings, report.Warnings...)
 }
 
 func readingOptions(f *scenario.CityFiles) cityfile.Options {
@@ -100,14 +85,17 @@ func readPrices(sc scenario.Scenario, network *events.Network, fsys fs.FS) ([]in
 	return cityfile.ReadPrices(fsys, sc.City.Prices, sc.City.Encoding, network)
 }
 
-// CheckChanges reports whether a city's changes and any more name known links, and leave
-// every pair a path on every day from the first.
+// CheckChanges is [Setup.CheckChanges] for a city's scenario and network.
 func CheckChanges(sc scenario.Scenario, network *events.Network, first int, more []scenario.Change) error {
-	return roads.NewNetwork(network).CheckChanges(sc, first, more)
+	return (&Setup{Scenario: sc, Network: network}).CheckChanges(first, more)
 }
 
 // PairFinder returns a function that gives the position of the pair between two zones, by their ids.
+// It returns nil for a corridor's network, which is nil.
 func PairFinder(network *events.Network) func(origin, destination string) (int32, error) {
+	if network == nil {
+		return nil
+	}
 	zones := map[string]int32{}
 	for i, zone := range network.Zones {
 		zones[zone.ID] = int32(i)
@@ -132,49 +120,37 @@ func PairFinder(network *events.Network) func(origin, destination string) (int32
 	}
 }
 
-// WritePrices writes the prices as a CSV file that a scenario can name.
-func (c *City) WritePrices(w io.Writer) error { return cityfile.WritePrices(w, c.Network, c.Prices) }
+// WritePrices writes a city's prices as a CSV file that a scenario can name.
+func (s *Setup) WritePrices(w io.Writer) error { return cityfile.WritePrices(w, s.Network, s.Prices) }
 
-func (c *City) trips() (sum float64) {
-	for _, pair := range c.Network.Pairs {
+func (s *Setup) trips() (sum float64) {
+	for _, pair := range s.Network.Pairs {
 		sum += pair.Trips
 	}
 	return sum
 }
 
-// UsersNeeded returns how many users make the table's trips, if each is one vehicle.
-func (c *City) UsersNeeded() int {
-	return int(min(max(1, math.Round(c.trips()/cmp.Or(c.Scenario.Travelling(), 1))), math.MaxInt/2))
-}
+// exactUsers returns how many users make the table's trips, if each is one vehicle.
+func (s *Setup) exactUsers() float64 { return s.trips() / cmp.Or(s.Scenario.Travelling(), 1) }
 
-// Events returns the events that follow [events.RunStarted] in the city's log. It needs prices.
-func (c *City) Events() (*events.PopulationListed, *events.NetworkListed) {
-	given, users := c.Population, c.Scenario.Population.Users
+func (s *Setup) usersNeeded() int { return int(min(max(1, math.Round(s.exactUsers())), math.MaxInt/2)) }
+
+// Events returns the two [Setup.FirstEvents] of a city.
+func (s *Setup) Events() (*events.PopulationListed, *events.NetworkListed) {
+	const few = 1000 // for fewer users, rounding their number matters
+	given, users := s.Population, s.Scenario.Population.Users
 	if given.Pair == nil {
 		var trips []float64
-		for _, pair := range c.Network.Pairs {
+		for _, pair := range s.Network.Pairs {
 			trips = append(trips, pair.Trips)
 		}
 		given.Pair = agents.Apportion(trips, users)
 	}
-	listed := &events.NetworkListed{VehiclesPerUser: 1, Network: c.Network, Prices: c.Prices}
-	exact := c.trips() / cmp.Or(c.Scenario.Travelling(), 1)
-	if users != c.UsersNeeded() || users < 1000 { // for few users, rounding their number matters
-		listed.VehiclesPerUser = exact / float64(users)
+	listed := &events.NetworkListed{VehiclesPerUser: 1, Network: s.Network, Prices: s.Prices}
+	if users != s.usersNeeded() || users < few {
+		listed.VehiclesPerUser = s.exactUsers() / float64(users)
 	}
-	return Populate(c.Scenario, given), listed
-}
-
-// Start returns the state before day 1. It needs prices.
-func (c *City) Start() (*State, error) {
-	population, network := c.Events()
-	s := &State{Threads: c.Threads}
-	for _, e := range []events.Event{&events.RunStarted{Scenario: c.Scenario}, population, network} {
-		if err := s.Apply(e); err != nil {
-			return nil, err
-		}
-	}
-	return s, nil
+	return Populate(s.Scenario, given), listed
 }
 
 // Regret is how much travellers could have gained on any path, and not only on those that they
@@ -191,10 +167,10 @@ type Regret struct {
 // Regret measures a city's next day against the exact Pareto fronts of time and price, for the
 // travellers from up to so many origins. The day must have its decisions.
 func (s *State) Regret(ctx context.Context, day *events.DayClosed, origins int) (Regret, error) {
-	city, ok := s.roads.(*roads.City)
-	if !ok || day.City == nil || day.Decisions == nil || len(day.Decisions.Path) != len(s.karma) {
+	if day.City == nil || day.Decisions == nil || len(day.Decisions.Path) != len(s.karma) {
 		return Regret{}, errors.New("regret against all paths needs the decisions of a day in a city")
 	}
-	r, err := city.Regret(ctx, s.inputs(), day, origins)
-	return Regret{r.Trips, r.Sum / float64(max(1, r.Trips)), r.Max, r.Above, r.LeftOut}, err
+	r, err := s.roads.Regret(ctx, s.inputs(), day, origins)
+	mean := r.Sum / float64(max(1, r.Trips))
+	return Regret{Trips: r.Trips, Mean: mean, Max: r.Max, Above: r.Above, LeftOut: r.LeftOut}, err
 }

@@ -8,7 +8,6 @@ import (
 
 	"karmasim/pkg/agents"
 	"karmasim/pkg/events"
-	"karmasim/pkg/internal/roads"
 	"karmasim/pkg/scenario"
 )
 
@@ -87,18 +86,18 @@ func (s *State) drawTravellers(day *events.DayClosed, demand *events.DemandGiven
 // parts returns the travellers of the pairs that a demand does not name, then those of each
 // that it does, and for each pair which of these counts it belongs to.
 func (s *State) parts(demand *events.DemandGiven) (counts []int, partOf []int32, err error) {
-	city, ok := s.roads.(*roads.City)
-	if !ok {
+	users := s.roads.Users()
+	if users == nil {
 		return nil, nil, errors.New("its demand names pairs, but a corridor has only one")
 	}
-	counts, partOf = []int{demand.Travellers}, make([]int32, len(s.network.Network.Pairs))
+	counts, partOf = []int{demand.Travellers}, make([]int32, len(users))
 	others := len(s.karma)
 	for _, p := range demand.Pairs {
-		if p.Pair < 0 || int(p.Pair) >= len(partOf) || partOf[p.Pair] != 0 || p.Travellers < 0 || int(p.Travellers) > city.Users(int(p.Pair)) {
+		if p.Pair < 0 || int(p.Pair) >= len(partOf) || partOf[p.Pair] != 0 || p.Travellers < 0 || int(p.Travellers) > users[p.Pair] {
 			return nil, nil, fmt.Errorf("pair %d is unknown or repeated, or has fewer users than its %d travellers", p.Pair+1, p.Travellers)
 		}
 		partOf[p.Pair], counts = int32(len(counts)), append(counts, int(p.Travellers))
-		counts[0], others = counts[0]-int(p.Travellers), others-city.Users(int(p.Pair))
+		counts[0], others = counts[0]-int(p.Travellers), others-users[p.Pair]
 	}
 	if counts[0] < 0 || counts[0] > others {
 		return nil, nil, fmt.Errorf("the pairs that it does not name have %d users, so %d cannot travel", others, counts[0])

@@ -87,7 +87,7 @@ func readProposal(r events.Review, answer []byte) (events.Proposal, error) {
 		}
 		return p, err
 	}
-	return p, scenario.Scenario{Routes: make([]scenario.Route, len(r.Prices)), Mechanism: r.Mechanism}.CheckPrices(p.Prices)
+	return p, r.CheckPrices(p.Prices)
 }
 
 func (s *State) conclude(e *events.ProposalJudged) error {

@@ -90,7 +90,7 @@ func CheckChange(from, to scenario.Scenario) error {
 			return fmt.Errorf("%s cannot change in the middle of a run: start a new one", fixed.key)
 		}
 	}
-	if to.Prices() == nil && to.City == nil || to.City != nil && to.City.Prices == "" && to.Mechanism != scenario.None && tollsOf(from) != tollsOf(to) {
+	if to.Prices() == nil && to.City == nil || to.City != nil && to.City.Prices == "" && to.Mechanism != scenario.None && mechanismName(from) != mechanismName(to) {
 		return errors.New("the presence of prices cannot change in the middle of a run: give prices for the new mechanism, or start a new run")
 	}
 	return to.Validate()

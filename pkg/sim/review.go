@@ -11,8 +11,6 @@ import (
 	"karmasim/pkg/equilibrium"
 	"karmasim/pkg/events"
 	"karmasim/pkg/internal/keyed"
-	"karmasim/pkg/internal/limit"
-	"karmasim/pkg/internal/roads"
 	"karmasim/pkg/pricing"
 	"karmasim/pkg/scenario"
 )
@@ -74,10 +72,10 @@ func (s *State) ReviewFed(started *events.RunStarted, window []*events.DayClosed
 		Routes:   next.Network, FixedPrices: byNumber(next.Prices), Users: p.Users, Horizon: p.Horizon, Urgency: p.Urgency,
 		NextChange: s.nextChange(next, fed),
 	}
-	if tollsOf(started.Scenario) != tollsOf(sc) { // a fork has changed the mechanism
+	if mechanismName(started.Scenario) != mechanismName(sc) { // a fork has changed the mechanism
 		r.FirstPrices = nil
 	}
-	if r.Mechanism = tollsOf(sc); sc.Groups != nil || sc.City != nil || r.Mechanism != "" {
+	if r.Mechanism = mechanismName(sc); sc.Groups != nil || sc.City != nil || r.Mechanism != "" {
 		r.Format, r.Groups = 2, sc.UserGroups()
 	}
 	// The run's last day plays no part, so that a run which is extended has the history of a longer one.
@@ -101,10 +99,8 @@ func (s *State) ReviewFed(started *events.RunStarted, window []*events.DayClosed
 			reserves = append(reserves, kind.Karma)
 		}
 	}
-	if city, ok := s.roads.(*roads.City); ok {
-		r.MaxPrice, r.NextChange = cmp.Or(sc.Designer.MaxPrice, limit.Price), nil
-		city.Review(&r, sc, next.Links, given)
-	} else {
+	s.roads.Review(&r, sc, next.Links, given)
+	if r.City == nil {
 		r.Karma = s.cohorts(reserves)
 	}
 	return r

@@ -43,30 +43,25 @@ type State struct {
 	roads      roads.Roads
 	conditions scenario.Conditions // on that day; before day 1, the scenario's routes
 	announced  events.DemandGiven  // the day and changes of the latest demand that was for the next day
-	// The last days whose prices need no review: for the roads as they were foreseen, and as a feed has changed them.
-	priced, pricedForFeed int
+	// The prices for this day have been reviewed or set anew, so no scheduled review is due before it.
+	priced int
+	// The prices for this day have also been reviewed for the changes that its feed brought.
+	pricedForFeed int
 
 	buffers parallel.Spare[buffers]
 }
 
 // New returns the state before day 1 of a scenario that has prices, with a drawn
-// population. It reads a city's files; [ReadCity] gives more control over that.
+// population. It reads a city's files; [Prepare] gives more control over that.
 func New(sc scenario.Scenario) (*State, error) {
 	if err := sc.Validate(); err != nil {
 		return nil, err
 	}
-	if sc.City != nil {
-		city, err := ReadCity(sc, nil)
-		if err != nil {
-			return nil, err
-		}
-		return city.Start()
-	}
-	s := new(State)
-	if err := s.Apply(&events.RunStarted{Scenario: sc}); err != nil {
+	setup, err := Prepare(sc, nil)
+	if err != nil {
 		return nil, err
 	}
-	return s, s.Apply(Populate(sc, agents.Population{}))
+	return setup.Start()
 }
 
 // Populate lists a scenario's users, drawing the columns that given lacks.
@@ -172,7 +167,10 @@ func (s *State) checkListed() error {
 }
 
 func (s *State) inputs() roads.Inputs {
-	return roads.Inputs{Scenario: s.scenario, Mechanism: mechanismOf(s.scenario), Prices: s.prices, Group: s.population.Group, Threads: s.Threads, Progress: s.Progress}
+	return roads.Inputs{
+		Scenario: s.scenario, Mechanism: mechanismOf(s.scenario), Prices: s.prices,
+		Group: s.population.Group, Threads: s.Threads, Progress: s.Progress,
+	}
 }
 
 func (s *State) close(day *events.DayClosed) error {
@@ -181,7 +179,7 @@ func (s *State) close(day *events.DayClosed) error {
 		return fmt.Errorf("day %d cannot follow day %d", day.Day, s.Day())
 	case day.Decisions == nil || s.karma == nil || len(day.Decisions.Karma) != len(s.karma):
 		return fmt.Errorf("day %d lacks the decisions of its %d users", day.Day, len(s.karma))
-	case day.Mechanism != tollsOf(s.scenario):
+	case day.Mechanism != mechanismName(s.scenario):
 		return fmt.Errorf("day %d is of another mechanism than the scenario", day.Day)
 	case &day.Decisions.Karma[0] != &s.karma[0] && !slices.Equal(day.Decisions.Karma, s.karma):
 		return fmt.Errorf("day %d starts from other Karma than day %d left", day.Day, s.Day())
@@ -207,8 +205,8 @@ func (s *State) endDay(day *events.DayClosed, karma []int32, after roads.Roads) 
 // mechanismOf returns the rules by which a scenario's prices act.
 func mechanismOf(sc scenario.Scenario) mechanism.Mechanism { return mechanism.Named(sc.Mechanism) }
 
-// tollsOf returns what a day or a review says of a scenario's mechanism: nothing if that keeps balances.
-func tollsOf(sc scenario.Scenario) string {
+// mechanismName returns a scenario's mechanism as days and reviews name it: "" for Karma and for none.
+func mechanismName(sc scenario.Scenario) string {
 	if mechanismOf(sc).Budgeted() {
 		return ""
 	}

@@ -177,7 +177,7 @@ func (s *service) answer(ctx context.Context, message []byte) ([]byte, error) {
 	if err := json.Unmarshal(request, &review); err != nil {
 		return nil, err
 	}
-	if err := check(review); err != nil {
+	if err := review.Check(); err != nil {
 		return nil, err
 	}
 	proposal, err := s.propose(ctx, review)

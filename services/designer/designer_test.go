@@ -27,7 +27,7 @@ func review() events.Review {
 }
 
 func TestRequestsThatNoEngineSendsAreRefused(t *testing.T) {
-	if err := check(review()); err != nil {
+	if err := review().Check(); err != nil {
 		t.Fatal(err)
 	}
 	for name, spoil := range map[string]func(*events.Review){
@@ -46,7 +46,7 @@ func TestRequestsThatNoEngineSendsAreRefused(t *testing.T) {
 		"a change of other routes": func(r *events.Review) { r.NextChange = &events.RoadChange{Day: 90, Routes: r.Routes[1:]} },
 	} {
 		r := review()
-		if spoil(&r); check(r) == nil {
+		if spoil(&r); r.Check() == nil {
 			t.Errorf("%s: the request passed", name)
 		}
 	}

@@ -135,7 +135,7 @@ func TestAPopulationFileGivesGroupsAndPairs(t *testing.T) {
 	const header, groups = "user,group,origin,destination\n", "groups=[{name='Café', share=1}, {name='007', share=9}]"
 	setup, err := f.prepareCity(Request{Detail: events.DetailDays, Population: header + "2,cafe\u0301,b,d\n1,007,a,d\n3,007,b,d\n"}, groups)
 	f.check(err)
-	if p := setup.population; !slices.Equal(p.Group, []uint8{1, 0, 1}) || !slices.Equal(p.Pair, []int32{0, 1, 1}) {
+	if p := setup.Population; !slices.Equal(p.Group, []uint8{1, 0, 1}) || !slices.Equal(p.Pair, []int32{0, 1, 1}) {
 		t.Errorf("users have the groups %v and pairs %v", p.Group, p.Pair)
 	}
 	for file, want := range map[string]string{

@@ -10,13 +10,11 @@ import (
 // hash of all that it starts from. Call it before [Setup.Price], so that a later call can
 // recognise the stored run without designing its prices again.
 func (s *Setup) JoinComparison() string {
-	hash, sc := sha256.New(), s.Scenario
-	if s.City != nil {
-		sc.City = nil // what its files held counts, and not where they are
-		fmt.Fprint(hash, *s.City.Network, s.City.Prices)
-	}
+	hash := sha256.New()
+	sc, files := s.Identity()
+	fmt.Fprint(hash, files)
 	_ = json.NewEncoder(hash).Encode(sc) // a valid scenario always encodes
-	fmt.Fprint(hash, s.detail, s.source, s.population)
+	fmt.Fprint(hash, s.detail, s.source, s.Population)
 	for _, d := range s.demand {
 		if fmt.Fprintln(hash, d.Day, d.Travellers, d.Pairs); d.Trips != nil {
 			fmt.Fprint(hash, *d.Trips)

@@ -35,6 +35,7 @@ import (
 	"crypto/rand"
 	"errors"
 	"fmt"
+	"io/fs"
 	"math"
 	"runtime"
 	"time"
@@ -55,6 +56,7 @@ type Engine struct {
 	log     *eventlog.Log
 	logger  zerolog.Logger
 	threads int
+	files   fs.FS // that a fork may read; nil for the operating system's
 }
 
 // New returns an engine that uses so many cores for each run; 0 is all.
@@ -109,14 +111,11 @@ func (e *Engine) create(ctx context.Context, started events.RunStarted, days int
 // Create logs a new run and claims it.
 func (e *Engine) Create(ctx context.Context, s *Setup) (*Run, error) {
 	sc := s.Scenario
-	started := events.RunStarted{Run: sc.Name, Model: sim.Model, Arch: runtime.GOARCH, Detail: s.detail, Demand: s.source, Scenario: sc, Study: s.study, Comparison: s.comparison}
-	state, inputs := &sim.State{Threads: e.threads}, []events.Event{}
-	if s.City != nil {
-		population, network := s.city(e.threads).Events()
-		inputs = append(inputs, population, network)
-	} else {
-		inputs = append(inputs, sim.Populate(sc, s.population))
+	started := events.RunStarted{
+		Run: sc.Name, Model: sim.Model, Arch: runtime.GOARCH, Detail: s.detail, Demand: s.source,
+		Scenario: sc, Study: s.study, Comparison: s.comparison,
 	}
+	state, inputs := &sim.State{Threads: e.threads}, s.FirstEvents()
 	for _, event := range append([]events.Event{&started}, inputs...) {
 		if err := state.Apply(event); err != nil {
 			return nil, err

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 
 	"karmasim/internal/eventlog"
 	"karmasim/pkg/events"
@@ -64,14 +63,12 @@ func (e *Engine) branch(ctx context.Context, parent eventlog.Info, day int, name
 	b := &branch{change: change}
 	if last != nil && last.Day == day { // the parent is itself a fork at this day, and its new prices carry over
 		change.Repriced, change.LinkPrices = last.Repriced, last.LinkPrices
-	} else if day > 0 && from.City == nil && from.Mechanism != scenario.None {
-		closed, _, err := e.log.Day(ctx, parent.Started.Run, day)
-		if err == nil {
-			from, err = from.WithPrices(closed.Prices)
-		}
-		if err != nil {
-			return nil, err
-		}
+		from, err = sim.Continued(from, nil)
+	} else {
+		from, err = e.continued(ctx, parent.Started.Run, from, day)
+	}
+	if err != nil {
+		return nil, err
 	}
 	if day < parent.Started.ForkedAt {
 		b.notices = append(b.notices, fmt.Sprintf("run %q is itself a fork at day %d; a fork at an earlier day "+
@@ -86,37 +83,61 @@ func (e *Engine) branch(ctx context.Context, parent eventlog.Info, day int, name
 		}
 		from.Days = min(from.Days, fed)
 	}
-	if from.City != nil { // the log has the prices, and only a file that the user names now is read
-		files := *from.City
-		files.Prices, from.City = "", &files
+	setup, err := storedSetup(ctx, e.log, parent.Started.Run, from)
+	if err != nil {
+		return nil, err
 	}
 	if change.Scenario, err = edit(from); err != nil {
 		return nil, err
 	}
 	change.Scenario.Name = name
-	change.Repriced = change.Repriced || !slices.Equal(from.Prices(), change.Scenario.Prices())
-	if err := sim.CheckChange(from, change.Scenario); err != nil {
+	notices, err := setup.Fork(change, e.files)
+	if err != nil {
 		return nil, err
 	}
-	if from.City != nil {
-		if err := e.branchCity(ctx, parent.Started.Run, from, change); err != nil {
-			return nil, err
-		}
-	}
+	b.notices = append(b.notices, notices...)
 	if live {
-		if err := checkClosures(ctx, e.log, parent.Started.Run, change); err != nil {
+		if err := e.checkFed(ctx, parent.Started.Run, *setup, change); err != nil {
 			return nil, err
 		}
 	}
 	if err := e.checkDays(ctx, parent.Started, day, change.Scenario.Days); err != nil {
 		return nil, err
 	}
-	notices, err := checkStoredTiming(change.Scenario, from, day)
+	notices, err = checkStoredTiming(change.Scenario, from, day)
 	if err != nil {
 		return nil, err
 	}
 	b.notices = append(b.notices, notices...)
-	return b, e.giveFirstKarma(ctx, parent.Started, from, b)
+	users, _, err := populationOf(ctx, e.log, parent.Started.Run)
+	if err != nil {
+		return nil, err
+	}
+	b.population, notices = setup.FirstKarma(parent.Started.Scenario, users.Population, change)
+	b.notices = append(b.notices, notices...)
+	return b, nil
+}
+
+// continued returns a run's scenario as a fork takes it over after a day.
+func (e *Engine) continued(ctx context.Context, run string, sc scenario.Scenario, day int) (scenario.Scenario, error) {
+	if day == 0 {
+		return sim.Continued(sc, nil)
+	}
+	closed, err := e.log.Days(ctx, run, day, day)
+	if len(closed) == 0 {
+		return sc, cmp.Or(err, fmt.Errorf("run %q: %w: it lacks day %d", run, eventlog.ErrDamaged, day))
+	}
+	return sim.Continued(sc, closed[0])
+}
+
+// checkFed reports whether a fork's scenario leaves every trip a way under the changes that its parent was fed.
+func (e *Engine) checkFed(ctx context.Context, parent string, setup sim.Setup, change *events.ScenarioChanged) error {
+	fed, err := e.log.Changes(ctx, parent)
+	if err != nil {
+		return err
+	}
+	setup.Scenario = change.Scenario
+	return setup.CheckChanges(change.Day+1, fed)
 }
 
 // inherit copies the parent's history up to the branch, and all of its demand.

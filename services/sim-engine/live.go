@@ -11,7 +11,6 @@ import (
 	"karmasim/internal/retry"
 	"karmasim/pkg/events"
 	"karmasim/pkg/scenario"
-	"karmasim/pkg/sim"
 )
 
 // Live reports whether the run waits for a feed.
@@ -102,20 +101,4 @@ func fedDays(ctx context.Context, log *eventlog.Log, run string) (int, error) {
 		return 1, err
 	}
 	return last.Day, nil
-}
-
-// checkClosures returns an error unless a fork's scenario leaves a route open under the closures that its parent was fed.
-func checkClosures(ctx context.Context, log *eventlog.Log, parent string, change *events.ScenarioChanged) error {
-	fed, err := log.Changes(ctx, parent)
-	if err != nil {
-		return err
-	}
-	if change.Scenario.City == nil {
-		return feed.CheckOpen(change.Scenario, change.Day+1, fed)
-	}
-	listed, _, err := networkOf(ctx, log, parent)
-	if err != nil {
-		return err
-	}
-	return sim.CheckChanges(change.Scenario, listed.Network, change.Day+1, fed)
 }

@@ -24,14 +24,15 @@ func (r *Run) load(ctx context.Context) error {
 	if err := cmp.Or(state.Apply(r.started), state.Apply(population)); err != nil {
 		return r.damaged(err)
 	}
-	if r.started.Scenario.City != nil {
-		var network *events.NetworkListed
-		if network, after, err = networkOf(ctx, log, r.Name()); err != nil {
-			return err
-		}
+	network, seq, err := eventlog.Last[*events.NetworkListed](ctx, log, r.Name())
+	if err != nil {
+		return err
+	}
+	if network != nil {
 		if err := state.Apply(network); err != nil {
 			return r.damaged(err)
 		}
+		after = seq
 	}
 	day, snapshot, seq, err := r.checkpoint(ctx)
 	if err != nil {

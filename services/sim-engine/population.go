@@ -16,13 +16,11 @@ import (
 
 func (s *Setup) readPopulation(r Request) (err error) {
 	reader, groups := r.reader(), &groupNames{groups: slices.Clone(s.Scenario.Groups), open: s.Scenario.Groups == nil}
-	if reader.Group = groups.find; s.City != nil {
-		reader.Pair = sim.PairFinder(s.City.Network)
-	}
-	if s.population, err = reader.Population(r.Population); err != nil {
+	reader.Group, reader.Pair = groups.find, sim.PairFinder(s.Network)
+	if s.Population, err = reader.Population(r.Population); err != nil {
 		return err
 	}
-	p := s.population
+	p := s.Population
 	users := max(len(p.Karma), len(p.Group), len(p.Pair))
 	if asked := s.Scenario.Population.Users; r.UsersFixed && asked != users {
 		return fmt.Errorf("%s lists %d users, not %d: leave the number of users to the file", r.Population, users, asked)

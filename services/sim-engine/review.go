@@ -40,9 +40,10 @@ func (r *Run) reviewIfDue(ctx context.Context, out *asyncWriter) error {
 	for _, closed := range window {
 		if r.Live() && closed.City != nil { // a feed may have named pairs
 			demand, err := r.engine.log.Demand(ctx, r.Name(), closed.Day)
-			if given = append(given, demand); err != nil {
+			if err != nil {
 				return err
 			}
+			given = append(given, demand)
 		}
 	}
 	review := r.state.ReviewFed(r.started, window, given)
@@ -63,11 +64,7 @@ func (r *Run) reviewIfDue(ctx context.Context, out *asyncWriter) error {
 	}
 	switch {
 	case verdict.Accepted:
-		line := r.logger.Info().Int("day", day)
-		if review.City == nil {
-			line.Ints("prices", verdict.Prices)
-		}
-		line.Msg("new prices: the proposal " + verdict.Reason)
+		logPrices(r.logger.Info().Int("day", day), verdict.Prices).Msg("new prices: the proposal " + verdict.Reason)
 	case verdict.Prices == nil:
 		r.logger.Warn().Int("day", day).Str("designer", designer.Name).Msg("prices stay: " + verdict.Reason)
 	}

@@ -9,10 +9,10 @@ import (
 
 	"github.com/rs/zerolog"
 
-	"karmasim/pkg/agents"
+	"karmasim/internal/eventlog"
 	"karmasim/pkg/demand"
-	"karmasim/pkg/equilibrium"
 	"karmasim/pkg/events"
+	"karmasim/pkg/network"
 	"karmasim/pkg/pricing"
 	"karmasim/pkg/scenario"
 	"karmasim/pkg/sim"
@@ -45,13 +45,11 @@ type Request struct {
 
 // A Setup is all that a new run's log starts with.
 type Setup struct {
-	Scenario   scenario.Scenario
-	City       *sim.City // nil for a corridor; its scenario and population are set when it is used
+	*sim.Setup
 	study      *events.StudyPlace
 	comparison string
 	detail     string
 	source     string
-	population agents.Population // the columns that were given
 	demand     []*events.DemandGiven
 }
 
@@ -60,17 +58,17 @@ func Prepare(r Request) (*Setup, error) {
 	if r.Detail != events.DetailLedger && r.Detail != events.DetailDays {
 		return nil, fmt.Errorf("detail %q: use %q or %q", r.Detail, events.DetailLedger, events.DetailDays)
 	}
-	s := &Setup{Scenario: r.Scenario, detail: r.Detail, source: events.DemandDrawn}
+	s := &Setup{detail: r.Detail, source: events.DemandDrawn}
 	if r.Live {
 		if r.Trips != "" || r.Counts.Path != "" {
 			return nil, errors.New("a live run takes its demand from a feed: give no file of counts or trips with it")
 		}
 		s.source = events.DemandLive
 	}
-	if r.Scenario.City != nil {
-		if err := s.readCity(r); err != nil {
-			return nil, err
-		}
+	var err error
+	s.Setup, err = Read(r.Scenario, r.Files, r.Logger)
+	if err != nil {
+		return nil, err
 	}
 	if r.Population != "" {
 		if err := s.readPopulation(r); err != nil {
@@ -90,12 +88,39 @@ func Prepare(r Request) (*Setup, error) {
 			return nil, err
 		}
 	}
-	if err := s.Scenario.Validate(); err != nil || r.Original == nil {
+	if err := s.Check(); err != nil || r.Original == nil {
 		return s, err
 	}
 	notices, err := s.Scenario.CheckTiming(*r.Original, 0) // only now, since a file of demand sets the days
 	warn(r.Logger, notices)
 	return s, err
+}
+
+// Read reads the files that a scenario names, and logs what they hold and what is found wrong later.
+func Read(sc scenario.Scenario, files fs.FS, logger zerolog.Logger) (*sim.Setup, error) {
+	setup, err := sim.Prepare(sc, files)
+	if err != nil {
+		return nil, err
+	}
+	for _, notice := range setup.Notices {
+		logger.Info().Msg(notice)
+	}
+	warn(logger, setup.Warnings)
+	setup.Warn = func(warning string) { logger.Warn().Msg(warning) }
+	return setup, nil
+}
+
+// storedSetup returns the set-up of a run in the log, under a scenario.
+func storedSetup(ctx context.Context, log *eventlog.Log, run string, sc scenario.Scenario) (*sim.Setup, error) {
+	listed, _, err := eventlog.Last[*events.NetworkListed](ctx, log, run)
+	if err != nil {
+		return nil, err
+	}
+	setup, err := sim.Stored(sc, listed)
+	if err != nil {
+		return nil, fmt.Errorf("run %q: %w: %w", run, eventlog.ErrDamaged, err)
+	}
+	return setup, nil
 }
 
 func warn(logger zerolog.Logger, notices []string) {
@@ -104,36 +129,34 @@ func warn(logger zerolog.Logger, notices []string) {
 	}
 }
 
-// Price designs the scenario's prices if it has none.
+// Price surveys the roads, and designs the scenario's prices if it has none. Of the options it takes Threads and Progress.
 func (s *Setup) Price(ctx context.Context, logger zerolog.Logger, o pricing.Options) error {
-	if s.City != nil {
-		return s.priceCity(ctx, logger, o)
-	}
-	if s.Scenario.Prices() != nil {
-		return nil
-	}
-	logger.Info().Msg("the scenario has no prices; designing them")
-	e := s.Scenario.Economy()
-	if s.population.Reserve != nil {
-		e.Reserves = equilibrium.ReservesOf(s.population.Reserve)
-	}
-	if s.demand != nil {
-		var travellers []int
-		for _, d := range s.demand[:s.Scenario.Days] {
-			travellers = append(travellers, d.Travellers)
-		}
-		e.Demand = equilibrium.LevelsOf(travellers, s.Scenario.Population.Users, len(e.Network))
-	}
-	if d := s.Scenario.Designer; d != nil {
-		o.MaxPrice = d.MaxPrice
-	}
-	best, err := pricing.Steady(ctx, e, o)
-	if err = cmp.Or(err, ctx.Err()); err != nil { // prices from half a search could not be repeated
+	s.Threads, s.Warn = o.Threads, func(warning string) { logger.Warn().Msg(warning) }
+	if err := s.Survey(ctx); err != nil || !s.LacksPrices() {
 		return err
 	}
-	logger.Info().Ints("prices", best.Prices).Float64("predicted_gap", best.Gap).Msg("designed the prices")
-	s.Scenario, err = s.Scenario.WithPrices(best.Prices)
-	return err
+	logger.Info().Msg("the scenario has no prices; designing them")
+	var options sim.DesignOptions
+	if d := s.Scenario.Designer; d != nil {
+		options.MaxPrice = d.MaxPrice
+	}
+	if o.Progress != nil {
+		options.Progress = func(d sim.Design) { o.Progress(pricing.Result{Gap: d.Gap, Tried: d.Days, Budget: d.Budget}) }
+	}
+	design, err := s.Design(ctx, options)
+	if err != nil || ctx.Err() != nil { // prices from half a search could not be repeated
+		return cmp.Or(err, ctx.Err())
+	}
+	logPrices(logger.Info(), s.Scenario.Prices()).Float64("predicted_gap", design.Gap).Msg("designed the prices")
+	return nil
+}
+
+// logPrices adds prices to a line of the log, unless they are too many for it.
+func logPrices(line *zerolog.Event, prices []int) *zerolog.Event {
+	if len(prices) == 0 || len(prices) > network.MaxRoutes {
+		return line
+	}
+	return line.Ints("prices", prices)
 }
 
 func (r Request) reader() demand.Reader {
@@ -141,7 +164,7 @@ func (r Request) reader() demand.Reader {
 }
 
 func (s *Setup) readTrips(r Request) error {
-	days, err := r.reader().Trips(r.Trips, s.Scenario.Population.Users, s.population.Labels)
+	days, err := r.reader().Trips(r.Trips, s.Scenario.Population.Users, s.Population.Labels)
 	if err != nil {
 		return err
 	}
@@ -160,6 +183,9 @@ func (s *Setup) fitDays(r Request, path string) error {
 	}
 	if s.Scenario.Days > len(s.demand) {
 		return fmt.Errorf("%s has %d days, not %d: ask for fewer, or leave the number of days to the file", path, len(s.demand), s.Scenario.Days)
+	}
+	for _, d := range s.demand[:s.Scenario.Days] {
+		s.Travellers = append(s.Travellers, d.Travellers)
 	}
 	return nil
 }

@@ -15,6 +15,7 @@ import (
 	"karmasim/pkg/events"
 	"karmasim/pkg/pricing"
 	"karmasim/pkg/scenario"
+	"karmasim/pkg/sim"
 )
 
 // ErrIncomplete means that all of a study's runs have ended, but not all have finished.
@@ -87,18 +88,16 @@ func (e *Engine) serveOnly(ctx context.Context, members []*member) error {
 
 // submit sees that each run is stored, and queued unless it is done.
 func (e *Engine) submit(ctx context.Context, detail string, members []*member, queued chan<- *member) error {
-	designed := map[int][]int{} // by cell
+	designed := map[int]*sim.Setup{} // by cell: one that has its prices
 	for _, m := range members {
 		if !m.stored || !m.place.Designed || designed[m.place.Cell] != nil {
 			continue
 		}
-		if designed[m.place.Cell] = m.scenario.Prices(); m.scenario.City != nil {
-			listed, _, err := networkOf(ctx, e.log, m.scenario.Name)
-			if err != nil {
-				return err
-			}
-			designed[m.place.Cell] = listed.Prices
+		setup, err := storedSetup(ctx, e.log, m.scenario.Name, m.scenario)
+		if err != nil {
+			return err
 		}
+		designed[m.place.Cell] = setup
 	}
 	for _, m := range members {
 		var err error
@@ -115,14 +114,8 @@ func (e *Engine) submit(ctx context.Context, detail string, members []*member, q
 	return nil
 }
 
-func (e *Engine) createMember(ctx context.Context, detail string, m *member, designed map[int][]int) (err error) {
+func (e *Engine) createMember(ctx context.Context, detail string, m *member, designed map[int]*sim.Setup) error {
 	sc := m.scenario
-	prices := designed[m.place.Cell]
-	if prices != nil && sc.City == nil {
-		if sc, err = sc.WithPrices(prices); err != nil {
-			return err
-		}
-	}
 	request := Request{Scenario: sc, Detail: detail}
 	if m.place.Cell == 1 && m.place.Replication == 1 { // what the files hold needs saying only once
 		request.Logger = e.logger
@@ -131,16 +124,17 @@ func (e *Engine) createMember(ctx context.Context, detail string, m *member, des
 	if err != nil {
 		return err
 	}
-	if prices != nil && sc.City != nil {
-		setup.City.Prices = prices
+	if first := designed[m.place.Cell]; first != nil {
+		if err := setup.CopyPrices(first); err != nil {
+			return err
+		}
 	}
 	if err := setup.Price(ctx, e.logger.With().Int("cell", m.place.Cell).Logger(), pricing.Options{Threads: e.threads}); err != nil {
 		return fmt.Errorf("designing the prices of cell %d: %w", m.place.Cell, err)
 	}
-	if setup.study = &m.place; m.place.Designed {
-		if designed[m.place.Cell] = setup.Scenario.Prices(); sc.City != nil {
-			designed[m.place.Cell] = setup.City.Prices
-		}
+	setup.study = &m.place
+	if m.place.Designed {
+		designed[m.place.Cell] = setup.Setup
 	}
 	run, err := e.Create(ctx, setup)
 	if errors.Is(err, eventlog.ErrTaken) {

@@ -38,7 +38,7 @@ func (e *Engine) members(ctx context.Context, plan *scenario.Study) ([]*member, 
 	for replication := 1; replication <= plan.Replications; replication++ {
 		for i, cell := range plan.Cells {
 			m := &member{scenario: plan.Run(i+1, replication), place: events.StudyPlace{
-				Name: plan.Name, Cell: i + 1, Replication: replication, Settings: cell.Settings, Designed: lacksPrices(cell.Scenario),
+				Name: plan.Name, Cell: i + 1, Replication: replication, Settings: cell.Settings, Designed: cell.Scenario.LacksPrices(),
 			}}
 			members, named[m.scenario.Name] = append(members, m), m
 		}
@@ -75,20 +75,15 @@ func (e *Engine) members(ctx context.Context, plan *scenario.Study) ([]*member, 
 	return members, nil
 }
 
-// lacksPrices reports whether a scenario's prices are to be designed.
-func lacksPrices(sc scenario.Scenario) bool {
-	return sc.Prices() == nil && sc.Mechanism != scenario.None && (sc.City == nil || sc.City.Prices == "")
-}
-
 // adopt takes a stored run for this member, unless it started from something else.
 func (m *member) adopt(started *events.RunStarted, detail string) (err error) {
 	if m.place.Designed != started.Study.Designed {
 		return errors.New("differs in whether its prices are designed")
 	}
-	if m.scenario.City != nil { // reading its files fills these in
-		m.scenario.Population.Users = cmp.Or(m.scenario.Population.Users, started.Scenario.Population.Users)
-		m.scenario.TimeUnit = cmp.Or(m.scenario.TimeUnit, started.Scenario.TimeUnit)
-	} else if m.place.Designed {
+	// Reading a city's files fills these in.
+	m.scenario.Population.Users = cmp.Or(m.scenario.Population.Users, started.Scenario.Population.Users)
+	m.scenario.TimeUnit = cmp.Or(m.scenario.TimeUnit, started.Scenario.TimeUnit)
+	if m.place.Designed {
 		if m.scenario, err = m.scenario.WithPrices(started.Scenario.Prices()); err != nil {
 			return errors.New("has other routes")
 		}

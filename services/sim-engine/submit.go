@@ -19,21 +19,26 @@ type Submitter struct {
 // errOwnFiles refuses a scenario that would make a server read its own files.
 var errOwnFiles = errors.New("a scenario that is sent to a server cannot name files on it: upload the network's files with it, or use the command line")
 
+// noFiles is a server's file system, as those who send it a scenario see it.
+type noFiles struct{}
+
+func (noFiles) Open(string) (fs.File, error) { return nil, errOwnFiles }
+
 // Start queues a new run, having designed its prices if it has none. A city's files
 // are looked for in uploaded, which may be nil, and nowhere else. Once they are read, check
-// may still refuse the city. Progress is told how the design is going.
+// may still refuse the set-up. Progress is told how the design is going.
 func (s Submitter) Start(ctx context.Context, sc scenario.Scenario, uploaded fs.FS, detail string, live bool,
 	check func(*sim.City) error, progress func(pricing.Result),
 ) error {
-	if sc.City != nil && uploaded == nil {
-		return errOwnFiles
+	if uploaded == nil {
+		uploaded = noFiles{}
 	}
 	if err := s.Admit(ctx, sc.Name); err != nil {
 		return err
 	}
 	setup, err := Prepare(Request{Scenario: sc, Files: uploaded, Detail: detail, Live: live, Logger: s.logger})
-	if err == nil && setup.City != nil {
-		err = check(setup.City)
+	if err == nil {
+		err = check(setup.Setup)
 	}
 	if err == nil {
 		err = setup.Price(ctx, s.logger, pricing.Options{Threads: s.threads, Progress: progress})
@@ -51,13 +56,9 @@ func (s Submitter) Fork(ctx context.Context, parent string, day int, name string
 	if err := s.Admit(ctx, name); err != nil {
 		return nil, err
 	}
-	run, err := s.Engine.Fork(ctx, parent, day, name, func(sc scenario.Scenario) (scenario.Scenario, error) {
-		sc, err := edit(sc)
-		if err == nil && sc.City != nil && sc.City.Prices != "" {
-			err = errOwnFiles
-		}
-		return sc, err
-	})
+	server := *s.Engine
+	server.files = noFiles{}
+	run, err := server.Fork(ctx, parent, day, name, edit)
 	if err != nil {
 		return nil, err
 	}

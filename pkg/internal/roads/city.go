@@ -210,7 +210,7 @@ func (c *City) After(in Inputs, day *events.DayClosed) (Roads, error) {
 	return c.after(d, day, paths), nil
 }
 
-// Regret measures the next day's regret against all paths, for the travellers from up to so many origins.
+// Regret implements [Roads].
 func (c *City) Regret(ctx context.Context, in Inputs, day *events.DayClosed, origins int) (routing.Regret, error) {
 	d, err := c.solved(in, day)
 	if err != nil {
@@ -242,8 +242,14 @@ func (c *City) Restore(in Inputs, day *events.DayClosed, snapshot *events.Snapsh
 	return &next, err
 }
 
-// Users returns how many users a pair has.
-func (c *City) Users(pair int) int { return len(c.users.Of(pair)) }
+// Users implements [Roads].
+func (c *City) Users() []int {
+	users := make([]int, len(c.graph.City.Pairs))
+	for pair := range users {
+		users[pair] = len(c.users.Of(pair))
+	}
+	return users
+}
 
 // travelling returns the vehicles that each pair is expected to have on a day.
 func (c *City) travelling(sc scenario.Scenario) []float64 {

@@ -3,6 +3,7 @@ package roads
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 
 	"karmasim/pkg/events"
@@ -12,6 +13,7 @@ import (
 	"karmasim/pkg/internal/parallel"
 	"karmasim/pkg/internal/routing"
 	"karmasim/pkg/network"
+	"karmasim/pkg/scenario"
 )
 
 // A corridor is parallel routes between one origin and one destination.
@@ -24,6 +26,25 @@ type corridor struct {
 func Corridor() Roads { return corridor{solver: parallel.NewSpare[nash.Solver]()} }
 
 func (corridor) Save(Inputs, *events.SnapshotTaken) {}
+
+func (corridor) Users() []int { return nil }
+
+func (corridor) Review(*events.Review, scenario.Scenario, []scenario.Change, []*events.DemandGiven) {}
+
+// Regret finds none, since travellers know every route.
+func (corridor) Regret(context.Context, Inputs, *events.DayClosed, int) (routing.Regret, error) {
+	return routing.Regret{}, nil
+}
+
+// CheckCorridor reports whether a scenario's changes and any more leave a route open on every day from the first.
+func CheckCorridor(sc scenario.Scenario, first int, more []scenario.Change) error {
+	for _, day := range closureDays(slices.Concat(sc.Changes, more), first) {
+		if !slices.ContainsFunc(sc.On(day, more...).Network, func(r network.Route) bool { return !r.Closed }) {
+			return fmt.Errorf("with the closures of the scenario and of other messages, no route is open on day %d: keep one open", day)
+		}
+	}
+	return nil
+}
 
 func (c corridor) Restore(in Inputs, day *events.DayClosed, _ *events.SnapshotTaken) (Roads, error) {
 	return c.After(in, day)

@@ -69,21 +69,26 @@ func (n *Network) Links(incidents []events.Incident) []city.Link {
 	return links
 }
 
+// closureDays returns the days from the first on which something closes or opens, ascending.
+func closureDays(changes []scenario.Change, first int) []int {
+	var days []int
+	for _, change := range changes {
+		if change.Closed != nil {
+			days = append(days, max(first, change.Day), max(first, change.Until+1))
+		}
+	}
+	slices.Sort(days)
+	return slices.Compact(days)
+}
+
 // CheckChanges reports whether a scenario's changes and any more name known links, and leave every pair a path on every day from the first.
 func (n *Network) CheckChanges(sc scenario.Scenario, first int, more []scenario.Change) error {
 	all := slices.Concat(sc.Changes, more)
 	if _, err := n.Incidents(all); err != nil {
 		return err
 	}
-	var days []int
-	for _, change := range all {
-		if change.Closed != nil {
-			days = append(days, max(first, change.Day), max(first, change.Until+1))
-		}
-	}
-	slices.Sort(days)
 	checked := map[string]bool{"[]": true}
-	for _, day := range slices.Compact(days) {
+	for _, day := range closureDays(all, first) {
 		incidents, _ := n.Incidents(sc.On(day, more...).Links) // their links are known by now
 		var closed []string
 		for _, incident := range incidents {

@@ -1,15 +1,18 @@
 package roads
 
 import (
+	"cmp"
+
 	"gonum.org/v1/gonum/floats"
 
 	"karmasim/pkg/events"
+	"karmasim/pkg/internal/limit"
 	"karmasim/pkg/scenario"
 )
 
-// Review adds the city to a review: its links under the changes in force, and the mean demand of the
-// review's window. Given has what was fed for each of those days, or nil, or is nil altogether.
+// Review implements [Roads]. It adds the city's links, and the mean demand of the review's window.
 func (c *City) Review(r *events.Review, sc scenario.Scenario, changes []scenario.Change, given []*events.DemandGiven) {
+	r.MaxPrice, r.NextChange = cmp.Or(sc.Designer.MaxPrice, limit.Price), nil
 	network := c.graph.City
 	incidents, _ := c.Incidents(changes) // unknown links are for the day to report
 	r.City = &events.CityReview{VehiclesPerUser: c.users.VehiclesEach, Nodes: len(network.Nodes), Centroids: []int32{}}

@@ -25,6 +25,14 @@ type Roads interface {
 	Save(in Inputs, snapshot *events.SnapshotTaken)
 	// Restore returns the roads at the end of a day. The snapshot is that day's, or nil.
 	Restore(in Inputs, day *events.DayClosed, snapshot *events.SnapshotTaken) (Roads, error)
+
+	// Users returns how many users each pair has, or nil if the roads have no pairs.
+	Users() []int
+	// Review adds to a review what only these roads know. Changes are those in force on the next day.
+	// Given has what was fed for each day of the review's window, or nil, or is nil altogether.
+	Review(r *events.Review, sc scenario.Scenario, changes []scenario.Change, given []*events.DemandGiven)
+	// Regret measures the next day's regret against the paths that travellers did not know, from up to so many origins.
+	Regret(ctx context.Context, in Inputs, day *events.DayClosed, origins int) (routing.Regret, error)
 }
 
 // Inputs are what a day is solved under.
