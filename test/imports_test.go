@@ -5,14 +5,14 @@ import (
 	"slices"
 	"strings"
 	"testing"
-
-	"karmasim/test/servertest"
 )
 
 func TestImportsPointOneWay(t *testing.T) {
 	t.Parallel()
 	listing, err := exec.Command("go", "list", "-f", `{{.ImportPath}} {{join .Imports " "}}`, "karmasim/...").Output()
-	servertest.Must(t, err)
+	if err != nil {
+		t.Fatal(err)
+	}
 	layers := []string{"test", "cmd", "examples", "services", "internal", "migrations", "pkg"}
 	layer := func(path string) string { return strings.Split(path, "/")[1] }
 	checked := 0

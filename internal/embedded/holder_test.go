@@ -15,13 +15,15 @@ import (
 	"time"
 
 	"github.com/rs/zerolog"
+
+	"karmasim/test/scratch"
 )
 
 // TestMain doubles as a command that holds a server until its input ends.
 func TestMain(m *testing.M) {
 	kind := os.Getenv("HOLD_SERVER")
 	if kind == "" {
-		os.Exit(m.Run())
+		os.Exit(scratch.Run(m))
 	}
 	if err := hold(kind, os.Args[1]); err != nil {
 		fmt.Fprintln(os.Stderr, err)

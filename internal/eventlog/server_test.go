@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"net"
+	"os"
 	"reflect"
 	"strings"
 	"testing"
@@ -15,7 +16,10 @@ import (
 	"github.com/rs/zerolog"
 
 	"karmasim/pkg/events"
+	"karmasim/test/scratch"
 )
+
+func TestMain(m *testing.M) { os.Exit(scratch.Run(m)) }
 
 // A testServer is a real server that can be restarted on its port and store.
 type testServer struct {

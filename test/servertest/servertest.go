@@ -4,12 +4,8 @@ package servertest
 import (
 	"context"
 	"crypto/rand"
-	"errors"
-	"flag"
-	"fmt"
 	"net/url"
 	"os"
-	"regexp"
 	"strings"
 	"sync"
 	"testing"
@@ -22,48 +18,28 @@ import (
 
 	"karmasim/internal/embedded"
 	"karmasim/migrations"
+	"karmasim/test/scratch"
 )
 
-// shared is the test binary's one Postgres server, and the folder for all temporary files.
+// shared is the test binary's one Postgres server.
 var shared struct {
 	sync.Mutex
-	dir    string
-	server *embedded.Postgres
+	allowed bool // Run is there to stop the server
+	server  *embedded.Postgres
 }
 
 // Main is the TestMain of a package that uses servers.
 func Main(m *testing.M) { os.Exit(Run(m)) }
 
-// Run runs the tests, stops the shared server and returns the exit code. Temporary files go
-// into memory if possible, where the servers' many calls of fsync cost nothing.
-func Run(m *testing.M) (code int) {
-	err := leaveOutLongTrials()
-	if err != nil {
-		fmt.Fprintln(os.Stderr, "servertest:", err)
-		return 1
-	}
-	if shared.dir, err = os.MkdirTemp(memoryFolder(), "karmasim-test-"); err == nil {
-		// Tests of servers often wait, so more of them run at once than there are cores. -parallel overrides this.
-		err = errors.Join(os.Setenv("TMPDIR", shared.dir), os.Chmod(shared.dir, 0o711), flag.Set("test.parallel", "8"))
-		if code = m.Run(); shared.server != nil {
-			err = errors.Join(err, shared.server.Close())
+// Run is like [scratch.Run], and stops the shared server after the tests.
+func Run(m *testing.M) int {
+	shared.allowed = true
+	return scratch.Run(m, func() error {
+		if shared.server == nil {
+			return nil
 		}
-		err = errors.Join(err, os.RemoveAll(shared.dir))
-	}
-	if err != nil {
-		fmt.Fprintln(os.Stderr, "servertest:", err)
-		return 1
-	}
-	return code
-}
-
-// leaveOutLongTrials keeps the tests named TestLong… from running, unless KARMASIM_LONG is set or flags choose the tests.
-func leaveOutLongTrials() error {
-	flag.Parse()
-	if os.Getenv("KARMASIM_LONG")+flag.Lookup("test.run").Value.String()+flag.Lookup("test.skip").Value.String() != "" {
-		return nil
-	}
-	return flag.Set("test.skip", "^TestLong")
+		return shared.server.Close()
+	})
 }
 
 // NATS returns a connection to a fresh server that ends with the test.
@@ -112,7 +88,12 @@ func newDatabase(t testing.TB, name, template string) string {
 	conn, err := pgx.Connect(t.Context(), address.String())
 	Must(t, err)
 	defer conn.Close(t.Context())
-	_, err = conn.Exec(t.Context(), "create database "+name+" template "+template)
+	create := "create database " + name + " template " + template
+	// Copying the files takes a third of the time of copying through the log. Postgres 14 knows no other way.
+	if !strings.HasPrefix(conn.PgConn().ParameterStatus("server_version"), "14") {
+		create += " strategy file_copy"
+	}
+	_, err = conn.Exec(t.Context(), create)
 	Must(t, err)
 	_, err = conn.Exec(t.Context(), `insert into pg_db_role_setting -- which a copy lacks
 		select copy.oid, setrole, setconfig from pg_db_role_setting, pg_database copy, pg_database template
@@ -122,18 +103,26 @@ func newDatabase(t testing.TB, name, template string) string {
 	return address.String()
 }
 
+// sharedSettings are those of the shared server, which no test kills.
+const sharedSettings = `
+# Background work in one test's database would keep a vacuum in another from removing rows.
+autovacuum = off
+# The server never has to recover from a crash.
+fsync = off
+full_page_writes = off
+`
+
 func sharedServer(t testing.TB) *embedded.Postgres {
 	shared.Lock()
 	defer shared.Unlock()
-	if shared.dir == "" {
+	if !shared.allowed {
 		t.Fatal("nothing would stop Postgres: add func TestMain(m *testing.M) { servertest.Main(m) }")
 	}
 	if shared.server == nil {
-		dir, err := os.MkdirTemp(shared.dir, "shared-")
+		dir, err := os.MkdirTemp("", "shared-")
 		Must(t, err)
 		Cluster(t, dir)
-		// Background work in one test's database would keep a vacuum in another from removing rows.
-		Must(t, os.WriteFile(dir+"/postgres/data/postgresql.auto.conf", []byte("autovacuum = off\n"), 0o600))
+		Must(t, os.WriteFile(dir+"/postgres/data/postgresql.auto.conf", []byte(sharedSettings), 0o600))
 		shared.server, err = embedded.OpenPostgres(context.Background(), dir, zerolog.Nop())
 		Must(t, err)
 	}
@@ -159,16 +148,4 @@ func Await(t testing.TB, what string, done func() bool) {
 			t.Fatalf("waited in vain for %s", what)
 		}
 	}
-}
-
-// memoryFolder returns Linux's folder in memory, or "" for the usual temporary folder. It respects TMPDIR,
-// and passes over a folder that is small or forbids programs, as a container's usually does.
-func memoryFolder() string {
-	mounts, _ := os.ReadFile("/proc/mounts") // other systems have none
-	mount := regexp.MustCompile(`(?m) /dev/shm tmpfs rw.*$`).FindString(string(mounts))
-	small := regexp.MustCompile(`size=([1-3]?\d{1,6})k`) // below 4 GB
-	if os.Getenv("TMPDIR") != "" || mount == "" || strings.Contains(mount, "noexec") || small.MatchString(mount) {
-		return ""
-	}
-	return "/dev/shm"
 }
