@@ -177,6 +177,7 @@ func TestBadCounts(t *testing.T) {
 
 // However its times are written and its rows ordered, a file has the sums that it was made from.
 func TestEveryWayToWriteATime(t *testing.T) {
+	t.Parallel()
 	rng := rand.New(rand.NewPCG(1, 2))
 	for _, date := range []string{
 		"2006-01-02", "2006/1/2", "20060102", "01/02/2006", "1/2/06", "02/01/2006", "2.1.2006", "02.01.06", "06-01-02", "02-01-2006",

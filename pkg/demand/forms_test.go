@@ -95,6 +95,7 @@ func wideTable(labels []string, days int) string {
 }
 
 func TestEveryWayToLabelIntervals(t *testing.T) {
+	t.Parallel()
 	noonSwapped := timed("3-", "3 PM", 24)
 	noonSwapped[11], noonSwapped[23] = "11-12 AM", "11-12 PM"
 	inWords := timed("3pm-", "3pm", 24)

@@ -18,6 +18,7 @@ import (
 )
 
 func TestPapersFrozenAndSteadyStates(t *testing.T) {
+	t.Parallel()
 	e := scenario.Paper().Economy()
 	prices := scenario.Paper().Prices()
 	if got, want := e.Frozen(prices).Shares, []float64{0.114957, 0.087565, 0.000010, 0.328230, 0.419237}; !floats.EqualApprox(got, want, 2e-6) {
@@ -49,6 +50,7 @@ func TestPapersFrozenAndSteadyStates(t *testing.T) {
 }
 
 func TestATinyRouteDoesNotSwampTheSteadyState(t *testing.T) {
+	t.Parallel()
 	for _, capacity := range []float64{1e-4, 1e-6, 1e-9} {
 		e := scenario.Paper().Economy()
 		e.Network[0].CapacityShare = capacity
@@ -88,6 +90,7 @@ func walk(e equilibrium.Economy, prices []int, d []float64, reserve int) (shares
 
 // Small prices and few urgencies make reducible, periodic and drifting chains common.
 func TestChainMatchesADayByDayWalk(t *testing.T) {
+	t.Parallel()
 	drifting := 0
 	for seed := range uint64(120) {
 		r := rand.New(rand.NewPCG(seed, 3))
@@ -127,6 +130,7 @@ func TestChainMatchesADayByDayWalk(t *testing.T) {
 }
 
 func TestSteadyStateIsWhereASimulationSettles(t *testing.T) {
+	t.Parallel()
 	users := 12_000
 	if os.Getenv("KARMASIM_LONG") != "" {
 		users = 30_000
@@ -172,6 +176,7 @@ func TestSteadyStateIsWhereASimulationSettles(t *testing.T) {
 }
 
 func TestSensitivityPredictsAUnitOfPrice(t *testing.T) {
+	t.Parallel()
 	e, prices := scenario.Paper().Economy(), []int{53, 41, 30, 9, -30}
 	before := e.Steady(t.Context(), prices, nil)
 	for j, slopes := range e.Sensitivity(prices, before) {
@@ -185,6 +190,7 @@ func TestSensitivityPredictsAUnitOfPrice(t *testing.T) {
 }
 
 func TestSummariesOfDemandAndReserves(t *testing.T) {
+	t.Parallel()
 	if got := fmt.Sprint(equilibrium.LevelsOf([]int{90, 91, 89, 90, 90, 50, 50}, 100, 5), equilibrium.LevelsOf([]int{94, 96}, 100, 5)); got != "[{0.5 2} {0.9 5}] [{0.95 2}]" {
 		t.Errorf("levels: %s", got)
 	}

@@ -43,6 +43,7 @@ func must(t testing.TB, search objective, e equilibrium.Economy, o Options) Resu
 }
 
 func TestPapersNetwork(t *testing.T) {
+	t.Parallel()
 	e, target := economy(nil), 0.000006
 	if os.Getenv("KARMASIM_LONG") != "" {
 		target = 0 // the search goes on to its end
@@ -63,6 +64,7 @@ func TestPapersNetwork(t *testing.T) {
 }
 
 func TestAwkwardNetworks(t *testing.T) {
+	t.Parallel()
 	route := func(freeFlow, capacity, weight float64) network.Route {
 		return network.Route{FreeFlow: freeFlow, CapacityShare: capacity, Alpha: 0.15, Beta: 4, CostWeight: weight}
 	}
@@ -88,6 +90,7 @@ func TestAwkwardNetworks(t *testing.T) {
 }
 
 func TestFixedAndClosedRoutesKeepTheirPrices(t *testing.T) {
+	t.Parallel()
 	e, start := economy(nil), scenario.Paper().Prices()
 	e.Network[4].Closed = true // the only one that earns Karma
 	r := must(t, Steady, e, Options{Start: start, Fixed: map[int]int{0: 60}, Target: 1e-4})
@@ -106,6 +109,7 @@ func TestFixedAndClosedRoutesKeepTheirPrices(t *testing.T) {
 }
 
 func TestRandomNetworksAlikeOnAnyThreads(t *testing.T) {
+	t.Parallel()
 	networks := uint64(4)
 	if os.Getenv("KARMASIM_LONG") != "" {
 		networks = 7
@@ -120,6 +124,7 @@ func TestRandomNetworksAlikeOnAnyThreads(t *testing.T) {
 }
 
 func TestSmallPricesMatchAnExhaustiveSearch(t *testing.T) {
+	t.Parallel()
 	const top = 6
 	networks := uint64(1)
 	if os.Getenv("KARMASIM_LONG") != "" {
@@ -152,6 +157,7 @@ func TestSmallPricesMatchAnExhaustiveSearch(t *testing.T) {
 }
 
 func TestPaperSaysWhenNoPricesAreAdmitted(t *testing.T) {
+	t.Parallel()
 	twin := scenario.Paper().Network()[0]
 	for _, e := range []equilibrium.Economy{economy(network.Network{twin}), economy(network.Network{twin, twin}), random(0, 2)} {
 		if _, err := Paper(t.Context(), e, Options{}); !errors.Is(err, ErrNoPrices) {
@@ -161,6 +167,7 @@ func TestPaperSaysWhenNoPricesAreAdmitted(t *testing.T) {
 }
 
 func TestAStoppedSearchGivesItsBestSoFar(t *testing.T) {
+	t.Parallel()
 	routes := 4
 	if os.Getenv("KARMASIM_LONG") != "" {
 		routes = 7 // so many that Paper first searches with Steady

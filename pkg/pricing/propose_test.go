@@ -65,6 +65,7 @@ func simulate(t *testing.T, sc scenario.Scenario) (gaps []float64, miss float64)
 func noise(sc scenario.Scenario) float64 { return 30 / float64(sc.Population.Users) }
 
 func TestTheDesignerCopesWithIncidents(t *testing.T) {
+	t.Parallel()
 	type bound struct {
 		from, to int
 		most     float64
@@ -109,6 +110,7 @@ func incident(t *testing.T, seed uint64) scenario.Scenario {
 }
 
 func TestTheDesignerIsNeverWorseThanFixedPrices(t *testing.T) {
+	t.Parallel()
 	corridors := uint64(1)
 	if os.Getenv("KARMASIM_LONG") != "" {
 		corridors = 10
@@ -145,6 +147,7 @@ func review(settings ...string) events.Review {
 }
 
 func TestTheSpreadOfDemandCounts(t *testing.T) {
+	t.Parallel()
 	r := review()
 	r.Travellers, r.MinGain = []int{950, 950, 950}, 1
 	even := must(pricing.Propose(t.Context(), r, 0))
@@ -155,6 +158,7 @@ func TestTheSpreadOfDemandCounts(t *testing.T) {
 }
 
 func TestAnIncidentsPriceIsWorkedAround(t *testing.T) {
+	t.Parallel()
 	r := review("changes=[{day=8,route=2,price=40}]")
 	p := must(pricing.Propose(t.Context(), r, 0))
 	if p.Prices[1] != r.Prices[1] {
@@ -167,6 +171,7 @@ func TestAnIncidentsPriceIsWorkedAround(t *testing.T) {
 }
 
 func TestRichUsersGetLargerPricesIfTheBoundAllows(t *testing.T) {
+	t.Parallel()
 	r := review("initial_karma={min=5000,max=9000}", "designer.max_price=10000")
 	if p := must(pricing.Propose(t.Context(), r, 0)); slices.Max(p.Prices) < 1000 || *p.GapBefore < 0.2 || *p.PredictedGap > 0.01 {
 		t.Errorf("%v takes the gap from %v to %v; want prices in the thousands, and a fall from over 0.2 to under 0.01", p.Prices, *p.GapBefore, *p.PredictedGap)
@@ -174,6 +179,7 @@ func TestRichUsersGetLargerPricesIfTheBoundAllows(t *testing.T) {
 }
 
 func TestTheFirstReleasesRequestsAreAnswered(t *testing.T) {
+	t.Parallel()
 	r := review("routes.3.price=30", "routes.2.price=30")
 	r.Karma, r.Days, r.FirstPrices = nil, 0, nil
 	if p := must(pricing.Propose(t.Context(), r, 0)); *p.PredictedGap > *p.GapBefore/10 {
@@ -209,6 +215,7 @@ func work(t *testing.T, f func(context.Context)) int64 {
 }
 
 func TestNoSearchIsMadeForAnAnswerThatCannotBeUsed(t *testing.T) {
+	t.Parallel()
 	propose := func(r events.Review) func(context.Context) {
 		return func(ctx context.Context) { must(pricing.Propose(ctx, r, 1)) }
 	}
@@ -224,6 +231,7 @@ func TestNoSearchIsMadeForAnAnswerThatCannotBeUsed(t *testing.T) {
 }
 
 func TestCancellingAtAnyMomentGivesAnAnswerOrTheContextsError(t *testing.T) {
+	t.Parallel()
 	r := review("changes=[{day=8,until=9,route=4,closed=true}]")
 	e := scenario.Paper().Economy()
 	closed := e

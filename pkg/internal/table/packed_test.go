@@ -107,6 +107,7 @@ func TestPackedFiles(t *testing.T) {
 }
 
 func TestAFileThatIsCutOffIsRefused(t *testing.T) {
+	t.Parallel()
 	long := plainCSV + strings.Repeat("5,6\n", 40_000) // longer than any sample
 	for name, c := range map[string]struct {
 		whole string
@@ -136,6 +137,7 @@ func TestMalformedSheetNamesItsRow(t *testing.T) {
 }
 
 func TestSizeLimit(t *testing.T) {
+	t.Parallel()
 	for size, want := range map[int]error{100: nil, 101: errUnpackedSize} {
 		if _, err := io.ReadAll(&sizeLimit{strings.NewReader(strings.Repeat("x", size)), 100, errUnpackedSize}); !errors.Is(err, want) {
 			t.Errorf("%d bytes: got %v, want %v", size, err, want)
