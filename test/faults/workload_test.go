@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+	"testing"
 
 	"karmasim/test/servertest"
 )
@@ -69,16 +70,28 @@ func (s *shell) outcome(run string) string {
 // matches checks that a run came out as one that nothing disturbed.
 func (s *shell) matches(run string, w *workload) {
 	s.t.Helper()
-	if got, want := s.outcome(run), w.reference(s); got != want {
+	if got, want := s.outcome(run), w.reference(s.t); got != want {
 		s.t.Fatalf("run %s came out as\n%s\nand undisturbed as\n%s", run, got, want)
 	}
 }
 
-func (w *workload) reference(beside *shell) string {
+// The other tests compare their runs with these. Making them here spares those tests the wait.
+func TestUndisturbedRunsFinishWithNewPrices(t *testing.T) {
+	t.Parallel()
+	for _, w := range []*workload{town, small, large, totals} {
+		t.Run(w.name, func(t *testing.T) {
+			t.Parallel()
+			w.reference(t)
+		})
+	}
+}
+
+// reference returns the outcome of an undisturbed run, which is made and checked once.
+func (w *workload) reference(t *testing.T) string {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	if w.undisturbed == "" {
-		s := newShell(beside.t, "--postgres", servertest.Postgres(beside.t))
+		s := newShell(t, "--postgres", servertest.Postgres(t))
 		s.run(w.args("calm")...)
 		outcome, rows := s.outcome("calm"), w.users*w.days
 		if w.detail == "days" {
