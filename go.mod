@@ -105,3 +105,5 @@ require (
 	golang.org/x/time v0.16.0
 	golang.org/x/tools v0.52.0 // indirect
 )
+
+tool karmasim/cmd/karmasim

@@ -2,10 +2,13 @@ package main
 
 import (
 	"context"
+	"fmt"
 	"io"
 	"os"
 	"os/signal"
 	"path/filepath"
+	"runtime/debug"
+	"slices"
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
@@ -27,7 +30,39 @@ func (s suite) Run() int {
 	if signal.Ignored(os.Interrupt) {
 		signal.Notify(make(chan os.Signal, 1), os.Interrupt)
 	}
-	return servertest.Run(s.m)
+	if instrumented() {
+		return servertest.Run(s.m)
+	}
+	code, err := s.runWithRealCommand()
+	if err != nil {
+		fmt.Fprintln(os.Stderr, err)
+		return 1
+	}
+	return code
+}
+
+// runWithRealCommand puts the real command first on the path. It starts in half the time of the test binary,
+// which has the libraries of the tests too.
+func (s suite) runWithRealCommand() (int, error) {
+	dir, err := os.MkdirTemp("", "karmasim-command-")
+	if err != nil {
+		return 0, err
+	}
+	defer os.RemoveAll(dir)
+	if _, err := servertest.InstallCommand(dir); err != nil {
+		return 0, err
+	}
+	if err := os.Setenv("PATH", dir+string(os.PathListSeparator)+os.Getenv("PATH")); err != nil {
+		return 0, err
+	}
+	return servertest.Run(s.m), nil
+}
+
+// instrumented reports whether the tests run with -cover or -race. The test binary then serves as the command.
+func instrumented() bool {
+	build, ok := debug.ReadBuildInfo()
+	race := ok && slices.Contains(build.Settings, debug.BuildSetting{Key: "-race", Value: "true"})
+	return race || testing.CoverMode() != ""
 }
 
 // environment keeps the developer's own servers out of the tests. GOGC spares

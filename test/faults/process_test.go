@@ -41,9 +41,8 @@ func buildAndRun(m *testing.M) (int, error) {
 		return 1, err
 	}
 	defer os.RemoveAll(dir)
-	binary = filepath.Join(dir, "karmasim")
-	if out, err := exec.Command("go", "build", "-buildvcs=false", "-ldflags=-s -w", "-o", binary, "karmasim/cmd/karmasim").CombinedOutput(); err != nil {
-		return 1, fmt.Errorf("%w\n%s", err, out)
+	if binary, err = servertest.InstallCommand(dir); err != nil {
+		return 1, err
 	}
 	// The developer's own servers stay out of the tests.
 	for _, entry := range os.Environ() {
