@@ -23,7 +23,10 @@ type label struct {
 }
 
 // A front can grow exponentially with the number of links, so the paths to one node and to all are limited.
-const maxNodeLabels, maxLabels = 2_000, 3_000_000
+const (
+	maxNodeLabels = 2_000
+	maxLabels     = 3_000_000
+)
 
 // ErrLargeFront says that a front has too many paths to find them all.
 var ErrLargeFront = errors.New("the Pareto front is too large")
@@ -57,10 +60,12 @@ func NewFront(ctx context.Context, g *Graph, origin int32, time []float64, price
 		if l.before != nil && g.City.Nodes[l.node].Centroid {
 			continue
 		}
-		for _, a := range g.out[g.first[l.node]:g.first[l.node+1]] {
-			if total := l.price + int(price[a.link]); !math.IsInf(time[a.link], 1) && !beaten(a.to, total) {
-				heap.Push(&queue, &label{l.time + time[a.link], total, a.to, a.link, l})
+		for _, a := range g.leaving(l.node) {
+			total := l.price + int(price[a.link])
+			if math.IsInf(time[a.link], 1) || beaten(a.to, total) {
+				continue
 			}
+			heap.Push(&queue, &label{time: l.time + time[a.link], price: total, node: a.to, link: a.link, before: l})
 		}
 	}
 	return f, nil
@@ -81,6 +86,7 @@ func (f *Front) Paths(zone int32) (paths [][]int32) {
 	return paths
 }
 
+// A labelQueue is a heap of labels, the quickest first and then the cheapest.
 type labelQueue []*label
 
 func (q labelQueue) Len() int      { return len(q) }

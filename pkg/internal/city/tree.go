@@ -11,16 +11,23 @@ type Graph struct {
 	first []int32 // by node: where its links begin in out
 	out   []arc
 	from  []int32 // by link: the node that it leaves
-	// passable is, by node, 0 for a centroid and otherwise −1, which has all bits set.
+	// passable is a bit mask for each node: no bits for a centroid, and allBits for any other.
 	passable []int8
 }
 
+const allBits = -1
+
+// An arc is a link and the node that it leads to.
 type arc struct{ link, to int32 }
 
 // NewGraph indexes a city's links.
 func NewGraph(c *City) *Graph {
-	g := &Graph{City: c, first: make([]int32, len(c.Nodes)+1), out: make([]arc, len(c.Links))}
-	g.passable = make([]int8, len(c.Nodes))
+	g := &Graph{
+		City:     c,
+		first:    make([]int32, len(c.Nodes)+1),
+		out:      make([]arc, len(c.Links)),
+		passable: make([]int8, len(c.Nodes)),
+	}
 	for _, l := range c.Links {
 		g.first[l.From+1]++
 		g.from = append(g.from, l.From)
@@ -28,23 +35,29 @@ func NewGraph(c *City) *Graph {
 	for n, node := range c.Nodes {
 		g.first[n+1] += g.first[n]
 		if !node.Centroid {
-			g.passable[n] = -1
+			g.passable[n] = allBits
 		}
 	}
 	next := slices.Clone(g.first)
 	for i, l := range c.Links {
-		g.out[next[l.From]] = arc{int32(i), l.To}
+		g.out[next[l.From]] = arc{link: int32(i), to: l.To}
 		next[l.From]++
 	}
 	return g
 }
+
+// leaving returns the arcs that leave a node.
+func (g *Graph) leaving(node int32) []arc { return g.out[g.first[node]:g.first[node+1]] }
+
+// noLink stands for the last link of a path that has none.
+const noLink = -1
 
 // A Tree is the shortest paths from one zone. The zero value is ready to grow, and
 // keeps its memory from one use to the next.
 type Tree struct {
 	graph    *Graph
 	distance []float64 // by node
-	via      []int32   // by node: the last link of its path, or −1
+	via      []int32   // by node: the last link of its path, or noLink
 	queue    []queued
 	settled  []int32 // the nodes taken from the queue, in that order
 	mask     []int8  // by node, in revisit: as passable, but 0 while its turn is still to come
@@ -61,7 +74,7 @@ type queued struct {
 func (t *Tree) Grow(g *Graph, origin int32, weight []float64) {
 	t.reset(g, origin)
 	for _, n := range g.City.Zones[origin].Nodes {
-		t.push(queued{0, n})
+		t.push(queued{distance: 0, node: n})
 	}
 	t.settle(weight, math.MaxInt)
 }
@@ -92,23 +105,25 @@ func (t *Tree) Regrow(g *Graph, origin int32, weight []float64, order []int32) [
 // let the compiler use conditional moves, and a mask makes the one branch a rare one.
 func (t *Tree) revisit(weight []float64, order []int32) {
 	t.mask = append(t.mask[:0], t.graph.passable...)
-	g, distance, via, mask := t.graph, t.distance, t.via, t.mask
+	g, mask := t.graph, t.mask
+	distance, via := t.distance, t.via
 	for _, n := range order {
 		mask[n] = 0
 	}
 	for _, n := range order {
 		mask[n] = g.passable[n]
 		here := distance[n]
-		for _, a := range g.out[g.first[n]:g.first[n+1]] {
+		for _, a := range g.leaving(n) {
 			d := here + weight[a.link]
-			offered, best, last := math.Float64bits(d), math.Float64bits(distance[a.to]), via[a.to]
+			offered := math.Float64bits(d)
+			best, last := math.Float64bits(distance[a.to]), via[a.to]
 			late := offered < best&uint64(mask[a.to])
 			if offered < best {
 				best, last = offered, a.link
 			}
 			distance[a.to], via[a.to] = math.Float64frombits(best), last
 			if late {
-				t.push(queued{d, a.to})
+				t.push(queued{distance: d, node: a.to})
 			}
 		}
 	}
@@ -117,10 +132,12 @@ func (t *Tree) revisit(weight []float64, order []int32) {
 // reset leaves only the origin's nodes reached.
 func (t *Tree) reset(g *Graph, origin int32) {
 	nodes := len(g.passable)
-	t.graph, t.queue, t.settled = g, t.queue[:0], t.settled[:0]
-	distance, via := slices.Grow(t.distance[:0], nodes)[:nodes], slices.Grow(t.via[:0], nodes)[:nodes]
+	t.graph = g
+	t.queue, t.settled = t.queue[:0], t.settled[:0]
+	distance := slices.Grow(t.distance[:0], nodes)[:nodes]
+	via := slices.Grow(t.via[:0], nodes)[:nodes]
 	for n := range distance {
-		distance[n], via[n] = math.Inf(1), -1
+		distance[n], via[n] = math.Inf(1), noLink
 	}
 	for _, n := range g.City.Zones[origin].Nodes {
 		distance[n] = 0
@@ -140,11 +157,11 @@ func (t *Tree) settle(weight []float64, limit int) bool {
 			return false
 		}
 		t.settled = append(t.settled, at.node)
-		for _, a := range g.out[g.first[at.node]:g.first[at.node+1]] {
+		for _, a := range g.leaving(at.node) {
 			if d := at.distance + weight[a.link]; d < distance[a.to] {
 				distance[a.to], via[a.to] = d, a.link
 				if g.passable[a.to] != 0 {
-					t.push(queued{d, a.to})
+					t.push(queued{distance: d, node: a.to})
 				}
 			}
 		}
@@ -171,7 +188,7 @@ func (t *Tree) Nearest(zone int32) (node int32, distance float64) {
 // Path returns the links of the shortest path to a node, in their order.
 func (t *Tree) Path(node int32) []int32 {
 	t.path = t.path[:0]
-	for link := t.via[node]; link >= 0; link = t.via[t.graph.from[link]] {
+	for link := t.via[node]; link != noLink; link = t.via[t.graph.from[link]] {
 		t.path = append(t.path, link)
 	}
 	slices.Reverse(t.path)
@@ -182,15 +199,21 @@ func (t *Tree) Path(node int32) []int32 {
 func (t *Tree) push(q queued) {
 	i := len(t.queue)
 	t.queue = append(t.queue, q)
-	for ; i > 0 && t.queue[(i-1)/2].distance > q.distance; i = (i - 1) / 2 {
-		t.queue[i] = t.queue[(i-1)/2]
+	for i > 0 {
+		parent := (i - 1) / 2
+		if t.queue[parent].distance <= q.distance {
+			break
+		}
+		t.queue[i] = t.queue[parent]
+		i = parent
 	}
 	t.queue[i] = q
 }
 
 func (t *Tree) pop() queued {
 	least, last := t.queue[0], t.queue[len(t.queue)-1]
-	queue, i := t.queue[:len(t.queue)-1], 0
+	queue := t.queue[:len(t.queue)-1]
+	i := 0
 	for child := 1; child < len(queue); child = 2*i + 1 {
 		if child+1 < len(queue) && queue[child+1].distance < queue[child].distance {
 			child++
@@ -198,8 +221,10 @@ func (t *Tree) pop() queued {
 		if queue[child].distance >= last.distance {
 			break
 		}
-		queue[i], i = queue[child], child
+		queue[i] = queue[child]
+		i = child
 	}
-	t.queue[i], t.queue = last, queue
+	t.queue[i] = last
+	t.queue = queue
 	return least
 }

@@ -28,9 +28,11 @@ type Regret struct {
 // with one more traveller on each link is for users who stand for so many vehicles that they slow a path.
 // The day's Paths must include those that it added.
 func RegretAgainstAll(ctx context.Context, d *Day, travellers []int32, sample int) (Regret, error) {
-	times, origins := d.timesWith(travellers), d.sampleOrigins(sample)
+	times := d.timesWith(travellers)
+	origins := d.sampleOrigins(sample)
 	starts := d.Graph.City.Origins()
-	parts, errs := make([]Regret, len(origins)), make([]error, len(origins))
+	parts := make([]Regret, len(origins))
+	errs := make([]error, len(origins))
 	parallel.Each(d.Threads, len(origins), func(_, i int) {
 		parts[i], errs[i] = d.regretOfOrigin(ctx, starts[origins[i]], starts[origins[i]+1], times)
 	})
@@ -80,11 +82,11 @@ func (d *Day) regretOfOrigin(ctx context.Context, from, to int, times linkTimes)
 		return r, err
 	}
 	pairs := d.Graph.City.Pairs
-	var k looker
+	var responder bestResponder
 	for pair := from; pair < to && ctx.Err() == nil; pair++ {
 		known, _ := d.Paths.of(pair)
 		others := unknownOn(fronts, pairs[pair].Destination, known)
-		d.eachRegret(&k, pair, known, others, times, func(_ int, regret, _ float64) {
+		d.eachRegret(&responder, pair, known, others, times, func(_ int, regret, _ float64) {
 			r.Trips++
 			r.Sum += regret
 			r.Max = max(r.Max, regret)
@@ -119,7 +121,8 @@ func (d *Day) timesWith(travellers []int32) (t linkTimes) {
 		t.joined = append(t.joined, link.Time(vehicles+d.Users.VehiclesEach))
 		t.planned = append(t.planned, float64(d.Planned[l]))
 		if link.Closed {
-			t.actual[l], t.joined[l], t.planned[l] = math.Inf(1), math.Inf(1), math.Inf(1)
+			never := math.Inf(1)
+			t.actual[l], t.joined[l], t.planned[l] = never, never, never
 		}
 	}
 	return t
@@ -144,7 +147,7 @@ func (t linkTimes) seenFrom(own []int32, options [][]int32) []float64 {
 // Its unit is the cost of a mean trip at their group's mean urgency. Best is a position among the known
 // paths and then the others.
 func (d *Day) eachRegret(
-	k *looker, pair int, known []events.Path, others [][]int32, times linkTimes,
+	r *bestResponder, pair int, known []events.Path, others [][]int32, times linkTimes,
 	report func(best int, regret, unit float64),
 ) {
 	var options [][]int32
@@ -152,7 +155,9 @@ func (d *Day) eachRegret(
 		options = append(options, path.Links)
 	}
 	options = append(options, others...)
-	prices, plans, terms := make([]int, len(options)), make([]float64, len(options)), make([]float64, len(options))
+	prices := make([]int, len(options))
+	plans := make([]float64, len(options))
+	terms := make([]float64, len(options))
 	for j, links := range options {
 		for _, l := range links {
 			prices[j] += int(d.Prices[l])
@@ -162,19 +167,21 @@ func (d *Day) eachRegret(
 	d.credit(pair, prices, plans)
 	seen := make([][]float64, len(known)) // by own path
 	for _, user := range d.Users.Of(pair) {
-		own, group := find(known, d.Decisions.Path[user]), d.Users.GroupOf(user)
-		if own < 0 {
+		own := find(known, d.Decisions.Path[user])
+		if own < 0 { // the user is at home
 			continue
 		}
 		if seen[own] == nil {
 			seen[own] = times.seenFrom(options[own], options)
 		}
-		menu := k.menu(d, pair, group, prices, plans)
+		group := d.Users.GroupOf(user)
+		menu := r.menu(d, pair, group, prices, plans)
 		menu.Later(terms, int(d.Decisions.Karma[user]), int(d.Decisions.Reserve[user]))
 		for j := range terms {
 			terms[j] += float64(d.Decisions.Urgency[user]) * seen[own][j]
 		}
-		best, unit := floats.MinIdx(terms), d.MeanTrip*d.Groups[group].MeanUrgency
+		best := floats.MinIdx(terms)
+		unit := d.MeanTrip * d.Groups[group].MeanUrgency
 		if math.IsInf(terms[own], 1) { // a stranded traveller missed a cheaper path, which counts as a whole trip
 			report(best, 1, unit)
 		} else {

@@ -10,11 +10,12 @@
 //  1. Now and then, shortest paths under several weightings of time and price join
 //     the few paths that each pair knows (search.go).
 //  2. Each traveller takes their best path at the planned times. Those who are nearly
-//     indifferent are listed (look.go).
-//  3. The listed travellers switch while they gain more than a threshold, which
-//     shrinks step by step (contest.go and switch.go).
+//     indifferent become candidates (respond.go).
+//  3. The candidates switch while they gain more than a threshold, which
+//     shrinks step by step (candidates.go and switch.go).
 //  4. Everyone is checked at the actual times (certificate.go), and step 3 is repeated if need be.
-//  5. If a search under the actual times finds a clearly better path, the day is solved again with it (unknown.go).
+//  5. If a search under the actual times finds a clearly better path, the day is solved again
+//     with it (unknown.go).
 package routing
 
 import (
@@ -48,15 +49,26 @@ type Users struct {
 
 // NewUsers sorts users by their pair, which is below pairs.
 func NewUsers(pairOf []int32, group []uint8, pairs int, vehiclesEach float64) *Users {
-	const batchSize = 8192 // users, with each pair counted as eight more
-	u := &Users{VehiclesEach: vehiclesEach, Group: group, order: make([]int32, len(pairOf)), first: make([]int32, pairs+1), batches: []int{0}}
+	const (
+		batchSize = 8192 // in users
+		pairSize  = 8    // a pair takes as long as this many users
+	)
+	u := &Users{
+		VehiclesEach: vehiclesEach,
+		Group:        group,
+		order:        make([]int32, len(pairOf)),
+		first:        make([]int32, pairs+1),
+		batches:      []int{0},
+	}
 	for _, pair := range pairOf {
 		u.first[pair+1]++
 	}
 	size := 0
 	for pair := range pairs {
-		if size += int(u.first[pair+1]) + 8; size >= batchSize || pair == pairs-1 {
-			u.batches, size = append(u.batches, pair+1), 0
+		size += int(u.first[pair+1]) + pairSize
+		if size >= batchSize || pair == pairs-1 {
+			u.batches = append(u.batches, pair+1)
+			size = 0
 		}
 		u.first[pair+1] += u.first[pair]
 	}
@@ -109,7 +121,8 @@ type Day struct {
 	// again: a pair knows at most 32 paths, and the day is judged by those alone.
 	FewPaths bool
 
-	// Decisions has everyone's Karma, reserve and urgency, and a Route that is 0 for users at home and 1 for travellers.
+	// Decisions has everyone's Karma, reserve and urgency.
+	// Its Route is 0 for users at home and 1 for travellers.
 	Decisions *events.Decisions
 }
 
@@ -143,52 +156,30 @@ type Solver struct {
 
 // Solve sets the day's Decisions.Path and Decisions.Received. If ctx ends first, they mean nothing.
 func (s *Solver) Solve(ctx context.Context, d *Day) (*Outcome, error) {
-	const (
-		// If actual times differ from planned ones by this part of a trip, as they do after a
-		// closure, paths are searched for under the actual times too. That is repeated up to so
-		// many times, while the new paths change the times by more than the smaller part.
-		surprise, change = 0.02, 0.002
-		maxRepeats       = 4
-	)
-	out, g := &Outcome{Paths: d.Paths}, &s.game
+	out := &Outcome{Paths: d.Paths}
+	g := &s.game
 	g.Day, g.progress = d, s.Progress
 	defer func() { g.Day = nil }()
-	time := make([]float64, len(d.Links))
-	for l, planned := range d.Planned {
-		time[l] = float64(planned)
+	planned := make([]float64, len(d.Links))
+	for l, time := range d.Planned {
+		planned[l] = float64(time)
 	}
 	if d.Seeds != nil || d.Number == 1 || d.Number%d.searchEvery() == 0 {
-		if _, err := out.search(ctx, d, time, true); err != nil {
+		if _, err := out.search(ctx, d, planned, regularSearch); err != nil {
 			return nil, err
 		}
 	}
-	unusual := d.Seeds != nil
-	for repeat := 0; ; repeat++ {
-		if err := g.solve(ctx, out); err != nil {
-			return nil, err
-		}
-		var off, total float64
-		for l, n := range out.Travellers {
-			off, total = off+float64(n)*math.Abs(out.Time[l]-time[l]), total+float64(n)*out.Time[l]
-		}
-		if d.Rough || repeat == maxRepeats || off <= change*total || repeat == 0 && off <= surprise*total {
-			break
-		}
-		time, unusual = out.Time, true
-		out.Paths = out.Paths.used(g.taken, 0) // so that travellers who tie start from this solution
-		if found, err := out.search(ctx, d, out.Time, false); err != nil {
-			return nil, err
-		} else if !found {
-			break
-		}
+	surprised, err := g.solveAndSearch(ctx, out, planned)
+	if err != nil {
+		return nil, err
 	}
 	out.Trips = g.finish()
 	if !d.Rough && !d.FewPaths {
-		if err := g.checkUnknown(ctx, out, unusual); err != nil {
+		if err := g.checkUnknown(ctx, out, surprised || d.Seeds != nil); err != nil {
 			return nil, err
 		}
 	}
-	out.Paths = out.Paths.used(g.taken, d.Number)
+	out.Paths = out.Paths.usedOn(d.Number, g.taken)
 	// If nobody's regret is above their own tolerance, the highest of those is a bound on all.
 	urgency := float64(out.urgency)
 	for _, group := range d.Groups {
@@ -198,7 +189,38 @@ func (s *Solver) Solve(ctx context.Context, d *Day) (*Outcome, error) {
 	return out, nil
 }
 
-// Plan returns the times that users plan with after a day: a fifth of the way from its planned times to its actual ones.
+// solveAndSearch solves the day. If its times are far from the expected ones, as they are after a closure,
+// it searches for paths under the actual times and solves it again. It reports whether they were.
+func (g *game) solveAndSearch(ctx context.Context, out *Outcome, expected []float64) (surprised bool, err error) {
+	const (
+		surprise   = 0.02  // the part of a trip by which times must differ for a first search
+		change     = 0.002 // the part by which new paths must change them for another
+		maxRepeats = 4
+	)
+	limit := surprise
+	for repeat := 0; ; repeat++ {
+		if err := g.solve(ctx, out); err != nil {
+			return false, err
+		}
+		var off, total float64
+		for l, n := range out.Travellers {
+			off += float64(n) * math.Abs(out.Time[l]-expected[l])
+			total += float64(n) * out.Time[l]
+		}
+		if g.Rough || repeat == maxRepeats || off <= limit*total {
+			return repeat > 0, nil
+		}
+		expected, limit = out.Time, change
+		out.Paths = out.Paths.withTravellers(g.taken) // so that travellers who tie start from this solution
+		found, err := out.search(ctx, g.Day, out.Time, sameDaySearch)
+		if err != nil || !found {
+			return true, err
+		}
+	}
+}
+
+// Plan returns the times that users plan with after a day.
+// They are a fifth of the way from its planned times to its actual ones.
 func Plan(planned, actual []float32) []float32 {
 	next := make([]float32, len(planned))
 	for l, p := range planned {

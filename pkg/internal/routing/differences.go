@@ -64,7 +64,7 @@ func (f *differenceFinder) find(paths []events.Path) differences {
 			}
 			if 0 < count && count < len(paths) {
 				at = f.segmentOf(takers, at)
-				f.members = append(f.members, member{link, int32(at)})
+				f.members = append(f.members, member{link: link, segment: int32(at)})
 				f.sizes[at]++
 			}
 			clear(takers)

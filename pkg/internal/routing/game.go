@@ -17,38 +17,39 @@ type game struct {
 	// By path.
 	price   []int     // its links' prices less the pair's credit
 	planned []float64 // +Inf if it is closed
-	seen    []float64 // its time when its pair's travellers were last looked at, less any constant for the pair
+	seen    []float64 // its time when travellers last compared it, less any constant for its pair
 	taken   []int32
 
 	// By link.
 	links      []linkState
 	travellers []int32
 
-	band    float64 // travellers are listed if another path is within this time of their own
-	pairs   []pairState
-	choice  []uint8 // by user: the position of their path within their pair's
-	batches []batch
-	lookers []looker // by goroutine
+	band       float64 // travellers are candidates if another path is within this time of their own
+	pairs      []pairState
+	choice     []uint8 // by user: the position of their path within their pair's
+	batches    []batch
+	responders []bestResponder // by goroutine
 }
 
 // A linkState is a link's time as it is, and with one more traveller.
 type linkState struct{ time, joined float64 }
 
-// A pairState is what the last look at a pair's travellers has shown.
+// A pairState is what a pair's travellers found when they last compared their paths.
 type pairState struct {
-	lead    float64 // the least time by which the path of a traveller who is not listed was ahead of their next best
-	contest int32   // of those who are listed, within the pair's batch; −1 if there are none
+	lead       float64 // the least time by which a traveller's path was ahead of their next best, candidates apart
+	subgame    int32   // the position of its subgame within its batch
+	hasSubgame bool
 }
 
 // These were tuned on Sioux Falls, Chicago Sketch and a grid. The first two are fractions of a mean trip. They
 // affect the time that a day takes, and not how good its equilibrium is.
 const (
-	// Travellers are listed if another path is within this of their best. It is about
+	// Travellers are candidates if another path is within this of their best. It is about
 	// four times the noise in a trip's time from day to day.
 	nearlyIndifferent = 0.02
 	firstThreshold    = 0.01
 	shrink            = 3 // the threshold is divided by this at each step
-	closeWithin       = 5 // a contest is close if someone in it is within so many thresholds of gaining
+	activeWithin      = 5 // a subgame is active if someone in it is within so many thresholds of gaining
 )
 
 // solve finds the equilibrium among the outcome's paths, and fills in its flows and certificate.
@@ -57,14 +58,15 @@ func (g *game) solve(ctx context.Context, out *Outcome) error {
 	out.Stranded = g.chooseAll()
 	g.travellers = g.load(g.paths, g.taken)
 	for l, n := range g.travellers {
-		g.links[l] = linkState{g.timeAt(l, n), g.timeAt(l, n+1)}
+		g.links[l] = linkState{time: g.timeAt(l, n), joined: g.timeAt(l, n+1)}
 	}
 	found := g.switchAll(ctx)
 	if ctx.Err() != nil {
 		return ctx.Err()
 	}
 	out.MaxRegret, out.Tolerance = found.regret, found.exceeded
-	out.Travellers, out.Time = g.travellers, make([]float64, len(g.links))
+	out.Travellers = g.travellers
+	out.Time = make([]float64, len(g.links))
 	for l, link := range g.links {
 		out.Time[l] = link.time
 	}
@@ -77,10 +79,16 @@ func (g *game) timeAt(link int, travellers int32) float64 {
 
 // prepare sizes the buffers, and works out each path's price and planned time.
 func (g *game) prepare(paths *Paths) {
-	g.paths, g.band, g.pairs = paths, nearlyIndifferent*g.MeanTrip, resize(g.pairs, len(paths.sets))
-	g.planned, g.seen, g.taken = resize(g.planned, paths.Count()), resize(g.seen, paths.Count()), resize(g.taken, paths.Count())
-	g.links, g.choice = resize(g.links, len(g.Links)), resize(g.choice, len(g.Decisions.Karma))
-	g.batches, g.lookers = resize(g.batches, len(g.Users.batches)-1), make([]looker, parallel.Workers(g.Threads))
+	g.paths = paths
+	g.band = nearlyIndifferent * g.MeanTrip
+	g.pairs = resize(g.pairs, len(paths.sets))
+	g.planned = resize(g.planned, paths.Count())
+	g.seen = resize(g.seen, paths.Count())
+	g.taken = resize(g.taken, paths.Count())
+	g.links = resize(g.links, len(g.Links))
+	g.choice = resize(g.choice, len(g.Decisions.Karma))
+	g.batches = resize(g.batches, len(g.Users.batches)-1)
+	g.responders = make([]bestResponder, parallel.Workers(g.Threads))
 	g.price = g.priceAll(paths, g.price, g.planned)
 }
 
@@ -92,7 +100,8 @@ func (d *Day) priceAll(paths *Paths, buffer []int, planned []float64) []int {
 	}
 	links := make([]terms, len(d.Links)) // side by side, since a path's links are far apart in memory
 	for l := range links {
-		if links[l] = (terms{d.Planned[l], d.Prices[l]}); d.Links[l].Closed {
+		links[l] = terms{planned: d.Planned[l], price: d.Prices[l]}
+		if d.Links[l].Closed {
 			links[l].planned = float32(math.Inf(1))
 		}
 	}
@@ -103,7 +112,8 @@ func (d *Day) priceAll(paths *Paths, buffer []int, planned []float64) []int {
 			for j, path := range known {
 				time, sum := 0.0, 0
 				for _, l := range path.Links {
-					time, sum = time+float64(links[l].planned), sum+int(links[l].price)
+					time += float64(links[l].planned)
+					sum += int(links[l].price)
 				}
 				planned[first+j], price[first+j] = time, sum
 			}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"karmasim/pkg/events"
@@ -65,17 +66,18 @@ func hash(links []int32) uint64 {
 	return h
 }
 
-// number returns the number for a path that is about to join a pair's set, after the
-// fresh ones. It is 0 if the pair has used up its numbers.
-func (s *pathSet) number(links []int32, fresh []events.Path) uint16 {
+// number returns the number for a path that is about to join a pair's set, after the fresh
+// ones. It returns false if the pair has used up its numbers. The set may be nil.
+func (s *pathSet) number(links []int32, fresh []events.Path) (route uint16, ok bool) {
 	var highest uint16
 	if s != nil {
 		if len(s.retired) > 0 {
 			h := hash(links)
 			for _, old := range s.retired {
-				if highest = max(highest, old.route); old.hash == h {
-					return old.route
+				if old.hash == h {
+					return old.route, true
 				}
+				highest = max(highest, old.route)
 			}
 		}
 		for _, path := range s.paths {
@@ -85,7 +87,7 @@ func (s *pathSet) number(links []int32, fresh []events.Path) uint16 {
 	for _, path := range fresh {
 		highest = max(highest, path.Route)
 	}
-	return highest + 1
+	return highest + 1, highest < math.MaxUint16
 }
 
 // With returns the paths after some are retired and others added, on a day. Both
@@ -94,7 +96,11 @@ func (p *Paths) With(added, retired []events.Path, day, threads int) (*Paths, er
 	if len(added)+len(retired) == 0 {
 		return p, nil
 	}
-	next := &Paths{sets: slices.Clone(p.sets), first: make([]int32, len(p.first)), usage: make([]usage, 0, len(p.usage)+len(added))}
+	next := &Paths{
+		sets:  slices.Clone(p.sets),
+		first: make([]int32, len(p.first)),
+		usage: make([]usage, 0, len(p.usage)+len(added)),
+	}
 	var changed []*pathSet
 	for pair, old := range p.sets {
 		adding, retiring := cutPair(&added, pair), cutPair(&retired, pair)
@@ -102,7 +108,8 @@ func (p *Paths) With(added, retired []events.Path, day, threads int) (*Paths, er
 		used := p.usage[first : first+len(paths)]
 		if len(adding)+len(retiring) > 0 {
 			var err error
-			if next.sets[pair], used, err = old.with(used, adding, retiring, day); err != nil {
+			next.sets[pair], used, err = old.with(used, adding, retiring, day)
+			if err != nil {
 				return nil, fmt.Errorf("pair %d: %w", pair+1, err)
 			}
 			changed = append(changed, next.sets[pair])
@@ -114,7 +121,9 @@ func (p *Paths) With(added, retired []events.Path, day, threads int) (*Paths, er
 		return nil, errors.New("its paths are of an unknown pair, or out of order")
 	}
 	finders := make([]differenceFinder, parallel.Workers(threads))
-	parallel.Each(threads, len(changed), func(worker, i int) { changed[i].differences = finders[worker].find(changed[i].paths) })
+	parallel.Each(threads, len(changed), func(worker, i int) {
+		changed[i].differences = finders[worker].find(changed[i].paths)
+	})
 	return next, nil
 }
 
@@ -129,23 +138,28 @@ func cutPair(list *[]events.Path, pair int) []events.Path {
 	return cut
 }
 
+// with returns a set and the usage of its paths after some are retired and others added. The set may be nil.
 func (s *pathSet) with(used []usage, adding, retiring []events.Path, day int) (*pathSet, []usage, error) {
 	s = cmp.Or(s, new(pathSet))
 	size := max(0, len(s.paths)+len(adding)-len(retiring))
-	next, kept := &pathSet{paths: make([]events.Path, 0, size), retired: slices.Clone(s.retired)}, make([]usage, 0, size)
+	next := &pathSet{paths: make([]events.Path, 0, size), retired: slices.Clone(s.retired)}
+	kept := make([]usage, 0, size)
 	for j, path := range s.paths {
 		if find(retiring, path.Route) >= 0 {
-			next.retired = append(next.retired, retiredPath{path.Route, hash(path.Links)})
+			next.retired = append(next.retired, retiredPath{route: path.Route, hash: hash(path.Links)})
 		} else {
-			next.paths, kept = append(next.paths, path), append(kept, used[j])
+			next.paths = append(next.paths, path)
+			kept = append(kept, used[j])
 		}
 	}
 	for _, path := range adding {
-		if path.Route == 0 || path.Route != next.number(path.Links, nil) && !next.isNew(path.Route) {
+		due, _ := next.number(path.Links, nil)
+		if path.Route == 0 || path.Route != due && !next.isNew(path.Route) {
 			return nil, nil, fmt.Errorf("the number %d belongs to another path", path.Route)
 		}
 		next.retired = slices.DeleteFunc(next.retired, func(old retiredPath) bool { return old.route == path.Route })
-		next.paths, kept = append(next.paths, path), append(kept, usage{lastDay: int32(day)})
+		next.paths = append(next.paths, path)
+		kept = append(kept, usage{lastDay: int32(day)})
 	}
 	if n := len(next.paths); n != len(s.paths)+len(adding)-len(retiring) || n == 0 || n > maxPaths {
 		return nil, nil, fmt.Errorf("it retires a path that is not in use, or leaves %d paths", n)
@@ -155,7 +169,8 @@ func (s *pathSet) with(used []usage, adding, retiring []events.Path, day int) (*
 
 // isNew reports whether a number has never been given to a path.
 func (s *pathSet) isNew(route uint16) bool {
-	return find(s.paths, route) < 0 && !slices.ContainsFunc(s.retired, func(old retiredPath) bool { return old.route == route })
+	wasRetired := slices.ContainsFunc(s.retired, func(old retiredPath) bool { return old.route == route })
+	return !wasRetired && find(s.paths, route) < 0
 }
 
 // find returns the position of the path with a number, or −1.
@@ -168,11 +183,20 @@ func find(paths []events.Path, route uint16) int {
 	return -1
 }
 
-// used returns the paths after a day on which each had so many travellers. A day of 0 does not count as one on which they were used.
-func (p *Paths) used(travellers []int32, day int) *Paths {
+// withTravellers returns the paths with so many travellers on each. The days of their last use stay.
+func (p *Paths) withTravellers(travellers []int32) *Paths {
 	next := &Paths{sets: p.sets, first: p.first, usage: slices.Clone(p.usage)}
 	for i, n := range travellers {
-		if next.usage[i].travellers = n; n > 0 {
+		next.usage[i].travellers = n
+	}
+	return next
+}
+
+// usedOn returns the paths after a day on which each had so many travellers.
+func (p *Paths) usedOn(day int, travellers []int32) *Paths {
+	next := p.withTravellers(travellers)
+	for i, n := range travellers {
+		if n > 0 {
 			next.usage[i].lastDay = max(next.usage[i].lastDay, int32(day))
 		}
 	}
@@ -191,7 +215,8 @@ func (p *Paths) Save(state *events.CityState) {
 		}
 	}
 	for _, u := range p.usage {
-		state.Travellers, state.LastDay = append(state.Travellers, u.travellers), append(state.LastDay, u.lastDay)
+		state.Travellers = append(state.Travellers, u.travellers)
+		state.LastDay = append(state.LastDay, u.lastDay)
 	}
 }
 
@@ -202,13 +227,14 @@ func LoadPaths(state *events.CityState, pairs, threads int) (*Paths, error) {
 		return nil, err
 	}
 	for i := range p.usage {
-		p.usage[i] = usage{state.Travellers[i], state.LastDay[i]}
+		p.usage[i] = usage{travellers: state.Travellers[i], lastDay: state.LastDay[i]}
 	}
 	for i, old := range state.Retired {
 		if int(old.Pair) >= pairs || p.sets[old.Pair] == nil {
 			return nil, fmt.Errorf("pair %d has retired paths and none in use", old.Pair+1)
 		}
-		p.sets[old.Pair].retired = append(p.sets[old.Pair].retired, retiredPath{old.Route, state.Hashes[i]})
+		set := p.sets[old.Pair]
+		set.retired = append(set.retired, retiredPath{route: old.Route, hash: state.Hashes[i]})
 	}
 	return p, nil
 }

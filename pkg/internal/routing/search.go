@@ -14,11 +14,16 @@ import (
 
 const (
 	idleDays = 25 // a path that nobody has taken for so long is retired, unless a search finds it nearly the best
-	// A new path must beat the known ones by this part of a mean trip: in the regular
-	// search, and in one under the day's actual times, which makes the day be solved again.
-	leastGain, leastGainToday = Tolerance / 2, 10 * Tolerance
-	goldenRatio               = math.Phi - 1 // its multiples spread most evenly between 0 and 1
+	// A new path must beat the known ones by this part of a mean trip.
+	leastGain = Tolerance / 2
+	// In a same-day search it must gain more, since the day is then solved again.
+	leastGainToday = 10 * Tolerance
+	goldenRatio    = math.Phi - 1 // its multiples spread most evenly between 0 and 1
 )
+
+// A regular search comes before a day, under its planned times. It adds the seeds and retires idle paths.
+// A same-day search comes after the day has been solved, under its actual times.
+const regularSearch, sameDaySearch = true, false
 
 // A search looks for the shortest paths under time + θ·price, for several θ. Those are
 // the corners of the lower convex hull of all paths' prices and times.
@@ -45,17 +50,19 @@ func newSearch(d *Day, known *Paths, time []float64, regular bool) *search {
 			s.time[l] = math.Inf(1)
 		}
 	}
-	s.weigh()
+	s.chooseThetas()
 	return s
 }
 
 // search adds paths that are good under the given times of links, and reports whether
 // it found any. A regular search also retires idle paths.
 func (o *Outcome) search(ctx context.Context, d *Day, time []float64, regular bool) (found bool, err error) {
-	s, origins := newSearch(d, o.Paths, time, regular), d.allOrigins()
-	added, retired := make([][]events.Path, len(origins)), make([][]events.Path, len(origins))
+	s := newSearch(d, o.Paths, time, regular)
+	origins := d.allOrigins()
+	added := make([][]events.Path, len(origins))
+	retired := make([][]events.Path, len(origins))
 	err = s.eachPair(ctx, origins, func(_, i, pair int, trees []city.Tree) (err error) {
-		added[i], retired[i], err = s.pair(pair, trees, added[i], retired[i])
+		added[i], retired[i], err = s.revise(pair, trees, added[i], retired[i])
 		return err
 	})
 	if err != nil {
@@ -69,7 +76,8 @@ func (o *Outcome) search(ctx context.Context, d *Day, time []float64, regular bo
 func (s *search) eachPair(
 	ctx context.Context, origins []int, do func(worker, i, pair int, trees []city.Tree) error,
 ) error {
-	starts, errs := s.Graph.City.Origins(), make([]error, len(origins))
+	starts := s.Graph.City.Origins()
+	errs := make([]error, len(origins))
 	trees := make([][]city.Tree, parallel.Workers(s.Threads))
 	parallel.Each(s.Threads, len(origins), func(worker, i int) {
 		from, to := starts[origins[i]], starts[origins[i]+1]
@@ -96,7 +104,8 @@ func (s *search) eachPair(
 // change adds and retires paths, and reports whether it added any.
 func (o *Outcome) change(d *Day, added, retired []events.Path) (_ bool, err error) {
 	o.Paths, err = o.Paths.With(added, retired, d.Number, d.Threads)
-	o.Added, o.Retired = Merge(o.Added, added), Merge(o.Retired, retired)
+	o.Added = Merge(o.Added, added)
+	o.Retired = Merge(o.Retired, retired)
 	return len(added) > 0, err
 }
 
@@ -109,14 +118,15 @@ func Merge(a, b []events.Path) []events.Path {
 	return all
 }
 
-// weigh chooses the values of θ. A traveller's own θ is the worth of a unit of price
+// chooseThetas chooses the values of θ. A traveller's own θ is the worth of a unit of price
 // divided by their urgency, so the values spread around the ratio of the mean trip's time
 // to its price. They shift from day to day, and so find different corners of the hull.
-func (s *search) weigh() {
+func (s *search) chooseThetas() {
 	var time, price float64
 	for l, link := range s.Links {
 		if !link.Closed && s.Prices[l] > 0 {
-			time, price = time+s.time[l], price+float64(s.Prices[l])
+			time += s.time[l]
+			price += float64(s.Prices[l])
 		}
 	}
 	s.thetas = []float64{0}
@@ -154,6 +164,15 @@ func (s *search) measure(links []int32) (p point) {
 	return p
 }
 
+// measureKnown appends the points of a pair's known paths.
+func (s *search) measureKnown(points []point, pair int) []point {
+	known, _ := s.known.of(pair)
+	for _, path := range known {
+		points = append(points, s.measure(path.Links))
+	}
+	return points
+}
+
 // cheapest returns the position of the point with the least time + θ·price, and that sum.
 func cheapest(points []point, theta float64) (at int, least float64) {
 	least = math.Inf(1)
@@ -183,16 +202,16 @@ func mostPaths(known int) int {
 	return usualPaths
 }
 
-// pair appends the paths that a pair should add and retire.
-func (s *search) pair(pair int, trees []city.Tree, added, retired []events.Path) (_, _ []events.Path, err error) {
+// revise appends the paths that a pair should add and retire.
+func (s *search) revise(pair int, trees []city.Tree, added, retired []events.Path) (_, _ []events.Path, err error) {
 	known, _ := s.known.of(pair)
 	var buffer [usualPaths]point
-	points, fresh := buffer[:0], len(added)
-	for _, path := range known {
-		points = append(points, s.measure(path.Links))
-	}
+	points := s.measureKnown(buffer[:0], pair)
+	fresh := len(added)
+	outOfNumbers := false
 	add := func(links []int32) point {
-		route := s.known.sets[pair].number(links, added[fresh:])
+		route, ok := s.known.sets[pair].number(links, added[fresh:])
+		outOfNumbers = outOfNumbers || !ok
 		added = append(added, events.Path{Pair: int32(pair), Route: route, Links: links})
 		return s.measure(links)
 	}
@@ -228,8 +247,9 @@ func (s *search) pair(pair int, trees []city.Tree, added, retired []events.Path)
 			}
 		}
 	}
-	if find(added[fresh:], 0) >= 0 {
-		return nil, nil, fmt.Errorf("more than %d different paths have led %s", math.MaxUint16, s.Graph.City.Name(pair))
+	if outOfNumbers {
+		name := s.Graph.City.Name(pair)
+		return nil, nil, fmt.Errorf("more than %d different paths have led %s", math.MaxUint16, name)
 	}
 	if s.regular {
 		retired = s.retire(pair, points, retired)

@@ -7,51 +7,63 @@ import (
 )
 
 // switchAll lets travellers switch until none gains more than the tolerance, and returns
-// the certificate's finding. A threshold that starts high and shrinks lets those go first who gain
+// their certificate. A threshold that starts high and shrinks lets those go first who gain
 // the most, so that few have to switch back. This is the ε-scaling of auction algorithms.
-func (g *game) switchAll(ctx context.Context) finding {
+func (g *game) switchAll(ctx context.Context) certificate {
 	// Sweeps run on one thread, since each switch changes the times that the next one sees. So
-	// they only visit the close contests, which all cores pick out before each round of them.
+	// they only visit the active subgames, which all cores pick out before each round of them.
 	const (
-		coarseSweeps, lastSweeps = 3, 50 // in a round
-		settledRound             = 2     // from which times are near their final values
-		maxRounds                = 500   // only ends a day that is lost to rounding; the certificate then fails
+		coarseSweeps = 3   // the most sweeps in a round
+		lastSweeps   = 50  // the same at the last threshold
+		settledRound = 2   // from this round on, times are near their final values
+		maxRounds    = 500 // only ends a day that is lost to rounding; the certificate then fails
 	)
-	// The last threshold is below the tolerance, so that rounding cannot fail the certificate.
-	first, last := firstThreshold*g.MeanTrip, 0.9*g.tolerance()
-	for round, threshold := 0, first; round < maxRounds && ctx.Err() == nil; round, threshold = round+1, max(last, threshold/shrink) {
+	first := firstThreshold * g.MeanTrip
+	last := 0.9 * g.tolerance() // below the tolerance, so that rounding cannot fail the certificate
+	threshold := first
+	for round := 0; round < maxRounds && ctx.Err() == nil; round++ {
 		if g.progress != nil {
 			g.progress(math.Log(first/threshold) / math.Log(shrink*first/last))
 		}
 		if round == settledRound {
-			g.relist()
+			g.refreshCandidates()
 		}
-		sweeps, most := coarseSweeps, g.pickClose(threshold)
+		most := g.pickActive(threshold)
+		sweeps := coarseSweeps
 		if threshold == last {
-			if sweeps = lastSweeps; most <= g.tolerance() && (!g.relist() || g.pickClose(threshold) <= g.tolerance()) {
+			sweeps = lastSweeps
+			if most <= g.tolerance() && g.refreshCandidates() {
+				most = g.pickActive(threshold)
+			}
+			if most <= g.tolerance() {
 				return g.certify()
 			}
 		}
 		for sweeps > 0 && g.sweep(ctx, threshold) > 0 {
 			sweeps--
 		}
+		threshold = max(last, threshold/shrink)
 	}
 	if ctx.Err() != nil {
-		return noFinding
+		return noRegret
 	}
-	g.relist()
+	g.refreshCandidates()
 	return g.certify()
 }
 
-// pickClose finds the contests in which someone is close to switching, and returns a bound on what anyone could gain.
-func (g *game) pickClose(threshold float64) (most float64) {
+// pickActive finds the subgames in which someone is close to switching.
+// It returns a bound on what anyone could gain.
+func (g *game) pickActive(threshold float64) (most float64) {
 	bounds := make([]float64, len(g.batches))
 	g.Users.eachBatch(g.Threads, func(worker, i, _, _ int) {
-		b, s, most := &g.batches[i], &g.lookers[worker].sums, 0.0
-		b.close = b.close[:0]
-		for c := range b.contests {
-			if appeal := g.appeal(s, b, &b.contests[c], threshold); appeal > -closeWithin*threshold {
-				b.close, most = append(b.close, int32(c)), max(most, appeal)
+		b, t := &g.batches[i], &g.responders[worker].pairTimes
+		most := 0.0
+		b.active = b.active[:0]
+		for sub := range b.subgames {
+			gain := g.maxGain(t, b, &b.subgames[sub], threshold)
+			if gain > -activeWithin*threshold {
+				b.active = append(b.active, int32(sub))
+				most = max(most, gain)
 			}
 		}
 		bounds[i] = most
@@ -59,72 +71,84 @@ func (g *game) pickClose(threshold float64) (most float64) {
 	return slices.Max(bounds)
 }
 
-// appeal measures a contest's paths, and returns a bound on what any of its travellers could gain.
-func (g *game) appeal(s *sums, b *batch, c *contest, threshold float64) float64 {
-	if c.size == 0 {
+// maxGain measures a subgame's paths, and returns a bound on what any of its travellers could gain.
+func (g *game) maxGain(t *pairTimes, b *batch, sub *subgame, threshold float64) float64 {
+	if sub.size == 0 {
 		return math.Inf(-1)
 	}
-	differences := b.differencesOf(c)
-	s.add(&differences, g.links)
-	return s.appeal(&differences, b.marginsOf(c), threshold)
+	differences := b.differencesOf(sub)
+	t.measure(&differences, g.links)
+	return t.maxGain(&differences, b.marginsOf(sub), threshold)
 }
 
-// sweep lets the travellers of the close contests switch, and returns how many did. It drops the contests that are no longer close.
+// sweep lets the candidates of the active subgames switch, and returns how many did.
+// A subgame stays active while someone in it is close to switching.
 func (g *game) sweep(ctx context.Context, threshold float64) (moves int) {
 	for i := 0; i < len(g.batches) && ctx.Err() == nil; i++ {
 		b := &g.batches[i]
-		visit := b.close
-		b.close = b.close[:0]
-		for _, c := range visit {
-			moved, appeal := g.settle(ctx, &g.lookers[0].sums, b, &b.contests[c], threshold)
-			if moves += moved; appeal > -closeWithin*threshold {
-				b.close = append(b.close, c)
+		visit := b.active
+		b.active = b.active[:0]
+		for _, sub := range visit {
+			moved, gain := g.settle(ctx, &g.responders[0].pairTimes, b, &b.subgames[sub], threshold)
+			moves += moved
+			if gain > -activeWithin*threshold {
+				b.active = append(b.active, sub)
 			}
 		}
 	}
 	return moves
 }
 
-// settle lets a contest's travellers switch, and returns how many did and a bound on what any could still gain.
-// It stops as soon as the margins show that nobody gains, so where many tie it looks at few.
+// settle lets a subgame's candidates switch, and returns how many did and a bound on what any could still gain.
+// It stops as soon as the margins show that nobody gains, so where many tie it scans few.
 func (g *game) settle(
-	ctx context.Context, s *sums, b *batch, c *contest, threshold float64,
-) (moves int, appeal float64) {
-	differences, margins, taken := b.differencesOf(c), b.marginsOf(c), g.taken[c.firstPath:]
-	appeal = g.appeal(s, b, c, threshold)
-	for looked := int32(0); appeal > threshold; looked++ {
-		if looked == c.size {
-			b.measureMargins(c)
+	ctx context.Context, t *pairTimes, b *batch, sub *subgame, threshold float64,
+) (moves int, gain float64) {
+	differences := b.differencesOf(sub)
+	margins := b.marginsOf(sub)
+	taken := g.taken[sub.firstPath:]
+	gain = g.maxGain(t, b, sub, threshold)
+	for scanned := int32(0); gain > threshold; scanned++ {
+		if scanned == sub.size {
+			b.measureMargins(sub)
 			break
 		}
-		if looked%1024 == 1023 && ctx.Err() != nil { // one pair may have millions of travellers
+		if scanned%1024 == 1023 && ctx.Err() != nil { // one pair may have millions of travellers
 			break
 		}
-		i := c.next
-		if c.next++; c.next == c.size {
-			c.next = 0
+		i := sub.next
+		sub.next++
+		if sub.next == sub.size {
+			sub.next = 0
 		}
-		traveller := &b.listed[c.first+i]
+		traveller := &b.candidates[sub.first+i]
 		from := int(traveller.path)
-		if to, _ := s.bestSwitch(&differences, from, b.termsOf(c, i), threshold); to >= 0 {
-			g.move(s, &differences, from, to)
-			traveller.path, g.choice[traveller.user] = uint8(to), uint8(to)
-			taken[from], taken[to], moves = taken[from]-1, taken[to]+1, moves+1
-			b.lowerMargins(c, i)
-			appeal = s.appeal(&differences, margins, threshold)
+		to, _ := t.bestSwitch(&differences, from, b.termsOf(sub, i), threshold)
+		if to == from {
+			continue
 		}
+		g.move(t, &differences, from, to)
+		traveller.path = uint8(to)
+		g.choice[traveller.user] = uint8(to)
+		taken[from]--
+		taken[to]++
+		moves++
+		b.lowerMargins(sub, i)
+		gain = t.maxGain(&differences, margins, threshold)
 	}
-	return moves, appeal
+	return moves, gain
 }
 
 // move takes a traveller off the links of one path and puts them on those of another.
-func (g *game) move(s *sums, d *differences, from, to int) {
+func (g *game) move(t *pairTimes, d *differences, from, to int) {
 	leaving, leavingBit := d.masksOf(from)
 	joining, joiningBit := d.masksOf(to)
 	start := int32(0)
 	for i, end := range d.ends {
-		links, leaves, joins := d.links[start:end], leaving[i]>>leavingBit&1 != 0, joining[i]>>joiningBit&1 != 0
+		links := d.links[start:end]
 		start = end
+		leaves := leaving[i]>>leavingBit&1 != 0
+		joins := joining[i]>>joiningBit&1 != 0
 		if leaves == joins {
 			continue
 		}
@@ -133,14 +157,15 @@ func (g *game) move(s *sums, d *differences, from, to int) {
 			link, travellers := &g.links[l], &g.travellers[l]
 			if joins {
 				*travellers++
-				*link = linkState{link.joined, g.timeAt(int(l), *travellers+1)}
+				*link = linkState{time: link.joined, joined: g.timeAt(int(l), *travellers+1)}
 			} else {
 				*travellers--
-				*link = linkState{g.timeAt(int(l), *travellers), link.time}
+				*link = linkState{time: g.timeAt(int(l), *travellers), joined: link.time}
 			}
-			time, joined = time+link.time, joined+link.joined
+			time += link.time
+			joined += link.joined
 		}
-		s.time[i], s.extra[i] = time, joined-time
+		t.time[i], t.extra[i] = time, joined-time
 	}
-	s.addPaths(d)
+	t.sumPaths(d)
 }

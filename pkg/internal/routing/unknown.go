@@ -35,7 +35,7 @@ func (g *game) checkUnknown(ctx context.Context, out *Outcome, unusual bool) err
 			out.Tolerance = min(out.Tolerance, missed.exceeded)
 			return nil
 		}
-		out.Paths = out.Paths.used(g.taken, 0) // so that travellers who tie start from this solution
+		out.Paths = out.Paths.withTravellers(g.taken) // so that travellers who tie start from this solution
 		if _, err := out.change(g.Day, better, nil); err != nil {
 			return err
 		}
@@ -48,25 +48,29 @@ func (g *game) checkUnknown(ctx context.Context, out *Outcome, unusual bool) err
 
 // A checker is one goroutine's working memory for checking origins.
 type checker struct {
-	looker
-	origin int           // that the fronts are from, plus 1
-	fronts []*city.Front // nil if they are not used
+	bestResponder
+	started bool          // it has searched for the fronts of an origin
+	origin  int           // the position of the last such origin
+	fronts  []*city.Front // nil if they are not used, or too large
 }
 
 // findBetter returns the clearly better paths that pairs have room for, and the regret against all that it found.
 // On an unusual day it checks every origin, however large the city is.
-func (g *game) findBetter(ctx context.Context, out *Outcome, unusual bool) ([]events.Path, finding, error) {
-	s, times, origins := newSearch(g.Day, out.Paths, out.Time, false), g.timesWith(out.Travellers), g.allOrigins()
+func (g *game) findBetter(ctx context.Context, out *Outcome, unusual bool) ([]events.Path, certificate, error) {
+	s := newSearch(g.Day, out.Paths, out.Time, sameDaySearch)
+	times := g.timesWith(out.Travellers)
+	origins := g.allOrigins()
 	exact := len(origins)*len(g.Links) <= frontLinks
 	if !unusual {
 		origins = g.sampleOrigins(max(1, treeLinks/len(s.thetas)/len(g.Links)))
 	}
-	better, found := make([][]events.Path, len(origins)), slices.Repeat([]finding{noFinding}, len(origins))
+	better := make([][]events.Path, len(origins))
+	found := slices.Repeat([]certificate{noRegret}, len(origins))
 	checkers := make([]checker, parallel.Workers(g.Threads))
 	err := s.eachPair(ctx, origins, func(worker, i, pair int, trees []city.Tree) (err error) {
 		c := &checkers[worker]
-		if exact && c.origin != i+1 {
-			c.origin = i + 1
+		if exact && (!c.started || c.origin != i) {
+			c.started, c.origin = true, i
 			c.fronts, err = g.frontsOf(ctx, pair, times)
 			if err != nil && !errors.Is(err, city.ErrLargeFront) {
 				return err
@@ -77,36 +81,35 @@ func (g *game) findBetter(ctx context.Context, out *Outcome, unusual bool) ([]ev
 		if c.fronts == nil || len(others) > maxPaths {
 			others = s.shortcuts(pair, trees)
 		}
-		wanted, missed := g.wanted(&c.looker, pair, set.paths, others, times)
+		wanted, missed := g.clearlyBetter(&c.bestResponder, pair, set.paths, others, times)
 		found[i] = found[i].with(missed)
 		fresh := len(better[i])
 		for _, links := range wanted[:min(len(wanted), maxPaths-len(set.paths))] {
-			if route := set.number(links, better[i][fresh:]); route != 0 {
+			if route, ok := set.number(links, better[i][fresh:]); ok {
 				better[i] = append(better[i], events.Path{Pair: int32(pair), Route: route, Links: links})
 			}
 		}
 		return nil
 	})
-	all := noFinding
-	for _, f := range found {
-		all = all.with(f)
-	}
-	return slices.Concat(better...), all, err
+	return slices.Concat(better...), combine(found), err
 }
 
-// wanted returns those of some unknown paths that give any of a pair's travellers a clear regret, and that regret.
-func (d *Day) wanted(k *looker, pair int, known []events.Path, others [][]int32, times linkTimes) ([][]int32, finding) {
-	missed := noFinding
+// clearlyBetter returns those of some unknown paths that give any of a pair's travellers
+// a clear regret, and that regret.
+func (d *Day) clearlyBetter(
+	r *bestResponder, pair int, known []events.Path, others [][]int32, times linkTimes,
+) ([][]int32, certificate) {
+	missed := noRegret
 	if len(others) == 0 {
 		return nil, missed
 	}
 	var wanted [][]int32
 	chosen := make([]bool, len(others))
-	d.eachRegret(k, pair, known, others, times, func(best int, regret, unit float64) {
+	d.eachRegret(r, pair, known, others, times, func(best int, regret, unit float64) {
 		if regret <= clearRegret {
 			return
 		}
-		missed = missed.with(finding{regret * unit, clearRegret * unit})
+		missed = missed.with(certificate{regret: regret * unit, exceeded: clearRegret * unit})
 		if other := best - len(known); other >= 0 && !chosen[other] {
 			chosen[other] = true
 			wanted = append(wanted, others[other])
@@ -121,11 +124,7 @@ func (d *Day) wanted(k *looker, pair int, known []events.Path, others [][]int32,
 // shortcuts returns the paths that beat all of a pair's known ones for some θ.
 func (s *search) shortcuts(pair int, trees []city.Tree) (paths [][]int32) {
 	var buffer [usualPaths]point
-	points := buffer[:0]
-	known, _ := s.known.of(pair)
-	for _, path := range known {
-		points = append(points, s.measure(path.Links))
-	}
+	points := s.measureKnown(buffer[:0], pair)
 	for k, theta := range s.thetas {
 		node, shortest := trees[k].Nearest(s.Graph.City.Pairs[pair].Destination)
 		_, least := cheapest(points, theta)
@@ -143,14 +142,14 @@ func unknownOn(fronts []*city.Front, zone int32, known []events.Path) (paths [][
 	if fronts == nil {
 		return nil
 	}
-	listed := map[uint64]bool{}
+	seen := map[uint64]bool{}
 	for _, path := range known {
-		listed[hash(path.Links)] = true
+		seen[hash(path.Links)] = true
 	}
 	for _, front := range fronts {
 		for _, links := range front.Paths(zone) {
-			if h := hash(links); !listed[h] {
-				listed[h] = true
+			if h := hash(links); !seen[h] {
+				seen[h] = true
 				paths = append(paths, links)
 			}
 		}
