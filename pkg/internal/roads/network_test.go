@@ -15,10 +15,11 @@ import (
 
 const lastChangeDay = 8
 
-// randomChanges returns changes to random links, in order of their first days.
+// randomChanges returns changes in order of their first days. They are to a few links, so that many overlap.
 func randomChanges(r *rand.Rand, c *city.City) (changes []scenario.Change) {
+	links := r.Perm(len(c.Links))[:1+r.IntN(4)]
 	for day := 1; day <= lastChangeDay; day++ {
-		change := scenario.Change{Day: day, Link: scenario.RouteRef(c.Links[r.IntN(len(c.Links))].ID)}
+		change := scenario.Change{Day: day, Link: scenario.RouteRef(c.Links[links[r.IntN(len(links))]].ID)}
 		if r.IntN(3) > 0 {
 			change.Until = day + r.IntN(lastChangeDay+1-day)
 		}
@@ -119,5 +120,17 @@ func TestCheckChangesFindsTheFirstDayThatCutsAPairOff(t *testing.T) {
 	}
 	if refused == 0 || refused == cities {
 		t.Errorf("%d of %d cities are cut apart, but both kinds are needed", refused, cities)
+	}
+}
+
+func TestCheckChangesSeesAClosureReturnAfterAReopening(t *testing.T) {
+	c := onePair(2, 1)
+	c.Links = []city.Link{{ID: "bridge", To: 1, Capacity: 1}}
+	err := roads.NewNetwork(c).CheckChanges(cityScenario(), 2, []scenario.Change{
+		{Day: 1, Link: "bridge", Closed: new(true)},
+		{Day: 2, Until: 4, Link: "bridge", Closed: new(false)},
+	})
+	if err == nil || !strings.Contains(err.Error(), "on day 5 leaves no path") {
+		t.Errorf("got %v, want an error about day 5", err)
 	}
 }
