@@ -68,28 +68,34 @@ func (p Problem) Solve(ctx context.Context, start []float64, mesh, finest float6
 	vertices = []Vertex{{At: start, Weight: 1}}
 	var slopes *mat.Dense
 	mesh = max(mesh, finest)
-	coarsest, limit, smooth := mesh, firstPivots*size*size, true
+	coarsest := mesh
+	limit := firstPivots * size * size
+	smooth := true
 	for restart := 0; restart < maxRestarts && ctx.Err() == nil; restart++ {
 		pivots := limit
 		if slopes != nil {
 			pivots = newtonPivots * size
 		}
 		evaluations := 0
-		path := newPath(func(dst, x []float64) {
-			if evaluations++; p.Progress != nil {
+		evaluate := func(dst, x []float64) {
+			evaluations++
+			if p.Progress != nil {
 				// A restart takes about size² evaluations, and gains a factor of slowShrink.
 				within := math.Log(slowShrink) * float64(evaluations) / float64(evaluations+size*size/2)
 				p.Progress((max(0, math.Log(coarsest/mesh)) + within) / math.Log(slowShrink*coarsest/finest))
 			}
 			p.F(dst, x, mesh)
-		}, x, p.spacing(x, mesh), slopes, restart)
+		}
+		path := newPath(evaluate, x, p.spacing(x, mesh), slopes, restart)
 		used, ok := path.follow(ctx, pivots)
 		switch {
 		case !ok && slopes != nil:
 			slopes, smooth = nil, false
 			continue
 		case !ok: // the fixed point is many steps of this mesh away
-			x, mesh, limit = Mean(path.weighted()), slowShrink*mesh, limit+limit/4
+			x = Mean(path.weighted())
+			mesh *= slowShrink
+			limit += limit / 4
 			continue
 		}
 		if vertices = path.weighted(); mesh <= finest {
@@ -123,7 +129,8 @@ func (p Problem) spacing(x []float64, mesh float64) []float64 {
 	}
 	steepest := slices.Max(steps)
 	for i, slope := range steps {
-		if steps[i] = mesh; steepest > 0 {
+		steps[i] = mesh
+		if steepest > 0 {
 			steps[i] = min(mesh*steepest/slope, mesh*maxStretch)
 		}
 	}

@@ -49,13 +49,13 @@ func newPath(f func(dst, x []float64), start, mesh []float64, affine *mat.Dense,
 	}
 	grid := make([]int, n+1)
 	for k := range n + 2 {
-		if k > 0 {
-			p.steps = append(p.steps, k-1)
-			grid[k-1]++
-		}
 		v := &gridPoint{grid: slices.Clone(grid), label: make([]float64, n+1)}
 		p.relabel(v)
 		p.vertices = append(p.vertices, v)
+		if k <= n {
+			p.steps = append(p.steps, k)
+			grid[k]++
+		}
 	}
 	p.basis = slices.Clone(p.vertices[:n+1])
 	return p
@@ -121,7 +121,7 @@ func (p *path) invert() bool {
 	return err == nil || err != mat.Condition(math.Inf(1)) //nolint:errorlint // gonum returns the value itself
 }
 
-// exchange brings a vertex into the basis and returns the one whose weight reaches 0 first.
+// exchange brings a vertex into the basis by the ratio test. It returns the one whose weight reaches 0 first, or nil.
 func (p *path) exchange(entering *gridPoint, column []float64) *gridPoint {
 	out, least := -1, math.Inf(1)
 	for k := range column {
@@ -195,7 +195,8 @@ func (p *path) slopes() *mat.Dense {
 	slopes := mat.NewDense(p.n, p.n, nil)
 	for k := 1; k <= p.n; k++ {
 		for i := range p.n {
-			slopes.Set(i, p.steps[k], (p.vertices[k+1].label[i+1]-p.vertices[k].label[i+1])*p.mesh[i]/p.mesh[p.steps[k]])
+			rise := p.vertices[k+1].label[i+1] - p.vertices[k].label[i+1]
+			slopes.Set(i, p.steps[k], rise*p.mesh[i]/p.mesh[p.steps[k]])
 		}
 	}
 	return slopes
