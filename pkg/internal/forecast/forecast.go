@@ -64,7 +64,8 @@ func regroup(old []Cohort, reserves []int) []Cohort {
 	if len(old) == 0 {
 		return nil
 	}
-	cohorts, width, from := make([]Cohort, len(reserves)), 0.0, 0.0
+	cohorts := make([]Cohort, len(reserves))
+	var width, from float64 // as shares of all users: each new cohort's size, and the old ones' so far
 	for _, c := range old {
 		width += total(c.Holdings) / float64(len(reserves))
 	}
@@ -72,7 +73,8 @@ func regroup(old []Cohort, reserves []int) []Cohort {
 		share := total(c.Holdings)
 		for i, reserve := range reserves {
 			cohorts[i].Group, cohorts[i].Reserve = c.Group, reserve
-			if overlap := min(from+share, float64(i+1)*width) - max(from, float64(i)*width); overlap > 1e-12 {
+			overlap := min(from+share, float64(i+1)*width) - max(from, float64(i)*width)
+			if overlap > 1e-12 {
 				for _, h := range c.Holdings {
 					cohorts[i].Holdings = append(cohorts[i].Holdings, Holding{h.Karma, h.Share * overlap / share})
 				}
@@ -118,12 +120,11 @@ func (p Population) condense(holdings []Holding) []Holding {
 // results mean nothing once ctx has ended.
 func (p Population) Day(ctx context.Context, roads network.Network, charged []int, demand float64, guess []float64) ([]float64, Population) {
 	n := len(roads)
-	var (
-		menus  []*agents.Menu
-		belows []func(float64) float64
-	)
+	var menus []*agents.Menu
+	var belows []func(float64) float64 // by group: the distribution function of urgency
 	for _, g := range p.Groups {
-		menus = append(menus, agents.NewMenu(mechanism.Karma{}.Traits(g).Net(charged), g.Horizon, g.Urgency.Expected()))
+		prices := mechanism.Karma{}.Traits(g).Net(charged)
+		menus = append(menus, agents.NewMenu(prices, g.Horizon, g.Urgency.Expected()))
 		belows = append(belows, g.Urgency.Below())
 	}
 	show := func(x []float64) {
@@ -150,7 +151,7 @@ func (p Population) Day(ctx context.Context, roads network.Network, charged []in
 	for _, r := range roads {
 		finest = min(finest, r.CapacityShare/20) // or the error in a tiny route's share would swamp the cost
 	}
-	vertices, _ := simplicial.Problem{Routes: roads, F: func(dst, x []float64, _ float64) {
+	respond := func(dst, x []float64, _ float64) {
 		show(x)
 		clear(dst)
 		for _, c := range p.Cohorts {
@@ -158,7 +159,8 @@ func (p Population) Day(ctx context.Context, roads network.Network, charged []in
 				choose(dst, &c, h, 1)
 			}
 		}
-	}}.Solve(ctx, guess, firstMesh, finest)
+	}
+	vertices, _ := simplicial.Problem{Routes: roads, F: respond}.Solve(ctx, guess, firstMesh, finest)
 
 	// Where routes tie, users split between them as the vertices' weights say.
 	next := p
@@ -184,7 +186,8 @@ func (p Population) Day(ctx context.Context, roads network.Network, charged []in
 			floats.Add(shares, taking[k][i*n:(i+1)*n])
 			for j, share := range taking[k][i*n : (i+1)*n] {
 				if share > 0 {
-					after = append(after, Holding{h.Karma - float64(charged[j]-p.Groups[c.Group].Credit), share})
+					paid := charged[j] - p.Groups[c.Group].Credit
+					after = append(after, Holding{h.Karma - float64(paid), share})
 				}
 			}
 		}
