@@ -66,12 +66,14 @@ func (m *tollMenu) Show(discomfort []float64) {
 			continue
 		}
 		next := agents.Band{Route: j}
-		for least = discomfort[j]; len(m.bands) > 0; m.bands = m.bands[:len(m.bands)-1] {
+		least = discomfort[j]
+		for len(m.bands) > 0 {
 			last := m.bands[len(m.bands)-1]
 			if from := (m.tolls[j] - m.tolls[last.Route]) / (discomfort[last.Route] - least); from > last.From {
 				next.From = from
 				break
 			}
+			m.bands = m.bands[:len(m.bands)-1]
 		}
 		m.bands = append(m.bands, next)
 	}
