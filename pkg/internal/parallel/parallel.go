@@ -35,7 +35,8 @@ func Each(threads, n int, do func(worker, i int)) {
 		for turn := range workers {
 			owner := (worker + turn) % workers
 			from, to := owner*n/workers, (owner+1)*n/workers
-			for i := from + int(taken[owner].Add(1)) - 1; i < to; i = from + int(taken[owner].Add(1)) - 1 {
+			next := func() int { return from + int(taken[owner].Add(1)) - 1 }
+			for i := next(); i < to; i = next() {
 				do(worker, i)
 			}
 		}
