@@ -46,7 +46,7 @@ func (s *Solver) assign(ctx context.Context, d *Day, vertices []simplicial.Verte
 		bands      []agents.Band
 		ranges     []urgencyRange
 		wants      = make([]int, len(vertices)) // the best route at each vertex, in the current range
-		whole      = rounder{mix: make([]float64, len(d.Network)), owed: make([]float64, len(d.Network))}
+		rounded    = rounder{mix: make([]float64, len(d.Network)), owed: make([]float64, len(d.Network))}
 	)
 	for i := range s.classes {
 		if ctx.Err() != nil {
@@ -62,11 +62,11 @@ func (s *Solver) assign(ctx context.Context, d *Day, vertices []simplicial.Verte
 			}
 		}
 		slices.Sort(thresholds)
-		thresholds = append(thresholds, newThreshold(len(g.members), 0, 0, 0))
+		thresholds = append(thresholds, newThreshold(len(g.members), 0, 0, 0)) // ends the last range
 		from := 0
 		for _, c := range thresholds {
 			if at := c.member(); at > from {
-				ranges = append(ranges, urgencyRange{g.members[from:at], whole.round(at-from, vertices, wants)})
+				ranges = append(ranges, urgencyRange{g.members[from:at], rounded.round(at-from, vertices, wants)})
 				from = at
 			}
 			wants[c.vertex()] = c.route()
@@ -74,7 +74,7 @@ func (s *Solver) assign(ctx context.Context, d *Day, vertices []simplicial.Verte
 	}
 
 	flows := make([]int, len(d.Network))
-	for _, q := range whole.quotas {
+	for _, q := range rounded.quotas {
 		flows[q.route] += q.count
 	}
 	parallel.Each(s.threads(d), len(ranges), func(_, i int) {

@@ -42,7 +42,8 @@ func (s *Solver) certify(d *Day, flows []int) Outcome {
 	for j, r := range d.Network {
 		c.from(j) // from here on the views are only read, so goroutines can share them
 		if !r.Closed {
-			c.steps[j] = max(c.joined[j]-c.own[j], c.own[j]-r.Discomfort(float64(flows[j]-1)/float64(len(d.Route))))
+			withOneFewer := r.Discomfort(float64(flows[j]-1) / float64(len(d.Route)))
+			c.steps[j] = max(c.joined[j]-c.own[j], c.own[j]-withOneFewer)
 		}
 	}
 	findings := make([]finding, s.threads(d))
@@ -54,9 +55,13 @@ func (s *Solver) certify(d *Day, flows []int) Outcome {
 	})
 	all := findings[0]
 	for _, f := range findings[1:] {
-		all = finding{max(all.regret, f.regret), max(all.urgency, f.urgency), min(all.exceeded, f.exceeded), all.stranded + f.stranded}
+		all.regret = max(all.regret, f.regret)
+		all.urgency = max(all.urgency, f.urgency)
+		all.exceeded = min(all.exceeded, f.exceeded)
+		all.stranded += f.stranded
 	}
-	return Outcome{Travellers: c.flows, Stranded: all.stranded, MaxRegret: all.regret, Tolerance: min(all.exceeded, c.bound(all.urgency))}
+	tolerance := min(all.exceeded, c.bound(all.urgency))
+	return Outcome{Travellers: c.flows, Stranded: all.stranded, MaxRegret: all.regret, Tolerance: tolerance}
 }
 
 // examine adds a class's members to a finding. Among those on one route, both the
@@ -70,14 +75,17 @@ func (c *certificate) examine(g *class, f finding) finding {
 	}
 	// Neighbours nearly always share a route, and the inner loop keeps such a run in registers.
 	for members, route := g.members, c.day.Route; len(members) > 0; {
-		least, most, r, n := members[0], members[0], route[members[0].user()], 1
+		least, most := members[0], members[0]
+		r, n := route[members[0].user()], 1
 		for ; n < len(members) && route[members[n].user()] == r; n++ {
 			least, most = min(least, members[n]), max(most, members[n])
 		}
-		ends[r].least, ends[r].most, members = min(ends[r].least, least), max(ends[r].most, most), members[n:]
+		ends[r].least = min(ends[r].least, least)
+		ends[r].most = max(ends[r].most, most)
+		members = members[n:]
 	}
 	for _, e := range ends {
-		if e.least > e.most {
+		if e.least > e.most { // no member is on this route
 			continue
 		}
 		f.urgency = max(f.urgency, e.most.urgency())
@@ -127,7 +135,8 @@ func costOfStep(step, urgency float64, t mechanism.Traits) float64 {
 
 // bound returns a regret that nobody may exceed, given the day's highest urgency.
 func (c *certificate) bound(urgency float64) float64 {
-	step, largest, t := 0.0, 0.0, mechanism.Traits{}
+	var step, largest float64
+	var t mechanism.Traits // the longest horizon and the highest mean urgency of any group
 	for _, group := range c.day.Groups {
 		t.Horizon, t.MeanUrgency = max(t.Horizon, group.Horizon), max(t.MeanUrgency, group.MeanUrgency)
 	}

@@ -38,7 +38,8 @@ const (
 // roundUp returns the bits of the least float32 that is not below a threshold.
 func roundUp(threshold float64) uint32 {
 	near := float32(threshold)
-	return math.Float32bits(near) + uint32((math.Float64bits(float64(near))-math.Float64bits(threshold))>>63)
+	roundedDown := (math.Float64bits(float64(near)) - math.Float64bits(threshold)) >> 63 // 1 or 0, without a branch
+	return math.Float32bits(near) + uint32(roundedDown)
 }
 
 // below returns the number of members with less urgency than the one that has these bits.
@@ -68,9 +69,9 @@ func (g *class) below(urgency uint32) int {
 	return lo
 }
 
-// about is like below, but takes a bucket's members to be evenly spread. It is faster
+// estimateBelow is like below, but takes a bucket's members to be evenly spread. It is faster
 // because it reads no members, which are nine tenths of a class's memory.
-func (g *class) about(urgency float64) int {
+func (g *class) estimateBelow(urgency float64) int {
 	at := urgency * g.scale
 	if !(at < float64(len(g.starts)-1)) {
 		return len(g.members)

@@ -42,12 +42,14 @@ func (c *classifier) classify(d *Day, parts int) {
 	keys = slices.Compact(keys)
 	c.starts = resize(c.starts, users/bucketSize+2*len(keys))
 	c.classes = c.classes[:0]
-	placed, used, group := int32(0), 0, 0
+	var placed int32
+	var used, group int
 	for _, key := range keys {
 		first := placed
 		for _, part := range c.counters[:parts] {
 			if count := part.next[key]; count > 0 {
-				part.next[key], placed = placed, placed+count
+				part.next[key] = placed
+				placed += count
 			}
 		}
 		for int(key) >= rules[group].keys {
@@ -65,7 +67,8 @@ func (c *classifier) classify(d *Day, parts int) {
 	// Move the travellers there.
 	parallel.Each(parts, parts, func(_, p int) {
 		lo, hi := p*users/parts, (p+1)*users/parts
-		next, travellers, keys, urgency := c.counters[p].next, c.travellers, c.keys[lo:hi], d.Urgency[lo:hi]
+		next, travellers := c.counters[p].next, c.travellers
+		keys, urgency := c.keys[lo:hi], d.Urgency[lo:hi]
 		for i, r := range d.Route[lo:hi] {
 			if r != 0 {
 				place := &next[keys[i]]

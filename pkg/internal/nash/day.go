@@ -67,12 +67,13 @@ func (s *Solver) Solve(ctx context.Context, d Day) (Outcome, error) {
 	if len(s.travellers) == 0 {
 		return Outcome{Travellers: make([]int, len(d.Network))}, nil
 	}
-	// The first mesh is about the day-to-day noise in a share, and the last is one traveller.
 	users := float64(len(d.Route))
-	start, first, last := d.guess(float64(len(s.travellers))/users), 0.2/math.Sqrt(users), 1/users
+	start := d.guess(float64(len(s.travellers)) / users)
+	// The first mesh is about the day-to-day noise in a share, and the last is one traveller.
+	first, last := 0.2/math.Sqrt(users), 1/users
 	f := newResponse(&d, s.classes, parallel.Workers(s.Threads))
-	// Whether the search arrived does not matter, because the certificate judges its result.
-	vertices, _ := simplicial.Problem{F: f.evaluate, Routes: d.Network, Progress: s.Progress}.Solve(ctx, start, first, last)
+	problem := simplicial.Problem{F: f.evaluate, Routes: d.Network, Progress: s.Progress}
+	vertices, _ := problem.Solve(ctx, start, first, last) // the certificate judges it, whether or not it arrived
 	f.workers.Close()
 	flows := s.assign(ctx, &d, vertices)
 	if ctx.Err() != nil {

@@ -40,7 +40,8 @@ func newKeyRules(d *Day) []keyRule {
 		prices := traits.Net(open)
 		rule := keyRule{Bounds: d.Mechanism.Bounds(prices, traits)}
 		rule.first = make([]uint32, rule.Top+1)
-		rule.first[rule.Top], keys = uint32(keys), keys+rule.Rich-rule.Stranded+1
+		rule.first[rule.Top] = uint32(keys)
+		keys += rule.Rich - rule.Stranded + 1
 		for karma := rule.Top - 1; karma >= 0; karma-- {
 			if rule.first[karma] = rule.first[karma+1]; slices.Contains(prices, karma+1) {
 				rule.first[karma] = uint32(keys)
@@ -78,7 +79,8 @@ func (c *keyCounter) count(rules []keyRule, d *Day, keys []uint32, lo, hi int) {
 	if c.used = c.used[:0]; len(c.next) < rules[len(rules)-1].keys {
 		c.next = make([]int32, rules[len(rules)-1].keys)
 	}
-	next, rule, keys, karma, reserve := c.next, &rules[0], keys[lo:hi], d.Karma[lo:hi], d.Reserve[lo:hi]
+	next, rule := c.next, &rules[0]
+	keys, karma, reserve := keys[lo:hi], d.Karma[lo:hi], d.Reserve[lo:hi]
 	for i, r := range d.Route[lo:hi] {
 		if r == 0 {
 			continue

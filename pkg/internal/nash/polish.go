@@ -48,7 +48,8 @@ func (s *Solver) sweep(ctx context.Context, d *Day, best Outcome, fraction float
 			if r == 0 {
 				continue
 			}
-			if j, regret := v.best(user); regret > max(threshold, rounding*v.own[r-1]*d.Groups[d.groupOf(user)].MeanUrgency) {
+			noise := rounding * v.own[r-1] * d.Groups[d.groupOf(user)].MeanUrgency
+			if j, regret := v.best(user); regret > max(threshold, noise) {
 				v.add(int(r)-1, -1)
 				v.add(j, 1)
 				d.Route[user], moved = uint8(j+1), true

@@ -54,7 +54,7 @@ func (r *response) count(part int) {
 		for b := len(bands) - 1; b > 0; b-- {
 			var from int
 			if r.rough {
-				from = g.about(bands[b].From)
+				from = g.estimateBelow(bands[b].From)
 			} else {
 				from = g.below(roundUp(bands[b].From))
 			}

@@ -20,7 +20,7 @@ func (u urgencyRange) allocate(route []uint8, draws keyed.Draws, threads int) {
 	left := u.members
 	for _, q := range u.quotas {
 		if 0 < q.count && q.count < len(left) {
-			bringForward(left, q.count, keyed.Draws(draws.Bits(q.route)), threads)
+			selectLowest(left, q.count, keyed.Draws(draws.Bits(q.route)), threads)
 		}
 		for _, t := range left[:q.count] {
 			route[t.user()] = uint8(q.route + 1)
@@ -29,21 +29,23 @@ func (u urgencyRange) allocate(route []uint8, draws keyed.Draws, threads int) {
 	}
 }
 
-// bringForward moves the n members with the lowest draws to the front. It is Hoare's
+// selectLowest moves the n members with the lowest draws to the front. It is Hoare's
 // quickselect, with pivots that are good guesses because the draws are uniform.
-func bringForward(members []traveller, n int, draws keyed.Draws, threads int) {
+func selectLowest(members []traveller, n int, draws keyed.Draws, threads int) {
 	lo, hi := uint64(0), uint64(math.MaxUint64) // bounds of the members' draws
 	for 0 < n && n < len(members) {
 		// Aim about two standard deviations past n, towards the middle. The nth member
 		// is then nearly always on the smaller side, which is all that is left to do.
 		size := float64(len(members))
-		aim := float64(n) + math.Copysign(min(math.Sqrt(size), math.Abs(size/2-float64(n))), size/2-float64(n))
+		toMiddle := size/2 - float64(n)
+		aim := float64(n) + math.Copysign(min(math.Sqrt(size), math.Abs(toMiddle)), toMiddle)
 		pivot := lo + max(1, uint64(aim/size*float64(hi-lo)))
 		below := partition(members, pivot, draws, threads)
 		if below > n {
 			members, hi = members[:below], pivot
 		} else {
-			members, n, lo = members[below:], n-below, pivot
+			members, lo = members[below:], pivot
+			n -= below
 		}
 	}
 }
@@ -52,7 +54,8 @@ func bringForward(members []traveller, n int, draws keyed.Draws, threads int) {
 // their number. Their order depends on threads, but nothing depends on their order.
 func partition(members []traveller, pivot uint64, draws keyed.Draws, threads int) (below int) {
 	if threads = parallel.Workers(threads); threads > 1 && len(members) > 2*parallel.BlockSize {
-		halves, counts := [2][]traveller{members[:len(members)/2], members[len(members)/2:]}, [2]int{}
+		halves := [2][]traveller{members[:len(members)/2], members[len(members)/2:]}
+		var counts [2]int
 		parallel.Each(2, 2, func(_, i int) { counts[i] = partition(halves[i], pivot, draws, threads/2) })
 		high, low := halves[0][counts[0]:], halves[1][:counts[1]]
 		for i := range min(len(high), len(low)) {

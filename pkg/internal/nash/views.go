@@ -17,7 +17,8 @@ type views struct {
 
 func newViews(d *Day, flows []int) *views {
 	n := len(flows)
-	v := &views{day: d, flows: slices.Clone(flows), own: make([]float64, n), joined: make([]float64, n), fresh: make([]bool, n)}
+	v := &views{day: d, flows: slices.Clone(flows), fresh: make([]bool, n)}
+	v.own, v.joined = make([]float64, n), make([]float64, n)
 	for j := range flows {
 		v.add(j, 0)
 		v.menus = append(v.menus, d.newMenus())
@@ -28,7 +29,8 @@ func newViews(d *Day, flows []int) *views {
 func (v *views) add(j, travellers int) {
 	v.flows[j] += travellers
 	r, users := v.day.Network[j], float64(len(v.day.Route))
-	v.own[j], v.joined[j] = r.Discomfort(float64(v.flows[j])/users), r.Discomfort(float64(v.flows[j]+1)/users)
+	v.own[j] = r.Discomfort(float64(v.flows[j]) / users)
+	v.joined[j] = r.Discomfort(float64(v.flows[j]+1) / users)
 	if r.Closed {
 		v.own[j], v.joined[j] = math.Inf(1), math.Inf(1)
 	}
