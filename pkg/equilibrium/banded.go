@@ -45,7 +45,8 @@ func (b *bandedChain) longRun(mass []float64) {
 			floats.AddScaled(mass[lowest:m], mass[m]/b.exit[m], row)
 		}
 		for i := max(0, m-b.up); i < m; i++ {
-			if via := b.chance[b.at(i, m)] / b.exit[m]; via > 1e-200 { // a smaller one would only lead to subnormal numbers, which are slow
+			// A smaller chance would only lead to subnormal numbers, which are slow.
+			if via := b.chance[b.at(i, m)] / b.exit[m]; via > 1e-200 {
 				floats.AddScaled(b.chance[b.at(i, lowest):b.at(i, m)], via, row)
 				b.leaks[i] += via * b.leaks[m]
 			}

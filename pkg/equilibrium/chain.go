@@ -51,11 +51,12 @@ const maxWork = 5e7
 func (e *Economy) newChain(prices []int, group agents.Group) *chain {
 	m := e.mechanism()
 	traits := m.Traits(group)
-	c := &chain{Economy: e, group: group, budgeted: m.Budgeted(), reserves: e.Reserves, below: group.Urgency.Below()}
+	c := &chain{Economy: e, group: group, budgeted: m.Budgeted(), below: group.Urgency.Below()}
 	if !c.budgeted {
 		c.reserves = []Reserve{{Weight: 1}}
-	} else if len(c.reserves) == 0 {
-		c.reserves = nil
+	} else if len(e.Reserves) > 0 {
+		c.reserves = e.Reserves
+	} else {
 		for _, karma := range agents.ReserveLevels(prices) {
 			c.reserves = append(c.reserves, Reserve{karma, 1})
 		}
@@ -65,7 +66,9 @@ func (e *Economy) newChain(prices []int, group agents.Group) *chain {
 	divisor := 0
 	for j, r := range e.Network {
 		if !r.Closed && c.budgeted {
-			c.lowest, c.top, divisor = min(c.lowest, prices[j]), max(c.top, prices[j]), gcd(divisor, prices[j])
+			c.lowest = min(c.lowest, prices[j])
+			c.top = max(c.top, prices[j])
+			divisor = gcd(divisor, prices[j])
 		}
 	}
 	// There are about (horizon+2)·spread/grain states, and down·up is at most (spread/grain)²/4.
@@ -135,6 +138,7 @@ func (c *chain) solve(reserve int) (first int) {
 			whole[j], part[j] = int(math.Floor(steps)), steps-math.Floor(steps)
 		}
 	}
+	clamp := func(state int) int { return min(max(state, 0), n-1) }
 	c.choices = c.choices[:0]
 	var bands []agents.Band
 	for i := range n {
@@ -148,10 +152,10 @@ func (c *chain) solve(reserve int) (first int) {
 				}
 				j, chance := b.Route, upTo-from
 				upTo = from
-				c.choices = append(c.choices, choice{i, l*len(c.prices) + j, chance})
-				c.matrix.chance[c.matrix.at(i, min(max(i-whole[j], 0), n-1))] += c.odds[l] * chance * (1 - part[j])
+				c.choices = append(c.choices, choice{state: i, index: l*len(c.prices) + j, chance: chance})
+				c.matrix.chance[c.matrix.at(i, clamp(i-whole[j]))] += c.odds[l] * chance * (1 - part[j])
 				if part[j] > 0 {
-					c.matrix.chance[c.matrix.at(i, min(max(i-whole[j]-1, 0), n-1))] += c.odds[l] * chance * part[j]
+					c.matrix.chance[c.matrix.at(i, clamp(i-whole[j]-1))] += c.odds[l] * chance * part[j]
 				}
 			}
 		}

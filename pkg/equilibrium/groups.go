@@ -1,6 +1,8 @@
 package equilibrium
 
 import (
+	"slices"
+
 	"gonum.org/v1/gonum/floats"
 
 	"karmasim/pkg/agents"
@@ -48,13 +50,8 @@ func (all chains) respond(shares, discomfort []float64, visit func(karma int, sh
 	}
 }
 
-func (all chains) exact() bool {
-	for _, c := range all {
-		if !c.exact {
-			return false
-		}
-	}
-	return true
+func (all chains) approximate() bool {
+	return slices.ContainsFunc(all, func(c *chain) bool { return !c.exact })
 }
 
 // WillingnessToPay returns a quantile of the money that travellers would pay to save a unit
@@ -64,7 +61,8 @@ func (e Economy) WillingnessToPay(quantile float64) float64 {
 		var part, all float64
 		for _, g := range e.groups() {
 			weight := g.Share * max(1-g.StayHome, 1e-9)
-			part, all = part+weight*g.Urgency.Below()(money/g.ValueOfTime), all+weight
+			part += weight * g.Urgency.Below()(money/g.ValueOfTime)
+			all += weight
 		}
 		return part / all
 	}

@@ -28,7 +28,7 @@ func LevelsOf(travellers []int, users, routes int) (levels []Level) {
 				kind, at, most = k, i, explained
 			}
 		}
-		if at == 0 {
+		if at == 0 { // no split explains enough
 			break
 		}
 		kinds = slices.Replace(kinds, kind, kind+1, kinds[kind][:at], kinds[kind][at:])

@@ -134,7 +134,7 @@ func (e Economy) Frozen(prices []int) Pattern {
 	c, x := e.newChains(prices), e.atEachLevel(e.Network.Optimum)
 	c.respond(x, e.discomforts(x), nil)
 	p := e.pattern(x)
-	p.Approximate = !c.exact()
+	p.Approximate = c.approximate()
 	return p
 }
 
@@ -151,7 +151,8 @@ func (e Economy) Steady(ctx context.Context, prices []int, guess []float64) Patt
 		exactFirst, exactLast = 2e-4, 4e-6 // from there until shares are right to about six decimals
 		roughResolution       = 40
 	)
-	c, mesh, finest := e.newChains(prices), roughFirst/math.Sqrt(float64(len(e.Network))), float64(roughLast)
+	c := e.newChains(prices)
+	mesh, finest := roughFirst/math.Sqrt(float64(len(e.Network))), float64(roughLast)
 	progress := e.Progress
 	if e.Resolution == 0 { // a rough chain is up to a hundred times cheaper, and gets close
 		rough := e
@@ -160,7 +161,8 @@ func (e Economy) Steady(ctx context.Context, prices []int, guess []float64) Patt
 			rough.Progress = func(fraction float64) { e.Progress(fraction / 2) }
 			progress = func(fraction float64) { e.Progress(0.5 + fraction/2) }
 		}
-		guess, mesh, finest = rough.Steady(ctx, prices, guess).ByLevel, exactFirst, exactLast
+		guess = rough.Steady(ctx, prices, guess).ByLevel
+		mesh, finest = exactFirst, exactLast
 	}
 	for _, r := range e.Network {
 		finest = min(finest, r.CapacityShare/20) // or the error in a tiny route's share would swamp the cost
@@ -176,7 +178,7 @@ func (e Economy) Steady(ctx context.Context, prices []int, guess []float64) Patt
 		}
 	}
 	p := e.pattern(x)
-	p.Approximate = !c.exact() || !arrived
+	p.Approximate = c.approximate() || !arrived
 	return p
 }
 
@@ -195,7 +197,8 @@ func (e Economy) Karma(prices []int, traffic Pattern) []Holding {
 		drift := 0.0
 		for l, menu := range own.menus {
 			menu.Show(e.level(d, l))
-			drift -= own.odds[l] * float64(own.prices[menu.Bands(nil, math.MaxInt32, 0)[0].Route])
+			mostComfortable := menu.Bands(nil, math.MaxInt32, 0)[0].Route // as a user with unlimited Karma takes
+			drift -= own.odds[l] * float64(own.prices[mostComfortable])
 		}
 		if drift > 0 {
 			return nil
