@@ -93,7 +93,8 @@ func noPostgres(ctx context.Context, major int, reason string) error {
 	}
 	debian, stream, brew := "postgresql", 16, "postgresql@17"
 	if major != 0 {
-		debian, stream, brew = fmt.Sprintf("postgresql-%d", major), major, fmt.Sprintf("postgresql@%d", major)
+		debian, brew = fmt.Sprintf("postgresql-%d", major), fmt.Sprintf("postgresql@%d", major)
+		stream = major
 	}
 	return fmt.Errorf("%w: %s. Install it (Debian, Ubuntu: sudo apt install %s; RHEL 8 and 9: sudo dnf module install postgresql:%d; macOS: brew install %s), "+
 		"set %s to the folder of its binaries, or give --postgres URL", ErrNoPostgres, reason, debian, stream, brew, binVariable)

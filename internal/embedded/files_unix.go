@@ -23,8 +23,8 @@ func spareFiles() int {
 	spare := int(min(limit.Cur, 1<<20) / 2)
 	for _, entry := range open {
 		var stat syscall.Stat_t
-		// The first three are the standard streams.
-		if fd, _ := strconv.Atoi(entry.Name()); fd > 2 && syscall.Fstat(fd, &stat) == nil && stat.Mode&syscall.S_IFMT == syscall.S_IFREG {
+		fd, _ := strconv.Atoi(entry.Name())
+		if fd > syscall.Stderr && syscall.Fstat(fd, &stat) == nil && stat.Mode&syscall.S_IFMT == syscall.S_IFREG {
 			spare--
 		}
 	}

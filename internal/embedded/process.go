@@ -1,6 +1,7 @@
 package embedded
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
@@ -26,10 +27,7 @@ func (p *process) failure() error {
 	output = output[min(p.logStart, int64(len(output))):]
 	lines := strings.Split(strings.TrimSpace(string(output)), "\n")
 	lines = lines[max(0, len(lines)-6):]
-	status := p.err
-	if status == nil {
-		status = errors.New("it was told to stop")
-	}
+	status := cmp.Or(p.err, errors.New("it was told to stop"))
 	return fmt.Errorf("%s failed (%w); %s ends:\n%s", filepath.Base(p.program), status, p.logPath, strings.Join(lines, "\n"))
 }
 
