@@ -124,7 +124,8 @@ func (c *cursor) gap(ctx context.Context) error {
 }
 
 func (c *cursor) open(ctx context.Context) (err error) {
-	c.connCtx, c.consumer, c.delivered, c.asked = c.l.connCtx.Load(), "read-"+rand.Text(), 0, 0
+	c.connCtx, c.consumer = c.l.connCtx.Load(), "read-"+rand.Text()
+	c.delivered, c.asked = 0, 0
 	_, refused := c.l.js.CreateConsumer(ctx, streamName(c.run), jetstream.ConsumerConfig{
 		Name: c.consumer, DeliverPolicy: jetstream.DeliverByStartSequencePolicy, OptStartSeq: c.at + 1,
 		AckPolicy: jetstream.AckNonePolicy, MemoryStorage: true, Replicas: 1, InactiveThreshold: consumerIdle,

@@ -27,9 +27,13 @@ func (l *Log) Day(ctx context.Context, run string, day int) (*events.DayClosed, 
 		return nil, 0, err
 	}
 	if len(days) == 0 || days[0].Day != day {
-		return nil, 0, fmt.Errorf("run %q: %w: day %d is missing", run, ErrDamaged, day)
+		return nil, 0, missingDay(run, day)
 	}
 	return days[0], seq, nil
+}
+
+func missingDay(run string, day int) error {
+	return fmt.Errorf("run %q: %w: day %d is missing", run, ErrDamaged, day)
 }
 
 // WholeDay returns one closed day with all that its chunks hold.
@@ -38,11 +42,12 @@ func (l *Log) WholeDay(ctx context.Context, run string, day int) (*events.DayClo
 	if err != nil {
 		return nil, err
 	}
-	whole, _, err := readEvent[*events.DayClosed](ctx, l, run, func(ctx context.Context, s *stream) (*jetstream.RawStreamMsg, error) {
+	find := func(ctx context.Context, s *stream) (*jetstream.RawStreamMsg, error) {
 		return s.next(ctx, seq, kindFilter[*events.DayClosed](run))
-	})
+	}
+	whole, _, err := readEvent[*events.DayClosed](ctx, l, run, find)
 	if whole == nil {
-		return nil, cmp.Or(err, fmt.Errorf("run %q: %w: day %d is missing", run, ErrDamaged, day))
+		return nil, cmp.Or(err, missingDay(run, day))
 	}
 	return whole, nil
 }

@@ -139,7 +139,8 @@ func (in *Inbox) Put(ctx context.Context, demand *events.DemandGiven, admit func
 	for _, part := range append([][]byte{body}, chunks...) {
 		hash.Write(part)
 	}
-	sum, sent, taken := fmt.Sprintf("%x", hash.Sum(nil)), 0, false
+	sum := fmt.Sprintf("%x", hash.Sum(nil))
+	sent, taken := 0, false
 	err = in.l.tryStream(ctx, "writing to the inbox of run "+in.started.Run, in.open, func(ctx context.Context, s *stream) error {
 		m, err := s.last(ctx, in.daySubject(demand.Day))
 		if taken = m != nil; taken || err != nil {

@@ -45,7 +45,7 @@ func Offer(conn *nats.Conn, request []byte, format int, runID string, day int) (
 	if len(parts) == 1 {
 		return request, func() {}, nil
 	}
-	notice := Notice{format, runID, day, len(parts), conn.NewInbox()}
+	notice := Notice{Format: format, RunID: runID, Day: day, Parts: len(parts), Fetch: conn.NewInbox()}
 	sub, err := conn.Subscribe(notice.Fetch, func(m *nats.Msg) {
 		if n, _ := strconv.Atoi(string(m.Data)); n >= 1 && n <= len(parts) {
 			_ = m.Respond(parts[n-1]) // if it is lost, the designer tries again
@@ -101,7 +101,8 @@ type Joiner struct{ parts [][]byte }
 // Add takes a message, and returns the answer once it is complete. A message without a valid header is a whole answer.
 func (j *Joiner) Add(m *nats.Msg) (answer []byte, complete bool) {
 	var n, count int
-	if _, err := fmt.Sscanf(m.Header.Get(PartHeader), "%d/%d", &n, &count); err != nil || n < 1 || n > count || count > maxParts {
+	_, err := fmt.Sscanf(m.Header.Get(PartHeader), "%d/%d", &n, &count)
+	if err != nil || n < 1 || n > count || count > maxParts {
 		return m.Data, true
 	}
 	if len(j.parts) != count {

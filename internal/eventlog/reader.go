@@ -48,16 +48,19 @@ func (l *Log) read(ctx context.Context, run string, after uint64, follow bool, f
 		return r.s.endsBefore(after)
 	}
 	defer r.close()
-	for err == nil && (follow || r.at < r.s.end) {
-		var e events.Event
-		if e, err = r.step(ctx); err == nil && e != nil && follow {
+	for follow || r.at < r.s.end {
+		e, err := r.step(ctx)
+		if err == nil && e != nil && follow {
 			err = r.lookAhead(ctx)
 		}
 		if err == nil && e != nil {
-			err = fn(Entry{r.at, e}, r.ahead > r.at)
+			err = fn(Entry{Seq: r.at, Event: e}, r.ahead > r.at)
+		}
+		if err != nil {
+			return err
 		}
 	}
-	return err
+	return nil
 }
 
 // A reader puts a cursor's messages together into events.
