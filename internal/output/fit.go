@@ -23,7 +23,8 @@ func (a *aligned) fit() (blocks [][]int) {
 	for a.limit > 0 {
 		total, widest := -2, -1
 		for i, w := range a.widths {
-			if total += w + 2; a.columns[i].Kind != Numeric && w > leastWrapped && (widest < 0 || w > a.widths[widest]) {
+			total += w + 2
+			if a.columns[i].Kind != Numeric && w > leastWrapped && (widest < 0 || w > a.widths[widest]) {
 				widest = i
 			}
 		}
