@@ -29,7 +29,8 @@ type Server struct {
 
 // Listen takes an address, which without a host is on loopback. Any other needs a token.
 func Listen(address, token string) (*Server, error) {
-	if token != "" && (len(token) < minToken || strings.ContainsFunc(token, func(r rune) bool { return r <= ' ' || r > '~' })) {
+	unfit := func(r rune) bool { return r <= ' ' || r > '~' }
+	if token != "" && (len(token) < minToken || strings.ContainsFunc(token, unfit)) {
 		return nil, fmt.Errorf("the token needs %d or more ASCII characters and no spaces: make one with \"openssl rand -hex 24\"", minToken)
 	}
 	at, err := net.ResolveTCPAddr("tcp", withHost(address))
