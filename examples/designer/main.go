@@ -41,7 +41,8 @@ type proposal struct {
 }
 
 func propose(r review) proposal {
-	p := proposal{RunID: r.RunID, Day: r.Day, Prices: r.Prices, GapBefore: 0.01} // a real designer would work the gaps out
+	// A real designer would work the gaps out.
+	p := proposal{RunID: r.RunID, Day: r.Day, Prices: r.Prices, GapBefore: 0.01}
 	if r.City != nil {
 		for i, link := range r.City.Links {
 			if link.Vehicles > link.Capacity {
