@@ -120,12 +120,13 @@ func (d Draw) fill(below uint64, travels []uint8, urgency []float32, threads int
 			} else {
 				s = sample(s)
 			}
-			travels[i], urgency[i] = uint8(going), math.Float32frombits(math.Float32bits(float32(s))&-uint32(going))
+			travels[i] = uint8(going)
+			urgency[i] = math.Float32frombits(math.Float32bits(float32(s)) & -uint32(going))
 		}
 	})
 }
 
-// fillGroups is like fill, with each group's chance of travelling.
+// fillGroups is like fill, with each group's chance of travelling. Looking the group up makes it a fifth slower.
 func (d Draw) fillGroups(chance func(Group) float64, travels []uint8, urgency []float32, threads int) {
 	leave, hurry := keyed.New(d.Seed, keyed.Travel, d.Day), keyed.New(d.Seed, keyed.Urgency, d.Day)
 	type rule struct {
@@ -135,7 +136,9 @@ func (d Draw) fillGroups(chance func(Group) float64, travels []uint8, urgency []
 	}
 	var rules [math.MaxUint8 + 1]rule
 	for i, g := range d.Groups {
-		rules[i] = rule{uint64(min(chance(g), 1) * (1 << 63)), g.Urgency.Min, g.Urgency.Max - g.Urgency.Min, g.Urgency.sampler()}
+		u := g.Urgency
+		below := uint64(min(chance(g), 1) * (1 << 63))
+		rules[i] = rule{below: below, least: u.Min, span: u.Max - u.Min, sample: u.sampler()}
 	}
 	parallel.Blocks(threads, len(travels), func(_, lo, hi int) {
 		travels, urgency := travels[lo:hi], urgency[lo:hi]
@@ -147,7 +150,8 @@ func (d Draw) fillGroups(chance func(Group) float64, travels []uint8, urgency []
 			} else {
 				s = r.sample(s)
 			}
-			travels[i], urgency[i] = uint8(going), math.Float32frombits(math.Float32bits(float32(s))&-uint32(going))
+			travels[i] = uint8(going)
+			urgency[i] = math.Float32frombits(math.Float32bits(float32(s)) & -uint32(going))
 		}
 	})
 }
@@ -193,7 +197,8 @@ func nth(values []float64, n int) float64 {
 	const sampleSize = 4096
 	sample := slices.Sorted(slices.Values(values[:min(len(values), sampleSize)]))
 	for reach := 128; ; reach *= 4 { // at first four standard deviations of the sample's rank
-		from, to, at := math.Inf(-1), math.Inf(1), n*len(sample)/len(values)
+		at := n * len(sample) / len(values)
+		from, to := math.Inf(-1), math.Inf(1)
 		if at-reach >= 0 {
 			from = sample[at-reach]
 		}

@@ -35,7 +35,8 @@ func Assign(groups []Group, users int) []uint8 {
 // Apportion shares so many users out in proportion to weights, and returns the position of each
 // one's weight. Rounding is carried over from weight to weight, since many may be due less than one user.
 func Apportion(weights []float64, users int) []int32 {
-	given, sum, total := make([]int32, 0, users), 0.0, 0.0
+	given := make([]int32, 0, users)
+	var sum, total float64
 	for _, weight := range weights {
 		total += weight
 	}
@@ -54,10 +55,10 @@ const leastChance = 1e-6
 // Travelling returns the part of each group that travels on a day on which a share of all users
 // does. Those parts are the groups' usual ones times one factor, up to the whole group.
 func Travelling(groups []Group, share float64) []float64 {
-	parts := make([]float64, len(groups))
 	if len(groups) == 1 {
-		return append(parts[:0], share)
+		return []float64{share}
 	}
+	parts := make([]float64, len(groups))
 	lo, hi := 0.0, 1/leastChance
 	for range 80 { // bisection, to the last bit
 		factor, total := (lo+hi)/2, 0.0

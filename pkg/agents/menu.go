@@ -74,12 +74,13 @@ func (m *Menu) Show(discomfort []float64) {
 		if last := len(m.front) - 1; last >= 0 && m.front[last].price == m.prices[j] {
 			m.front = m.front[:last]
 		}
-		m.front = append(m.front, offer{j, m.prices[j], least})
+		m.front = append(m.front, offer{route: j, price: m.prices[j], discomfort: least})
 	}
 
 	m.hull = m.hull[:0] // built by Andrew's monotone chain
 	for _, o := range m.front {
-		next := breakpoint{budget: m.horizon * o.price, cost: float64(m.horizon) * m.meanUrgency * (o.discomfort - least)}
+		cost := float64(m.horizon) * m.meanUrgency * (o.discomfort - least)
+		next := breakpoint{budget: m.horizon * o.price, cost: cost}
 		for last := len(m.hull) - 1; last >= 0; last-- {
 			c := &m.hull[last]
 			c.slope = (next.cost - c.cost) / float64(next.budget-c.budget)
@@ -151,7 +152,8 @@ func (m *Menu) Cost(karma, reserve int, urgency float64, route int) (today, late
 func (m *Menu) Later(dst []float64, karma, reserve int) {
 	limit, floor, at := m.limit(karma, reserve), m.hull[0].budget, len(m.hull)-1
 	for _, j := range m.byPrice {
-		if dst[j] = math.Inf(1); m.prices[j] <= limit && m.discomfort[j] < dst[j] {
+		dst[j] = math.Inf(1)
+		if m.prices[j] <= limit && m.discomfort[j] < math.Inf(1) {
 			dst[j], at = m.future(max(floor, karma-reserve-m.prices[j]), at)
 		}
 	}
