@@ -86,7 +86,7 @@ func (m *model) propose(radius float64, maxPrice int) []guess {
 		loss := m.descend(scaled, x, 1/scale, radius+0.5/scale, float64(maxPrice)/scale)
 		prices = round(scaled, scale, maxPrice)
 		fix(prices, m.fixed)
-		guesses = append(guesses, guess{prices, slices.Clone(x), loss})
+		guesses = append(guesses, guess{prices: prices, x: slices.Clone(x), loss: loss})
 	}
 	slices.SortStableFunc(guesses, func(a, b guess) int { return cmp.Compare(a.loss, b.loss) })
 	return guesses
@@ -98,7 +98,7 @@ func (m *model) propose(radius float64, maxPrice int) []guess {
 func (m *model) descend(prices, x []float64, step, radius, bound float64) float64 {
 	order := make([]int, len(prices))
 	floats.ArgsortStable(slices.Clone(prices), order)
-	order = slices.DeleteFunc(order, func(j int) bool { _, fixed := m.fixed[j]; return fixed })
+	order = slices.DeleteFunc(order, func(j int) bool { return has(m.fixed, j) })
 	least, next := m.loss(x), make([]float64, len(x))
 	move := func(routes []int, by float64) bool {
 		copy(next, x)

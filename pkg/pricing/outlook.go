@@ -60,8 +60,9 @@ func newOutlook(r events.Review) *outlook {
 	}
 	for _, c := range r.Karma {
 		cohort := forecast.Cohort{Group: c.Group, Reserve: c.Reserve}
+		share := c.Weight / users / float64(len(c.Quantiles))
 		for _, karma := range c.Quantiles {
-			cohort.Holdings = append(cohort.Holdings, forecast.Holding{Karma: float64(karma), Share: c.Weight / users / float64(len(c.Quantiles))})
+			cohort.Holdings = append(cohort.Holdings, forecast.Holding{Karma: float64(karma), Share: share})
 		}
 		o.users.Cohorts = append(o.users.Cohorts, cohort)
 	}
@@ -122,8 +123,8 @@ type candidate struct {
 	loss      float64
 }
 
-// judge predicts all days of the outlook.
-func (o *outlook) judge(ctx context.Context, prices []int) candidate {
+// predict forecasts all days of the outlook.
+func (o *outlook) predict(ctx context.Context, prices []int) candidate {
 	c := candidate{prices: prices}
 	users := o.users
 	users.Points = roughPoints
@@ -167,7 +168,8 @@ func (o *outlook) meanGap(daily []float64, steadyGap float64) float64 {
 func (o *outlook) forecast(ctx context.Context, users forecast.Population, on *period, prices []int, first, days int) ([]float64, forecast.Population) {
 	var all []float64
 	users, charged := users.Reprice(prices), on.Charge(prices)
-	shares, yesterday := []float64(nil), 0.0
+	var shares []float64
+	yesterday := 0.0 // the demand on the day before, if there were travellers
 	for day := first; day < first+days; day++ {
 		demand, optimum := o.demand[day%len(o.demand)], on.optima[day%len(o.demand)]
 		if yesterday == 0 {
@@ -194,7 +196,8 @@ func residuals(dst []float64, net network.Network, shares, optimum []float64) []
 	least := max(net.Cost(optimum), math.SmallestNonzeroFloat64) // it is 0 if nobody travels
 	for j, r := range net {
 		excess := func(share float64) float64 { return (r.CostWeight*r.Discomfort(share) - margin) * share }
-		dst = append(dst, math.Copysign(math.Sqrt(max(0, excess(shares[j])-excess(optimum[j]))/least), shares[j]-optimum[j]))
+		size := math.Sqrt(max(0, excess(shares[j])-excess(optimum[j])) / least)
+		dst = append(dst, math.Copysign(size, shares[j]-optimum[j]))
 	}
 	return dst
 }

@@ -51,13 +51,14 @@ func Paper(ctx context.Context, e equilibrium.Economy, o Options) (Result, error
 		trials = append(trials, trial{prices: prices})
 	}
 	if len(trials) == 0 {
-		return Result{}, cmp.Or(ctx.Err(), fmt.Errorf("%w: none up to %d are strictly ordered and balance exactly; allow higher ones, or design for the steady state",
-			ErrNoPrices, o.MaxPrice))
+		return Result{}, cmp.Or(ctx.Err(), fmt.Errorf("%w: none up to %d are strictly ordered and balance exactly; "+
+			"allow higher ones, or design for the steady state", ErrNoPrices, o.MaxPrice))
 	}
 
 	// Each round passes its best few to a finer chain.
 	var best Result
-	for _, round := range []struct{ resolution, keep int }{{16, 1000}, {resolution, 40}, {0, 1}} {
+	rounds := []struct{ resolution, keep int }{{16, 1000}, {resolution, 40}, {0, 1}}
+	for _, round := range rounds {
 		rough, done := e, 0
 		rough.Resolution = round.resolution
 		for part := range slices.Chunk(trials, 512) {
@@ -72,7 +73,8 @@ func Paper(ctx context.Context, e equilibrium.Economy, o Options) (Result, error
 			o.Progress(best)
 			if leader.Gap <= o.Target {
 				if gap := e.Frozen(leader.prices).Gap; gap <= o.Target {
-					return Result{Prices: leader.prices, Gap: gap, Tried: best.Tried, Budget: best.Budget}, nil
+					best.Gap = gap
+					return best, nil
 				}
 			}
 			if ctx.Err() != nil {
@@ -158,14 +160,17 @@ func (c *constraints) list(ctx context.Context, centre []int, radius, most int) 
 			found = append(found, slices.Clone(prices))
 			return true
 		}
-		j, bottom, top := c.order[at.rank], lo[at.rank], min(at.below-1, hi[at.rank])
+		j := c.order[at.rank]
+		bottom, top := lo[at.rank], min(at.below-1, hi[at.rank])
 		if share := c.shares[at.rank]; at.rank == n-1 && share > 0 { // the balance leaves no choice
 			bottom, top = max(bottom, -at.sum/share), min(top, -at.sum/share)
 		}
 		middle := min(max(centre[j], bottom), top)
 		for i := 0; i <= 2*(top-bottom) && len(found) < most; i++ {
-			if prices[j] = middle + (i+1)/2*(1-i%2*2); bottom <= prices[j] && prices[j] <= top {
-				feasible = extend(node{at.rank + 1, prices[j], at.sum + c.shares[at.rank]*prices[j]}) || feasible
+			prices[j] = middle + (i+1)/2*(1-i%2*2) // the middle, then 1 below, 1 above, 2 below and so on
+			if bottom <= prices[j] && prices[j] <= top {
+				next := node{rank: at.rank + 1, below: prices[j], sum: at.sum + c.shares[at.rank]*prices[j]}
+				feasible = extend(next) || feasible
 			}
 		}
 		if !feasible && at.rank < n-1 {

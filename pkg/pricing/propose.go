@@ -3,6 +3,7 @@ package pricing
 import (
 	"cmp"
 	"context"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -24,45 +25,57 @@ func Propose(ctx context.Context, r events.Review, threads int) (*events.Proposa
 		r.Karma, r.Days = assumedKarma(r), len(r.Travellers)
 	}
 	o := newOutlook(r)
+	propose := o.proposeKarma
 	if o.roads.Tolls {
-		return o.proposeTolls(ctx, threads)
+		propose = o.proposeTolls
 	}
-	before := o.nearGap(ctx, r.Prices, finePoints)
-	p := &events.Proposal{RunID: r.RunID, Day: r.Day, Prices: r.Prices, GapBefore: &before, PredictedGap: &before}
-	if before > r.MinGain && !o.tooRich(ctx) {
+	p := &events.Proposal{RunID: r.RunID, Day: r.Day, Prices: r.Prices}
+	if err := cmp.Or(propose(ctx, p, threads), ctx.Err()); err != nil {
+		return nil, err
+	}
+	return p, nil
+}
+
+// proposeKarma sets a proposal's gaps, and its prices if it finds better ones.
+func (o *outlook) proposeKarma(ctx context.Context, p *events.Proposal, threads int) error {
+	before := o.nearGap(ctx, p.Prices, finePoints)
+	p.GapBefore, p.PredictedGap = &before, &before
+	if before > o.review.MinGain && !o.tooRich(ctx) {
 		prices, err := o.search(ctx, threads)
 		if err != nil {
-			return nil, err
+			return err
 		}
 		if after := o.nearGap(ctx, prices, finePoints); after < before {
 			p.Prices, p.PredictedGap = prices, &after
 		}
 	}
-	if ctx.Err() != nil {
-		return nil, ctx.Err()
-	}
-	return p, nil
+	return nil
 }
 
-// proposeTolls answers a review of tolls. Their traffic is steady from the first day, since nothing carries over.
-func (o *outlook) proposeTolls(ctx context.Context, threads int) (*events.Proposal, error) {
-	r, e := o.review, o.roads.economy
-	before := e.Steady(ctx, o.roads.Charge(r.Prices), nil).Gap
-	p := &events.Proposal{RunID: r.RunID, Day: r.Day, Prices: r.Prices, GapBefore: &before, PredictedGap: &before}
+// proposeTolls is like proposeKarma. Tolled traffic is steady from the first day, since nothing carries over.
+func (o *outlook) proposeTolls(ctx context.Context, p *events.Proposal, threads int) error {
+	r := o.review
+	before := o.roads.economy.Steady(ctx, o.roads.Charge(r.Prices), nil).Gap
+	p.GapBefore, p.PredictedGap = &before, &before
 	if before > r.MinGain {
-		best, err := Steady(ctx, e, Options{MaxPrice: r.MaxPrice, Start: r.Prices, Fixed: o.roads.Prices, Target: r.MinGain / 100, Threads: threads})
+		best, err := o.design(ctx, o.roads, r.MinGain/100, threads)
 		if err != nil {
-			return nil, err
+			return err
 		}
 		p.Prices, p.PredictedGap = best.Prices, &best.Gap
 		for j := range o.roads.Prices {
 			p.Prices[j] = r.Prices[j] // the standing toll returns after the incident
 		}
 	}
-	if ctx.Err() != nil {
-		return nil, ctx.Err()
-	}
-	return p, nil
+	return nil
+}
+
+// design searches from the current prices for the best steady state on a period's roads.
+func (o *outlook) design(ctx context.Context, on *period, target float64, threads int) (Result, error) {
+	r := o.review
+	options := Options{MaxPrice: r.MaxPrice, Start: r.Prices, Fixed: on.Prices, Target: target, Threads: threads}
+	best, err := Steady(ctx, on.economy, options)
+	return best, cmp.Or(err, ctx.Err())
 }
 
 // assumedKarma spreads Karma evenly from 0 to twice its mean, for every reserve.
@@ -82,15 +95,13 @@ func assumedKarma(r events.Review) []events.Cohort {
 // until the next review, at the current prices and at the highest allowed.
 func (o *outlook) tooRich(ctx context.Context) bool {
 	r, selfish := o.review, 0.0
-	for day := range r.Days {
-		if day < len(o.demand) {
-			days := (r.Days - day + len(o.demand) - 1) / len(o.demand)
-			selfish += r.Routes.Gap(r.Routes.Selfish(o.demand[day])) * float64(days) / float64(r.Days)
-		}
+	for day := range min(r.Days, len(o.demand)) {
+		days := (r.Days - day + len(o.demand) - 1) / len(o.demand)
+		selfish += r.Routes.Gap(r.Routes.Selfish(o.demand[day])) * float64(days) / float64(r.Days)
 	}
 	top := float64(r.MaxPrice)
 	for _, prices := range [][]int{r.Prices, o.admit(balanced(o.roads.economy, top, top))} {
-		if gap := o.nearGap(ctx, prices, roughPoints); max(gap-selfish, selfish-gap) > max(r.MinGain, negligibleGap)/2 {
+		if math.Abs(o.nearGap(ctx, prices, roughPoints)-selfish) > max(r.MinGain, negligibleGap)/2 {
 			return false
 		}
 	}
@@ -105,33 +116,33 @@ func (o *outlook) search(ctx context.Context, threads int) ([]int, error) {
 	r := o.review
 	// Below a tenth of what is worth a change, better prices are not worth the run's waiting.
 	target := max(r.MinGain/10, negligibleGap)
-	design := func(on *period) ([]int, error) {
-		best, err := Steady(ctx, on.economy, Options{MaxPrice: r.MaxPrice, Start: r.Prices, Fixed: on.Prices, Target: target, Threads: threads})
-		return best.Prices, cmp.Or(err, ctx.Err())
-	}
 	known := [][]int{r.Prices}
 	if r.FirstPrices != nil {
 		known = append(known, r.FirstPrices)
 	}
-	var err error
 	if o.next != nil {
-		if i := slices.IndexFunc(known, func(p []int) bool { return o.next.steadyState(ctx, p).Gap <= r.MinGain }); i >= 0 {
+		settlesWell := func(p []int) bool { return o.next.steadyState(ctx, p).Gap <= r.MinGain }
+		if i := slices.IndexFunc(known, settlesWell); i >= 0 {
 			o.resumed = known[i]
-		} else if o.resumed, err = design(o.next); err != nil {
-			return nil, err
+		} else {
+			best, err := o.design(ctx, o.next, target, threads)
+			if err != nil {
+				return nil, err
+			}
+			o.resumed = best.Prices
 		}
 	}
-	steady, err := design(o.roads)
+	steady, err := o.design(ctx, o.roads, target, threads)
 	if err != nil {
 		return nil, err
 	}
 
 	s := &refiner{outlook: o, threads: threads, enough: target * (float64(o.days) + o.steady)}
 	current := s.try(ctx, r.Prices)[0]
-	for _, prices := range append(known, steady) {
+	for _, prices := range append(known, steady.Prices) {
 		s.try(ctx, o.admit(scaled(prices, largest(prices))))
 	}
-	s.rescale(ctx, steady)
+	s.rescale(ctx, steady.Prices)
 	s.refine(ctx, 1)
 	accepted := func(c candidate) bool { return current.near-c.near >= r.MinGain && c.loss < current.loss }
 	if !accepted(s.best(1)) { // its gain comes too late, so let the first days count as much as all others
@@ -150,18 +161,12 @@ func scaled(prices []int, size int) []float64 {
 	return ideal
 }
 
-// free reports whether a proposal sets a route's price. One that is closed, or
+// admit returns the nearest prices that may be proposed. A route that is closed, or
 // priced by an incident, keeps its standing price for when the incident is over.
-func (o *outlook) free(route int) bool {
-	_, fixed := o.roads.Prices[route]
-	return !fixed && !o.roads.Network[route].Closed
-}
-
-// admit returns the nearest prices that may be proposed.
 func (o *outlook) admit(ideal []float64) []int {
 	prices, cheapest := round(ideal, 1, o.review.MaxPrice), -1
 	for j := range prices {
-		if !o.free(j) {
+		if has(o.roads.Prices, j) || o.roads.Network[j].Closed {
 			prices[j] = o.review.Prices[j]
 		} else if cheapest < 0 || prices[j] < prices[cheapest] {
 			cheapest = j

@@ -20,7 +20,7 @@ type refiner struct {
 	tried   []candidate
 }
 
-// try judges the prices that are new, and returns a candidate for each of them all.
+// try predicts the prices that are new, and returns a candidate for each of them all.
 func (s *refiner) try(ctx context.Context, prices ...[]int) []candidate {
 	find := func(p []int) int {
 		return slices.IndexFunc(s.tried, func(c candidate) bool { return slices.Equal(c.prices, p) })
@@ -32,7 +32,7 @@ func (s *refiner) try(ctx context.Context, prices ...[]int) []candidate {
 		}
 	}
 	fresh := s.tried[known:]
-	parallel.Each(s.threads, len(fresh), func(_, i int) { fresh[i] = s.judge(ctx, fresh[i].prices) })
+	parallel.Each(s.threads, len(fresh), func(_, i int) { fresh[i] = s.predict(ctx, fresh[i].prices) })
 	var found []candidate
 	for _, p := range prices {
 		found = append(found, s.tried[find(p)])
@@ -66,7 +66,8 @@ func (s *refiner) rescale(ctx context.Context, prices []int) {
 		pair := s.try(ctx, s.admit(scaled(prices, int(size))), s.admit(scaled(prices, int(size*ratio))))
 		// While everyone is stranded the loss hardly changes, and may even rise a little.
 		loss := min(pair[0].loss, pair[1].loss)
-		if size < smallest || pair[1].loss > 1.1*min(last, pair[0].loss) && size <= max(2*s.review.KarmaMean, DefaultMaxPrice) {
+		rises := pair[1].loss > 1.1*min(last, pair[0].loss)
+		if size < smallest || rises && size <= max(2*s.review.KarmaMean, DefaultMaxPrice) {
 			return
 		}
 		last = min(last, loss)
@@ -104,10 +105,8 @@ func (s *refiner) refine(ctx context.Context, nearWeight float64) {
 // slopes returns the routes whose price may change, and a column for each: how the residuals change with it.
 func (s *refiner) slopes(ctx context.Context, centre candidate, nearWeight float64) ([]int, *mat.Dense) {
 	const relativeStep = 0.02 // large enough to hide the rounding of Karma
-	var (
-		routes []int
-		nudged [][]int
-	)
+	var routes []int
+	var nudged [][]int
 	by := max(1, relativeStep*float64(largest(centre.prices)))
 	for j, price := range centre.prices {
 		ideal := scaled(centre.prices, largest(centre.prices))
@@ -134,10 +133,8 @@ func (s *refiner) slopes(ctx context.Context, centre candidate, nearWeight float
 // prices. It uses projected Gauss–Seidel sweeps on the normal equations.
 func (s *refiner) step(centre candidate, residuals []float64, routes []int, slopes *mat.Dense, damping float64) []int {
 	const sweeps = 2000
-	var (
-		normal   mat.Dense
-		gradient mat.VecDense
-	)
+	var normal mat.Dense
+	var gradient mat.VecDense
 	normal.Mul(slopes.T(), slopes)
 	gradient.MulVec(slopes.T(), mat.NewVecDense(len(residuals), residuals))
 	damping = damping*mat.Trace(&normal)/float64(len(routes)) + math.SmallestNonzeroFloat64

@@ -77,6 +77,11 @@ func starts(e equilibrium.Economy, o Options) [][]int {
 	return list
 }
 
+func has(fixed map[int]int, route int) bool {
+	_, ok := fixed[route]
+	return ok
+}
+
 func fix(prices []int, fixed map[int]int) {
 	for j, price := range fixed {
 		prices[j] = price

@@ -48,7 +48,8 @@ func Steady(ctx context.Context, e equilibrium.Economy, o Options) (Result, erro
 		return tolls(ctx, e, o)
 	}
 	s := &search{Options: o, exact: e, rough: e, seen: map[string]bool{}}
-	s.rough.Resolution, s.rough.Progress, s.exact.Progress = resolution, nil, nil
+	s.rough.Resolution = resolution
+	s.rough.Progress, s.exact.Progress = nil, nil
 	var first []guess
 	for _, prices := range starts(e, o) {
 		first = append(first, guess{prices: prices})
@@ -97,35 +98,35 @@ func (s *search) result(t trial) Result {
 
 // step searches around the best centre that is not exhausted, and reports whether there was one.
 func (s *search) step(ctx context.Context) bool {
-	i := slices.IndexFunc(s.centres, func(l *centre) bool { return !l.exhausted })
+	i := slices.IndexFunc(s.centres, func(c *centre) bool { return !c.exhausted })
 	if i < 0 {
 		return false
 	}
-	l := s.centres[i]
-	if l.radius >= 0.4 && largest(l.prices) > 0 {
-		if l.model == nil {
-			slopes, err := s.rough.SensitivityContext(ctx, l.prices, l.Pattern)
+	c := s.centres[i]
+	if c.radius >= 0.4 && largest(c.prices) > 0 {
+		if c.model == nil {
+			slopes, err := s.rough.SensitivityContext(ctx, c.prices, c.Pattern)
 			if err != nil {
 				return false
 			}
-			l.model = newModel(s.rough, l.trial, slopes, s.Fixed)
+			c.model = newModel(s.rough, c.trial, slopes, s.Fixed)
 		}
-		s.try(ctx, l.model.propose(l.radius, s.MaxPrice), batch, max(1.5*l.radius, 1))
-		l.radius = min(l.radius/2.5, 3)
+		s.try(ctx, c.model.propose(c.radius, s.MaxPrice), batch, max(1.5*c.radius, 1))
+		c.radius = min(c.radius/2.5, 3)
 		return true
 	}
 	// The model cannot see a route come into use or two routes tie, so each neighbour gets a turn.
 	var neighbours []guess
-	for j := range l.prices {
-		_, fixed := s.Fixed[j]
+	for j := range c.prices {
 		for _, by := range []int{-1, 1} {
-			prices := slices.Clone(l.prices)
-			if prices[j] += by * max(1, s.MaxPrice/DefaultMaxPrice); !fixed && max(prices[j], -prices[j]) <= s.MaxPrice {
-				neighbours = append(neighbours, guess{prices: prices, x: l.ByLevel})
+			prices := slices.Clone(c.prices)
+			prices[j] += by * max(1, s.MaxPrice/DefaultMaxPrice)
+			if !has(s.Fixed, j) && max(prices[j], -prices[j]) <= s.MaxPrice {
+				neighbours = append(neighbours, guess{prices: prices, x: c.ByLevel})
 			}
 		}
 	}
-	l.exhausted = s.try(ctx, neighbours, batch, 2) < batch
+	c.exhausted = s.try(ctx, neighbours, batch, 2) < batch
 	return true
 }
 
@@ -138,17 +139,18 @@ func (s *search) try(ctx context.Context, guesses []guess, most int, radius floa
 			fresh = append(fresh, g)
 		}
 	}
+	radius = min(radius, 0.2*float64(s.MaxPrice)+1)
 	centres := make([]*centre, len(fresh))
 	parallel.Each(s.Threads, len(fresh), func(_, i int) {
 		g := fresh[i]
-		centres[i] = &centre{trial: trial{g.prices, s.rough.Selfish()}, radius: min(radius, 0.2*float64(s.MaxPrice)+1)}
+		centres[i] = &centre{trial: trial{g.prices, s.rough.Selfish()}, radius: radius}
 		if largest(g.prices) > 0 {
 			if centres[i].Pattern = s.rough.Steady(ctx, g.prices, g.x); ctx.Err() != nil {
 				centres[i] = nil // cut short, so its gap means nothing
 			}
 		}
 	})
-	s.centres = append(s.centres, slices.DeleteFunc(centres, func(l *centre) bool { return l == nil })...)
+	s.centres = append(s.centres, slices.DeleteFunc(centres, func(c *centre) bool { return c == nil })...)
 	slices.SortStableFunc(s.centres, func(a, b *centre) int { return cmp.Compare(max(a.Gap, negligible), max(b.Gap, negligible)) })
 	return len(fresh)
 }
@@ -156,7 +158,7 @@ func (s *search) try(ctx context.Context, guesses []guess, most int, radius floa
 // usable reports whether prices can stand once incidents are over: a user without Karma must be able to travel.
 func (s *search) usable(prices []int) bool {
 	for j, price := range prices {
-		if _, fixed := s.Fixed[j]; fixed && s.Start != nil {
+		if has(s.Fixed, j) && s.Start != nil {
 			price = s.Start[j]
 		}
 		if price <= 0 {

@@ -24,8 +24,10 @@ func tolls(ctx context.Context, e equilibrium.Economy, o Options) (Result, error
 			for j := range prices {
 				prices[j] = min(max(prices[j], 0), o.MaxPrice)
 			}
-			if fix(prices, o.Fixed); !seen[fmt.Sprint(prices)] {
-				seen[fmt.Sprint(prices)], trials = true, append(trials, trial{prices: prices})
+			fix(prices, o.Fixed)
+			if key := fmt.Sprint(prices); !seen[key] {
+				seen[key] = true
+				trials = append(trials, trial{prices: prices})
 			}
 		}
 		parallel.Each(o.Threads, len(trials), func(_, i int) { trials[i].Pattern = e.Steady(ctx, trials[i].prices, best.ByLevel) })
@@ -54,7 +56,8 @@ func tolls(ctx context.Context, e equilibrium.Economy, o Options) (Result, error
 	if !try(starts...) {
 		return Result{}, ctx.Err()
 	}
-	for step := max(1, int(floats.Sum(exact)/float64(len(exact))/8)); step > 0 && best.Gap > max(o.Target, negligible) && ctx.Err() == nil; {
+	step := max(1, int(floats.Sum(exact)/float64(len(exact))/8))
+	for step > 0 && best.Gap > max(o.Target, negligible) && ctx.Err() == nil {
 		o.Progress(result())
 		if !try(neighbours(best.prices, step)...) {
 			step /= 2
