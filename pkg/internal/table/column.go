@@ -58,7 +58,7 @@ func (c *Column[T]) Add(line int, cell string) error {
 	}
 	c.varied = c.varied || n.open == 0 || math.Mod(n.value, 1000) != 0
 	if n.open != 0 && c.mark == 0 {
-		c.ambiguous = append(c.ambiguous, ambiguousCell{int32(len(c.values)), int32(line), n.open})
+		c.ambiguous = append(c.ambiguous, ambiguousCell{index: int32(len(c.values)), line: int32(line), mark: n.open})
 		c.values = append(c.values, T(n.value)) // six digits at most, so T holds it exactly
 		return nil
 	}

@@ -52,10 +52,8 @@ var foreignFormats = []struct {
 // foreignHead says what a file is if its first bytes are those of a foreign format. Otherwise it returns nil.
 func foreignHead(head []byte) error {
 	for _, format := range foreignFormats {
-		if format.pattern == nil && bytes.HasPrefix(head, []byte(format.magic)) {
-			return ForeignError(format.what)
-		}
-		if format.pattern != nil && format.pattern.Match(head) {
+		hasMagic := format.magic != "" && bytes.HasPrefix(head, []byte(format.magic))
+		if hasMagic || format.pattern != nil && format.pattern.Match(head) {
 			return ForeignError(format.what)
 		}
 	}

@@ -43,7 +43,8 @@ func (r *Reader) openJSON(in io.Reader) error {
 		lists = []jsonList{{value: gjson.Parse("[" + document.Raw + "]")}} // JSON Lines of one line
 	}
 	if len(lists) == 0 {
-		return fmt.Errorf("the JSON has no list of records; it starts with %.120q", strings.Join(strings.Fields(string(data[:min(len(data), 400)])), " "))
+		start := strings.Join(strings.Fields(string(data[:min(len(data), 400)])), " ")
+		return fmt.Errorf("the JSON has no list of records; it starts with %.120q", start)
 	}
 	var paths []string
 	for _, list := range lists {
@@ -60,7 +61,8 @@ func (r *Reader) openJSON(in io.Reader) error {
 	if err != nil {
 		return err
 	}
-	r.src, r.Format, r.Sheet, r.Paged = rows, JSON, lists[i].path, isPage(lists[i].parent, rows.length)
+	r.src, r.Format, r.Sheet = rows, JSON, lists[i].path
+	r.Paged = isPage(lists[i].parent, rows.length)
 	return nil
 }
 
@@ -100,7 +102,7 @@ func findLists(at jsonList, depth int) (lists []jsonList) {
 	case depth > maxNesting:
 	case at.value.IsArray() && (first.IsObject() || first.IsArray()):
 		if first.IsObject() && !at.value.Get("1").Exists() { // the only element may be a wrapper
-			lists = findLists(jsonList{at.path, first, at.value}, depth+1)
+			lists = findLists(jsonList{path: at.path, value: first, parent: at.value}, depth+1)
 		}
 		if lists == nil {
 			lists = []jsonList{at}
@@ -111,7 +113,8 @@ func findLists(at jsonList, depth int) (lists []jsonList) {
 			if isColumn(value) {
 				columns++
 			} else if !slices.Contains(metadataKeys, key.Str) {
-				lists = append(lists, findLists(jsonList{strings.TrimPrefix(at.path+"."+key.Str, "."), value, at.value}, depth+1)...)
+				path := strings.TrimPrefix(at.path+"."+key.Str, ".")
+				lists = append(lists, findLists(jsonList{path: path, value: value, parent: at.value}, depth+1)...)
 			}
 		}
 		if lists == nil && columns >= 2 {

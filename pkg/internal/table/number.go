@@ -34,6 +34,12 @@ func Number(cell string) (value float64, mark, open byte, ok bool) {
 	return n.value, n.mark, n.open, ok
 }
 
+// IsNumber reports whether [Number] can read a cell.
+func IsNumber(cell string) bool {
+	_, ok := parseNumber(cell)
+	return ok
+}
+
 // parseNumber reads a finite decimal number with either mark.
 func parseNumber(cell string) (number, bool) {
 	if n, ok := parseSimple(cell); ok {
@@ -55,8 +61,10 @@ func parseNumber(cell string) (number, bool) {
 			return n, false
 		case fraction != "":
 			n.mark = fraction[0]
-		case separator != ' ':
-			n.mark = otherMark(separator)
+		case separator == '.':
+			n.mark = ','
+		case separator == ',':
+			n.mark = '.'
 		}
 		cell = ungroup.Replace(whole) + fraction
 	} else {
@@ -89,11 +97,4 @@ func parseSimple(cell string) (number, bool) {
 	}
 	value, err := strconv.ParseFloat(strings.Replace(cell, ",", ".", 1), 64)
 	return number{value: value, mark: cell[at]}, err == nil
-}
-
-func otherMark(mark byte) byte {
-	if mark == '.' {
-		return ','
-	}
-	return '.'
 }

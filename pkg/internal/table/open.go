@@ -87,7 +87,9 @@ func (r *Reader) openText(content io.Reader) (err error) {
 
 // readAll reads a file of some kind into memory.
 func readAll(in io.Reader, kind string) ([]byte, error) {
-	return io.ReadAll(&sizeLimit{in, maxInMemory, fmt.Errorf("larger than %d MiB, the limit for %s; use a CSV file, which may be compressed with gzip", maxInMemory>>20, kind)})
+	tooLarge := fmt.Errorf("larger than %d MiB, the limit for %s; use a CSV file, which may be compressed with gzip",
+		maxInMemory>>20, kind)
+	return io.ReadAll(&sizeLimit{r: in, left: maxInMemory, tooLarge: tooLarge})
 }
 
 // choose returns the position of the table that the options name, or of the only one that can be meant.

@@ -54,7 +54,8 @@ func (r *Reader) openZip(in io.Reader, depth int) error {
 		}
 		s, err := openWorkbook(data, archive, r.opts)
 		if err == nil {
-			r.src, r.Format, r.Sheet, r.Date1904 = s, Workbook, s.name, s.date1904
+			r.src, r.Format = s, Workbook
+			r.Sheet, r.Date1904 = s.name, s.date1904
 		}
 		return err
 	}
@@ -76,9 +77,10 @@ func (r *Reader) chooseMember(archive *zip.Reader, depth int) (*zip.File, error)
 	members := slices.DeleteFunc(slices.Clone(archive.File), func(f *zip.File) bool {
 		return f.FileInfo().IsDir() || strings.HasPrefix(path.Base(f.Name), ".")
 	})
-	if tables := slices.DeleteFunc(slices.Clone(members), func(f *zip.File) bool {
+	tables := slices.DeleteFunc(slices.Clone(members), func(f *zip.File) bool {
 		return f.Name != r.opts.Sheet && (!tableName.MatchString(f.Name) || aboutName.MatchString(path.Base(f.Name)))
-	}); len(tables) > 0 {
+	})
+	if len(tables) > 0 {
 		members = tables
 	}
 	switch len(members) {
@@ -123,7 +125,7 @@ func damagedPacking(kind string, cause error) error {
 
 // unpacked limits the size of a packed file's content, and explains the errors of reading it.
 func unpacked(content io.Reader, kind string) io.Reader {
-	return &sizeLimit{unpacking{content, kind}, maxUnpacked, errUnpackedSize}
+	return &sizeLimit{r: unpacking{content, kind}, left: maxUnpacked, tooLarge: errUnpackedSize}
 }
 
 type unpacking struct {

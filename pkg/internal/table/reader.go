@@ -104,6 +104,21 @@ func (r *Reader) Next() (Row, error) {
 	return first.row, first.err
 }
 
+// Each calls visit for each row that next gives, until io.EOF or an error of either.
+func Each(next func() (Row, error), visit func(Row) error) error {
+	for {
+		row, err := next()
+		if errors.Is(err, io.EOF) {
+			return nil
+		} else if err != nil {
+			return err
+		}
+		if err := visit(row); err != nil {
+			return err
+		}
+	}
+}
+
 // Peek returns up to n of the first rows, which Next will still give. It looks
 // past a stray quote, which titles have, and leaves that error to Next.
 func (r *Reader) Peek(n int) ([]Row, error) {
@@ -134,10 +149,9 @@ func (r *Reader) SkipThrough(line int) {
 func (r *Reader) read() (Row, error) {
 	for {
 		row, err := r.src.next()
-		if err != nil {
-			if errors.Is(err, io.EOF) {
-				return Row{}, io.EOF
-			}
+		if errors.Is(err, io.EOF) {
+			return Row{}, io.EOF
+		} else if err != nil {
 			return Row{Line: row.Line}, r.Errorf(row.Line, "%w", err)
 		}
 		invalid := slices.ContainsFunc(row.Cells, func(cell string) bool { return !utf8.ValidString(cell) })

@@ -69,7 +69,9 @@ func fromObjects(items []string) (*records, error) {
 			case !known && len(columns) == maxKeys:
 				return nil, errManyKeys
 			case !known:
-				columns[name], r.header, lastSeen = len(r.header), append(r.header, name), append(lastSeen, i+1)
+				columns[name] = len(r.header)
+				r.header = append(r.header, name)
+				lastSeen = append(lastSeen, i+1)
 			case lastSeen[column] == i+1:
 				return nil, fmt.Errorf("record %d has the key %.60q twice; remove or rename one", i+1, name)
 			default:
