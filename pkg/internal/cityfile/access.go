@@ -89,7 +89,8 @@ func (r *reader) judgeUses(f *frame, c *column) map[string]bool {
 			forCars[value] = true
 		}
 	}
-	if slices.ContainsFunc(slices.Concat(r.closedIf...), func(one comparison) bool { return f.compared(one) == c }) && !namesCars {
+	comparesColumn := func(one comparison) bool { return f.compared(one) == c }
+	if slices.ContainsFunc(slices.Concat(r.closedIf...), comparesColumn) && !namesCars {
 		return forCars // the user has chosen
 	}
 	slices.Sort(unknown)

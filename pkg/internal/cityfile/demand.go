@@ -35,7 +35,8 @@ func (d *demand) zone(id string) int32 {
 	z, ok := d.byID[id]
 	if !ok {
 		z, id = int32(len(d.zones)), strings.Clone(id)
-		d.byID[id], d.zones = z, append(d.zones, namedZone{id: id})
+		d.byID[id] = z
+		d.zones = append(d.zones, namedZone{id: id})
 	}
 	return z
 }
@@ -117,7 +118,7 @@ func (r *reader) describe(e entry) string {
 
 // keepReachable makes the entries that have a path the city's pairs. It refuses or drops the others.
 func (r *reader) keepReachable(entries []entry) error {
-	pathless := r.sortOutPathless(entries)
+	pathless := r.setReachablePairs(entries)
 	if pathless != nil && r.centroidRule != "" {
 		pathless = r.tryWithoutCentroids(entries, pathless)
 	}
@@ -137,8 +138,8 @@ func (r *reader) keepReachable(entries []entry) error {
 		"or leave those trips out with %s", r.describe(pathless[0]), all, r.obstacles(), r.files.Links, setting("unreachable", "drop"))
 }
 
-// sortOutPathless sets the city's pairs, and returns the entries that have no path.
-func (r *reader) sortOutPathless(entries []entry) (pathless []entry) {
+// setReachablePairs sets the city's pairs, and returns the entries that have no path.
+func (r *reader) setReachablePairs(entries []entry) (pathless []entry) {
 	paths := newReachability(&r.city)
 	r.city.Pairs = make([]city.Pair, 0, len(entries))
 	for _, e := range entries {
@@ -158,7 +159,7 @@ func (r *reader) tryWithoutCentroids(entries, pathless []entry) []entry {
 	for n := range r.city.Nodes {
 		r.city.Nodes[n].Centroid = false
 	}
-	fewer := r.sortOutPathless(entries)
+	fewer := r.setReachablePairs(entries)
 	if len(fewer) == len(pathless) {
 		r.city.Nodes = marked
 		return pathless

@@ -1,6 +1,7 @@
 package cityfile
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -38,12 +39,7 @@ func Find(fsys fs.FS, dir string) (Files, error) {
 			"or NAME_net.tntp and NAME_trips.tntp (TNTP). Name other files with %s and %s",
 			dir, foreignFile(fsys, dir), setting("links", "FILE"), setting("demand", "FILE"))
 	}
-	for _, err := range []error{errLinks, errDemand, errNodes} {
-		if err != nil {
-			return files, err
-		}
-	}
-	return files, nil
+	return files, cmp.Or(errLinks, errDemand, errNodes)
 }
 
 // resolve replaces each folder among the files by the file that it stands for.

@@ -52,7 +52,8 @@ func plainName(name string) string {
 func (r *reader) newFrame(path string, headerLine int, header []string) *frame {
 	f := &frame{path: path, headerLine: headerLine, named: r.named}
 	for i, name := range header {
-		f.columns = append(f.columns, &column{name: name, plain: plainName(name), position: i, ignored: r.ignores(name)})
+		c := &column{name: name, plain: plainName(name), position: i, ignored: r.ignores(name)}
+		f.columns = append(f.columns, c)
 	}
 	return f
 }
@@ -287,8 +288,5 @@ var needsNoQuotes = regexp.MustCompile(`^[\w.=/-]{1,60}$`)
 
 // setting returns the flag that sets a key of [network], as a shell takes it.
 func setting(key, value string) string {
-	if needsNoQuotes.MatchString(value) {
-		return fmt.Sprintf("--set network.%s=%s", key, value)
-	}
-	return fmt.Sprintf("--set network.%s=%s", key, text.Quote(value))
+	return fmt.Sprintf("--set network.%s=%s", key, shown(value))
 }

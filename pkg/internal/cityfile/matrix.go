@@ -1,8 +1,6 @@
 package cityfile
 
 import (
-	"errors"
-	"io"
 	"math"
 	"slices"
 	"strconv"
@@ -68,7 +66,7 @@ func findMatrix(rows []table.Row, isPlace func(id string) bool) (matrixLayout, b
 			continue // a title
 		}
 		layout := matrixLayout{labelled: true, line: row.Line, first: below + 1}
-		_, _, _, cornerIsNumber := table.Number(row.Cells[start])
+		cornerIsNumber := table.IsNumber(row.Cells[start])
 		switch {
 		case start > below || !cornerIsNumber && end >= width-1 && !isPlace(row.Cells[start]):
 			layout.columns = row.Cells[min(layout.first, end):end] // the corner is blank, or a caption
@@ -133,16 +131,8 @@ func readMatrix(file *table.Reader, layout matrixLayout) (*matrix, error) {
 		file.SkipThrough(layout.line - 1)
 	}
 	parser := table.Column[float64]{From: file, Name: "the matrix's value", Max: maxValue}
-	for {
-		row, err := file.Next()
-		if errors.Is(err, io.EOF) {
-			break
-		} else if err != nil {
-			return nil, err
-		}
-		if err := m.addRow(row, layout, &parser); err != nil {
-			return nil, err
-		}
+	if err := table.Each(file.Next, func(row table.Row) error { return m.addRow(row, layout, &parser) }); err != nil {
+		return nil, err
 	}
 	if !layout.labelled && len(m.rows) != len(m.columns) {
 		return nil, file.Errorf(layout.line, "the file has no header, and its %s of %s are no square matrix; "+
@@ -172,7 +162,8 @@ func (m *matrix) addRow(row table.Row, layout matrixLayout, parser *table.Column
 		width++
 	}
 	isShort := len(row.Cells) < width && m.file.Format == table.Text // a workbook leaves out blanks at the end
-	if end > width || isShort && m.columns[len(row.Cells)-min(layout.first, len(row.Cells))] != "" || start < layout.first-1 {
+	lacksValues := isShort && m.columns[max(0, len(row.Cells)-layout.first)] != ""
+	if end > width || lacksValues || start < layout.first-1 {
 		return m.file.Errorf(row.Line, "the row has %s, and the matrix has %s; correct it, or fetch the file again if it is cut off",
 			count(max(0, len(row.Cells)-layout.first), "value"), count(len(m.columns), "column"))
 	}

@@ -66,7 +66,8 @@ func (r *reader) inferNodes(ends []string) (*frame, error) {
 		return nil, tooMany(r.files.Links, 1, city.MaxNodes, "node")
 	}
 	ids := slices.SortedFunc(maps.Keys(r.nodes), func(a, b string) int { return cmp.Or(len(a)-len(b), strings.Compare(a, b)) })
-	f := &frame{path: r.files.Links, headerLine: 1, columns: []*column{{name: nodeID.key, plain: plainName(nodeID.key), kept: true}}}
+	idColumn := &column{name: nodeID.key, plain: plainName(nodeID.key), kept: true}
+	f := &frame{path: r.files.Links, headerLine: 1, columns: []*column{idColumn}}
 	for i, id := range ids {
 		r.nodes[id] = int32(i)
 		r.city.Nodes = append(r.city.Nodes, city.Node{ID: strings.Clone(id)})

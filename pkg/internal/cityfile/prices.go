@@ -29,7 +29,8 @@ var (
 // for the from and to nodes may replace link. Links that are not listed cost 0.
 func ReadPrices(fsys fs.FS, path, encoding string, c *city.City) ([]int, Report, error) {
 	r := newReader(fsys, Files{}, Options{Encoding: encoding})
-	s, err := r.openSheet(path, &field{names: pricedLink.names + " " + pricedName.names + " " + pricedFrom.names}, linkPrice)
+	anyLink := &field{names: pricedLink.names + " " + pricedName.names + " " + pricedFrom.names}
+	s, err := r.openSheet(path, anyLink, linkPrice)
 	if err != nil {
 		return nil, Report{}, err
 	}

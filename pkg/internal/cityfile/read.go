@@ -120,7 +120,8 @@ func newReader(fsys fs.FS, files Files, o Options) *reader {
 	r.closedIf, _ = parseCondition(o.ClosedIf) // the options are checked
 	r.centroidIf, _ = parseCondition(o.CentroidIf)
 	r.city.CRS = crsName(o.CRS)
-	r.opened = slices.DeleteFunc([]string{files.Links, files.Demand, files.Nodes, files.Prices}, func(p string) bool { return p == "" })
+	paths := []string{files.Links, files.Demand, files.Nodes, files.Prices}
+	r.opened = slices.DeleteFunc(paths, func(p string) bool { return p == "" })
 	return r
 }
 

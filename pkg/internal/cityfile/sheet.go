@@ -1,8 +1,6 @@
 package cityfile
 
 import (
-	"errors"
-	"io"
 	"slices"
 	"strings"
 
@@ -27,7 +25,7 @@ func (r *reader) tableOptions(isHeader func(cells []string) bool) table.Options 
 func (r *reader) missing(cells []string, required []*field) []*field {
 	has := map[string]bool{}
 	// A name of one letter may be a node's, so it counts only among other names and no numbers.
-	allNames := len(cells) > 1 && cells[1] != "" && !slices.ContainsFunc(cells, isNumber)
+	allNames := len(cells) > 1 && cells[1] != "" && !slices.ContainsFunc(cells, table.IsNumber)
 	for _, cell := range cells {
 		name := plainName(cell)
 		has[name] = len(name) > 1 || allNames
@@ -84,34 +82,28 @@ func (r *reader) findHeader(file *table.Reader, rows []table.Row, required []*fi
 			flags = append(flags, setting("columns."+fd.key, "NAME"))
 		}
 	}
-	cure := "add it, or give a column that name"
+	fix := "add it, or give a column that name"
 	if flags != nil {
-		cure = "say which of its columns to take, with " + strings.Join(flags, " ")
+		fix = "say which of its columns to take, with " + strings.Join(flags, " ")
 	}
 	return nil, file.Errorf(best.Line, "no column %s in the header %s; %s",
-		strings.Join(names, " or "), listed(best.Cells), cure)
+		strings.Join(names, " or "), listed(best.Cells), fix)
 }
 
 func (s *sheet) close() { _ = s.table.Close() } // it was only read
 
 // each visits the rows, up to a limit that the noun explains.
 func (s *sheet) each(most int, noun string, visit func(table.Row) error) error {
-	for s.err == nil {
-		row, err := s.table.Next()
-		if errors.Is(err, io.EOF) {
-			return nil
-		} else if err != nil {
-			return err
-		}
+	if s.err != nil {
+		return s.err
+	}
+	return table.Each(s.table.Next, func(row table.Row) error {
 		if s.rows == most {
 			return tooMany(s.path, row.Line, most, noun)
 		}
 		s.add(row.Cells)
-		if err := visit(row); err != nil {
-			return err
-		}
-	}
-	return s.err
+		return visit(row)
+	})
 }
 
 // load reads all rows, and keeps the columns that may hold some fields, with any that are marked as kept.
@@ -137,11 +129,6 @@ func (s *sheet) load(most int, noun string, fields ...*field) error {
 // isMissing reports whether a cell says that it has no number.
 func isMissing(cell string) bool {
 	return cell == "" || cell[0] > '9' && isOneOf(cell, missingWords)
-}
-
-func isNumber(cell string) bool {
-	_, _, _, ok := table.Number(cell)
-	return ok
 }
 
 func isInfinity(cell string) bool { return isOneOf(cell, "inf infinity") }

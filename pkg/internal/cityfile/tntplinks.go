@@ -61,7 +61,11 @@ func (f *tntpFile) layout() (at []int, names []string) {
 
 // readTNTPLinks fills the city's links, and returns the ids of each one's from and to nodes.
 func (r *reader) readTNTPLinks(f *tntpFile) (ends []string, err error) {
-	var rows []tag
+	type dataLine struct {
+		text string
+		line int
+	}
+	var rows []dataLine
 	widths, usual := map[int]int{}, 0 // how many rows have each number of fields, and the commonest
 	err = r.scan(f, func(data string) error {
 		if len(rows) == city.MaxLinks {
@@ -76,7 +80,7 @@ func (r *reader) readTNTPLinks(f *tntpFile) (ends []string, err error) {
 		if widths[width]++; cmp.Or(widths[width]-widths[usual], width-usual) > 0 {
 			usual = width
 		}
-		rows = append(rows, tag{data, f.line})
+		rows = append(rows, dataLine{data, f.line})
 		return nil
 	})
 	if err != nil {
@@ -92,8 +96,8 @@ func (r *reader) readTNTPLinks(f *tntpFile) (ends []string, err error) {
 	}
 	inverted, defaults := 0, 0
 	for i, row := range rows {
-		fields := strings.Fields(row.value)
-		if tabbed := tabFields(row.value); len(tabbed) > len(fields) && (len(tabbed) == usual || len(tabbed) == len(names)) {
+		fields, tabbed := strings.Fields(row.text), tabFields(row.text)
+		if len(tabbed) > len(fields) && (len(tabbed) == usual || len(tabbed) == len(names)) {
 			fields = tabbed
 		} else if len(fields) != usual || usual < colSpeed {
 			return nil, errorAt(f.path, row.line, "the line has %s where a link needs %d; correct it, or fetch the file again if it is cut off",
@@ -117,7 +121,8 @@ func (r *reader) readTNTPLinks(f *tntpFile) (ends []string, err error) {
 		if err != nil {
 			return nil, err
 		}
-		if given, _ := strconv.ParseFloat(field(colCapacity), 64); given == 0 && l.Capacity == r.laneCapacity() {
+		given, _ := strconv.ParseFloat(field(colCapacity), 64)
+		if given == 0 && l.Capacity == r.laneCapacity() {
 			defaults++
 		}
 		if speed, _ := strconv.ParseFloat(field(colSpeed), 64); math.Abs(l.FreeFlow*l.Length-speed) < 0.02*speed {
@@ -137,11 +142,11 @@ func (r *reader) readTNTPLinks(f *tntpFile) (ends []string, err error) {
 		r.notice("%s has no <NUMBER OF LINKS>, so nothing shows whether it is complete.", f.path)
 	}
 	if !r.TimesFromSpeed && inverted > max(20, len(rows)*4/5) {
-		cure := "have them computed with --set network.times=speed"
+		fix := "have them computed with --set network.times=speed"
 		if slices.ContainsFunc(r.city.Links, func(l city.Link) bool { return l.Closed }) {
-			cure += ", and add --set network.unreachable=drop for any trips that the file's closed links leave without a path"
+			fix += ", and add --set network.unreachable=drop for any trips that the file's closed links leave without a path"
 		}
-		return nil, errorAt(f.path, rows[0].line, "the free-flow times of %s are speed / length instead of length / speed; %s", count(inverted, "link"), cure)
+		return nil, errorAt(f.path, rows[0].line, "the free-flow times of %s are speed / length instead of length / speed; %s", count(inverted, "link"), fix)
 	}
 	r.describeTNTPLinks(columns)
 	r.noticeLinks(defaults, "The capacity is missing for %s, and is taken as %g; network.capacity changes that.", r.laneCapacity())
@@ -203,7 +208,8 @@ func (r *reader) tntpLink(f *tntpFile, line int, field func(column int) string) 
 		}
 		return value
 	}
-	l = city.Link{Capacity: r.laneCapacity(), Length: number(colLength, maxValue), Alpha: number(colAlpha, maxValue), Beta: number(colBeta, maxBeta)}
+	l = city.Link{Capacity: r.laneCapacity(), Length: number(colLength, maxValue)}
+	l.Alpha, l.Beta = number(colAlpha, maxValue), number(colBeta, maxBeta)
 	if field(colCapacity) != "" {
 		l.Capacity = number(colCapacity, maxValue)
 	}

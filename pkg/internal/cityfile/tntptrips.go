@@ -2,7 +2,6 @@ package cityfile
 
 import (
 	"math"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -43,7 +42,9 @@ func (r *reader) readTNTPTrips() error {
 				if len(d.entries) == city.MaxPairs {
 					return tooMany(f.path, f.line, city.MaxPairs, "pair")
 				}
-				d.entries, total = append(d.entries, entry{city.Pair{Origin: origin, Destination: destination, Trips: trips}, f.line}), total+trips
+				pair := city.Pair{Origin: origin, Destination: destination, Trips: trips}
+				d.entries = append(d.entries, entry{pair, f.line})
+				total += trips
 			}
 		}
 	})
@@ -62,7 +63,7 @@ func (r *reader) readTNTPTrips() error {
 	}
 	r.noteUnreadTags(f, "NUMBER OF ZONES", "TOTAL OD FLOW", "DEMAND MULTIPLIER")
 	d.noteLines()
-	if slices.ContainsFunc(r.zoneOf, func(zone string) bool { return zone != "" }) { // a table of nodes gives the zones
+	if r.hasZoneIDs() {
 		if err := r.findZones(d); err != nil {
 			return err
 		}
@@ -70,14 +71,13 @@ func (r *reader) readTNTPTrips() error {
 	}
 	// Zones are the nodes from 1 to <NUMBER OF ZONES>, unless nodes are numbered freely.
 	_, fromOne := r.nodes["1"]
-	for i, z := range d.zones {
-		if number, _ := strconv.ParseFloat(z.id, 64); fromOne && zones >= 0 && number > zones && z.line > 0 && !r.ZonesAreNodes {
+	for _, z := range d.zones {
+		number, _ := strconv.ParseFloat(z.id, 64)
+		if fromOne && zones >= 0 && number > zones && z.line > 0 && !r.ZonesAreNodes {
 			return errorAt(f.path, z.line, "zone %s is above <NUMBER OF ZONES>, which is %.0f; correct one of them, or let any node be a zone with --set network.zones=nodes", z.id, zones)
 		}
-		if n, ok := r.nodes[z.id]; ok {
-			d.zones[i].nodes = []int32{n}
-		}
 	}
+	r.findByNodeID(d)
 	if z := d.unknown(); z != nil {
 		return errorAt(f.path, z.line, "zone %s has trips, but no link of %s begins or ends there; correct the zone, or add its links", z.id, r.files.Links)
 	}

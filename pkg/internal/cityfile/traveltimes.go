@@ -119,8 +119,8 @@ func (v *linkValues) setFreeFlow(link *city.Link, l rowLink) error {
 		return nil
 	}
 	v.computed++
-	pace := v.or(speed, v.speed, link, l, defaultSpeed/v.speedUnit.size)
-	link.FreeFlow = minutes(distance*(v.lengthUnit.size/v.speedUnit.size), pace)
+	freeSpeed := v.or(speed, v.speed, link, l, defaultSpeed/v.speedUnit.size)
+	link.FreeFlow = minutes(distance*(v.lengthUnit.size/v.speedUnit.size), freeSpeed)
 	return nil
 }
 
@@ -185,16 +185,15 @@ func (v *linkValues) reportUnits(links []rowLink) {
 	for _, l := range links {
 		time, _ := v.time.at(l.row, l.backward)
 		distance, _ := v.length.at(l.row, l.backward)
-		pace, _ := v.speed.at(l.row, l.backward)
-		ratios = append(ratios, time*v.time.inMinutes()/minutes(distance*v.lengthUnit.size/v.speedUnit.size, pace))
+		freeSpeed, _ := v.speed.at(l.row, l.backward)
+		computed := minutes(distance*v.lengthUnit.size/v.speedUnit.size, freeSpeed)
+		ratios = append(ratios, time*v.time.inMinutes()/computed)
 	}
-	switch ratio := median(ratios) / 60; {
-	case ratio > 0.85 && ratio < 1.2:
-		v.warn("The column %s is taken as minutes, but by lengths and speeds it looks like seconds. To compute times from those, use %s.",
-			shown(v.time.name), setting("times", "speed"))
-	case ratio*3600 > 0.85 && ratio*3600 < 1.2:
-		v.warn("The column %s is taken as minutes, but by lengths and speeds it looks like hours. To compute times from those, use %s.",
-			shown(v.time.name), setting("times", "speed"))
+	for _, u := range timeUnits {
+		if ratio := median(ratios) * u.size; u.name != "minutes" && ratio > 0.85 && ratio < 1.2 {
+			v.warn("The column %s is taken as minutes, but by lengths and speeds it looks like %s. "+
+				"To compute times from those, use %s.", shown(v.time.name), u.name, setting("times", "speed"))
+		}
 	}
 	for _, n := range []*numbers{v.length, v.speed, v.time, v.lanes, v.capacity} {
 		v.noticeLinks(n.lists, "For %s, the column %s has a list of values. The least is taken.", shown(n.name))

@@ -43,8 +43,9 @@ func (r *reader) readWays(f *frame, ends [][2]int32) ([]way, error) {
 			return ways, nil
 		}
 		if _, named := f.named[meaning.field.key]; named || meaning.field == directed {
-			return nil, f.errorAt(bad, "%s is %s; use %s for one way, or %s for both ways", c.name, text.Quote(c.at(bad)),
-				strings.Join(strings.Fields(meaning.values[forwardOnly]), ", "), strings.Join(strings.Fields(meaning.values[bothWays]), ", "))
+			words := func(w way) string { return strings.ReplaceAll(meaning.values[w], " ", ", ") }
+			return nil, f.errorAt(bad, "%s is %s; use %s for one way, or %s for both ways",
+				c.name, text.Quote(c.at(bad)), words(forwardOnly), words(bothWays))
 		}
 		c.read = false // it is something else, such as a point of the compass
 	}

@@ -9,7 +9,7 @@ import (
 
 // findZones gives each zone of the demand its nodes.
 func (r *reader) findZones(d *demand) error {
-	hasZones := slices.ContainsFunc(r.zoneOf, func(zone string) bool { return zone != "" })
+	hasZones := r.hasZoneIDs()
 	if !r.ZonesAreNodes && hasZones {
 		spread := r.findByZoneID(d)
 		z := d.unknown()
@@ -27,12 +27,7 @@ func (r *reader) findZones(d *demand) error {
 	} else if !r.ZonesAreNodes {
 		r.notice("The demand is taken to name nodes, since no node has a zone_id.")
 	}
-	for i, z := range d.zones {
-		d.zones[i].nodes = nil
-		if n, ok := r.nodes[z.id]; ok {
-			d.zones[i].nodes = []int32{n}
-		}
-	}
+	r.findByNodeID(d)
 	z := d.unknown()
 	switch {
 	case z == nil:
@@ -42,6 +37,20 @@ func (r *reader) findZones(d *demand) error {
 	}
 	return errorAt(r.files.Demand, z.line, "the zone %s is no node of the network, and no node has a zone_id; correct the id, "+
 		"or give the nodes' zones in a file of nodes (%s names their column)", text.Quote(z.id), setting("columns.zone_id", "NAME"))
+}
+
+func (r *reader) hasZoneIDs() bool {
+	return slices.ContainsFunc(r.zoneOf, func(zone string) bool { return zone != "" })
+}
+
+// findByNodeID gives each zone the node that has its id, if there is one.
+func (r *reader) findByNodeID(d *demand) {
+	for i, z := range d.zones {
+		d.zones[i].nodes = nil
+		if n, ok := r.nodes[z.id]; ok {
+			d.zones[i].nodes = []int32{n}
+		}
+	}
 }
 
 // findByZoneID gives each zone its centroids, or else all its nodes. It returns how many zones have several.
