@@ -138,7 +138,9 @@ func (f *countFile) addYears(c calendar) error {
 	}
 	for i := range years {
 		years[i] = f.Year
-		if len(falls) == 1 && crosses(falls[0]-1, falls[0]) && i >= falls[0] || len(rises) == 1 && crosses(rises[0], rises[0]-1) && i < rises[0] {
+		laterAscending := len(falls) == 1 && crosses(falls[0]-1, falls[0]) && i >= falls[0]
+		laterDescending := len(rises) == 1 && crosses(rises[0], rises[0]-1) && i < rises[0]
+		if laterAscending || laterDescending {
 			years[i]++
 		}
 	}

@@ -45,7 +45,10 @@ func (f *countFile) findColumns(rows sample) (err error) {
 		} else if !isLong {
 			return errors.New("--time-column: the columns of --count-column give the times; leave it out")
 		}
-		f.clock, f.minute = columns[0], append(columns, -1)[1]
+		f.clock = columns[0]
+		if len(columns) == 2 {
+			f.minute = columns[1]
+		}
 	}
 	if f.CountColumn != "" && isLong {
 		columns, err := f.lookUpSeveral("--count-column", f.CountColumn, 1)
@@ -59,7 +62,8 @@ func (f *countFile) findColumns(rows sample) (err error) {
 			return err
 		}
 	}
-	f.unix, f.step = f.date >= 0 && rows.holdsUnixTimes(f.date), f.wide.step
+	f.unix = f.date >= 0 && rows.holdsUnixTimes(f.date)
+	f.step = f.wide.step
 	if isLong {
 		clocks, err := f.findClock(rows)
 		if err == nil && f.count < 0 && !f.PerVehicle {
@@ -81,7 +85,7 @@ func (f *countFile) findColumns(rows sample) (err error) {
 // findCount chooses the only column of numbers, or the only one that is named as a count.
 func (f *countFile) findCount(rows sample, clocks []int) (err error) {
 	numbers := f.columnsWhere(func(i int, name string) bool {
-		return !slices.Contains(clocks, i) && !labelName.MatchString(name) && rows.mostly(i, isNumber)
+		return !slices.Contains(clocks, i) && !labelName.MatchString(name) && rows.mostly(i, table.IsNumber)
 	})
 	among := func(test func(name string) bool) []int {
 		return f.columnsWhere(func(i int, name string) bool { return slices.Contains(numbers, i) && test(name) })

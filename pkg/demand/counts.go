@@ -90,11 +90,13 @@ func ReadCounts(path string, o CountOptions, note func(string)) (Counts, error) 
 	if err != nil {
 		return nil, err
 	}
-	if f.Reader, err = table.Open(path, table.Options{IsHeader: f.identifiesTable, Sheet: o.Sheet, SheetFlag: "--sheet", Encoding: o.Encoding}); err != nil {
+	options := table.Options{IsHeader: f.identifiesTable, Sheet: o.Sheet, SheetFlag: "--sheet", Encoding: o.Encoding}
+	if f.Reader, err = table.Open(path, options); err != nil {
 		return nil, err
 	}
 	defer func() { _ = f.Close() }()
-	for _, step := range []func() error{f.findLayout, f.readRows, f.resolveDates, f.moveToZone, f.countVehicles, f.keepPeriod} {
+	steps := []func() error{f.findLayout, f.readRows, f.resolveDates, f.moveToZone, f.countVehicles, f.keepPeriod}
+	for _, step := range steps {
 		if err := step(); err != nil {
 			return nil, err
 		}
@@ -146,14 +148,14 @@ func (c Counts) busiest() (day DayCount) {
 var hourRange = regexp.MustCompile(`^(\d\d?)(?::([0-5]\d))? *[-–] *(\d\d?)(?::([0-5]\d))?$`)
 
 func (f *countFile) checkOptions() (err error) {
-	for _, c := range [][]string{
-		{"--date-order", f.DateOrder, "dmy", "mdy", "ymd"},
-		{"--decimal", f.Decimal, "point", "comma"},
-		{"--stamps", f.Stamps, "start", "end"},
-		{"--repeats", f.Repeats, "refuse", "sum", "mean", "max", "first"},
+	for _, c := range []struct{ flag, value, choices string }{
+		{"--date-order", f.DateOrder, "dmy, mdy, ymd"},
+		{"--decimal", f.Decimal, "point, comma"},
+		{"--stamps", f.Stamps, "start, end"},
+		{"--repeats", f.Repeats, "refuse, sum, mean, max, first"},
 	} {
-		if c[1] != "" && !slices.Contains(c[2:], c[1]) {
-			return fmt.Errorf("%s %q: use one of %s", c[0], c[1], strings.Join(c[2:], ", "))
+		if c.value != "" && !slices.Contains(strings.Split(c.choices, ", "), c.value) {
+			return fmt.Errorf("%s %q: use one of %s", c.flag, c.value, c.choices)
 		}
 	}
 	if f.Year != 0 && (f.Year < firstYear || f.Year > lastYear) {
@@ -168,12 +170,11 @@ func (f *countFile) checkOptions() (err error) {
 		}
 	}
 	f.closes = daySeconds
-	if m := hourRange.FindStringSubmatch(f.Hours); m != nil {
+	m := hourRange.FindStringSubmatch(f.Hours)
+	if m != nil {
 		f.opens, f.closes = 3600*atoi(m[1])+60*atoi(m[2]), 3600*atoi(m[3])+60*atoi(m[4])
-	} else if f.Hours != "" {
-		f.closes = 0
 	}
-	if f.opens >= f.closes || f.closes > daySeconds {
+	if m == nil && f.Hours != "" || f.opens >= f.closes || f.closes > daySeconds {
 		return fmt.Errorf("--hours %q: give a start and a later end within one day, as in 7-9 or 16:30-24", f.Hours)
 	}
 	if f.firstDay, err = optionalDay("--from", f.From, math.MinInt32); err != nil {
@@ -196,7 +197,8 @@ func optionalDay(flag, value string, otherwise int) (int, error) {
 
 // notef leaves out a note that would quote garbled text. The hint about the encoding takes its place.
 func (f *countFile) notef(format string, args ...any) {
-	if note := fmt.Sprintf(format, args...); f.note != nil && (f.EncodingHint() == "" || !strings.ContainsRune(note, utf8.RuneError)) {
+	note := fmt.Sprintf(format, args...)
+	if f.note != nil && (f.EncodingHint() == "" || !strings.ContainsRune(note, utf8.RuneError)) {
 		f.note(note)
 	}
 }

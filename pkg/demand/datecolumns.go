@@ -46,7 +46,7 @@ func partsNamed(cells []string, holdsDays func(column int) bool) (p dateParts, o
 	notMinute := func(column int) bool {
 		return column == 0 || !minuteName.MatchString(fold(cells[column])) || !clockName.MatchString(fold(cells[column-1]))
 	}
-	p = dateParts{first(yearName, nil), first(monthName, notMinute), first(dayName, holdsDays)}
+	p = dateParts{year: first(yearName, nil), month: first(monthName, notMinute), day: first(dayName, holdsDays)}
 	if p.month >= 0 && p.day >= 0 {
 		return p, true
 	}
@@ -61,11 +61,12 @@ func (f *countFile) lookUpDate() error {
 	case 1:
 		f.date = columns[0]
 	case 2:
-		if f.parts = (&dateParts{columns[0], -1, columns[1]}); monthName.MatchString(fold(f.header.Cells[columns[0]])) {
+		f.parts = &dateParts{year: columns[0], month: -1, day: columns[1]}
+		if monthName.MatchString(fold(f.header.Cells[columns[0]])) {
 			f.parts.year, f.parts.month = -1, columns[0]
 		}
 	case 3:
-		f.parts = &dateParts{columns[0], columns[1], columns[2]}
+		f.parts = &dateParts{year: columns[0], month: columns[1], day: columns[2]}
 	}
 	return err
 }
@@ -75,7 +76,7 @@ func (f *countFile) findDate(rows sample) (err error) {
 	dates := f.columnsWhere(func(i int, name string) bool {
 		return rows.mostly(i, isDate) || namesDate(name) && (rows.mostly(i, isDateNumber) || rows.holdsUnixTimes(i))
 	})
-	if parts, ok := partsNamed(f.header.Cells, func(column int) bool { return rows.mostly(column, isNumber) }); ok {
+	if parts, ok := partsNamed(f.header.Cells, func(column int) bool { return rows.mostly(column, table.IsNumber) }); ok {
 		// A street called "2/3 St" or the day of the export only looks like the date of a count.
 		days := rows.distinct(parts.columns()...)
 		dates = slices.DeleteFunc(dates, func(column int) bool {
@@ -170,7 +171,7 @@ func (f *countFile) dateCell(cells []string) string {
 		return part(p.day) + " " + month
 	}
 	year := part(p.year)
-	if len(year) <= 2 && isNumber(year) && year[0] != '-' {
+	if len(year) <= 2 && table.IsNumber(year) && year[0] != '-' {
 		year = fmt.Sprint(fullYear(atoi(year)))
 	}
 	if p.month >= 0 {
@@ -221,18 +222,22 @@ func (f *countFile) findClock(rows sample) (clocks []int, err error) {
 		_, c := f.cutStamp(f.dateCell(row.Cells))
 		return c.second != 0
 	})
+	parses := func(cell string) bool {
+		_, ok := parseClock(cell, f.Format == table.Workbook)
+		return ok
+	}
 	clocks = f.columnsWhere(func(i int, name string) bool {
-		return rows.mostly(i, isClock) && !notCountName.MatchString(name) || clockName.MatchString(name) && rows.mostly(i, func(cell string) bool {
-			_, ok := parseClock(cell, f.Format == table.Workbook)
-			return ok
-		})
+		return rows.mostly(i, isClock) && !notCountName.MatchString(name) ||
+			clockName.MatchString(name) && rows.mostly(i, parses)
 	})
 	if f.clock < 0 && !timed && clocks != nil {
 		if f.clock, err = f.only(clocks, "times", "--time-column"); err != nil {
 			return nil, err
 		}
 	}
-	isMinute := func(cell string) bool { return len(digitsOf(cell)) <= 2 && isNumber(cell) && atoi(digitsOf(cell)) < 60 }
+	isMinute := func(cell string) bool {
+		return len(digitsOf(cell)) <= 2 && table.IsNumber(cell) && atoi(digitsOf(cell)) < 60
+	}
 	if next := f.clock + 1; f.clock >= 0 && f.minute < 0 && rows.mostly(f.clock, isMinute) {
 		// A column called "min" that stands elsewhere is more likely a minimum.
 		minutes := f.columnsWhere(func(i int, name string) bool {
@@ -248,7 +253,7 @@ func (f *countFile) findClock(rows sample) (clocks []int, err error) {
 // clockCell returns a row's time as the file has it, or its hour and minute as one time.
 func (f *countFile) clockCell(cells []string) string {
 	cell := cellAt(cells, f.clock)
-	if f.minute < 0 || !isNumber(cell) {
+	if f.minute < 0 || !table.IsNumber(cell) {
 		return cell
 	}
 	minute := digitsOf(cellAt(cells, f.minute))

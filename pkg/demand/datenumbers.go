@@ -53,7 +53,8 @@ func sixDigits(cell string) string { return ("0" + cell)[len(cell)-5:] }
 // resolveShortDates settles what dates of five or six digits mean. A spreadsheet turns 050117 into 50117, which is also
 // a serial number. Serial numbers seldom all pass for such dates, except for a few weeks in a row before 2013.
 func (f *countFile) resolveShortDates() error {
-	padded, hundreds, serials := make([]writtenDate, len(f.dates)), map[string]bool{}, 0
+	padded := make([]writtenDate, len(f.dates))
+	hundreds, serials := map[string]bool{}, 0
 	for i, d := range f.dates {
 		var ok bool
 		if !shortDigits.MatchString(d.cell) {
@@ -61,15 +62,17 @@ func (f *countFile) resolveShortDates() error {
 		} else if padded[i], ok = parseDate(sixDigits(d.cell)); !ok {
 			return nil
 		}
-		padded[i].cell, padded[i].line, hundreds[d.cell[:3]] = d.cell, d.line, true
+		padded[i].cell, padded[i].line = d.cell, d.line
+		hundreds[d.cell[:3]] = true
 		if isSerial(d.cell) {
 			serials++
 		}
 	}
 	first := f.dates[0]
 	allYearFirst := !slices.ContainsFunc(padded, func(d writtenDate) bool { _, ok := d.in("ymd", 0); return !ok })
+	allMonths := !slices.ContainsFunc(f.dates, func(d writtenDate) bool { return !yearMonth.MatchString(d.cell) })
 	switch {
-	case f.DateOrder == "" && !slices.ContainsFunc(f.dates, func(d writtenDate) bool { return !yearMonth.MatchString(d.cell) }):
+	case f.DateOrder == "" && allMonths:
 		return f.Errorf(first.line, "%s may be a year and a month; use daily or finer counts or, if it is a day, give its order with --date-order", text.Quote(first.cell))
 	case serials < len(f.dates):
 	case !allYearFirst || len(hundreds) == 1 && first.cell < "50000":

@@ -129,7 +129,8 @@ func (f *countFile) alignTimes() (slack int, err error) {
 	shift, meaning := 0, "lies within"
 	if commonest(phases) == 0 {
 		slack, meaning = step/10, "starts"
-		if f.Stamps == "end" || f.Stamps == "" && (dayEnd && !midnight || int(f.earliest.second) == step && f.latest.second == 0) {
+		looksLikeEnds := dayEnd && !midnight || int(f.earliest.second) == step && f.latest.second == 0
+		if f.Stamps == "end" || f.Stamps == "" && looksLikeEnds {
 			shift, meaning = step, "ends"
 		}
 	}

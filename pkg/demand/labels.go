@@ -182,7 +182,9 @@ func (l timeLabel) interval(pairIsRange bool) (start, length int, ok bool) {
 
 // timeOf reads an hour, an hour and minute in three or four digits, or an hour, a minute and maybe a second.
 func timeOf(numbers []string, halves []byte) (second int, ok bool) {
-	if len(numbers) == 0 || len(numbers) > 3 || len(numbers) > 1 && len(numbers[1]) != 2 || len(numbers) == 3 && !slices.Contains([]string{"00", "59"}, numbers[2]) {
+	oddMinute := len(numbers) > 1 && len(numbers[1]) != 2
+	oddSecond := len(numbers) == 3 && numbers[2] != "00" && numbers[2] != "59"
+	if len(numbers) == 0 || len(numbers) > 3 || oddMinute || oddSecond {
 		return 0, false
 	}
 	hour, minute := atoi(numbers[0]), 0

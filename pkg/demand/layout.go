@@ -37,8 +37,11 @@ type sample []table.Row
 func (s sample) share(column int, is func(string) bool) float64 {
 	votes, yes := 0, 0
 	for _, row := range s {
-		if cell := cellAt(row.Cells, column); !isAbsent(cell) && (len(row.Cells) == 1 && len(s[0].Cells) == 1 || filledCells(row.Cells) > 1) {
-			if votes++; is(cell) {
+		cell := cellAt(row.Cells, column)
+		isData := len(row.Cells) == 1 && len(s[0].Cells) == 1 || filledCells(row.Cells) > 1 // and not a note
+		if isData && !isAbsent(cell) {
+			votes++
+			if is(cell) {
 				yes++
 			}
 		}
@@ -48,16 +51,11 @@ func (s sample) share(column int, is func(string) bool) float64 {
 
 func (s sample) mostly(column int, is func(string) bool) bool { return s.share(column, is) >= 0.5 }
 
-func isNumber(cell string) bool {
-	_, _, _, ok := table.Number(cell)
-	return ok
-}
-
 // isDate reports whether a cell is a date. Numbers such as 12.5 are not.
 func isDate(cell string) bool {
 	rest, _, _ := cutClock(cell)
 	d, ok := parseDate(rest)
-	return ok && (!isNumber(cell) || len(cell) >= 8 && d.hasYear() && len(d.numbers[0]) == 4)
+	return ok && (!table.IsNumber(cell) || len(cell) >= 8 && d.hasYear() && len(d.numbers[0]) == 4)
 }
 
 func isClock(cell string) bool {
@@ -97,14 +95,16 @@ var joiners = strings.NewReplacer(" ", "", "_", "", "-", "")
 
 // givenNames returns the options that call columns by name.
 func (f *countFile) givenNames() []string {
-	return slices.DeleteFunc([]string{f.DateColumn, f.CountColumn, f.TimeColumn}, func(name string) bool { return strings.Trim(name, "0123456789,.") == "" })
+	isPosition := func(name string) bool { return strings.Trim(name, "0123456789,.") == "" }
+	return slices.DeleteFunc([]string{f.DateColumn, f.CountColumn, f.TimeColumn}, isPosition)
 }
 
 var listMarks = regexp.MustCompile(`,|\.\.`)
 
 // hasNames reports whether a row has the column that an option names, or each of the several that it lists.
 func hasNames(cells []string, option string) bool {
-	return named(cells, option) != nil || !slices.ContainsFunc(listMarks.Split(option, 3), func(name string) bool { return named(cells, name) == nil })
+	lacks := func(name string) bool { return named(cells, name) == nil }
+	return !lacks(option) || !slices.ContainsFunc(listMarks.Split(option, 3), lacks)
 }
 
 // identifiesTable reports whether a row has all the column names that the options give. If they give none, it reports
@@ -119,17 +119,18 @@ func (f *countFile) identifiesTable(cells []string) bool {
 	_, hasParts := partsNamed(cells, nil)
 	date := slices.IndexFunc(cells, func(cell string) bool { return isDate(cell) || isSerial(cell) })
 	return hasParts || slices.ContainsFunc(cells, namesDate) ||
-		date >= 0 && (slices.ContainsFunc(cells[:date], isNumber) || slices.ContainsFunc(cells[date+1:], isNumber))
+		date >= 0 && (slices.ContainsFunc(cells[:date], table.IsNumber) || slices.ContainsFunc(cells[date+1:], table.IsNumber))
 }
 
 // isPlainlyHeader reports whether a row names the parts of a date, or the intervals of a day.
 func (f *countFile) isPlainlyHeader(row table.Row) bool {
-	if _, ok := partsNamed(row.Cells, nil); ok && !slices.ContainsFunc(row.Cells, isNumber) {
+	if _, ok := partsNamed(row.Cells, nil); ok && !slices.ContainsFunc(row.Cells, table.IsNumber) {
 		return true
 	}
 	layouts := f.wideLayouts(row.Cells)
 	for column, cell := range row.Cells {
-		if layouts != nil && (isDate(cell) || isDateNumber(cell)) && !slices.ContainsFunc(layouts, func(w wideLayout) bool { return w.has(column) }) {
+		isInterval := slices.ContainsFunc(layouts, func(w wideLayout) bool { return w.has(column) })
+		if layouts != nil && !isInterval && (isDate(cell) || isDateNumber(cell)) {
 			return false
 		}
 	}
@@ -158,7 +159,7 @@ func (f *countFile) findHeader(rows []table.Row) int {
 	best, dated := -1, 0
 	for i, row := range rows {
 		cells := row.Cells
-		hasName, hasNumber := slices.ContainsFunc(cells, namesDate), slices.ContainsFunc(cells, isNumber)
+		hasName, hasNumber := slices.ContainsFunc(cells, namesDate), slices.ContainsFunc(cells, table.IsNumber)
 		switch {
 		case dated >= 3:
 			return best

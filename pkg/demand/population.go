@@ -5,6 +5,7 @@
 package demand
 
 import (
+	"regexp"
 	"strconv"
 	"strings"
 	"unicode/utf8"
@@ -71,16 +72,18 @@ func (r Reader) ownColumns() (names []string) {
 
 // readUsers returns the rows in file order, all with labels.
 func (r Reader) readUsers(t *table.Table) (p agents.Population, err error) {
+	const user, karma, reserve, group, origin, destination = 0, 1, 2, 3, 4, 5 // positions in at
 	at, err := indexes(t, "user", "karma", "reserve", "group", "origin", "destination")
 	if err != nil {
 		return p, err
 	}
-	if r.Pair != nil && (at[4] < 0) != (at[5] < 0) {
+	if r.Pair != nil && (at[origin] < 0) != (at[destination] < 0) {
 		return p, t.Errorf(t.Header.Line, "the columns origin and destination go together; add the other, or remove this one")
 	}
-	numbers := []table.Column[int32]{{From: t.Reader, Name: "karma", Max: limit.Karma}, {From: t.Reader, Name: "reserve", Max: limit.Karma}}
+	karmas := table.Column[int32]{From: t.Reader, Name: "karma", Max: limit.Karma}
+	reserves := table.Column[int32]{From: t.Reader, Name: "reserve", Max: limit.Karma}
 	err = eachRow(t, limit.Users, func(row table.Row) error {
-		label := row.Cells[at[0]]
+		label := row.Cells[at[user]]
 		if label == "" || len(label) > maxLabel || strings.ContainsRune(label, 0) {
 			return t.Errorf(row.Line, "user %s: use a label of 1 to %d bytes without NUL", text.Quote(label), maxLabel)
 		}
@@ -88,37 +91,41 @@ func (r Reader) readUsers(t *table.Table) (p agents.Population, err error) {
 			return t.Errorf(row.Line, "user %s has unreadable characters; save the file as UTF-8", text.Quote(label))
 		}
 		p.Labels = append(p.Labels, strings.Clone(label)) // or it would keep its whole row in memory
-		if r.Group != nil && at[3] >= 0 {
-			if name := row.Cells[at[3]]; strings.ContainsRune(name, utf8.RuneError) { // different names would become one
+		if r.Group != nil && at[group] >= 0 {
+			name := row.Cells[at[group]]
+			if strings.ContainsRune(name, utf8.RuneError) { // different names would become one
 				return t.Errorf(row.Line, "group %s has unreadable characters; save the file as UTF-8", text.Quote(name))
 			}
-			group, err := r.Group(row.Cells[at[3]])
-			if p.Group = append(p.Group, group); err != nil {
+			position, err := r.Group(name)
+			if err != nil {
 				return t.Errorf(row.Line, "%w", err)
 			}
+			p.Group = append(p.Group, position)
 		}
-		if r.Pair != nil && at[4] >= 0 {
-			pair, err := r.Pair(row.Cells[at[4]], row.Cells[at[5]])
-			if p.Pair = append(p.Pair, pair); err != nil {
+		if r.Pair != nil && at[origin] >= 0 {
+			pair, err := r.Pair(row.Cells[at[origin]], row.Cells[at[destination]])
+			if err != nil {
 				return t.Errorf(row.Line, "%w", err)
 			}
+			p.Pair = append(p.Pair, pair)
 		}
-		for i := range numbers {
-			if at[1+i] >= 0 {
-				if err := numbers[i].Add(row.Line, row.Cells[at[1+i]]); err != nil {
-					return err
-				}
+		if at[karma] >= 0 {
+			if err := karmas.Add(row.Line, row.Cells[at[karma]]); err != nil {
+				return err
 			}
+		}
+		if at[reserve] >= 0 {
+			return reserves.Add(row.Line, row.Cells[at[reserve]])
 		}
 		return nil
 	})
 	if err != nil {
 		return p, err
 	}
-	if p.Karma, err = numbers[0].Values(); err != nil {
+	if p.Karma, err = karmas.Values(); err != nil {
 		return p, err
 	}
-	p.Reserve, err = numbers[1].Values()
+	p.Reserve, err = reserves.Values()
 	return p, err
 }
 
@@ -161,7 +168,7 @@ func checkLabels(t *table.Table, p agents.Population) error {
 		if p.Karma == nil {
 			continue
 		}
-		if row > 0 && int64(p.Karma[row]) == sum && namesTotal(label) {
+		if row > 0 && int64(p.Karma[row]) == sum && totalWord.MatchString(strings.ToLower(label)) {
 			return t.Errorf(t.Line(row), "user %s holds the sum of the rows above; remove the row of totals", text.Quote(label))
 		}
 		sum += int64(p.Karma[row])
@@ -169,12 +176,4 @@ func checkLabels(t *table.Table, p agents.Population) error {
 	return nil
 }
 
-func namesTotal(label string) bool {
-	label = strings.ToLower(label)
-	for _, word := range []string{"total", "totaal", "sum", "somme", "gesamt"} {
-		if strings.Contains(label, word) {
-			return true
-		}
-	}
-	return false
-}
+var totalWord = regexp.MustCompile(`total|totaal|sum|somme|gesamt`)

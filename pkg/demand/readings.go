@@ -1,8 +1,6 @@
 package demand
 
 import (
-	"errors"
-	"io"
 	"math"
 	"slices"
 	"strconv"
@@ -46,19 +44,15 @@ type rowsSeen struct {
 
 func (f *countFile) readRows() error {
 	seen := rowsSeen{dates: map[string]int32{}, marks: map[byte]int{}}
-	for {
-		row, err := f.Next()
-		if errors.Is(err, io.EOF) {
-			break
-		} else if err != nil {
-			return err
+	err := table.Each(f.Next, func(row table.Row) error {
+		fails := func(w filter) bool { return !strings.EqualFold(cellAt(row.Cells, w.column), w.value) }
+		if slices.ContainsFunc(f.filters, fails) {
+			return nil
 		}
-		if slices.ContainsFunc(f.filters, func(w filter) bool { return !strings.EqualFold(cellAt(row.Cells, w.column), w.value) }) {
-			continue
-		}
-		if err := f.readRow(row, &seen); err != nil {
-			return err
-		}
+		return f.readRow(row, &seen)
+	})
+	if err != nil {
+		return err
 	}
 	if err := f.reportTotals(&seen); err != nil {
 		return err
@@ -93,8 +87,10 @@ func (f *countFile) readRow(row table.Row, seen *rowsSeen) error {
 		if !ok {
 			return f.skipRow(row, seen)
 		}
-		d.cell, d.line, index = stamp, row.Line, int32(len(f.dates))
-		f.dates, seen.dates[date] = append(f.dates, d), index
+		d.cell, d.line = stamp, row.Line
+		index = int32(len(f.dates))
+		seen.dates[date] = index
+		f.dates = append(f.dates, d)
 	}
 	if seen.undated != nil {
 		return seen.undated
@@ -105,10 +101,12 @@ func (f *countFile) readRow(row table.Row, seen *rowsSeen) error {
 	f.utc.add(stamp, row.Line, c)
 	if f.clock >= 0 {
 		written, ok := f.clockCell(row.Cells), false
-		if c, ok = parseClock(written, f.Format == table.Workbook); !ok && (!f.PerVehicle && isAbsent(cellAt(row.Cells, f.count)) || totalName.MatchString(fold(written))) {
-			seen.skipped.add(lineName(row.Line))
-			return nil
-		} else if !ok {
+		c, ok = parseClock(written, f.Format == table.Workbook)
+		if !ok {
+			if !f.PerVehicle && isAbsent(cellAt(row.Cells, f.count)) || totalName.MatchString(fold(written)) {
+				seen.skipped.add(lineName(row.Line))
+				return nil
+			}
 			return f.Errorf(row.Line, "%s in %s is not a time; write it as 07:30, or name another --time-column", text.Quote(written), f.names([]int{f.clock, f.minute}))
 		}
 	}
@@ -151,9 +149,9 @@ func (f *countFile) hasCount(cells []string) bool {
 	case f.PerVehicle:
 		return 2*filledCells(cells) >= filledCells(f.header.Cells) && strings.ContainsAny(strings.Join(cells, ""), "0123456789")
 	case f.wide.intervals != nil:
-		return slices.ContainsFunc(f.wide.intervals, func(c intervalColumn) bool { return isNumber(cellAt(cells, c.column)) })
+		return slices.ContainsFunc(f.wide.intervals, func(c intervalColumn) bool { return table.IsNumber(cellAt(cells, c.column)) })
 	}
-	return isNumber(cellAt(cells, f.count))
+	return table.IsNumber(cellAt(cells, f.count))
 }
 
 // skipRow passes over a row without a date, unless a count would be lost.

@@ -20,7 +20,7 @@ func (f *countFile) when(r reading) string {
 func (f *countFile) mergeRepeats(slot func(reading) int32) (lacking map[int32]float64, err error) {
 	sizes, most := map[int]int{}, 0
 	for same := range runs(f.readings, sameTime) {
-		sizes[-len(same)]++
+		sizes[-len(same)]++ // negated, so that the larger size wins a tie
 		most = max(most, len(same))
 	}
 	usual := -commonest(sizes)

@@ -1,9 +1,7 @@
 package demand
 
 import (
-	"errors"
 	"fmt"
-	"io"
 	"slices"
 	"strings"
 
@@ -58,18 +56,10 @@ func indexes(t *table.Table, names ...string) ([]int, error) {
 
 // eachRow calls visit for every row, and refuses more than most of them.
 func eachRow(t *table.Table, most int, visit func(table.Row) error) error {
-	for {
-		row, err := t.Next()
-		if errors.Is(err, io.EOF) {
-			return nil
-		} else if err != nil {
-			return err
-		}
+	return table.Each(t.Next, func(row table.Row) error {
 		if t.Rows() > most {
 			return t.Errorf(row.Line, "more than %d rows, the limit for this file; use fewer", most)
 		}
-		if err := visit(row); err != nil {
-			return err
-		}
-	}
+		return visit(row)
+	})
 }

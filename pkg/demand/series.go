@@ -90,7 +90,7 @@ type seriesModel struct {
 }
 
 func (f *countFile) modelSeries(series []int32, slot func(reading) int32) seriesModel {
-	m := seriesModel{series, map[[2]int32]float64{}, map[int32]float64{}, slot}
+	m := seriesModel{series: series, usual: map[[2]int32]float64{}, whole: map[int32]float64{}, slot: slot}
 	type sums struct {
 		times      int     // at which the series is present
 		own, whole float64 // its traffic at those times, and that of all series
@@ -106,11 +106,14 @@ func (f *countFile) modelSeries(series []int32, slot func(reading) int32) series
 				s = &sums{}
 				present[key] = s
 			}
-			s.times, s.own, s.whole = s.times+1, s.own+r.count, s.whole+whole
+			s.times++
+			s.own += r.count
+			s.whole += whole
 		}
 	}
 	// A fixed order gives the same rounding each time.
-	for _, key := range slices.SortedFunc(maps.Keys(present), func(a, b [2]int32) int { return slices.Compare(a[:], b[:]) }) {
+	keys := slices.SortedFunc(maps.Keys(present), func(a, b [2]int32) int { return slices.Compare(a[:], b[:]) })
+	for _, key := range keys {
 		if s := present[key]; 2*s.times >= times[key[0]] && s.own > 0 {
 			m.usual[key] = s.own / s.whole
 			m.whole[key[0]] += m.usual[key]

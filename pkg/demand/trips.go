@@ -39,7 +39,7 @@ func (r Reader) Trips(path string, users int, labels []string) ([]agents.Trips, 
 	}
 	starts := rows.dayStarts()
 	if !rows.sorted() {
-		if first, again := rows.sort(starts); again > 0 {
+		if first, again, repeated := rows.sort(starts); repeated {
 			user := strconv.Itoa(int(rows.users[again]) + 1)
 			if labels != nil {
 				user = text.Quote(labels[rows.users[again]])
@@ -138,7 +138,7 @@ func (r *tripRows) sorted() bool {
 
 // sort orders users and urgency by a counting sort on the day, and then each day by user. If a user is there twice
 // in a day, it returns the two rows and changes nothing.
-func (r *tripRows) sort(starts []int) (first, again int) {
+func (r *tripRows) sort(starts []int) (first, again int, repeated bool) {
 	keys := make([]uint64, len(r.days)) // the user in the high 32 bits, the row in the low
 	next := slices.Clone(starts)
 	for row, day := range r.days {
@@ -150,7 +150,7 @@ func (r *tripRows) sort(starts []int) (first, again int) {
 		slices.Sort(day)
 		for i := 1; i < len(day); i++ {
 			if day[i]>>32 == day[i-1]>>32 {
-				return int(uint32(day[i-1])), int(uint32(day[i]))
+				return int(uint32(day[i-1])), int(uint32(day[i])), true
 			}
 		}
 	}
@@ -159,5 +159,5 @@ func (r *tripRows) sort(starts []int) (first, again int) {
 		r.users[i], urgency[i] = int32(key>>32), r.urgency[uint32(key)]
 	}
 	r.urgency = urgency
-	return 0, 0
+	return 0, 0, false
 }

@@ -16,8 +16,10 @@ func (f *countFile) countVehicles() error {
 	}
 	f.step = daySeconds
 	if slices.ContainsFunc(f.readings, func(r reading) bool { return r.second != 0 }) {
-		for f.step = 900; f.opens%f.step != 0 || f.closes%f.step != 0; {
-			f.step = max(60, f.step/3/300*300) // 15, 5 or 1 minutes
+		for _, minutes := range []int{1, 5, 15} { // the longest interval that the hours do not cut
+			if step := 60 * minutes; f.opens%step == 0 && f.closes%step == 0 {
+				f.step = step
+			}
 		}
 	}
 	perDay := daySeconds / f.step

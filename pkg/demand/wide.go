@@ -123,7 +123,8 @@ func (f *countFile) wideLayouts(cells []string) (layouts []wideLayout) {
 	for _, words := range order {
 		labels := groups[words]
 		w, ok := layoutOf(labels, f.Stamps)
-		if ok && len(labels) >= fewest && (w.wholeDay() || evenlySpaced(labels) && !hasMore(labels[0].column-1) && !hasMore(labels[len(labels)-1].column+1)) {
+		standsAlone := evenlySpaced(labels) && !hasMore(labels[0].column-1) && !hasMore(labels[len(labels)-1].column+1)
+		if ok && len(labels) >= fewest && (w.wholeDay() || standsAlone) {
 			layouts = append(layouts, w)
 		}
 	}

@@ -52,14 +52,19 @@ func (c clock) on(day int) time.Time {
 // dropFalseOffsets recognises ranges such as 07:00-08:00, whose ends look like offsets, by their equal lengths.
 func (f *countFile) dropFalseOffsets() {
 	length := func(r reading) int { return (2*daySeconds - 60*int(r.offset) - int(r.second)) % daySeconds }
-	first, ranges, varied := slices.IndexFunc(f.readings, func(r reading) bool { return r.zoned }), true, false
+	first := slices.IndexFunc(f.readings, func(r reading) bool { return r.zoned })
+	varied := false
 	for _, r := range f.readings {
-		if r.zoned {
-			ranges, varied = ranges && length(r) == length(f.readings[first]), varied || r.second != f.readings[first].second
+		if r.zoned && length(r) != length(f.readings[first]) {
+			return
 		}
+		varied = varied || r.zoned && r.second != f.readings[first].second
 	}
-	for i := 0; ranges && varied && i < len(f.readings); i++ {
-		f.readings[i].offset, f.readings[i].zoned, f.zoned = 0, false, false
+	if varied {
+		f.zoned = false
+		for i := range f.readings {
+			f.readings[i].offset, f.readings[i].zoned = 0, false
+		}
 	}
 }
 
