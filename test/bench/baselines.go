@@ -26,7 +26,8 @@ func (b *bench) baselines() error {
 		plain, b.repeats = append(plain, sweeps(b.million/100, 200)), append(b.repeats, t)
 	}
 	byTime := func(a, b timing) int { return cmp.Compare(a.took, b.took) }
-	b.sweeps, b.days = slices.SortedFunc(slices.Values(plain), byTime)[1], slices.SortedFunc(slices.Values(b.repeats), byTime)[1]
+	b.sweeps = slices.SortedFunc(slices.Values(plain), byTime)[1]
+	b.days = slices.SortedFunc(slices.Values(b.repeats), byTime)[1]
 	b.add(row{what: "*Sweeps*, 10⁴ users × 200 days", measured: b.sweeps.String()})
 	b.floor = floor(b.million, 200)
 	b.add(row{what: "*Floor*, 10⁶ users × 200 days", measured: b.floor.String()})
@@ -50,7 +51,8 @@ func sweeps(users, days int) timing {
 	}
 	load := func(j, travellers int) {
 		flows[j] = travellers
-		own[j], joined[j] = net[j].Discomfort(float64(travellers)/float64(users)), net[j].Discomfort(float64(travellers+1)/float64(users))
+		own[j] = net[j].Discomfort(float64(travellers) / float64(users))
+		joined[j] = net[j].Discomfort(float64(travellers+1) / float64(users))
 		clear(fresh)
 	}
 	cheapest := slices.Index(prices, slices.Min(prices))
@@ -73,9 +75,11 @@ func sweeps(users, days int) timing {
 				if !fresh[j] {
 					own[j], joined[j] = joined[j], own[j]
 					menus[j].Show(joined)
-					own[j], joined[j], fresh[j] = joined[j], own[j], true
+					own[j], joined[j] = joined[j], own[j]
+					fresh[j] = true
 				}
-				if best, regret := menus[j].Best(int(karma[i]), int(reserve[i]), float64(urgency[i]), j); regret > 1e-12 {
+				best, regret := menus[j].Best(int(karma[i]), int(reserve[i]), float64(urgency[i]), j)
+				if regret > 1e-12 {
 					load(j, flows[j]-1)
 					load(best, flows[best]+1)
 					route[i], moved = best, true
@@ -118,11 +122,14 @@ func (f *folder) copyRows() error {
 	began := time.Now()
 	for day := 0; day < days && err == nil; day++ {
 		columns := []string{"run", "user_id", "day", "route", "urgency", "reserve", "karma_before", "amount"}
-		_, err = f.db.CopyFrom(f.ctx, pgx.Identifier{"plain"}, columns, pgx.CopyFromSlice(users, func(i int) ([]any, error) {
-			return []any{int32(1), int32(i), int32(day), int16(i % 5), float32(i%200) / 100, int32(i % 80), int32(i % 400), int32(-13)}, nil
-		}))
+		rows := pgx.CopyFromSlice(users, func(i int) ([]any, error) {
+			urgency, reserve, karma := float32(i%200)/100, int32(i%80), int32(i%400)
+			return []any{int32(1), int32(i), int32(day), int16(i % 5), urgency, reserve, karma, int32(-13)}, nil
+		})
+		_, err = f.db.CopyFrom(f.ctx, pgx.Identifier{"plain"}, columns, rows)
 	}
-	if f.rows = (timing{took: time.Since(began), userDays: users * days}); err == nil {
+	f.rows = timing{took: time.Since(began), userDays: users * days}
+	if err == nil {
 		f.add(row{what: "*Rows*, 10⁶ users × 5 days", measured: f.rows.String()})
 	}
 	return err

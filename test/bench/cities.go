@@ -43,9 +43,12 @@ func (b *bench) findCities(networks string) (*cities, error) {
 		public, folder string
 		settings       []string
 	}{
-		{&c.small, smallGrid, "a small grid", "Sioux Falls", "sioux-falls", nil},
-		{&c.medium, mediumGrid, "a medium grid", "Chicago Sketch", "chicago-sketch", []string{"--set=network.distance_weight=0.04"}},
-		{&c.large, largeGrid, "a large grid", "", "", nil},
+		{city: &c.small, grid: smallGrid, name: "a small grid", public: "Sioux Falls", folder: "sioux-falls"},
+		{
+			city: &c.medium, grid: mediumGrid, name: "a medium grid", public: "Chicago Sketch",
+			folder: "chicago-sketch", settings: []string{"--set=network.distance_weight=0.04"},
+		},
+		{city: &c.large, grid: largeGrid, name: "a large grid"},
 	} {
 		dir := filepath.Join(b.dir, each.name)
 		*each.city = city{name: each.name, args: []string{dir}, prices: dir + ".csv"}
@@ -54,8 +57,9 @@ func (b *bench) findCities(networks string) (*cities, error) {
 		}
 		var err error
 		if networks != "" && each.public != "" {
-			each.city.name, each.city.args = each.public, append([]string{filepath.Join(networks, each.folder)}, each.settings...)
-			_, err = os.Stat(filepath.Join(networks, each.folder))
+			dir = filepath.Join(networks, each.folder)
+			each.city.name, each.city.args = each.public, append([]string{dir}, each.settings...)
+			_, err = os.Stat(dir)
 		} else {
 			err = each.grid.write(dir)
 		}
@@ -78,12 +82,6 @@ func (c *cities) command(name string, city city, args ...string) (time.Duration,
 	return time.Since(began), err
 }
 
-// within adds a row for a time that should be at most a part of the Sweeps run.
-func (c *cities) within(what string, took time.Duration, part float64) {
-	ratio := took.Seconds() / c.sweeps.took.Seconds()
-	c.add(row{what, fmt.Sprintf("%.2f s", took.Seconds()), fmt.Sprintf("%.2f × the Sweeps run", ratio), fmt.Sprintf("≤ %v ×", part), ratio <= part})
-}
-
 func (c *cities) measure() error {
 	var times []time.Duration
 	for range 3 {
@@ -102,22 +100,18 @@ func (c *cities) measure() error {
 	if err != nil {
 		return err
 	}
-	// slower adds a row for a run whose user-days should take at most so many times as long as those.
-	slower := func(what string, t timing, most float64) {
-		ratio := priced.rate() / t.rate()
-		c.add(row{what, t.String(), fmt.Sprintf("%.2f × the time of its user-day", ratio), fmt.Sprintf("≤ %v ×", most), ratio <= most})
-	}
+	const ofPriced = "%.2f × the time of its user-day"
 	unpriced, _, err := c.runAfresh(c.medium.users, days, c.medium.with("--detail=days", "--prices=none")...)
 	if err != nil {
 		return err
 	}
-	slower("The same without prices", unpriced, 2)
+	c.slower("The same without prices", unpriced, priced, ofPriced, 2)
 	err = c.inFolder(func(f *folder) error {
 		t, _, err := f.run(c.medium.users, days, c.medium.with("--prices="+c.medium.prices)...)
 		if err != nil {
 			return err
 		}
-		slower("The same with prices and the ledger", t, 2)
+		c.slower("The same with prices and the ledger", t, priced, ofPriced, 2)
 		if err := f.disk(t); err != nil {
 			return err
 		}
@@ -135,8 +129,9 @@ func (c *cities) measure() error {
 	if err != nil {
 		return err
 	}
-	slower("A grid of 30,624 links, 1,047,552 pairs and 10⁷ users, `--detail days`, 40 days", large, 3)
-	c.add(row{"and the process's peak memory", fmt.Sprintf("%.2f GB", float64(peak)/1e9), "", "≤ 6 GB", peak <= 6e9})
+	const what = "A grid of 30,624 links, 1,047,552 pairs and 10⁷ users, `--detail days`, 40 days"
+	c.slower(what, large, priced, ofPriced, 3)
+	c.memory(peak, 6)
 	return nil
 }
 
@@ -151,16 +146,19 @@ func (c *cities) designAndRun(city city, days int, part, rate, gap float64) (tim
 	if err != nil {
 		return t, err
 	}
-	c.add(row{"and the gap of the run below", fmt.Sprintf("%.4f%%", 100*t.gap), "", fmt.Sprintf("≤ %v%%", 100*gap), t.gap <= gap})
+	r := row{what: "and the gap of the run below", measured: fmt.Sprintf("%.4f%%", 100*t.gap)}
+	c.add(r.atMost(100*t.gap, 100*gap, "%"))
 	ratio := t.rate() / c.sweeps.rate()
-	c.add(row{fmt.Sprintf("Running %s, `--detail days`, %d users × %d days", city.name, t.userDays/days, days), t.String(),
-		fmt.Sprintf("%.0f × Sweeps", ratio), fmt.Sprintf("≥ %v ×", rate), ratio >= rate})
+	r = row{measured: t.String(), ratio: fmt.Sprintf("%.0f × Sweeps", ratio)}
+	r.what = fmt.Sprintf("Running %s, `--detail days`, %d users × %d days", city.name, t.userDays/days, days)
+	c.add(r.atLeast(ratio, rate, " ×"))
 	return t, nil
 }
 
 func (f *folder) linkDays() error {
 	var size float64
-	err := f.db.QueryRow(f.ctx, `select pg_total_relation_size('karmasim.link_blocks')::float8 / count(*) from link_flows`).Scan(&size)
-	f.add(row{"Disk for a link-day in Postgres", fmt.Sprintf("%.1f bytes", size), "", "≤ 30", size <= 30})
+	const query = "select pg_total_relation_size('karmasim.link_blocks')::float8 / count(*) from link_flows"
+	err := f.db.QueryRow(f.ctx, query).Scan(&size)
+	f.add(bytesRow("Disk for a link-day in Postgres", size, 30))
 	return err
 }

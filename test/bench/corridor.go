@@ -23,9 +23,15 @@ func (b *bench) corridor() error {
 	for _, t := range b.repeats {
 		ratios = append(ratios, t.rate()/b.sweeps.rate())
 	}
-	b.add(row{"`--detail days`, 10⁶ users × 200 days", b.days.String(),
-		fmt.Sprintf("%.0f, %.0f and %.0f × Sweeps; %.2f × Floor", ratios[0], ratios[1], ratios[2], b.days.rate()/b.floor.rate()), "each ≥ 110 × Sweeps", slices.Min(ratios) >= 110})
-	for _, step := range []func(*folder) error{(*folder).copyRows, (*folder).withLedger, (*folder).tenMillion, (*folder).twentyRoutes, (*folder).papersStudy} {
+	b.add(row{
+		what: "`--detail days`, 10⁶ users × 200 days", measured: b.days.String(),
+		ratio: fmt.Sprintf("%.0f, %.0f and %.0f × Sweeps; %.2f × Floor",
+			ratios[0], ratios[1], ratios[2], b.days.rate()/b.floor.rate()),
+		target: "each ≥ 110 × Sweeps", met: slices.Min(ratios) >= 110,
+	})
+	for _, step := range []func(*folder) error{
+		(*folder).copyRows, (*folder).withLedger, (*folder).tenMillion, (*folder).twentyRoutes, (*folder).papersStudy,
+	} {
 		if err := b.inFolder(step); err != nil {
 			return err
 		}
@@ -56,15 +62,17 @@ func (f *folder) withLedger() error {
 		return err
 	}
 	ratio := f.ledger.rate() / f.rows.rate()
-	f.add(row{"With the ledger, 10⁶ users × 50 days", f.ledger.String(), fmt.Sprintf("%.1f × Rows", ratio), "≥ 6 × Rows", ratio >= 6})
+	r := row{what: "With the ledger, 10⁶ users × 50 days", measured: f.ledger.String()}
+	r.ratio = fmt.Sprintf("%.1f × Rows", ratio)
+	f.add(r.atLeast(ratio, 6, " × Rows"))
 	return errors.Join(f.disk(f.ledger), f.queries(during))
 }
 
 // history times the query for a random user's days.
 func (f *folder) history() (took time.Duration, days int64, err error) {
+	const query = "select day, route, amount, karma_after from ledger where run = 'paper' and user_id = %d order by day"
 	began := time.Now()
-	tag, err := f.db.Exec(f.ctx, fmt.Sprintf(
-		"select day, route, amount, karma_after from ledger where run = 'paper' and user_id = %d order by day", 1+rand.IntN(f.million)))
+	tag, err := f.db.Exec(f.ctx, fmt.Sprintf(query, 1+rand.IntN(f.million)))
 	return time.Since(began), tag.RowsAffected(), err
 }
 
@@ -84,12 +92,17 @@ func (f *folder) disk(run timing) error {
 		}
 		return err
 	})
-	err = errors.Join(err, f.db.QueryRow(f.ctx, `
-		select sum(pg_total_relation_size(oid)) from pg_class where relnamespace = 'karmasim'::regnamespace and relkind = 'r'`).Scan(&inPostgres))
-	inLog, inPostgres = inLog/float64(run.userDays), inPostgres/float64(run.userDays)
-	f.add(row{"Disk for a user-day in the log", fmt.Sprintf("%.1f bytes", inLog), "", "≤ 10", inLog > 0 && inLog <= 10})
-	f.add(row{"and in Postgres, all tables and indexes", fmt.Sprintf("%.1f bytes", inPostgres), "", "≤ 20", inPostgres <= 20})
+	err = errors.Join(err, f.db.QueryRow(f.ctx, `select sum(pg_total_relation_size(oid)) from pg_class
+		where relnamespace = 'karmasim'::regnamespace and relkind = 'r'`).Scan(&inPostgres))
+	log := bytesRow("Disk for a user-day in the log", inLog/float64(run.userDays), 10)
+	log.met = log.met && inLog > 0 // or its files were not found
+	f.add(log)
+	f.add(bytesRow("and in Postgres, all tables and indexes", inPostgres/float64(run.userDays), 20))
 	return err
+}
+
+func bytesRow(what string, size, most float64) row {
+	return row{what: what, measured: fmt.Sprintf("%.1f bytes", size)}.atMost(size, most, "")
 }
 
 func (f *folder) queries(during []time.Duration) error {
@@ -109,7 +122,11 @@ func (f *folder) queries(during []time.Duration) error {
 	report := func(what string, times []time.Duration) {
 		if len(times) > 0 {
 			took := median(times)
-			f.add(row{what, fmt.Sprintf("%.1f ms", 1000*took.Seconds()), fmt.Sprintf("1/%d of a full scan (%.1f s)", scan/took, scan.Seconds()), "≤ 1/200", scan >= 200*took})
+			f.add(row{
+				what: what, measured: fmt.Sprintf("%.1f ms", 1000*took.Seconds()),
+				ratio:  fmt.Sprintf("1/%d of a full scan (%.1f s)", scan/took, scan.Seconds()),
+				target: "≤ 1/200", met: scan >= 200*took,
+			})
 		}
 	}
 	report("One user's history in that ledger", after)
@@ -126,9 +143,8 @@ func (f *folder) tenMillion() error {
 	if err != nil {
 		return err
 	}
-	ratio := f.ledger.rate() / t.rate()
-	f.add(row{"With the ledger, 10⁷ users × 10 days", t.String(), fmt.Sprintf("%.2f × the time a user-day at 10⁶", ratio), "≤ 1.5 ×", ratio <= 1.5})
-	f.add(row{"and the process's peak memory", fmt.Sprintf("%.2f GB", float64(peak)/1e9), "", "≤ 2 GB", peak <= 2e9})
+	f.slower("With the ledger, 10⁷ users × 10 days", t, f.ledger, "%.2f × the time a user-day at 10⁶", 1.5)
+	f.memory(peak, 2)
 	return nil
 }
 
@@ -150,12 +166,12 @@ func (f *folder) twentyRoutes() error {
 	if err := json.Unmarshal(out, &designed); err != nil {
 		return err
 	}
-	t, _, err := f.run(f.million, 200, file, "--detail=days", "--prices="+strings.ReplaceAll(strings.Trim(fmt.Sprint(designed.Prices), "[]"), " ", ","))
+	prices := strings.ReplaceAll(strings.Trim(fmt.Sprint(designed.Prices), "[]"), " ", ",")
+	t, _, err := f.run(f.million, 200, file, "--detail=days", "--prices="+prices)
 	if err != nil {
 		return err
 	}
-	ratio := f.days.rate() / t.rate()
-	f.add(row{"20 routes, `--detail days`, 10⁶ users × 200 days", t.String(), fmt.Sprintf("%.1f × the time of 5", ratio), "≤ 10 ×", ratio <= 10})
+	f.slower("20 routes, `--detail days`, 10⁶ users × 200 days", t, f.days, "%.1f × the time of 5", 10)
 	return nil
 }
 
@@ -169,7 +185,6 @@ func (f *folder) papersStudy() error {
 		}
 		times = append(times, t.took)
 	}
-	ratio := median(times).Seconds() / f.sweeps.took.Seconds()
-	f.add(row{"The paper's study, servers included", fmt.Sprintf("%.2f s", median(times).Seconds()), fmt.Sprintf("%.2f × the Sweeps run", ratio), "≤ 0.25 ×", ratio <= 0.25})
+	f.within("The paper's study, servers included", median(times), 0.25)
 	return nil
 }

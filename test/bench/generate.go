@@ -25,14 +25,18 @@ type grid struct {
 // write creates a folder with the city's GMNS files.
 func (g grid) write(dir string) error {
 	r := rand.New(rand.NewPCG(1, uint64(g.side)))
-	nodes, links, demand := []byte("node_id,x_coord,y_coord,zone_id\n"), []byte("from_node_id,to_node_id,directed,vdf_fftt1,vdf_cap1\n"), []byte("o_zone_id,d_zone_id,volume\n")
+	nodes := []byte("node_id,x_coord,y_coord,zone_id\n")
+	links := []byte("from_node_id,to_node_id,directed,vdf_fftt1,vdf_cap1\n")
+	demand := []byte("o_zone_id,d_zone_id,volume\n")
 
 	type zone struct{ x, y, size float64 }
 	zones, zoneAt := []zone{}, map[int]string{}
 	for i := range g.zones * g.zones {
 		x, y := (2*(i%g.zones)+1)*g.side/(2*g.zones), (2*(i/g.zones)+1)*g.side/(2*g.zones)
 		remoteness := math.Hypot(float64(x), float64(y-g.side/2)) / float64(g.side)
-		zones, zoneAt[y*g.side+x] = append(zones, zone{float64(x), float64(y), math.Exp(r.NormFloat64()/2 - g.decline*remoteness)}), fmt.Sprint(i+1)
+		size := math.Exp(r.NormFloat64()/2 - g.decline*remoteness)
+		zones = append(zones, zone{x: float64(x), y: float64(y), size: size})
+		zoneAt[y*g.side+x] = fmt.Sprint(i + 1)
 	}
 	road := func(from, to, line int) {
 		minutes, capacity := 1+2*r.Float64(), g.capacity*(0.5+r.Float64())
@@ -70,6 +74,7 @@ func (g grid) write(dir string) error {
 			}
 		}
 	}
-	return errors.Join(os.MkdirAll(dir, 0o700), os.WriteFile(filepath.Join(dir, "node.csv"), nodes, 0o600),
-		os.WriteFile(filepath.Join(dir, "link.csv"), links, 0o600), os.WriteFile(filepath.Join(dir, "demand.csv"), demand, 0o600))
+	write := func(name string, data []byte) error { return os.WriteFile(filepath.Join(dir, name), data, 0o600) }
+	return errors.Join(os.MkdirAll(dir, 0o700),
+		write("node.csv", nodes), write("link.csv", links), write("demand.csv", demand))
 }

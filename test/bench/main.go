@@ -17,6 +17,7 @@ import (
 	"runtime"
 	"slices"
 	"syscall"
+	"time"
 )
 
 func main() {
@@ -35,7 +36,8 @@ func main() {
 		fmt.Fprintln(os.Stderr, "bench:", err)
 		os.Exit(1)
 	}
-	fmt.Printf("%s/%s, %d cores, %s\n\n| What | Measured | Ratio | Target | Met |\n|---|---|---|---|---|\n", runtime.GOOS, runtime.GOARCH, runtime.GOMAXPROCS(0), runtime.Version())
+	fmt.Printf("%s/%s, %d cores, %s\n\n", runtime.GOOS, runtime.GOARCH, runtime.GOMAXPROCS(0), runtime.Version())
+	fmt.Println("| What | Measured | Ratio | Target | Met |\n|---|---|---|---|---|")
 	for _, row := range table {
 		fmt.Println(row)
 	}
@@ -47,10 +49,23 @@ type row struct {
 	met                           bool
 }
 
+// atMost gives a row the target that a value does not exceed a bound, which is written with a unit after it.
+func (r row) atMost(value, bound float64, unit string) row {
+	r.target, r.met = fmt.Sprintf("≤ %v%s", bound, unit), value <= bound
+	return r
+}
+
+func (r row) atLeast(value, bound float64, unit string) row {
+	r.target, r.met = fmt.Sprintf("≥ %v%s", bound, unit), value >= bound
+	return r
+}
+
 func (r row) String() string {
 	verdict := ""
-	if r.target != "" {
-		verdict = map[bool]string{true: "yes", false: "**no**"}[r.met]
+	if r.met {
+		verdict = "yes"
+	} else if r.target != "" {
+		verdict = "**no**"
 	}
 	return fmt.Sprintf("| %s | %s | %s | %s | %s |", r.what, r.measured, r.ratio, r.target, verdict)
 }
@@ -71,6 +86,27 @@ func (b *bench) add(r row) {
 	b.table = append(b.table, r)
 }
 
+// within adds a row for a time that should be at most a part of the Sweeps run.
+func (b *bench) within(what string, took time.Duration, part float64) {
+	ratio := took.Seconds() / b.sweeps.took.Seconds()
+	r := row{what: what, measured: fmt.Sprintf("%.2f s", took.Seconds())}
+	r.ratio = fmt.Sprintf("%.2f × the Sweeps run", ratio)
+	b.add(r.atMost(ratio, part, " ×"))
+}
+
+// memory adds a row for a peak, in bytes, that should be at most so many gigabytes.
+func (b *bench) memory(peak int64, most float64) {
+	gigabytes := float64(peak) / 1e9
+	r := row{what: "and the process's peak memory", measured: fmt.Sprintf("%.2f GB", gigabytes)}
+	b.add(r.atMost(gigabytes, most, " GB"))
+}
+
+// slower adds a row for a run whose user-days should take at most so many times as long as those of a base.
+func (b *bench) slower(what string, t, base timing, ratioFormat string, most float64) {
+	ratio := base.rate() / t.rate()
+	b.add(row{what: what, measured: t.String(), ratio: fmt.Sprintf(ratioFormat, ratio)}.atMost(ratio, most, " ×"))
+}
+
 func measure(ctx context.Context, shrink int, only, networks string) ([]row, error) {
 	dir, err := os.MkdirTemp("", "karmasim-bench-")
 	if err != nil {
@@ -78,7 +114,8 @@ func measure(ctx context.Context, shrink int, only, networks string) ([]row, err
 	}
 	defer os.RemoveAll(dir)
 	b := &bench{ctx: ctx, dir: dir, binary: filepath.Join(dir, "karmasim"), million: 1_000_000 / shrink}
-	if out, err := exec.CommandContext(ctx, "go", "build", "-o", b.binary, "karmasim/cmd/karmasim").CombinedOutput(); err != nil {
+	build := exec.CommandContext(ctx, "go", "build", "-o", b.binary, "karmasim/cmd/karmasim")
+	if out, err := build.CombinedOutput(); err != nil {
 		return nil, fmt.Errorf("building karmasim: %w\n%s", err, out)
 	}
 	cities, err := b.findCities(networks)
