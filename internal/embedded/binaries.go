@@ -104,7 +104,8 @@ func noPostgres(ctx context.Context, major int, reason string) error {
 func installedFolders(ctx context.Context) iter.Seq[string] {
 	return func(yield func(string) bool) {
 		if path, err := exec.LookPath("postgres"); err == nil {
-			if path, err = filepath.EvalSymlinks(path); err == nil && !yield(filepath.Dir(path)) {
+			path, err = filepath.EvalSymlinks(path)
+			if err == nil && !yield(filepath.Dir(path)) {
 				return
 			}
 		}

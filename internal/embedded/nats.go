@@ -78,7 +78,8 @@ func (n *NATS) hostOrJoin(ctx context.Context) error {
 			return err
 		}
 		var err error
-		if n.opened, err = readAccess(n.dir); err == nil && n.server == nil {
+		n.opened, err = readAccess(n.dir)
+		if err == nil && n.server == nil {
 			var conn *nats.Conn
 			if conn, err = nats.Connect(n.opened.url("nats").String(), nats.NoReconnect()); err == nil {
 				conn.Close()
@@ -112,7 +113,8 @@ func (n *NATS) hostIfUnlocked() error {
 // supervise takes over from a host that ends, and restarts a server whose store has failed or holds too many files.
 func (n *NATS) supervise() {
 	for restarted := (time.Time{}); ; restarted = time.Now() {
-		if n.standBy(); n.server == nil || !n.awaitRestart(restarted) {
+		n.standBy()
+		if n.server == nil || !n.awaitRestart(restarted) {
 			return
 		}
 		if err := n.stopHosting(); err != nil {
