@@ -97,7 +97,8 @@ func (c *cursor) receive(ctx context.Context) (*nats.Msg, error) {
 	if meta.Sequence.Stream != c.at+1 {
 		return nil, c.gap(ctx)
 	}
-	c.at, c.pending = c.at+1, meta.NumPending
+	c.at++
+	c.pending = meta.NumPending
 	c.delivered++
 	c.asked--
 	return m, nil

@@ -65,7 +65,8 @@ func All[E events.Event](ctx context.Context, l *Log, run string) (all []E, err 
 			if err != nil {
 				return err
 			}
-			all, at = append(all, e), m.Sequence+1
+			all = append(all, e)
+			at = m.Sequence + 1
 		}
 	})
 	return all, err
@@ -91,7 +92,9 @@ func (l *Log) days(ctx context.Context, run string, first, last int) (days []*ev
 			if day == nil {
 				return err
 			}
-			days, lastSeq, at = append(days, day), seq, seq+1
+			days = append(days, day)
+			lastSeq = seq
+			at = seq + 1
 		}
 		return nil
 	})

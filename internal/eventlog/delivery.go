@@ -98,7 +98,8 @@ func (d *delivery) readBack(ctx context.Context) error {
 		return errLeaderless
 	}
 	if known := d.base + uint64(d.stored); s.end < known {
-		if d.lags++; d.lags < maxLags {
+		d.lags++
+		if d.lags < maxLags {
 			return errAgain
 		}
 		return s.endsBefore(known)

@@ -143,7 +143,8 @@ func (in *Inbox) Put(ctx context.Context, demand *events.DemandGiven, admit func
 	sent, taken := 0, false
 	err = in.l.tryStream(ctx, "writing to the inbox of run "+in.started.Run, in.open, func(ctx context.Context, s *stream) error {
 		m, err := s.last(ctx, in.daySubject(demand.Day))
-		if taken = m != nil; taken || err != nil {
+		taken = m != nil
+		if taken || err != nil {
 			return err
 		}
 		header := nats.Header{sumHeader: {sum}, jetstream.ExpectedLastSubjSeqHeader: {"0"}}
@@ -213,7 +214,8 @@ func (s *stream) collectChanges(ctx context.Context, filter string, after *uint6
 		if err != nil {
 			return err
 		}
-		*after, *changes = m.Sequence, append(*changes, demand.Changes...)
+		*after = m.Sequence
+		*changes = append(*changes, demand.Changes...)
 	}
 }
 

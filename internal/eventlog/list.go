@@ -46,7 +46,8 @@ func (l *Log) List(ctx context.Context) ([]Listed, error) {
 				byStream[name] = Listed{Run: run, Offline: offline(run)}
 			}
 		}
-		offset, total = offset+max(page.Limit, 1), page.Total
+		offset += max(page.Limit, 1)
+		total = page.Total
 	}
 	return slices.SortedFunc(maps.Values(byStream), func(a, b Listed) int { return strings.Compare(a.Run, b.Run) }), nil
 }

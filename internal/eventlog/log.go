@@ -62,7 +62,8 @@ func open(ctx context.Context, nc *nats.Conn, replicas int, log zerolog.Logger, 
 		_, err := js.AccountInfo(ctx)
 		if errors.Is(err, jetstream.ErrJetStreamNotEnabled) || errors.Is(err, jetstream.ErrJetStreamNotEnabledForAccount) {
 			// A server that is shutting down gives the same error. Seven attempts outlast that: they take about a second.
-			if refusals++; refusals > 6 {
+			refusals++
+			if refusals > 6 {
 				return fmt.Errorf("the NATS server at %s offers no JetStream: start it with --jetstream, and enable that for this account",
 					nc.ConnectedAddr())
 			}

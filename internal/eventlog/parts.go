@@ -72,7 +72,8 @@ func Fetch(ctx context.Context, conn *nats.Conn, message []byte) (request []byte
 	for n := 1; n <= notice.Parts; n++ {
 		waiting, cancel := context.WithTimeout(ctx, partTimeout)
 		part, err := conn.RequestWithContext(waiting, notice.Fetch, []byte(strconv.Itoa(n)))
-		if cancel(); err != nil {
+		cancel()
+		if err != nil {
 			return nil, fmt.Errorf("fetching part %d of %d: %w", n, notice.Parts, err)
 		}
 		request = append(request, part.Data...)
@@ -108,7 +109,8 @@ func (j *Joiner) Add(m *nats.Msg) (answer []byte, complete bool) {
 	if len(j.parts) != count {
 		j.parts = make([][]byte, count)
 	}
-	if j.parts[n-1] = append([]byte{}, m.Data...); slices.ContainsFunc(j.parts, func(part []byte) bool { return part == nil }) {
+	j.parts[n-1] = append([]byte{}, m.Data...)
+	if slices.ContainsFunc(j.parts, func(part []byte) bool { return part == nil }) {
 		return nil, false
 	}
 	return slices.Concat(j.parts...), true

@@ -82,7 +82,8 @@ func (r *reader) step(ctx context.Context) (events.Event, error) {
 		r.chunks, r.held = nil, 0
 	}
 	if m.Subject == subject(r.run, chunkToken) {
-		r.chunks, r.held = append(r.chunks, m.Data), r.held+len(m.Data)
+		r.chunks = append(r.chunks, m.Data)
+		r.held += len(m.Data)
 		return nil, nil
 	}
 	chunks := r.chunks

@@ -109,7 +109,8 @@ func (s *stream) last(ctx context.Context, filter string) (*jetstream.RawStreamM
 	if errors.Is(err, jetstream.ErrMsgNotFound) {
 		// A store that is being closed finds nothing either: ask in a second way.
 		var info *jetstream.StreamInfo
-		if info, err = s.Info(ctx, jetstream.WithSubjectFilter(filter)); err == nil && len(info.State.Subjects) > 0 {
+		info, err = s.Info(ctx, jetstream.WithSubjectFilter(filter))
+		if err == nil && len(info.State.Subjects) > 0 {
 			err = errAgain
 		}
 	}
