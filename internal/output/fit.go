@@ -36,10 +36,12 @@ func (a *aligned) fit() (blocks [][]int) {
 	used := 0
 	for i, w := range a.widths {
 		if i == 0 || a.limit > 0 && used+2+w > a.limit {
-			blocks, used = append(blocks, []int{0}), a.widths[0]
+			blocks = append(blocks, []int{0})
+			used = a.widths[0]
 		}
 		if i > 0 {
-			blocks[len(blocks)-1], used = append(blocks[len(blocks)-1], i), used+2+w
+			blocks[len(blocks)-1] = append(blocks[len(blocks)-1], i)
+			used += 2 + w
 		}
 	}
 	return blocks
@@ -50,7 +52,8 @@ func Wrap(text string, width int) (lines []string) {
 	for cellWidth(text) > width {
 		end, used := 0, 0
 		for i, r := range text {
-			if used += cellWidth(string(r)); used > width && i > 0 {
+			used += cellWidth(string(r))
+			if used > width && i > 0 {
 				end = i
 				break
 			}
@@ -63,7 +66,8 @@ func Wrap(text string, width int) (lines []string) {
 		} else if comma := strings.LastIndexByte(text[:end], ','); comma > 0 {
 			end = comma + 1
 		}
-		lines, text = append(lines, text[:end]), strings.TrimLeft(text[end:], " ")
+		lines = append(lines, text[:end])
+		text = strings.TrimLeft(text[end:], " ")
 	}
 	return append(lines, text)
 }

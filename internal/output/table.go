@@ -126,7 +126,8 @@ func (j *jsonWriter) Write(row [][]byte) error {
 		}
 		c := j.columns[i]
 		line = append(appendString(line, c.Name), ':')
-		switch value = formatValue(c.Kind, value); {
+		value = formatValue(c.Kind, value)
+		switch {
 		case value == nil:
 			line = append(line, "null"...)
 		case c.Kind != Text && json.Valid(value): // NaN and Infinity are not
@@ -170,7 +171,8 @@ func (a *aligned) Write(row [][]byte) error {
 		}
 		a.widths[i] = max(a.widths[i], cellWidth(cells[i]))
 	}
-	if a.page = append(a.page, cells); len(a.page) >= pageRows {
+	a.page = append(a.page, cells)
+	if len(a.page) >= pageRows {
 		return a.Flush()
 	}
 	return nil
