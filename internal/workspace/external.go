@@ -57,7 +57,8 @@ func hasAtAfterHost(address string) bool {
 
 func validNATS(list string) bool {
 	for i, address := range strings.Split(strings.TrimSuffix(list, ","), ",") {
-		if address = strings.TrimSpace(address); !strings.Contains(address, "://") {
+		address = strings.TrimSpace(address)
+		if !strings.Contains(address, "://") {
 			if i > 0 && strings.Contains(address, "@") {
 				return false // the rest of a password with a bare comma
 			}
