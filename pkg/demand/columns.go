@@ -101,7 +101,8 @@ func (f *countFile) findCount(rows sample, clocks []int) (err error) {
 		f.notef("of %d columns of numbers, only %s is named as a count; --count-column chooses another", len(numbers), f.name(likely[0]))
 		numbers = likely
 	}
-	if f.count, err = f.only(numbers, "counts", "--count-column"); len(numbers) >= 12 {
+	f.count, err = f.only(numbers, "counts", "--count-column")
+	if len(numbers) >= 12 {
 		return fmt.Errorf("%w or, if they are the intervals of a day, all with --count-column FIRST..LAST", err)
 	} else if err != nil && likely == nil {
 		return fmt.Errorf("%w, or give --per-vehicle if each row is one vehicle", err)

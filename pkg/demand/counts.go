@@ -165,7 +165,8 @@ func (f *countFile) checkOptions() (err error) {
 		return errors.New("--per-vehicle counts the rows themselves; leave out --count-column, --stamps and --repeats")
 	}
 	if f.TimeZone != "" {
-		if f.zone, err = time.LoadLocation(f.TimeZone); err != nil || f.TimeZone == "Local" {
+		f.zone, err = time.LoadLocation(f.TimeZone)
+		if err != nil || f.TimeZone == "Local" {
 			return fmt.Errorf("--time-zone %q: use a name such as Europe/Berlin, America/New_York or UTC", f.TimeZone)
 		}
 	}
@@ -215,7 +216,8 @@ type tally struct {
 }
 
 func (t *tally) add(example string) {
-	if t.n++; len(t.first) < 5 && !slices.Contains(t.first, example) {
+	t.n++
+	if len(t.first) < 5 && !slices.Contains(t.first, example) {
 		t.first = append(t.first, example)
 	}
 }

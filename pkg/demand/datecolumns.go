@@ -143,7 +143,8 @@ func (s sample) distinct(columns ...int) int {
 func (s sample) onlyWeekdays(p dateParts) bool {
 	last, months := 0, map[string]bool{}
 	for _, row := range s {
-		last, months[cellAt(row.Cells, p.month)] = max(last, atoi(cellAt(row.Cells, p.day))), true
+		last = max(last, atoi(cellAt(row.Cells, p.day)))
+		months[cellAt(row.Cells, p.month)] = true
 	}
 	return last == 7 && len(months) > 1
 }

@@ -109,7 +109,8 @@ func (f *countFile) allowForClockChange(d *countedDay, readings []reading) {
 	d.skipped = max(shift, 0)
 	if absent := len(d.slots) - shift - len(readings); shift < 0 && absent > 0 {
 		after := slices.IndexFunc(readings, func(r reading) bool { return r.offset == last.offset })
-		d.lacking, d.short = d.lacking+float64(absent)*readings[after].count, true
+		d.lacking += float64(absent) * readings[after].count
+		d.short = true
 	}
 }
 
@@ -129,7 +130,8 @@ func (f *countFile) dropCoarseDays(days []countedDay) error {
 		if !even {
 			continue
 		}
-		if coarse.add(iso(d.day)); coarse.n > max(7, len(days)/5) {
+		coarse.add(iso(d.day))
+		if coarse.n > max(7, len(days)/5) {
 			return f.fail("%s and many other days are counted per %d minutes, but most rows per %d; choose a period of one kind with --from and --to", coarse.first[0], stride*f.step/60, f.step/60)
 		}
 		days[at] = countedDay{day: d.day}

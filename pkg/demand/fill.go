@@ -16,7 +16,8 @@ func (p *profile) add(place int, d countedDay) {
 	if p.slots == nil {
 		p.slots = map[int]float64{}
 	}
-	p.days, p.total = append(p.days, place), p.total+d.total
+	p.days = append(p.days, place)
+	p.total += d.total
 	for _, s := range d.slots {
 		p.slots[s.index] += s.count
 	}

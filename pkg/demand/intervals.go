@@ -47,7 +47,8 @@ func interval(readings []reading) int {
 	gaps, days, several := map[int]int{}, map[int]int{}, 0
 	for day := range runs(readings, sameDay) {
 		gap := usualGap(day, gaps)
-		if days[gap]++; gap > 0 {
+		days[gap]++
+		if gap > 0 {
 			several++
 		}
 	}
@@ -124,7 +125,8 @@ func (f *countFile) alignTimes() (slack int, err error) {
 	var midnight, dayEnd bool
 	for _, r := range f.readings {
 		phases[int(r.second)%step]++
-		midnight, dayEnd = midnight || r.second == 0, dayEnd || r.second >= daySeconds-60
+		midnight = midnight || r.second == 0
+		dayEnd = dayEnd || r.second >= daySeconds-60
 	}
 	shift, meaning := 0, "lies within"
 	if commonest(phases) == 0 {
@@ -149,9 +151,11 @@ func (f *countFile) alignTimes() (slack int, err error) {
 	for i := range f.readings {
 		r := &f.readings[i]
 		if int(r.second)+slack < 0 {
-			r.day, r.second = r.day-1, r.second+daySeconds
+			r.day--
+			r.second += daySeconds
 		} else if int(r.second)+slack >= daySeconds {
-			r.day, r.second = r.day+1, r.second-daySeconds
+			r.day++
+			r.second -= daySeconds
 		}
 	}
 	slices.SortFunc(f.readings, byTime)

@@ -53,7 +53,8 @@ func parseLabel(cell string, workbook bool) (l timeLabel, ok bool) {
 	}
 	l.words, l.colon = strings.TrimSpace(notLetters.ReplaceAllString(m[1]+" "+m[3], " ")), labelColon.MatchString(m[2])
 	for _, n := range labelNumber.FindAllStringSubmatch(m[2], -1) {
-		l.numbers, l.halves = append(l.numbers, n[1]), append(l.halves, (n[2] + n[3] + "\x00")[0])
+		l.numbers = append(l.numbers, n[1])
+		l.halves = append(l.halves, (n[2] + n[3] + "\x00")[0])
 	}
 	return l, true
 }

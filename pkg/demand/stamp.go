@@ -168,7 +168,8 @@ func parseDate(s string) (d writtenDate, ok bool) {
 	}
 	if len(d.numbers) == 1 && len(d.numbers[0]) == 8 && d.month == 0 {
 		n := d.numbers[0]
-		if d.numbers = []string{n[:4], n[4:6], n[6:]}; !d.possible() {
+		d.numbers = []string{n[:4], n[4:6], n[6:]}
+		if !d.possible() {
 			d.numbers = []string{n[:2], n[2:4], n[4:]}
 		}
 	}

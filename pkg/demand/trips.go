@@ -104,7 +104,8 @@ func readTripRows(t *table.Table, users int, labels []string) (rows tripRows, er
 	if rows.days, err = day.Values(); err != nil {
 		return rows, err
 	}
-	if rows.urgency, err = urgency.Values(); err != nil || labels != nil {
+	rows.urgency, err = urgency.Values()
+	if err != nil || labels != nil {
 		return rows, err
 	}
 	rows.users, err = user.Values()

@@ -26,7 +26,8 @@ func (f *countFile) countVehicles() error {
 	usual := make([]float64, perDay) // each interval's share of all vehicles
 	for i := range f.readings {
 		r := &f.readings[i]
-		r.day, r.second = r.day+r.second/daySeconds, r.second%daySeconds
+		r.day += r.second / daySeconds
+		r.second %= daySeconds
 		usual[int(r.second)/f.step] += 1 / float64(len(f.readings))
 	}
 	slices.SortFunc(f.readings, byTime)

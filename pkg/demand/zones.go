@@ -9,7 +9,8 @@ import (
 
 // inZone returns the day and the time that clocks show in a time zone. Nil means UTC.
 func inZone(t time.Time, zone *time.Location) (day int, c clock) {
-	if t = t.UTC(); zone != nil {
+	t = t.UTC()
+	if zone != nil {
 		t = t.In(zone)
 	}
 	_, offset := t.Zone()
