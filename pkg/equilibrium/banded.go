@@ -17,7 +17,9 @@ type bandedChain struct {
 
 func (b *bandedChain) reset(n, down, up int) {
 	b.n, b.down, b.up = n, down, up
-	b.chance, b.leaks, b.exit = zeroed(b.chance, n*(down+1+up)), zeroed(b.leaks, n), zeroed(b.exit, n)
+	b.chance = zeroed(b.chance, n*(down+1+up))
+	b.leaks = zeroed(b.leaks, n)
+	b.exit = zeroed(b.exit, n)
 }
 
 // zeroed returns n zeros, in the memory of s if they fit.

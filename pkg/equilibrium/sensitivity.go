@@ -87,7 +87,8 @@ func (e Economy) SensitivityContext(ctx context.Context, prices []int, steady Pa
 	solvable := solved.Solve(system, byPrice) == nil
 	slopes := make([][]float64, len(prices))
 	for j := range slopes {
-		if slopes[j] = make([]float64, size); solvable {
+		slopes[j] = make([]float64, size)
+		if solvable {
 			mat.Col(slopes[j], j, &solved)
 		}
 	}

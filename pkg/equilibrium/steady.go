@@ -63,7 +63,8 @@ func ReservesOf(reserves []int32) (kinds []Reserve) {
 		if len(counts) > most { // count the middles of sixteenths that fall on this value
 			weight = (2*most*seen+len(reserves))/(2*len(reserves)) - given
 		}
-		if given += weight; weight > 0 {
+		given += weight
+		if weight > 0 {
 			kinds = append(kinds, Reserve{int(karma), float64(weight)})
 		}
 	}
