@@ -76,7 +76,8 @@ func (r *reader) judgeUses(f *frame, c *column) map[string]bool {
 		forCars[value] = car
 		namesCars = namesCars || car
 		if !car && strange != nil {
-			doubtful, unknown = append(doubtful, value), append(unknown, strange...)
+			doubtful = append(doubtful, value)
+			unknown = append(unknown, strange...)
 		}
 	}
 	if doubtful == nil {

@@ -10,7 +10,9 @@ import (
 
 // label gives the city's links their names, kinds and geometry, if the table has any.
 func (r *reader) label(f *frame, links []rowLink) {
-	names, kinds, lines := f.column(linkName), f.column(linkKind), f.column(geometry)
+	names := f.column(linkName)
+	kinds := f.column(linkKind)
+	lines := f.column(geometry)
 	if names != nil && !names.nonZero { // some tools write 0 for no name
 		names = nil
 	}

@@ -89,7 +89,8 @@ func (s *sheet) parse(fd *field, n *numbers, c *column, least, most float64) []f
 		}
 		for _, item := range items {
 			digits, u := cutUnit(item, fd.units)
-			rows, units = append(rows, row), append(units, u)
+			rows = append(rows, row)
+			units = append(units, u)
 			s.err = parser.Add(s.line(row), digits)
 			if s.err != nil {
 				return nil

@@ -18,7 +18,8 @@ func newReachability(c *city.City) *reachability {
 	previous := make([][]int32, len(c.Nodes))
 	for _, l := range c.Links {
 		if !l.Closed {
-			r.next[l.From], previous[l.To] = append(r.next[l.From], l.To), append(previous[l.To], l.From)
+			r.next[l.From] = append(r.next[l.From], l.To)
+			previous[l.To] = append(previous[l.To], l.From)
 		}
 	}
 	var hub []int32

@@ -211,7 +211,8 @@ func (r *reader) readTNTPNodes() error {
 		lines[id] = f.line
 		var at [2]float64
 		for i, column := range xy {
-			if at[i], err = strconv.ParseFloat(fields[column], 64); err != nil || !(math.Abs(at[i]) <= maxValue) {
+			at[i], err = strconv.ParseFloat(fields[column], 64)
+			if err != nil || !(math.Abs(at[i]) <= maxValue) {
 				return errorAt(f.path, f.line, "a coordinate is %s; use a number, with a point as the decimal mark", text.Quote(fields[column]))
 			}
 		}

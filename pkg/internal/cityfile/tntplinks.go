@@ -77,7 +77,8 @@ func (r *reader) readTNTPLinks(f *tntpFile) (ends []string, err error) {
 			f.heading = data
 			return nil
 		}
-		if widths[width]++; cmp.Or(widths[width]-widths[usual], width-usual) > 0 {
+		widths[width]++
+		if cmp.Or(widths[width]-widths[usual], width-usual) > 0 {
 			usual = width
 		}
 		rows = append(rows, dataLine{data, f.line})

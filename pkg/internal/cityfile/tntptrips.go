@@ -16,7 +16,8 @@ func (r *reader) readTNTPTrips() error {
 	err := r.scan(f, func(data string) error {
 		for {
 			var word, value string
-			if word, data = nextWord(data); word == "" && data == "" {
+			word, data = nextWord(data)
+			if word == "" && data == "" {
 				return nil
 			}
 			isOrigin := len(word) >= 6 && strings.EqualFold(word[:6], "origin")

@@ -67,7 +67,9 @@ func (r *reader) isPlace(id string) bool {
 // readTripRows reads a table with a row for each pair. It may be long, so no text of it is kept.
 func (r *reader) readTripRows(s *sheet) (*demand, error) {
 	s.doubts = tripDoubts
-	origins, destinations, volumes := s.column(origin), s.column(destination), s.column(volume)
+	origins := s.column(origin)
+	destinations := s.column(destination)
+	volumes := s.column(volume)
 	if origins == nil || destinations == nil || volumes == nil {
 		s.fail("the origin, the destination and the volume each need a column of their own; check network.columns and network.ignore")
 	}
@@ -85,7 +87,8 @@ func (r *reader) readTripRows(s *sheet) (*demand, error) {
 			return s.table.Errorf(row.Line, "the origin or the destination is missing; give both, or remove the row")
 		}
 		if isMissing(trips) {
-			blank, trips = append(blank, row.Line), "0"
+			blank = append(blank, row.Line)
+			trips = "0"
 		}
 		pair := city.Pair{Origin: d.zone(wholeID(from)), Destination: d.zone(wholeID(to))}
 		d.entries = append(d.entries, entry{pair, row.Line})

@@ -18,7 +18,8 @@ import (
 // ignores reports whether network.ignore names a column, file or tag.
 func (r *reader) ignores(name string) bool {
 	for ignored := range strings.SplitSeq(r.Ignore, ",") {
-		if ignored = strings.Trim(ignored, " <>"); ignored != "" && strings.EqualFold(ignored, name) {
+		ignored = strings.Trim(ignored, " <>")
+		if ignored != "" && strings.EqualFold(ignored, name) {
 			r.ignored[strings.ToLower(ignored)] = true
 			return true
 		}
@@ -152,7 +153,8 @@ func (r *reader) reportIdleKeys() {
 		}
 	}
 	for name := range strings.SplitSeq(r.Ignore, ",") {
-		if name = strings.Trim(name, " <>"); name != "" && !r.ignored[strings.ToLower(name)] {
+		name = strings.Trim(name, " <>")
+		if name != "" && !r.ignored[strings.ToLower(name)] {
 			r.warn("network.ignore names %s, which is no column, tag or file of this network.", text.Quote(name))
 		}
 	}
