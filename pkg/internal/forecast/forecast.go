@@ -107,7 +107,8 @@ func (p Population) condense(holdings []Holding) []Holding {
 			}
 			merged[i].Karma += h.Karma * taken / each
 			merged[i].Share += taken
-			if h.Share -= taken; h.Share > 0 {
+			h.Share -= taken
+			if h.Share > 0 {
 				i++
 			}
 		}
