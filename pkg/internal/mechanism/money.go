@@ -52,7 +52,8 @@ type tollMenu struct {
 func (m *tollMenu) Reprice(tolls []int) {
 	m.tolls, m.byToll = m.tolls[:0], m.byToll[:0]
 	for j, toll := range tolls {
-		m.tolls, m.byToll = append(m.tolls, float64(toll)/m.valueOfTime), append(m.byToll, j)
+		m.tolls = append(m.tolls, float64(toll)/m.valueOfTime)
+		m.byToll = append(m.byToll, j)
 	}
 	slices.SortStableFunc(m.byToll, func(i, j int) int { return cmp.Compare(tolls[i], tolls[j]) })
 }
@@ -97,7 +98,8 @@ func (m *tollMenu) Best(_, _ int, urgency float64, current int) (best int, regre
 
 func (m *tollMenu) Later(dst []float64, _, _ int) {
 	for j, toll := range m.tolls {
-		if dst[j] = toll; math.IsInf(m.discomfort[j], 1) {
+		dst[j] = toll
+		if math.IsInf(m.discomfort[j], 1) {
 			dst[j] = math.Inf(1)
 		}
 	}
