@@ -78,7 +78,8 @@ func (c *certificate) examine(g *class, f finding) finding {
 		least, most := members[0], members[0]
 		r, n := route[members[0].user()], 1
 		for ; n < len(members) && route[members[n].user()] == r; n++ {
-			least, most = min(least, members[n]), max(most, members[n])
+			least = min(least, members[n])
+			most = max(most, members[n])
 		}
 		ends[r].least = min(ends[r].least, least)
 		ends[r].most = max(ends[r].most, most)
@@ -91,7 +92,8 @@ func (c *certificate) examine(g *class, f finding) finding {
 		f.urgency = max(f.urgency, e.most.urgency())
 		for _, t := range [...]traveller{e.least, e.most} {
 			if _, regret := c.best(t.user()); regret > 0 {
-				f.regret, f.exceeded = max(f.regret, regret), min(f.exceeded, c.exceeded(t.user(), regret))
+				f.regret = max(f.regret, regret)
+				f.exceeded = min(f.exceeded, c.exceeded(t.user(), regret))
 			}
 		}
 	}
@@ -107,7 +109,9 @@ func (c *certificate) exceeded(user int, regret float64) float64 {
 	if d.OneTolerance {
 		return least
 	}
-	from, urgency, group := int(d.Route[user])-1, float64(d.Urgency[user]), d.groupOf(user)
+	from := int(d.Route[user]) - 1
+	urgency := float64(d.Urgency[user])
+	group := d.groupOf(user)
 	for to := range c.flows {
 		if tolerance := c.tolerance(from, to, urgency, d.Groups[group]); tolerance < min(least, regret) {
 			_, lost := c.menus[from][group].Best(int(d.Karma[user]), int(d.Reserve[user]), urgency, to)
@@ -138,7 +142,8 @@ func (c *certificate) bound(urgency float64) float64 {
 	var step, largest float64
 	var t mechanism.Traits // the longest horizon and the highest mean urgency of any group
 	for _, group := range c.day.Groups {
-		t.Horizon, t.MeanUrgency = max(t.Horizon, group.Horizon), max(t.MeanUrgency, group.MeanUrgency)
+		t.Horizon = max(t.Horizon, group.Horizon)
+		t.MeanUrgency = max(t.MeanUrgency, group.MeanUrgency)
 	}
 	for from, travellers := range c.flows {
 		step = max(step, c.steps[from])

@@ -101,7 +101,8 @@ func (g *class) bucket(scratch []traveller) {
 	starts[buckets] = int32(len(g.members))
 	var top traveller
 	for i, t := range g.members {
-		scratch[i], top = t, max(top, t)
+		scratch[i] = t
+		top = max(top, t)
 	}
 	if top.urgency() > 0 {
 		g.scale = (float64(buckets) - 0.5) / top.urgency()

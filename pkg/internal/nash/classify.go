@@ -24,7 +24,8 @@ type classifier struct {
 func (c *classifier) classify(d *Day, parts int) {
 	users := len(d.Route)
 	for len(c.counters) < parts {
-		c.counters, c.scratch = append(c.counters, keyCounter{}), append(c.scratch, nil)
+		c.counters = append(c.counters, keyCounter{})
+		c.scratch = append(c.scratch, nil)
 	}
 	c.keys, c.travellers = resize(c.keys, users), resize(c.travellers, users)
 	rules := newKeyRules(d)

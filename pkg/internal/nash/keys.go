@@ -43,7 +43,8 @@ func newKeyRules(d *Day) []keyRule {
 		rule.first[rule.Top] = uint32(keys)
 		keys += rule.Rich - rule.Stranded + 1
 		for karma := rule.Top - 1; karma >= 0; karma-- {
-			if rule.first[karma] = rule.first[karma+1]; slices.Contains(prices, karma+1) {
+			rule.first[karma] = rule.first[karma+1]
+			if slices.Contains(prices, karma+1) {
 				rule.first[karma] = uint32(keys)
 				keys += karma - rule.Stranded + 1
 			}
@@ -76,7 +77,8 @@ func (c *keyCounter) count(rules []keyRule, d *Day, keys []uint32, lo, hi int) {
 	for _, key := range c.used {
 		c.next[key] = 0
 	}
-	if c.used = c.used[:0]; len(c.next) < rules[len(rules)-1].keys {
+	c.used = c.used[:0]
+	if len(c.next) < rules[len(rules)-1].keys {
 		c.next = make([]int32, rules[len(rules)-1].keys)
 	}
 	next, rule := c.next, &rules[0]

@@ -58,7 +58,8 @@ func (s *Solver) sweep(ctx context.Context, d *Day, best Outcome, fraction float
 		if !moved {
 			break
 		}
-		if now = s.certify(d, v.flows); d.prefers(now, best) {
+		now = s.certify(d, v.flows)
+		if d.prefers(now, best) {
 			best = now
 			copy(kept, d.Route)
 		}

@@ -53,7 +53,8 @@ func selectLowest(members []traveller, n int, draws keyed.Draws, threads int) {
 // partition moves the members whose draws are below pivot to the front, and returns
 // their number. Their order depends on threads, but nothing depends on their order.
 func partition(members []traveller, pivot uint64, draws keyed.Draws, threads int) (below int) {
-	if threads = parallel.Workers(threads); threads > 1 && len(members) > 2*parallel.BlockSize {
+	threads = parallel.Workers(threads)
+	if threads > 1 && len(members) > 2*parallel.BlockSize {
 		halves := [2][]traveller{members[:len(members)/2], members[len(members)/2:]}
 		var counts [2]int
 		parallel.Each(2, 2, func(_, i int) { counts[i] = partition(halves[i], pivot, draws, threads/2) })
