@@ -98,17 +98,20 @@ func (p Problem) Solve(ctx context.Context, start []float64, mesh, finest float6
 			limit += limit / 4
 			continue
 		}
-		if vertices = path.weighted(); mesh <= finest {
+		vertices = path.weighted()
+		if mesh <= finest {
 			return vertices, true
 		}
 		shrink := slowShrink
 		if used <= smoothPivots*size {
 			shrink, smooth = fastShrink, true
 		}
-		if x, slopes = Mean(vertices), nil; smooth {
+		x, slopes = Mean(vertices), nil
+		if smooth {
 			slopes = path.slopes()
 		}
-		if mesh /= shrink; mesh < lastShrink*finest {
+		mesh /= shrink
+		if mesh < lastShrink*finest {
 			mesh = finest
 		}
 		limit = max(limit, laterPivots*size*size)
