@@ -107,7 +107,8 @@ func choose(kind string, names []string, opts Options, hasHeader func(i int) boo
 	chosen := 0
 	for i, name := range names {
 		if hasHeader(i) {
-			candidates, chosen = append(candidates, name), i
+			candidates = append(candidates, name)
+			chosen = i
 		}
 	}
 	switch {

@@ -66,7 +66,8 @@ func (r *Reader) openZip(in io.Reader, depth int) error {
 	if err != nil {
 		return err
 	}
-	if r.Member = member.Name; r.opts.Sheet == member.Name {
+	r.Member = member.Name
+	if r.opts.Sheet == member.Name {
 		r.opts.Sheet = ""
 	}
 	return r.openMember(member, depth)
@@ -150,7 +151,8 @@ type sizeLimit struct {
 
 func (l *sizeLimit) Read(p []byte) (int, error) {
 	n, err := l.r.Read(p)
-	if l.left -= int64(n); l.left < 0 {
+	l.left -= int64(n)
+	if l.left < 0 {
 		return 0, l.tooLarge
 	}
 	return n, err

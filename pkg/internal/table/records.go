@@ -147,7 +147,9 @@ func fromColumns(object gjson.Result) (*records, error) {
 		if columns != nil && len(column) != r.length {
 			return nil, errors.New("the JSON has no list of records, and its arrays differ in length, so they are not the columns of a table")
 		}
-		r.header, r.length, columns = append(r.header, key.Str), len(column), append(columns, column)
+		r.header = append(r.header, key.Str)
+		r.length = len(column)
+		columns = append(columns, column)
 	}
 	r.fill = func(cells []string, record int) []string {
 		for _, column := range columns {

@@ -112,7 +112,8 @@ func checkXML(part *zip.File) (row int, err error) {
 		if !ok {
 			continue
 		}
-		if needed = needed || element.Name.Local == "worksheet" || element.Name.Local == "sst"; !needed {
+		needed = needed || element.Name.Local == "worksheet" || element.Name.Local == "sst"
+		if !needed {
 			return 0, nil
 		}
 		if element.Name.Local == "row" {
