@@ -77,7 +77,8 @@ func (*lineEnds) Transform(dst, src []byte, atEOF bool) (written, read int, err 
 				rest = rest[:i]
 			}
 			n := copy(dst[written:], rest)
-			written, read = written+n, read+n
+			written += n
+			read += n
 			continue
 		}
 		switch {
