@@ -72,7 +72,8 @@ func newOutlook(r events.Review) *outlook {
 	for day := range period {
 		sum, n := 0, 0
 		for i := len(r.Travellers) - period + day; i >= 0; i -= period {
-			sum, n = sum+r.Travellers[i], n+1
+			sum += r.Travellers[i]
+			n++
 		}
 		o.demand = append(o.demand, float64(sum)/float64(n)/float64(r.Users))
 	}
@@ -81,7 +82,8 @@ func newOutlook(r events.Review) *outlook {
 	if change := r.NextChange; change != nil {
 		lasting := change.Day - r.Day - 1
 		o.days = min(o.days, lasting)
-		if o.steady = min(o.steady, float64(lasting-o.days)); o.steady == 0 {
+		o.steady = min(o.steady, float64(lasting-o.days))
+		if o.steady == 0 {
 			o.next = o.newPeriod(change.Routes, change.FixedPrices)
 		}
 	}

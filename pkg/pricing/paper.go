@@ -63,7 +63,8 @@ func Paper(ctx context.Context, e equilibrium.Economy, o Options) (Result, error
 		rough.Resolution = round.resolution
 		for part := range slices.Chunk(trials, 512) {
 			parallel.Each(o.Threads, len(part), func(_, i int) {
-				if part[i].Gap = math.Inf(1); ctx.Err() == nil || done+i == 0 { // even a search that is cut short has a best
+				part[i].Gap = math.Inf(1)
+				if ctx.Err() == nil || done+i == 0 { // even a search that is cut short has a best
 					part[i].Pattern = rough.Frozen(part[i].prices)
 				}
 			})
@@ -117,7 +118,8 @@ func (c *constraints) near(ctx context.Context, guide []int, most int, known []i
 	const scales = 60
 	shape, near := make([]float64, len(guide)), [][]int{known}
 	for rank, j := range c.order {
-		if shape[j] = float64(guide[j]) / float64(max(1, largest(guide))); rank > 0 {
+		shape[j] = float64(guide[j]) / float64(max(1, largest(guide)))
+		if rank > 0 {
 			shape[j] = min(shape[j], shape[c.order[rank-1]]) // an empty route's price can be out of order
 		}
 	}
@@ -141,17 +143,20 @@ func (c *constraints) list(ctx context.Context, centre []int, radius, most int) 
 	for rank, j := range c.order {
 		lo[rank], hi[rank] = max(centre[j]-radius, n-1-rank-c.maxPrice), min(centre[j]+radius, c.maxPrice)
 	}
-	lo[0], hi[n-1] = max(lo[0], 1), min(hi[n-1], -1)
+	lo[0] = max(lo[0], 1)
+	hi[n-1] = min(hi[n-1], -1)
 	type node struct{ rank, below, sum int }
 	deadEnd := map[node]bool{}
 	var extend func(node) bool
 	extend = func(at node) (feasible bool) {
 		least, greatest, ceiling := at.sum, at.sum, at.below
 		for rank := at.rank; rank < n; rank++ {
-			if ceiling = min(ceiling-1, hi[rank]); ceiling < lo[rank] {
+			ceiling = min(ceiling-1, hi[rank])
+			if ceiling < lo[rank] {
 				return false
 			}
-			least, greatest = least+c.shares[rank]*lo[rank], greatest+c.shares[rank]*ceiling
+			least += c.shares[rank] * lo[rank]
+			greatest += c.shares[rank] * ceiling
 		}
 		if least > 0 || greatest < 0 || deadEnd[at] || ctx.Err() != nil {
 			return false
@@ -163,7 +168,8 @@ func (c *constraints) list(ctx context.Context, centre []int, radius, most int) 
 		j := c.order[at.rank]
 		bottom, top := lo[at.rank], min(at.below-1, hi[at.rank])
 		if share := c.shares[at.rank]; at.rank == n-1 && share > 0 { // the balance leaves no choice
-			bottom, top = max(bottom, -at.sum/share), min(top, -at.sum/share)
+			bottom = max(bottom, -at.sum/share)
+			top = min(top, -at.sum/share)
 		}
 		middle := min(max(centre[j], bottom), top)
 		for i := 0; i <= 2*(top-bottom) && len(found) < most; i++ {

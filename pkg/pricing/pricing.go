@@ -67,7 +67,8 @@ func MaxPriceUnder(name string) int {
 }
 
 func (o Options) complete(e equilibrium.Economy) (Options, error) {
-	if o.MaxPrice = cmp.Or(o.MaxPrice, MaxPriceUnder(e.Mechanism)); o.MaxPrice < 1 || o.MaxPrice > limit.Price {
+	o.MaxPrice = cmp.Or(o.MaxPrice, MaxPriceUnder(e.Mechanism))
+	if o.MaxPrice < 1 || o.MaxPrice > limit.Price {
 		return o, fmt.Errorf("a highest price of %d: use 1 to %d", o.MaxPrice, limit.Price)
 	}
 	if o.Progress == nil {

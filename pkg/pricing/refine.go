@@ -112,7 +112,8 @@ func (s *refiner) slopes(ctx context.Context, centre candidate, nearWeight float
 		ideal := scaled(centre.prices, largest(centre.prices))
 		ideal[j] -= math.Copysign(by, float64(price)-0.5) // towards 0, and so within the bound
 		if prices := s.admit(ideal); prices[j] != price {
-			routes, nudged = append(routes, j), append(nudged, prices)
+			routes = append(routes, j)
+			nudged = append(nudged, prices)
 		}
 	}
 	if routes == nil {

@@ -44,7 +44,8 @@ func Steady(ctx context.Context, e equilibrium.Economy, o Options) (Result, erro
 			fixed[j] = o.Start[j]
 		}
 	}
-	if o.Fixed = fixed; !mechanism.Named(e.Mechanism).Budgeted() {
+	o.Fixed = fixed
+	if !mechanism.Named(e.Mechanism).Budgeted() {
 		return tolls(ctx, e, o)
 	}
 	s := &search{Options: o, exact: e, rough: e, seen: map[string]bool{}}
@@ -54,7 +55,8 @@ func Steady(ctx context.Context, e equilibrium.Economy, o Options) (Result, erro
 	for _, prices := range starts(e, o) {
 		first = append(first, guess{prices: prices})
 	}
-	if s.try(ctx, first, len(first), 0.08*float64(o.MaxPrice)); len(s.centres) == 0 {
+	s.try(ctx, first, len(first), 0.08*float64(o.MaxPrice))
+	if len(s.centres) == 0 {
 		return Result{}, cmp.Or(ctx.Err(), errors.New("the fixed prices leave no route that a user without Karma can take"))
 	}
 
@@ -145,7 +147,8 @@ func (s *search) try(ctx context.Context, guesses []guess, most int, radius floa
 		g := fresh[i]
 		centres[i] = &centre{trial: trial{g.prices, s.rough.Selfish()}, radius: radius}
 		if largest(g.prices) > 0 {
-			if centres[i].Pattern = s.rough.Steady(ctx, g.prices, g.x); ctx.Err() != nil {
+			centres[i].Pattern = s.rough.Steady(ctx, g.prices, g.x)
+			if ctx.Err() != nil {
 				centres[i] = nil // cut short, so its gap means nothing
 			}
 		}
@@ -172,7 +175,8 @@ func (s *search) usable(prices []int) bool {
 func (s *search) finish(ctx context.Context, finalists int) Result {
 	final := make([]trial, min(finalists, len(s.centres)))
 	parallel.Each(s.Threads, len(final), func(_, i int) {
-		if final[i] = s.centres[i].trial; largest(final[i].prices) > 0 {
+		final[i] = s.centres[i].trial
+		if largest(final[i].prices) > 0 {
 			final[i].Pattern = s.exact.Steady(ctx, final[i].prices, final[i].ByLevel)
 		}
 	})

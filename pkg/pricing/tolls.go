@@ -88,7 +88,9 @@ func neighbours(prices []int, step int) (all [][]int) {
 // neighbouring routes' tolls must leave the traveller at their boundary indifferent.
 func optimalTolls(e equilibrium.Economy, maxPrice float64) []float64 {
 	x := e.Optimum().Shares
-	d, order, tolls := e.Network.Discomforts(x), make([]int, len(x)), make([]float64, len(x))
+	d := e.Network.Discomforts(x)
+	order := make([]int, len(x))
+	tolls := make([]float64, len(x))
 	floats.ArgsortStable(slices.Clone(d), order)
 	slower, behind := -1, 0.0 // the last route in use so far, and the share on it and those before it
 	for _, j := range slices.Backward(order) {
@@ -96,7 +98,8 @@ func optimalTolls(e equilibrium.Economy, maxPrice float64) []float64 {
 			if slower >= 0 {
 				tolls[j] = tolls[slower] + e.WillingnessToPay(behind/floats.Sum(x))*(d[slower]-d[j])
 			}
-			slower, behind = j, behind+x[j]
+			slower = j
+			behind += x[j]
 		}
 	}
 	floats.Scale(min(1, maxPrice/cmp.Or(slices.Max(tolls), 1)), tolls)
