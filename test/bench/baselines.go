@@ -23,7 +23,8 @@ func (b *bench) baselines() error {
 		if err != nil {
 			return err
 		}
-		plain, b.repeats = append(plain, sweeps(b.million/100, 200)), append(b.repeats, t)
+		plain = append(plain, sweeps(b.million/100, 200))
+		b.repeats = append(b.repeats, t)
 	}
 	byTime := func(a, b timing) int { return cmp.Compare(a.took, b.took) }
 	b.sweeps = slices.SortedFunc(slices.Values(plain), byTime)[1]
@@ -41,10 +42,14 @@ func sweeps(users, days int) timing {
 	net, prices, p := sc.Network(), sc.Prices(), sc.Population
 	karma := agents.DrawKarma(sc.Seed, users, p.InitialKarma.Min, p.InitialKarma.Max)
 	reserve := agents.Population{Rank: agents.DrawRanks(sc.Seed, users)}.Reserves(prices)
-	travels, urgency, route := make([]uint8, users), make([]float32, users), make([]int, users)
+	travels := make([]uint8, users)
+	urgency := make([]float32, users)
+	route := make([]int, users)
 
 	// What a traveller on each route sees is worked out only when the flows have changed.
-	flows, own, joined := make([]int, len(net)), make([]float64, len(net)), make([]float64, len(net))
+	flows := make([]int, len(net))
+	own := make([]float64, len(net))
+	joined := make([]float64, len(net))
 	menus, fresh := make([]*agents.Menu, len(net)), make([]bool, len(net))
 	for j := range menus {
 		menus[j] = agents.NewMenu(prices, p.Horizon, p.Urgency.Expected())
@@ -96,12 +101,16 @@ func sweeps(users, days int) timing {
 // floor times a lower bound for any simulation: on all cores, it only draws each user's day and updates their
 // Karma.
 func floor(users, days int) timing {
-	began, p, parts := time.Now(), scenario.Paper().Population, runtime.GOMAXPROCS(0)
+	began := time.Now()
+	p := scenario.Paper().Population
+	parts := runtime.GOMAXPROCS(0)
 	var wg sync.WaitGroup
 	for part := range parts {
 		wg.Go(func() {
 			n := users / parts
-			karma, travels, urgency := make([]int32, n), make([]uint8, n), make([]float32, n)
+			karma := make([]int32, n)
+			travels := make([]uint8, n)
+			urgency := make([]float32, n)
 			for day := range days {
 				agents.Draw{Seed: int64(part), Day: day, Urgency: p.Urgency, StayHome: p.StayHome}.Fill(travels, urgency, 1)
 				for i, s := range urgency {

@@ -66,7 +66,8 @@ func (b *bench) karmasim(args ...string) (out []byte, peak int64, err error) {
 	if out, err = cmd.Output(); err != nil {
 		return nil, 0, fmt.Errorf("karmasim %v: %w\n%s", args, err, &stderr)
 	}
-	if peak = cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss; runtime.GOOS != "darwin" {
+	peak = cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss
+	if runtime.GOOS != "darwin" {
 		peak *= 1024
 	}
 	return out, peak, nil

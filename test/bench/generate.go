@@ -47,7 +47,8 @@ func (g grid) write(dir string) error {
 	}
 	for n := range g.side * g.side {
 		x, y := n%g.side, n/g.side
-		if nodes = fmt.Appendf(nodes, "%d,%d,%d,%s\n", n+1, 1000*x, 1000*y, zoneAt[n]); x > 0 {
+		nodes = fmt.Appendf(nodes, "%d,%d,%d,%s\n", n+1, 1000*x, 1000*y, zoneAt[n])
+		if x > 0 {
 			road(n-1, n, y)
 		}
 		if y > 0 {
