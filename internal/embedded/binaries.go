@@ -45,7 +45,8 @@ var errCannotRun = errors.New("cannot run on this system")
 // version, or of any supported one if major is 0.
 func findPostgres(ctx context.Context, major int, log zerolog.Logger) (string, error) {
 	if runtime.GOOS == "windows" {
-		return "", fmt.Errorf("%w: karmasim cannot start one on Windows; install PostgreSQL %d or later and give its address with --postgres URL", ErrNoPostgres, oldestMajor)
+		return "", fmt.Errorf("%w: karmasim cannot start one on Windows; "+
+			"install PostgreSQL %d or later and give its address with --postgres URL", ErrNoPostgres, oldestMajor)
 	}
 	if bin := os.Getenv(binVariable); bin != "" {
 		bin, err := filepath.Abs(bin)
@@ -96,8 +97,10 @@ func noPostgres(ctx context.Context, major int, reason string) error {
 		debian, brew = fmt.Sprintf("postgresql-%d", major), fmt.Sprintf("postgresql@%d", major)
 		stream = major
 	}
-	return fmt.Errorf("%w: %s. Install it (Debian, Ubuntu: sudo apt install %s; RHEL 8 and 9: sudo dnf module install postgresql:%d; macOS: brew install %s), "+
-		"set %s to the folder of its binaries, or give --postgres URL", ErrNoPostgres, reason, debian, stream, brew, binVariable)
+	return fmt.Errorf("%w: %s. Install it (Debian, Ubuntu: sudo apt install %s; "+
+		"RHEL 8 and 9: sudo dnf module install postgresql:%d; macOS: brew install %s), "+
+		"set %s to the folder of its binaries, or give --postgres URL",
+		ErrNoPostgres, reason, debian, stream, brew, binVariable)
 }
 
 // installedFolders yields the folders that may hold Postgres, likeliest first.

@@ -80,7 +80,8 @@ func (c *cluster) ensure(ctx context.Context) (access, error) {
 		return access{}, err
 	}
 	if _, err := readAccess(c.dir); major != 0 && errors.Is(err, fs.ErrNotExist) {
-		return access{}, fmt.Errorf("its password was in %s, which is gone: restore that file, or delete the folder to have the runs recorded again from the log", accessFile)
+		return access{}, fmt.Errorf("its password was in %s, which is gone: restore that file, "+
+			"or delete the folder to have the runs recorded again from the log", accessFile)
 	}
 	bin, err := findPostgres(ctx, major, c.log)
 	if err != nil {
@@ -140,7 +141,8 @@ func (c *cluster) awaitReadyOrDead(ctx context.Context) (bool, error) {
 			return false, err
 		}
 	}
-	return false, fmt.Errorf("its processes run but take no connections after %v: see %s", serverTimeout, c.path(serverLog))
+	return false, fmt.Errorf("its processes run but take no connections after %v: see %s",
+		serverTimeout, c.path(serverLog))
 }
 
 // major is the cluster's major version, or 0 if there is no cluster yet.
@@ -154,7 +156,8 @@ func (c *cluster) major() (int, error) {
 	}
 	major, err := strconv.Atoi(strings.TrimSpace(string(data)))
 	if err != nil || major <= 0 {
-		return 0, fmt.Errorf("%s holds %q, not a version: delete %s to have the runs recorded again from the log", path, data, c.dir)
+		return 0, fmt.Errorf("%s holds %q, not a version: delete %s to have the runs recorded again from the log",
+			path, data, c.dir)
 	}
 	return major, nil
 }

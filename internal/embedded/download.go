@@ -83,11 +83,15 @@ func download(ctx context.Context, cache string, major int, log zerolog.Logger) 
 }
 
 // dialer returns a dial function whose limit counts from when the host's name has been looked up.
-func dialer(resolver *net.Resolver, limit time.Duration) func(ctx context.Context, network, address string) (net.Conn, error) {
+func dialer(
+	resolver *net.Resolver, limit time.Duration,
+) func(ctx context.Context, network, address string) (net.Conn, error) {
 	return func(ctx context.Context, network, address string) (net.Conn, error) {
 		ctx, cancel := context.WithCancelCause(ctx)
 		defer cancel(nil)
-		timer := time.AfterFunc(time.Hour, func() { cancel(fmt.Errorf("%s takes no connection within %v", address, limit)) })
+		timer := time.AfterFunc(time.Hour, func() {
+			cancel(fmt.Errorf("%s takes no connection within %v", address, limit))
+		})
 		defer timer.Stop()
 		d := net.Dialer{Resolver: resolver, Timeout: dialTimeout}
 		d.Control = func(string, string, syscall.RawConn) error { // called just before each attempt to connect

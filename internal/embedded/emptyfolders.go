@@ -9,8 +9,9 @@ import (
 // emptyFolders are the folders of a cluster that Postgres needs but that may hold no
 // file, each after its parent. Some archivers and sync tools leave such folders out of a copy.
 var emptyFolders = []string{
-	"pg_commit_ts", "pg_dynshmem", "pg_logical", "pg_logical/mappings", "pg_logical/snapshots", "pg_notify", "pg_replslot",
-	"pg_serial", "pg_snapshots", "pg_stat", "pg_stat_tmp", "pg_subtrans", "pg_tblspc", "pg_twophase", "pg_wal/archive_status",
+	"pg_commit_ts", "pg_dynshmem", "pg_logical", "pg_logical/mappings", "pg_logical/snapshots", "pg_notify",
+	"pg_replslot", "pg_serial", "pg_snapshots", "pg_stat", "pg_stat_tmp", "pg_subtrans", "pg_tblspc", "pg_twophase",
+	"pg_wal/archive_status",
 }
 
 // restoreFolders undoes what copying a data folder can do to the cluster's folders.

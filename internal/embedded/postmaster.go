@@ -15,7 +15,8 @@ type postmaster struct {
 }
 
 func (c *cluster) postmaster() postmaster {
-	data, _ := os.ReadFile(c.path("data", "postmaster.pid"))                 // absent or half written reads as not ready
+	data, _ := os.ReadFile(c.path("data", "postmaster.pid")) // absent or half written reads as not ready
+
 	lines := append(strings.Split(string(data), "\n"), make([]string, 8)...) // missing lines are empty
 	pid, _ := strconv.Atoi(lines[0])
 	port, _ := strconv.Atoi(lines[3])

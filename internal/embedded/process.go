@@ -28,7 +28,8 @@ func (p *process) failure() error {
 	lines := strings.Split(strings.TrimSpace(string(output)), "\n")
 	lines = lines[max(0, len(lines)-6):]
 	status := cmp.Or(p.err, errors.New("it was told to stop"))
-	return fmt.Errorf("%s failed (%w); %s ends:\n%s", filepath.Base(p.program), status, p.logPath, strings.Join(lines, "\n"))
+	return fmt.Errorf("%s failed (%w); %s ends:\n%s",
+		filepath.Base(p.program), status, p.logPath, strings.Join(lines, "\n"))
 }
 
 // openLog opens the log for appending, and returns its length.

@@ -20,7 +20,9 @@ import (
 
 // launch starts a Postgres program that works in folder. args is given the path
 // by which the program can reach that folder.
-func (c *cluster) launch(ctx context.Context, program, folder string, args func(folder string) []string) (*process, error) {
+func (c *cluster) launch(
+	ctx context.Context, program, folder string, args func(folder string) []string,
+) (*process, error) {
 	lock, err := c.takeAliveLock(ctx)
 	if err != nil {
 		return nil, err
@@ -57,11 +59,14 @@ func (c *cluster) launch(ctx context.Context, program, folder string, args func(
 	cmd.Args = append(cmd.Args, args(folder)...)
 	if err := cmd.Start(); err != nil {
 		if as := cmd.SysProcAttr.Credential; as != nil && errors.Is(err, fs.ErrPermission) {
-			return nil, fmt.Errorf("%w: Postgres refuses to run as root, and user %d cannot run it (%w): move it to a folder that all can read, or give --postgres URL", ErrNoPostgres, as.Uid, err)
+			return nil, fmt.Errorf("%w: Postgres refuses to run as root, and user %d cannot run it (%w): "+
+				"move it to a folder that all can read, or give --postgres URL", ErrNoPostgres, as.Uid, err)
 		}
 		return nil, err
 	}
-	p := &process{program: program, pid: cmd.Process.Pid, logPath: output.Name(), logStart: logStart, ended: make(chan struct{})}
+	p := &process{
+		program: program, pid: cmd.Process.Pid, logPath: output.Name(), logStart: logStart, ended: make(chan struct{}),
+	}
 	go func() {
 		p.err = cmd.Wait()
 		close(p.ended)
@@ -107,7 +112,8 @@ func unprivilegedOwner(folder string) (*syscall.Credential, error) {
 		owner, err = user.Lookup("nobody")
 	}
 	if err != nil {
-		return nil, fmt.Errorf("%w: it refuses to run as root, and there is no account named postgres or nobody: add one, or run as another user", ErrNoPostgres)
+		return nil, fmt.Errorf("%w: it refuses to run as root, and there is no account named postgres or nobody: "+
+			"add one, or run as another user", ErrNoPostgres)
 	}
 	uid, uidErr := strconv.Atoi(owner.Uid)
 	gid, gidErr := strconv.Atoi(owner.Gid)
