@@ -45,7 +45,8 @@ func (l *Log) Create(ctx context.Context, run, engine string) (*Writer, error) {
 		case full(err):
 			return fullError(run, err.Error())
 		case hasCode(err, codeSubjectsOverlap):
-			return fmt.Errorf("creating run %q: another stream on the server takes the subjects %s: %w", run, config.Subjects[0], err)
+			return fmt.Errorf("creating run %q: another stream on the server takes the subjects %s: %w",
+				run, config.Subjects[0], err)
 		case strings.Contains(err.Error(), "error creating store"): // the server tells no more
 			return fmt.Errorf("creating run %q: %w; the NATS server may have reached its limit of open files: "+
 				"raise \"ulimit -n\" for it, and check that it can write to its folder", run, err)
@@ -129,7 +130,8 @@ func againIfRefused(err error) error {
 func (s *stream) checkNoRun(ctx context.Context) error {
 	status, err := s.last(ctx, kindFilter[*events.StatusChanged](s.run))
 	if status != nil {
-		return fmt.Errorf("%w: there is a run %q already; choose another name with --name, or remove it with \"karmasim delete %[2]s\"", ErrTaken, s.run)
+		return fmt.Errorf("%w: there is a run %q already; "+
+			"choose another name with --name, or remove it with \"karmasim delete %[2]s\"", ErrTaken, s.run)
 	}
 	return err
 }

@@ -72,7 +72,9 @@ func All[E events.Event](ctx context.Context, l *Log, run string) (all []E, err 
 	return all, err
 }
 
-func (l *Log) days(ctx context.Context, run string, first, last int) (days []*events.DayClosed, lastSeq uint64, _ error) {
+func (l *Log) days(
+	ctx context.Context, run string, first, last int,
+) (days []*events.DayClosed, lastSeq uint64, _ error) {
 	err := l.tryRun(ctx, "reading", run, func(ctx context.Context, s *stream) error {
 		at := uint64(1)
 		for end := s.end; at < end; { // binary search for the sequence of the first day that is still needed
@@ -126,7 +128,9 @@ func (s *stream) dayFrom(ctx context.Context, seq uint64) (*events.DayClosed, ui
 
 // Scenario returns the scenario in force on the day after the given one, and the
 // change that brought it in: nil if it is the first.
-func (l *Log) Scenario(ctx context.Context, started *events.RunStarted, day int) (scenario.Scenario, *events.ScenarioChanged, error) {
+func (l *Log) Scenario(
+	ctx context.Context, started *events.RunStarted, day int,
+) (scenario.Scenario, *events.ScenarioChanged, error) {
 	changes, err := All[*events.ScenarioChanged](ctx, l, started.Run)
 	for _, change := range slices.Backward(changes) {
 		if change.Day <= day {

@@ -79,7 +79,8 @@ func (d *delivery) attempt(ctx context.Context) error {
 	case outOfSequence(err):
 		return errAgain
 	case errors.Is(err, nats.ErrMaxPayload):
-		return fmt.Errorf("run %q: the NATS server takes messages of %d bytes only: set its max_payload to 1MB or more", d.run, d.l.nc.MaxPayload())
+		return fmt.Errorf("run %q: the NATS server takes messages of %d bytes only: set its max_payload to 1MB or more",
+			d.run, d.l.nc.MaxPayload())
 	case err != nil:
 		return fmt.Errorf("writing run %q: %w", d.run, err)
 	}

@@ -94,12 +94,13 @@ func hasCode(err error, code jetstream.ErrorCode) bool {
 
 // outOfSequence reports whether a message was refused because another came first.
 func outOfSequence(err error) bool {
-	return hasCode(err, jetstream.JSErrCodeStreamWrongLastSequence) || hasCode(err, jetstream.JSErrCodeStreamWrongLastSequenceConstant)
+	return hasCode(err, jetstream.JSErrCodeStreamWrongLastSequence) ||
+		hasCode(err, jetstream.JSErrCodeStreamWrongLastSequenceConstant)
 }
 
 func fullError(run, cause string) error {
-	return fmt.Errorf("run %q: %w (%s): free some disk space or raise JetStream's storage limit, and restart the NATS server",
-		run, ErrFull, cause)
+	return fmt.Errorf("run %q: %w (%s): free some disk space or raise JetStream's storage limit, "+
+		"and restart the NATS server", run, ErrFull, cause)
 }
 
 func damaged(run string, seq uint64, cause error) error {

@@ -28,7 +28,8 @@ type FeedMessage struct {
 // so the only reply that a sender gets says whether its demand was accepted.
 func (l *Log) feedStream(ctx context.Context) (*stream, error) {
 	return l.shared(ctx, jetstream.StreamConfig{
-		Name: feedStreamName, Subjects: []string{FeedPrefix + "*"}, NoAck: true, MaxMsgs: maxFeedMessages, Discard: jetstream.DiscardNew,
+		Name: feedStreamName, Subjects: []string{FeedPrefix + "*"}, NoAck: true, MaxMsgs: maxFeedMessages,
+		Discard: jetstream.DiscardNew,
 	})
 }
 

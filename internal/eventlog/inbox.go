@@ -86,7 +86,8 @@ func (in *Inbox) checkRun(ctx context.Context) error {
 // Get returns the demand stored for a day, or nil.
 func (in *Inbox) Get(ctx context.Context, day int) (demand *events.DemandGiven, err error) {
 	var chunks [][]byte // kept from one attempt to the next
-	err = in.l.tryStream(ctx, "reading the inbox of run "+in.started.Run, in.open, func(ctx context.Context, s *stream) error {
+	what := "reading the inbox of run " + in.started.Run
+	err = in.l.tryStream(ctx, what, in.open, func(ctx context.Context, s *stream) error {
 		m, err := s.last(ctx, in.daySubject(day))
 		if m == nil {
 			return err
@@ -130,7 +131,9 @@ func (in *Inbox) appendChunks(
 // Put stores a demand durably. If its day has a demand already, Put returns that one instead. If admit is not nil,
 // it is called with the route changes of all other days, and can refuse the demand by returning an error. If
 // another day is stored between that call and the write, admit is called again.
-func (in *Inbox) Put(ctx context.Context, demand *events.DemandGiven, admit func([]scenario.Change) error) (held *events.DemandGiven, err error) {
+func (in *Inbox) Put(
+	ctx context.Context, demand *events.DemandGiven, admit func([]scenario.Change) error,
+) (held *events.DemandGiven, err error) {
 	body, chunks, err := events.Encode(demand)
 	if err != nil {
 		return nil, err
@@ -141,7 +144,8 @@ func (in *Inbox) Put(ctx context.Context, demand *events.DemandGiven, admit func
 	}
 	sum := fmt.Sprintf("%x", hash.Sum(nil))
 	sent, taken := 0, false
-	err = in.l.tryStream(ctx, "writing to the inbox of run "+in.started.Run, in.open, func(ctx context.Context, s *stream) error {
+	what := "writing to the inbox of run " + in.started.Run
+	err = in.l.tryStream(ctx, what, in.open, func(ctx context.Context, s *stream) error {
 		m, err := s.last(ctx, in.daySubject(demand.Day))
 		taken = m != nil
 		if taken || err != nil {

@@ -39,7 +39,9 @@ func Open(ctx context.Context, nc *nats.Conn, replicas int, log zerolog.Logger) 
 	return open(ctx, nc, replicas, log, requestTimeout)
 }
 
-func open(ctx context.Context, nc *nats.Conn, replicas int, log zerolog.Logger, ackTimeout time.Duration) (*Log, error) {
+func open(
+	ctx context.Context, nc *nats.Conn, replicas int, log zerolog.Logger, ackTimeout time.Duration,
+) (*Log, error) {
 	if replicas < 0 || replicas > 5 {
 		return nil, fmt.Errorf("%d replicas: JetStream keeps 1 to 5", replicas)
 	}
@@ -60,12 +62,14 @@ func open(ctx context.Context, nc *nats.Conn, replicas int, log zerolog.Logger, 
 			return err
 		}
 		_, err := js.AccountInfo(ctx)
-		if errors.Is(err, jetstream.ErrJetStreamNotEnabled) || errors.Is(err, jetstream.ErrJetStreamNotEnabledForAccount) {
-			// A server that is shutting down gives the same error. Seven attempts outlast that: they take about a second.
+		if errors.Is(err, jetstream.ErrJetStreamNotEnabled) ||
+			errors.Is(err, jetstream.ErrJetStreamNotEnabledForAccount) {
+			// A server that is shutting down gives the same error.
+			// Seven attempts outlast that: they take about a second.
 			refusals++
 			if refusals > 6 {
-				return fmt.Errorf("the NATS server at %s offers no JetStream: start it with --jetstream, and enable that for this account",
-					nc.ConnectedAddr())
+				return fmt.Errorf("the NATS server at %s offers no JetStream: start it with --jetstream, "+
+					"and enable that for this account", nc.ConnectedAddr())
 			}
 		}
 		return err
@@ -146,7 +150,9 @@ func (l *Log) try(ctx context.Context, what string, op func(context.Context) err
 }
 
 // tryStream is like try, and opens a stream for op at the start of each attempt.
-func (l *Log) tryStream(ctx context.Context, what string, open func(context.Context) (*stream, error), op streamOp) error {
+func (l *Log) tryStream(
+	ctx context.Context, what string, open func(context.Context) (*stream, error), op streamOp,
+) error {
 	return l.try(ctx, what, func(ctx context.Context) error {
 		s, err := open(ctx)
 		if err != nil {
@@ -158,7 +164,9 @@ func (l *Log) tryStream(ctx context.Context, what string, open func(context.Cont
 
 // tryRun is tryStream on a run's log. The verb, such as "reading", names the operation in warnings.
 func (l *Log) tryRun(ctx context.Context, verb, run string, op streamOp) error {
-	return l.tryStream(ctx, verb+" run "+run, func(ctx context.Context) (*stream, error) { return l.find(ctx, run) }, op)
+	return l.tryStream(ctx, verb+" run "+run, func(ctx context.Context) (*stream, error) {
+		return l.find(ctx, run)
+	}, op)
 }
 
 type streamOp func(context.Context, *stream) error

@@ -40,7 +40,9 @@ func cut(conn *nats.Conn, whole []byte) [][]byte {
 
 // Offer returns a request as it is if it fits a message. Otherwise it returns a
 // notice, and hands out the parts until withdraw is called.
-func Offer(conn *nats.Conn, request []byte, format int, runID string, day int) (message []byte, withdraw func(), err error) {
+func Offer(
+	conn *nats.Conn, request []byte, format int, runID string, day int,
+) (message []byte, withdraw func(), err error) {
 	parts := cut(conn, request)
 	if len(parts) == 1 {
 		return request, func() {}, nil

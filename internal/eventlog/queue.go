@@ -22,7 +22,9 @@ const (
 )
 
 func (l *Log) ensureQueue(ctx context.Context) (*stream, error) {
-	return l.shared(ctx, jetstream.StreamConfig{Name: queueStream, Subjects: []string{queuePrefix + "*"}, Retention: jetstream.WorkQueuePolicy})
+	return l.shared(ctx, jetstream.StreamConfig{
+		Name: queueStream, Subjects: []string{queuePrefix + "*"}, Retention: jetstream.WorkQueuePolicy,
+	})
 }
 
 // Enqueue adds a run to the work queue that all engines share.

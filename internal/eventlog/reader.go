@@ -35,7 +35,9 @@ func (l *Log) Follow(ctx context.Context, run string, after uint64, fn func(e En
 }
 
 // read implements Read, and Follow if follow is set.
-func (l *Log) read(ctx context.Context, run string, after uint64, follow bool, fn func(e Entry, more bool) error) error {
+func (l *Log) read(
+	ctx context.Context, run string, after uint64, follow bool, fn func(e Entry, more bool) error,
+) error {
 	var r reader
 	err := l.tryRun(ctx, "reading", run, func(_ context.Context, s *stream) error {
 		r = reader{cursor: l.newCursor(s, after), s: s}
@@ -123,12 +125,16 @@ func (l *Log) Demand(ctx context.Context, run string, day int) (*events.DemandGi
 }
 
 func lastOn[E events.Event](ctx context.Context, l *Log, run, filter string) (E, uint64, error) {
-	return readEvent[E](ctx, l, run, func(ctx context.Context, s *stream) (*jetstream.RawStreamMsg, error) { return s.last(ctx, filter) })
+	return readEvent[E](ctx, l, run, func(ctx context.Context, s *stream) (*jetstream.RawStreamMsg, error) {
+		return s.last(ctx, filter)
+	})
 }
 
 // readEvent returns the event whose JSON message find returns, and its sequence, or nil and 0.
 // It fetches the chunks after the attempt to find it, since they may take longer than requestTimeout.
-func readEvent[E events.Event](ctx context.Context, l *Log, run string, find func(context.Context, *stream) (*jetstream.RawStreamMsg, error)) (e E, seq uint64, err error) {
+func readEvent[E events.Event](
+	ctx context.Context, l *Log, run string, find func(context.Context, *stream) (*jetstream.RawStreamMsg, error),
+) (e E, seq uint64, err error) {
 	var s *stream
 	var m *jetstream.RawStreamMsg
 	err = l.tryRun(ctx, "reading", run, func(ctx context.Context, found *stream) (err error) {

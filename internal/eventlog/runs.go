@@ -39,7 +39,8 @@ func (s *stream) describe(ctx context.Context) (Info, error) {
 		return Info{}, err
 	}
 	if status == nil {
-		return Info{}, fmt.Errorf("%w: %q is still being set up, or its set-up was cut short; if so, run it again", ErrNoRun, s.run)
+		return Info{}, fmt.Errorf("%w: %q is still being set up, or its set-up was cut short; if so, run it again",
+			ErrNoRun, s.run)
 	}
 	if statusSeq > sequence(newest) {
 		return Info{}, errAgain
@@ -106,5 +107,7 @@ func (l *Log) Delete(ctx context.Context, run string) error {
 		return err
 	}
 	// A sender may have opened the inbox again meanwhile.
-	return l.try(ctx, "deleting the inbox of run "+run, func(ctx context.Context) error { return l.deleteInputs(ctx, run) })
+	return l.try(ctx, "deleting the inbox of run "+run, func(ctx context.Context) error {
+		return l.deleteInputs(ctx, run)
+	})
 }

@@ -77,7 +77,8 @@ func (l *Log) lookUp(ctx context.Context, run string) (*stream, error) {
 	info := s.CachedInfo()
 	meta := info.Config.Metadata
 	if !strings.EqualFold(meta[metaRun], run) {
-		return nil, fmt.Errorf("the stream %s was not made by karmasim: remove it, or use another name than %q", streamName(run), run)
+		return nil, fmt.Errorf("the stream %s was not made by karmasim: remove it, or use another name than %q",
+			streamName(run), run)
 	}
 	return &stream{
 		Stream: s, run: meta[metaRun], id: meta[metaID], creator: meta[metaEngine],
@@ -159,7 +160,8 @@ func sequence(m *jetstream.RawStreamMsg) uint64 {
 }
 
 func (s *stream) endsBefore(seq uint64) error {
-	return damaged(s.run, seq, fmt.Errorf("the log ends at %d: the server has lost messages, or this is another run of that name", s.end))
+	return damaged(s.run, seq,
+		fmt.Errorf("the log ends at %d: the server has lost messages, or this is another run of that name", s.end))
 }
 
 // missing reports a message that was not found, unless the server is just shutting down.
