@@ -29,7 +29,8 @@ func Do(ctx context.Context, log zerolog.Logger, what string, transient func(err
 	for pause := firstPause; ; pause = min(2*pause, longestPause) {
 		err := op()
 		if err == nil && warned {
-			log.Info().Str("away", time.Since(since).Round(time.Millisecond).String()).Msgf("%s: the server is back", what)
+			away := time.Since(since).Round(time.Millisecond)
+			log.Info().Str("away", away.String()).Msgf("%s: the server is back", what)
 		}
 		if err == nil || !transient(err) {
 			return err
