@@ -31,7 +31,8 @@ type Monitor struct {
 // NewMonitor returns a monitor of a process that is not ready yet.
 func NewMonitor() *Monitor {
 	m := &Monitor{registry: prometheus.NewRegistry()}
-	m.registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	m.registry.MustRegister(collectors.NewGoCollector(),
+		collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	m.ReadyIf(func(context.Context) error { return errors.New("waiting for the servers") })
 	return m
 }
@@ -50,7 +51,9 @@ func (m *Monitor) Listen(address string, logger zerolog.Logger) (stop func(), er
 	mux.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { _, _ = io.WriteString(w, "ok\n") })
 	mux.HandleFunc("GET /readyz", m.ready)
 	mux.Handle("GET /metrics", promhttp.HandlerFor(m.registry, promhttp.HandlerOpts{}))
-	server := &http.Server{Handler: mux, ReadTimeout: httpTimeout, WriteTimeout: httpTimeout, IdleTimeout: 2 * time.Minute}
+	server := &http.Server{
+		Handler: mux, ReadTimeout: httpTimeout, WriteTimeout: httpTimeout, IdleTimeout: 2 * time.Minute,
+	}
 	go func() {
 		if err := server.Serve(listener); !errors.Is(err, http.ErrServerClosed) {
 			logger.Error().Err(err).Msg("no longer serving health and metrics")

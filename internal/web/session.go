@@ -81,7 +81,8 @@ func (g *guard) servePublic(w http.ResponseWriter, r *http.Request) {
 // sendToSignIn redirects a browser that wants a page, and reports whether it did.
 func (g *guard) sendToSignIn(w http.ResponseWriter, r *http.Request) bool {
 	form := &url.URL{Path: SignInPath}
-	if !strings.Contains(r.Header.Get("Accept"), "text/html") || !g.isPublic(&http.Request{Method: http.MethodGet, URL: form}) {
+	if !strings.Contains(r.Header.Get("Accept"), "text/html") ||
+		!g.isPublic(&http.Request{Method: http.MethodGet, URL: form}) {
 		return false
 	}
 	if r.Method == http.MethodGet {

@@ -31,14 +31,16 @@ type Server struct {
 func Listen(address, token string) (*Server, error) {
 	unfit := func(r rune) bool { return r <= ' ' || r > '~' }
 	if token != "" && (len(token) < minToken || strings.ContainsFunc(token, unfit)) {
-		return nil, fmt.Errorf("the token needs %d or more ASCII characters and no spaces: make one with \"openssl rand -hex 24\"", minToken)
+		return nil, fmt.Errorf("the token needs %d or more ASCII characters and no spaces: "+
+			"make one with \"openssl rand -hex 24\"", minToken)
 	}
 	at, err := net.ResolveTCPAddr("tcp", withHost(address))
 	if err != nil {
 		return nil, fmt.Errorf("%w; give an address such as :8080", err)
 	}
 	if !at.IP.IsLoopback() && token == "" {
-		return nil, errors.New("other machines can reach this address, so it needs a token: set KARMASIM_TOKEN or --token, or give a port alone, as in :8080")
+		return nil, errors.New("other machines can reach this address, so it needs a token: " +
+			"set KARMASIM_TOKEN or --token, or give a port alone, as in :8080")
 	}
 	listener, err := net.ListenTCP("tcp", at)
 	if err != nil {
@@ -59,7 +61,8 @@ func (s *Server) Close() { _ = s.listener.Close() }
 func (s *Server) Serve(ctx context.Context, logger zerolog.Logger) error {
 	server := &http.Server{
 		Handler: s.guard, MaxHeaderBytes: 64 << 10, ErrorLog: stdlog.New(logger, "", 0),
-		ReadHeaderTimeout: 10 * time.Second, ReadTimeout: 2 * time.Minute, WriteTimeout: 15 * time.Minute, IdleTimeout: 2 * time.Minute,
+		ReadHeaderTimeout: 10 * time.Second, ReadTimeout: 2 * time.Minute, WriteTimeout: 15 * time.Minute,
+		IdleTimeout: 2 * time.Minute,
 	}
 	defer server.Close()
 	failed := make(chan error, 1)
