@@ -28,13 +28,16 @@ func (w *Workspace) Check() error {
 	case w.NATS == "" && w.Replicas > 1:
 		return errors.New("--replicas needs a cluster: name its servers with --nats")
 	case w.NATS == "" && w.NATSFiles != NATSFiles{}:
-		return errors.New("--nats-creds, --nats-ca, --nats-cert and --nats-key are for an external server: name it with --nats")
+		return errors.New("--nats-creds, --nats-ca, --nats-cert and --nats-key are for an external server: " +
+			"name it with --nats")
 	case (w.NATSFiles.Cert == "") != (w.NATSFiles.Key == ""):
 		return errors.New("give --nats-cert and --nats-key together")
 	case w.NATS != "" && !validNATS(w.NATS):
-		return errors.New("--nats: the URL is not of the form nats://user:password@host:port; percent-encode special characters")
+		return errors.New("--nats: the URL is not of the form nats://user:password@host:port; " +
+			"percent-encode special characters")
 	case hasAtAfterHost(w.Postgres):
-		return errors.New("--postgres: the URL has an @ after its host: percent-encode special characters in the password and the database")
+		return errors.New("--postgres: the URL has an @ after its host: " +
+			"percent-encode special characters in the password and the database")
 	}
 	return nil
 }
@@ -65,7 +68,8 @@ func validNATS(list string) bool {
 			address = "nats://" + address
 		}
 		u, err := url.Parse(address)
-		if err != nil || u.Hostname() == "" || hasAtAfterHost(address) || !slices.Contains([]string{"nats", "tls", "ws", "wss"}, u.Scheme) {
+		if err != nil || u.Hostname() == "" || hasAtAfterHost(address) ||
+			!slices.Contains([]string{"nats", "tls", "ws", "wss"}, u.Scheme) {
 			return false
 		}
 		if _, err := strconv.ParseUint(u.Port(), 10, 16); err != nil && u.Port() != "" {
@@ -124,7 +128,8 @@ func (w *Workspace) dialNATS(ctx context.Context, report nats.Option) (conn *nat
 		err = errors.New("the URL is not of the form nats://user:password@host:port")
 	}
 	if err != nil {
-		return nil, fmt.Errorf("cannot connect to NATS at %s: %w; check --nats, and the credentials and certificates", hosts(w.NATS), err)
+		return nil, fmt.Errorf("cannot connect to NATS at %s: %w; check --nats, and the credentials and certificates",
+			hosts(w.NATS), err)
 	}
 	return conn, nil
 }
@@ -147,7 +152,8 @@ func isServerDown(err error) bool {
 	}
 	_, unnamed := errors.AsType[*net.DNSError](err) // a container has no name until it runs
 	return unnamed || slices.ContainsFunc([]error{
-		nats.ErrNoServers, nats.ErrTimeout, io.EOF, io.ErrUnexpectedEOF, context.DeadlineExceeded, os.ErrDeadlineExceeded,
+		nats.ErrNoServers, nats.ErrTimeout, io.EOF, io.ErrUnexpectedEOF, context.DeadlineExceeded,
+		os.ErrDeadlineExceeded,
 	}, func(away error) bool { return errors.Is(err, away) })
 }
 
