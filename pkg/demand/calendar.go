@@ -44,7 +44,8 @@ func (f *countFile) resolveDates() error {
 		if slices.ContainsFunc(f.dates, writtenDate.hasYear) {
 			return f.Errorf(d.line, "the date %s has no year, but others have; add it", text.Quote(d.cell))
 		} else if f.Year == 0 {
-			return f.Errorf(d.line, "the date %s has no year; give that of the earliest date with --year", text.Quote(d.cell))
+			return f.Errorf(d.line, "the date %s has no year; give that of the earliest date with --year",
+				text.Quote(d.cell))
 		}
 	} else if f.Year != 0 {
 		return f.fail("the dates have their own years; leave out --year, and choose a period with --from and --to")
@@ -95,9 +96,11 @@ func (f *countFile) chooseOrder() (calendar, error) {
 		c := slices.MaxFunc(fails, func(a, b calendar) int { return len(a.days) - len(b.days) })
 		d := f.dates[len(c.days)]
 		if f.DateOrder != "" {
-			return c, f.Errorf(d.line, "%s is not a date with the %s; correct it, or --date-order", text.Quote(d.cell), orderNames[c.order])
+			return c, f.Errorf(d.line, "%s is not a date with the %s; correct it, or --date-order",
+				text.Quote(d.cell), orderNames[c.order])
 		}
-		return c, f.Errorf(d.line, "%s is not a date with the %s, as those above are; write all dates in one order", text.Quote(d.cell), orderNames[c.order])
+		return c, f.Errorf(d.line, "%s is not a date with the %s, as those above are; write all dates in one order",
+			text.Quote(d.cell), orderNames[c.order])
 	}
 	// A year of two digits can pass for a day, but that scatters the dates over decades.
 	tightest := slices.MinFunc(fits, func(a, b calendar) int { return a.span() - b.span() })
@@ -119,7 +122,8 @@ func (f *countFile) chooseOrder() (calendar, error) {
 		}
 		choices = append(choices, "--date-order "+c.order+" for "+dateOf(c.days[at]).Format(layout))
 	}
-	return calendar{}, f.Errorf(f.dates[at].line, "the date %s is ambiguous, and no other settles it; give %s", text.Quote(f.dates[at].cell), strings.Join(choices, ", or "))
+	return calendar{}, f.Errorf(f.dates[at].line, "the date %s is ambiguous, and no other settles it; give %s",
+		text.Quote(f.dates[at].cell), strings.Join(choices, ", or "))
 }
 
 // addYears moves dates to the year that was given. Where rows in order pass New Year, the later ones go to the next.
@@ -168,7 +172,8 @@ func (f *countFile) keepPeriod() error {
 }
 
 func byTime(a, b reading) int {
-	return cmp.Or(cmp.Compare(a.day, b.day), cmp.Compare(a.second, b.second), cmp.Compare(a.offset, b.offset), cmp.Compare(a.line, b.line))
+	return cmp.Or(cmp.Compare(a.day, b.day), cmp.Compare(a.second, b.second), cmp.Compare(a.offset, b.offset),
+		cmp.Compare(a.line, b.line))
 }
 
 // checkSpacing refuses dates so far apart that most days would be estimates: weekly or coarser counts, a file that
@@ -181,7 +186,8 @@ func (f *countFile) checkSpacing() error {
 		gaps[int(firsts[i].day-firsts[i-1].day)]++
 	}
 	if usual := commonest(gaps); usual >= 7 {
-		return f.fail("the dates are mostly %d days apart; use daily or finer counts, not weekly or monthly ones", usual)
+		return f.fail("the dates are mostly %d days apart; use daily or finer counts, not weekly or monthly ones",
+			usual)
 	}
 	for i := 1; i < len(firsts); i++ {
 		before, after := firsts[i-1], firsts[i]
@@ -190,11 +196,13 @@ func (f *countFile) checkSpacing() error {
 			if 2*i < len(firsts) {
 				stray, fix = before, "--from "+iso(int(after.day))
 			}
-			return f.Errorf(int(stray.line), "%s is %d days away from the other dates; correct it, or leave it out with %s", iso(int(stray.day)), gap, fix)
+			return f.Errorf(int(stray.line), "%s is %d days away from the other dates; "+
+				"correct it, or leave it out with %s", iso(int(stray.day)), gap, fix)
 		}
 	}
 	if first, last := int(firsts[0].day), int(firsts[len(firsts)-1].day); last-first >= 5*len(firsts) {
-		return f.fail("only %d of the %d days from %s to %s are in the file; choose a denser period with --from and --to", len(firsts), last-first+1, iso(first), iso(last))
+		return f.fail("only %d of the %d days from %s to %s are in the file; "+
+			"choose a denser period with --from and --to", len(firsts), last-first+1, iso(first), iso(last))
 	}
 	return nil
 }

@@ -14,16 +14,23 @@ import (
 
 // These patterns guess a column's role from its name, after fold has normalised that.
 var (
-	dateName  = regexp.MustCompile(`date|datum|fecha|stamp|epoch|unix|yymmdd|(^|[^a-z])(data|day|tag|jour|dia|giorno|dag|time|ts|dt|paiva|pvm)($|[^a-z])`)
-	clockName = regexp.MustCompile(`^((start|end|local|count)[ _]?)?(time|hour|hr|hh|heure|stunde|uhrzeit|zeit|hora|ora|uur|tijd|tunti)([ _]?(of[ _]?day|start|end|ending|beginning))?$`)
-	countName = regexp.MustCompile(`count($|[^ry])|volume|(^|[^a-z])vol($|[^a-z])|flow|traffic|total|riders|trips|vehicles|cars|bikes|trucks|anzahl|comptage|aantal`)
-	labelName = regexp.MustCompile(`^(|#|no|nr|index|row|year|month|week|day|weekday|day.of.week|objectid|fid|(.*[ _])?id)$`)
+	dateName = regexp.MustCompile(`date|datum|fecha|stamp|epoch|unix|yymmdd|` +
+		`(^|[^a-z])(data|day|tag|jour|dia|giorno|dag|time|ts|dt|paiva|pvm)($|[^a-z])`)
+	clockName = regexp.MustCompile(`^((start|end|local|count)[ _]?)?(time|hour|hr|hh|heure|stunde|uhrzeit|zeit|hora|` +
+		`ora|uur|tijd|tunti)([ _]?(of[ _]?day|start|end|ending|beginning))?$`)
+	countName = regexp.MustCompile(`count($|[^ry])|volume|(^|[^a-z])vol($|[^a-z])|flow|traffic|total|riders|trips|` +
+		`vehicles|cars|bikes|trucks|anzahl|comptage|aantal`)
+	labelName = regexp.MustCompile(`^(|#|no|nr|index|row|year|month|week|day|weekday|day.of.week|objectid|` +
+		`fid|(.*[ _])?id)$`)
 	// These are numbers about the traffic, but not its count.
-	notCountName  = regexp.MustCompile(`peak|spitzen|pointe|highest|busiest|speed|geschw|vitesse|occupancy|percent|%|(^|[^a-z])(max|maximum|dhv|phv|phf|pk|mph|kph|kmh|pct)($|[^a-z])`)
+	notCountName = regexp.MustCompile(`peak|spitzen|pointe|highest|busiest|speed|geschw|vitesse|occupancy|percent|%|` +
+		`(^|[^a-z])(max|maximum|dhv|phv|phf|pk|mph|kph|kmh|pct)($|[^a-z])`)
 	partOfDayName = regexp.MustCompile(`(^|[^a-z])(am|pm)($|[^a-z])|morning|evening|night|rush`)
 	// These describe one vehicle.
-	vehicleName = regexp.MustCompile(`^(class|lane|channel|direction|length|axles?|gap|headway|veh(icle)?\.? ?(no\.?|number))$`)
-	totalName   = regexp.MustCompile(`^(grand |sub-?)?(totals?|totale|totaal|sum|summe|somme|gesamt|insgesamt|average|mean|moyenne|mittelwert|min|max)\b`)
+	vehicleName = regexp.MustCompile(`^(class|lane|channel|direction|length|axles?|gap|headway|` +
+		`veh(icle)?\.? ?(no\.?|number))$`)
+	totalName = regexp.MustCompile(`^(grand |sub-?)?(totals?|totale|totaal|sum|summe|somme|gesamt|insgesamt|average|` +
+		`mean|moyenne|mittelwert|min|max)\b`)
 )
 
 // findColumns takes the columns that the options name, and then looks for the others.
@@ -90,15 +97,19 @@ func (f *countFile) findCount(rows sample, clocks []int) (err error) {
 	among := func(test func(name string) bool) []int {
 		return f.columnsWhere(func(i int, name string) bool { return slices.Contains(numbers, i) && test(name) })
 	}
-	possible := among(func(name string) bool { return !notCountName.MatchString(name) && !vehicleName.MatchString(name) })
+	possible := among(func(name string) bool {
+		return !notCountName.MatchString(name) && !vehicleName.MatchString(name)
+	})
 	likely := among(func(name string) bool {
 		return countName.MatchString(name) && !notCountName.MatchString(name) && !partOfDayName.MatchString(name)
 	})
 	switch {
 	case possible == nil:
-		return f.Errorf(f.headerLine(), "no column seems to hold counts; name one of %s with --count-column, or give --per-vehicle if each row is one vehicle", f.names(nil))
+		return f.Errorf(f.headerLine(), "no column seems to hold counts; "+
+			"name one of %s with --count-column, or give --per-vehicle if each row is one vehicle", f.names(nil))
 	case len(likely) == 1 && len(numbers) > 1:
-		f.notef("of %d columns of numbers, only %s is named as a count; --count-column chooses another", len(numbers), f.name(likely[0]))
+		f.notef("of %d columns of numbers, only %s is named as a count; --count-column chooses another",
+			len(numbers), f.name(likely[0]))
 		numbers = likely
 	}
 	f.count, err = f.only(numbers, "counts", "--count-column")
@@ -112,7 +123,8 @@ func (f *countFile) findCount(rows sample, clocks []int) (err error) {
 
 // taken reports whether a column has a role already.
 func (f *countFile) taken(column int) bool {
-	return column == f.clock || column == f.minute || column == f.count || slices.Contains(f.dateColumns(), column) || f.wide.has(column)
+	return column == f.clock || column == f.minute || column == f.count || slices.Contains(f.dateColumns(), column) ||
+		f.wide.has(column)
 }
 
 // columnsWhere returns the columns that are not taken and pass a test of their place and folded name.
@@ -128,11 +140,13 @@ func (f *countFile) columnsWhere(test func(i int, name string) bool) (columns []
 func (f *countFile) only(columns []int, what, flag string) (int, error) {
 	switch len(columns) {
 	case 0:
-		return 0, f.Errorf(f.headerLine(), "no column seems to hold %s; name one of %s with %s", what, f.names(nil), flag)
+		return 0, f.Errorf(f.headerLine(), "no column seems to hold %s; name one of %s with %s",
+			what, f.names(nil), flag)
 	case 1:
 		return columns[0], nil
 	}
-	return 0, f.Errorf(f.headerLine(), "several columns may hold the %s: %s; choose one with %s", what, f.names(columns), flag)
+	return 0, f.Errorf(f.headerLine(), "several columns may hold the %s: %s; choose one with %s",
+		what, f.names(columns), flag)
 }
 
 // lookUp finds a column by its name, or else by its position.
@@ -143,11 +157,13 @@ func (f *countFile) lookUp(flag, name string) (int, error) {
 	case len(at) == 1:
 		return at[0], nil
 	case len(at) > 1:
-		return 0, f.Errorf(f.header.Line, "columns %d and %d are both named %s; give %s the number of one", at[0]+1, at[1]+1, text.Quote(name), flag)
+		return 0, f.Errorf(f.header.Line, "columns %d and %d are both named %s; give %s the number of one",
+			at[0]+1, at[1]+1, text.Quote(name), flag)
 	case err == nil && position >= 1 && position <= len(f.header.Cells):
 		return position - 1, nil
 	}
-	return 0, f.Errorf(f.headerLine(), "no column %s; give %s one of %s, or its number", text.Quote(name), flag, f.names(nil))
+	return 0, f.Errorf(f.headerLine(), "no column %s; give %s one of %s, or its number",
+		text.Quote(name), flag, f.names(nil))
 }
 
 // headerLine is the line for an error about the columns. A JSON file has none.

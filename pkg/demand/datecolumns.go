@@ -44,7 +44,8 @@ func partsNamed(cells []string, holdsDays func(column int) bool) (p dateParts, o
 	}
 	// MM is the minute if it follows the hour.
 	notMinute := func(column int) bool {
-		return column == 0 || !minuteName.MatchString(fold(cells[column])) || !clockName.MatchString(fold(cells[column-1]))
+		return column == 0 || !minuteName.MatchString(fold(cells[column])) ||
+			!clockName.MatchString(fold(cells[column-1]))
 	}
 	p = dateParts{year: first(yearName, nil), month: first(monthName, notMinute), day: first(dayName, holdsDays)}
 	if p.month >= 0 && p.day >= 0 {
@@ -76,11 +77,13 @@ func (f *countFile) findDate(rows sample) (err error) {
 	dates := f.columnsWhere(func(i int, name string) bool {
 		return rows.mostly(i, isDate) || namesDate(name) && (rows.mostly(i, isDateNumber) || rows.holdsUnixTimes(i))
 	})
-	if parts, ok := partsNamed(f.header.Cells, func(column int) bool { return rows.mostly(column, table.IsNumber) }); ok {
+	holdsNumbers := func(column int) bool { return rows.mostly(column, table.IsNumber) }
+	if parts, ok := partsNamed(f.header.Cells, holdsNumbers); ok {
 		// A street called "2/3 St" or the day of the export only looks like the date of a count.
 		days := rows.distinct(parts.columns()...)
 		dates = slices.DeleteFunc(dates, func(column int) bool {
-			return 2*rows.distinct(column) <= days || parts.year >= 0 && !namesDate(f.header.Cells[column]) && rows.mostly(column, lacksYear)
+			return 2*rows.distinct(column) <= days ||
+				parts.year >= 0 && !namesDate(f.header.Cells[column]) && rows.mostly(column, lacksYear)
 		})
 		switch {
 		case len(dates) > 0:
@@ -242,7 +245,8 @@ func (f *countFile) findClock(rows sample) (clocks []int, err error) {
 	if next := f.clock + 1; f.clock >= 0 && f.minute < 0 && rows.mostly(f.clock, isMinute) {
 		// A column called "min" that stands elsewhere is more likely a minimum.
 		minutes := f.columnsWhere(func(i int, name string) bool {
-			return minuteName.MatchString(name) && (i == next || strings.HasPrefix(name, "minut")) && rows.mostly(i, isMinute)
+			return minuteName.MatchString(name) && (i == next || strings.HasPrefix(name, "minut")) &&
+				rows.mostly(i, isMinute)
 		})
 		if len(minutes) == 1 {
 			f.minute = minutes[0]

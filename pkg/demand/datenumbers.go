@@ -73,12 +73,14 @@ func (f *countFile) resolveShortDates() error {
 	allMonths := !slices.ContainsFunc(f.dates, func(d writtenDate) bool { return !yearMonth.MatchString(d.cell) })
 	switch {
 	case f.DateOrder == "" && allMonths:
-		return f.Errorf(first.line, "%s may be a year and a month; use daily or finer counts or, if it is a day, give its order with --date-order", text.Quote(first.cell))
+		return f.Errorf(first.line, "%s may be a year and a month; "+
+			"use daily or finer counts or, if it is a day, give its order with --date-order", text.Quote(first.cell))
 	case serials < len(f.dates):
 	case !allYearFirst || len(hundreds) == 1 && first.cell < "50000":
 		return nil
 	case f.DateOrder == "":
-		return f.Errorf(first.line, "%s may be a spreadsheet's number for %s, or the date 0%s without its first digit; give --date-order ymd for the second, or write dates as 2025-01-31",
+		return f.Errorf(first.line, "%s may be a spreadsheet's number for %s, or the date 0%s without its first "+
+			"digit; give --date-order ymd for the second, or write dates as 2025-01-31",
 			text.Quote(first.cell), strings.Join(first.numbers, "-"), first.cell)
 	}
 	f.dates = padded

@@ -69,7 +69,8 @@ func (f *countFile) sumToDays() ([]countedDay, error) {
 		}
 		f.allowForClockChange(d, readings)
 		if gap := usualGap(readings, nil); gap > 0 && f.step%gap == 0 && len(readings) > 3*len(d.slots)/2 {
-			d.short = d.short || len(readings) < len(d.slots)*f.step/gap // it is counted in shorter intervals, and lacks some
+			// The day is counted in shorter intervals, and may lack some.
+			d.short = d.short || len(readings) < len(d.slots)*f.step/gap
 		}
 		everyInterval := len(d.slots)+d.skipped >= covered
 		d.complete = everyInterval && !d.short
@@ -95,7 +96,8 @@ func (f *countFile) keepUsualIntervals(slotOf func(reading) int32) (covered int)
 		}
 	}
 	if all := (f.closes - f.opens) / f.step; covered < all {
-		f.notef("only %d of the %d intervals are counted on a tenth of the days or more, so the others are left out of every day", covered, all)
+		f.notef("only %d of the %d intervals are counted on a tenth of the days or more, "+
+			"so the others are left out of every day", covered, all)
 	}
 	return covered
 }
@@ -132,7 +134,8 @@ func (f *countFile) dropCoarseDays(days []countedDay) error {
 		}
 		coarse.add(iso(d.day))
 		if coarse.n > max(7, len(days)/5) {
-			return f.fail("%s and many other days are counted per %d minutes, but most rows per %d; choose a period of one kind with --from and --to", coarse.first[0], stride*f.step/60, f.step/60)
+			return f.fail("%s and many other days are counted per %d minutes, but most rows per %d; "+
+				"choose a period of one kind with --from and --to", coarse.first[0], stride*f.step/60, f.step/60)
 		}
 		days[at] = countedDay{day: d.day}
 	}

@@ -105,7 +105,8 @@ func (f *countFile) fill(days []countedDay) (Counts, error) {
 	f.report(partial, "days lacking hours, so filled from the weekday's usual profile")
 	f.report(short, "days lacking some of their rows, so filled in proportion")
 	f.report(missing, "days missing, so filled from the nearest complete days of the same weekday")
-	f.report(unlike, "days missing or lacking hours, so filled from other weekdays for want of a complete one of their own")
+	f.report(unlike, "days missing or lacking hours, "+
+		"so filled from other weekdays for want of a complete one of their own")
 	f.report(zero, "days kept with a count of 0, though the counter may have been off")
 	busiest, which := counts.busiest(), "complete day"
 	if busiest.Filled {

@@ -83,8 +83,8 @@ func (f *countFile) dropAbsent() (first, last int, err error) {
 	return first, last, nil
 }
 
-// alignTimes sets the length of an interval, and shifts times that mark the end of one to its start. It returns the slack:
-// the seconds by which a counter's clock may be early, which is a tenth of an interval if times are on the intervals' bounds.
+// alignTimes sets the length of an interval, and shifts times that mark the end of one to its start. It returns the
+// seconds by which a counter's clock may be early: a tenth of an interval, if times are on the intervals' bounds.
 func (f *countFile) alignTimes() (slack int, err error) {
 	known := f.step != 0 // the form of the file gives the intervals
 	if !known {
@@ -108,10 +108,12 @@ func (f *countFile) alignTimes() (slack int, err error) {
 		return 0, nil
 	}
 	if daySeconds%step != 0 {
-		return 0, f.fail("the times are mostly %d minutes apart, which does not divide a day; use counts of regular intervals, or --per-vehicle if each row is one vehicle", step/60)
+		return 0, f.fail("the times are mostly %d minutes apart, which does not divide a day; "+
+			"use counts of regular intervals, or --per-vehicle if each row is one vehicle", step/60)
 	}
 	if f.opens%step != 0 || f.closes%step != 0 {
-		return 0, f.fail("--hours %s cuts through the file's intervals of %d minutes; give their bounds", f.Hours, step/60)
+		return 0, f.fail("--hours %s cuts through the file's intervals of %d minutes; give their bounds",
+			f.Hours, step/60)
 	}
 	if known {
 		first := ""
@@ -136,7 +138,8 @@ func (f *countFile) alignTimes() (slack int, err error) {
 			shift, meaning = step, "ends"
 		}
 	}
-	f.notef("counts are per %d minutes, and a time %s its interval; summed from %s until %s", step/60, meaning, hhmm(f.opens), hhmm(f.closes))
+	f.notef("counts are per %d minutes, and a time %s its interval; summed from %s until %s",
+		step/60, meaning, hhmm(f.opens), hhmm(f.closes))
 	// A day that is counted in shorter intervals needs a smaller shift, and all days then get less slack.
 	for day := range runs(f.readings, sameDay) {
 		own := step

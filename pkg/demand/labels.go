@@ -34,9 +34,11 @@ var (
 	noon         = regexp.MustCompile(`(12 ?|\b)noon`)
 	midnight     = regexp.MustCompile(`(12 ?|\b)mid(night|\b)`)
 
-	hourWord = regexp.MustCompile(`(^| )(h|hr|hrs|hh|klo|std|uhr|uur|ora|ore|時|` + fold("시") + `)( |$)|hour|heure|hora|stunde`)
+	hourWord = regexp.MustCompile(`(^| )(h|hr|hrs|hh|klo|std|uhr|uur|ora|ore|時|` + fold("시") + `)( |$)|` +
+		`hour|heure|hora|stunde`)
 	// These number something other than time.
-	otherSeriesName = regexp.MustCompile(`station|site|detector|sensor|counter|lane|class|axle|week|month|zone|route|link|^(day|d|cls|spd|column|col|field|unnamed)$`)
+	otherSeriesName = regexp.MustCompile(`station|site|detector|sensor|counter|lane|class|axle|week|month|zone|route|` +
+		`link|^(day|d|cls|spd|column|col|field|unnamed)$`)
 )
 
 func parseLabel(cell string, workbook bool) (l timeLabel, ok bool) {
@@ -105,7 +107,8 @@ func timedLayout(labels []timeLabel, pairIsRange bool, stamps string) (w wideLay
 		if starts[i], lengths[i], ok = l.interval(pairIsRange); !ok {
 			return w, false
 		}
-		plainlyTimes = plainlyTimes || l.colon || slices.Max(l.halves) != 0 || len(l.numbers[0]) == 4 && l.numbers[0][0] == '0'
+		plainlyTimes = plainlyTimes || l.colon || slices.Max(l.halves) != 0 ||
+			len(l.numbers[0]) == 4 && l.numbers[0][0] == '0'
 	}
 	continueClock(starts)
 	sorted := slices.Sorted(slices.Values(starts))
@@ -135,8 +138,10 @@ func timedLayout(labels []timeLabel, pairIsRange bool, stamps string) (w wideLay
 	slices.SortFunc(w.intervals, func(a, b intervalColumn) int { return a.start - b.start })
 	// Numbers alone could as well be classes of speed, or totals such as 12H and 16H.
 	// They must make up a whole day, or be hours and look like it.
-	looksHourly := w.step == 3600 && (hourWord.MatchString(labels[0].words) || isRange && labels[0].words == "" && len(labels) >= 8)
-	return w, w.intervals[0].start != w.intervals[1].start && (plainlyTimes || looksHourly || w.wholeDay() && w.step <= 3600)
+	looksHourly := w.step == 3600 &&
+		(hourWord.MatchString(labels[0].words) || isRange && labels[0].words == "" && len(labels) >= 8)
+	return w, w.intervals[0].start != w.intervals[1].start &&
+		(plainlyTimes || looksHourly || w.wholeDay() && w.step <= 3600)
 }
 
 // continueClock corrects times that rise evenly on a 12-hour clock. Such labels may lack am and pm, may disagree on

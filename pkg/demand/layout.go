@@ -118,8 +118,9 @@ func (f *countFile) identifiesTable(cells []string) bool {
 	}
 	_, hasParts := partsNamed(cells, nil)
 	date := slices.IndexFunc(cells, func(cell string) bool { return isDate(cell) || isSerial(cell) })
-	return hasParts || slices.ContainsFunc(cells, namesDate) ||
-		date >= 0 && (slices.ContainsFunc(cells[:date], table.IsNumber) || slices.ContainsFunc(cells[date+1:], table.IsNumber))
+	besideNumber := date >= 0 &&
+		(slices.ContainsFunc(cells[:date], table.IsNumber) || slices.ContainsFunc(cells[date+1:], table.IsNumber))
+	return hasParts || slices.ContainsFunc(cells, namesDate) || besideNumber
 }
 
 // isPlainlyHeader reports whether a row names the parts of a date, or the intervals of a day.
@@ -170,7 +171,8 @@ func (f *countFile) findHeader(rows []table.Row) int {
 		case filledCells(cells) < 2, i == len(rows)-1 && dated > 0:
 		case hasName && !hasNumber, dated == 0 && (hasName || best < 0):
 			best, dated = i, 0
-		case dated == 0 && !hasNumber && (len(cells) != len(rows[best].Cells) || !slices.ContainsFunc(rows[best].Cells, namesDate)):
+		case dated == 0 && !hasNumber &&
+			(len(cells) != len(rows[best].Cells) || !slices.ContainsFunc(rows[best].Cells, namesDate)):
 			best = i // and not a row of units below the header
 		}
 	}

@@ -51,7 +51,10 @@ func (r Reader) Population(path string) (agents.Population, error) {
 		return agents.Population{}, t.Errorf(t.Header.Line, "no users below the header; add a row for each")
 	}
 	if order := numbering(p.Labels); order != nil {
-		return agents.Population{Karma: permute(p.Karma, order), Reserve: permute(p.Reserve, order), Group: permute(p.Group, order), Pair: permute(p.Pair, order)}, nil
+		return agents.Population{
+			Karma: permute(p.Karma, order), Reserve: permute(p.Reserve, order), Group: permute(p.Group, order),
+			Pair: permute(p.Pair, order),
+		}, nil
 	}
 	if err := checkLabels(t, p); err != nil {
 		return agents.Population{}, err
@@ -78,7 +81,8 @@ func (r Reader) readUsers(t *table.Table) (p agents.Population, err error) {
 		return p, err
 	}
 	if r.Pair != nil && (at[origin] < 0) != (at[destination] < 0) {
-		return p, t.Errorf(t.Header.Line, "the columns origin and destination go together; add the other, or remove this one")
+		return p, t.Errorf(t.Header.Line, "the columns origin and destination go together; "+
+			"add the other, or remove this one")
 	}
 	karmas := table.Column[int32]{From: t.Reader, Name: "karma", Max: limit.Karma}
 	reserves := table.Column[int32]{From: t.Reader, Name: "reserve", Max: limit.Karma}
@@ -94,7 +98,8 @@ func (r Reader) readUsers(t *table.Table) (p agents.Population, err error) {
 		if r.Group != nil && at[group] >= 0 {
 			name := row.Cells[at[group]]
 			if strings.ContainsRune(name, utf8.RuneError) { // different names would become one
-				return t.Errorf(row.Line, "group %s has unreadable characters; save the file as UTF-8", text.Quote(name))
+				return t.Errorf(row.Line, "group %s has unreadable characters; save the file as UTF-8",
+					text.Quote(name))
 			}
 			position, err := r.Group(name)
 			if err != nil {
@@ -162,14 +167,16 @@ func checkLabels(t *table.Table, p agents.Population) error {
 	var sum int64
 	for row, label := range p.Labels {
 		if first, repeated := rows[label]; repeated {
-			return t.Errorf(t.Line(row), "user %s is on line %d too; keep one row for each user", text.Quote(label), t.Line(int(first)))
+			return t.Errorf(t.Line(row), "user %s is on line %d too; keep one row for each user",
+				text.Quote(label), t.Line(int(first)))
 		}
 		rows[label] = int32(row)
 		if p.Karma == nil {
 			continue
 		}
 		if row > 0 && int64(p.Karma[row]) == sum && totalWord.MatchString(strings.ToLower(label)) {
-			return t.Errorf(t.Line(row), "user %s holds the sum of the rows above; remove the row of totals", text.Quote(label))
+			return t.Errorf(t.Line(row), "user %s holds the sum of the rows above; remove the row of totals",
+				text.Quote(label))
 		}
 		sum += int64(p.Karma[row])
 	}

@@ -28,7 +28,10 @@ type reading struct {
 
 func (r reading) absent() bool { return math.IsNaN(r.count) }
 
-var absentWords = []string{"", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "nil", "nd", "n.d.", "n/d", "k.a.", "missing", "no data", `\n`, "-", "--", "–", "—", ".", "..", "...", "…", ":", "?", "x", "*"}
+var absentWords = []string{
+	"", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "nil", "nd", "n.d.", "n/d", "k.a.", "missing", "no data",
+	`\n`, "-", "--", "–", "—", ".", "..", "...", "…", ":", "?", "x", "*",
+}
 
 func isAbsent(cell string) bool { return slices.Contains(absentWords, strings.ToLower(cell)) }
 
@@ -70,7 +73,8 @@ func (f *countFile) readRows() error {
 		if f.filters != nil {
 			return f.fail("no row with a date and a count has %s; check --where", strings.Join(f.Where, " and "))
 		}
-		return f.fail("no row has a date in %s and a count in %s; check --date-column and --count-column", f.names(f.dateColumns()), f.countsName())
+		return f.fail("no row has a date in %s and a count in %s; check --date-column and --count-column",
+			f.names(f.dateColumns()), f.countsName())
 	}
 	if hint := f.EncodingHint(); hint != "" {
 		f.notef("%s", hint)
@@ -107,7 +111,8 @@ func (f *countFile) readRow(row table.Row, seen *rowsSeen) error {
 				seen.skipped.add(lineName(row.Line))
 				return nil
 			}
-			return f.Errorf(row.Line, "%s in %s is not a time; write it as 07:30, or name another --time-column", text.Quote(written), f.names([]int{f.clock, f.minute}))
+			return f.Errorf(row.Line, "%s in %s is not a time; write it as 07:30, or name another --time-column",
+				text.Quote(written), f.names([]int{f.clock, f.minute}))
 		}
 	}
 	f.zoned = f.zoned || c.zoned
@@ -116,7 +121,8 @@ func (f *countFile) readRow(row table.Row, seen *rowsSeen) error {
 	f.keepKeys(row.Cells)
 	switch {
 	case len(f.readings)+max(len(f.wide.intervals), 1) > maxReadings:
-		return f.Errorf(row.Line, "more than %d counts, the limit for a count file; keep fewer rows with --where", maxReadings)
+		return f.Errorf(row.Line, "more than %d counts, the limit for a count file; keep fewer rows with --where",
+			maxReadings)
 	case f.PerVehicle:
 		f.readings = append(f.readings, r)
 		return nil
@@ -134,7 +140,8 @@ func (f *countFile) addCount(row table.Row, column int, r reading, seen *rowsSee
 	case ok && count < 0, !ok && isAbsent(cell):
 		count, open = math.NaN(), 0
 	case !ok || count > maxCount:
-		return f.Errorf(row.Line, "%s in %s is not a count; use a number up to %s, or leave the cell empty", text.Quote(cell), f.name(column), plain(maxCount))
+		return f.Errorf(row.Line, "%s in %s is not a count; use a number up to %s, or leave the cell empty",
+			text.Quote(cell), f.name(column), plain(maxCount))
 	case mark != 0 && seen.marks[mark] == 0:
 		seen.marks[mark] = row.Line
 	}
@@ -147,9 +154,12 @@ func (f *countFile) addCount(row table.Row, column int, r reading, seen *rowsSee
 func (f *countFile) hasCount(cells []string) bool {
 	switch {
 	case f.PerVehicle:
-		return 2*filledCells(cells) >= filledCells(f.header.Cells) && strings.ContainsAny(strings.Join(cells, ""), "0123456789")
+		return 2*filledCells(cells) >= filledCells(f.header.Cells) &&
+			strings.ContainsAny(strings.Join(cells, ""), "0123456789")
 	case f.wide.intervals != nil:
-		return slices.ContainsFunc(f.wide.intervals, func(c intervalColumn) bool { return table.IsNumber(cellAt(cells, c.column)) })
+		return slices.ContainsFunc(f.wide.intervals, func(c intervalColumn) bool {
+			return table.IsNumber(cellAt(cells, c.column))
+		})
 	}
 	return table.IsNumber(cellAt(cells, f.count))
 }
@@ -159,7 +169,8 @@ func (f *countFile) skipRow(row table.Row, seen *rowsSeen) error {
 	stamp := f.dateCell(row.Cells)
 	isTotal := slices.ContainsFunc(row.Cells, func(cell string) bool { return totalName.MatchString(fold(cell)) })
 	if f.hasCount(row.Cells) && !isTotal && !slices.Equal(row.Cells, f.header.Cells) {
-		err := f.Errorf(row.Line, "%s in %s is not the date of a day; write it as 2025-01-31, remove the row, or name another --date-column",
+		err := f.Errorf(row.Line, "%s in %s is not the date of a day; "+
+			"write it as 2025-01-31, remove the row, or name another --date-column",
 			text.Quote(stamp), f.names(f.dateColumns()))
 		if strings.ContainsAny(stamp, "0123456789") || seen.undated != nil {
 			return err
@@ -176,7 +187,8 @@ func lineName(line int) string { return "line " + strconv.Itoa(line) }
 func (f *countFile) resolveDecimal(proven map[byte]int) error {
 	decimal := map[string]byte{"point": '.', "comma": ','}[f.Decimal]
 	if proven['.'] != 0 && proven[','] != 0 {
-		return f.Errorf(proven[','], "this count needs a decimal comma, but that of line %d a point; use one throughout the column", proven['.'])
+		return f.Errorf(proven[','], "this count needs a decimal comma, but that of line %d a point; "+
+			"use one throughout the column", proven['.'])
 	}
 	for mark, line := range proven {
 		if decimal != 0 && decimal != mark {
@@ -192,7 +204,8 @@ func (f *countFile) resolveDecimal(proven map[byte]int) error {
 			f.readings[i].count /= 1000
 		default:
 			if decimal == 0 && r.open == f.UsualDecimal() {
-				return f.Errorf(int(r.line), "the count may mean %s or %s, and no other settles it; name the decimal mark with --decimal point or --decimal comma",
+				return f.Errorf(int(r.line), "the count may mean %s or %s, and no other settles it; "+
+					"name the decimal mark with --decimal point or --decimal comma",
 					plain(r.count/1000), plain(r.count))
 			}
 			separator = r.open

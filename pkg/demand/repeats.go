@@ -40,8 +40,9 @@ func (f *countFile) mergeRepeats(slot func(reading) int32) (lacking map[int32]fl
 			r.count += same[1].count
 			doubled.add(f.when(r))
 		case f.Repeats == "" || f.Repeats == "refuse":
-			return nil, f.Errorf(int(same[other].line), "%s has the count %s here and %s on line %d; settle it with --repeats sum, mean, max or first, "+
-				"or tell the rows apart with --where or --time-column", f.when(r), plain(same[other].count), plain(r.count), r.line)
+			return nil, f.Errorf(int(same[other].line), "%s has the count %s here and %s on line %d; settle it with "+
+				"--repeats sum, mean, max or first, or tell the rows apart with --where or --time-column",
+				f.when(r), plain(same[other].count), plain(r.count), r.line)
 		default:
 			r.count = combine(same, f.Repeats)
 			settled.add(f.when(r))

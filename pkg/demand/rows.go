@@ -38,7 +38,8 @@ func (r Reader) noteOthers(path string, t *table.Table, used ...string) {
 	case t.EncodingHint() != "":
 		r.Note(fmt.Sprintf("%s: ignoring all columns but %s; %s", path, strings.Join(used, ", "), t.EncodingHint()))
 	default:
-		r.Note(fmt.Sprintf("%s: ignoring the columns %s; only %s are read", path, strings.Join(others, ", "), strings.Join(used, ", ")))
+		r.Note(fmt.Sprintf("%s: ignoring the columns %s; only %s are read",
+			path, strings.Join(others, ", "), strings.Join(used, ", ")))
 	}
 }
 

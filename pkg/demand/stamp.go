@@ -30,12 +30,14 @@ type clock struct {
 }
 
 var (
-	clockPattern = regexp.MustCompile(`(?:^|[t\s,_-])(\d\d?)(?:[:h]([0-5]\d)(?::([0-5]\d)(?:[.,]\d+)?)?(?:\s*([ap])\.?\s?m\b\.?)?|\s*([ap])\.?m\b\.?)` +
+	clockPattern = regexp.MustCompile(`(?:^|[t\s,_-])(\d\d?)` +
+		`(?:[:h]([0-5]\d)(?::([0-5]\d)(?:[.,]\d+)?)?(?:\s*([ap])\.?\s?m\b\.?)?|\s*([ap])\.?m\b\.?)` +
 		`(?:\s*(z\b|utc|gmt)?(?:([+-])(\d\d):?(\d\d)?\b)?)`)
 	compactStamp = regexp.MustCompile(`^(\d{8})[t _]?(\d\d)(\d\d)?(\d\d)?(z|[+-]\d{4})?$`)
 	dottedClock  = regexp.MustCompile(`^(.*\d{4},? )(\d\d?)\.(\d\d)(?:\.\d\d)?$`)
-	hourPattern  = regexp.MustCompile(`^(\d\d?)(?:\.?([0-5]\d))?(?:\.0|\s*h|\s*uhr)?(?:\s*[-–]\s*\d[\d.]*(?:\s*h|\s*uhr)?)?$`)
-	dateToken    = regexp.MustCompile(`\d+|\pL+`)
+	hourPattern  = regexp.MustCompile(`^(\d\d?)(?:\.?([0-5]\d))?(?:\.0|\s*h|\s*uhr)?` +
+		`(?:\s*[-–]\s*\d[\d.]*(?:\s*h|\s*uhr)?)?$`)
+	dateToken = regexp.MustCompile(`\d+|\pL+`)
 )
 
 // fold drops case, accents and repeated space.
@@ -69,7 +71,9 @@ func cutClock(cell string) (rest string, c clock, found bool) {
 	} else if half == "p" {
 		hour = hour%12 + 12
 	}
-	c = clock{second: int32(3600*hour + 60*atoi(m[2]) + atoi(m[3])), offset: int16(60*atoi(m[8]) + atoi(m[9])), zoned: m[6]+m[7] != ""}
+	c.second = int32(3600*hour + 60*atoi(m[2]) + atoi(m[3]))
+	c.offset = int16(60*atoi(m[8]) + atoi(m[9]))
+	c.zoned = m[6]+m[7] != ""
 	if m[7] == "-" {
 		c.offset = -c.offset
 	}
@@ -82,13 +86,15 @@ func cutClock(cell string) (rest string, c clock, found bool) {
 // parseClock reads a cell of a time column: a time, an hour, a range of either,
 // or a workbook's fraction of a day.
 func parseClock(cell string, workbook bool) (clock, bool) {
-	if start, end, ok := strings.Cut(cell, "-"); ok && len(start) <= 6 && !strings.ContainsAny(end, "mM") && strings.Contains(start, ":") {
+	start, end, ok := strings.Cut(cell, "-")
+	if ok && len(start) <= 6 && !strings.ContainsAny(end, "mM") && strings.Contains(start, ":") {
 		cell = start // a range, not an offset
 	}
 	if _, c, ok := cutClock(cell); ok {
 		return c, true
 	}
-	if x, err := strconv.ParseFloat(cell, 64); err == nil && workbook && x > 0 && (x < 1 || x > firstSerial && x < lastSerial) {
+	x, err := strconv.ParseFloat(cell, 64)
+	if err == nil && workbook && x > 0 && (x < 1 || x > firstSerial && x < lastSerial) {
 		return clock{second: int32(math.Round((x - math.Floor(x)) * daySeconds))}, true
 	}
 	m := hourPattern.FindStringSubmatch(fold(cell))

@@ -44,8 +44,8 @@ func (r Reader) Trips(path string, users int, labels []string) ([]agents.Trips, 
 			if labels != nil {
 				user = text.Quote(labels[rows.users[again]])
 			}
-			return nil, t.Errorf(t.Line(again), "user %s already travels on day %d, on line %d; keep one row for each user and day",
-				user, rows.days[again], t.Line(first))
+			return nil, t.Errorf(t.Line(again), "user %s already travels on day %d, on line %d; "+
+				"keep one row for each user and day", user, rows.days[again], t.Line(first))
 		}
 	}
 	trips := make([]agents.Trips, len(starts)-1)
@@ -93,7 +93,8 @@ func readTripRows(t *table.Table, users int, labels []string) (rows tripRows, er
 		}
 		position, known := positions[label]
 		if !known {
-			return t.Errorf(row.Line, "user %s is unknown; spell it as the population file does, or add it there", text.Quote(label))
+			return t.Errorf(row.Line, "user %s is unknown; spell it as the population file does, or add it there",
+				text.Quote(label))
 		}
 		rows.users = append(rows.users, position)
 		return nil

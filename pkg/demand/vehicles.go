@@ -35,7 +35,8 @@ func (f *countFile) countVehicles() error {
 	var pauses tally
 	for vehicles := range runs(f.readings, sameDay) {
 		if len(counts)+perDay > maxReadings {
-			return f.fail("more than %d intervals of %d minutes, the limit for a count file; give --hours in whole quarters, or use a shorter file", maxReadings, f.step/60)
+			return f.fail("more than %d intervals of %d minutes, the limit for a count file; "+
+				"give --hours in whole quarters, or use a shorter file", maxReadings, f.step/60)
 		}
 		day := make([]reading, perDay)
 		for i := range day {

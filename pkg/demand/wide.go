@@ -30,7 +30,8 @@ func (w wideLayout) has(column int) bool {
 }
 
 var (
-	dayTotalName  = regexp.MustCompile(`tot(al|aal|$)|\bsum|somme|gesamt|daily|24[ _-]?h|yhteensa|^(volume|vol|count)$|合計|합계`)
+	dayTotalName = regexp.MustCompile(`tot(al|aal|$)|\bsum|somme|gesamt|daily|24[ _-]?h|yhteensa|` +
+		`^(volume|vol|count)$|合計|합계`)
 	restOfDayName = regexp.MustCompile(`\d|night|early|late|before|after|other|rest`)
 	partTotalName = regexp.MustCompile(`(^|\D)(6|8|12|16|18)[ _-]?h|avg|average|mean|adt|alarm|\d\D+\d`)
 )
@@ -49,17 +50,20 @@ func (f *countFile) findWide() error {
 		return nil
 	}
 	if len(layouts) > 1 {
-		return f.Errorf(f.header.Line, "the columns %s and the columns %s each have a count for every interval; choose some with --count-column FIRST..LAST, by name or number",
+		return f.Errorf(f.header.Line, "the columns %s and the columns %s each have a count for every interval; "+
+			"choose some with --count-column FIRST..LAST, by name or number",
 			f.span(layouts[0]), f.span(layouts[1]))
 	}
 	f.wide = layouts[0]
 	f.totals = f.columnsWhere(func(_ int, name string) bool {
-		return dayTotalName.MatchString(name) && !partTotalName.MatchString(name) && !notCountName.MatchString(name) && !partOfDayName.MatchString(name)
+		return dayTotalName.MatchString(name) && !partTotalName.MatchString(name) && !notCountName.MatchString(name) &&
+			!partOfDayName.MatchString(name)
 	})
 	return nil
 }
 
-// useRange takes the columns from first to last as intervals. If their labels give no times, they divide the day evenly.
+// useRange takes the columns from first to last as intervals.
+// If their labels give no times, they divide the day evenly.
 func (f *countFile) useRange(first, last string) error {
 	from, err := f.lookUp("--count-column", first)
 	if err != nil {
@@ -80,10 +84,13 @@ func (f *countFile) useRange(first, last string) error {
 		return nil
 	}
 	if n := len(labels); n < 2 || 24*60%n != 0 {
-		return f.fail("--count-column %s: the labels of these %d columns give no times, and so many do not divide a day evenly; label them as 07:00, 08:00 and so on", f.CountColumn, n)
+		return f.fail("--count-column %s: the labels of these %d columns give no times, "+
+			"and so many do not divide a day evenly; label them as 07:00, 08:00 and so on", f.CountColumn, n)
 	}
-	if f.Hours != "" && len(labels)%24 != 0 && slices.ContainsFunc(labels, func(l timeLabel) bool { return l.numbers != nil }) {
-		return f.fail("--count-column %s: the labels do not give intervals of one length, so --hours cannot apply; name only the columns of those hours instead", f.CountColumn)
+	if f.Hours != "" && len(labels)%24 != 0 &&
+		slices.ContainsFunc(labels, func(l timeLabel) bool { return l.numbers != nil }) {
+		return f.fail("--count-column %s: the labels do not give intervals of one length, so --hours cannot apply; "+
+			"name only the columns of those hours instead", f.CountColumn)
 	}
 	f.wide = wideLayout{step: daySeconds / len(labels)}
 	for i, label := range labels {
@@ -196,14 +203,16 @@ func (f *countFile) zeroBlanks() {
 	f.report(zeros, "empty cells beside small counts in a table that never writes 0, so taken as 0")
 }
 
-// reportTotals refuses a wide table in which most totals differ from their rows, since the columns are then misunderstood.
+// reportTotals refuses a wide table in which most totals differ from their rows, since the columns
+// are then misunderstood.
 func (f *countFile) reportTotals(seen *rowsSeen) error {
 	if seen.checked == 0 {
 		return nil
 	}
 	if 2*seen.contradicted.n > seen.checked {
 		w := f.wide.intervals
-		return f.fail("the columns %s do not add up to %s (%s); read the total with --count-column %s, or the intervals with --count-column %s",
+		return f.fail("the columns %s do not add up to %s (%s); "+
+			"read the total with --count-column %s, or the intervals with --count-column %s",
 			f.span(f.wide), f.names(f.totals), seen.contradicted.first[0], f.name(f.totals[0]),
 			text.Quote(f.header.Cells[w[0].column]+".."+f.header.Cells[w[len(w)-1].column]))
 	}

@@ -89,6 +89,7 @@ func (f *countFile) checkUTCDates() error {
 	if f.zone != nil || f.utc.otherTimes || f.utc.late.line == 0 {
 		return nil
 	}
-	return f.Errorf(f.utc.late.line, "%s is late in the day in UTC, and may be the next day where the traffic was counted; "+
-		"name that time zone, as in --time-zone Europe/Berlin, or give --time-zone UTC", text.Quote(f.utc.late.cell))
+	return f.Errorf(f.utc.late.line, "%s is late in the day in UTC, and may be the next day where the traffic "+
+		"was counted; name that time zone, as in --time-zone Europe/Berlin, or give --time-zone UTC",
+		text.Quote(f.utc.late.cell))
 }
