@@ -84,13 +84,14 @@ func (r *reader) setPairs(d *demand) error {
 	for i, e := range d.entries {
 		if i > 0 && key(e) == key(d.entries[i-1]) {
 			other := d.entries[i-1].line
-			return errorAt(r.files.Demand, max(e.line, other), "the trips %s are also on line %d; remove one entry, or add them up",
-				r.describe(e), min(e.line, other))
+			return errorAt(r.files.Demand, max(e.line, other), "the trips %s are also on line %d; "+
+				"remove one entry, or add them up", r.describe(e), min(e.line, other))
 		}
 		e.Trips *= r.DemandFactor
 		switch {
 		case e.Trips == 0:
-			return errorAt(r.files.Demand, e.line, "the trips %s are too few to compute with; write 0, or raise network.demand_factor", r.describe(e))
+			return errorAt(r.files.Demand, e.line, "the trips %s are too few to compute with; "+
+				"write 0, or raise network.demand_factor", r.describe(e))
 		case e.Origin == e.Destination:
 			within += e.Trips
 		default:
@@ -113,7 +114,8 @@ func (r *reader) setPairs(d *demand) error {
 }
 
 func (r *reader) describe(e entry) string {
-	return fmt.Sprintf("from zone %s to zone %s", text.Quote(r.city.Zones[e.Origin].ID), text.Quote(r.city.Zones[e.Destination].ID))
+	return fmt.Sprintf("from zone %s to zone %s",
+		text.Quote(r.city.Zones[e.Origin].ID), text.Quote(r.city.Zones[e.Destination].ID))
 }
 
 // keepReachable makes the entries that have a path the city's pairs. It refuses or drops the others.
@@ -134,8 +136,9 @@ func (r *reader) keepReachable(entries []entry) error {
 		r.warn("Left out %s without a path, such as %s.", all, r.describe(pathless[0]))
 		return nil
 	}
-	return errorAt(r.files.Demand, pathless[0].line, "no path leads %s, and in all there is none for %s. %sAdd the missing links to %s, "+
-		"or leave those trips out with %s", r.describe(pathless[0]), all, r.obstacles(), r.files.Links, setting("unreachable", "drop"))
+	return errorAt(r.files.Demand, pathless[0].line, "no path leads %s, and in all there is none for %s. "+
+		"%sAdd the missing links to %s, or leave those trips out with %s",
+		r.describe(pathless[0]), all, r.obstacles(), r.files.Links, setting("unreachable", "drop"))
 }
 
 // setReachablePairs sets the city's pairs, and returns the entries that have no path.
@@ -177,7 +180,8 @@ func (r *reader) obstacles() string {
 		fmt.Fprintf(&b, "Cars cannot take %s. ", closed)
 	}
 	if r.closures[noCapacity] > 0 {
-		fmt.Fprintf(&b, "If a capacity of 0 means unknown, give that of a lane with %s. ", setting("capacity", "NUMBER"))
+		fmt.Fprintf(&b, "If a capacity of 0 means unknown, give that of a lane with %s. ",
+			setting("capacity", "NUMBER"))
 	}
 	if r.closures[noLanes] > 0 {
 		fmt.Fprintf(&b, "If 0 lanes means unknown, use %s. ", setting("ignore", "lanes"))

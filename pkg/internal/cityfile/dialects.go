@@ -92,8 +92,8 @@ var (
 	origin = &field{
 		key: "o_zone_id",
 		names: "o_zone_id orig_taz origin o_zone o_taz origin_zone_id origin_zone origin_id from_zone_id from_zone " +
-			"orig from o o_node_id o_id from_id from_taz source init_node orig_node origin_node from_node from_node_id o_node " +
-			"from_zone_no tazrelation_from i row",
+			"orig from o o_node_id o_id from_id from_taz source init_node orig_node origin_node from_node " +
+			"from_node_id o_node from_zone_no tazrelation_from i row",
 	}
 	destination = &field{
 		key: "d_zone_id",
@@ -155,8 +155,8 @@ var dialects = []dialect{
 		name:  "SUMO",
 		marks: []string{"edge_from", "edge_to"},
 		names: map[*field]string{
-			linkName: "edge_name", linkKind: "edge_type", length: "edge_length", speed: "edge_speed", lanes: "edge_numlanes",
-			uses: "edge_allow", bannedUses: "edge_disallow",
+			linkName: "edge_name", linkKind: "edge_type", length: "edge_length", speed: "edge_speed",
+			lanes: "edge_numlanes", uses: "edge_allow", bannedUses: "edge_disallow",
 		},
 
 		length: metres, speed: metresASecond,
@@ -164,7 +164,9 @@ var dialects = []dialect{
 	{
 		name:  "Visum",
 		marks: []string{"fromnodeno", "tonodeno"},
-		names: map[*field]string{linkID: "link_no no", linkKind: "type_no", speed: "v0prt", capacity: "capprt", uses: "tsysset"},
+		names: map[*field]string{
+			linkID: "link_no no", linkKind: "type_no", speed: "v0prt", capacity: "capprt", uses: "tsysset",
+		},
 
 		length: kilometres, speed: kph, linkCapacity: true, blankCloses: true,
 	},
@@ -213,8 +215,8 @@ const (
 	carUses = "all any auto autos automobile car cars sov da drive driving motor motorcar motor_vehicle " +
 		"passenger vehicle vehicles pc lov c"
 	otherUses = "none walk foot ped pedestrian bike bicycle cycle scooter moped motorcycle bus coach taxi transit pt " +
-		"tram rail railway train light_rail subway metro ferry ship aeroway truck trucks trk hgv lorry freight delivery " +
-		"emergency hov hov2 hov3 hov2+ hov3+ sr2 sr3 ride artificial stopfacilitylink b h t w"
+		"tram rail railway train light_rail subway metro ferry ship aeroway truck trucks trk hgv lorry " +
+		"freight delivery emergency hov hov2 hov3 hov2+ hov3+ sr2 sr3 ride artificial stopfacilitylink b h t w"
 
 	// kindsWithoutCars are the kinds of link that cars may not take, unless its uses say that they may.
 	kindsWithoutCars = "sidewalk crosswalk footway footpath foot walk walkway pedestrian path steps trail bridleway " +
@@ -250,15 +252,19 @@ var (
 		doubtIf(`^(walk|bike|ped|bus|rail|transit|truck)access$`, ""),
 		doubtIf(`^(vdf)?toll1?$|^cost$`, tollAdvice),
 		doubtIf(`toll|^cost|fare`, tollAdvice+" --set network.columns.toll=NAME"),
-		doubtIf(`access|allow|^uses?$|mode|tsys|closed|^open|restrict|prohib|motor|^car$|^auto$|only|^hov|^active$|status`,
-			`a rule of access; to close links by it, use --set "network.closed_if=NAME=VALUE", with "or" between several`),
-		doubtIf(`^(is)?(one|two|both|bi)(way|dir)|^dir|direct|^reversible`, "a direction; if it is true for one way and "+
-			"false for both, use --set network.columns.directed=NAME; for 1, -1 and 0 use network.columns.direction"),
+		doubtIf(`access|allow|^uses?$|mode|tsys|closed|^open|restrict|prohib|motor|^car$|^auto$|only|^hov|`+
+			`^active$|status`, `a rule of access; to close links by it, use --set "network.closed_if=NAME=VALUE", `+
+			`with "or" between several`),
+		doubtIf(`^(is)?(one|two|both|bi)(way|dir)|^dir|direct|^reversible`, "a direction; if it is true for one way "+
+			"and false for both, use --set network.columns.directed=NAME; "+
+			"for 1, -1 and 0 use network.columns.direction"),
 		doubtIf(`^turn|turnban|turnpen|noturn`, turnsAdvice),
-		doubtIf(`period|timeday|timeofday|^tod|peak|(lanes|cap|capacity|speed)(am|pm)$|^(am|pm)(lanes|cap|speed)`, timeOfDayAdvice),
+		doubtIf(`period|timeday|timeofday|^tod|peak|(lanes|cap|capacity|speed)(am|pm)$|^(am|pm)(lanes|cap|speed)`,
+			timeOfDayAdvice),
 	}
 	nodeDoubts = []doubt{
-		doubtIf(`centroid|^iszone|thru|through`, `a mark of centroids; to use it, --set "network.centroid_if=NAME=VALUE"`),
+		doubtIf(`centroid|^iszone|thru|through`,
+			`a mark of centroids; to use it, --set "network.centroid_if=NAME=VALUE"`),
 		doubtIf(`^turn`, turnsAdvice),
 	}
 	tripDoubts = []doubt{
@@ -295,7 +301,8 @@ type role struct {
 var (
 	linksRole = role{
 		key: "links", example: "link.csv or NAME_net.tntp",
-		tntp: tntpName("net|network"), gmns: tableName("links?"), loose: tableName("(.*[_ -])?(links?|edges?|net|network)"),
+		tntp: tntpName("net|network"), gmns: tableName("links?"),
+		loose: tableName("(.*[_ -])?(links?|edges?|net|network)"),
 	}
 	demandRole = role{
 		key: "demand", example: "demand.csv or NAME_trips.tntp",

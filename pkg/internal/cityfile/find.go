@@ -92,7 +92,8 @@ func (ro role) find(fsys fs.FS, dir, links string) (string, error) {
 		isTNTP := linksRole.tntp.MatchString(baseName(links))
 		paths = prefer(paths, func(p string) bool { return ro.tntp.MatchString(baseName(p)) == isTNTP })
 	}
-	paths = prefer(paths, func(p string) bool { return !packedName.MatchString(p) }) // a packed one is probably the same
+	// A packed file is probably a copy of one that is not.
+	paths = prefer(paths, func(p string) bool { return !packedName.MatchString(p) })
 	switch len(paths) {
 	case 0:
 		return dir, fmt.Errorf("%s has %w of %s%s; add %s, or name the file with %s",

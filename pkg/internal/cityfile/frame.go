@@ -246,7 +246,8 @@ func (f *frame) source(fd *field) source {
 // unknown unit in brackets. A default would replace its values.
 func (f *frame) checkAbsence(fd *field) {
 	if name, ok := f.named[fd.key]; ok {
-		f.fail("network.columns.%s is %s, but the header has no such column; it has %s", fd.key, text.Quote(name), f.names())
+		f.fail("network.columns.%s is %s, but the header has no such column; it has %s",
+			fd.key, text.Quote(name), f.names())
 		return
 	}
 	for _, c := range f.columns {

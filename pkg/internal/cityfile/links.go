@@ -145,7 +145,8 @@ func (r *reader) nameLinks(f *frame, links []rowLink) error {
 			id = strconv.Itoa(row + 1)
 		}
 		if id == "" {
-			return f.errorAt(row, "link_id is missing; give each link an id, or number them by row with %s", setting("ignore", ids.name))
+			return f.errorAt(row, "link_id is missing; give each link an id, or number them by row with %s",
+				setting("ignore", ids.name))
 		}
 		all[row].ID = id
 		earlier, repeated := first[id]
@@ -154,12 +155,14 @@ func (r *reader) nameLinks(f *frame, links []rowLink) error {
 			continue
 		}
 		if reversed[id] || all[earlier].From != all[row].To || all[earlier].To != all[row].From {
-			return f.errorAt(row, "link_id %s is also on line %d; give each link an id of its own, or number them by row with %s",
+			return f.errorAt(row, "link_id %s is also on line %d; "+
+				"give each link an id of its own, or number them by row with %s",
 				text.Quote(id), f.line(earlier), setting("ignore", ids.name))
 		}
 		reversed[id] = true
 	}
-	r.noticeLinks(len(reversed), "The opposite direction has the same id for %s, so -reverse is added to that of the second.")
+	r.noticeLinks(len(reversed), "The opposite direction has the same id for %s, "+
+		"so -reverse is added to that of the second.")
 	for i, l := range links {
 		id := all[l.row].ID
 		if first[id] == i {

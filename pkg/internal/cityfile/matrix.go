@@ -97,7 +97,8 @@ func span(cells []string) (start, end int) {
 	return start, end
 }
 
-// labelsAgree reports whether the rows begin with the labels of the columns, in the same order. The last may be a margin.
+// labelsAgree reports whether the rows begin with the labels of the columns, in the same order.
+// The last may be a margin.
 func labelsAgree(columns []string, rows []table.Row, at int) bool {
 	n := min(len(rows), len(columns))
 	if n > 2 {
@@ -164,7 +165,8 @@ func (m *matrix) addRow(row table.Row, layout matrixLayout, parser *table.Column
 	isShort := len(row.Cells) < width && m.file.Format == table.Text // a workbook leaves out blanks at the end
 	lacksValues := isShort && m.columns[max(0, len(row.Cells)-layout.first)] != ""
 	if end > width || lacksValues || start < layout.first-1 {
-		return m.file.Errorf(row.Line, "the row has %s, and the matrix has %s; correct it, or fetch the file again if it is cut off",
+		return m.file.Errorf(row.Line, "the row has %s, and the matrix has %s; "+
+			"correct it, or fetch the file again if it is cut off",
 			count(max(0, len(row.Cells)-layout.first), "value"), count(len(m.columns), "column"))
 	}
 	for column, cell := range row.Cells[min(layout.first, end):end] {
@@ -194,24 +196,28 @@ func (m *matrix) dropMargins(isPlace func(id string) bool) (string, error) {
 	var dropped []string
 	if column >= 0 {
 		if at := m.wrongSum(column, row, false); at >= 0 {
-			return "", m.file.Errorf(m.rows[at].line, "the column %s is no zone of the network, and this row's value in it is "+
-				"not the sum of the others; correct its id or the row, or remove the column", text.Quote(m.columns[column]))
+			return "", m.file.Errorf(m.rows[at].line, "the column %s is no zone of the network, and this row's value "+
+				"in it is not the sum of the others; correct its id or the row, or remove the column",
+				text.Quote(m.columns[column]))
 		}
 		dropped = append(dropped, "the column "+text.Quote(m.columns[column]))
 	}
 	if row >= 0 {
 		if at := m.wrongSum(row, column, true); at >= 0 {
-			return "", m.file.Errorf(m.rows[row].line, "the row %s is no zone of the network, and its value for %s is not the "+
-				"sum of that column; correct its id or the column, or remove the row", text.Quote(rowIDs[row]), text.Quote(m.columns[at]))
+			return "", m.file.Errorf(m.rows[row].line, "the row %s is no zone of the network, and its value for %s "+
+				"is not the sum of that column; correct its id or the column, or remove the row",
+				text.Quote(rowIDs[row]), text.Quote(m.columns[at]))
 		}
 		dropped = append(dropped, "the row "+text.Quote(rowIDs[row]))
 	}
 	m.cells = slices.DeleteFunc(m.cells, func(c matrixCell) bool { return c.row == row || c.column == column })
 	if id, ok := repeated(m.columns); ok {
-		return "", m.file.Errorf(m.header, "two columns of the matrix have the id %s; give each zone one", text.Quote(id))
+		return "", m.file.Errorf(m.header, "two columns of the matrix have the id %s; give each zone one",
+			text.Quote(id))
 	}
 	if id, ok := repeated(rowIDs); ok {
-		return "", m.file.Errorf(m.rows[slices.Index(rowIDs, id)].line, "two rows of the matrix have the id %s; give each zone one", text.Quote(id))
+		return "", m.file.Errorf(m.rows[slices.Index(rowIDs, id)].line, "two rows of the matrix have the id %s; "+
+			"give each zone one", text.Quote(id))
 	}
 	if dropped == nil {
 		return "", nil

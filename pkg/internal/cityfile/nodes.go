@@ -65,7 +65,9 @@ func (r *reader) inferNodes(ends []string) (*frame, error) {
 	if len(r.nodes) > city.MaxNodes {
 		return nil, tooMany(r.files.Links, 1, city.MaxNodes, "node")
 	}
-	ids := slices.SortedFunc(maps.Keys(r.nodes), func(a, b string) int { return cmp.Or(len(a)-len(b), strings.Compare(a, b)) })
+	ids := slices.SortedFunc(maps.Keys(r.nodes), func(a, b string) int {
+		return cmp.Or(len(a)-len(b), strings.Compare(a, b))
+	})
 	idColumn := &column{name: nodeID.key, plain: plainName(nodeID.key), kept: true}
 	f := &frame{path: r.files.Links, headerLine: 1, columns: []*column{idColumn}}
 	for i, id := range ids {

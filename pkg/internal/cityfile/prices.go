@@ -52,12 +52,14 @@ func ReadPrices(fsys fs.FS, path, encoding string, c *city.City) ([]int, Report,
 		}
 		for _, link := range links {
 			if rowOf[link] >= 0 {
-				return nil, Report{}, s.errorAt(row, "link %s also has a price on line %d; remove one", text.Quote(c.Links[link].ID), s.line(rowOf[link]))
+				return nil, Report{}, s.errorAt(row, "link %s also has a price on line %d; remove one",
+					text.Quote(c.Links[link].ID), s.line(rowOf[link]))
 			}
 			rowOf[link] = row
 		}
 		if len(links) > 1 {
-			r.notice("The price of %s is charged on each of its %s.", text.Quote(c.Label(links[0]).Name), count(len(links), "link"))
+			r.notice("The price of %s is charged on each of its %s.",
+				text.Quote(c.Label(links[0]).Name), count(len(links), "link"))
 		}
 		if err := parser.Add(s.line(row), cells.at(row)); err != nil {
 			return nil, Report{}, err
@@ -99,7 +101,8 @@ func rowFinder(f *frame, c *city.City) (func(row int) ([]int, error), error) {
 	}
 	from, to := f.column(pricedFrom), f.column(pricedTo)
 	if from == nil || to == nil {
-		return nil, errorAt(f.path, f.headerLine, "no column names the link; use the header link,price or from_node_id,to_node_id,price")
+		return nil, errorAt(f.path, f.headerLine, "no column names the link; "+
+			"use the header link,price or from_node_id,to_node_id,price")
 	}
 	byEnds := map[[2]string][]int{}
 	for i, l := range c.Links {
@@ -111,7 +114,8 @@ func rowFinder(f *frame, c *city.City) (func(row int) ([]int, error), error) {
 		links := byEnds[[2]string{a, b}]
 		switch len(links) {
 		case 0:
-			return nil, fmt.Errorf("no link leads from node %s to node %s; correct the nodes, or remove the row", text.Quote(a), text.Quote(b))
+			return nil, fmt.Errorf("no link leads from node %s to node %s; correct the nodes, or remove the row",
+				text.Quote(a), text.Quote(b))
 		case 1:
 			return links, nil
 		}
@@ -124,7 +128,8 @@ var (
 	// A spreadsheet leaves these ids alone: short whole numbers, and text that begins with a letter.
 	safeID = regexp.MustCompile(`^(0$|[1-9]\d{0,10}$|\pL)`)
 	// It turns these into dates or truth values, although they begin with a letter.
-	convertedID = regexp.MustCompile(`(?i)^((jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[ /-]?\d+|true|false)$`)
+	convertedID = regexp.MustCompile(`(?i)^((jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|` +
+		`dec)[a-z]*[ /-]?\d+|true|false)$`)
 )
 
 // WritePrices writes every link's price as CSV for ReadPrices. An id that a spreadsheet
@@ -138,7 +143,8 @@ func WritePrices(w io.Writer, c *city.City, prices []int) error {
 	for i, l := range c.Links {
 		id := l.ID
 		if prices[i] < 0 || prices[i] > maxPrice {
-			return fmt.Errorf("the price of link %s is %d; a prices file holds 0 to %d", text.Quote(id), prices[i], maxPrice)
+			return fmt.Errorf("the price of link %s is %d; a prices file holds 0 to %d",
+				text.Quote(id), prices[i], maxPrice)
 		}
 		if !safeID.MatchString(id) || convertedID.MatchString(id) {
 			id = "'" + id

@@ -54,7 +54,7 @@ type Options struct {
 	Columns    Columns
 	ClosedIf   string // closed_if is a condition on the links' columns
 	CentroidIf string // centroid_if is one on the nodes' columns, or "none"; it replaces the files' own centroids
-	Ignore     string // ignore names the columns, tags and files that are neither read nor reported, with commas between
+	Ignore     string // ignore lists, with commas, the columns, tags and files that are neither read nor reported
 }
 
 func (o Options) check() error {
@@ -69,7 +69,8 @@ func (o Options) check() error {
 	}
 	keys = []string{"length_unit", "speed_unit", "closed_if", "centroid_if"}
 	for i, err := range []error{
-		CheckLengthUnit(o.LengthUnit), CheckSpeedUnit(o.SpeedUnit), CheckCondition(o.ClosedIf), CheckCondition(o.CentroidIf),
+		CheckLengthUnit(o.LengthUnit), CheckSpeedUnit(o.SpeedUnit), CheckCondition(o.ClosedIf),
+		CheckCondition(o.CentroidIf),
 	} {
 		if err != nil {
 			return fmt.Errorf("network.%s: %w", keys[i], err)
@@ -131,7 +132,8 @@ func Read(fsys fs.FS, files Files, o Options) (*city.City, Report, error) {
 		return nil, Report{}, err
 	}
 	if files.Links == "" || files.Demand == "" {
-		return nil, Report{}, errors.New("a network needs a file of links and a file of demand; set network.links and network.demand")
+		return nil, Report{}, errors.New("a network needs a file of links and a file of demand; " +
+			"set network.links and network.demand")
 	}
 	files, err := files.resolve(fsys)
 	if err != nil {
@@ -154,8 +156,8 @@ func Read(fsys fs.FS, files Files, o Options) (*city.City, Report, error) {
 	}
 	r.review()
 	r.reportUnread()
-	summary := fmt.Sprintf("Read a %s network of %s, %s and %s, with %s a day in %s of origin and destination.", r.Format,
-		count(len(c.Links), "link"), count(len(c.Nodes), "node"), count(len(c.Zones), "zone"),
+	summary := fmt.Sprintf("Read a %s network of %s, %s and %s, with %s a day in %s of origin and destination.",
+		r.Format, count(len(c.Links), "link"), count(len(c.Nodes), "node"), count(len(c.Zones), "zone"),
 		count(trips, "trip"), count(len(c.Pairs), "pair"))
 	r.Notices = slices.Insert(r.Notices, 0, summary)
 	return &c, r.Report, nil
@@ -192,7 +194,8 @@ func (r *reader) review() {
 		r.doubtOpenZones()
 	}
 	if unlinked > 0 {
-		r.notice("The network has %s without links, such as %s.", count(unlinked, "node"), text.Quote(c.Nodes[slices.Index(linked, false)].ID))
+		r.notice("The network has %s without links, such as %s.",
+			count(unlinked, "node"), text.Quote(c.Nodes[slices.Index(linked, false)].ID))
 	}
 	if closed := r.closedLinks(); closed != "" {
 		r.notice("Closed %s.", closed)
@@ -202,8 +205,8 @@ func (r *reader) review() {
 			count(r.closures[noCapacity], "link"), setting("capacity", "NUMBER"))
 	}
 	if garbled {
-		r.warn("Some ids or names have characters of an unknown encoding, which were replaced. Name it with %sNAME, such as %s.",
-			encodingFlag, text.Examples)
+		r.warn("Some ids or names have characters of an unknown encoding, which were replaced. "+
+			"Name it with %sNAME, such as %s.", encodingFlag, text.Examples)
 	}
 }
 

@@ -41,7 +41,8 @@ func (r *reader) missing(cells []string, required []*field) []*field {
 
 // openSheet opens a file, and skips to the first row that has all the required columns.
 func (r *reader) openSheet(path string, required ...*field) (*sheet, error) {
-	file, err := table.Open(path, r.tableOptions(func(cells []string) bool { return len(r.missing(cells, required)) == 0 }))
+	isHeader := func(cells []string) bool { return len(r.missing(cells, required)) == 0 }
+	file, err := table.Open(path, r.tableOptions(isHeader))
 	if err != nil {
 		return nil, err
 	}
@@ -63,7 +64,8 @@ func (r *reader) findHeader(file *table.Reader, rows []table.Row, required []*fi
 		missing := r.missing(row.Cells, required)
 		if len(missing) == 0 {
 			file.SkipThrough(row.Line)
-			s := &sheet{frame: r.newFrame(file.Path, row.Line, row.Cells), table: &table.Table{Reader: file, Header: row}}
+			s := &sheet{frame: r.newFrame(file.Path, row.Line, row.Cells)}
+			s.table = &table.Table{Reader: file, Header: row}
 			s.line = s.table.Line
 			return s, nil
 		}
@@ -118,8 +120,8 @@ func (s *sheet) load(most int, noun string, fields ...*field) error {
 	return s.each(most, noun, func(row table.Row) error {
 		for i, c := range s.columns {
 			if c.kept && strings.ContainsRune(row.Cells[i], 0) {
-				return errorAt(s.path, row.Line, "%s %s has a NUL character; remove it, or fetch the file again if it is damaged",
-					c.name, text.Quote(row.Cells[i]))
+				return errorAt(s.path, row.Line, "%s %s has a NUL character; "+
+					"remove it, or fetch the file again if it is damaged", c.name, text.Quote(row.Cells[i]))
 			}
 		}
 		return nil

@@ -47,7 +47,8 @@ func (r *reader) isTNTP(path string) bool {
 }
 
 var (
-	tntpStart  = regexp.MustCompile(`(?i)<NUMBER OF|<TOTAL OD|^\s*~|(?m:^\s*origin[\s:]*\d+[\s:]*$)|^\s*origin\s*\d+\s+\d+\s*:`)
+	tntpStart = regexp.MustCompile(`(?i)<NUMBER OF|<TOTAL OD|^\s*~|(?m:^\s*origin[\s:]*\d+[\s:]*$)|` +
+		`^\s*origin\s*\d+\s+\d+\s*:`)
 	tntpSuffix = regexp.MustCompile(`(?i)\.tntp(\.gz|\.zip)?$`)
 )
 
@@ -63,7 +64,9 @@ func (r *reader) scan(f *tntpFile, visit func(data string) error) error {
 	lines.Buffer(nil, 64<<20)
 	for lines.Scan() {
 		f.line++
-		line := strings.TrimFunc(text.UTF8(lines.Text()), func(r rune) bool { return unicode.IsSpace(r) || r == '\x1a' || r == '\ufeff' })
+		line := strings.TrimFunc(text.UTF8(lines.Text()), func(r rune) bool {
+			return unicode.IsSpace(r) || r == '\x1a' || r == '\ufeff'
+		})
 		switch {
 		case line == "" || line == ";":
 		case line[0] == '<':
@@ -94,7 +97,8 @@ func (r *reader) scan(f *tntpFile, visit func(data string) error) error {
 func (r *reader) noteUnreadTags(f *tntpFile, read ...string) {
 	for _, name := range slices.Sorted(maps.Keys(f.tags)) {
 		if f.tags[name].value != "" && !slices.Contains(read, name) {
-			r.unreadTags = append(r.unreadTags, fmt.Sprintf("the tag %s of %s", text.Quote("<"+name+">"), baseName(f.path)))
+			r.unreadTags = append(r.unreadTags,
+				fmt.Sprintf("the tag %s of %s", text.Quote("<"+name+">"), baseName(f.path)))
 		}
 	}
 }
@@ -117,7 +121,8 @@ func (r *reader) tagOrKey(f *tntpFile, name, key string, value float64) (float64
 func (f *tntpFile) number(line int, name, field string, most float64) (float64, error) {
 	value, err := strconv.ParseFloat(field, 64)
 	if err != nil || !(value >= 0 && value <= most) {
-		return 0, errorAt(f.path, line, "%s is %s; use a number from 0 to %g, with a point as the decimal mark", name, text.Quote(field), most)
+		return 0, errorAt(f.path, line, "%s is %s; use a number from 0 to %g, with a point as the decimal mark",
+			name, text.Quote(field), most)
 	}
 	return math.Abs(value), nil // without the sign of −0
 }
@@ -174,7 +179,8 @@ func (r *reader) readTNTP() error {
 		return err
 	}
 	if stated >= 0 && float64(len(c.Nodes)) > stated {
-		return errorAt(f.path, f.tags["NUMBER OF NODES"].line, "<NUMBER OF NODES> is %.0f, but the links name %d; correct the tag, or the unknown nodes, such as the highest, %s",
+		return errorAt(f.path, f.tags["NUMBER OF NODES"].line, "<NUMBER OF NODES> is %.0f, but the links name %d; "+
+			"correct the tag, or the unknown nodes, such as the highest, %s",
 			stated, len(c.Nodes), c.Nodes[len(c.Nodes)-1].ID)
 	}
 	if r.files.Nodes == "" {
@@ -213,7 +219,8 @@ func (r *reader) readTNTPNodes() error {
 		for i, column := range xy {
 			at[i], err = strconv.ParseFloat(fields[column], 64)
 			if err != nil || !(math.Abs(at[i]) <= maxValue) {
-				return errorAt(f.path, f.line, "a coordinate is %s; use a number, with a point as the decimal mark", text.Quote(fields[column]))
+				return errorAt(f.path, f.line, "a coordinate is %s; use a number, with a point as the decimal mark",
+					text.Quote(fields[column]))
 			}
 		}
 		if n, ok := r.nodes[id]; ok {

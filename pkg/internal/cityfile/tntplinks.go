@@ -25,8 +25,10 @@ const (
 )
 
 var (
-	tntpColumns = []string{"init_node", "term_node", "capacity", "length", "free_flow_time", "b", "power", "speed", "toll"}
-	timeUnit    = regexp.MustCompile(`(?i)(?:time|fftt)[ _]*\(?(min|h|s)(?:utes?|ours?|rs?|ec|econds?|s)?\b`)
+	tntpColumns = []string{
+		"init_node", "term_node", "capacity", "length", "free_flow_time", "b", "power", "speed", "toll",
+	}
+	timeUnit = regexp.MustCompile(`(?i)(?:time|fftt)[ _]*\(?(min|h|s)(?:utes?|ours?|rs?|ec|econds?|s)?\b`)
 )
 
 // tabFields splits a line at its tabs, and so keeps empty fields.
@@ -54,7 +56,9 @@ func (f *tntpFile) layout() (at []int, names []string) {
 		names = fields
 	}
 	for column := colSpeed; column <= colToll && names != nil; column++ {
-		at[column] = slices.IndexFunc(names, func(name string) bool { return strings.HasPrefix(plainName(name), tntpColumns[column]) })
+		at[column] = slices.IndexFunc(names, func(name string) bool {
+			return strings.HasPrefix(plainName(name), tntpColumns[column])
+		})
 	}
 	return at, names
 }
@@ -101,7 +105,8 @@ func (r *reader) readTNTPLinks(f *tntpFile) (ends []string, err error) {
 		if len(tabbed) > len(fields) && (len(tabbed) == usual || len(tabbed) == len(names)) {
 			fields = tabbed
 		} else if len(fields) != usual || usual < colSpeed {
-			return nil, errorAt(f.path, row.line, "the line has %s where a link needs %d; correct it, or fetch the file again if it is cut off",
+			return nil, errorAt(f.path, row.line, "the line has %s where a link needs %d; "+
+				"correct it, or fetch the file again if it is cut off",
 				count(len(fields), "value"), max(usual, colSpeed))
 		}
 		columns.add(fields)
@@ -136,7 +141,8 @@ func (r *reader) readTNTPLinks(f *tntpFile) (ends []string, err error) {
 	case err != nil:
 		return nil, err
 	case links >= 0 && links != float64(len(rows)):
-		return nil, errorAt(f.path, f.tags["NUMBER OF LINKS"].line, "<NUMBER OF LINKS> is %.0f, but the file has %d; fetch it again if it is cut off, or correct the tag", links, len(rows))
+		return nil, errorAt(f.path, f.tags["NUMBER OF LINKS"].line, "<NUMBER OF LINKS> is %.0f, but the file has %d; "+
+			"fetch it again if it is cut off, or correct the tag", links, len(rows))
 	case len(rows) == 0:
 		return nil, errorAt(f.path, max(f.line, 1), "the file has no links; fetch it again if it is cut off")
 	case links < 0:
@@ -145,12 +151,15 @@ func (r *reader) readTNTPLinks(f *tntpFile) (ends []string, err error) {
 	if !r.TimesFromSpeed && inverted > max(20, len(rows)*4/5) {
 		fix := "have them computed with --set network.times=speed"
 		if slices.ContainsFunc(r.city.Links, func(l city.Link) bool { return l.Closed }) {
-			fix += ", and add --set network.unreachable=drop for any trips that the file's closed links leave without a path"
+			fix += ", and add --set network.unreachable=drop for any trips that the file's closed links " +
+				"leave without a path"
 		}
-		return nil, errorAt(f.path, rows[0].line, "the free-flow times of %s are speed / length instead of length / speed; %s", count(inverted, "link"), fix)
+		return nil, errorAt(f.path, rows[0].line,
+			"the free-flow times of %s are speed / length instead of length / speed; %s", count(inverted, "link"), fix)
 	}
 	r.describeTNTPLinks(columns)
-	r.noticeLinks(defaults, "The capacity is missing for %s, and is taken as %g; network.capacity changes that.", r.laneCapacity())
+	r.noticeLinks(defaults, "The capacity is missing for %s, and is taken as %g; network.capacity changes that.",
+		r.laneCapacity())
 	r.noticeTNTPUnits(f)
 	return ends, nil
 }
@@ -191,7 +200,8 @@ func (r *reader) tntpFrame(f *tntpFile, at []int, names []string, width int) *fr
 	return columns
 }
 
-// describeTNTPLinks gives the links their kinds, and closes those that the user's condition or their columns keep cars off.
+// describeTNTPLinks gives the links their kinds, and closes those that the user's condition or
+// their columns keep cars off.
 func (r *reader) describeTNTPLinks(columns *frame) {
 	links := make([]rowLink, columns.rows)
 	for row := range links {
@@ -228,7 +238,8 @@ func (r *reader) tntpLink(f *tntpFile, line int, field func(column int) string) 
 	toll := 0.0
 	if r.TollWeight > 0 {
 		if field(colToll) == "" {
-			return l, errorAt(f.path, line, "the link has no toll; add a column named toll, or use --set network.toll_weight=0")
+			return l, errorAt(f.path, line, "the link has no toll; "+
+				"add a column named toll, or use --set network.toll_weight=0")
 		}
 		toll = number(colToll, maxValue)
 	}
@@ -248,6 +259,7 @@ func (r *reader) noticeTNTPUnits(f *tntpFile) {
 		r.notice("The files do not state a unit of time, so results are in the unit of their free-flow times.")
 	}
 	if r.LengthUnit != "" || r.SpeedUnit != "" || r.CapacityPer != "" {
-		r.warn("network.length_unit, speed_unit and capacity_per have no effect on TNTP links, whose numbers are used as they are.")
+		r.warn("network.length_unit, speed_unit and capacity_per have no effect on TNTP links, " +
+			"whose numbers are used as they are.")
 	}
 }

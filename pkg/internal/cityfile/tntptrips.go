@@ -24,7 +24,8 @@ func (r *reader) readTNTPTrips() error {
 			if isOrigin {
 				word, data = nextWord(strings.TrimLeft(word[6:]+data, ": \t"))
 			} else if origin < 0 || !strings.HasPrefix(data, ":") {
-				return errorAt(f.path, f.line, `found %s where "Origin 1" or, after that, "2 : 100.0;" should be; correct it, or fetch the file again if it is cut off`, text.Quote(word))
+				return errorAt(f.path, f.line, `found %s where "Origin 1" or, after that, "2 : 100.0;" should be; `+
+					`correct it, or fetch the file again if it is cut off`, text.Quote(word))
 			}
 			id, err := f.id(f.line, "the zone", word)
 			if err != nil {
@@ -75,12 +76,14 @@ func (r *reader) readTNTPTrips() error {
 	for _, z := range d.zones {
 		number, _ := strconv.ParseFloat(z.id, 64)
 		if fromOne && zones >= 0 && number > zones && z.line > 0 && !r.ZonesAreNodes {
-			return errorAt(f.path, z.line, "zone %s is above <NUMBER OF ZONES>, which is %.0f; correct one of them, or let any node be a zone with --set network.zones=nodes", z.id, zones)
+			return errorAt(f.path, z.line, "zone %s is above <NUMBER OF ZONES>, which is %.0f; "+
+				"correct one of them, or let any node be a zone with --set network.zones=nodes", z.id, zones)
 		}
 	}
 	r.findByNodeID(d)
 	if z := d.unknown(); z != nil {
-		return errorAt(f.path, z.line, "zone %s has trips, but no link of %s begins or ends there; correct the zone, or add its links", z.id, r.files.Links)
+		return errorAt(f.path, z.line, "zone %s has trips, but no link of %s begins or ends there; "+
+			"correct the zone, or add its links", z.id, r.files.Links)
 	}
 	return r.setPairs(d)
 }
@@ -93,12 +96,14 @@ func (r *reader) multiplyDemand(f *tntpFile) error {
 	case err != nil || factor < 0 || factor == r.multiplier:
 		return err
 	case factor == 0 || r.multiplier > 0:
-		return errorAt(f.path, f.tags[name].line, "<%s> is %g; use one number above 0, in one file or in both", name, factor)
+		return errorAt(f.path, f.tags[name].line, "<%s> is %g; use one number above 0, in one file or in both",
+			name, factor)
 	}
 	r.multiplier = factor
 	r.DemandFactor *= factor
 	if factor != 1 {
-		r.notice("Trips are multiplied by the file's <%s> of %g; %s leaves that out.", name, factor, setting("ignore", name))
+		r.notice("Trips are multiplied by the file's <%s> of %g; %s leaves that out.",
+			name, factor, setting("ignore", name))
 	}
 	return nil
 }
@@ -131,9 +136,11 @@ func (r *reader) checkTotal(f *tntpFile, total float64) error {
 		r.notice("%s has no <%s>, so nothing shows whether it is complete.", f.path, name)
 	case difference <= 1e-9*stated, math.Round(total) == stated:
 	case difference <= 1e-4*stated:
-		r.warn("%s has %s, but its <%s> is %.10g. Check that this is only rounding.", f.path, count(total, "trip"), name, stated)
+		r.warn("%s has %s, but its <%s> is %.10g. Check that this is only rounding.",
+			f.path, count(total, "trip"), name, stated)
 	default:
-		return errorAt(f.path, f.tags[name].line, "<%s> is %.10g, but the file has %s; fetch it again if it is cut off, or correct the tag", name, stated, count(total, "trip"))
+		return errorAt(f.path, f.tags[name].line, "<%s> is %.10g, but the file has %s; "+
+			"fetch it again if it is cut off, or correct the tag", name, stated, count(total, "trip"))
 	}
 	return nil
 }

@@ -73,7 +73,8 @@ func (r *reader) readLinkValues(s *sheet) (*linkValues, error) {
 	if r.TollWeight > 0 {
 		v.toll = s.numbers(toll, 0, maxValue)
 		if v.toll.name == "" {
-			s.fail("no column is named toll; name it with %s, or use %s", setting("columns.toll", "NAME"), setting("toll_weight", "0"))
+			s.fail("no column is named toll; name it with %s, or use %s",
+				setting("columns.toll", "NAME"), setting("toll_weight", "0"))
 		}
 	}
 	if s.err != nil {
@@ -110,8 +111,9 @@ func (v *linkValues) setFreeFlow(link *city.Link, l rowLink) error {
 	time, hasTime := v.time.at(l.row, l.backward)
 	distance, hasLength := v.length.at(l.row, l.backward)
 	if !hasLength && !link.Closed && (!hasTime || v.DistanceWeight > 0) {
-		return v.sheet.errorAt(l.row, "the link has no length; give one, or name its column with %s, or that of its time "+
-			"in minutes with %s. The header has %s", setting("columns.length", "NAME"), setting("columns.free_flow_time", "NAME"), v.sheet.names())
+		return v.sheet.errorAt(l.row, "the link has no length; give one, or name its column with %s, "+
+			"or that of its time in minutes with %s. The header has %s",
+			setting("columns.length", "NAME"), setting("columns.free_flow_time", "NAME"), v.sheet.names())
 	}
 	link.Length = distance
 	if hasTime {
@@ -202,13 +204,15 @@ func (v *linkValues) reportUnits(links []rowLink) {
 
 func (v *linkValues) reportCapacities(links []rowLink) {
 	if v.total.name != "" {
-		v.notice("The column %s gives the capacity of a whole link, in place of capacity times lanes.", shown(v.total.name))
+		v.notice("The column %s gives the capacity of a whole link, in place of capacity times lanes.",
+			shown(v.total.name))
 	} else if v.perLink && v.CapacityPer == "" && v.capacity.name != "" {
 		v.notice("The column %s is taken as the capacity of a whole link; %s changes that.",
 			shown(v.capacity.name), setting("capacity_per", PerLane))
 	}
 	if v.side.hours > 0 && v.side.hours != 1 {
-		v.notice("By the settings file the demand covers %s, so hourly capacities are multiplied by that.", count(v.side.hours, "hour"))
+		v.notice("By the settings file the demand covers %s, so hourly capacities are multiplied by that.",
+			count(v.side.hours, "hour"))
 	}
 	if slices.ContainsFunc(v.peak.forward, func(factor float64) bool { return factor > 0 && factor != 1 }) {
 		v.notice("Capacities are multiplied by the peak load factor in the column %s.", shown(v.peak.name))
@@ -232,8 +236,8 @@ func (v *linkValues) reportCapacities(links []rowLink) {
 		}
 	}
 	if len(high) > wide/10 {
-		v.warn("The column %s is taken as the capacity of a lane, but for %s it has values such as %s, too much for a lane in an hour. "+
-			"If it is that of the whole link, use %s.",
+		v.warn("The column %s is taken as the capacity of a lane, but for %s it has values such as %s, "+
+			"too much for a lane in an hour. If it is that of the whole link, use %s.",
 			shown(v.capacity.name), count(len(high), "link"), number(median(high)), setting("capacity_per", PerLink))
 	}
 }
@@ -266,7 +270,8 @@ func (v *linkValues) reportDefaults() {
 	}
 }
 
-// doubtAbsence warns that the table lacks a field, if it has unread columns of numbers and no name suggests one of them.
+// doubtAbsence warns that the table lacks a field, if it has unread columns of numbers and no name
+// suggests one of them.
 func (v *linkValues) doubtAbsence(fd *field) {
 	var candidates []string
 	for _, c := range v.sheet.columns {

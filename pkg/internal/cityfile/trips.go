@@ -48,7 +48,8 @@ func (r *reader) readDemand() error {
 // table of pairs does whose third column has an unknown name.
 func (r *reader) namesPairs(rows []table.Row, layout matrixLayout) bool {
 	return slices.ContainsFunc(rows, func(row table.Row) bool {
-		return row.Line <= layout.line && len(r.missing(row.Cells, []*field{origin, destination})) == 0 && len(row.Cells) > 2
+		return row.Line <= layout.line && len(r.missing(row.Cells, []*field{origin, destination})) == 0 &&
+			len(row.Cells) > 2
 	})
 }
 
@@ -71,7 +72,8 @@ func (r *reader) readTripRows(s *sheet) (*demand, error) {
 	destinations := s.column(destination)
 	volumes := s.column(volume)
 	if origins == nil || destinations == nil || volumes == nil {
-		s.fail("the origin, the destination and the volume each need a column of their own; check network.columns and network.ignore")
+		s.fail("the origin, the destination and the volume each need a column of their own; " +
+			"check network.columns and network.ignore")
 	}
 	if s.err != nil {
 		return nil, s.err
@@ -106,7 +108,8 @@ func (r *reader) readTripRows(s *sheet) (*demand, error) {
 	}
 	d.entries = slices.DeleteFunc(d.entries, func(e entry) bool { return e.Trips == 0 })
 	if blank != nil {
-		r.notice("The volume is blank in %s of %s, first on line %d, and is taken as no trips.", count(len(blank), "row"), s.path, blank[0])
+		r.notice("The volume is blank in %s of %s, first on line %d, and is taken as no trips.",
+			count(len(blank), "row"), s.path, blank[0])
 	}
 	r.doubtVolume(s.frame, volumes)
 	return d, nil
@@ -138,7 +141,8 @@ func (r *reader) readTripMatrix(file *table.Reader, layout matrixLayout) (*deman
 		return nil, err
 	}
 	if layout.labelled {
-		r.notice("%s is read as a matrix with origins in its rows and destinations in its columns%s.", file.Path, margins)
+		r.notice("%s is read as a matrix with origins in its rows and destinations in its columns%s.",
+			file.Path, margins)
 	} else {
 		r.warn("%s has no zone ids, and is read as a matrix of the zones 1 to %d, with origins in its rows. "+
 			"If that is wrong, add a header and a first column of ids.", file.Path, len(m.rows))

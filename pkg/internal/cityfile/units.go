@@ -139,7 +139,8 @@ func (r *reader) checkSpeeds(speeds []float64, u chosenUnit) {
 	typical := median(speeds)
 	asKph := typical * metresASecond.size / kph.size
 	if u.from == assumed && typical != math.Trunc(typical) && typical < 40 && math.Abs(math.Remainder(asKph, 5)) < 0.1 {
-		r.warn("Speeds such as %.4g look like m/s, not %s. If they are, use %s.", typical, u.name, setting("speed_unit", "m/s"))
+		r.warn("Speeds such as %.4g look like m/s, not %s. If they are, use %s.",
+			typical, u.name, setting("speed_unit", "m/s"))
 	}
 }
 

@@ -96,7 +96,9 @@ func (r *reader) doubtColumn(f *frame, c *column) {
 func (r *reader) doubtFiles(files []string) {
 	for i := range fileDoubts {
 		d := &fileDoubts[i]
-		names := slices.DeleteFunc(slices.Clone(files), func(name string) bool { return findDoubt(fileDoubts, name) != d })
+		names := slices.DeleteFunc(slices.Clone(files), func(name string) bool {
+			return findDoubt(fileDoubts, name) != d
+		})
 		if len(names) == 1 {
 			r.warn("The file %s was not read. It looks like %s.", listed(names), d.advice)
 		} else if len(names) > 1 {

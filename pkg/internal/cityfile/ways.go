@@ -86,7 +86,8 @@ func (r *reader) reportWays(f *frame, c *column, ways []way, ends [][2]int32) {
 			}
 		}
 	}
-	r.noticeLinks(twoWay, "By the column %[2]s, the reverse direction is added for %[1]s, with an id that ends in -reverse.", shown(c.name))
+	r.noticeLinks(twoWay, "By the column %[2]s, the reverse direction is added for %[1]s, "+
+		"with an id that ends in -reverse.", shown(c.name))
 	r.noticeLinks(backward, "By the column %[2]s, the from and to nodes are swapped for %[1]s.", shown(c.name))
 	if c.reader == dirFlag && slices.ContainsFunc(c.cells, func(cell string) bool { return wholeID(cell) == "-1" }) {
 		r.notice("A %s of -1 is taken to reverse only the geometry, as in GMNS. If it reverses the link, use %s.",
@@ -94,7 +95,8 @@ func (r *reader) reportWays(f *frame, c *column, ways []way, ends [][2]int32) {
 	}
 	// A few are parallel streets. Many mean that the table lists each direction already.
 	if mirrored > 0 && mirrored >= twoWay/10 {
-		r.warn("%s has %s whose reverse is a row too, so those roads count twice. If each row is one direction, use %s.",
+		r.warn("%s has %s whose reverse is a row too, so those roads count twice. "+
+			"If each row is one direction, use %s.",
 			f.path, count(mirrored, "two-way link"), setting("ignore", c.name))
 	}
 }

@@ -20,10 +20,12 @@ func (r *reader) findZones(d *demand) error {
 			return nil
 		}
 		if !r.namesNodes(d) {
-			return errorAt(r.files.Demand, z.line, "no node of %s has the zone_id %s; correct the zone or, if the demand names node ids, use %s",
+			return errorAt(r.files.Demand, z.line, "no node of %s has the zone_id %s; "+
+				"correct the zone or, if the demand names node ids, use %s",
 				r.files.Nodes, text.Quote(z.id), setting("zones", "nodes"))
 		}
-		r.notice("The demand is taken to name nodes, as with network.zones=nodes: all its zones are node ids, and %s is no zone_id.", text.Quote(z.id))
+		r.notice("The demand is taken to name nodes, as with network.zones=nodes: all its zones are node ids, "+
+			"and %s is no zone_id.", text.Quote(z.id))
 	} else if !r.ZonesAreNodes {
 		r.notice("The demand is taken to name nodes, since no node has a zone_id.")
 	}
@@ -33,10 +35,12 @@ func (r *reader) findZones(d *demand) error {
 	case z == nil:
 		return nil
 	case hasZones:
-		return errorAt(r.files.Demand, z.line, "%s has no node_id %s; correct the id, or add the node", r.files.Nodes, text.Quote(z.id))
+		return errorAt(r.files.Demand, z.line, "%s has no node_id %s; correct the id, or add the node",
+			r.files.Nodes, text.Quote(z.id))
 	}
-	return errorAt(r.files.Demand, z.line, "the zone %s is no node of the network, and no node has a zone_id; correct the id, "+
-		"or give the nodes' zones in a file of nodes (%s names their column)", text.Quote(z.id), setting("columns.zone_id", "NAME"))
+	return errorAt(r.files.Demand, z.line, "the zone %s is no node of the network, and no node has a zone_id; "+
+		"correct the id, or give the nodes' zones in a file of nodes (%s names their column)",
+		text.Quote(z.id), setting("columns.zone_id", "NAME"))
 }
 
 func (r *reader) hasZoneIDs() bool {
@@ -96,7 +100,8 @@ func (r *reader) doubtOpenZones() {
 		r.notice("%s; network.centroid_if changes that.", open)
 		return
 	}
-	r.warn(`%s. The zones are the nodes up to %.0f. If those are centroids, use --set "network.centroid_if=node_id<=%.0[2]f", and otherwise %s.`,
+	r.warn(`%s. The zones are the nodes up to %.0f. `+
+		`If those are centroids, use --set "network.centroid_if=node_id<=%.0[2]f", and otherwise %s.`,
 		open, highest, setting("centroid_if", noRows))
 }
 
