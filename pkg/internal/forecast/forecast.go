@@ -119,7 +119,9 @@ func (p Population) condense(holdings []Holding) []Holding {
 // Day returns the equilibrium shares of a day on which a share of all users
 // travels, and the population after it. Guess is where the search starts. The
 // results mean nothing once ctx has ended.
-func (p Population) Day(ctx context.Context, roads network.Network, charged []int, demand float64, guess []float64) ([]float64, Population) {
+func (p Population) Day(
+	ctx context.Context, roads network.Network, charged []int, demand float64, guess []float64,
+) ([]float64, Population) {
 	n := len(roads)
 	var menus []*agents.Menu
 	var belows []func(float64) float64 // by group: the distribution function of urgency
