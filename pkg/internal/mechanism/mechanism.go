@@ -85,7 +85,8 @@ type Menu interface {
 	Stranded(balance, reserve int) bool
 }
 
-// Bounds let a solver treat travellers alike whose balances differ. The zero value says that balances do not matter at all.
+// Bounds let a solver treat travellers alike whose balances differ.
+// The zero value says that balances do not matter at all.
 type Bounds struct {
 	// Travellers whose balance less their reserve is at most Stranded take one route
 	// whatever their urgency. So do those for whom it is at least Rich.
