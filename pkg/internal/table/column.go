@@ -53,8 +53,8 @@ func (c *Column[T]) Add(line int, cell string) error {
 	if n.mark != 0 && c.mark == 0 {
 		c.mark, c.markLine = n.mark, line
 	} else if n.mark != 0 && n.mark != c.mark {
-		return c.From.Errorf(line, "%s %s needs %q as the decimal mark, but line %d needs %q; use one throughout the column",
-			c.Name, text.Quote(cell), n.mark, c.markLine, c.mark)
+		return c.From.Errorf(line, "%s %s needs %q as the decimal mark, but line %d needs %q; "+
+			"use one throughout the column", c.Name, text.Quote(cell), n.mark, c.markLine, c.mark)
 	}
 	c.varied = c.varied || n.open == 0 || math.Mod(n.value, 1000) != 0
 	if n.open != 0 && c.mark == 0 {

@@ -22,8 +22,9 @@ var (
 	sepLine = regexp.MustCompile(`^(?i)"?sep=([,;|: \t])"?[,; \t]*\n`)
 
 	errBareQuote = errors.New(`a " inside a cell; put the cell in quotes and double the ones within it`)
-	errOpenQuote = errors.New(`a quoted cell does not end at a delimiter; close its quotes, and double the ones within it`)
-	errLongRow   = errors.New("a row is longer than 4 MiB; look for a quote that is never closed")
+	errOpenQuote = errors.New(`a quoted cell does not end at a delimiter; ` +
+		`close its quotes, and double the ones within it`)
+	errLongRow = errors.New("a row is longer than 4 MiB; look for a quote that is never closed")
 )
 
 // delimited is the source for text files.

@@ -38,15 +38,24 @@ var foreignFormats = []struct {
 	{magic: "BZh91AY", what: "compressed with bzip2; unpack it first"},
 	{magic: "\x89HDF\r\n", what: "an OMX (HDF5) file of matrices; " + toMatrix},
 	{magic: "PAR1\x15", what: "a Parquet file; save the table as CSV"},
-	{magic: "SQLite format 3\x00", what: "an SQLite database, such as a GeoPackage or an AequilibraE project; " + toTables},
+	{
+		magic: "SQLite format 3\x00",
+		what:  "an SQLite database, such as a GeoPackage or an AequilibraE project; " + toTables,
+	},
 	{magic: "\x00\x00\x27\x0a", what: "a shapefile; " + toTables},
 	{pattern: regexp.MustCompile(`(?s)^\x00.{0,16}OSMHeader|^\s*(<\?xml[^>]*>\s*)?<osm[\s>]`), what: osm},
 	{pattern: regexp.MustCompile(`(?s)^\s*<\?xml.*<network[\s>]`), what: "a MATSim network in XML; " + toTables},
 	{pattern: regexp.MustCompile(`(?s)^\s*<\?xml.*(<net[\s>]|Eclipse SUMO)`), what: "a SUMO file; " + toTables},
-	{pattern: regexp.MustCompile(`(?s)^\W{0,3}\$VISION.*;Net;`), what: "a PTV Visum network; save its list of links as a table"},
+	{
+		pattern: regexp.MustCompile(`(?s)^\W{0,3}\$VISION.*;Net;`),
+		what:    "a PTV Visum network; save its list of links as a table",
+	},
 	{pattern: regexp.MustCompile(`(?m)^t +(nodes|links)( +init)?\s*$`), what: "an Emme transaction file; " + toTables},
 	{pattern: regexp.MustCompile(`(?m)^t +matrices( +init)?\s*$`), what: "an Emme file of matrices; " + toMatrix},
-	{pattern: regexp.MustCompile(`^.*(stop_sequence.*trip_id|trip_id.*stop_sequence|service_id.*trip_id|stop_id.*stop_lat)`), what: gtfs},
+	{
+		pattern: regexp.MustCompile(`^.*(stop_sequence.*trip_id|trip_id.*stop_sequence|service_id.*trip_id|` +
+			`stop_id.*stop_lat)`), what: gtfs,
+	},
 }
 
 // foreignHead says what a file is if its first bytes are those of a foreign format. Otherwise it returns nil.

@@ -19,7 +19,9 @@ const maxNesting = 6
 var jsonStart = regexp.MustCompile(`^\s*(\{\s*["}]|\[\s*[\[\]{])`)
 
 // metadataKeys hold what portals say about a table, and never the table itself.
-var metadataKeys = []string{"meta", "metadata", "fields", "columns", "schema", "links", "_links", "facet_groups", "geometry"}
+var metadataKeys = []string{
+	"meta", "metadata", "fields", "columns", "schema", "links", "_links", "facet_groups", "geometry",
+}
 
 // A jsonList is a part of a JSON document that may be the table.
 type jsonList struct {
@@ -92,7 +94,8 @@ func syntaxError(data []byte, start int64) error {
 	if bad, ok := errors.AsType[*json.SyntaxError](err); ok {
 		start = min(start+max(bad.Offset-1, 0), int64(len(data)))
 	}
-	return fmt.Errorf("not valid JSON on line %d (%w); correct it, or fetch the file again", 1+bytes.Count(data[:start], []byte("\n")), err)
+	return fmt.Errorf("not valid JSON on line %d (%w); correct it, or fetch the file again",
+		1+bytes.Count(data[:start], []byte("\n")), err)
 }
 
 // findLists returns the lists at or below a place in the document.

@@ -113,13 +113,16 @@ func choose(kind string, names []string, opts Options, hasHeader func(i int) boo
 	}
 	switch {
 	case len(candidates) == 0:
-		return 0, fmt.Errorf("none of the %ss %s has a table with the expected header; check the names of the columns", kind, listed(names))
+		return 0, fmt.Errorf("none of the %ss %s has a table with the expected header; check the names of the columns",
+			kind, listed(names))
 	case len(candidates) == 1:
 		return chosen, nil
 	case opts.SheetFlag != "":
-		return 0, fmt.Errorf("the %ss %s each hold a table; choose one with %s", kind, listed(candidates), opts.SheetFlag)
+		return 0, fmt.Errorf("the %ss %s each hold a table; choose one with %s",
+			kind, listed(candidates), opts.SheetFlag)
 	}
-	return 0, fmt.Errorf("the %ss %s each hold a table; save the one you mean as a file of its own", kind, listed(candidates))
+	return 0, fmt.Errorf("the %ss %s each hold a table; save the one you mean as a file of its own",
+		kind, listed(candidates))
 }
 
 func listed(names []string) string {

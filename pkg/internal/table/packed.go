@@ -20,7 +20,8 @@ const (
 )
 
 var (
-	errUnpackedSize = fmt.Errorf("larger than %d GiB when unpacked, the limit for a packed file; unpack it first", maxUnpacked>>30)
+	errUnpackedSize = fmt.Errorf("larger than %d GiB when unpacked, the limit for a packed file; unpack it first",
+		maxUnpacked>>30)
 
 	tableName = regexp.MustCompile(`(?i)\.(csv|tsv|txt|dat|tntp|xlsx|json|jsonl|ndjson|geojson|gz|zip)$`)
 	aboutName = regexp.MustCompile(`(?i)^(read.?me|licen[cs]e)`)

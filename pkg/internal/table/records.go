@@ -14,14 +14,17 @@ import (
 // maxKeys limits the columns of a JSON table, since every row gets a cell for each.
 const maxKeys = 2000
 
-var errManyKeys = fmt.Errorf("the records have more than %d different keys, the limit for JSON; use one record for each row", maxKeys)
+var errManyKeys = fmt.Errorf("the records have more than %d different keys, the limit for JSON; "+
+	"use one record for each row", maxKeys)
 
 // wrapperKeys hold a record's own values in ArcGIS, GeoJSON and OpenDataSoft files.
 var wrapperKeys = []string{"attributes", "properties", "record.fields", "fields"}
 
 // headerPaths lead from the object around a list of arrays to the names of the columns,
 // in Socrata, CKAN and pandas files.
-var headerPaths = []string{"meta.view.columns.#.name", "fields.#.id", "fields.#.name", "columns.#.name", "columns", "fields"}
+var headerPaths = []string{
+	"meta.view.columns.#.name", "fields.#.id", "fields.#.name", "columns.#.name", "columns", "fields",
+}
 
 // records is the source for JSON. It gives the names of the columns as row 0, and then each record.
 type records struct {
@@ -40,7 +43,8 @@ func newRecords(list jsonList) (*records, error) {
 	var items []string
 	for _, item := range list.value.ForEach {
 		if item.Type != gjson.JSON || len(items) > 0 && item.Raw[0] != items[0][0] {
-			return nil, fmt.Errorf("record %d is not of the same kind as the first; make all of them objects, or all arrays", len(items)+1)
+			return nil, fmt.Errorf("record %d is not of the same kind as the first; "+
+				"make all of them objects, or all arrays", len(items)+1)
 		}
 		items = append(items, item.Raw)
 	}
@@ -145,7 +149,8 @@ func fromColumns(object gjson.Result) (*records, error) {
 			column = append(column, cellOf(item))
 		}
 		if columns != nil && len(column) != r.length {
-			return nil, errors.New("the JSON has no list of records, and its arrays differ in length, so they are not the columns of a table")
+			return nil, errors.New("the JSON has no list of records, and its arrays differ in length, " +
+				"so they are not the columns of a table")
 		}
 		r.header = append(r.header, key.Str)
 		r.length = len(column)

@@ -91,8 +91,10 @@ func (t *Table) Index(name string) (int, error) {
 		word, _, _ := strings.Cut(strings.ToLower(cell), "(")
 		word = strings.TrimSpace(word)
 		// A Levenshtein distance of 2 covers a plural, or two swapped letters.
-		if len(word) <= len(name)+2 && strings.HasPrefix(word, name[:1]) && levenshtein.ComputeDistance(word, name) <= 2 {
-			return 0, t.Errorf(t.Header.Line, "column %s looks like %q; name it so, or remove it", text.Quote(cell), name)
+		if len(word) <= len(name)+2 && strings.HasPrefix(word, name[:1]) &&
+			levenshtein.ComputeDistance(word, name) <= 2 {
+			return 0, t.Errorf(t.Header.Line, "column %s looks like %q; name it so, or remove it",
+				text.Quote(cell), name)
 		}
 	}
 	return -1, nil
