@@ -108,7 +108,8 @@ func UTF8(s string) string {
 		runes[i] = charmap.Windows1252.DecodeByte(s[i])
 	}
 	// A validly encoded accented letter suggests damaged UTF-8.
-	if notWestern.MatchString(string(runes)) || strings.ContainsFunc(s, func(r rune) bool { return r >= 'À' && r <= 'ÿ' }) {
+	if notWestern.MatchString(string(runes)) ||
+		strings.ContainsFunc(s, func(r rune) bool { return r >= 'À' && r <= 'ÿ' }) {
 		return strings.ToValidUTF8(s, "\ufffd")
 	}
 	return string(runes)
