@@ -95,8 +95,8 @@ func (o *outlook) newPeriod(routes network.Network, fixed map[int]int) *period {
 	made := &period{
 		Conditions: scenario.Conditions{Network: routes, Prices: map[int]int{}, Tolls: r.Mechanism == scenario.Money},
 		economy: equilibrium.Economy{
-			Network: routes, Horizon: r.Horizon, Urgency: r.Urgency, Reserves: r.Reserves, Groups: r.Groups, Mechanism: r.Mechanism,
-			Demand: equilibrium.LevelsOf(r.Travellers, r.Users, len(routes)),
+			Network: routes, Horizon: r.Horizon, Urgency: r.Urgency, Reserves: r.Reserves, Groups: r.Groups,
+			Mechanism: r.Mechanism, Demand: equilibrium.LevelsOf(r.Travellers, r.Users, len(routes)),
 		},
 	}
 	for route, price := range fixed {
@@ -148,7 +148,8 @@ func (o *outlook) predict(ctx context.Context, prices []int) candidate {
 	return c
 }
 
-// nearGap returns the mean gap until the next review, by a forecast in which so many holdings of Karma stand for all users.
+// nearGap returns the mean gap until the next review, by a forecast in which so many holdings of
+// Karma stand for all users.
 func (o *outlook) nearGap(ctx context.Context, prices []int, points int) float64 {
 	users := o.users
 	users.Points = points
@@ -167,7 +168,9 @@ func (o *outlook) meanGap(daily []float64, steadyGap float64) float64 {
 }
 
 // forecast returns the residuals of some days, counted from the review, and the users after them.
-func (o *outlook) forecast(ctx context.Context, users forecast.Population, on *period, prices []int, first, days int) ([]float64, forecast.Population) {
+func (o *outlook) forecast(
+	ctx context.Context, users forecast.Population, on *period, prices []int, first, days int,
+) ([]float64, forecast.Population) {
 	var all []float64
 	users, charged := users.Reprice(prices), on.Charge(prices)
 	var shares []float64

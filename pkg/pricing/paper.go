@@ -105,7 +105,8 @@ func newConstraints(e equilibrium.Economy, maxPrice int) (*constraints, error) {
 	floats.ArgsortStable(d, c.order)
 	for rank, j := range c.order {
 		if rank > 0 && !(d[rank]-d[rank-1] > 1e-9*d[0]) {
-			return nil, fmt.Errorf("%w: they need a strict order of discomfort, but routes %d and %d tie at the optimum; design for the steady state",
+			return nil, fmt.Errorf("%w: they need a strict order of discomfort, "+
+				"but routes %d and %d tie at the optimum; design for the steady state",
 				ErrNoPrices, c.order[rank-1]+1, j+1)
 		}
 		c.shares = append(c.shares, int(math.Round(1000*x[j])))

@@ -53,7 +53,9 @@ func (s *refiner) lossOf(c candidate, nearWeight float64) float64 {
 }
 
 func (s *refiner) best(nearWeight float64) candidate {
-	return slices.MinFunc(s.tried, func(a, b candidate) int { return cmp.Compare(s.lossOf(a, nearWeight), s.lossOf(b, nearWeight)) })
+	return slices.MinFunc(s.tried, func(a, b candidate) int {
+		return cmp.Compare(s.lossOf(a, nearWeight), s.lossOf(b, nearWeight))
+	})
 }
 
 // rescale tries prices at ever smaller scales, from the largest allowed, while that

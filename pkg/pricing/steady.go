@@ -57,7 +57,8 @@ func Steady(ctx context.Context, e equilibrium.Economy, o Options) (Result, erro
 	}
 	s.try(ctx, first, len(first), 0.08*float64(o.MaxPrice))
 	if len(s.centres) == 0 {
-		return Result{}, cmp.Or(ctx.Err(), errors.New("the fixed prices leave no route that a user without Karma can take"))
+		return Result{}, cmp.Or(ctx.Err(),
+			errors.New("the fixed prices leave no route that a user without Karma can take"))
 	}
 
 	// Evaluations grow dearer with the square of the dimension and more, so large problems get fewer.
@@ -95,7 +96,9 @@ type centre struct {
 }
 
 func (s *search) result(t trial) Result {
-	return Result{Prices: t.prices, Gap: t.Gap, Tried: len(s.centres), Budget: max(s.budget, len(s.centres)), steady: t.Pattern}
+	return Result{
+		Prices: t.prices, Gap: t.Gap, Tried: len(s.centres), Budget: max(s.budget, len(s.centres)), steady: t.Pattern,
+	}
 }
 
 // step searches around the best centre that is not exhausted, and reports whether there was one.
@@ -154,7 +157,9 @@ func (s *search) try(ctx context.Context, guesses []guess, most int, radius floa
 		}
 	})
 	s.centres = append(s.centres, slices.DeleteFunc(centres, func(c *centre) bool { return c == nil })...)
-	slices.SortStableFunc(s.centres, func(a, b *centre) int { return cmp.Compare(max(a.Gap, negligible), max(b.Gap, negligible)) })
+	slices.SortStableFunc(s.centres, func(a, b *centre) int {
+		return cmp.Compare(max(a.Gap, negligible), max(b.Gap, negligible))
+	})
 	return len(fresh)
 }
 

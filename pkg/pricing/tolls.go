@@ -30,7 +30,9 @@ func tolls(ctx context.Context, e equilibrium.Economy, o Options) (Result, error
 				trials = append(trials, trial{prices: prices})
 			}
 		}
-		parallel.Each(o.Threads, len(trials), func(_, i int) { trials[i].Pattern = e.Steady(ctx, trials[i].prices, best.ByLevel) })
+		parallel.Each(o.Threads, len(trials), func(_, i int) {
+			trials[i].Pattern = e.Steady(ctx, trials[i].prices, best.ByLevel)
+		})
 		for _, t := range trials {
 			if ctx.Err() == nil && (best.prices == nil || t.Gap < best.Gap-negligible) {
 				best, improved = t, true
