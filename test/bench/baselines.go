@@ -112,7 +112,8 @@ func floor(users, days int) timing {
 			travels := make([]uint8, n)
 			urgency := make([]float32, n)
 			for day := range days {
-				agents.Draw{Seed: int64(part), Day: day, Urgency: p.Urgency, StayHome: p.StayHome}.Fill(travels, urgency, 1)
+				draw := agents.Draw{Seed: int64(part), Day: day, Urgency: p.Urgency, StayHome: p.StayHome}
+				draw.Fill(travels, urgency, 1)
 				for i, s := range urgency {
 					karma[i] += int32(travels[i]) * (1 - 2*int32(s))
 				}

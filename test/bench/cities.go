@@ -135,7 +135,8 @@ func (c *cities) measure() error {
 	return nil
 }
 
-// designAndRun designs a city's prices and simulates them. Its targets are for the design's time, the run's rate and its gap.
+// designAndRun designs a city's prices and simulates them.
+// Its targets are for the design's time, the run's rate and its gap.
 func (c *cities) designAndRun(city city, days int, part, rate, gap float64) (timing, error) {
 	took, err := c.command("design", city, "--out="+city.prices)
 	if err != nil {

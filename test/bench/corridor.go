@@ -153,7 +153,8 @@ func (f *folder) twentyRoutes() error {
 	r, file := rand.New(rand.NewPCG(1, 9)), filepath.Join(f.dir, "twenty.toml")
 	var text []byte
 	for range 20 {
-		text = fmt.Appendf(text, "[[routes]]\nfree_flow = %v\ncapacity_share = %v\ncost_weight = %v\n", 0.5+0.5*r.Float64(), (0.3+r.Float64())*0.075, 0.5+0.5*r.Float64())
+		text = fmt.Appendf(text, "[[routes]]\nfree_flow = %v\ncapacity_share = %v\ncost_weight = %v\n",
+			0.5+0.5*r.Float64(), (0.3+r.Float64())*0.075, 0.5+0.5*r.Float64())
 	}
 	if err := os.WriteFile(file, text, 0o600); err != nil {
 		return err

@@ -79,7 +79,8 @@ func (f *folder) run(users, days int, args ...string) (timing, int64, error) {
 	if users > 0 {
 		args = append(args, "--users", strconv.Itoa(users))
 	}
-	out, peak, err := f.karmasim(append([]string{"run", "--data", f.servers.Data, "--days", strconv.Itoa(days)}, args...)...)
+	command := []string{"run", "--data", f.servers.Data, "--days", strconv.Itoa(days)}
+	out, peak, err := f.karmasim(append(command, args...)...)
 	t := timing{took: time.Since(began)}
 	var s summary.Summary
 	if err == nil {

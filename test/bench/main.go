@@ -23,7 +23,8 @@ import (
 func main() {
 	shrink := flag.Int("shrink", 1, "divide the numbers of users by this, for a quick trial")
 	only := flag.String("only", "", "measure only the corridor, or only cities")
-	networks := flag.String("networks", "", "a `folder` with the folders sioux-falls and chicago-sketch, to use in place of generated cities of their sizes")
+	networks := flag.String("networks", "", "a `folder` with the folders sioux-falls and chicago-sketch, "+
+		"to use in place of generated cities of their sizes")
 	flag.Parse()
 	if !slices.Contains([]string{"", "corridor", "cities"}, *only) {
 		fmt.Fprintf(os.Stderr, "bench: -only %q: use corridor or cities\n", *only)
