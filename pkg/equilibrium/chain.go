@@ -52,11 +52,12 @@ func (e *Economy) newChain(prices []int, group agents.Group) *chain {
 	m := e.mechanism()
 	traits := m.Traits(group)
 	c := &chain{Economy: e, group: group, budgeted: m.Budgeted(), below: group.Urgency.Below()}
-	if !c.budgeted {
+	switch {
+	case !c.budgeted:
 		c.reserves = []Reserve{{Weight: 1}}
-	} else if len(e.Reserves) > 0 {
+	case len(e.Reserves) > 0:
 		c.reserves = e.Reserves
-	} else {
+	default:
 		for _, karma := range agents.ReserveLevels(prices) {
 			c.reserves = append(c.reserves, Reserve{karma, 1})
 		}
