@@ -97,7 +97,8 @@ func (c *cursor) receive(ctx context.Context) (*nats.Msg, error) {
 	if meta.Sequence.Stream != c.at+1 {
 		return nil, c.gap(ctx)
 	}
-	c.at, c.pending = c.at+1, meta.NumPending
+	c.at++
+	c.pending = meta.NumPending
 	c.delivered++
 	c.asked--
 	return m, nil
@@ -124,7 +125,8 @@ func (c *cursor) gap(ctx context.Context) error {
 }
 
 func (c *cursor) open(ctx context.Context) (err error) {
-	c.connCtx, c.consumer, c.delivered, c.asked = c.l.connCtx.Load(), "read-"+rand.Text(), 0, 0
+	c.connCtx, c.consumer = c.l.connCtx.Load(), "read-"+rand.Text()
+	c.delivered, c.asked = 0, 0
 	_, refused := c.l.js.CreateConsumer(ctx, streamName(c.run), jetstream.ConsumerConfig{
 		Name: c.consumer, DeliverPolicy: jetstream.DeliverByStartSequencePolicy, OptStartSeq: c.at + 1,
 		AckPolicy: jetstream.AckNonePolicy, MemoryStorage: true, Replicas: 1, InactiveThreshold: consumerIdle,

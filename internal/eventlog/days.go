@@ -27,9 +27,13 @@ func (l *Log) Day(ctx context.Context, run string, day int) (*events.DayClosed, 
 		return nil, 0, err
 	}
 	if len(days) == 0 || days[0].Day != day {
-		return nil, 0, fmt.Errorf("run %q: %w: day %d is missing", run, ErrDamaged, day)
+		return nil, 0, missingDay(run, day)
 	}
 	return days[0], seq, nil
+}
+
+func missingDay(run string, day int) error {
+	return fmt.Errorf("run %q: %w: day %d is missing", run, ErrDamaged, day)
 }
 
 // WholeDay returns one closed day with all that its chunks hold.
@@ -38,11 +42,12 @@ func (l *Log) WholeDay(ctx context.Context, run string, day int) (*events.DayClo
 	if err != nil {
 		return nil, err
 	}
-	whole, _, err := readEvent[*events.DayClosed](ctx, l, run, func(ctx context.Context, s *stream) (*jetstream.RawStreamMsg, error) {
+	find := func(ctx context.Context, s *stream) (*jetstream.RawStreamMsg, error) {
 		return s.next(ctx, seq, kindFilter[*events.DayClosed](run))
-	})
+	}
+	whole, _, err := readEvent[*events.DayClosed](ctx, l, run, find)
 	if whole == nil {
-		return nil, cmp.Or(err, fmt.Errorf("run %q: %w: day %d is missing", run, ErrDamaged, day))
+		return nil, cmp.Or(err, missingDay(run, day))
 	}
 	return whole, nil
 }
@@ -60,13 +65,16 @@ func All[E events.Event](ctx context.Context, l *Log, run string) (all []E, err 
 			if err != nil {
 				return err
 			}
-			all, at = append(all, e), m.Sequence+1
+			all = append(all, e)
+			at = m.Sequence + 1
 		}
 	})
 	return all, err
 }
 
-func (l *Log) days(ctx context.Context, run string, first, last int) (days []*events.DayClosed, lastSeq uint64, _ error) {
+func (l *Log) days(
+	ctx context.Context, run string, first, last int,
+) (days []*events.DayClosed, lastSeq uint64, _ error) {
 	err := l.tryRun(ctx, "reading", run, func(ctx context.Context, s *stream) error {
 		at := uint64(1)
 		for end := s.end; at < end; { // binary search for the sequence of the first day that is still needed
@@ -86,7 +94,9 @@ func (l *Log) days(ctx context.Context, run string, first, last int) (days []*ev
 			if day == nil {
 				return err
 			}
-			days, lastSeq, at = append(days, day), seq, seq+1
+			days = append(days, day)
+			lastSeq = seq
+			at = seq + 1
 		}
 		return nil
 	})
@@ -118,7 +128,9 @@ func (s *stream) dayFrom(ctx context.Context, seq uint64) (*events.DayClosed, ui
 
 // Scenario returns the scenario in force on the day after the given one, and the
 // change that brought it in: nil if it is the first.
-func (l *Log) Scenario(ctx context.Context, started *events.RunStarted, day int) (scenario.Scenario, *events.ScenarioChanged, error) {
+func (l *Log) Scenario(
+	ctx context.Context, started *events.RunStarted, day int,
+) (scenario.Scenario, *events.ScenarioChanged, error) {
 	changes, err := All[*events.ScenarioChanged](ctx, l, started.Run)
 	for _, change := range slices.Backward(changes) {
 		if change.Day <= day {

@@ -40,12 +40,14 @@ func cut(conn *nats.Conn, whole []byte) [][]byte {
 
 // Offer returns a request as it is if it fits a message. Otherwise it returns a
 // notice, and hands out the parts until withdraw is called.
-func Offer(conn *nats.Conn, request []byte, format int, runID string, day int) (message []byte, withdraw func(), err error) {
+func Offer(
+	conn *nats.Conn, request []byte, format int, runID string, day int,
+) (message []byte, withdraw func(), err error) {
 	parts := cut(conn, request)
 	if len(parts) == 1 {
 		return request, func() {}, nil
 	}
-	notice := Notice{format, runID, day, len(parts), conn.NewInbox()}
+	notice := Notice{Format: format, RunID: runID, Day: day, Parts: len(parts), Fetch: conn.NewInbox()}
 	sub, err := conn.Subscribe(notice.Fetch, func(m *nats.Msg) {
 		if n, _ := strconv.Atoi(string(m.Data)); n >= 1 && n <= len(parts) {
 			_ = m.Respond(parts[n-1]) // if it is lost, the designer tries again
@@ -72,7 +74,8 @@ func Fetch(ctx context.Context, conn *nats.Conn, message []byte) (request []byte
 	for n := 1; n <= notice.Parts; n++ {
 		waiting, cancel := context.WithTimeout(ctx, partTimeout)
 		part, err := conn.RequestWithContext(waiting, notice.Fetch, []byte(strconv.Itoa(n)))
-		if cancel(); err != nil {
+		cancel()
+		if err != nil {
 			return nil, fmt.Errorf("fetching part %d of %d: %w", n, notice.Parts, err)
 		}
 		request = append(request, part.Data...)
@@ -101,13 +104,15 @@ type Joiner struct{ parts [][]byte }
 // Add takes a message, and returns the answer once it is complete. A message without a valid header is a whole answer.
 func (j *Joiner) Add(m *nats.Msg) (answer []byte, complete bool) {
 	var n, count int
-	if _, err := fmt.Sscanf(m.Header.Get(PartHeader), "%d/%d", &n, &count); err != nil || n < 1 || n > count || count > maxParts {
+	_, err := fmt.Sscanf(m.Header.Get(PartHeader), "%d/%d", &n, &count)
+	if err != nil || n < 1 || n > count || count > maxParts {
 		return m.Data, true
 	}
 	if len(j.parts) != count {
 		j.parts = make([][]byte, count)
 	}
-	if j.parts[n-1] = append([]byte{}, m.Data...); slices.ContainsFunc(j.parts, func(part []byte) bool { return part == nil }) {
+	j.parts[n-1] = append([]byte{}, m.Data...)
+	if slices.ContainsFunc(j.parts, func(part []byte) bool { return part == nil }) {
 		return nil, false
 	}
 	return slices.Concat(j.parts...), true

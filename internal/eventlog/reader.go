@@ -35,7 +35,9 @@ func (l *Log) Follow(ctx context.Context, run string, after uint64, fn func(e En
 }
 
 // read implements Read, and Follow if follow is set.
-func (l *Log) read(ctx context.Context, run string, after uint64, follow bool, fn func(e Entry, more bool) error) error {
+func (l *Log) read(
+	ctx context.Context, run string, after uint64, follow bool, fn func(e Entry, more bool) error,
+) error {
 	var r reader
 	err := l.tryRun(ctx, "reading", run, func(_ context.Context, s *stream) error {
 		r = reader{cursor: l.newCursor(s, after), s: s}
@@ -48,16 +50,19 @@ func (l *Log) read(ctx context.Context, run string, after uint64, follow bool, f
 		return r.s.endsBefore(after)
 	}
 	defer r.close()
-	for err == nil && (follow || r.at < r.s.end) {
-		var e events.Event
-		if e, err = r.step(ctx); err == nil && e != nil && follow {
+	for follow || r.at < r.s.end {
+		e, err := r.step(ctx)
+		if err == nil && e != nil && follow {
 			err = r.lookAhead(ctx)
 		}
 		if err == nil && e != nil {
-			err = fn(Entry{r.at, e}, r.ahead > r.at)
+			err = fn(Entry{Seq: r.at, Event: e}, r.ahead > r.at)
+		}
+		if err != nil {
+			return err
 		}
 	}
-	return err
+	return nil
 }
 
 // A reader puts a cursor's messages together into events.
@@ -79,7 +84,8 @@ func (r *reader) step(ctx context.Context) (events.Event, error) {
 		r.chunks, r.held = nil, 0
 	}
 	if m.Subject == subject(r.run, chunkToken) {
-		r.chunks, r.held = append(r.chunks, m.Data), r.held+len(m.Data)
+		r.chunks = append(r.chunks, m.Data)
+		r.held += len(m.Data)
 		return nil, nil
 	}
 	chunks := r.chunks
@@ -119,12 +125,16 @@ func (l *Log) Demand(ctx context.Context, run string, day int) (*events.DemandGi
 }
 
 func lastOn[E events.Event](ctx context.Context, l *Log, run, filter string) (E, uint64, error) {
-	return readEvent[E](ctx, l, run, func(ctx context.Context, s *stream) (*jetstream.RawStreamMsg, error) { return s.last(ctx, filter) })
+	return readEvent[E](ctx, l, run, func(ctx context.Context, s *stream) (*jetstream.RawStreamMsg, error) {
+		return s.last(ctx, filter)
+	})
 }
 
 // readEvent returns the event whose JSON message find returns, and its sequence, or nil and 0.
 // It fetches the chunks after the attempt to find it, since they may take longer than requestTimeout.
-func readEvent[E events.Event](ctx context.Context, l *Log, run string, find func(context.Context, *stream) (*jetstream.RawStreamMsg, error)) (e E, seq uint64, err error) {
+func readEvent[E events.Event](
+	ctx context.Context, l *Log, run string, find func(context.Context, *stream) (*jetstream.RawStreamMsg, error),
+) (e E, seq uint64, err error) {
 	var s *stream
 	var m *jetstream.RawStreamMsg
 	err = l.tryRun(ctx, "reading", run, func(ctx context.Context, found *stream) (err error) {

@@ -44,9 +44,10 @@ func partsNamed(cells []string, holdsDays func(column int) bool) (p dateParts, o
 	}
 	// MM is the minute if it follows the hour.
 	notMinute := func(column int) bool {
-		return column == 0 || !minuteName.MatchString(fold(cells[column])) || !clockName.MatchString(fold(cells[column-1]))
+		return column == 0 || !minuteName.MatchString(fold(cells[column])) ||
+			!clockName.MatchString(fold(cells[column-1]))
 	}
-	p = dateParts{first(yearName, nil), first(monthName, notMinute), first(dayName, holdsDays)}
+	p = dateParts{year: first(yearName, nil), month: first(monthName, notMinute), day: first(dayName, holdsDays)}
 	if p.month >= 0 && p.day >= 0 {
 		return p, true
 	}
@@ -61,11 +62,12 @@ func (f *countFile) lookUpDate() error {
 	case 1:
 		f.date = columns[0]
 	case 2:
-		if f.parts = (&dateParts{columns[0], -1, columns[1]}); monthName.MatchString(fold(f.header.Cells[columns[0]])) {
+		f.parts = &dateParts{year: columns[0], month: -1, day: columns[1]}
+		if monthName.MatchString(fold(f.header.Cells[columns[0]])) {
 			f.parts.year, f.parts.month = -1, columns[0]
 		}
 	case 3:
-		f.parts = &dateParts{columns[0], columns[1], columns[2]}
+		f.parts = &dateParts{year: columns[0], month: columns[1], day: columns[2]}
 	}
 	return err
 }
@@ -75,11 +77,13 @@ func (f *countFile) findDate(rows sample) (err error) {
 	dates := f.columnsWhere(func(i int, name string) bool {
 		return rows.mostly(i, isDate) || namesDate(name) && (rows.mostly(i, isDateNumber) || rows.holdsUnixTimes(i))
 	})
-	if parts, ok := partsNamed(f.header.Cells, func(column int) bool { return rows.mostly(column, isNumber) }); ok {
+	holdsNumbers := func(column int) bool { return rows.mostly(column, table.IsNumber) }
+	if parts, ok := partsNamed(f.header.Cells, holdsNumbers); ok {
 		// A street called "2/3 St" or the day of the export only looks like the date of a count.
 		days := rows.distinct(parts.columns()...)
 		dates = slices.DeleteFunc(dates, func(column int) bool {
-			return 2*rows.distinct(column) <= days || parts.year >= 0 && !namesDate(f.header.Cells[column]) && rows.mostly(column, lacksYear)
+			return 2*rows.distinct(column) <= days ||
+				parts.year >= 0 && !namesDate(f.header.Cells[column]) && rows.mostly(column, lacksYear)
 		})
 		switch {
 		case len(dates) > 0:
@@ -142,7 +146,8 @@ func (s sample) distinct(columns ...int) int {
 func (s sample) onlyWeekdays(p dateParts) bool {
 	last, months := 0, map[string]bool{}
 	for _, row := range s {
-		last, months[cellAt(row.Cells, p.month)] = max(last, atoi(cellAt(row.Cells, p.day))), true
+		last = max(last, atoi(cellAt(row.Cells, p.day)))
+		months[cellAt(row.Cells, p.month)] = true
 	}
 	return last == 7 && len(months) > 1
 }
@@ -170,7 +175,7 @@ func (f *countFile) dateCell(cells []string) string {
 		return part(p.day) + " " + month
 	}
 	year := part(p.year)
-	if len(year) <= 2 && isNumber(year) && year[0] != '-' {
+	if len(year) <= 2 && table.IsNumber(year) && year[0] != '-' {
 		year = fmt.Sprint(fullYear(atoi(year)))
 	}
 	if p.month >= 0 {
@@ -221,22 +226,27 @@ func (f *countFile) findClock(rows sample) (clocks []int, err error) {
 		_, c := f.cutStamp(f.dateCell(row.Cells))
 		return c.second != 0
 	})
+	parses := func(cell string) bool {
+		_, ok := parseClock(cell, f.Format == table.Workbook)
+		return ok
+	}
 	clocks = f.columnsWhere(func(i int, name string) bool {
-		return rows.mostly(i, isClock) && !notCountName.MatchString(name) || clockName.MatchString(name) && rows.mostly(i, func(cell string) bool {
-			_, ok := parseClock(cell, f.Format == table.Workbook)
-			return ok
-		})
+		return rows.mostly(i, isClock) && !notCountName.MatchString(name) ||
+			clockName.MatchString(name) && rows.mostly(i, parses)
 	})
 	if f.clock < 0 && !timed && clocks != nil {
 		if f.clock, err = f.only(clocks, "times", "--time-column"); err != nil {
 			return nil, err
 		}
 	}
-	isMinute := func(cell string) bool { return len(digitsOf(cell)) <= 2 && isNumber(cell) && atoi(digitsOf(cell)) < 60 }
+	isMinute := func(cell string) bool {
+		return len(digitsOf(cell)) <= 2 && table.IsNumber(cell) && atoi(digitsOf(cell)) < 60
+	}
 	if next := f.clock + 1; f.clock >= 0 && f.minute < 0 && rows.mostly(f.clock, isMinute) {
 		// A column called "min" that stands elsewhere is more likely a minimum.
 		minutes := f.columnsWhere(func(i int, name string) bool {
-			return minuteName.MatchString(name) && (i == next || strings.HasPrefix(name, "minut")) && rows.mostly(i, isMinute)
+			return minuteName.MatchString(name) && (i == next || strings.HasPrefix(name, "minut")) &&
+				rows.mostly(i, isMinute)
 		})
 		if len(minutes) == 1 {
 			f.minute = minutes[0]
@@ -248,7 +258,7 @@ func (f *countFile) findClock(rows sample) (clocks []int, err error) {
 // clockCell returns a row's time as the file has it, or its hour and minute as one time.
 func (f *countFile) clockCell(cells []string) string {
 	cell := cellAt(cells, f.clock)
-	if f.minute < 0 || !isNumber(cell) {
+	if f.minute < 0 || !table.IsNumber(cell) {
 		return cell
 	}
 	minute := digitsOf(cellAt(cells, f.minute))

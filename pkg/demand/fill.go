@@ -16,7 +16,8 @@ func (p *profile) add(place int, d countedDay) {
 	if p.slots == nil {
 		p.slots = map[int]float64{}
 	}
-	p.days, p.total = append(p.days, place), p.total+d.total
+	p.days = append(p.days, place)
+	p.total += d.total
 	for _, s := range d.slots {
 		p.slots[s.index] += s.count
 	}
@@ -104,7 +105,8 @@ func (f *countFile) fill(days []countedDay) (Counts, error) {
 	f.report(partial, "days lacking hours, so filled from the weekday's usual profile")
 	f.report(short, "days lacking some of their rows, so filled in proportion")
 	f.report(missing, "days missing, so filled from the nearest complete days of the same weekday")
-	f.report(unlike, "days missing or lacking hours, so filled from other weekdays for want of a complete one of their own")
+	f.report(unlike, "days missing or lacking hours, "+
+		"so filled from other weekdays for want of a complete one of their own")
 	f.report(zero, "days kept with a count of 0, though the counter may have been off")
 	busiest, which := counts.busiest(), "complete day"
 	if busiest.Filled {

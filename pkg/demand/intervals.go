@@ -47,7 +47,8 @@ func interval(readings []reading) int {
 	gaps, days, several := map[int]int{}, map[int]int{}, 0
 	for day := range runs(readings, sameDay) {
 		gap := usualGap(day, gaps)
-		if days[gap]++; gap > 0 {
+		days[gap]++
+		if gap > 0 {
 			several++
 		}
 	}
@@ -82,8 +83,8 @@ func (f *countFile) dropAbsent() (first, last int, err error) {
 	return first, last, nil
 }
 
-// alignTimes sets the length of an interval, and shifts times that mark the end of one to its start. It returns the slack:
-// the seconds by which a counter's clock may be early, which is a tenth of an interval if times are on the intervals' bounds.
+// alignTimes sets the length of an interval, and shifts times that mark the end of one to its start. It returns the
+// seconds by which a counter's clock may be early: a tenth of an interval, if times are on the intervals' bounds.
 func (f *countFile) alignTimes() (slack int, err error) {
 	known := f.step != 0 // the form of the file gives the intervals
 	if !known {
@@ -107,10 +108,12 @@ func (f *countFile) alignTimes() (slack int, err error) {
 		return 0, nil
 	}
 	if daySeconds%step != 0 {
-		return 0, f.fail("the times are mostly %d minutes apart, which does not divide a day; use counts of regular intervals, or --per-vehicle if each row is one vehicle", step/60)
+		return 0, f.fail("the times are mostly %d minutes apart, which does not divide a day; "+
+			"use counts of regular intervals, or --per-vehicle if each row is one vehicle", step/60)
 	}
 	if f.opens%step != 0 || f.closes%step != 0 {
-		return 0, f.fail("--hours %s cuts through the file's intervals of %d minutes; give their bounds", f.Hours, step/60)
+		return 0, f.fail("--hours %s cuts through the file's intervals of %d minutes; give their bounds",
+			f.Hours, step/60)
 	}
 	if known {
 		first := ""
@@ -124,16 +127,19 @@ func (f *countFile) alignTimes() (slack int, err error) {
 	var midnight, dayEnd bool
 	for _, r := range f.readings {
 		phases[int(r.second)%step]++
-		midnight, dayEnd = midnight || r.second == 0, dayEnd || r.second >= daySeconds-60
+		midnight = midnight || r.second == 0
+		dayEnd = dayEnd || r.second >= daySeconds-60
 	}
 	shift, meaning := 0, "lies within"
 	if commonest(phases) == 0 {
 		slack, meaning = step/10, "starts"
-		if f.Stamps == "end" || f.Stamps == "" && (dayEnd && !midnight || int(f.earliest.second) == step && f.latest.second == 0) {
+		looksLikeEnds := dayEnd && !midnight || int(f.earliest.second) == step && f.latest.second == 0
+		if f.Stamps == "end" || f.Stamps == "" && looksLikeEnds {
 			shift, meaning = step, "ends"
 		}
 	}
-	f.notef("counts are per %d minutes, and a time %s its interval; summed from %s until %s", step/60, meaning, hhmm(f.opens), hhmm(f.closes))
+	f.notef("counts are per %d minutes, and a time %s its interval; summed from %s until %s",
+		step/60, meaning, hhmm(f.opens), hhmm(f.closes))
 	// A day that is counted in shorter intervals needs a smaller shift, and all days then get less slack.
 	for day := range runs(f.readings, sameDay) {
 		own := step
@@ -148,9 +154,11 @@ func (f *countFile) alignTimes() (slack int, err error) {
 	for i := range f.readings {
 		r := &f.readings[i]
 		if int(r.second)+slack < 0 {
-			r.day, r.second = r.day-1, r.second+daySeconds
+			r.day--
+			r.second += daySeconds
 		} else if int(r.second)+slack >= daySeconds {
-			r.day, r.second = r.day+1, r.second-daySeconds
+			r.day++
+			r.second -= daySeconds
 		}
 	}
 	slices.SortFunc(f.readings, byTime)

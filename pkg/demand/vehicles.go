@@ -16,15 +16,18 @@ func (f *countFile) countVehicles() error {
 	}
 	f.step = daySeconds
 	if slices.ContainsFunc(f.readings, func(r reading) bool { return r.second != 0 }) {
-		for f.step = 900; f.opens%f.step != 0 || f.closes%f.step != 0; {
-			f.step = max(60, f.step/3/300*300) // 15, 5 or 1 minutes
+		for _, minutes := range []int{1, 5, 15} { // the longest interval that the hours do not cut
+			if step := 60 * minutes; f.opens%step == 0 && f.closes%step == 0 {
+				f.step = step
+			}
 		}
 	}
 	perDay := daySeconds / f.step
 	usual := make([]float64, perDay) // each interval's share of all vehicles
 	for i := range f.readings {
 		r := &f.readings[i]
-		r.day, r.second = r.day+r.second/daySeconds, r.second%daySeconds
+		r.day += r.second / daySeconds
+		r.second %= daySeconds
 		usual[int(r.second)/f.step] += 1 / float64(len(f.readings))
 	}
 	slices.SortFunc(f.readings, byTime)
@@ -32,7 +35,8 @@ func (f *countFile) countVehicles() error {
 	var pauses tally
 	for vehicles := range runs(f.readings, sameDay) {
 		if len(counts)+perDay > maxReadings {
-			return f.fail("more than %d intervals of %d minutes, the limit for a count file; give --hours in whole quarters, or use a shorter file", maxReadings, f.step/60)
+			return f.fail("more than %d intervals of %d minutes, the limit for a count file; "+
+				"give --hours in whole quarters, or use a shorter file", maxReadings, f.step/60)
 		}
 		day := make([]reading, perDay)
 		for i := range day {

@@ -9,7 +9,8 @@ import (
 
 // inZone returns the day and the time that clocks show in a time zone. Nil means UTC.
 func inZone(t time.Time, zone *time.Location) (day int, c clock) {
-	if t = t.UTC(); zone != nil {
+	t = t.UTC()
+	if zone != nil {
 		t = t.In(zone)
 	}
 	_, offset := t.Zone()
@@ -52,14 +53,19 @@ func (c clock) on(day int) time.Time {
 // dropFalseOffsets recognises ranges such as 07:00-08:00, whose ends look like offsets, by their equal lengths.
 func (f *countFile) dropFalseOffsets() {
 	length := func(r reading) int { return (2*daySeconds - 60*int(r.offset) - int(r.second)) % daySeconds }
-	first, ranges, varied := slices.IndexFunc(f.readings, func(r reading) bool { return r.zoned }), true, false
+	first := slices.IndexFunc(f.readings, func(r reading) bool { return r.zoned })
+	varied := false
 	for _, r := range f.readings {
-		if r.zoned {
-			ranges, varied = ranges && length(r) == length(f.readings[first]), varied || r.second != f.readings[first].second
+		if r.zoned && length(r) != length(f.readings[first]) {
+			return
 		}
+		varied = varied || r.zoned && r.second != f.readings[first].second
 	}
-	for i := 0; ranges && varied && i < len(f.readings); i++ {
-		f.readings[i].offset, f.readings[i].zoned, f.zoned = 0, false, false
+	if varied {
+		f.zoned = false
+		for i := range f.readings {
+			f.readings[i].offset, f.readings[i].zoned = 0, false
+		}
 	}
 }
 
@@ -83,6 +89,7 @@ func (f *countFile) checkUTCDates() error {
 	if f.zone != nil || f.utc.otherTimes || f.utc.late.line == 0 {
 		return nil
 	}
-	return f.Errorf(f.utc.late.line, "%s is late in the day in UTC, and may be the next day where the traffic was counted; "+
-		"name that time zone, as in --time-zone Europe/Berlin, or give --time-zone UTC", text.Quote(f.utc.late.cell))
+	return f.Errorf(f.utc.late.line, "%s is late in the day in UTC, and may be the next day where the traffic "+
+		"was counted; name that time zone, as in --time-zone Europe/Berlin, or give --time-zone UTC",
+		text.Quote(f.utc.late.cell))
 }

@@ -17,7 +17,9 @@ type bandedChain struct {
 
 func (b *bandedChain) reset(n, down, up int) {
 	b.n, b.down, b.up = n, down, up
-	b.chance, b.leaks, b.exit = zeroed(b.chance, n*(down+1+up)), zeroed(b.leaks, n), zeroed(b.exit, n)
+	b.chance = zeroed(b.chance, n*(down+1+up))
+	b.leaks = zeroed(b.leaks, n)
+	b.exit = zeroed(b.exit, n)
 }
 
 // zeroed returns n zeros, in the memory of s if they fit.
@@ -45,7 +47,8 @@ func (b *bandedChain) longRun(mass []float64) {
 			floats.AddScaled(mass[lowest:m], mass[m]/b.exit[m], row)
 		}
 		for i := max(0, m-b.up); i < m; i++ {
-			if via := b.chance[b.at(i, m)] / b.exit[m]; via > 1e-200 { // a smaller one would only lead to subnormal numbers, which are slow
+			// A smaller chance would only lead to subnormal numbers, which are slow.
+			if via := b.chance[b.at(i, m)] / b.exit[m]; via > 1e-200 {
 				floats.AddScaled(b.chance[b.at(i, lowest):b.at(i, m)], via, row)
 				b.leaks[i] += via * b.leaks[m]
 			}

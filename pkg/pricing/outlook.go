@@ -60,8 +60,9 @@ func newOutlook(r events.Review) *outlook {
 	}
 	for _, c := range r.Karma {
 		cohort := forecast.Cohort{Group: c.Group, Reserve: c.Reserve}
+		share := c.Weight / users / float64(len(c.Quantiles))
 		for _, karma := range c.Quantiles {
-			cohort.Holdings = append(cohort.Holdings, forecast.Holding{Karma: float64(karma), Share: c.Weight / users / float64(len(c.Quantiles))})
+			cohort.Holdings = append(cohort.Holdings, forecast.Holding{Karma: float64(karma), Share: share})
 		}
 		o.users.Cohorts = append(o.users.Cohorts, cohort)
 	}
@@ -71,7 +72,8 @@ func newOutlook(r events.Review) *outlook {
 	for day := range period {
 		sum, n := 0, 0
 		for i := len(r.Travellers) - period + day; i >= 0; i -= period {
-			sum, n = sum+r.Travellers[i], n+1
+			sum += r.Travellers[i]
+			n++
 		}
 		o.demand = append(o.demand, float64(sum)/float64(n)/float64(r.Users))
 	}
@@ -80,7 +82,8 @@ func newOutlook(r events.Review) *outlook {
 	if change := r.NextChange; change != nil {
 		lasting := change.Day - r.Day - 1
 		o.days = min(o.days, lasting)
-		if o.steady = min(o.steady, float64(lasting-o.days)); o.steady == 0 {
+		o.steady = min(o.steady, float64(lasting-o.days))
+		if o.steady == 0 {
 			o.next = o.newPeriod(change.Routes, change.FixedPrices)
 		}
 	}
@@ -92,8 +95,8 @@ func (o *outlook) newPeriod(routes network.Network, fixed map[int]int) *period {
 	made := &period{
 		Conditions: scenario.Conditions{Network: routes, Prices: map[int]int{}, Tolls: r.Mechanism == scenario.Money},
 		economy: equilibrium.Economy{
-			Network: routes, Horizon: r.Horizon, Urgency: r.Urgency, Reserves: r.Reserves, Groups: r.Groups, Mechanism: r.Mechanism,
-			Demand: equilibrium.LevelsOf(r.Travellers, r.Users, len(routes)),
+			Network: routes, Horizon: r.Horizon, Urgency: r.Urgency, Reserves: r.Reserves, Groups: r.Groups,
+			Mechanism: r.Mechanism, Demand: equilibrium.LevelsOf(r.Travellers, r.Users, len(routes)),
 		},
 	}
 	for route, price := range fixed {
@@ -122,8 +125,8 @@ type candidate struct {
 	loss      float64
 }
 
-// judge predicts all days of the outlook.
-func (o *outlook) judge(ctx context.Context, prices []int) candidate {
+// predict forecasts all days of the outlook.
+func (o *outlook) predict(ctx context.Context, prices []int) candidate {
 	c := candidate{prices: prices}
 	users := o.users
 	users.Points = roughPoints
@@ -145,7 +148,8 @@ func (o *outlook) judge(ctx context.Context, prices []int) candidate {
 	return c
 }
 
-// nearGap returns the mean gap until the next review, by a forecast in which so many holdings of Karma stand for all users.
+// nearGap returns the mean gap until the next review, by a forecast in which so many holdings of
+// Karma stand for all users.
 func (o *outlook) nearGap(ctx context.Context, prices []int, points int) float64 {
 	users := o.users
 	users.Points = points
@@ -164,10 +168,13 @@ func (o *outlook) meanGap(daily []float64, steadyGap float64) float64 {
 }
 
 // forecast returns the residuals of some days, counted from the review, and the users after them.
-func (o *outlook) forecast(ctx context.Context, users forecast.Population, on *period, prices []int, first, days int) ([]float64, forecast.Population) {
+func (o *outlook) forecast(
+	ctx context.Context, users forecast.Population, on *period, prices []int, first, days int,
+) ([]float64, forecast.Population) {
 	var all []float64
 	users, charged := users.Reprice(prices), on.Charge(prices)
-	shares, yesterday := []float64(nil), 0.0
+	var shares []float64
+	yesterday := 0.0 // the demand on the day before, if there were travellers
 	for day := first; day < first+days; day++ {
 		demand, optimum := o.demand[day%len(o.demand)], on.optima[day%len(o.demand)]
 		if yesterday == 0 {
@@ -194,7 +201,8 @@ func residuals(dst []float64, net network.Network, shares, optimum []float64) []
 	least := max(net.Cost(optimum), math.SmallestNonzeroFloat64) // it is 0 if nobody travels
 	for j, r := range net {
 		excess := func(share float64) float64 { return (r.CostWeight*r.Discomfort(share) - margin) * share }
-		dst = append(dst, math.Copysign(math.Sqrt(max(0, excess(shares[j])-excess(optimum[j]))/least), shares[j]-optimum[j]))
+		size := math.Sqrt(max(0, excess(shares[j])-excess(optimum[j])) / least)
+		dst = append(dst, math.Copysign(size, shares[j]-optimum[j]))
 	}
 	return dst
 }

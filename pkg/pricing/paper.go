@@ -51,18 +51,20 @@ func Paper(ctx context.Context, e equilibrium.Economy, o Options) (Result, error
 		trials = append(trials, trial{prices: prices})
 	}
 	if len(trials) == 0 {
-		return Result{}, cmp.Or(ctx.Err(), fmt.Errorf("%w: none up to %d are strictly ordered and balance exactly; allow higher ones, or design for the steady state",
-			ErrNoPrices, o.MaxPrice))
+		return Result{}, cmp.Or(ctx.Err(), fmt.Errorf("%w: none up to %d are strictly ordered and balance exactly; "+
+			"allow higher ones, or design for the steady state", ErrNoPrices, o.MaxPrice))
 	}
 
 	// Each round passes its best few to a finer chain.
 	var best Result
-	for _, round := range []struct{ resolution, keep int }{{16, 1000}, {resolution, 40}, {0, 1}} {
+	rounds := []struct{ resolution, keep int }{{16, 1000}, {resolution, 40}, {0, 1}}
+	for _, round := range rounds {
 		rough, done := e, 0
 		rough.Resolution = round.resolution
 		for part := range slices.Chunk(trials, 512) {
 			parallel.Each(o.Threads, len(part), func(_, i int) {
-				if part[i].Gap = math.Inf(1); ctx.Err() == nil || done+i == 0 { // even a search that is cut short has a best
+				part[i].Gap = math.Inf(1)
+				if ctx.Err() == nil || done+i == 0 { // even a search that is cut short has a best
 					part[i].Pattern = rough.Frozen(part[i].prices)
 				}
 			})
@@ -72,7 +74,8 @@ func Paper(ctx context.Context, e equilibrium.Economy, o Options) (Result, error
 			o.Progress(best)
 			if leader.Gap <= o.Target {
 				if gap := e.Frozen(leader.prices).Gap; gap <= o.Target {
-					return Result{Prices: leader.prices, Gap: gap, Tried: best.Tried, Budget: best.Budget}, nil
+					best.Gap = gap
+					return best, nil
 				}
 			}
 			if ctx.Err() != nil {
@@ -102,7 +105,8 @@ func newConstraints(e equilibrium.Economy, maxPrice int) (*constraints, error) {
 	floats.ArgsortStable(d, c.order)
 	for rank, j := range c.order {
 		if rank > 0 && !(d[rank]-d[rank-1] > 1e-9*d[0]) {
-			return nil, fmt.Errorf("%w: they need a strict order of discomfort, but routes %d and %d tie at the optimum; design for the steady state",
+			return nil, fmt.Errorf("%w: they need a strict order of discomfort, "+
+				"but routes %d and %d tie at the optimum; design for the steady state",
 				ErrNoPrices, c.order[rank-1]+1, j+1)
 		}
 		c.shares = append(c.shares, int(math.Round(1000*x[j])))
@@ -115,7 +119,8 @@ func (c *constraints) near(ctx context.Context, guide []int, most int, known []i
 	const scales = 60
 	shape, near := make([]float64, len(guide)), [][]int{known}
 	for rank, j := range c.order {
-		if shape[j] = float64(guide[j]) / float64(max(1, largest(guide))); rank > 0 {
+		shape[j] = float64(guide[j]) / float64(max(1, largest(guide)))
+		if rank > 0 {
 			shape[j] = min(shape[j], shape[c.order[rank-1]]) // an empty route's price can be out of order
 		}
 	}
@@ -139,17 +144,20 @@ func (c *constraints) list(ctx context.Context, centre []int, radius, most int) 
 	for rank, j := range c.order {
 		lo[rank], hi[rank] = max(centre[j]-radius, n-1-rank-c.maxPrice), min(centre[j]+radius, c.maxPrice)
 	}
-	lo[0], hi[n-1] = max(lo[0], 1), min(hi[n-1], -1)
+	lo[0] = max(lo[0], 1)
+	hi[n-1] = min(hi[n-1], -1)
 	type node struct{ rank, below, sum int }
 	deadEnd := map[node]bool{}
 	var extend func(node) bool
 	extend = func(at node) (feasible bool) {
 		least, greatest, ceiling := at.sum, at.sum, at.below
 		for rank := at.rank; rank < n; rank++ {
-			if ceiling = min(ceiling-1, hi[rank]); ceiling < lo[rank] {
+			ceiling = min(ceiling-1, hi[rank])
+			if ceiling < lo[rank] {
 				return false
 			}
-			least, greatest = least+c.shares[rank]*lo[rank], greatest+c.shares[rank]*ceiling
+			least += c.shares[rank] * lo[rank]
+			greatest += c.shares[rank] * ceiling
 		}
 		if least > 0 || greatest < 0 || deadEnd[at] || ctx.Err() != nil {
 			return false
@@ -158,14 +166,18 @@ func (c *constraints) list(ctx context.Context, centre []int, radius, most int) 
 			found = append(found, slices.Clone(prices))
 			return true
 		}
-		j, bottom, top := c.order[at.rank], lo[at.rank], min(at.below-1, hi[at.rank])
+		j := c.order[at.rank]
+		bottom, top := lo[at.rank], min(at.below-1, hi[at.rank])
 		if share := c.shares[at.rank]; at.rank == n-1 && share > 0 { // the balance leaves no choice
-			bottom, top = max(bottom, -at.sum/share), min(top, -at.sum/share)
+			bottom = max(bottom, -at.sum/share)
+			top = min(top, -at.sum/share)
 		}
 		middle := min(max(centre[j], bottom), top)
 		for i := 0; i <= 2*(top-bottom) && len(found) < most; i++ {
-			if prices[j] = middle + (i+1)/2*(1-i%2*2); bottom <= prices[j] && prices[j] <= top {
-				feasible = extend(node{at.rank + 1, prices[j], at.sum + c.shares[at.rank]*prices[j]}) || feasible
+			prices[j] = middle + (i+1)/2*(1-i%2*2) // the middle, then 1 below, 1 above, 2 below and so on
+			if bottom <= prices[j] && prices[j] <= top {
+				next := node{rank: at.rank + 1, below: prices[j], sum: at.sum + c.shares[at.rank]*prices[j]}
+				feasible = extend(next) || feasible
 			}
 		}
 		if !feasible && at.rank < n-1 {

@@ -24,11 +24,15 @@ func tolls(ctx context.Context, e equilibrium.Economy, o Options) (Result, error
 			for j := range prices {
 				prices[j] = min(max(prices[j], 0), o.MaxPrice)
 			}
-			if fix(prices, o.Fixed); !seen[fmt.Sprint(prices)] {
-				seen[fmt.Sprint(prices)], trials = true, append(trials, trial{prices: prices})
+			fix(prices, o.Fixed)
+			if key := fmt.Sprint(prices); !seen[key] {
+				seen[key] = true
+				trials = append(trials, trial{prices: prices})
 			}
 		}
-		parallel.Each(o.Threads, len(trials), func(_, i int) { trials[i].Pattern = e.Steady(ctx, trials[i].prices, best.ByLevel) })
+		parallel.Each(o.Threads, len(trials), func(_, i int) {
+			trials[i].Pattern = e.Steady(ctx, trials[i].prices, best.ByLevel)
+		})
 		for _, t := range trials {
 			if ctx.Err() == nil && (best.prices == nil || t.Gap < best.Gap-negligible) {
 				best, improved = t, true
@@ -54,7 +58,8 @@ func tolls(ctx context.Context, e equilibrium.Economy, o Options) (Result, error
 	if !try(starts...) {
 		return Result{}, ctx.Err()
 	}
-	for step := max(1, int(floats.Sum(exact)/float64(len(exact))/8)); step > 0 && best.Gap > max(o.Target, negligible) && ctx.Err() == nil; {
+	step := max(1, int(floats.Sum(exact)/float64(len(exact))/8))
+	for step > 0 && best.Gap > max(o.Target, negligible) && ctx.Err() == nil {
 		o.Progress(result())
 		if !try(neighbours(best.prices, step)...) {
 			step /= 2
@@ -85,7 +90,9 @@ func neighbours(prices []int, step int) (all [][]int) {
 // neighbouring routes' tolls must leave the traveller at their boundary indifferent.
 func optimalTolls(e equilibrium.Economy, maxPrice float64) []float64 {
 	x := e.Optimum().Shares
-	d, order, tolls := e.Network.Discomforts(x), make([]int, len(x)), make([]float64, len(x))
+	d := e.Network.Discomforts(x)
+	order := make([]int, len(x))
+	tolls := make([]float64, len(x))
 	floats.ArgsortStable(slices.Clone(d), order)
 	slower, behind := -1, 0.0 // the last route in use so far, and the share on it and those before it
 	for _, j := range slices.Backward(order) {
@@ -93,7 +100,8 @@ func optimalTolls(e equilibrium.Economy, maxPrice float64) []float64 {
 			if slower >= 0 {
 				tolls[j] = tolls[slower] + e.WillingnessToPay(behind/floats.Sum(x))*(d[slower]-d[j])
 			}
-			slower, behind = j, behind+x[j]
+			slower = j
+			behind += x[j]
 		}
 	}
 	floats.Scale(min(1, maxPrice/cmp.Or(slices.Max(tolls), 1)), tolls)

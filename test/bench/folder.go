@@ -66,7 +66,8 @@ func (b *bench) karmasim(args ...string) (out []byte, peak int64, err error) {
 	if out, err = cmd.Output(); err != nil {
 		return nil, 0, fmt.Errorf("karmasim %v: %w\n%s", args, err, &stderr)
 	}
-	if peak = cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss; runtime.GOOS != "darwin" {
+	peak = cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss
+	if runtime.GOOS != "darwin" {
 		peak *= 1024
 	}
 	return out, peak, nil
@@ -78,7 +79,8 @@ func (f *folder) run(users, days int, args ...string) (timing, int64, error) {
 	if users > 0 {
 		args = append(args, "--users", strconv.Itoa(users))
 	}
-	out, peak, err := f.karmasim(append([]string{"run", "--data", f.servers.Data, "--days", strconv.Itoa(days)}, args...)...)
+	command := []string{"run", "--data", f.servers.Data, "--days", strconv.Itoa(days)}
+	out, peak, err := f.karmasim(append(command, args...)...)
 	t := timing{took: time.Since(began)}
 	var s summary.Summary
 	if err == nil {

@@ -76,7 +76,8 @@ func (r *reader) judgeUses(f *frame, c *column) map[string]bool {
 		forCars[value] = car
 		namesCars = namesCars || car
 		if !car && strange != nil {
-			doubtful, unknown = append(doubtful, value), append(unknown, strange...)
+			doubtful = append(doubtful, value)
+			unknown = append(unknown, strange...)
 		}
 	}
 	if doubtful == nil {
@@ -89,7 +90,8 @@ func (r *reader) judgeUses(f *frame, c *column) map[string]bool {
 			forCars[value] = true
 		}
 	}
-	if slices.ContainsFunc(slices.Concat(r.closedIf...), func(one comparison) bool { return f.compared(one) == c }) && !namesCars {
+	comparesColumn := func(one comparison) bool { return f.compared(one) == c }
+	if slices.ContainsFunc(slices.Concat(r.closedIf...), comparesColumn) && !namesCars {
 		return forCars // the user has chosen
 	}
 	slices.Sort(unknown)

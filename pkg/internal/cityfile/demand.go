@@ -35,7 +35,8 @@ func (d *demand) zone(id string) int32 {
 	z, ok := d.byID[id]
 	if !ok {
 		z, id = int32(len(d.zones)), strings.Clone(id)
-		d.byID[id], d.zones = z, append(d.zones, namedZone{id: id})
+		d.byID[id] = z
+		d.zones = append(d.zones, namedZone{id: id})
 	}
 	return z
 }
@@ -83,13 +84,14 @@ func (r *reader) setPairs(d *demand) error {
 	for i, e := range d.entries {
 		if i > 0 && key(e) == key(d.entries[i-1]) {
 			other := d.entries[i-1].line
-			return errorAt(r.files.Demand, max(e.line, other), "the trips %s are also on line %d; remove one entry, or add them up",
-				r.describe(e), min(e.line, other))
+			return errorAt(r.files.Demand, max(e.line, other), "the trips %s are also on line %d; "+
+				"remove one entry, or add them up", r.describe(e), min(e.line, other))
 		}
 		e.Trips *= r.DemandFactor
 		switch {
 		case e.Trips == 0:
-			return errorAt(r.files.Demand, e.line, "the trips %s are too few to compute with; write 0, or raise network.demand_factor", r.describe(e))
+			return errorAt(r.files.Demand, e.line, "the trips %s are too few to compute with; "+
+				"write 0, or raise network.demand_factor", r.describe(e))
 		case e.Origin == e.Destination:
 			within += e.Trips
 		default:
@@ -112,12 +114,13 @@ func (r *reader) setPairs(d *demand) error {
 }
 
 func (r *reader) describe(e entry) string {
-	return fmt.Sprintf("from zone %s to zone %s", text.Quote(r.city.Zones[e.Origin].ID), text.Quote(r.city.Zones[e.Destination].ID))
+	return fmt.Sprintf("from zone %s to zone %s",
+		text.Quote(r.city.Zones[e.Origin].ID), text.Quote(r.city.Zones[e.Destination].ID))
 }
 
 // keepReachable makes the entries that have a path the city's pairs. It refuses or drops the others.
 func (r *reader) keepReachable(entries []entry) error {
-	pathless := r.sortOutPathless(entries)
+	pathless := r.setReachablePairs(entries)
 	if pathless != nil && r.centroidRule != "" {
 		pathless = r.tryWithoutCentroids(entries, pathless)
 	}
@@ -133,12 +136,13 @@ func (r *reader) keepReachable(entries []entry) error {
 		r.warn("Left out %s without a path, such as %s.", all, r.describe(pathless[0]))
 		return nil
 	}
-	return errorAt(r.files.Demand, pathless[0].line, "no path leads %s, and in all there is none for %s. %sAdd the missing links to %s, "+
-		"or leave those trips out with %s", r.describe(pathless[0]), all, r.obstacles(), r.files.Links, setting("unreachable", "drop"))
+	return errorAt(r.files.Demand, pathless[0].line, "no path leads %s, and in all there is none for %s. "+
+		"%sAdd the missing links to %s, or leave those trips out with %s",
+		r.describe(pathless[0]), all, r.obstacles(), r.files.Links, setting("unreachable", "drop"))
 }
 
-// sortOutPathless sets the city's pairs, and returns the entries that have no path.
-func (r *reader) sortOutPathless(entries []entry) (pathless []entry) {
+// setReachablePairs sets the city's pairs, and returns the entries that have no path.
+func (r *reader) setReachablePairs(entries []entry) (pathless []entry) {
 	paths := newReachability(&r.city)
 	r.city.Pairs = make([]city.Pair, 0, len(entries))
 	for _, e := range entries {
@@ -158,7 +162,7 @@ func (r *reader) tryWithoutCentroids(entries, pathless []entry) []entry {
 	for n := range r.city.Nodes {
 		r.city.Nodes[n].Centroid = false
 	}
-	fewer := r.sortOutPathless(entries)
+	fewer := r.setReachablePairs(entries)
 	if len(fewer) == len(pathless) {
 		r.city.Nodes = marked
 		return pathless
@@ -176,7 +180,8 @@ func (r *reader) obstacles() string {
 		fmt.Fprintf(&b, "Cars cannot take %s. ", closed)
 	}
 	if r.closures[noCapacity] > 0 {
-		fmt.Fprintf(&b, "If a capacity of 0 means unknown, give that of a lane with %s. ", setting("capacity", "NUMBER"))
+		fmt.Fprintf(&b, "If a capacity of 0 means unknown, give that of a lane with %s. ",
+			setting("capacity", "NUMBER"))
 	}
 	if r.closures[noLanes] > 0 {
 		fmt.Fprintf(&b, "If 0 lanes means unknown, use %s. ", setting("ignore", "lanes"))

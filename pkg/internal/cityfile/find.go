@@ -1,6 +1,7 @@
 package cityfile
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -38,12 +39,7 @@ func Find(fsys fs.FS, dir string) (Files, error) {
 			"or NAME_net.tntp and NAME_trips.tntp (TNTP). Name other files with %s and %s",
 			dir, foreignFile(fsys, dir), setting("links", "FILE"), setting("demand", "FILE"))
 	}
-	for _, err := range []error{errLinks, errDemand, errNodes} {
-		if err != nil {
-			return files, err
-		}
-	}
-	return files, nil
+	return files, cmp.Or(errLinks, errDemand, errNodes)
 }
 
 // resolve replaces each folder among the files by the file that it stands for.
@@ -96,7 +92,8 @@ func (ro role) find(fsys fs.FS, dir, links string) (string, error) {
 		isTNTP := linksRole.tntp.MatchString(baseName(links))
 		paths = prefer(paths, func(p string) bool { return ro.tntp.MatchString(baseName(p)) == isTNTP })
 	}
-	paths = prefer(paths, func(p string) bool { return !packedName.MatchString(p) }) // a packed one is probably the same
+	// A packed file is probably a copy of one that is not.
+	paths = prefer(paths, func(p string) bool { return !packedName.MatchString(p) })
 	switch len(paths) {
 	case 0:
 		return dir, fmt.Errorf("%s has %w of %s%s; add %s, or name the file with %s",

@@ -1,8 +1,6 @@
 package cityfile
 
 import (
-	"errors"
-	"io"
 	"math"
 	"slices"
 	"strconv"
@@ -68,7 +66,7 @@ func findMatrix(rows []table.Row, isPlace func(id string) bool) (matrixLayout, b
 			continue // a title
 		}
 		layout := matrixLayout{labelled: true, line: row.Line, first: below + 1}
-		_, _, _, cornerIsNumber := table.Number(row.Cells[start])
+		cornerIsNumber := table.IsNumber(row.Cells[start])
 		switch {
 		case start > below || !cornerIsNumber && end >= width-1 && !isPlace(row.Cells[start]):
 			layout.columns = row.Cells[min(layout.first, end):end] // the corner is blank, or a caption
@@ -99,7 +97,8 @@ func span(cells []string) (start, end int) {
 	return start, end
 }
 
-// labelsAgree reports whether the rows begin with the labels of the columns, in the same order. The last may be a margin.
+// labelsAgree reports whether the rows begin with the labels of the columns, in the same order.
+// The last may be a margin.
 func labelsAgree(columns []string, rows []table.Row, at int) bool {
 	n := min(len(rows), len(columns))
 	if n > 2 {
@@ -133,16 +132,8 @@ func readMatrix(file *table.Reader, layout matrixLayout) (*matrix, error) {
 		file.SkipThrough(layout.line - 1)
 	}
 	parser := table.Column[float64]{From: file, Name: "the matrix's value", Max: maxValue}
-	for {
-		row, err := file.Next()
-		if errors.Is(err, io.EOF) {
-			break
-		} else if err != nil {
-			return nil, err
-		}
-		if err := m.addRow(row, layout, &parser); err != nil {
-			return nil, err
-		}
+	if err := table.Each(file.Next, func(row table.Row) error { return m.addRow(row, layout, &parser) }); err != nil {
+		return nil, err
 	}
 	if !layout.labelled && len(m.rows) != len(m.columns) {
 		return nil, file.Errorf(layout.line, "the file has no header, and its %s of %s are no square matrix; "+
@@ -172,8 +163,10 @@ func (m *matrix) addRow(row table.Row, layout matrixLayout, parser *table.Column
 		width++
 	}
 	isShort := len(row.Cells) < width && m.file.Format == table.Text // a workbook leaves out blanks at the end
-	if end > width || isShort && m.columns[len(row.Cells)-min(layout.first, len(row.Cells))] != "" || start < layout.first-1 {
-		return m.file.Errorf(row.Line, "the row has %s, and the matrix has %s; correct it, or fetch the file again if it is cut off",
+	lacksValues := isShort && m.columns[max(0, len(row.Cells)-layout.first)] != ""
+	if end > width || lacksValues || start < layout.first-1 {
+		return m.file.Errorf(row.Line, "the row has %s, and the matrix has %s; "+
+			"correct it, or fetch the file again if it is cut off",
 			count(max(0, len(row.Cells)-layout.first), "value"), count(len(m.columns), "column"))
 	}
 	for column, cell := range row.Cells[min(layout.first, end):end] {
@@ -203,24 +196,28 @@ func (m *matrix) dropMargins(isPlace func(id string) bool) (string, error) {
 	var dropped []string
 	if column >= 0 {
 		if at := m.wrongSum(column, row, false); at >= 0 {
-			return "", m.file.Errorf(m.rows[at].line, "the column %s is no zone of the network, and this row's value in it is "+
-				"not the sum of the others; correct its id or the row, or remove the column", text.Quote(m.columns[column]))
+			return "", m.file.Errorf(m.rows[at].line, "the column %s is no zone of the network, and this row's value "+
+				"in it is not the sum of the others; correct its id or the row, or remove the column",
+				text.Quote(m.columns[column]))
 		}
 		dropped = append(dropped, "the column "+text.Quote(m.columns[column]))
 	}
 	if row >= 0 {
 		if at := m.wrongSum(row, column, true); at >= 0 {
-			return "", m.file.Errorf(m.rows[row].line, "the row %s is no zone of the network, and its value for %s is not the "+
-				"sum of that column; correct its id or the column, or remove the row", text.Quote(rowIDs[row]), text.Quote(m.columns[at]))
+			return "", m.file.Errorf(m.rows[row].line, "the row %s is no zone of the network, and its value for %s "+
+				"is not the sum of that column; correct its id or the column, or remove the row",
+				text.Quote(rowIDs[row]), text.Quote(m.columns[at]))
 		}
 		dropped = append(dropped, "the row "+text.Quote(rowIDs[row]))
 	}
 	m.cells = slices.DeleteFunc(m.cells, func(c matrixCell) bool { return c.row == row || c.column == column })
 	if id, ok := repeated(m.columns); ok {
-		return "", m.file.Errorf(m.header, "two columns of the matrix have the id %s; give each zone one", text.Quote(id))
+		return "", m.file.Errorf(m.header, "two columns of the matrix have the id %s; give each zone one",
+			text.Quote(id))
 	}
 	if id, ok := repeated(rowIDs); ok {
-		return "", m.file.Errorf(m.rows[slices.Index(rowIDs, id)].line, "two rows of the matrix have the id %s; give each zone one", text.Quote(id))
+		return "", m.file.Errorf(m.rows[slices.Index(rowIDs, id)].line, "two rows of the matrix have the id %s; "+
+			"give each zone one", text.Quote(id))
 	}
 	if dropped == nil {
 		return "", nil

@@ -25,8 +25,10 @@ const (
 )
 
 var (
-	tntpColumns = []string{"init_node", "term_node", "capacity", "length", "free_flow_time", "b", "power", "speed", "toll"}
-	timeUnit    = regexp.MustCompile(`(?i)(?:time|fftt)[ _]*\(?(min|h|s)(?:utes?|ours?|rs?|ec|econds?|s)?\b`)
+	tntpColumns = []string{
+		"init_node", "term_node", "capacity", "length", "free_flow_time", "b", "power", "speed", "toll",
+	}
+	timeUnit = regexp.MustCompile(`(?i)(?:time|fftt)[ _]*\(?(min|h|s)(?:utes?|ours?|rs?|ec|econds?|s)?\b`)
 )
 
 // tabFields splits a line at its tabs, and so keeps empty fields.
@@ -54,14 +56,20 @@ func (f *tntpFile) layout() (at []int, names []string) {
 		names = fields
 	}
 	for column := colSpeed; column <= colToll && names != nil; column++ {
-		at[column] = slices.IndexFunc(names, func(name string) bool { return strings.HasPrefix(plainName(name), tntpColumns[column]) })
+		at[column] = slices.IndexFunc(names, func(name string) bool {
+			return strings.HasPrefix(plainName(name), tntpColumns[column])
+		})
 	}
 	return at, names
 }
 
 // readTNTPLinks fills the city's links, and returns the ids of each one's from and to nodes.
 func (r *reader) readTNTPLinks(f *tntpFile) (ends []string, err error) {
-	var rows []tag
+	type dataLine struct {
+		text string
+		line int
+	}
+	var rows []dataLine
 	widths, usual := map[int]int{}, 0 // how many rows have each number of fields, and the commonest
 	err = r.scan(f, func(data string) error {
 		if len(rows) == city.MaxLinks {
@@ -73,10 +81,11 @@ func (r *reader) readTNTPLinks(f *tntpFile) (ends []string, err error) {
 			f.heading = data
 			return nil
 		}
-		if widths[width]++; cmp.Or(widths[width]-widths[usual], width-usual) > 0 {
+		widths[width]++
+		if cmp.Or(widths[width]-widths[usual], width-usual) > 0 {
 			usual = width
 		}
-		rows = append(rows, tag{data, f.line})
+		rows = append(rows, dataLine{data, f.line})
 		return nil
 	})
 	if err != nil {
@@ -92,11 +101,12 @@ func (r *reader) readTNTPLinks(f *tntpFile) (ends []string, err error) {
 	}
 	inverted, defaults := 0, 0
 	for i, row := range rows {
-		fields := strings.Fields(row.value)
-		if tabbed := tabFields(row.value); len(tabbed) > len(fields) && (len(tabbed) == usual || len(tabbed) == len(names)) {
+		fields, tabbed := strings.Fields(row.text), tabFields(row.text)
+		if len(tabbed) > len(fields) && (len(tabbed) == usual || len(tabbed) == len(names)) {
 			fields = tabbed
 		} else if len(fields) != usual || usual < colSpeed {
-			return nil, errorAt(f.path, row.line, "the line has %s where a link needs %d; correct it, or fetch the file again if it is cut off",
+			return nil, errorAt(f.path, row.line, "the line has %s where a link needs %d; "+
+				"correct it, or fetch the file again if it is cut off",
 				count(len(fields), "value"), max(usual, colSpeed))
 		}
 		columns.add(fields)
@@ -117,7 +127,8 @@ func (r *reader) readTNTPLinks(f *tntpFile) (ends []string, err error) {
 		if err != nil {
 			return nil, err
 		}
-		if given, _ := strconv.ParseFloat(field(colCapacity), 64); given == 0 && l.Capacity == r.laneCapacity() {
+		given, _ := strconv.ParseFloat(field(colCapacity), 64)
+		if given == 0 && l.Capacity == r.laneCapacity() {
 			defaults++
 		}
 		if speed, _ := strconv.ParseFloat(field(colSpeed), 64); math.Abs(l.FreeFlow*l.Length-speed) < 0.02*speed {
@@ -130,21 +141,25 @@ func (r *reader) readTNTPLinks(f *tntpFile) (ends []string, err error) {
 	case err != nil:
 		return nil, err
 	case links >= 0 && links != float64(len(rows)):
-		return nil, errorAt(f.path, f.tags["NUMBER OF LINKS"].line, "<NUMBER OF LINKS> is %.0f, but the file has %d; fetch it again if it is cut off, or correct the tag", links, len(rows))
+		return nil, errorAt(f.path, f.tags["NUMBER OF LINKS"].line, "<NUMBER OF LINKS> is %.0f, but the file has %d; "+
+			"fetch it again if it is cut off, or correct the tag", links, len(rows))
 	case len(rows) == 0:
 		return nil, errorAt(f.path, max(f.line, 1), "the file has no links; fetch it again if it is cut off")
 	case links < 0:
 		r.notice("%s has no <NUMBER OF LINKS>, so nothing shows whether it is complete.", f.path)
 	}
 	if !r.TimesFromSpeed && inverted > max(20, len(rows)*4/5) {
-		cure := "have them computed with --set network.times=speed"
+		fix := "have them computed with --set network.times=speed"
 		if slices.ContainsFunc(r.city.Links, func(l city.Link) bool { return l.Closed }) {
-			cure += ", and add --set network.unreachable=drop for any trips that the file's closed links leave without a path"
+			fix += ", and add --set network.unreachable=drop for any trips that the file's closed links " +
+				"leave without a path"
 		}
-		return nil, errorAt(f.path, rows[0].line, "the free-flow times of %s are speed / length instead of length / speed; %s", count(inverted, "link"), cure)
+		return nil, errorAt(f.path, rows[0].line,
+			"the free-flow times of %s are speed / length instead of length / speed; %s", count(inverted, "link"), fix)
 	}
 	r.describeTNTPLinks(columns)
-	r.noticeLinks(defaults, "The capacity is missing for %s, and is taken as %g; network.capacity changes that.", r.laneCapacity())
+	r.noticeLinks(defaults, "The capacity is missing for %s, and is taken as %g; network.capacity changes that.",
+		r.laneCapacity())
 	r.noticeTNTPUnits(f)
 	return ends, nil
 }
@@ -185,7 +200,8 @@ func (r *reader) tntpFrame(f *tntpFile, at []int, names []string, width int) *fr
 	return columns
 }
 
-// describeTNTPLinks gives the links their kinds, and closes those that the user's condition or their columns keep cars off.
+// describeTNTPLinks gives the links their kinds, and closes those that the user's condition or
+// their columns keep cars off.
 func (r *reader) describeTNTPLinks(columns *frame) {
 	links := make([]rowLink, columns.rows)
 	for row := range links {
@@ -203,7 +219,8 @@ func (r *reader) tntpLink(f *tntpFile, line int, field func(column int) string) 
 		}
 		return value
 	}
-	l = city.Link{Capacity: r.laneCapacity(), Length: number(colLength, maxValue), Alpha: number(colAlpha, maxValue), Beta: number(colBeta, maxBeta)}
+	l = city.Link{Capacity: r.laneCapacity(), Length: number(colLength, maxValue)}
+	l.Alpha, l.Beta = number(colAlpha, maxValue), number(colBeta, maxBeta)
 	if field(colCapacity) != "" {
 		l.Capacity = number(colCapacity, maxValue)
 	}
@@ -221,7 +238,8 @@ func (r *reader) tntpLink(f *tntpFile, line int, field func(column int) string) 
 	toll := 0.0
 	if r.TollWeight > 0 {
 		if field(colToll) == "" {
-			return l, errorAt(f.path, line, "the link has no toll; add a column named toll, or use --set network.toll_weight=0")
+			return l, errorAt(f.path, line, "the link has no toll; "+
+				"add a column named toll, or use --set network.toll_weight=0")
 		}
 		toll = number(colToll, maxValue)
 	}
@@ -241,6 +259,7 @@ func (r *reader) noticeTNTPUnits(f *tntpFile) {
 		r.notice("The files do not state a unit of time, so results are in the unit of their free-flow times.")
 	}
 	if r.LengthUnit != "" || r.SpeedUnit != "" || r.CapacityPer != "" {
-		r.warn("network.length_unit, speed_unit and capacity_per have no effect on TNTP links, whose numbers are used as they are.")
+		r.warn("network.length_unit, speed_unit and capacity_per have no effect on TNTP links, " +
+			"whose numbers are used as they are.")
 	}
 }

@@ -2,7 +2,6 @@ package cityfile
 
 import (
 	"math"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -17,14 +16,16 @@ func (r *reader) readTNTPTrips() error {
 	err := r.scan(f, func(data string) error {
 		for {
 			var word, value string
-			if word, data = nextWord(data); word == "" && data == "" {
+			word, data = nextWord(data)
+			if word == "" && data == "" {
 				return nil
 			}
 			isOrigin := len(word) >= 6 && strings.EqualFold(word[:6], "origin")
 			if isOrigin {
 				word, data = nextWord(strings.TrimLeft(word[6:]+data, ": \t"))
 			} else if origin < 0 || !strings.HasPrefix(data, ":") {
-				return errorAt(f.path, f.line, `found %s where "Origin 1" or, after that, "2 : 100.0;" should be; correct it, or fetch the file again if it is cut off`, text.Quote(word))
+				return errorAt(f.path, f.line, `found %s where "Origin 1" or, after that, "2 : 100.0;" should be; `+
+					`correct it, or fetch the file again if it is cut off`, text.Quote(word))
 			}
 			id, err := f.id(f.line, "the zone", word)
 			if err != nil {
@@ -43,7 +44,9 @@ func (r *reader) readTNTPTrips() error {
 				if len(d.entries) == city.MaxPairs {
 					return tooMany(f.path, f.line, city.MaxPairs, "pair")
 				}
-				d.entries, total = append(d.entries, entry{city.Pair{Origin: origin, Destination: destination, Trips: trips}, f.line}), total+trips
+				pair := city.Pair{Origin: origin, Destination: destination, Trips: trips}
+				d.entries = append(d.entries, entry{pair, f.line})
+				total += trips
 			}
 		}
 	})
@@ -62,7 +65,7 @@ func (r *reader) readTNTPTrips() error {
 	}
 	r.noteUnreadTags(f, "NUMBER OF ZONES", "TOTAL OD FLOW", "DEMAND MULTIPLIER")
 	d.noteLines()
-	if slices.ContainsFunc(r.zoneOf, func(zone string) bool { return zone != "" }) { // a table of nodes gives the zones
+	if r.hasZoneIDs() {
 		if err := r.findZones(d); err != nil {
 			return err
 		}
@@ -70,16 +73,17 @@ func (r *reader) readTNTPTrips() error {
 	}
 	// Zones are the nodes from 1 to <NUMBER OF ZONES>, unless nodes are numbered freely.
 	_, fromOne := r.nodes["1"]
-	for i, z := range d.zones {
-		if number, _ := strconv.ParseFloat(z.id, 64); fromOne && zones >= 0 && number > zones && z.line > 0 && !r.ZonesAreNodes {
-			return errorAt(f.path, z.line, "zone %s is above <NUMBER OF ZONES>, which is %.0f; correct one of them, or let any node be a zone with --set network.zones=nodes", z.id, zones)
-		}
-		if n, ok := r.nodes[z.id]; ok {
-			d.zones[i].nodes = []int32{n}
+	for _, z := range d.zones {
+		number, _ := strconv.ParseFloat(z.id, 64)
+		if fromOne && zones >= 0 && number > zones && z.line > 0 && !r.ZonesAreNodes {
+			return errorAt(f.path, z.line, "zone %s is above <NUMBER OF ZONES>, which is %.0f; "+
+				"correct one of them, or let any node be a zone with --set network.zones=nodes", z.id, zones)
 		}
 	}
+	r.findByNodeID(d)
 	if z := d.unknown(); z != nil {
-		return errorAt(f.path, z.line, "zone %s has trips, but no link of %s begins or ends there; correct the zone, or add its links", z.id, r.files.Links)
+		return errorAt(f.path, z.line, "zone %s has trips, but no link of %s begins or ends there; "+
+			"correct the zone, or add its links", z.id, r.files.Links)
 	}
 	return r.setPairs(d)
 }
@@ -92,12 +96,14 @@ func (r *reader) multiplyDemand(f *tntpFile) error {
 	case err != nil || factor < 0 || factor == r.multiplier:
 		return err
 	case factor == 0 || r.multiplier > 0:
-		return errorAt(f.path, f.tags[name].line, "<%s> is %g; use one number above 0, in one file or in both", name, factor)
+		return errorAt(f.path, f.tags[name].line, "<%s> is %g; use one number above 0, in one file or in both",
+			name, factor)
 	}
 	r.multiplier = factor
 	r.DemandFactor *= factor
 	if factor != 1 {
-		r.notice("Trips are multiplied by the file's <%s> of %g; %s leaves that out.", name, factor, setting("ignore", name))
+		r.notice("Trips are multiplied by the file's <%s> of %g; %s leaves that out.",
+			name, factor, setting("ignore", name))
 	}
 	return nil
 }
@@ -130,9 +136,11 @@ func (r *reader) checkTotal(f *tntpFile, total float64) error {
 		r.notice("%s has no <%s>, so nothing shows whether it is complete.", f.path, name)
 	case difference <= 1e-9*stated, math.Round(total) == stated:
 	case difference <= 1e-4*stated:
-		r.warn("%s has %s, but its <%s> is %.10g. Check that this is only rounding.", f.path, count(total, "trip"), name, stated)
+		r.warn("%s has %s, but its <%s> is %.10g. Check that this is only rounding.",
+			f.path, count(total, "trip"), name, stated)
 	default:
-		return errorAt(f.path, f.tags[name].line, "<%s> is %.10g, but the file has %s; fetch it again if it is cut off, or correct the tag", name, stated, count(total, "trip"))
+		return errorAt(f.path, f.tags[name].line, "<%s> is %.10g, but the file has %s; "+
+			"fetch it again if it is cut off, or correct the tag", name, stated, count(total, "trip"))
 	}
 	return nil
 }

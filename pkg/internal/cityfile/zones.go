@@ -9,7 +9,7 @@ import (
 
 // findZones gives each zone of the demand its nodes.
 func (r *reader) findZones(d *demand) error {
-	hasZones := slices.ContainsFunc(r.zoneOf, func(zone string) bool { return zone != "" })
+	hasZones := r.hasZoneIDs()
 	if !r.ZonesAreNodes && hasZones {
 		spread := r.findByZoneID(d)
 		z := d.unknown()
@@ -20,28 +20,41 @@ func (r *reader) findZones(d *demand) error {
 			return nil
 		}
 		if !r.namesNodes(d) {
-			return errorAt(r.files.Demand, z.line, "no node of %s has the zone_id %s; correct the zone or, if the demand names node ids, use %s",
+			return errorAt(r.files.Demand, z.line, "no node of %s has the zone_id %s; "+
+				"correct the zone or, if the demand names node ids, use %s",
 				r.files.Nodes, text.Quote(z.id), setting("zones", "nodes"))
 		}
-		r.notice("The demand is taken to name nodes, as with network.zones=nodes: all its zones are node ids, and %s is no zone_id.", text.Quote(z.id))
+		r.notice("The demand is taken to name nodes, as with network.zones=nodes: all its zones are node ids, "+
+			"and %s is no zone_id.", text.Quote(z.id))
 	} else if !r.ZonesAreNodes {
 		r.notice("The demand is taken to name nodes, since no node has a zone_id.")
 	}
+	r.findByNodeID(d)
+	z := d.unknown()
+	switch {
+	case z == nil:
+		return nil
+	case hasZones:
+		return errorAt(r.files.Demand, z.line, "%s has no node_id %s; correct the id, or add the node",
+			r.files.Nodes, text.Quote(z.id))
+	}
+	return errorAt(r.files.Demand, z.line, "the zone %s is no node of the network, and no node has a zone_id; "+
+		"correct the id, or give the nodes' zones in a file of nodes (%s names their column)",
+		text.Quote(z.id), setting("columns.zone_id", "NAME"))
+}
+
+func (r *reader) hasZoneIDs() bool {
+	return slices.ContainsFunc(r.zoneOf, func(zone string) bool { return zone != "" })
+}
+
+// findByNodeID gives each zone the node that has its id, if there is one.
+func (r *reader) findByNodeID(d *demand) {
 	for i, z := range d.zones {
 		d.zones[i].nodes = nil
 		if n, ok := r.nodes[z.id]; ok {
 			d.zones[i].nodes = []int32{n}
 		}
 	}
-	z := d.unknown()
-	switch {
-	case z == nil:
-		return nil
-	case hasZones:
-		return errorAt(r.files.Demand, z.line, "%s has no node_id %s; correct the id, or add the node", r.files.Nodes, text.Quote(z.id))
-	}
-	return errorAt(r.files.Demand, z.line, "the zone %s is no node of the network, and no node has a zone_id; correct the id, "+
-		"or give the nodes' zones in a file of nodes (%s names their column)", text.Quote(z.id), setting("columns.zone_id", "NAME"))
 }
 
 // findByZoneID gives each zone its centroids, or else all its nodes. It returns how many zones have several.
@@ -87,7 +100,8 @@ func (r *reader) doubtOpenZones() {
 		r.notice("%s; network.centroid_if changes that.", open)
 		return
 	}
-	r.warn(`%s. The zones are the nodes up to %.0f. If those are centroids, use --set "network.centroid_if=node_id<=%.0[2]f", and otherwise %s.`,
+	r.warn(`%s. The zones are the nodes up to %.0f. `+
+		`If those are centroids, use --set "network.centroid_if=node_id<=%.0[2]f", and otherwise %s.`,
 		open, highest, setting("centroid_if", noRows))
 }
 

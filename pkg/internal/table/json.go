@@ -19,7 +19,9 @@ const maxNesting = 6
 var jsonStart = regexp.MustCompile(`^\s*(\{\s*["}]|\[\s*[\[\]{])`)
 
 // metadataKeys hold what portals say about a table, and never the table itself.
-var metadataKeys = []string{"meta", "metadata", "fields", "columns", "schema", "links", "_links", "facet_groups", "geometry"}
+var metadataKeys = []string{
+	"meta", "metadata", "fields", "columns", "schema", "links", "_links", "facet_groups", "geometry",
+}
 
 // A jsonList is a part of a JSON document that may be the table.
 type jsonList struct {
@@ -43,7 +45,8 @@ func (r *Reader) openJSON(in io.Reader) error {
 		lists = []jsonList{{value: gjson.Parse("[" + document.Raw + "]")}} // JSON Lines of one line
 	}
 	if len(lists) == 0 {
-		return fmt.Errorf("the JSON has no list of records; it starts with %.120q", strings.Join(strings.Fields(string(data[:min(len(data), 400)])), " "))
+		start := strings.Join(strings.Fields(string(data[:min(len(data), 400)])), " ")
+		return fmt.Errorf("the JSON has no list of records; it starts with %.120q", start)
 	}
 	var paths []string
 	for _, list := range lists {
@@ -60,7 +63,8 @@ func (r *Reader) openJSON(in io.Reader) error {
 	if err != nil {
 		return err
 	}
-	r.src, r.Format, r.Sheet, r.Paged = rows, JSON, lists[i].path, isPage(lists[i].parent, rows.length)
+	r.src, r.Format, r.Sheet = rows, JSON, lists[i].path
+	r.Paged = isPage(lists[i].parent, rows.length)
 	return nil
 }
 
@@ -90,7 +94,8 @@ func syntaxError(data []byte, start int64) error {
 	if bad, ok := errors.AsType[*json.SyntaxError](err); ok {
 		start = min(start+max(bad.Offset-1, 0), int64(len(data)))
 	}
-	return fmt.Errorf("not valid JSON on line %d (%w); correct it, or fetch the file again", 1+bytes.Count(data[:start], []byte("\n")), err)
+	return fmt.Errorf("not valid JSON on line %d (%w); correct it, or fetch the file again",
+		1+bytes.Count(data[:start], []byte("\n")), err)
 }
 
 // findLists returns the lists at or below a place in the document.
@@ -100,7 +105,7 @@ func findLists(at jsonList, depth int) (lists []jsonList) {
 	case depth > maxNesting:
 	case at.value.IsArray() && (first.IsObject() || first.IsArray()):
 		if first.IsObject() && !at.value.Get("1").Exists() { // the only element may be a wrapper
-			lists = findLists(jsonList{at.path, first, at.value}, depth+1)
+			lists = findLists(jsonList{path: at.path, value: first, parent: at.value}, depth+1)
 		}
 		if lists == nil {
 			lists = []jsonList{at}
@@ -111,7 +116,8 @@ func findLists(at jsonList, depth int) (lists []jsonList) {
 			if isColumn(value) {
 				columns++
 			} else if !slices.Contains(metadataKeys, key.Str) {
-				lists = append(lists, findLists(jsonList{strings.TrimPrefix(at.path+"."+key.Str, "."), value, at.value}, depth+1)...)
+				path := strings.TrimPrefix(at.path+"."+key.Str, ".")
+				lists = append(lists, findLists(jsonList{path: path, value: value, parent: at.value}, depth+1)...)
 			}
 		}
 		if lists == nil && columns >= 2 {

@@ -20,7 +20,8 @@ var (
 	plainNumber     = regexp.MustCompile(`^[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?$`)
 	ambiguousNumber = regexp.MustCompile(`^[+-]?[1-9]\d{0,2}[.,]\d{3}$`)
 	// Groups of two before the last are the Indian way.
-	groupedNumber = regexp.MustCompile(`^([+-]?[1-9]\d{0,2}(?:(?:,\d{3})+|(?:,\d\d)+,\d{3}|(?:\.\d{3})+|(?: \d{3})+))([.,]\d+)?$`)
+	groupedNumber = regexp.MustCompile(`^([+-]?[1-9]\d{0,2}(?:(?:,\d{3})+|(?:,\d\d)+,\d{3}|(?:\.\d{3})+|` +
+		`(?: \d{3})+))([.,]\d+)?$`)
 
 	typography = strings.NewReplacer("−", "-", "\u00a0", " ", "\u202f", " ", "\u2009", " ", "'", " ", "’", " ")
 	ungroup    = strings.NewReplacer(",", "", ".", "", " ", "")
@@ -32,6 +33,12 @@ var (
 func Number(cell string) (value float64, mark, open byte, ok bool) {
 	n, ok := parseNumber(cell)
 	return n.value, n.mark, n.open, ok
+}
+
+// IsNumber reports whether [Number] can read a cell.
+func IsNumber(cell string) bool {
+	_, ok := parseNumber(cell)
+	return ok
 }
 
 // parseNumber reads a finite decimal number with either mark.
@@ -55,8 +62,10 @@ func parseNumber(cell string) (number, bool) {
 			return n, false
 		case fraction != "":
 			n.mark = fraction[0]
-		case separator != ' ':
-			n.mark = otherMark(separator)
+		case separator == '.':
+			n.mark = ','
+		case separator == ',':
+			n.mark = '.'
 		}
 		cell = ungroup.Replace(whole) + fraction
 	} else {
@@ -89,11 +98,4 @@ func parseSimple(cell string) (number, bool) {
 	}
 	value, err := strconv.ParseFloat(strings.Replace(cell, ",", ".", 1), 64)
 	return number{value: value, mark: cell[at]}, err == nil
-}
-
-func otherMark(mark byte) byte {
-	if mark == '.' {
-		return ','
-	}
-	return '.'
 }

@@ -87,7 +87,9 @@ func (r *Reader) openText(content io.Reader) (err error) {
 
 // readAll reads a file of some kind into memory.
 func readAll(in io.Reader, kind string) ([]byte, error) {
-	return io.ReadAll(&sizeLimit{in, maxInMemory, fmt.Errorf("larger than %d MiB, the limit for %s; use a CSV file, which may be compressed with gzip", maxInMemory>>20, kind)})
+	tooLarge := fmt.Errorf("larger than %d MiB, the limit for %s; use a CSV file, which may be compressed with gzip",
+		maxInMemory>>20, kind)
+	return io.ReadAll(&sizeLimit{r: in, left: maxInMemory, tooLarge: tooLarge})
 }
 
 // choose returns the position of the table that the options name, or of the only one that can be meant.
@@ -105,18 +107,22 @@ func choose(kind string, names []string, opts Options, hasHeader func(i int) boo
 	chosen := 0
 	for i, name := range names {
 		if hasHeader(i) {
-			candidates, chosen = append(candidates, name), i
+			candidates = append(candidates, name)
+			chosen = i
 		}
 	}
 	switch {
 	case len(candidates) == 0:
-		return 0, fmt.Errorf("none of the %ss %s has a table with the expected header; check the names of the columns", kind, listed(names))
+		return 0, fmt.Errorf("none of the %ss %s has a table with the expected header; check the names of the columns",
+			kind, listed(names))
 	case len(candidates) == 1:
 		return chosen, nil
 	case opts.SheetFlag != "":
-		return 0, fmt.Errorf("the %ss %s each hold a table; choose one with %s", kind, listed(candidates), opts.SheetFlag)
+		return 0, fmt.Errorf("the %ss %s each hold a table; choose one with %s",
+			kind, listed(candidates), opts.SheetFlag)
 	}
-	return 0, fmt.Errorf("the %ss %s each hold a table; save the one you mean as a file of its own", kind, listed(candidates))
+	return 0, fmt.Errorf("the %ss %s each hold a table; save the one you mean as a file of its own",
+		kind, listed(candidates))
 }
 
 func listed(names []string) string {

@@ -20,7 +20,8 @@ const (
 )
 
 var (
-	errUnpackedSize = fmt.Errorf("larger than %d GiB when unpacked, the limit for a packed file; unpack it first", maxUnpacked>>30)
+	errUnpackedSize = fmt.Errorf("larger than %d GiB when unpacked, the limit for a packed file; unpack it first",
+		maxUnpacked>>30)
 
 	tableName = regexp.MustCompile(`(?i)\.(csv|tsv|txt|dat|tntp|xlsx|json|jsonl|ndjson|geojson|gz|zip)$`)
 	aboutName = regexp.MustCompile(`(?i)^(read.?me|licen[cs]e)`)
@@ -54,7 +55,8 @@ func (r *Reader) openZip(in io.Reader, depth int) error {
 		}
 		s, err := openWorkbook(data, archive, r.opts)
 		if err == nil {
-			r.src, r.Format, r.Sheet, r.Date1904 = s, Workbook, s.name, s.date1904
+			r.src, r.Format = s, Workbook
+			r.Sheet, r.Date1904 = s.name, s.date1904
 		}
 		return err
 	}
@@ -65,7 +67,8 @@ func (r *Reader) openZip(in io.Reader, depth int) error {
 	if err != nil {
 		return err
 	}
-	if r.Member = member.Name; r.opts.Sheet == member.Name {
+	r.Member = member.Name
+	if r.opts.Sheet == member.Name {
 		r.opts.Sheet = ""
 	}
 	return r.openMember(member, depth)
@@ -76,9 +79,10 @@ func (r *Reader) chooseMember(archive *zip.Reader, depth int) (*zip.File, error)
 	members := slices.DeleteFunc(slices.Clone(archive.File), func(f *zip.File) bool {
 		return f.FileInfo().IsDir() || strings.HasPrefix(path.Base(f.Name), ".")
 	})
-	if tables := slices.DeleteFunc(slices.Clone(members), func(f *zip.File) bool {
+	tables := slices.DeleteFunc(slices.Clone(members), func(f *zip.File) bool {
 		return f.Name != r.opts.Sheet && (!tableName.MatchString(f.Name) || aboutName.MatchString(path.Base(f.Name)))
-	}); len(tables) > 0 {
+	})
+	if len(tables) > 0 {
 		members = tables
 	}
 	switch len(members) {
@@ -123,7 +127,7 @@ func damagedPacking(kind string, cause error) error {
 
 // unpacked limits the size of a packed file's content, and explains the errors of reading it.
 func unpacked(content io.Reader, kind string) io.Reader {
-	return &sizeLimit{unpacking{content, kind}, maxUnpacked, errUnpackedSize}
+	return &sizeLimit{r: unpacking{content, kind}, left: maxUnpacked, tooLarge: errUnpackedSize}
 }
 
 type unpacking struct {
@@ -148,7 +152,8 @@ type sizeLimit struct {
 
 func (l *sizeLimit) Read(p []byte) (int, error) {
 	n, err := l.r.Read(p)
-	if l.left -= int64(n); l.left < 0 {
+	l.left -= int64(n)
+	if l.left < 0 {
 		return 0, l.tooLarge
 	}
 	return n, err

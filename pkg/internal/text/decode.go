@@ -77,7 +77,8 @@ func (*lineEnds) Transform(dst, src []byte, atEOF bool) (written, read int, err 
 				rest = rest[:i]
 			}
 			n := copy(dst[written:], rest)
-			written, read = written+n, read+n
+			written += n
+			read += n
 			continue
 		}
 		switch {
@@ -107,7 +108,8 @@ func UTF8(s string) string {
 		runes[i] = charmap.Windows1252.DecodeByte(s[i])
 	}
 	// A validly encoded accented letter suggests damaged UTF-8.
-	if notWestern.MatchString(string(runes)) || strings.ContainsFunc(s, func(r rune) bool { return r >= 'À' && r <= 'ÿ' }) {
+	if notWestern.MatchString(string(runes)) ||
+		strings.ContainsFunc(s, func(r rune) bool { return r >= 'À' && r <= 'ÿ' }) {
 		return strings.ToValidUTF8(s, "\ufffd")
 	}
 	return string(runes)
