@@ -14,12 +14,8 @@ var storageStatement = regexp.MustCompile(`(?m)^create (table|function) (karmasi
 // that depends on them, and creates them again empty. It does not drop the schema
 // karmasim, because users may have tables of their own in it.
 func Reset(ctx context.Context, pool *pgxpool.Pool, log zerolog.Logger) error {
-	all, err := allText()
-	if err != nil {
-		return err
-	}
 	drops := `drop table if exists ` + versionTable
-	for _, m := range storageStatement.FindAllStringSubmatch(all, -1) {
+	for _, m := range storageStatement.FindAllStringSubmatch(allText(), -1) {
 		drops += `; drop ` + m[1] + ` if exists ` + m[2] + ` cascade`
 	}
 	if _, err := pool.Exec(ctx, drops); err != nil {

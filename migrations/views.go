@@ -9,40 +9,31 @@ import (
 
 // In the files, these statements start a line and end with the first semicolon that ends one.
 var (
-	viewStatement    = regexp.MustCompile(`(?ms)^create (?:or replace )?view (\w+)(\s.*?;)$`)
+	viewStatement    = regexp.MustCompile(`(?ms)^create (?:or replace )?view ([\w.]+)(\s.*?;)$`)
 	commentStatement = regexp.MustCompile(`(?ms)^comment on (?:view|column) (\w+).*?;$`)
 	pathStatement    = regexp.MustCompile(`(?ms)^select set_config\('search_path'.*?;$`)
 )
 
-// A View is one of the views that users query.
+// A View is one of the views that users query, or one in the schema karmasim that those are built on.
 type View struct {
 	Name string
 	SQL  string // creates or replaces it, with its comments; run it in a transaction
 }
 
 // allText returns the migrations' files, joined in order.
-func allText() (string, error) {
-	names, err := fs.Glob(files, "*.sql")
-	if err != nil {
-		return "", err
-	}
+func allText() string {
+	names, _ := fs.Glob(files, "*.sql") // embedded files can always be listed and read
 	var all strings.Builder
 	for _, name := range names {
-		text, err := files.ReadFile(name)
-		if err != nil {
-			return "", err
-		}
+		text, _ := files.ReadFile(name)
 		all.WriteString(strings.ReplaceAll(string(text), "\r", "") + "\n")
 	}
-	return all.String(), nil
+	return all.String()
 }
 
 // Views returns each view as the last migration to define it left it.
-func Views() ([]View, error) {
-	all, err := allText()
-	if err != nil {
-		return nil, err
-	}
+func Views() []View {
+	all := allText()
 	var views []View
 	find := func(name string) int { return slices.IndexFunc(views, func(v View) bool { return v.Name == name }) }
 	for _, m := range viewStatement.FindAllStringSubmatch(all, -1) {
@@ -56,5 +47,5 @@ func Views() ([]View, error) {
 			views[i].SQL += "\n" + m[0]
 		}
 	}
-	return views, nil
+	return views
 }

@@ -26,7 +26,8 @@ func (a *app) deleteCommand() *cobra.Command {
 				return err
 			}
 			if err != nil {
-				a.Logger.Warn().Msgf("deleting from the log alone; delete again once there is a Postgres, to free the rows: %v", err)
+				a.Logger.Warn().Msgf("deleting from the log alone; "+
+					"delete again once there is a Postgres, to free the rows: %v", err)
 			}
 			var failures []error
 			for _, run := range args {

@@ -58,7 +58,8 @@ func (a *app) rebuildCommand() *cobra.Command {
 					return ctx.Err()
 				}
 				if err == nil {
-					err = a.printDone(map[string]any{"run": run, "days": days}, "Rebuilt run %s: %s.", run, output.Count(days, "day"))
+					err = a.printDone(map[string]any{"run": run, "days": days},
+						"Rebuilt run %s: %s.", run, output.Count(days, "day"))
 				}
 				if len(args) > 0 || !errors.Is(err, eventlog.ErrNoRun) { // or else it is not set up yet, or just deleted
 					failures = append(failures, err)
@@ -67,6 +68,7 @@ func (a *app) rebuildCommand() *cobra.Command {
 			return errors.Join(failures...)
 		},
 	}
-	cmd.Flags().BoolVar(&reset, "reset", false, "first replace all storage tables; your tables stay, but your views on karmasim's are dropped")
+	cmd.Flags().BoolVar(&reset, "reset", false,
+		"first replace all storage tables; your tables stay, but your views on karmasim's are dropped")
 	return cmd
 }

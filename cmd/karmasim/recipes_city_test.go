@@ -55,14 +55,31 @@ func topFive(rows [][]any, step float64, score func(row []any) float64) [][]any 
 func (a townAnswers) overloaded() (rows [][]any) {
 	for _, l := range a.links {
 		days := factsWhere(a.flows, func(f fact) bool { return f["link"] == l["link"] && f.n("day") > 2 })
-		rows = append(rows, []any{l["id"], l["from_node"], l["to_node"], meanFact(days, "vehicles"), meanFact(days, "optimal_vehicles"), meanFact(days, "price")})
+		rows = append(rows, []any{l["id"], meanFact(days, "vehicles"), meanFact(days, "optimal_vehicles"), meanFact(days, "price")})
 	}
-	return topFive(rows, 1e-6, func(row []any) float64 { return row[3].(float64) - row[4].(float64) })
+	return topFive(rows, 1e-6, func(row []any) float64 { return row[1].(float64) - row[2].(float64) })
 }
 
 func (a townAnswers) onePath() (rows [][]any) {
 	for _, l := range factsWhere(a.trips["town-karma"], func(l fact) bool { return l.n("user_id") == 7 }) {
 		rows = append(rows, []any{l["day"], l["amount"], l["path"]})
+	}
+	return rows
+}
+
+func (a townAnswers) bridges() (rows [][]any) {
+	links := slices.Clone(a.links)
+	slices.SortFunc(links, func(x, y fact) int { return cmp.Compare(x["id"].(string), y["id"].(string)) })
+	for _, link := range links {
+		id := link["id"].(string)
+		for _, group := range []string{"poor", "rich"} {
+			trips := factsWhere(a.trips["town-karma"], func(l fact) bool {
+				return l["user_group"] == group && slices.Contains(strings.Fields(l["path"].(string)), id)
+			})
+			if strings.HasSuffix(id, "-bridge") && len(trips) > 0 {
+				rows = append(rows, []any{id, group, len(trips), meanFact(trips, "urgency")})
+			}
+		}
 	}
 	return rows
 }

@@ -82,41 +82,6 @@ type answers struct {
 	cells               []fact
 }
 
-func (a answers) oneUser() (rows [][]any) {
-	for _, l := range factsWhere(a.base.ledger, func(l fact) bool { return l.n("user_id") == 7 }) {
-		rows = append(rows, []any{l["day"], a.base.taken(l)["name"], l["urgency"], l["amount"], l.n("karma_before") + l.n("amount")})
-	}
-	return rows
-}
-
-func (a answers) short() (rows [][]any) {
-	var urgent, short [recipeUsers + 1]int
-	for _, l := range a.base.ledger[100*recipeUsers:] {
-		best := slices.MinFunc(a.base.flowsOn(l.n("day")), func(x, y fact) int { return cmp.Compare(x.n("discomfort"), y.n("discomfort")) })
-		if user := int(l.n("user_id")); l.n("urgency") > 1.5 {
-			if urgent[user]++; l.n("karma_before") < best.n("price") {
-				short[user]++
-			}
-		}
-	}
-	for days := slices.Max(short[:]); days > 0; days-- {
-		for user := range short {
-			if short[user] == days && len(rows) < 10 {
-				rows = append(rows, []any{user, urgent[user], days})
-			}
-		}
-	}
-	return rows
-}
-
-func (a answers) settling() [][]any {
-	level, day := meanFact(a.base.ledger[130*recipeUsers:], "karma_after"), 160
-	for math.Abs(meanFact(a.base.ledger[(day-1)*recipeUsers:][:recipeUsers], "karma_after")/level-1) <= 0.1 {
-		day--
-	}
-	return [][]any{{level, day + 1}}
-}
-
 func (a answers) inequality() (rows [][]any) {
 	for _, day := range []int{1, 40, 80, 120, 160} {
 		var karma []float64
@@ -130,19 +95,7 @@ func (a answers) inequality() (rows [][]any) {
 			karma = append(karma, own)
 		}
 		slices.Sort(karma)
-		rows = append(rows, []any{day, differences / recipeUsers / recipeUsers / meanFact(users, "karma_after"), karma[29], karma[149], karma[269]})
-	}
-	return rows
-}
-
-func (a answers) priceChange() (rows [][]any) {
-	for i, prices := range [][2]int{{79, 100}, {63, 78}, {39, 47}, {13, 17}, {-45, -57}} {
-		on := func(f fact) bool { return f.n("route") == float64(i+1) }
-		share := func(after int) float64 {
-			return float64(len(factsWhere(a.dearer.ledger[after*recipeUsers:][:20*recipeUsers], on))) / 20 / recipeUsers
-		}
-		optimal := meanFact(factsWhere(a.dearer.flows, on)[130:150], "optimal_share")
-		rows = append(rows, []any{i + 1, prices[0], prices[1], share(110), share(130), optimal})
+		rows = append(rows, []any{day, differences / recipeUsers / recipeUsers / meanFact(users, "karma_after"), karma[149]})
 	}
 	return rows
 }
@@ -160,21 +113,6 @@ func (a answers) winners() (rows [][]any) {
 	}
 	for _, outcome := range slices.Sorted(maps.Keys(groups)) {
 		rows = append(rows, []any{outcome, len(groups[outcome]), meanFact(groups[outcome], "gain"), largest[outcome]})
-	}
-	return rows
-}
-
-func (a answers) deciles() (rows [][]any) {
-	trips := factsWhere(a.base.ledger[150*recipeUsers:], func(l fact) bool { return l["route"] != nil })
-	slices.SortStableFunc(trips, func(x, y fact) int { return cmp.Compare(x.n("urgency"), y.n("urgency")) })
-	for decile := 1; decile <= 10; decile++ {
-		size := int(math.Ceil(float64(len(trips)) / float64(11-decile)))
-		for route := 1.0; route <= recipeRoutes; route++ {
-			if n := len(factsWhere(trips[:size], func(l fact) bool { return l.n("route") == route })); n > 0 {
-				rows = append(rows, []any{decile, route, n, float64(n) / float64(size)})
-			}
-		}
-		trips = trips[size:]
 	}
 	return rows
 }
@@ -234,37 +172,30 @@ func TestLongEveryRecipeGivesItsAnswer(t *testing.T) {
 	a := answers{load("base"), load("dearer"), load("works"), facts(`select * from studies order by cell`)}
 	town := loadTown(facts)
 	wants := map[string][][]any{
-		"What happened to one user?":                  a.oneUser(),
-		"Who was short of Karma on urgent days?":      a.short(),
-		"How many days until Karma settles?":          a.settling(),
-		"How unequal is Karma over time?":             a.inequality(),
-		"What did a price change do?":                 a.priceChange(),
-		"Who wins and who loses in a fork?":           a.winners(),
-		"Do urgent travellers get the better routes?": a.deciles(),
-		"How do weekdays differ?":                     a.weekdays(),
-		"What did an incident cost?":                  a.incident(),
-		"Which cells of a study are best?":            a.bestCells(),
-		"Which links of a city are most overloaded?":  town.overloaded(),
-		"Which way did one user go?":                  town.onePath(),
-		"Which groups gain?":                          town.groups(),
-		"Do urgent trips gain more?":                  town.byUrgency(),
-		"Who is worse off than without prices?":       town.worseOff(),
-		"Which pairs lose most?":                      town.losingPairs(),
+		"Who crosses which bridge?":                  town.bridges(),
+		"How unequal is Karma over time?":            a.inequality(),
+		"Who wins and who loses in a fork?":          a.winners(),
+		"How do weekdays differ?":                    a.weekdays(),
+		"What did an incident cost?":                 a.incident(),
+		"Which cells of a study are best?":           a.bestCells(),
+		"Which links of a city are most overloaded?": town.overloaded(),
+		"Which way did one user go?":                 town.onePath(),
+		"Which groups gain?":                         town.groups(),
+		"Do urgent trips gain more?":                 town.byUrgency(),
+		"Who is worse off than without prices?":      town.worseOff(),
+		"Which pairs lose most?":                     town.losingPairs(),
 	}
 	recipes := regexp.MustCompile("(?s)## ([^\n]*)\n\n```sql\n(.*?)```").FindAllStringSubmatch(string(page), -1)
 	if blocks := strings.Count(string(page), "```sql"); blocks != len(wants) || len(recipes) != blocks {
 		t.Errorf("the page has %d queries under %d questions, and the test has %d answers", blocks, len(recipes), len(wants))
 	}
-	var tolerance float64
+	const tolerance = 1e-9
 	alike := func(got, want any) bool {
 		x, isNumber := asNumber(got)
 		y, _ := asNumber(want)
 		return fmt.Sprint(got) == fmt.Sprint(want) || isNumber && want != nil && math.Abs(x-y) <= tolerance
 	}
 	for _, recipe := range recipes {
-		if tolerance = 1e-9; strings.Contains(recipe[2], "group_days") {
-			tolerance = 1e-6 // its answer is worked out from link times, which have single precision
-		}
 		got, want := queryRows(t, conn, recipe[2]), wants[recipe[1]]
 		t.Log(recipe[1], got[:min(len(got), 6)])
 		if len(want) == 0 || !slices.EqualFunc(got, want, func(x, y []any) bool { return slices.EqualFunc(x, y, alike) }) {

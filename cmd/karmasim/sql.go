@@ -20,7 +20,7 @@ func (a *app) sqlCommand() *cobra.Command {
 	var write bool
 	cmd := &cobra.Command{
 		Use:   "sql QUERY",
-		Short: "Query the views, such as runs, days, ledger, users and link_flows",
+		Short: "Query the views, such as runs, days, trips, trip_links and link_flows",
 		Long: `Runs one SQL statement, read-only unless --write is given. With - or no QUERY, it comes from standard input.
 Prints CSV with a header, an aligned table on a terminal, or JSON Lines with --json.`,
 		Example: `  karmasim sql "select day, gap from days where run='paper' order by day"

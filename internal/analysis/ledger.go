@@ -38,32 +38,55 @@ type User struct {
 func History(ctx context.Context, db *store.Store, run string, user int) (*User, error) {
 	u := &User{ID: user}
 	err := snapshot(ctx, db, run, func(tx pgx.Tx) error {
-		var users int
-		if err := tx.QueryRow(ctx, `select users from runs where run = $1`, run).Scan(&users); err != nil {
+		var users, days int
+		err := tx.QueryRow(ctx, `select users, days_done from runs where run = $1`, run).Scan(&users, &days)
+		if err != nil {
 			return err
 		}
 		if user < 1 || user > users {
 			return fmt.Errorf("%w: %d; run %q has users 1 to %d", ErrNoUser, user, run, users)
 		}
-		// The view users has no index on a user, so these go to the blocks beneath.
-		block, slot := (user-1)/store.BlockSize, (user-1)%store.BlockSize+1
-		err := tx.QueryRow(ctx, `
-			select coalesce(label[$3], $4), case when tolled then 0 else karma[$3] end from karmasim.user_blocks where run = $1 and block = $2`,
-			run, block, slot, fmt.Sprint(user)).Scan(&u.Label, &u.InitialKarma)
+		stored, err := readUser(ctx, tx, run, user)
 		if err != nil {
 			return err
 		}
-		u.Entries, err = collect(ctx, tx, pgx.RowToStructByPos[Entry], `
-			select day, $4::integer, get_byte(route, $3 - 1) + 256 * coalesce(get_byte(route_high, $3 - 1), 0), urgency[$3]::float8,
-			       coalesce(reserve[$3], same_reserve, small_reserve[$3], 0), coalesce(karma[$3], 0), amount, coalesce(karma[$3] + amount, 0)
-			from karmasim.ledger_blocks, coalesce(amounts[get_byte(route, $3 - 1)], small_received[$3], received[$3]) amount
-			where run = $1 and block = $2 order by day`, run, block, slot, user)
-		return err
+		u.Label, u.InitialKarma, u.Entries = stored.Label, stored.InitialKarma, []Entry{}
+		return store.ReadLedger(ctx, tx, run, 1, days, []int{store.BlockOf(user)}, func(b *store.LedgerBlock) error {
+			if i := user - b.FirstUser; i < b.Users() {
+				u.Entries = append(u.Entries, entryOf(b, i))
+			}
+			return nil
+		})
 	})
 	if err != nil {
 		return nil, err
 	}
 	return u, nil
+}
+
+// readUser returns pgx.ErrNoRows for a user that the run does not have.
+func readUser(ctx context.Context, tx pgx.Tx, run string, user int) (found store.User, err error) {
+	err = store.ReadUsers(ctx, tx, run, []int{store.BlockOf(user)}, func(u store.User) error {
+		if u.ID == user {
+			found = u
+		}
+		return nil
+	})
+	if err == nil && found.ID == 0 {
+		err = pgx.ErrNoRows
+	}
+	return found, err
+}
+
+func entryOf(b *store.LedgerBlock, i int) Entry {
+	e := Entry{
+		Day: b.Day, User: b.FirstUser + i, Route: b.RouteOf(i), Urgency: float64(b.Urgency[i]),
+		Reserve: int(b.Reserve[i]), KarmaBefore: int(b.Karma[i]), Amount: b.AmountOf(i),
+	}
+	if b.HasKarma {
+		e.KarmaAfter = e.KarmaBefore + e.Amount
+	}
+	return e
 }
 
 // Sample reads the last days of a fixed sample of users, by day and user. It is
@@ -73,15 +96,7 @@ func Sample(ctx context.Context, db *store.Store, r *Run, days int) (entries []E
 	err = snapshot(ctx, db, r.Name, func(tx pgx.Tx) error {
 		return store.ReadLedger(ctx, tx, r.Name, len(r.Days)-days+1, len(r.Days), blocks, func(b *store.LedgerBlock) error {
 			for i := range b.Users() {
-				karma, amount := int(b.Karma[i]), b.AmountOf(i)
-				after := 0
-				if b.HasKarma {
-					after = karma + amount
-				}
-				entries = append(entries, Entry{
-					Day: b.Day, User: b.FirstUser + i, Route: b.RouteOf(i), Urgency: float64(b.Urgency[i]), Reserve: int(b.Reserve[i]),
-					KarmaBefore: karma, Amount: amount, KarmaAfter: after,
-				})
+				entries = append(entries, entryOf(b, i))
 			}
 			return nil
 		})

@@ -18,7 +18,7 @@ func ReadLinks(ctx context.Context, db *store.Store, s *summary.Summary) error {
 	return snapshot(ctx, db, s.Run, func(tx pgx.Tx) error {
 		links, err := collect(ctx, tx, pgx.RowToStructByPos[summary.Link], `
 			select link, id, coalesce(name, ''), from_node, to_node, price, vehicles, optimal_vehicles
-			from link_flows join links using (run, link)
+			from link_flows join links using (run, link, id)
 			where run = $1 and day = $2 and price > 0 and not closed order by link`, s.Run, s.Last)
 		s.City.RankLinks(links)
 		return err

@@ -159,15 +159,18 @@ type Path struct {
 func CommuteOf(ctx context.Context, db *store.Store, run string, user int) (*Commute, error) {
 	c := &Commute{}
 	err := snapshot(ctx, db, run, func(tx pgx.Tx) error {
-		var pair int
-		// The view users has no index on a user, so this goes to the blocks beneath.
-		err := tx.QueryRow(ctx, `
-			select p.pair, origin, destination, coalesce(user_group[$3], 'all')
-			from karmasim.user_blocks u join pairs p on p.run = u.run and p.pair = coalesce(u.pair[$3], 1)
-			where u.run = $1 and block = $2`, run, (user-1)/store.BlockSize, (user-1)%store.BlockSize+1).Scan(&pair, &c.Origin, &c.Destination, &c.Group)
-		if err == nil {
-			c.Paths, err = collect(ctx, tx, pgx.RowToStructByPos[Path], `select route, first_day, links from paths where run = $1 and pair = $2 order by route`, run, pair)
+		u, err := readUser(ctx, tx, run, user)
+		if err != nil {
+			return err
 		}
+		c.Group = u.Group
+		err = tx.QueryRow(ctx, `select origin, destination from pairs where run = $1 and pair = $2`, run, u.Pair).
+			Scan(&c.Origin, &c.Destination)
+		if err != nil {
+			return err
+		}
+		c.Paths, err = collect(ctx, tx, pgx.RowToStructByPos[Path],
+			`select route, first_day, links from paths where run = $1 and pair = $2 order by route`, run, u.Pair)
 		return err
 	})
 	return c, err

@@ -39,25 +39,15 @@ func evenBlocks(users, most int) []int {
 
 func readRoster(ctx context.Context, db *store.Store, r *Run, blocks []int) (*roster, error) {
 	people, groups := &roster{blocks: blocks, start: map[int]int{}, pairs: map[int]int{}}, r.groupPositions()
-	var block, size int
-	var pairs []int32
-	var names []string
-	rows, _ := db.Pool().Query(ctx, `select block, cardinality(karma), pair, user_group from karmasim.user_blocks
-		where run = $1 and block = any($2) order by block`, r.Name, blocks)
-	_, err := pgx.ForEachRow(rows, []any{&block, &size, &pairs, &names}, func() error {
-		people.start[block*store.BlockSize+1] = len(people.members)
-		for i := range size {
-			m := member{pair: 1}
-			if i < len(pairs) {
-				m.pair = int(pairs[i])
+	err := snapshot(ctx, db, r.Name, func(tx pgx.Tx) error {
+		return store.ReadUsers(ctx, tx, r.Name, blocks, func(u store.User) error {
+			if (u.ID-1)%store.BlockSize == 0 {
+				people.start[u.ID] = len(people.members)
 			}
-			if i < len(names) {
-				m.group = groups[names[i]]
-			}
-			people.members = append(people.members, m)
-			people.pairs[m.pair]++
-		}
-		return nil
+			people.members = append(people.members, member{pair: u.Pair, group: groups[u.Group]})
+			people.pairs[u.Pair]++
+			return nil
+		})
 	})
 	return people, err
 }
@@ -73,7 +63,7 @@ type trip struct {
 func readTrips(ctx context.Context, db *store.Store, r *Run, people *roster, days summary.Span, fn func(trip)) error {
 	groups := r.Scenario.UserGroups()
 	return snapshot(ctx, db, r.Name, func(tx pgx.Tx) error {
-		times, err := r.linkTimes(ctx, tx, days)
+		times, err := store.ReadLinkTimes(ctx, tx, r.Name, days.First, days.Last)
 		if err != nil {
 			return err
 		}
@@ -95,7 +85,8 @@ func readTrips(ctx context.Context, db *store.Store, r *Run, people *roster, day
 				for _, link := range known[route-1] {
 					t.time += today[link-1]
 				}
-				if t.withTolls = t.urgency * t.time; tolled {
+				t.withTolls = t.urgency * t.time
+				if tolled {
 					t.withTolls -= float64(b.AmountOf(i)) / groups[m.group].ValueOfTime
 				}
 				fn(t)
@@ -103,26 +94,6 @@ func readTrips(ctx context.Context, db *store.Store, r *Run, people *roster, day
 			return nil
 		})
 	})
-}
-
-// linkTimes returns each link's travel time on each of some days. A corridor's days must have their flows.
-func (r *Run) linkTimes(ctx context.Context, tx pgx.Tx, days summary.Span) ([][]float64, error) {
-	times := make([][]float64, days.Last-days.First+1)
-	for i, d := range r.Days[days.First-1 : days.Last] {
-		for _, f := range d.Flows {
-			times[i] = append(times[i], f.Discomfort)
-		}
-	}
-	// The view link_flows would send a row for each link and day.
-	rows, _ := tx.Query(ctx, `select day, discomfort::float8[] from karmasim.link_blocks
-		where run = $1 and day between $2 and $3 order by day, block`, r.Name, days.First, days.Last)
-	var day int
-	var block []float64
-	_, err := pgx.ForEachRow(rows, []any{&day, &block}, func() error {
-		times[day-days.First] = append(times[day-days.First], block...)
-		return nil
-	})
-	return times, err
 }
 
 // readPaths returns the links of some pairs' paths, by pair and by the path's number less 1.

@@ -71,7 +71,8 @@ func describe(ctx context.Context, log *eventlog.Log, db *store.Store, entry eve
 	}
 	e := info.Started
 	run := Run{
-		Name: name, Status: log.Status(ctx, info), Users: e.Scenario.Population.Users, DaysDone: info.DaysDone, Days: info.Status.Days,
+		Name: name, Status: log.Status(ctx, info),
+		Users: e.Scenario.Population.Users, DaysDone: info.DaysDone, Days: info.Status.Days,
 		Parent: e.Parent, ForkedAt: e.ForkedAt, Created: e.Created, LogBytes: int64(info.Bytes), SQLBytes: -1,
 	}
 	if db == nil {

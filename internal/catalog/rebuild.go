@@ -30,7 +30,8 @@ func Rebuild(ctx context.Context, log *eventlog.Log, db *store.Store, run string
 		return 0, err
 	}
 	if err := db.DeleteOwn(ctx, run, info.Started.ID); errors.Is(err, store.ErrForeign) {
-		return 0, fmt.Errorf("run %q: %w, which is left alone; use another database, or fork this run under another name", run, store.ErrForeign)
+		return 0, fmt.Errorf("run %q: %w, which is left alone; "+
+			"use another database, or fork this run under another name", run, store.ErrForeign)
 	} else if err != nil {
 		return 0, err
 	}

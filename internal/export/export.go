@@ -34,20 +34,23 @@ func (r Request) Check() error {
 	if err != nil {
 		return err
 	}
-	if len(r.Days) > 0 && !v.hasDay() {
-		return fmt.Errorf("the view %s has no column day: --days is for %s", v.name, viewNames(view.hasDay))
+	if len(r.Days) > 0 && !hasDay(v) {
+		return fmt.Errorf("the view %s has no column day: --days is for %s", v.Name, viewNames(hasDay))
 	}
-	if len(r.Users) > 0 && !v.hasUser() {
-		return fmt.Errorf("the view %s has no column user_id: --users is for %s", v.name, viewNames(view.hasUser))
+	if len(r.Users) > 0 && !hasUser(v) {
+		return fmt.Errorf("the view %s has no column user_id: --users is for %s", v.Name, viewNames(hasUser))
 	}
 	if r.Out == "-" {
 		return nil
 	}
-	switch ext := r.extension(); {
-	case ext == ".geojson" && v.name != "link_flows":
-		return fmt.Errorf("--out %q: GeoJSON is for --table link_flows; write the view %s to a .csv or .parquet file", r.Out, v.name)
+	ext := r.extension()
+	switch {
+	case ext == ".geojson" && v.Name != "link_flows":
+		return fmt.Errorf("--out %q: GeoJSON is for --table link_flows; "+
+			"write the view %s to a .csv or .parquet file", r.Out, v.Name)
 	case ext != ".csv" && ext != ".parquet" && ext != ".geojson":
-		return fmt.Errorf("--out %q: end the file's name in .csv or .parquet (or .geojson for link_flows), or give - to print CSV", r.Out)
+		return fmt.Errorf("--out %q: end the file's name in .csv or .parquet (or .geojson for link_flows), "+
+			"or give - to print CSV", r.Out)
 	}
 	return checkDestination(r.Out)
 }
@@ -104,7 +107,8 @@ func (r Request) stream(ctx context.Context, s *selection, w io.Writer) (int, er
 	}
 	// Dropping a ledger, as delete and rebuild do, is the one change that shows through a snapshot.
 	if total >= 0 && rows != total {
-		return 0, fmt.Errorf("found %d rows of run %q instead of %d: if it was being rebuilt, try again; otherwise \"karmasim rebuild %s\" restores them",
+		return 0, fmt.Errorf("found %d rows of run %q instead of %d: "+
+			"if it was being rebuilt, try again; otherwise \"karmasim rebuild %s\" restores them",
 			rows, r.Name, total, r.Name)
 	}
 	return rows, errors.Join(out.Flush(), ctx.Err())

@@ -24,7 +24,6 @@ type line struct{ coordinates, properties []byte }
 
 // linkProperties follow those of link_flows.
 type linkProperties struct {
-	ID       string  `json:"id"`
 	Name     *string `json:"name"`
 	Kind     *string `json:"kind"`
 	From     string  `json:"from_node"`
@@ -54,13 +53,13 @@ func newGeoJSON(ctx context.Context, w io.Writer, s *selection, notice func(stri
 		degrees        = true
 	)
 	rows, _ := s.tx.Query(ctx, `
-		select l.link::text, l.id, l.name, l.kind, l.from_node, l.to_node, l.capacity,
+		select l.link::text, l.name, l.kind, l.from_node, l.to_node, l.capacity,
 		       coalesce(l.geometry, ''), coalesce(a.crs, ''), a.x, a.y, b.x, b.y
 		from links l
 		join nodes a on a.run = l.run and a.id = l.from_node
 		join nodes b on b.run = l.run and b.id = l.to_node
 		where l.run = $1 and a.x is not null and b.x is not null`, s.name) // ForEachRow reports the error
-	scans := []any{&link, &p.ID, &p.Name, &p.Kind, &p.From, &p.To, &p.Capacity, &wkt, &crs, &from[0], &from[1], &to[0], &to[1]}
+	scans := []any{&link, &p.Name, &p.Kind, &p.From, &p.To, &p.Capacity, &wkt, &crs, &from[0], &from[1], &to[0], &to[1]}
 	_, err := pgx.ForEachRow(rows, scans, func() error {
 		var label events.Label
 		if err := label.Geometry.UnmarshalText([]byte(wkt)); err != nil {
@@ -84,7 +83,8 @@ func newGeoJSON(ctx context.Context, w io.Writer, s *selection, notice func(stri
 			"or run a city with a node file that has every node's coordinates (the key nodes of [network])", s.name)
 	}
 	if doubt := doubtOfPlace(crs, degrees); doubt != "" && notice != nil {
-		notice(doubt + "; set the layer's coordinate reference system in your GIS, or start the run with --set network.crs=EPSG:CODE")
+		notice(doubt + "; set the layer's coordinate reference system in your GIS, " +
+			"or start the run with --set network.crs=EPSG:CODE")
 	}
 	_, err = fmt.Fprintf(g.out, `{"type":"FeatureCollection",%s"features":[`, crsMember(crs))
 	return g, err
@@ -98,7 +98,8 @@ func doubtOfPlace(crs string, degrees bool) string {
 	case !degrees && (crs == "" || crs == degreesCRS):
 		return "the network's coordinates are not longitude and latitude in degrees, and are written as they are"
 	case crs == "":
-		return "the network names no coordinate reference system, so a GIS will take its coordinates as degrees, which they may not be"
+		return "the network names no coordinate reference system, " +
+			"so a GIS will take its coordinates as degrees, which they may not be"
 	case !strings.HasPrefix(crs, "EPSG:"):
 		return fmt.Sprintf("the network's coordinate reference system %.100q is no EPSG code, so a GIS may not know it", crs)
 	}
@@ -126,7 +127,8 @@ func (g *geoJSONWriter) Write(row [][]byte) error {
 	if !ok {
 		return fmt.Errorf("the nodes of link %s are missing from Postgres: \"karmasim rebuild\" restores them", row[g.linkColumn])
 	}
-	b := fmt.Appendf(g.out.AvailableBuffer(), "%s\n"+`{"type":"Feature","geometry":{"type":"LineString","coordinates":%s},"properties":{`, g.separator, l.coordinates)
+	b := fmt.Appendf(g.out.AvailableBuffer(), "%s\n"+
+		`{"type":"Feature","geometry":{"type":"LineString","coordinates":%s},"properties":{`, g.separator, l.coordinates)
 	for i, value := range row {
 		switch oid := g.fields[i].DataTypeOID; {
 		case oid == pgtype.TextOID:

@@ -91,11 +91,23 @@ func (r Ranges) count() (n int) {
 	return n
 }
 
+// split returns the set as spans of at most a size, and at least one number.
+func (r Ranges) split(size int) []span {
+	size = max(size, 1)
+	var spans []span
+	for _, s := range r {
+		for first := s.first; first <= s.last; first += size {
+			spans = append(spans, span{first, min(first+size-1, s.last)})
+		}
+	}
+	return spans
+}
+
 // condition returns the SQL for a column's being in the set.
 func (r Ranges) condition(column string) string {
 	var terms []string
 	for _, s := range r {
 		terms = append(terms, fmt.Sprintf("%s between %d and %d", column, s.first, s.last))
 	}
-	return strings.Join(terms, " or ")
+	return "(" + strings.Join(terms, " or ") + ")"
 }

@@ -1,6 +1,7 @@
 package export
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -9,70 +10,56 @@ import (
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
+
+	"karmasim/internal/store"
 )
-
-type view struct {
-	name  string
-	owner string // the column that a request's name is matched with
-	order string
-}
-
-var views = []view{
-	{"ledger", "run", "day, user_id"},
-	{"days", "run", "day"},
-	{"flows", "run", "day, route"},
-	{"users", "run", "user_id"},
-	{"proposals", "run", "day, cause desc"},
-	{"group_days", "run", "day, user_group"},
-	{"link_flows", "run", "day, link"},
-	{"links", "run", "link"},
-	{"nodes", "run", "node"},
-	{"pairs", "run", "pair"},
-	{"paths", "run", "pair, route"},
-	{"credits", "run", "day, pair"},
-	{"runs", "run", "run"},
-	{"studies", "study", "cell"},
-	{"study_runs", "study", "cell, replication, run"},
-}
-
-// unpacked lists the views that Postgres must sort, since their rows come out of arrays.
-// Each has at most a row a day for each row of another view.
-var unpacked = map[string]string{"link_flows": "links", "credits": "pairs"}
 
 const sortedRows = 20_000 // Postgres sorts so many in memory
 
-func (v view) hasDay() bool  { return strings.HasPrefix(v.order, "day") }
-func (v view) hasUser() bool { return strings.HasSuffix(v.order, "user_id") }
+func hasDay(v store.View) bool  { return v.HasKey("day") }
+func hasUser(v store.View) bool { return v.HasKey("user_id") }
+
+// needsLedger reports whether a view has a row for each user and day.
+func needsLedger(v store.View) bool { return hasDay(v) && hasUser(v) }
+
+// owner returns the column that a request's name is matched with.
+func owner(v store.View) string {
+	if v.OfStudy {
+		return "study"
+	}
+	return "run"
+}
 
 // Views lists the views that can be exported, for people to read.
-func Views() string { return viewNames(func(view) bool { return true }) }
+func Views() string { return viewNames(func(store.View) bool { return true }) }
 
-func viewNames(keep func(view) bool) string {
+func viewNames(keep func(store.View) bool) string {
 	var names []string
-	for _, v := range views {
+	for _, v := range store.Views {
 		if keep(v) {
-			names = append(names, v.name)
+			names = append(names, v.Name)
 		}
 	}
 	return strings.Join(names, ", ")
 }
 
-func findView(name string) (view, error) {
-	i := slices.IndexFunc(views, func(v view) bool { return v.name == name })
+func findView(name string) (store.View, error) {
+	i := slices.IndexFunc(store.Views, func(v store.View) bool { return v.Name == name })
 	if i < 0 {
-		return view{}, fmt.Errorf("no view is called %q: give --table one of %s", name, Views())
+		return store.View{}, fmt.Errorf("no view is called %q: give --table one of %s", name, Views())
 	}
-	return views[i], nil
+	return store.Views[i], nil
 }
 
 // A selection is a request that fits what the database holds.
 type selection struct {
 	tx          pgx.Tx
-	view        view
+	view        store.View
 	name        string
 	days, users Ranges // within the run's; unset for a study
 	fields      []pgconn.FieldDescription
-	perDay      int // the most rows that a day has in an unpacked view
+	allUsers    int
+	perDay      int // the rows of a day, in a view that Postgres must sort
 }
 
 func choose(ctx context.Context, tx pgx.Tx, r Request) (*selection, error) {
@@ -81,17 +68,17 @@ func choose(ctx context.Context, tx pgx.Tx, r Request) (*selection, error) {
 		return nil, err
 	}
 	s := &selection{tx: tx, view: v, name: r.Name}
-	if v.owner == "run" {
-		err = s.fitRun(ctx, r)
-	} else {
+	if v.OfStudy {
 		err = s.findStudy(ctx)
+	} else {
+		err = s.fitRun(ctx, r)
 	}
 	if err != nil {
 		return nil, err
 	}
-	description, err := tx.Conn().PgConn().Prepare(ctx, "", `select * from `+v.name, nil)
+	description, err := tx.Conn().PgConn().Prepare(ctx, "", `select * from `+v.Name, nil)
 	if err != nil {
-		return nil, fmt.Errorf("reading the view %s, which \"karmasim rebuild\" can restore: %w", v.name, err)
+		return nil, fmt.Errorf("reading the view %s, which \"karmasim rebuild\" can restore: %w", v.Name, err)
 	}
 	s.fields = description.Fields
 	return s, nil
@@ -111,24 +98,23 @@ func (s *selection) fitRun(ctx context.Context, r Request) error {
 		return s.unknown(ctx, "runs")
 	case err != nil:
 		return err
-	case s.view.name == "ledger" && detail != "ledger":
-		others := viewNames(func(v view) bool { return v.owner == "run" && v != s.view })
-		return fmt.Errorf("run %q has no ledger, since it was made with --detail %s: give --table one of %s", s.name, detail, others)
+	case needsLedger(s.view) && detail != "ledger":
+		others := viewNames(func(v store.View) bool { return !v.OfStudy && !needsLedger(v) })
+		return fmt.Errorf("run %q has no ledger, since it was made with --detail %s: give --table one of %s",
+			s.name, detail, others)
 	}
 	if s.days, err = r.Days.within(days); err != nil {
 		return fmt.Errorf("--days: run %q has no day %w", s.name, err)
 	}
-	if len(r.Days) == 0 && s.view.name == "proposals" { // a review can come before day 1
-		s.days[0].first = 0
+	if len(r.Days) == 0 && (s.view.Name == "proposals" || s.view.Name == "credits") { // these can come before day 1
+		s.days[0] = span{0, max(days, 1)}
 	}
-	if each, ok := unpacked[s.view.name]; ok {
-		if err := s.tx.QueryRow(ctx, `select greatest(count(*), 1) from `+each+` where run = $1`, s.name).Scan(&s.perDay); err != nil {
+	if s.view.PerDay != "" {
+		if err := s.tx.QueryRow(ctx, s.view.PerDay, s.name).Scan(&s.perDay); err != nil {
 			return err
 		}
 	}
-	if s.view.name == "credits" && len(r.Days) == 0 { // a corridor has its credit before day 1 is recorded
-		s.days[0].last = max(days, 1)
-	}
+	s.allUsers = users
 	if s.users, err = r.Users.within(users); err != nil {
 		return fmt.Errorf("--users: run %q has no user %w", s.name, err)
 	}
@@ -137,7 +123,8 @@ func (s *selection) fitRun(ctx context.Context, r Request) error {
 
 func (s *selection) findStudy(ctx context.Context) error {
 	var found bool
-	if err := s.tx.QueryRow(ctx, `select exists (select from study_runs where study = $1)`, s.name).Scan(&found); err != nil || found {
+	err := s.tx.QueryRow(ctx, `select exists (select from study_runs where study = $1)`, s.name).Scan(&found)
+	if err != nil || found {
 		return err
 	}
 	return s.unknown(ctx, "study_runs")
@@ -146,7 +133,7 @@ func (s *selection) findStudy(ctx context.Context) error {
 // unknown returns the error for a name that a view lacks, with some that it has.
 func (s *selection) unknown(ctx context.Context, in string) error {
 	const shown = 12
-	owner := s.view.owner
+	owner := owner(s.view)
 	rows, _ := s.tx.Query(ctx, `select distinct `+owner+` from `+in+` order by 1 limit $1`, shown+1) // rows has the error
 	names, err := pgx.CollectRows(rows, pgx.RowTo[string])
 	switch {
@@ -162,7 +149,7 @@ func (s *selection) unknown(ctx context.Context, in string) error {
 
 // total returns the number of rows for the views that can be large, and otherwise −1.
 func (s *selection) total() int {
-	switch s.view.name {
+	switch s.view.Name {
 	case "ledger":
 		return s.days.count() * s.users.count()
 	case "users":
@@ -175,36 +162,49 @@ func (s *selection) total() int {
 
 // read calls emit with each row in order, in Postgres' text form with nil for NULL.
 func (s *selection) read(ctx context.Context, emit func([][]byte) error) error {
-	if s.view.name == "ledger" {
+	switch {
+	case s.view.Name == "ledger":
 		return s.readLedger(ctx, emit)
-	}
-	if s.perDay > 0 {
-		step := max(1, sortedRows/s.perDay)
-		for _, days := range s.days {
-			for day := days.first; day <= days.last; day += step {
-				if err := s.readView(ctx, Ranges{{day, min(day+step-1, days.last)}}, emit); err != nil {
-					return err
-				}
-			}
-		}
-		return nil
+	case s.view.Name == "users":
+		return s.readUsers(ctx, emit)
+	case s.view.PerDay != "":
+		return s.readInParts(ctx, emit)
 	}
 	// The primary keys have the order already.
 	if _, err := s.tx.Exec(ctx, `set local enable_sort = off`); err != nil {
 		return err
 	}
-	if s.view.name == "users" {
-		return s.readUsers(ctx, emit)
-	}
-	return s.readView(ctx, s.days, emit)
+	return s.readView(ctx, s.days, s.users, emit)
 }
 
-func (s *selection) readView(ctx context.Context, days Ranges, emit func([][]byte) error) error {
-	where := s.view.owner + ` = $1`
-	if s.view.hasDay() {
-		where += ` and (` + days.condition("day") + `)`
+// readInParts reads a few days, or a part of one day's users, at a time.
+func (s *selection) readInParts(ctx context.Context, emit func([][]byte) error) error {
+	userParts := []Ranges{s.users}
+	if hasUser(s.view) && s.perDay > sortedRows {
+		userParts = nil
+		for _, users := range s.users.split(s.allUsers * sortedRows / s.perDay) {
+			userParts = append(userParts, Ranges{users})
+		}
 	}
-	query := `select * from ` + s.view.name + ` where ` + where + ` order by ` + s.view.order
+	for _, days := range s.days.split(sortedRows / max(s.perDay, 1)) {
+		for _, users := range userParts {
+			if err := s.readView(ctx, Ranges{days}, users, emit); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (s *selection) readView(ctx context.Context, days, users Ranges, emit func([][]byte) error) error {
+	query := `select * from ` + s.view.Name + ` where ` + owner(s.view) + ` = $1`
+	if hasDay(s.view) {
+		query += ` and ` + days.condition("day")
+	}
+	if hasUser(s.view) {
+		query += ` and ` + users.condition("user_id")
+	}
+	query += ` order by ` + cmp.Or(s.view.Order, s.view.Keys)
 	rows, _ := s.tx.Query(ctx, query, pgx.QueryExecModeExec, s.name) // this mode gets text; rows has the error
 	defer rows.Close()
 	for rows.Next() {

@@ -2,6 +2,7 @@ package store
 
 import (
 	"context"
+	"strings"
 
 	"karmasim/pkg/events"
 )
@@ -10,19 +11,20 @@ import (
 // run doubles in length, and when it comes to rest an eighth longer. Doing so
 // at every rest would make a short resume slower the older the run is.
 func (l *Lease) analyze(ctx context.Context, b *Batch, ledger string) error {
-	var tables []string
-	if b.Started != nil {
-		tables = append(tables, "karmasim.run_rows (run)", "karmasim.user_blocks (run, block)",
-			"karmasim.node_rows (run, node, id)", "karmasim.link_rows (run, link, block, from_node, to_node)", "karmasim.pair_rows (run, pair, block)")
-	}
+	day := l.mark.Day
 	resting := b.Status != nil && b.Status.Status != events.StatusRunning
-	if day := l.mark.Day; day > l.analyzed && ((resting && 8*day >= 9*l.analyzed) || day >= 2*l.analyzed) {
-		l.analyzed = day
-		tables = append(tables, "karmasim.day_rows (run, day)", "karmasim.flow_rows (run, day, route)", "karmasim.group_rows (run, day, user_group)",
-			"karmasim.link_blocks (run, day, block)", "karmasim.credit_blocks (run, day, block)", "karmasim.path_rows (run, pair, route, first_day)")
-		if ledger != "" {
-			tables = append(tables, ledger+" (run, day, block)")
+	grown := day > l.analyzed && (resting && 8*day >= 9*l.analyzed || day >= 2*l.analyzed)
+	var tables []string
+	for _, v := range Views {
+		if v.table != "" && (v.dated == "" && b.Started != nil || v.dated != "" && grown) {
+			tables = append(tables, "karmasim."+v.table+" ("+strings.TrimSuffix("run, "+v.statistics, ", ")+")")
 		}
+	}
+	if grown {
+		l.analyzed = day
+	}
+	if grown && ledger != "" {
+		tables = append(tables, ledger+" (run, day, block)")
 	}
 	if tables == nil {
 		return nil
@@ -33,7 +35,8 @@ func (l *Lease) analyze(ctx context.Context, b *Batch, ledger string) error {
 		select coalesce(string_agg(t, ', '), '') from unnest($1::text[]) t
 		join pg_class c on c.oid = to_regclass(split_part(t, ' ', 1))
 		where (select reltuples from pg_class where oid = 'karmasim.run_rows'::regclass) < $2::integer
-		   or pg_relation_size(c.oid) >= 1.125 * c.relpages * current_setting('block_size')::integer`, tables, maxPartitions).Scan(&due)
+		   or pg_relation_size(c.oid) >= 1.125 * c.relpages * current_setting('block_size')::integer`,
+		tables, maxPartitions).Scan(&due)
 	if err != nil || due == "" {
 		return err
 	}

@@ -2,16 +2,22 @@ package store
 
 import (
 	"cmp"
-	"context"
-
-	"github.com/jackc/pgx/v5"
+	"fmt"
+	"time"
 
 	"karmasim/pkg/events"
 	"karmasim/pkg/scenario"
 )
 
-// A Batch is what a part of a run's log adds to the views. A run's first
-// batch has Started, Population and Status, and in a city Network.
+// These limit the memory of a batch. A larger day is a batch of its own.
+const (
+	maxDays     = 1000
+	maxUserDays = 500_000
+	maxLinkDays = 500_000 // the links of new paths and new credits count too
+)
+
+// A Batch is the events of a stretch of a run's log that show in the views. A run's
+// first batch has Started, Population and Status, and in a city Network.
 type Batch struct {
 	Started    *events.RunStarted
 	Population *events.PopulationListed
@@ -20,141 +26,106 @@ type Batch struct {
 	Proposals  []*events.ProposalJudged
 	Changes    []*events.ScenarioChanged
 	Status     *events.StatusChanged // the latest, if any
-	Position   uint64                // the part's last event
+	Position   uint64                // of the last event
+
+	userDays, linkDays int
 }
 
-// Write records a batch and moves the run's mark, in one transaction. After an
-// error the batch may or may not be recorded: release the lease and take a new one.
-func (l *Lease) Write(ctx context.Context, b *Batch) error {
-	if b.Started != nil && b.Started.Detail == events.DetailLedger {
-		if err := growUserIndex(ctx, l.conn, b.Population.Users); err != nil {
-			return err
+// Add keeps an event if it shows in the views.
+func (b *Batch) Add(event events.Event) {
+	switch e := event.(type) {
+	case *events.RunStarted:
+		b.Started = e
+	case *events.PopulationListed:
+		b.Population = e
+	case *events.NetworkListed:
+		b.Network = e
+	case *events.StatusChanged:
+		b.Status = e
+	case *events.ProposalJudged:
+		b.Proposals = append(b.Proposals, e)
+	case *events.ScenarioChanged:
+		b.Changes = append(b.Changes, e)
+	case *events.DayClosed:
+		b.Days = append(b.Days, e)
+		if e.Decisions != nil {
+			b.userDays += len(e.Decisions.Urgency)
+		}
+		if e.City != nil {
+			b.linkDays += len(e.City.Links.Travellers) + len(e.City.Credits)
+			for _, path := range e.City.Added {
+				b.linkDays += len(path.Links)
+			}
 		}
 	}
-	var (
-		ledger string // the run's partition, or "" if it has no ledger
-		mark   Mark
-	)
-	err := pgx.BeginFunc(ctx, l.conn, func(tx pgx.Tx) error {
-		if err := lockRun(ctx, tx, l.run); err != nil {
-			return err
-		}
-		if err := l.check(ctx, "for update"); err != nil {
-			return err
-		}
-		if b.Started != nil {
-			if err := addRun(ctx, tx, l.run, b); err != nil {
-				return err
-			}
-		}
-		var sc scenario.Scenario
-		var vehiclesPerUser float64
-		err := tx.QueryRow(ctx, `
-			select case when detail = $2 then `+partitionOfRun+` else '' end, log_id, scenario, vehicles_per_user
-			from karmasim.run_rows where run = $1`, l.run, events.DetailLedger).Scan(&ledger, &mark.LogID, &sc, &vehiclesPerUser)
-		if err != nil {
-			return err
-		}
-		mark.Position, mark.Day, mark.Digest = b.Position, l.mark.Day, l.mark.Digest
-		if n := len(b.Days); n > 0 {
-			mark.Day, mark.Digest = b.Days[n-1].Day, b.Days[n-1].Digest
-			if err := addDays(ctx, tx, l.run, b.Days); err != nil {
-				return err
-			}
-			if err := addGroups(ctx, tx, l.run, sc, b); err != nil {
-				return err
-			}
-			if sc.City != nil {
-				err = addCityDays(ctx, tx, l.run, vehiclesPerUser, b.Days)
-			} else {
-				err = addFlows(ctx, tx, l.run, sc.Routes, b.Days)
-			}
-			if err != nil {
-				return err
-			}
-			if ledger != "" {
-				if err := addLedger(ctx, tx, ledger, l.run, b.Days); err != nil {
-					return err
-				}
-			}
-		}
-		if err := addProposals(ctx, tx, l.run, b.Proposals); err != nil {
-			return err
-		}
-		if n := len(b.Changes); n > 0 {
-			if err := changeScenario(ctx, tx, l.run, b.Changes[n-1].Scenario); err != nil {
-				return err
-			}
-		}
-		return moveMark(ctx, tx, l.run, mark, b.Status)
-	})
-	if err != nil {
-		return err
-	}
-	l.mark = mark
-	return l.analyze(ctx, b, ledger)
 }
 
-func changeScenario(ctx context.Context, tx pgx.Tx, run string, sc scenario.Scenario) error {
-	_, err := tx.Exec(ctx, `update karmasim.run_rows set scenario = $2, seed = $3, mechanism = $4 where run = $1`, run, sc, sc.Seed, sc.Pricing())
-	if err != nil {
-		return err
-	}
-	return listCorridor(ctx, tx, run)
+// Large reports whether the batch's days take as much memory as a batch should.
+func (b *Batch) Large() bool { return b.userDays >= maxUserDays || b.linkDays >= maxLinkDays }
+
+// Full reports whether the batch should take no further days.
+func (b *Batch) Full() bool { return len(b.Days) >= maxDays || b.Large() }
+
+// A part is a batch, with what its rows need to know of the run.
+type part struct {
+	*Batch
+	run             string
+	scenario        scenario.Scenario // in force before the batch's changes
+	vehiclesPerUser float64
+
+	// Only recording sets this.
+	partition string // the table of the run's ledger, or "" if it has none
+
+	// Only a comparison sets these.
+	forkedAt   int
+	links      []events.Link
+	knownPaths map[pathKey]bool
+	whole      *wholeRun // once all events have been compared
 }
 
-func moveMark(ctx context.Context, tx pgx.Tx, run string, m Mark, changed *events.StatusChanged) error {
-	var status *string
-	var days *int
-	if changed != nil {
-		status, days = &changed.Status, &changed.Days
-	}
-	_, err := tx.Exec(ctx, `
-		update karmasim.run_rows
-		set log_position = $2, days_done = $3, digest = $4, status = coalesce($5, status), days = coalesce($6, days)
-		where run = $1`, run, m.Position, m.Day, m.Digest, status, days)
-	return err
+// A wholeRun is what is known of a run at the end of its log.
+type wholeRun struct {
+	started *events.RunStarted
+	status  events.StatusChanged
+	days    int
 }
 
-func addRun(ctx context.Context, tx pgx.Tx, run string, b *Batch) error {
-	e := b.Started
-	var id int64
-	vehiclesPerUser := 1.0
-	if b.Network != nil {
-		vehiclesPerUser = b.Network.VehiclesPerUser
+func (p *part) scenarioOn(day int) scenario.Scenario {
+	sc := p.scenario
+	for _, change := range p.Changes {
+		if change.Day < day {
+			sc = change.Scenario
+		}
 	}
-	err := tx.QueryRow(ctx, `
-		insert into karmasim.run_rows (run, log_id, log_position, users, days, seed, detail, parent, forked_at, created, scenario, study,
-		                               mechanism, vehicles_per_user)
-		values ($1, $2, 0, $3, $4, $5, $6, nullif($7, ''), case when $7 <> '' then $8::integer end, $9, $10, $11, $12, $13)
-		returning id`,
-		run, e.ID, b.Population.Users, e.Scenario.Days, e.Scenario.Seed, e.Detail, e.Parent, e.ForkedAt, e.Created, e.Scenario, e.Study,
-		e.Scenario.Pricing(), vehiclesPerUser).Scan(&id)
-	if err != nil {
-		return err
-	}
-	if err := addUsers(ctx, tx, run, e.Scenario, b.Population.Population); err != nil {
-		return err
-	}
-	if b.Network != nil {
-		err = addNetwork(ctx, tx, run, b.Network.Network, b.Population.Population.Pair)
-	} else {
-		err = listCorridor(ctx, tx, run)
-	}
-	if err != nil || e.Detail != events.DetailLedger {
-		return err
-	}
-	return placeLedger(ctx, tx, id, run, b.Population.Users*b.Status.Days)
+	return sc
 }
 
-func addProposals(ctx context.Context, tx pgx.Tx, run string, proposals []*events.ProposalJudged) error {
-	for _, p := range proposals {
-		_, err := tx.Exec(ctx, `
-			insert into karmasim.proposal_rows (run, day, designer, prices, gap_before, predicted_gap, accepted, reason, cause)
-			values ($1, $2, $3, $4, $5, $6, $7, $8, $9)`,
-			run, p.Day, p.Designer, p.Prices, p.GapBefore, p.PredictedGap, p.Accepted, p.Reason, cmp.Or(p.Cause, events.CauseSchedule))
-		if err != nil {
-			return err
+// cityDays returns the part's days in a city, and none in a corridor.
+func (p *part) cityDays() []*events.DayClosed {
+	if p.scenario.City == nil {
+		return nil
+	}
+	return p.Days
+}
+
+// check refuses days that do not fit the run.
+func (p *part) check() error {
+	groups, routes := len(p.scenario.UserGroups()), len(p.scenario.Routes)
+	for _, d := range p.Days {
+		if _, err := time.Parse(time.DateOnly, d.Date); err != nil && d.Date != "" {
+			return fmt.Errorf("day %d: %w", d.Day, err)
+		}
+		if n := len(p.groupsOn(d)); n != groups {
+			return fmt.Errorf("day %d has %d groups, and the scenario %d", d.Day, n, groups)
+		}
+		if len(d.Flows) != routes {
+			return fmt.Errorf("day %d has %d flows for %d routes", d.Day, len(d.Flows), routes)
+		}
+	}
+	for _, d := range p.cityDays() {
+		links := cmp.Or(len(p.links), len(p.Days[0].City.Links.Travellers))
+		if n := len(d.City.Links.Travellers); n != links {
+			return fmt.Errorf("day %d has %d links, and the run %d", d.Day, n, links)
 		}
 	}
 	return nil

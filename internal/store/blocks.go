@@ -7,9 +7,7 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"karmasim/pkg/agents"
 	"karmasim/pkg/events"
-	"karmasim/pkg/scenario"
 )
 
 // BlockSize is the number of users, or of pairs' credits, in a stored row. The views have the same number.
@@ -17,9 +15,9 @@ const BlockSize = 288
 
 func blocks(users int) int { return (users + BlockSize - 1) / BlockSize }
 
-// block returns the part of a column that belongs to block b.
+// block returns the part of a column that belongs to block b. That of a nil column is nil.
 func block[T any](column []T, b int) []T {
-	return column[b*BlockSize : min((b+1)*BlockSize, len(column))]
+	return column[min(b*BlockSize, len(column)):min((b+1)*BlockSize, len(column))]
 }
 
 // fromOne turns positions, which count from 0, into the numbers of the views.
@@ -31,49 +29,53 @@ func fromOne(positions []int32) []int32 {
 	return numbers
 }
 
-func addUsers(ctx context.Context, tx pgx.Tx, run string, sc scenario.Scenario, p agents.Population) error {
-	const into = `karmasim.user_blocks (run, block, karma, tolled, label, pair, user_group)`
-	return copyRows(ctx, tx, into, blocks(len(p.Karma)), func(w *copyBuffer, b int) {
-		w.row(7)
-		w.text(run)
-		w.int(b)
-		w.ints(block(p.Karma, b), 1)
-		w.bool(sc.Mechanism == scenario.Money)
-		if w.given(p.Labels != nil) {
-			w.texts(block(p.Labels, b))
+func userBlocks(p *part, add addRow) {
+	if p.Population == nil {
+		return
+	}
+	users, tolled := p.Population.Population, !keepsKarma(p.scenario.Mechanism)
+	for b := range blocks(len(users.Karma)) {
+		var groups []string
+		for _, g := range block(users.Group, b) {
+			groups = append(groups, p.scenario.Groups[g].Name)
 		}
-		if w.given(p.Pair != nil) {
-			w.ints(fromOne(block(p.Pair, b)), 1)
-		}
-		if w.given(p.Group != nil) {
-			names := make([]string, 0, BlockSize)
-			for _, g := range block(p.Group, b) {
-				names = append(names, sc.Groups[g].Name)
-			}
-			w.texts(names)
-		}
-	})
+		pairs := orNull(users.Pair != nil, fromOne(block(users.Pair, b)))
+		add(b, block(users.Karma, b), tolled, block(users.Labels, b), pairs, groups)
+	}
 }
 
-// addLedger takes days that all have decisions for the same number of users.
-func addLedger(ctx context.Context, tx pgx.Tx, partition, run string, days []*events.DayClosed) error {
+// addLedger finds the run's partition, or makes it for a new run. All days have decisions for the same number of users.
+func addLedger(ctx context.Context, tx pgx.Tx, p *part) error {
+	if p.Started != nil && p.Started.Detail == events.DetailLedger {
+		if err := placeLedger(ctx, tx, p.run, p.Population.Users*p.Status.Days); err != nil {
+			return err
+		}
+	}
+	err := tx.QueryRow(ctx, `
+		select case when detail = $2 then `+partitionOfRun+` else '' end from karmasim.run_rows where run = $1`,
+		p.run, events.DetailLedger).Scan(&p.partition)
+	if err != nil || p.partition == "" || len(p.Days) == 0 {
+		return err
+	}
+	days, into := p.Days, p.partition+` (run, day, block, `+ledgerColumns+`)`
 	perDay := blocks(len(days[0].Decisions.Urgency))
-	return copyRows(ctx, tx, partition+` (run, day, block, `+ledgerColumns+`)`, len(days)*perDay, func(w *copyBuffer, i int) {
+	return copyRows(ctx, tx, into, len(days)*perDay, func(w *copyBuffer, i int) {
 		day, b := days[i/perDay], i%perDay
 		w.row(13)
-		w.text(run)
+		w.text(p.run)
 		w.int(day.Day)
 		w.int(b)
 		w.ledgerBlock(day, b)
 	})
 }
 
-const ledgerColumns = `urgency, karma, reserve, same_reserve, small_reserve, amounts, received, small_received, route, route_high`
+const ledgerColumns = `urgency, karma, reserve, same_reserve, small_reserve,
+	amounts, received, small_received, route, route_high`
 
 // ledgerBlock writes the ledgerColumns of one block. Two rows fit in a page only with at most 13 bytes
 // a user. So where each user has an amount of their own, amounts and reserves take their smallest form.
 func (w *copyBuffer) ledgerBlock(day *events.DayClosed, b int) {
-	d, hasKarma := day.Decisions, day.Mechanism != scenario.Money
+	d, hasKarma := day.Decisions, keepsKarma(day.Mechanism)
 	w.reals(block(d.Urgency, b))
 	if w.given(hasKarma) {
 		w.ints(block(d.Karma, b), 1)

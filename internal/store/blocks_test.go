@@ -42,6 +42,7 @@ func write(t *testing.T, s *Store, run string, batches ...*Batch) {
 }
 
 func TestEachFormOfABlockReadsBack(t *testing.T) {
+	t.Parallel()
 	const users = 40 * BlockSize
 	s := open(t)
 	for _, c := range []struct {
@@ -89,6 +90,7 @@ func TestEachFormOfABlockReadsBack(t *testing.T) {
 }
 
 func TestLinkDaysAreCompactAndAPathKeepsItsFirstDay(t *testing.T) {
+	t.Parallel()
 	const links, days = 1000, 40
 	s, b := open(t), &Batch{Position: 4}
 	for day := 1; day <= days; day++ {

@@ -13,10 +13,13 @@ import (
 
 // copyRows sends n rows to a table through binary COPY, encoding each as it is
 // needed. pgx's own encoder goes through an interface for every array element.
-func copyRows(ctx context.Context, tx pgx.Tx, into string, n int, encode func(w *copyBuffer, i int), options ...string) error {
+func copyRows(
+	ctx context.Context, tx pgx.Tx, into string, n int, encode func(w *copyBuffer, i int), options ...string,
+) error {
 	const header = "PGCOPY\n\xff\r\n\x00" + "\x00\x00\x00\x00" + "\x00\x00\x00\x00" // signature, flags, extension
 	stream := &copyStream{buf: copyBuffer(header), rows: n, encode: encode}
-	_, err := tx.Conn().PgConn().CopyFrom(ctx, stream, `copy `+into+` from stdin (`+strings.Join(append(options, "format binary"), ", ")+`)`)
+	with := strings.Join(append(options, "format binary"), ", ")
+	_, err := tx.Conn().PgConn().CopyFrom(ctx, stream, `copy `+into+` from stdin (`+with+`)`)
 	return err
 }
 
@@ -62,22 +65,6 @@ func (w *copyBuffer) given(hasValue bool) bool {
 		w.null()
 	}
 	return hasValue
-}
-
-func (w *copyBuffer) bool(v bool) {
-	if v {
-		w.bytes([]byte{1})
-	} else {
-		w.bytes([]byte{0})
-	}
-}
-
-// doubles writes a field for each value.
-func (w *copyBuffer) doubles(values ...float64) {
-	for _, v := range values {
-		w.words(8)
-		*w = binary.BigEndian.AppendUint64(*w, math.Float64bits(v))
-	}
 }
 
 func (w *copyBuffer) int(v int) { w.words(4, v) }
@@ -126,15 +113,4 @@ func (w *copyBuffer) reals(values []float32) {
 		b = binary.BigEndian.AppendUint64(b, fourBytes|uint64(math.Float32bits(v)))
 	}
 	*w = b
-}
-
-func (w *copyBuffer) texts(values []string) {
-	size := 0
-	for _, v := range values {
-		size += len(v)
-	}
-	w.array(pgtype.TextOID, len(values), size, 1)
-	for _, v := range values {
-		w.text(v)
-	}
 }

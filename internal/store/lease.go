@@ -58,7 +58,7 @@ func (s *Store) Lease(ctx context.Context, run string) (_ *Lease, err error) {
 		return nil, ErrBusy
 	}
 	l := &Lease{conn: conn, run: run}
-	if l.mark, err = l.stored(ctx, ""); err != nil {
+	if l.mark, err = scanMark(conn.QueryRow(ctx, selectMark, run)); err != nil {
 		return nil, err
 	}
 	// The ledger's statistics tell how many days they saw. A run without any counts as due.
@@ -88,13 +88,9 @@ func (l *Lease) Mark() Mark { return l.mark }
 func (l *Lease) Check(ctx context.Context) error { return l.check(ctx, "") }
 
 func (l *Lease) check(ctx context.Context, locking string) error {
-	m, err := l.stored(ctx, locking)
+	m, err := scanMark(l.conn.QueryRow(ctx, selectMark+locking, l.run))
 	if err == nil && m != l.mark {
 		return ErrMoved
 	}
 	return err
-}
-
-func (l *Lease) stored(ctx context.Context, locking string) (Mark, error) {
-	return scanMark(l.conn.QueryRow(ctx, `select `+markColumns+` from karmasim.run_rows where run = $1 `+locking, l.run))
 }

@@ -19,26 +19,30 @@ const (
 var maxPartitions = 500 // tests lower it
 
 // partitionOfRun is the SQL for the table that holds the ledger of a row of run_rows.
-const partitionOfRun = `case when to_regclass('karmasim.ledger_' || id) is null then '` + sharedPartition + `' else 'karmasim.ledger_' || id end`
+const partitionOfRun = `case when to_regclass('karmasim.ledger_' || id) is null
+	then '` + sharedPartition + `' else 'karmasim.ledger_' || id end`
 
 // placeLedger makes sure that there is a partition for a new run's ledger.
-func placeLedger(ctx context.Context, tx pgx.Tx, id int64, run string, userDays int) error {
+func placeLedger(ctx context.Context, tx pgx.Tx, run string, userDays int) error {
 	// This lock serialises new runs from here on, and blocks no reader.
 	if _, err := tx.Exec(ctx, `lock only karmasim.ledger_blocks in share update exclusive mode`); err != nil {
 		return err
 	}
 	var sharing, crowded bool
 	var ownBound string
+	var id int64
 	err := tx.QueryRow(ctx, `
-		select to_regclass($1) is not null, count(*) >= $2, format('for values in (%L)', $3::text)
+		select to_regclass($1) is not null, count(*) >= $2, format('for values in (%L)', $3::text),
+		       (select id from karmasim.run_rows where run = $3)
 		from pg_inherits where inhparent = 'karmasim.ledger_blocks'::regclass`,
-		sharedPartition, maxPartitions, run).Scan(&sharing, &crowded, &ownBound)
+		sharedPartition, maxPartitions, run).Scan(&sharing, &crowded, &ownBound, &id)
 	if err != nil {
 		return err
 	}
 	// Rows are never changed and the recorder analyzes them, so autovacuum has nothing to do.
 	own := attach(fmt.Sprintf("karmasim.ledger_%d", id), "with (autovacuum_enabled = false)", ownBound)
-	switch large := userDays >= largeUserDays; {
+	large := userDays >= largeUserDays
+	switch {
 	case sharing && large:
 		// Attaching now locks and scans the shared partition. If that is being read, the run shares it.
 		err = pgx.BeginFunc(ctx, tx, func(tx pgx.Tx) error {

@@ -10,6 +10,7 @@ import (
 	"karmasim/test/servertest"
 )
 
+// lowerMaxPartitions is for tests that do not run in parallel.
 func lowerMaxPartitions(t *testing.T, n int) {
 	was := maxPartitions
 	maxPartitions = n
@@ -90,6 +91,7 @@ func TestTheSharedPartitionKeepsRunsApart(t *testing.T) {
 	wantRows(t, s, sharedSize, "0")
 }
 
+// It takes all locks of the shared server, so it runs alone.
 func TestRunningOutOfLocksNamesTheSetting(t *testing.T) {
 	err := open(t).Query(t.Context(), `select count(pg_advisory_xact_lock(i)) from generate_series(1, 1000000) i`, false, nil, nil)
 	wantError(t, err, "out of shared memory", "max_locks_per_transaction = 1024")

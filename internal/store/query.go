@@ -21,7 +21,9 @@ var copyStatement = regexp.MustCompile(`(?is)^(?:[\s;]|--[^\n]*\n|/\*.*?\*/)*cop
 // the statement has a result, Query calls header once and then row for each row
 // as it arrives. Values are in Postgres' text form, nil for NULL, and are valid
 // only during the call. An error from header or row is returned as it is.
-func (s *Store) Query(ctx context.Context, sql string, write bool, header func([]output.Column) error, row func([][]byte) error) error {
+func (s *Store) Query(
+	ctx context.Context, sql string, write bool, header func([]output.Column) error, row func([][]byte) error,
+) error {
 	if strings.Trim(sql, "; \t\r\n") == "" {
 		return errors.New("the query is empty: try \"select * from runs\"")
 	}
@@ -80,7 +82,8 @@ const writeHint = "queries are read-only: give --write to allow changes"
 // make, such as EXPLAIN ANALYZE CREATE TABLE. They are never committed.
 func refuseChanges(ctx context.Context, conn *pgx.Conn) error {
 	var wrote bool
-	if err := conn.QueryRow(ctx, `select pg_catalog.pg_current_xact_id_if_assigned() is not null`).Scan(&wrote); err != nil || !wrote {
+	err := conn.QueryRow(ctx, `select pg_catalog.pg_current_xact_id_if_assigned() is not null`).Scan(&wrote)
+	if err != nil || !wrote {
 		return err
 	}
 	return errors.New("the statement's changes were undone\nhint: " + writeHint)
@@ -143,7 +146,7 @@ func (e *queryError) Error() string {
 			"or set max_locks_per_transaction = 1024 on the Postgres server and restart it"
 	case hint != "":
 	case e.pg.Code == "42P01":
-		hint = "the views include runs, days, flows, ledger, users, proposals and studies"
+		hint = "the views include runs, days, trips, trip_links, link_flows, ledger and studies"
 	case e.pg.Code == "42703" && strings.Contains(e.sql, `"`):
 		hint = "text goes in single quotes, as in run = 'paper'"
 	case e.pg.Code == "42601" && e.pg.Routine == "exec_parse_message":

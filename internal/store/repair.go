@@ -13,11 +13,7 @@ import (
 // Repair restores what all runs share: the views' definitions, and the user index. It
 // drops nothing, so whatever users have built on the views stays.
 func (s *Store) Repair(ctx context.Context) error {
-	views, err := migrations.Views()
-	if err != nil {
-		return err
-	}
-	for _, view := range views {
+	for _, view := range migrations.Views() {
 		err := s.retryOnLockTimeout(ctx, "restoring the view "+view.Name, func(tx pgx.Tx) error {
 			_, err := tx.Exec(ctx, briefLocks+view.SQL)
 			return err
@@ -36,7 +32,8 @@ func (s *Store) Repair(ctx context.Context) error {
 	return pgx.BeginFunc(ctx, s.pool, func(tx pgx.Tx) error {
 		_, err := tx.Exec(ctx, fmt.Sprintf(`
 			lock karmasim.seats in share update exclusive mode;
-			delete from karmasim.seats where user_id <> %[1]d * block::bigint + slot or block < 0 or slot not between 1 and %[1]d;
+			delete from karmasim.seats
+			where user_id <> %[1]d * block::bigint + slot or block < 0 or slot not between 1 and %[1]d;
 			insert into karmasim.seats (user_id, block, slot)
 			select i + 1, i / %[1]d, i %% %[1]d + 1
 			from generate_series(0, (select (max(block) + 1) * %[1]d - 1 from karmasim.seats)) i

@@ -10,6 +10,7 @@ import (
 )
 
 func TestRepairRestoresEveryViewOfTheMigrations(t *testing.T) {
+	t.Parallel()
 	ctx := t.Context()
 	s, err := Open(ctx, servertest.Postgres(t), zerolog.Nop())
 	if err != nil {
@@ -39,6 +40,7 @@ func TestRepairRestoresEveryViewOfTheMigrations(t *testing.T) {
 }
 
 func TestUsersTablesLandInPublicAndSurviveAReset(t *testing.T) {
+	t.Parallel()
 	ctx, address := t.Context(), servertest.EmptyPostgres(t)
 	asOtherClient := func(sql string) {
 		t.Helper()

@@ -20,11 +20,27 @@ type Mark struct {
 	Digest   string // that day's
 }
 
-const markColumns = `log_id, log_position, days_done, digest`
+const (
+	markColumns = `log_id, log_position, days_done, digest`
+	selectMark  = `select ` + markColumns + ` from karmasim.run_rows where run = $1`
+)
 
 // Mark returns how far a run has been recorded.
 func (s *Store) Mark(ctx context.Context, run string) (Mark, error) {
-	return scanMark(s.pool.QueryRow(ctx, `select `+markColumns+` from karmasim.run_rows where run = $1`, run))
+	return scanMark(s.pool.QueryRow(ctx, selectMark, run))
+}
+
+// Marks returns the mark of each run.
+func (s *Store) Marks(ctx context.Context) (map[string]Mark, error) {
+	marks := map[string]Mark{}
+	var run string
+	var m Mark
+	rows, _ := s.pool.Query(ctx, `select run, `+markColumns+` from karmasim.run_rows`)
+	_, err := pgx.ForEachRow(rows, []any{&run, &m.LogID, &m.Position, &m.Day, &m.Digest}, func() error {
+		marks[run] = m
+		return nil
+	})
+	return marks, err
 }
 
 func scanMark(row pgx.Row) (Mark, error) {
@@ -42,27 +58,19 @@ func (s *Store) Has(ctx context.Context, run string) (bool, error) {
 	return m != Mark{}, err
 }
 
-// rowTables are the tables that all runs share, apart from run_rows and user_blocks.
-var rowTables = []string{
-	"day_rows", "flow_rows", "group_rows", "proposal_rows", "node_rows", "link_rows", "link_blocks", "pair_rows", "path_rows", "credit_blocks",
-}
-
 // Bytes returns the disk that a run takes: its ledger with indexes, and its rows
 // in the tables that runs share. A ledger in the shared partition is reckoned from
 // its first day. The result is 0 for a run that is not in Postgres.
 func (s *Store) Bytes(ctx context.Context, run string) (int64, error) {
-	var n int64
-	var rows string
-	for _, table := range rowTables {
-		rows += ` + (select coalesce(sum(pg_column_size(t.*)), 0) from karmasim.` + table + ` t where run = $1)`
+	query := `select coalesce((
+		select coalesce(pg_total_relation_size(to_regclass('karmasim.ledger_' || id)), days_done * (
+			select sum(pg_column_size(t.*)) from karmasim.ledger_blocks t where run = $1 and day = 1))
+		from karmasim.run_rows where run = $1), 0)`
+	for _, table := range sharedTables() {
+		query += ` + (select coalesce(sum(pg_column_size(t.*)), 0) from ` + table + ` t where run = $1)`
 	}
-	err := s.pool.QueryRow(ctx, `
-		select coalesce((select coalesce(pg_total_relation_size(to_regclass('karmasim.ledger_' || id)),
-		                                 days_done * (select sum(pg_column_size(t.*)) from karmasim.ledger_blocks t where run = $1 and day = 1))
-		                 from karmasim.run_rows where run = $1), 0)
-		     + (select coalesce(sum(pg_column_size(karma) + coalesce(pg_column_size(label), 0) + coalesce(pg_column_size(pair), 0)
-		                            + coalesce(pg_column_size(user_group), 0)), 0) from karmasim.user_blocks where run = $1)`+rows,
-		run).Scan(&n)
+	var n int64
+	err := s.pool.QueryRow(ctx, query, run).Scan(&n)
 	return n, err
 }
 
@@ -76,21 +84,23 @@ func (s *Store) Delete(ctx context.Context, run string) error { return s.DeleteO
 
 // DeleteOwn is like Delete, but returns ErrForeign for a run with another LogID than a given one.
 func (s *Store) DeleteOwn(ctx context.Context, run, logID string) error {
-	var shared, city bool
-	err := s.retryOnLockTimeout(ctx, fmt.Sprintf("deleting run %q from Postgres", run), func(tx pgx.Tx) (err error) {
-		if err = tx.QueryRow(ctx, `select exists (select from karmasim.link_blocks where run = $1)`, run).Scan(&city); err != nil {
+	var shared, hadLinkBlocks bool
+	err := s.retryOnLockTimeout(ctx, fmt.Sprintf("deleting run %q from Postgres", run), func(tx pgx.Tx) error {
+		err := tx.QueryRow(ctx, `select exists (select from karmasim.link_blocks where run = $1)`, run).Scan(&hadLinkBlocks)
+		if err != nil {
 			return err
 		}
-		if err = deleteRun(ctx, tx, run, logID); err == nil {
-			shared, err = deleteLedger(ctx, tx, run)
+		if err := deleteRun(ctx, tx, run, logID); err != nil {
+			return err
 		}
+		shared, err = deleteLedger(ctx, tx, run)
 		return err
 	})
 	if err == nil && shared { // a data folder's Postgres is seldom up long enough for autovacuum
 		_, err = s.pool.Exec(ctx, `vacuum (skip_locked) `+sharedPartition)
 	}
-	if err == nil && city {
-		_, err = s.pool.Exec(ctx, `vacuum (skip_locked) karmasim.user_blocks, karmasim.`+strings.Join(rowTables, ", karmasim."))
+	if err == nil && hadLinkBlocks {
+		_, err = s.pool.Exec(ctx, `vacuum (skip_locked) `+strings.Join(sharedTables(), ", "))
 	}
 	return err
 }
@@ -128,15 +138,15 @@ func deleteRun(ctx context.Context, tx pgx.Tx, run, logID string) error {
 	if err := lockRun(ctx, tx, run); err != nil {
 		return err
 	}
-	mark, err := scanMark(tx.QueryRow(ctx, `delete from karmasim.run_rows where run = $1 returning `+markColumns, run))
+	mark, err := scanMark(tx.QueryRow(ctx, selectMark, run))
 	if err != nil {
 		return err
 	}
 	if logID != "" && mark.LogID != "" && mark.LogID != logID {
 		return ErrForeign
 	}
-	for _, table := range append([]string{"user_blocks"}, rowTables...) {
-		if _, err := tx.Exec(ctx, `delete from karmasim.`+table+` where run = $1`, run); err != nil {
+	for _, table := range sharedTables() {
+		if _, err := tx.Exec(ctx, `delete from `+table+` where run = $1`, run); err != nil {
 			return err
 		}
 	}

@@ -53,7 +53,8 @@ func Open(ctx context.Context, url string, log zerolog.Logger) (*Store, error) {
 	}
 	if err := pool.Ping(ctx); err != nil {
 		pool.Close()
-		return nil, fmt.Errorf("cannot connect to Postgres; check that it is running, and the URL's host, port, user, password and database: %w", err)
+		return nil, fmt.Errorf("cannot connect to Postgres; check that it is running, "+
+			"and the URL's host, port, user, password and database: %w", err)
 	}
 	if err := migrations.ApplyWithLog(ctx, pool, log); err != nil {
 		pool.Close()

@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"net"
 	"net/url"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -108,6 +109,7 @@ func fill(t testing.TB, s *Store, run string, users, days, routes int) {
 }
 
 func TestOpenAtOnceAndRefuseNewerSchema(t *testing.T) {
+	t.Parallel()
 	address := servertest.EmptyPostgres(t)
 	var wg sync.WaitGroup
 	for range 6 {
@@ -131,6 +133,7 @@ func TestOpenAtOnceAndRefuseNewerSchema(t *testing.T) {
 }
 
 func TestOpenFailsWithoutThePassword(t *testing.T) {
+	t.Parallel()
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	servertest.Must(t, err)
 	servertest.Must(t, listener.Close())
@@ -151,15 +154,23 @@ func TestOpenFailsWithoutThePassword(t *testing.T) {
 }
 
 func TestEveryViewAndColumnHasAComment(t *testing.T) {
+	t.Parallel()
 	s := open(t)
 	const views = `from pg_class c where relkind = 'v' and relnamespace = 'public'::regnamespace`
 	wantRows(t, s, `select string_agg(relname, ' ' order by relname) `+views+` and obj_description(c.oid, 'pg_class') <> ''`,
-		"credits days flows group_days ledger link_flows links nodes pairs paths proposals runs studies study_runs users")
+		"credits days flows group_days ledger link_flows links nodes pairs paths proposals runs studies study_runs trip_links trips users")
+	var listed []string
+	for _, v := range Views {
+		listed = append(listed, v.Name)
+	}
+	slices.Sort(listed)
+	wantRows(t, s, `select relname `+views+` order by 1`, strings.Join(listed, "\n"))
 	wantRows(t, s, `select attrelid::regclass, attname from pg_attribute
 		where attrelid in (select oid `+views+`) and col_description(attrelid, attnum) is null`, "")
 }
 
 func TestLedgerGivesBackEveryValue(t *testing.T) {
+	t.Parallel()
 	s := open(t)
 	for _, c := range []struct{ users, routes int }{{1, 1}, {BlockSize - 1, 5}, {BlockSize, 32}, {BlockSize + 1, 5}, {5000, 32}, {7, 2}} {
 		run := fmt.Sprintf(`it's \ %%s %d`, c.users)
@@ -192,6 +203,7 @@ func TestLedgerGivesBackEveryValue(t *testing.T) {
 }
 
 func TestUserIndexGrowsBesideReadersAndOlderSnapshots(t *testing.T) {
+	t.Parallel()
 	for _, before := range []string{`select from runs`, `select from ledger where user_id = 1`} { // the second locks the user index
 		s := open(t)
 		fill(t, s, "small", 300, 1, 2)
@@ -212,6 +224,7 @@ func TestUserIndexGrowsBesideReadersAndOlderSnapshots(t *testing.T) {
 }
 
 func TestLabelsStayText(t *testing.T) {
+	t.Parallel()
 	s := open(t)
 	b := setUp(BlockSize+3, 1)
 	b.Population.Population.Labels = append(make([]string, BlockSize), `NULL`, `{"a",\N}`, "Zoë's")
@@ -226,9 +239,11 @@ func TestLabelsStayText(t *testing.T) {
 // The counts of rows and pages in a plan do not depend on the machine's speed.
 // A planner that expects a handful of rows unpacks a whole block for each.
 func TestJoinsWithTheLedgerAreExpectedToBeLarge(t *testing.T) {
+	t.Parallel()
 	s := open(t)
 	fill(t, s, "a", 1000, 40, 2)
-	for _, join := range []string{`users using (run, user_id)`, `days using (run, day)`, `ledger other using (run, user_id, day)`} {
+	for _, join := range []string{`users using (run, user_id)`, `days using (run, day)`, `ledger other using (run, user_id, day)`,
+		`trips using (run, user_id, day)`, `trip_links using (run, user_id, day)`} {
 		plan, _, _ := strings.Cut(ask(t, s, `explain select 1 from ledger join `+join), "\n")
 		_, estimate, _ := strings.Cut(plan, "rows=")
 		var rows int
@@ -239,6 +254,7 @@ func TestJoinsWithTheLedgerAreExpectedToBeLarge(t *testing.T) {
 }
 
 func TestFiltersReadOnlyTheirBlocks(t *testing.T) {
+	t.Parallel()
 	const users, days = 100 * BlockSize, 20
 	s := open(t)
 	run := strings.Repeat("n", 64)
@@ -252,6 +268,12 @@ func TestFiltersReadOnlyTheirBlocks(t *testing.T) {
 			t.Errorf("%s should unpack %d blocks, found by an index:\n%s", filter, want, plan)
 		}
 	}
+	for _, view := range []string{"trips", "trip_links"} {
+		plan := ask(t, s, `explain select * from `+view+` where run = '`+run+`' and user_id = 7`)
+		if strings.Contains(plan, "Seq Scan on ledger") {
+			t.Errorf("one user's %s should be found by an index:\n%s", view, plan)
+		}
+	}
 	size, err := s.Bytes(t.Context(), run)
 	servertest.Must(t, err)
 	if perRow := float64(size) / (users * days); perRow < 13 || perRow > 16 {
@@ -260,6 +282,7 @@ func TestFiltersReadOnlyTheirBlocks(t *testing.T) {
 }
 
 func TestLeaseAndDelete(t *testing.T) {
+	t.Parallel()
 	s, ctx := open(t), t.Context()
 	fill(t, s, "a", 10, 2, 2)
 	fill(t, s, "b", 10, 3, 2)
@@ -299,6 +322,7 @@ func TestLeaseAndDelete(t *testing.T) {
 }
 
 func TestQuery(t *testing.T) {
+	t.Parallel()
 	s := open(t)
 	var header []output.Column
 	run := func(sql string, write bool) error {

@@ -2,6 +2,7 @@ package store
 
 import (
 	"context"
+	"fmt"
 
 	"github.com/jackc/pgx/v5"
 )
@@ -22,18 +23,13 @@ func growUserIndex(ctx context.Context, conn *pgx.Conn, users int) error {
 		}
 	}
 	return pgx.BeginFunc(ctx, conn, func(tx pgx.Tx) error {
-		// This mode keeps out other writers, but no reader.
-		if _, err := tx.Exec(ctx, `lock karmasim.seats in share update exclusive mode`); err != nil {
-			return err
-		}
-		_, err := tx.Exec(ctx, `
+		// This lock keeps out other writers, but no reader.
+		_, err := tx.Exec(ctx, fmt.Sprintf(`
+			lock karmasim.seats in share update exclusive mode;
 			insert into karmasim.seats (user_id, block, slot)
-			select i + 1, i / $1, i % $1 + 1 from (select generate_series((`+indexedBlocks+`) * $1, $2::integer - 1) as i) s`,
-			BlockSize, blocks(users)*BlockSize)
-		if err != nil {
-			return err
-		}
-		_, err = tx.Exec(ctx, `select brin_summarize_new_values('karmasim.seats_user'); analyze karmasim.seats`)
+			select i + 1, i / %[1]d, i %% %[1]d + 1 from (select generate_series((%[2]s) * %[1]d, %[3]d - 1) as i) s;
+			select brin_summarize_new_values('karmasim.seats_user'); select karmasim.analyze_seats()`,
+			BlockSize, indexedBlocks, blocks(users)*BlockSize))
 		return err
 	})
 }
@@ -50,7 +46,8 @@ func rebuildUserIndex(ctx context.Context, tx pgx.Tx, users int) error {
 		return err
 	}
 	var indexes string
-	err := tx.QueryRow(ctx, `select string_agg(indexdef, '; ') from pg_indexes where schemaname = 'karmasim' and indexname in ('seats_place', 'seats_user')`).Scan(&indexes)
+	err := tx.QueryRow(ctx, `select string_agg(indexdef, '; ') from pg_indexes
+		where schemaname = 'karmasim' and indexname in ('seats_place', 'seats_user')`).Scan(&indexes)
 	if err != nil {
 		return err
 	}
@@ -66,6 +63,6 @@ func rebuildUserIndex(ctx context.Context, tx pgx.Tx, users int) error {
 	if err != nil {
 		return err
 	}
-	_, err = tx.Exec(ctx, indexes+`; analyze karmasim.seats`)
+	_, err = tx.Exec(ctx, indexes+`; select karmasim.analyze_seats()`)
 	return err
 }

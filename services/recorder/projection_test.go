@@ -9,6 +9,7 @@ import (
 )
 
 func TestLinkDaysFillABatchEvenInAForksSetUp(t *testing.T) {
+	t.Parallel()
 	started := &events.RunStarted{Detail: events.DetailDays, Parent: "parent", ForkedAt: 9, Scenario: scenario.Scenario{City: new(scenario.CityFiles)}}
 	p := &projection{started: started}
 	var seq uint64
@@ -22,6 +23,7 @@ func TestLinkDaysFillABatchEvenInAForksSetUp(t *testing.T) {
 	add(started)
 	add(&events.PopulationListed{})
 	add(&events.NetworkListed{Network: new(events.Network)})
+	const maxLinkDays = 500_000
 	links := events.LinkFlows{Travellers: make([]int32, maxLinkDays/4)}
 	for day := 1; day <= 4; day++ {
 		add(&events.DayClosed{Day: day, City: &events.CityDay{Links: links}})

@@ -148,7 +148,8 @@ func (r *Recorder) resume(ctx context.Context, lease *store.Lease, run, id strin
 	case mark.Position >= until:
 		return nil
 	}
-	return r.copyEvents(ctx, run, &projection{lease: lease, started: info.Started, day: mark.Day, digest: mark.Digest}, until)
+	p := &projection{lease: lease, started: info.Started, day: mark.Day, digest: mark.Digest}
+	return r.copyEvents(ctx, run, p, until)
 }
 
 func failure(run string, err error) error {

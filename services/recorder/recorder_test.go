@@ -159,6 +159,7 @@ func (s *study) wantWhole() {
 }
 
 func TestEachFieldReachesItsColumn(t *testing.T) {
+	t.Parallel()
 	r := newRig(t)
 	s := r.start("a", 2, events.DetailDays)
 	servertest.Must(t, r.CatchUp(r.ctx, "a"))
@@ -180,6 +181,7 @@ func TestEachFieldReachesItsColumn(t *testing.T) {
 }
 
 func TestExactlyOnceThroughKills(t *testing.T) {
+	t.Parallel()
 	r := newRig(t)
 	s := r.start("a", 700, events.DetailLedger)
 	ctx, stop := context.WithCancel(r.ctx)
@@ -214,6 +216,7 @@ func TestExactlyOnceThroughKills(t *testing.T) {
 }
 
 func TestFollowOutlastsFaultsAndEndsWithTheRun(t *testing.T) {
+	t.Parallel()
 	r := newRig(t)
 	s := r.start("a", 300, events.DetailLedger)
 	done, stop := r.follow("a")
@@ -238,6 +241,7 @@ func TestFollowOutlastsFaultsAndEndsWithTheRun(t *testing.T) {
 	}
 }
 
+// It crashes the shared server, so it runs alone.
 func TestFollowOutlastsACrashOfPostgres(t *testing.T) {
 	r := newRig(t)
 	s := r.start("a", 300, events.DetailLedger)
@@ -260,6 +264,7 @@ func TestFollowOutlastsACrashOfPostgres(t *testing.T) {
 }
 
 func TestOnlyCatchUpWaitsForAnotherRecorder(t *testing.T) {
+	t.Parallel()
 	r := newRig(t)
 	held, free := r.start("held", 10, events.DetailLedger), r.start("free", 10, events.DetailLedger)
 	held.run(3)
@@ -285,6 +290,7 @@ func TestOnlyCatchUpWaitsForAnotherRecorder(t *testing.T) {
 }
 
 func TestDamagedDayStopsOnlyItsRun(t *testing.T) {
+	t.Parallel()
 	r := newRig(t)
 	damages := map[string]func(*events.DayClosed){
 		"edited":   func(d *events.DayClosed) { d.Decisions.Karma[3]++ },
@@ -317,6 +323,7 @@ func TestDamagedDayStopsOnlyItsRun(t *testing.T) {
 }
 
 func TestAnotherRunOfTheSameNameIsLeftAlone(t *testing.T) {
+	t.Parallel()
 	r := newRig(t)
 	first := r.start("a", 10, events.DetailLedger)
 	first.run(3)

@@ -5,8 +5,6 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/jackc/pgx/v5"
-
 	"karmasim/internal/eventlog"
 	"karmasim/internal/retry"
 	"karmasim/internal/store"
@@ -55,27 +53,15 @@ func (s *Service) scan(ctx context.Context) (map[string]scanState, error) {
 	if err != nil {
 		return nil, err
 	}
+	ctx, cancel := context.WithTimeout(ctx, queryTimeout)
+	defer cancel()
+	marks, err := s.recorder.db.Marks(ctx)
 	seen := map[string]scanState{}
 	for _, entry := range listed {
 		if entry.Offline == nil { // or else it is forgotten, and is queued when it is back
-			seen[entry.Run] = scanState{created: entry.Created.UnixNano(), end: entry.End}
+			seen[entry.Run] = scanState{created: entry.Created.UnixNano(), end: entry.End, mark: marks[entry.Run]}
 		}
 	}
-	ctx, cancel := context.WithTimeout(ctx, queryTimeout)
-	defer cancel()
-	rows, err := s.recorder.db.Pool().Query(ctx, `select run, log_id, log_position, days_done from karmasim.run_rows`)
-	if err != nil {
-		return nil, err
-	}
-	var run string
-	var mark store.Mark
-	_, err = pgx.ForEachRow(rows, []any{&run, &mark.LogID, &mark.Position, &mark.Day}, func() error {
-		if state, ok := seen[run]; ok {
-			state.mark = mark
-			seen[run] = state
-		}
-		return nil
-	})
 	return seen, err
 }
 

@@ -43,8 +43,9 @@ func TestTheFirstReleaseGetsNewViewsAndUsersKeepTheirs(t *testing.T) {
 	t.Parallel()
 	_, db, logged := upgrade(t, `
 		create table links as select 1 as n; create table links_own as select 2 as n;
-		create view paths as select run from flows; create table karmasim.nodes as select 3 as n`)
-	for _, name := range []string{"links_own2", "paths_own", "nodes_own"} {
+		create view paths as select run from flows; create table karmasim.nodes as select 3 as n;
+		create table trips as select 4 as n; create view trip_links as select 5 as n`)
+	for _, name := range []string{"links_own2", "paths_own", "nodes_own", "trips_own", "trip_links_own"} {
 		if !strings.Contains(logged, "renamed to "+name) {
 			t.Errorf("the log does not mention %s: %s", name, logged)
 		}
@@ -62,6 +63,13 @@ func TestTheFirstReleaseGetsNewViewsAndUsersKeepTheirs(t *testing.T) {
 		"link flows are the flows": `
 			select count(*) = (select count(*) from flows) and bool_and(vehicles = travellers and abs(optimal_vehicles - 6 * optimal_share) < 1e-12)
 			from link_flows join (select *, route as link from flows) f using (run, day, link, discomfort, price, closed)`,
+		"trips have the groups' times": `
+			select bool_and(coalesce(abs(discomfort - time) < 1e-9 and travellers = n, travellers = 0)) from group_days
+			left join (select run, day, avg(time) as time, count(*) as n from trips group by 1, 2) t using (run, day)
+			where run in (select run from runs where detail = 'ledger')`,
+		"each trip has one link": `
+			select count(*) = (select count(route) from ledger) and bool_and(link = route and id = name and time = discomfort)
+			from trip_links join ledger using (run, day, user_id) join flows using (run, day, route)`,
 		"each day has a group": `select count(*) = (select count(*) from days) from group_days`,
 		"group_days has the ledger's means": `
 			select bool_and(travellers = n and abs(discomfort - time) < 1e-9 and coalesce(abs(felt - weighted) < 1e-9, false) and abs(paid + amount) < 1e-9)

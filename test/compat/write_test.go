@@ -19,7 +19,7 @@ import (
 
 	"karmasim/internal/eventlog"
 	"karmasim/internal/feed"
-	"karmasim/migrations"
+	"karmasim/internal/store"
 	"karmasim/pkg/events"
 	"karmasim/pkg/scenario"
 	"karmasim/services/designer"
@@ -93,9 +93,7 @@ func write(t *testing.T, sample string) {
 	save(t, sample+"/inbox.jsonl", demandLines(t, firstEarlyDay, lastEarlyDay, func(day int) (*events.DemandGiven, error) {
 		return inbox.Get(r.ctx, day)
 	}))
-	views, err := migrations.Views()
-	must(t, err)
-	for _, view := range views {
+	for _, view := range store.Views {
 		save(t, sample+"/views/"+view.Name+".jsonl", r.viewLines(t, view.Name))
 	}
 	r.close()
