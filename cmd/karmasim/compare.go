@@ -15,6 +15,7 @@ import (
 	"karmasim/internal/eventlog"
 	"karmasim/internal/output"
 	"karmasim/internal/summary"
+	"karmasim/internal/view"
 	"karmasim/pkg/scenario"
 	engine "karmasim/services/sim-engine"
 )
@@ -45,7 +46,8 @@ func (a *app) compareCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			if err = a.simulateComparison(cmd, runs, flags.how); errors.Is(err, errInterrupted) || err != nil && cmd.Context().Err() != nil {
+			err = a.simulateComparison(cmd, runs, flags.how)
+			if errors.Is(err, errInterrupted) || err != nil && cmd.Context().Err() != nil {
 				fmt.Fprintf(&a.stderr, "Comparison %q is interrupted. The same command continues it.\n", request.Scenario.Name)
 				return errInterrupted
 			}
@@ -71,12 +73,13 @@ func (a *app) compareCommand() *cobra.Command {
 
 // checkComparable refuses what run takes but a comparison cannot.
 func checkComparable(r engine.Request, flags *runFlags) error {
+	badName := func(name string) bool { return scenario.CheckName(name) != nil }
 	switch {
 	case r.Live || flags.how.listen.address != "":
 		return errors.New("compare takes neither --live nor --listen, since its three runs must meet the same days: give a file with --demand or --trips")
 	case flags.changes.prices == "none":
 		return errors.New("--prices none: one of the three runs has no prices anyway, so leave the flag out")
-	case scenario.CheckName(r.Scenario.Name+"-"+scenario.Karma) != nil:
+	case slices.ContainsFunc(analysis.ComparedRuns(r.Scenario.Name), badName):
 		return fmt.Errorf("the name %q leaves no room for the ending -karma: give --name with up to 58 characters", r.Scenario.Name)
 	}
 	for _, path := range []string{r.Population, r.Trips, r.Counts.Path} {
@@ -92,13 +95,13 @@ func (a *app) prepareComparison(request engine.Request, span summary.Span) (runs
 	base := request.Scenario
 	var said []string
 	for i, name := range analysis.ComparedRuns(base.Name) {
-		mechanism := analysis.Mechanisms[i]
-		sc, notices, err := base.Under(mechanism)
-		if err == nil && mechanism != scenario.None && sc.Pricing() == scenario.None { // its prices are all 0
+		currency := view.Currencies[i]
+		sc, notices, err := base.Under(currency.Mechanism)
+		if err == nil && currency.Charges && !view.CurrencyOf(sc.Pricing()).Charges { // its prices are all 0
 			sc, err = sc.WithPrices(nil)
 		}
 		if err != nil {
-			return nil, fmt.Errorf("under the mechanism %s: %w", mechanism, err)
+			return nil, fmt.Errorf("under the mechanism %s: %w", currency.Mechanism, err)
 		}
 		for _, notice := range notices {
 			if !slices.Contains(said, notice) {
@@ -190,7 +193,8 @@ func (a *app) readComparison(ctx context.Context, runs []string, span summary.Sp
 func (a *app) printComparison(cmd *cobra.Command, name string, span summary.Span) error {
 	a.stderr.progress(0, -1, "comparing the runs")
 	c, err := a.readComparison(cmd.Context(), analysis.ComparedRuns(name), span)
-	switch a.stderr.endProgress(); {
+	a.stderr.endProgress()
+	switch {
 	case err != nil:
 		return err
 	case a.json:

@@ -51,7 +51,7 @@ func checkSummaryDays(span summary.Span, days int) error {
 func (a *app) printSummary(cmd *cobra.Command, log *eventlog.Log, run string, span summary.Span) error {
 	s, err := summary.ReadSpan(cmd.Context(), log, run, span)
 	if err == nil {
-		err = s.ReadLinks(cmd.Context(), log)
+		err = s.AddLinks(cmd.Context(), summary.LinksInLog(log))
 	}
 	switch {
 	case err != nil:
@@ -64,7 +64,7 @@ func (a *app) printSummary(cmd *cobra.Command, log *eventlog.Log, run string, sp
 	printWrapped("", fmt.Sprintf("Run %s: %s, %s. Means of %s:", s.Run, output.Count(s.Users, "user"), output.Count(s.Days, "day"), s.Words()))
 	fmt.Println()
 	printHeadlines(s)
-	for _, t := range []*summary.Table{s.RouteTable(), s.LinkTable(), s.GroupTable()} {
+	for _, t := range []*summary.Table{s.RouteTable(), s.LinkTable, s.GroupTable()} {
 		if err := printTable(t); err != nil {
 			return err
 		}

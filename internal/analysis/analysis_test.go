@@ -13,6 +13,8 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"karmasim/internal/summary"
+	"karmasim/internal/view"
+	"karmasim/pkg/events"
 	"karmasim/pkg/scenario"
 	engine "karmasim/services/sim-engine"
 	"karmasim/test/runtest"
@@ -24,7 +26,7 @@ func TestMain(m *testing.M) { servertest.Main(m) }
 func TestLedgerReadsAgreeWithTheView(t *testing.T) {
 	r := runtest.New(t)
 	r.Finish(r.Create(engine.Request{}, "big", "users=3000", "days=6"))
-	view := func(filter string, args ...any) []Entry {
+	viewed := func(filter string, args ...any) []Entry {
 		rows, _ := r.DB.Pool().Query(t.Context(), `
 			select day, user_id, coalesce(route, 0), urgency::float8, reserve, karma_before, amount, karma_after
 			from ledger where run = 'big' and `+filter+` order by day, user_id`, args...)
@@ -35,7 +37,7 @@ func TestLedgerReadsAgreeWithTheView(t *testing.T) {
 	for _, id := range []int{1, 288, 289, 3000} {
 		u, err := History(t.Context(), r.DB, "big", id)
 		servertest.Must(t, err)
-		if want := view("user_id = $1", id); !reflect.DeepEqual(u.Entries, want) || u.InitialKarma != want[0].KarmaBefore {
+		if want := viewed("user_id = $1", id); !reflect.DeepEqual(u.Entries, want) || u.InitialKarma != want[0].KarmaBefore {
 			t.Errorf("user %d is %+v, but the view has %+v", id, u, want)
 		}
 	}
@@ -55,7 +57,7 @@ func TestLedgerReadsAgreeWithTheView(t *testing.T) {
 	servertest.Must(t, err)
 	sample, err := Sample(t.Context(), r.DB, run, 2)
 	servertest.Must(t, err)
-	if want := view("day >= 5 and (user_id - 1) / 288 in (1, 3, 6, 8)"); len(sample) != 2*1152 || !reflect.DeepEqual(sample, want) {
+	if want := viewed("day >= 5 and (user_id - 1) / 288 in (1, 3, 6, 8)"); len(sample) != 2*1152 || !reflect.DeepEqual(sample, want) {
 		t.Errorf("the sample's %d rows are not the view's %d", len(sample), len(want))
 	}
 }
@@ -107,22 +109,22 @@ func findings(t *testing.T, r *Run) string {
 
 func TestFindingsClaimOnlyWhatHappened(t *testing.T) {
 	days := func(price int, gaps ...float64) *Run {
-		r := &Run{Scenario: scenario.Paper()}
+		r := &Run{Run: view.Run{Scenario: scenario.Paper()}}
 		r.Scenario.Routes = r.Scenario.Routes[:1]
 		road := r.Scenario.Network()[0]
-		flow := Flow{Travellers: 100, Share: 0.1, Discomfort: road.Discomfort(0.1), CapacityShare: road.CapacityShare, Price: price}
+		flow := events.Flow{Travellers: 100, Share: 0.1, Discomfort: road.Discomfort(0.1), CapacityShare: road.CapacityShare, Price: price}
 		for i, gap := range gaps {
-			r.Days = append(r.Days, Day{
+			r.Add(&events.DayClosed{
 				Day: i + 1, Travellers: 100, OptimalCost: 1, Gap: gap, GapUnpriced: 0.2,
-				Converged: true, Flows: []Flow{flow},
+				Converged: true, Flows: []events.Flow{flow},
 			})
 		}
 		return r
 	}
 	low, high := slices.Repeat([]float64{0.002}, 10), slices.Repeat([]float64{0.2}, 10)
 	works := days(5, slices.Concat(low, high, low)...)
-	for _, d := range works.Days[10:20] {
-		d.Flows[0].Changed, d.Flows[0].CapacityShare = true, d.Flows[0].CapacityShare/2
+	for i := 10; i < 20; i++ {
+		works.Days[i].Incidents = []view.Incident{{Link: 1, Name: "route-1", CapacityFactor: 0.5}}
 	}
 	poor := days(5, low...)
 	poor.Days[0].KarmaMean, poor.Days[9].KarmaMean = 0.25, 1.4

@@ -11,19 +11,17 @@ import (
 	"karmasim/internal/eventlog"
 	"karmasim/internal/store"
 	"karmasim/internal/summary"
+	"karmasim/internal/view"
 	"karmasim/pkg/scenario"
 )
 
 // ErrNotComparable is wrapped by the error for runs that are not one scenario under different mechanisms.
 var ErrNotComparable = errors.New("the runs are no comparison of mechanisms")
 
-// Mechanisms are in the order in which a comparison shows them.
-var Mechanisms = []string{scenario.None, scenario.Money, scenario.Karma}
-
-// ComparedRuns returns the names of the runs that "karmasim compare" makes, in the order of [Mechanisms].
+// ComparedRuns returns the names of the runs that "karmasim compare" makes, in the order of [view.Currencies].
 func ComparedRuns(name string) (runs []string) {
-	for _, mechanism := range Mechanisms {
-		runs = append(runs, name+"-"+mechanism)
+	for _, c := range view.Currencies {
+		runs = append(runs, name+"-"+c.Mechanism)
 	}
 	return runs
 }
@@ -35,7 +33,7 @@ type Comparison struct {
 	Users    int        `json:"users"`
 	Seed     int64      `json:"seed"`
 	TimeUnit string     `json:"time_unit,omitempty"`
-	Runs     []*Outcome `json:"runs"` // in the order of Mechanisms, so the first has no prices
+	Runs     []*Outcome `json:"runs"` // in the order of view.Currencies, so the first has no prices
 
 	SampledUsers int    `json:"sampled_users"`       // whose ledger was read; 0 if there is none
 	PairDays     int    `json:"pair_days,omitempty"` // the last days on which a city's pairs were compared
@@ -47,6 +45,8 @@ type Comparison struct {
 	Notes    []string `json:"notes"`
 
 	Unit string `json:"-"` // of times, in words
+
+	hasZones bool // its users travel between pairs of zones
 }
 
 // An Outcome is what one mechanism brought. What needs a ledger is nil without one.
@@ -93,7 +93,7 @@ type UrgencyGain struct {
 // under money, under Karma or under each, in any order. Its error may wrap [ErrNotComparable].
 func Compare(ctx context.Context, db *store.Store, names []string, span summary.Span) (*Comparison, error) {
 	var runs []*Run
-	for _, name := range names[:min(len(names), len(Mechanisms)+1)] {
+	for _, name := range names[:min(len(names), len(view.Currencies)+1)] {
 		run, err := Load(ctx, db, name, AllDays)
 		if err != nil {
 			return nil, err
@@ -101,7 +101,7 @@ func Compare(ctx context.Context, db *store.Store, names []string, span summary.
 		runs = append(runs, run)
 	}
 	slices.SortStableFunc(runs, func(a, b *Run) int {
-		return slices.Index(Mechanisms, a.mechanism()) - slices.Index(Mechanisms, b.mechanism())
+		return slices.Index(view.Currencies, a.currency()) - slices.Index(view.Currencies, b.currency())
 	})
 	span, err := sharedDays(runs, span)
 	if err != nil {
@@ -113,7 +113,7 @@ func Compare(ctx context.Context, db *store.Store, names []string, span summary.
 		if err != nil {
 			return nil, err
 		}
-		s.Mechanism = run.mechanism()
+		s.Mechanism = run.currency().Mechanism
 		summaries = append(summaries, s)
 	}
 	c, lacking := newComparison(summaries), "--detail days keeps no single user's trips"
@@ -147,15 +147,17 @@ func CompareMeans(ctx context.Context, log *eventlog.Log, names []string, span s
 		if summaries[i], err = summary.ReadSpan(ctx, log, name, span); err != nil {
 			return nil, err
 		}
-		summaries[i].Mechanism = Mechanisms[i]
+		summaries[i].Mechanism = view.Currencies[i].Mechanism
 	}
 	c := newComparison(summaries)
 	c.explain("single users' trips are read from Postgres, which is not available")
 	return c, nil
 }
 
-// mechanism returns the mechanism that a run's scenario names, even if the prices that were designed for it are all 0.
-func (r *Run) mechanism() string { return cmp.Or(r.Scenario.Mechanism, r.Scenario.Pricing()) }
+// currency returns that of the mechanism that a run's scenario names, even if its designed prices are all 0.
+func (r *Run) currency() view.Currency {
+	return view.CurrencyOf(cmp.Or(r.Scenario.Mechanism, r.Scenario.Pricing()))
+}
 
 // sharedDays returns the days to compare, once it has checked that the runs differ on them in their mechanisms alone.
 func sharedDays(runs []*Run, span summary.Span) (summary.Span, error) {
@@ -164,12 +166,13 @@ func sharedDays(runs []*Run, span summary.Span) (summary.Span, error) {
 	}
 	days := math.MaxInt
 	for i, run := range runs {
-		if days = min(days, len(run.Days)); i > 0 && run.mechanism() == runs[i-1].mechanism() {
+		days = min(days, len(run.Days))
+		if i > 0 && run.currency() == runs[i-1].currency() {
 			return refuse("%s and %s have the same mechanism", runs[i-1].Name, run.Name)
 		}
 	}
 	switch {
-	case len(runs) < 2 || runs[0].mechanism() != scenario.None:
+	case len(runs) < 2 || runs[0].currency().Charges:
 		return refuse("it takes one run without prices, and at least one with them")
 	case days == 0:
 		return refuse("one of them has no closed day yet")
@@ -195,20 +198,24 @@ func sharedDays(runs []*Run, span summary.Span) (summary.Span, error) {
 
 // sameDay reports whether two days had the same travellers and roads, as far as their totals
 // tell. A city's optimum is solved only to a tolerance.
-func sameDay(a, b Day) bool {
+func sameDay(a, b view.Day) bool {
 	return a.Groups != nil && b.Groups != nil && a.Travellers == b.Travellers &&
 		math.Abs(a.UrgencyChange-b.UrgencyChange) < 1e-9 && math.Abs(a.OptimalCost-b.OptimalCost) <= 1e-3*a.OptimalCost
 }
 
-// newComparison takes the summaries of the same days, in the order of [Mechanisms].
+// newComparison takes the summaries of the same days, in the order of [view.Currencies].
 func newComparison(summaries []summary.Summary) *Comparison {
 	base := summaries[0]
 	c := &Comparison{Span: base.Span, Users: base.Users, Seed: base.Seed, TimeUnit: base.TimeUnit, Unit: base.Unit()}
+	c.hasZones = base.City != nil
 	for _, s := range summaries {
-		o := &Outcome{Mechanism: s.Mechanism, Run: s.Run, Settled: s.Settled, Gap: s.Gap, FeltChange: s.FeltChange, summary: s}
+		o := &Outcome{
+			Mechanism: s.Mechanism, Run: s.Run, Settled: s.Settled, Gap: s.Gap, FeltChange: s.FeltChange, summary: s,
+		}
 		o.Revenue, o.All.Name = *cmp.Or(s.Revenue, new(0.0)), "all"
 		for _, g := range s.EveryGroup {
-			if o.All.Travellers += g.Travellers; s.Mechanism != scenario.Money {
+			o.All.Travellers += g.Travellers
+			if !o.Currency().Tolls {
 				g.Paid = 0
 			}
 			o.Groups = append(o.Groups, GroupOutcome{
@@ -218,31 +225,36 @@ func newComparison(summaries []summary.Summary) *Comparison {
 		}
 		for _, g := range o.Groups {
 			all, share := &o.All, g.Travellers/cmp.Or(o.All.Travellers, 1)
-			all.TravelTime, all.FeltTime = all.TravelTime+share*g.TravelTime, all.FeltTime+share*g.FeltTime
-			all.MoneyPaid, all.WithTolls = all.MoneyPaid+share*g.MoneyPaid, all.WithTolls+share*g.WithTolls
+			all.TravelTime += share * g.TravelTime
+			all.FeltTime += share * g.FeltTime
+			all.MoneyPaid += share * g.MoneyPaid
+			all.WithTolls += share * g.WithTolls
 		}
 		c.Runs = append(c.Runs, o)
 	}
 	return c
 }
 
-// Under returns the outcome of a mechanism, or nil if it is not among the runs.
-func (c *Comparison) Under(mechanism string) *Outcome {
-	if i := slices.IndexFunc(c.Runs, func(o *Outcome) bool { return o.Mechanism == mechanism }); i >= 0 {
+// Under returns the outcome in a currency, or nil if it is not among the runs.
+func (c *Comparison) Under(currency view.Currency) *Outcome {
+	if i := slices.IndexFunc(c.Runs, func(o *Outcome) bool { return o.Currency() == currency }); i >= 0 {
 		return c.Runs[i]
 	}
 	return nil
 }
 
-// Label names the outcome's mechanism for a reader.
-func (o *Outcome) Label() string {
-	return map[string]string{scenario.None: "no prices", scenario.Money: "money", scenario.Karma: "Karma"}[o.Mechanism]
+func (c *Comparison) hasTolls() bool {
+	return slices.ContainsFunc(c.Runs, func(o *Outcome) bool { return o.Currency().Tolls })
 }
+
+// Currency returns that of the outcome's mechanism.
+func (o *Outcome) Currency() view.Currency { return view.CurrencyOf(o.Mechanism) }
 
 // Everyone returns the outcome of all users, and then of each group if there are several.
 func (o *Outcome) Everyone() []GroupOutcome {
 	all := o.All
-	if all.Name = "all users"; len(o.Groups) == 1 {
+	all.Name = "all users"
+	if len(o.Groups) == 1 {
 		return []GroupOutcome{all}
 	}
 	return append([]GroupOutcome{all}, o.Groups...)

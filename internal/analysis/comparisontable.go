@@ -6,7 +6,6 @@ import (
 
 	"karmasim/internal/output"
 	"karmasim/internal/summary"
-	"karmasim/pkg/scenario"
 )
 
 const absent = "–"
@@ -24,7 +23,7 @@ func (c *Comparison) Table() *summary.Table {
 	}
 	t := &summary.Table{Header: []string{"who", "measure"}, Labels: 2, Caption: "Times are for a trip, in " + c.Unit + "."}
 	for _, o := range c.Runs {
-		t.Header = append(t.Header, o.Label())
+		t.Header = append(t.Header, o.Currency().Name)
 	}
 	who := "society"
 	add := func(measure string, cell func(o *Outcome) string) {
@@ -34,7 +33,7 @@ func (c *Comparison) Table() *summary.Table {
 		}
 		t.Rows, who = append(t.Rows, row), ""
 	}
-	tolls := c.Under(scenario.Money) != nil
+	tolls := c.hasTolls()
 	add("cost gap", func(o *Outcome) string { return output.Gap(o.Gap) })
 	if c.Runs[0].Inequity != nil {
 		_, decimals, _ := strings.Cut(output.Precise(c.Runs[0].All.TravelTime), ".") // it is a time too
@@ -44,7 +43,8 @@ func (c *Comparison) Table() *summary.Table {
 		add("revenue a day", func(o *Outcome) string { return output.Total(o.Revenue) })
 	}
 	for i, g := range c.Runs[0].Everyone() {
-		if who = g.Name; g.Travellers == 0 {
+		who = g.Name
+		if g.Travellers == 0 {
 			add("made no trips", func(*Outcome) string { return absent })
 			continue
 		}
@@ -87,7 +87,7 @@ func shareIfAny(share *float64) string {
 
 // burden names the measure by which users are better or worse off.
 func (c *Comparison) burden() string {
-	if c.Under(scenario.Money) == nil {
+	if !c.hasTolls() {
 		return "felt time"
 	}
 	return "felt time with tolls"

@@ -41,7 +41,10 @@ type Pair struct {
 type tally struct{ trips, urgency, time, withTolls float64 }
 
 func (sum *tally) add(t trip) {
-	*sum = tally{sum.trips + 1, sum.urgency + t.urgency, sum.time + t.time, sum.withTolls + t.withTolls}
+	sum.trips++
+	sum.urgency += t.urgency
+	sum.time += t.time
+	sum.withTolls += t.withTolls
 }
 
 // readLedgers adds the measures that need single users' trips. The runs are in the order of c.Runs.
@@ -67,7 +70,8 @@ func (c *Comparison) readLedgers(ctx context.Context, db *store.Store, runs []*R
 		if err != nil {
 			return err
 		}
-		if o.Inequity = new(inequity(users)); i == 0 {
+		o.Inequity = new(inequity(users))
+		if i == 0 {
 			baseUsers, baseRanges = users, ranges
 			continue
 		}
@@ -78,7 +82,7 @@ func (c *Comparison) readLedgers(ctx context.Context, db *store.Store, runs []*R
 			}
 		}
 	}
-	if runs[0].Scenario.City == nil {
+	if !c.hasZones {
 		return nil
 	}
 	return c.readPairs(ctx, db, runs)

@@ -8,7 +8,7 @@ import (
 
 	"karmasim/internal/output"
 	"karmasim/internal/summary"
-	"karmasim/pkg/scenario"
+	"karmasim/internal/view"
 )
 
 // Two mechanisms tie on a measure if they differ by no more than this.
@@ -84,8 +84,9 @@ func (c *Comparison) weigh(mine, theirs *Outcome) (v verdict) {
 	if len(mine.Groups) > 1 {
 		v.judgeGroups("travel time", mine, theirs, func(g GroupOutcome) float64 { return g.TravelTime })
 	}
-	switch withTolls := func(g GroupOutcome) float64 { return g.WithTolls }; {
-	case mine.Mechanism == scenario.Money || theirs.Mechanism == scenario.Money:
+	withTolls := func(g GroupOutcome) float64 { return g.WithTolls }
+	switch {
+	case mine.Currency().Tolls || theirs.Currency().Tolls:
 		v.judgeGroups("felt time with tolls", mine, theirs, withTolls)
 	case len(mine.Groups) > 1:
 		v.judgeGroups("felt time", mine, theirs, withTolls)
@@ -139,12 +140,12 @@ func (c *Comparison) caution() {
 			c.Cautions = append(c.Cautions, fmt.Sprintf("In %s, %s missed the tolerance for an equilibrium.", o.Run, output.Count(s.UnconvergedDays, "day")))
 		}
 		switch {
-		case o.Mechanism == scenario.None:
+		case !o.Currency().Charges:
 		case !s.Priced:
 			c.Cautions = append(c.Cautions, fmt.Sprintf("In %s, every price was 0 on these days.", o.Run))
 		case s.Settled && s.Gap > gapLeft*s.GapUnpriced+gapTie:
 			c.Cautions = append(c.Cautions, fmt.Sprintf("In %s, the cost gap is still %s, against %s without prices. Other prices might make %s look better.",
-				o.Run, output.Gap(s.Gap), output.Gap(s.GapUnpriced), o.Label()))
+				o.Run, output.Gap(s.Gap), output.Gap(s.GapUnpriced), o.Currency().Name))
 		}
 	}
 }
@@ -155,7 +156,7 @@ func (c *Comparison) find() {
 			c.Findings = append(c.Findings, output.Capital(start)+" on "+strings.Join(measures, "; on ")+".")
 		}
 	}
-	money, karma := c.Under(scenario.Money), c.Under(scenario.Karma)
+	money, karma := c.Under(view.Money), c.Under(view.Karma)
 	if money != nil && karma != nil {
 		v := c.weigh(karma, money)
 		say("Karma beats money", v.better)
@@ -164,10 +165,10 @@ func (c *Comparison) find() {
 	}
 	for _, o := range c.Runs[1:] {
 		v := c.weigh(o, c.Runs[0])
-		say(o.Label()+" is better than no prices", v.better)
-		say(o.Label()+" is worse than no prices", v.worse)
+		say(o.Currency().Name+" is better than no prices", v.better)
+		say(o.Currency().Name+" is worse than no prices", v.worse)
 		if v.better == nil && v.worse == nil {
-			say(o.Label()+" is about equal to no prices", []string{"every measure"})
+			say(o.Currency().Name+" is about equal to no prices", []string{"every measure"})
 		}
 		c.findLosers(o)
 	}
@@ -192,7 +193,7 @@ func (c *Comparison) find() {
 // findLosers says who gains little or loses under a mechanism, which its means do not show.
 func (c *Comparison) findLosers(o *Outcome) {
 	say := func(format string, args ...any) {
-		c.Findings = append(c.Findings, "With "+o.Label()+", "+fmt.Sprintf(format, args...))
+		c.Findings = append(c.Findings, "With "+o.Currency().Name+", "+fmt.Sprintf(format, args...))
 	}
 	if o.summary.GainsLittle() {
 		say("urgent trips gain little or nothing over others: felt discomfort changes by %s.", output.Change(o.FeltChange))
@@ -213,8 +214,8 @@ func (c *Comparison) findLosers(o *Outcome) {
 
 func (c *Comparison) define(lacking string) {
 	note := func(format string, args ...any) { c.Notes = append(c.Notes, fmt.Sprintf(format, args...)) }
-	city, tolls := c.Runs[0].summary.City != nil, ""
-	if c.Under(scenario.Money) != nil {
+	city, tolls := c.hasZones, ""
+	if c.hasTolls() {
 		tolls = " With tolls, it adds toll / value of time."
 	}
 	note("Felt time is urgency times travel time.%s", tolls)

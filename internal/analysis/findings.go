@@ -9,6 +9,7 @@ import (
 
 	"karmasim/internal/output"
 	"karmasim/internal/summary"
+	"karmasim/internal/view"
 )
 
 // Window is the number of last days that stand for a run's outcome.
@@ -22,7 +23,6 @@ func Findings(r *Run, s summary.Summary) (found []string) {
 		return []string{"No day has closed yet."}
 	}
 	say := func(format string, args ...any) { found = append(found, english.Sprintf(format, args...)) }
-	days := r.Days[s.First-1 : s.Last]
 	for _, h := range s.Headlines() {
 		say("On %s, the %s was %s.", s.Words(), strings.ToLower(h.Name), h.Text)
 	}
@@ -45,36 +45,40 @@ func Findings(r *Run, s summary.Summary) (found []string) {
 		}
 	}
 
-	switch plateau, effective := course(r.Days); {
-	case !s.Priced && s.City != nil:
-		say("No link had a price on %s.", s.Words())
+	plateau, effective := course(r.Days)
+	switch {
 	case !s.Priced:
-		say("No route had a price on %s.", s.Words())
+		say("No %s had a price on %s.", s.Terms.Link, s.Words())
 	case s.TravelTime == 0:
 	case plateau == len(r.Days):
 		say("The prices have not moved traffic yet: the cost gap is still about what it would be without them.")
 	case plateau >= 5 && effective > 0:
-		say("For the first %d days the cost gap stayed near %s, about as without prices. From day %d on, prices removed nine tenths of it or more, week by week.",
-			plateau, output.Gap(summary.Mean(r.Days[:plateau], func(d Day) float64 { return d.Gap })), effective)
+		say("For the first %d days the cost gap stayed near %s, about as without prices. "+
+			"From day %d on, prices removed nine tenths of it or more, week by week.",
+			plateau, output.Gap(summary.Mean(r.Days[:plateau], func(d view.Day) float64 { return d.Gap })), effective)
 	case effective > 0:
 		say("From day %d on, prices removed nine tenths of the cost gap or more, week by week.", effective)
 	}
-	if last := days[len(days)-1]; s.SpendsKarma {
+	if days := s.KarmaDays(); len(days) > 0 {
+		first, last := r.Days.In(days[0].Currency)[0], days[len(days)-1]
 		from := ""
-		if last.Day > 1 {
-			from = ", against " + output.Total(r.Days[0].KarmaMean) + " after day 1"
+		if last.Day > first.Day {
+			from = english.Sprintf(", against %s after day %d", output.Total(first.KarmaMean), first.Day)
 		}
 		say("After day %d, mean Karma was %s%s. Holdings ran from %d to %d, with a Karma Gini of %.2f.",
 			last.Day, output.Total(last.KarmaMean), from, last.KarmaMin, last.KarmaMax, last.KarmaGini)
-		if stranded := summary.Mean(days, func(d Day) float64 { return float64(d.Stranded) }); stranded > 0 {
+		trips := summary.Mean(days, func(d view.Day) float64 { return float64(d.Travellers) })
+		stranded := summary.Mean(days, func(d view.Day) float64 { return float64(d.Stranded) })
+		if stranded > 0 {
 			say("On %s, %s of trips were by users too short of Karma to keep their reserve on any route.",
-				s.Words(), output.Gap(stranded/summary.Mean(days, func(d Day) float64 { return float64(d.Travellers) })))
+				summary.Span{First: days[0].Day, Last: last.Day}.Words(), output.Gap(stranded/trips))
 		}
 	}
 	if n := len(r.Proposals); n > 0 {
-		say("The prices had %s, which led to %s.", output.Count(n, "review"), output.Count(count(r.Proposals, func(p Proposal) bool { return p.Accepted }), "change"))
+		accepted := count(r.Proposals, func(p Proposal) bool { return p.Accepted })
+		say("The prices had %s, which led to %s.", output.Count(n, "review"), output.Count(accepted, "change"))
 	}
-	if n := count(r.Days, func(d Day) bool { return !d.Converged }); n > 0 {
+	if n := count(r.Days, func(d view.Day) bool { return !d.Converged }); n > 0 {
 		say("%s missed the tolerance for an equilibrium.", output.Count(n, "day"))
 	}
 	if r.Parent != "" {
@@ -85,12 +89,12 @@ func Findings(r *Run, s summary.Summary) (found []string) {
 
 // course returns the number of first days whose gap is within a tenth of
 // that without prices, and the day from which every week's is at most a tenth, or 0.
-func course(days []Day) (plateau, effective int) {
+func course(days view.Days) (plateau, effective int) {
 	for plateau < len(days) && math.Abs(days[plateau].Gap-days[plateau].GapUnpriced) <= 0.1*days[plateau].GapUnpriced {
 		plateau++
 	}
 	const week = 7
-	excess := func(d Day) float64 { return (d.Gap - 0.1*d.GapUnpriced) * d.OptimalCost }
+	excess := func(d view.Day) float64 { return (d.Gap - 0.1*d.GapUnpriced) * d.OptimalCost }
 	for i := len(days) - week; i >= plateau; i-- {
 		if summary.Mean(days[i:i+week], excess) > 0 {
 			break

@@ -7,20 +7,18 @@ import (
 
 	"karmasim/internal/store"
 	"karmasim/internal/summary"
+	"karmasim/internal/view"
 )
 
-// ReadLinks adds a city's lists of links to the summary of a recorded run,
-// as [summary.Summary.ReadLinks] does from the log.
-func ReadLinks(ctx context.Context, db *store.Store, s *summary.Summary) error {
-	if s.City == nil || !s.Priced {
-		return nil
+// LinksInSQL reads the links of recorded runs.
+func LinksInSQL(db *store.Store) summary.LinkSource {
+	return func(ctx context.Context, run string, day int) (links []view.Link, err error) {
+		err = snapshot(ctx, db, run, func(tx pgx.Tx) error {
+			links, err = collect(ctx, tx, pgx.RowToStructByPos[view.Link], `
+				select link, l.id, coalesce(l.name, ''), from_node, to_node, price, vehicles, optimal_vehicles, closed
+				from link_flows join links l using (run, link) where run = $1 and day = $2 order by link`, run, day)
+			return err
+		})
+		return links, err
 	}
-	return snapshot(ctx, db, s.Run, func(tx pgx.Tx) error {
-		links, err := collect(ctx, tx, pgx.RowToStructByPos[summary.Link], `
-			select link, id, coalesce(name, ''), from_node, to_node, price, vehicles, optimal_vehicles
-			from link_flows join links using (run, link)
-			where run = $1 and day = $2 and price > 0 and not closed order by link`, s.Run, s.Last)
-		s.City.RankLinks(links)
-		return err
-	})
 }

@@ -13,6 +13,7 @@ import (
 
 	"karmasim/internal/store"
 	"karmasim/internal/summary"
+	"karmasim/internal/view"
 	"karmasim/pkg/events"
 	"karmasim/pkg/scenario"
 )
@@ -22,28 +23,19 @@ var ErrNoRun = errors.New("no such run")
 
 // A Run is a row of the view runs, with its days and reviews as of one moment.
 type Run struct {
-	Name        string
-	Status      string
-	Users       int
-	Planned     int // days to reach
-	Seed        int64
-	Detail      string
-	Parent      string // "" unless the run is a fork
-	ForkedAt    int
-	Created     time.Time
-	Priced      bool // an open route or link had a price on some day
-	SpendsKarma bool // and that price was in Karma
-	Scenario    scenario.Scenario
-	Days        []Day // day d is at d-1
-	Proposals   []Proposal
-	Shown       int // how many days a figure zooms in on; 0 is all
+	view.Run // day d is at d-1
+
+	Name      string
+	Status    string
+	Users     int
+	Planned   int // days to reach
+	Seed      int64
+	Detail    string
+	Parent    string // "" unless the run is a fork
+	Created   time.Time
+	Proposals []Proposal
+	Shown     int // how many days a figure zooms in on; 0 is all
 }
-
-// A Day is a row of the view days. It has no standing prices, and no decisions. A city's has no links or paths.
-type Day = events.DayClosed
-
-// A Flow is a row of the view flows.
-type Flow = events.Flow
 
 // A Proposal is a row of the view proposals.
 type Proposal struct {
@@ -58,9 +50,6 @@ type Proposal struct {
 // HasLedger reports whether the run keeps each user's decisions.
 func (r *Run) HasLedger() bool { return r.Detail == "ledger" }
 
-// Last returns the last n days, or all if there are fewer.
-func (r *Run) Last(n int) []Day { return r.Days[max(0, len(r.Days)-n):] }
-
 // Summary summarises the chosen days, which must have their flows. Its prices are those
 // charged on the last of them, and it lacks what only the log knows of the whole run.
 func (r *Run) Summary(span summary.Span) (summary.Summary, error) {
@@ -70,8 +59,9 @@ func (r *Run) Summary(span summary.Span) (summary.Summary, error) {
 	}
 	days := r.Days[max(0, span.First-1):span.Last]
 	s := r.history(days).Summary()
-	s.Run, s.UnconvergedDays = r.Name, count(r.Days, func(d Day) bool { return !d.Converged })
+	s.Run, s.UnconvergedDays = r.Name, count(r.Days, func(d view.Day) bool { return !d.Converged })
 	if len(days) > 0 {
+		s.Prices = nil
 		for _, f := range days[len(days)-1].Flows {
 			s.Prices = append(s.Prices, f.Price)
 		}
@@ -79,8 +69,10 @@ func (r *Run) Summary(span summary.Span) (summary.Summary, error) {
 	return s, nil
 }
 
-func (r *Run) history(days []Day) summary.History {
-	return summary.History{Scenario: r.Scenario, ForkedAt: r.ForkedAt, Days: days}
+func (r *Run) history(days view.Days) summary.History {
+	h := summary.History{Run: r.Run}
+	h.Days = days
+	return h
 }
 
 // AllDays makes [Load] read every day's flows.
@@ -92,33 +84,19 @@ func Load(ctx context.Context, db *store.Store, run string, flowDays int) (*Run,
 	r := &Run{Name: run}
 	err := snapshot(ctx, db, run, func(tx pgx.Tx) error {
 		err := tx.QueryRow(ctx, `
-			select status, users, days, seed, detail, coalesce(parent, ''), coalesce(forked_at, 0), created, scenario,
-			       exists (select from flows where run = $1 and price <> 0 and not closed)
-			       or exists (select from days where run = $1 and (city->'priced')::boolean)
+			select status, users, days, seed, detail, coalesce(parent, ''), coalesce(forked_at, 0), created, scenario
 			from runs where run = $1`, run).
-			Scan(&r.Status, &r.Users, &r.Planned, &r.Seed, &r.Detail, &r.Parent, &r.ForkedAt, &r.Created, &r.Scenario, &r.Priced)
+			Scan(&r.Status, &r.Users, &r.Planned, &r.Seed, &r.Detail, &r.Parent, &r.ForkedAt, &r.Created, &r.Scenario)
 		if err != nil {
 			return err
 		}
-		if r.Days, err = collect[Day](ctx, tx, scanDay, `
-			select day, coalesce(to_char(date, 'YYYY-MM-DD'), ''), demand, travellers, stranded, cost, optimal_cost,
-			       gap, gap_nominal, gap_unpriced, discomfort_change, urgency_change, max_regret, converged,
-			       coalesce(karma_mean, 0), coalesce(karma_sd, 0), coalesce(karma_gini, 0), coalesce(karma_min, 0), coalesce(karma_max, 0),
-			       digest, case when mechanism = 'money' then mechanism else '' end, case when $2 then felt_change end, city
-			from days where run = $1 order by day`, run, len(r.Scenario.Groups) > 1); err != nil {
-			return err
-		}
-		if r.Proposals, err = collect(ctx, tx, pgx.RowToStructByPos[Proposal], `
+		r.Proposals, err = collect(ctx, tx, pgx.RowToStructByPos[Proposal], `
 			select day, designer, prices, gap_before, predicted_gap, accepted, reason
-			from proposals where run = $1 order by day, cause desc`, run); err != nil {
+			from proposals where run = $1 order by day, cause desc`, run)
+		if err != nil {
 			return err
 		}
-		r.SpendsKarma = r.Priced && r.Scenario.Mechanism != scenario.Money && (len(r.Days) == 0 || r.Days[0].Mechanism != scenario.Money)
-		after := max(0, len(r.Days)-flowDays)
-		if err := r.readFlows(ctx, tx, after); err != nil {
-			return err
-		}
-		return r.readGroups(ctx, tx, after)
+		return r.readDays(ctx, tx, flowDays)
 	})
 	if err != nil {
 		return nil, err
@@ -126,32 +104,65 @@ func Load(ctx context.Context, db *store.Store, run string, flowDays int) (*Run,
 	return r, nil
 }
 
-func scanDay(row pgx.CollectableRow) (d Day, err error) {
-	err = row.Scan(&d.Day, &d.Date, &d.Demand, &d.Travellers, &d.Stranded, &d.Cost, &d.OptimalCost,
-		&d.Gap, &d.GapNominal, &d.GapUnpriced, &d.DiscomfortChange, &d.UrgencyChange, &d.MaxRegret, &d.Converged,
-		&d.KarmaMean, &d.KarmaSD, &d.KarmaGini, &d.KarmaMin, &d.KarmaMax, &d.Digest, &d.Mechanism, &d.FeltChange, &d.City)
-	return d, err
+func (r *Run) readDays(ctx context.Context, tx pgx.Tx, flowDays int) error {
+	var priced []bool // in Karma, which the view tells even of days whose flows are not read
+	scan := func(row pgx.CollectableRow) (*events.DayClosed, error) {
+		d, spent := &events.DayClosed{}, false
+		err := row.Scan(&d.Day, &d.Date, &d.Travellers, &d.Stranded, &d.Cost, &d.OptimalCost, &d.Converged,
+			&d.Gap, &d.GapNominal, &d.GapUnpriced, &d.DiscomfortChange, &d.UrgencyChange, &d.FeltChange,
+			&d.KarmaMean, &d.KarmaSD, &d.KarmaGini, &d.KarmaMin, &d.KarmaMax, &d.Digest, &d.City, &d.Mechanism, &spent)
+		priced = append(priced, spent)
+		return d, err
+	}
+	days, err := collect(ctx, tx, scan, `
+		select day, coalesce(to_char(date, 'YYYY-MM-DD'), ''), travellers, stranded, cost, optimal_cost, converged,
+		       gap, gap_nominal, gap_unpriced, discomfort_change, urgency_change, felt_change,
+		       coalesce(karma_mean, 0), coalesce(karma_sd, 0), coalesce(karma_gini, 0), coalesce(karma_min, 0),
+		       coalesce(karma_max, 0), digest, city, coalesce(nullif(mechanism, 'none'), ''), mechanism = 'karma'
+		from days where run = $1 order by day`, r.Name)
+	if err != nil {
+		return err
+	}
+	after := max(0, len(days)-flowDays)
+	if err := r.readFlows(ctx, tx, days, after); err != nil {
+		return err
+	}
+	if err := r.readGroups(ctx, tx, days, after); err != nil {
+		return err
+	}
+	r.Add(days...)
+	for i := range after {
+		r.Days[i].Priced = r.Days[i].Priced || priced[i]
+	}
+	return nil
 }
 
-func (r *Run) readFlows(ctx context.Context, tx pgx.Tx, after int) error {
-	for i := after; i < len(r.Days); i++ {
-		r.Days[i].Flows = make([]Flow, len(r.Scenario.Routes))
+func (r *Run) readFlows(ctx context.Context, tx pgx.Tx, days []*events.DayClosed, after int) error {
+	for _, d := range days[after:] {
+		d.Flows = make([]events.Flow, len(r.Scenario.Routes))
 	}
 	rows, _ := tx.Query(ctx, `
 		select day, route, travellers, share, optimal_share, discomfort, discomfort_joined, price,
 		       capacity_share, cost_weight, closed, changed
 		from flows where run = $1 and day > $2`, r.Name, after)
 	var day, route int
-	var f Flow
+	var f events.Flow
 	_, err := pgx.ForEachRow(rows, []any{&day, &route, &f.Travellers, &f.Share, &f.OptimalShare, &f.Discomfort,
 		&f.DiscomfortJoined, &f.Price, &f.CapacityShare, &f.CostWeight, &f.Closed, &f.Changed}, func() error {
-		if day > len(r.Days) || route < 1 || route > len(r.Scenario.Routes) {
+		if day > len(days) || route < 1 || route > len(r.Scenario.Routes) {
 			return fmt.Errorf("run %q has a flow for day %d and route %d, which it does not have: rebuild it", r.Name, day, route)
 		}
-		r.Days[day-1].Flows[route-1] = f
+		days[day-1].Flows[route-1] = f
 		return nil
 	})
 	return err
+}
+
+// SpentKarma reports whether [view.Day.SpendsKarma] holds for any recorded day of some runs, without loading them.
+func SpentKarma(ctx context.Context, db *store.Store, runs ...string) (spent bool, err error) {
+	const query = `select exists (select from days where run = any($1) and mechanism = 'karma')`
+	err = db.Pool().QueryRow(ctx, query, runs).Scan(&spent)
+	return spent, err
 }
 
 // groupPositions returns the position of each group by its name.
@@ -163,7 +174,7 @@ func (r *Run) groupPositions() map[string]int {
 	return positions
 }
 
-func (r *Run) readGroups(ctx context.Context, tx pgx.Tx, after int) error {
+func (r *Run) readGroups(ctx context.Context, tx pgx.Tx, days []*events.DayClosed, after int) error {
 	rows, _ := tx.Query(ctx, `
 		select day, user_group, travellers, coalesce(discomfort, 0), coalesce(felt, 0), coalesce(round(-paid * travellers), 0)::bigint
 		from group_days where run = $1 and day > $2 and (felt is not null or travellers = 0)`, r.Name, after)
@@ -172,11 +183,11 @@ func (r *Run) readGroups(ctx context.Context, tx pgx.Tx, after int) error {
 	var name string
 	var g events.GroupDay
 	_, err := pgx.ForEachRow(rows, []any{&day, &name, &g.Travellers, &g.Discomfort, &g.Felt, &g.Received}, func() error {
-		if i, known := positions[name]; known && day <= len(r.Days) {
-			if r.Days[day-1].Groups == nil {
-				r.Days[day-1].Groups = make([]events.GroupDay, len(positions))
+		if i, known := positions[name]; known && day <= len(days) {
+			if days[day-1].Groups == nil {
+				days[day-1].Groups = make([]events.GroupDay, len(positions))
 			}
-			r.Days[day-1].Groups[i] = g
+			days[day-1].Groups[i] = g
 		}
 		return nil
 	})

@@ -3,12 +3,12 @@ package analysis
 import (
 	"context"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"karmasim/internal/eventlog"
 	"karmasim/internal/summary"
+	"karmasim/internal/view"
 	"karmasim/pkg/scenario"
 )
 
@@ -54,23 +54,22 @@ func StudyTable(ctx context.Context, log *eventlog.Log, plan *scenario.Study) ([
 			if len(days) < n {
 				continue
 			}
-			var h summary.History
+			info, err := log.Info(ctx, sc.Name) // which has any designed prices
+			if err != nil {
+				return nil, err
+			}
+			h := summary.History{Run: view.Run{Scenario: info.Started.Scenario}}
+			h.Add(days...)
 			var means [len(StudyMeasures)]float64
-			for _, d := range days {
-				h.Days = append(h.Days, *d)
-				for k, x := range [...]float64{d.Gap, d.GapNominal, d.DiscomfortChange, d.KarmaGini, summary.FeltChange(*d)} {
+			for _, d := range h.Days {
+				for k, x := range [...]float64{d.Gap, d.GapNominal, d.DiscomfortChange, d.KarmaGini, d.FeltChange} {
 					means[k] += x / float64(n)
 				}
 			}
-			if !slices.ContainsFunc(h.Days, summary.SpendsKarma) {
+			if !h.Days.SpendKarma() {
 				means[KarmaGini] = math.NaN()
 			}
 			if rows[i].Replications == 0 {
-				info, err := log.Info(ctx, sc.Name) // which has any designed prices
-				if err != nil {
-					return nil, err
-				}
-				h.Scenario = info.Started.Scenario
 				rows[i].First = h.Summary()
 			}
 			for k, mean := range means {

@@ -10,7 +10,6 @@ import (
 
 	"karmasim/internal/store"
 	"karmasim/internal/summary"
-	"karmasim/pkg/scenario"
 )
 
 // A member is a user's pair, from 1, and the position of their group.
@@ -82,7 +81,7 @@ func readTrips(ctx context.Context, db *store.Store, r *Run, people *roster, day
 			return err
 		}
 		return store.ReadLedger(ctx, tx, r.Name, days.First, days.Last, people.blocks, func(b *store.LedgerBlock) error {
-			start, today, tolled := people.start[b.FirstUser], times[b.Day-days.First], r.Days[b.Day-1].Mechanism == scenario.Money
+			start, today, tolled := people.start[b.FirstUser], times[b.Day-days.First], r.Days[b.Day-1].Currency.Tolls
 			for i, m := range people.members[start:min(start+b.Users(), len(people.members))] {
 				known, route := paths[m.pair], b.RouteOf(i)
 				if route == 0 || known == nil {

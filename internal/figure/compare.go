@@ -3,13 +3,14 @@ package figure
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 
 	"gonum.org/v1/plot/vg"
 
 	"karmasim/internal/analysis"
 	"karmasim/internal/store"
-	"karmasim/internal/summary"
+	"karmasim/internal/view"
 )
 
 // compare overlays runs by day, with dates only if they all start on the same one.
@@ -30,44 +31,55 @@ func compare(ctx context.Context, db *store.Store, name string, names []string, 
 		} else if own.days > 0 && !own.start.Equal(t.start) {
 			t = timeline{days: t.days}
 		}
-		if runs[i], t.days = r, max(t.days, len(r.Days)); r.Parent != "" {
+		runs[i], t.days = r, max(t.days, len(r.Days))
+		if r.Parent != "" {
 			forks.x = append(forks.x, float64(r.ForkedAt))
 		}
 	}
-	if t.shown = shown; t.days == 0 {
+	t.shown = shown
+	if t.days == 0 {
 		return nil, noData("No day of these runs has closed yet.")
 	}
 	if len(forks.x) == 1 {
 		forks.label = fmt.Sprintf("Fork after day %.0f", forks.x[0])
 	}
-	overlay := func(measure func(analysis.Day) float64) (layers []layer) {
+	shows := func(r *analysis.Run) bool { return name != "compare-karma" || r.Days.SpendKarma() }
+	if !slices.ContainsFunc(runs, shows) {
+		return nil, errUnpriced
+	}
+	overlay := func(values func(view.Days) []float64) (layers []layer) {
 		for i, r := range runs {
-			if name == "compare-karma" && !r.SpendsKarma {
+			if !shows(r) {
 				continue
 			}
-			l := t.series(each(r.Days, measure), r.Name, colour(i))
-			if slices.ContainsFunc(runs, func(p *analysis.Run) bool { return p.Name == r.Parent && (p.SpendsKarma || name != "compare-karma") }) { // leave the days that they share to the parent
-				from := min(max(0, (r.ForkedAt-1)/t.bin()), len(l.x))
-				l.x, l.y, l.low, l.high = l.x[from:], l.y[from:], l.low[from:], l.high[from:]
+			own := values(r.Days)
+			if slices.ContainsFunc(runs, func(p *analysis.Run) bool { return p.Name == r.Parent && shows(p) }) {
+				for day := range min((r.ForkedAt-1)/t.bin()*t.bin(), len(own)) { // leave the shared days to the parent
+					own[day] = math.NaN()
+				}
 			}
+			l := t.series(own, r.Name, colour(i))
 			l.dashes = [][]vg.Length{nil, dashed, dotted}[i/4]
 			layers = append(layers, t.banded(l)...)
 		}
 		return append(layers, forks)
 	}
+	all := func(measure func(view.Day) float64) []layer {
+		return overlay(func(days view.Days) []float64 { return each(days, measure) })
+	}
+	inKarma := func(measure func(view.Day) float64) []layer {
+		return overlay(func(days view.Days) []float64 { return eachIn(view.Karma, days, measure) })
+	}
 	switch name {
 	case "compare-gap":
-		return t.stack(gapPanels(overlay(func(d analysis.Day) float64 { return d.Gap }))...), nil
+		return t.stack(gapPanels(all(func(d view.Day) float64 { return d.Gap }))...), nil
 	case "compare-karma":
-		if !slices.ContainsFunc(runs, func(r *analysis.Run) bool { return r.SpendsKarma }) {
-			return nil, errUnpriced
-		}
+		gini := inKarma(func(d view.Day) float64 { return d.KarmaGini })
 		return t.stack(
-			panel{y: axis{label: "Mean Karma", zero: true}, height: 0.8, layers: overlay(func(d analysis.Day) float64 { return d.KarmaMean })},
-			panel{y: axis{label: "Karma Gini", zero: true}, height: 0.7, layers: overlay(func(d analysis.Day) float64 { return d.KarmaGini })},
+			panel{y: axis{label: "Mean Karma", zero: true}, height: 0.8, layers: inKarma(meanKarma)},
+			panel{y: axis{label: "Karma Gini", zero: true}, height: 0.7, layers: gini},
 		), nil
 	default:
-		return t.stack(panel{y: axis{label: "Felt discomfort", percent: true, zero: true},
-			layers: overlay(summary.FeltChange)}), nil
+		return t.stack(panel{y: axis{label: "Felt discomfort", percent: true, zero: true}, layers: all(feltChange)}), nil
 	}
 }

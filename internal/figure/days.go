@@ -3,12 +3,12 @@ package figure
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
 	"karmasim/internal/analysis"
-	"karmasim/internal/summary"
-	"karmasim/pkg/scenario"
+	"karmasim/internal/view"
 )
 
 func gapPanels(layers []layer) []panel {
@@ -20,49 +20,52 @@ func gapPanels(layers []layer) []panel {
 
 func gap(_ context.Context, s subject) (*Figure, error) {
 	t := timelineOf(s.Run)
-	unpriced := t.series(each(s.Days, func(d analysis.Day) float64 { return d.GapUnpriced }), "Without prices", grey)
+	unpriced := t.series(each(s.Days, func(d view.Day) float64 { return d.GapUnpriced }), "Without prices", grey)
 	unpriced.weight = 1
-	actual := t.series(each(s.Days, func(d analysis.Day) float64 { return d.Gap }), "This run", blue)
+	actual := t.series(each(s.Days, func(d view.Day) float64 { return d.Gap }), "This run", blue)
 	return t.stack(gapPanels(slices.Concat(s.changes(), t.banded(unpriced), t.banded(actual)))...), nil
 }
 
 const errUnpriced = noData("Nothing had a price in Karma, so no Karma was spent or earned.")
 
 func karma(_ context.Context, s subject) (*Figure, error) {
-	if !s.SpendsKarma {
-		return nil, errUnpriced
-	}
 	t := timelineOf(s.Run)
 	f := t.stack(karmaPanel(t, s.Days))
 	// Much Karma at the start makes the later days unreadable, so they get a panel of their own.
-	most := func(days []analysis.Day) float64 {
-		return slices.Max(each(days, func(d analysis.Day) float64 { return float64(d.KarmaMax) }))
+	most := func(days view.Days) (karma int) {
+		for _, d := range days.In(view.Karma) {
+			karma = max(karma, d.KarmaMax)
+		}
+		return karma
 	}
-	if t.days >= 2*analysis.Window && most(s.Days) > 4*most(s.Last(analysis.Window)) {
+	recent := s.Last(analysis.Window)
+	if t.days >= 2*analysis.Window && recent.SpendKarma() && most(s.Days) > 4*most(recent) {
 		end, x := t.last(analysis.Window)
-		p := karmaPanel(end, s.Last(end.days))
+		p := karmaPanel(end, recent)
 		p.heading, p.x, p.height, f.panels[0].height = fmt.Sprintf("The last %d days", end.days), x, 0.6, 0.85
 		f.panels = append(f.panels, p)
 	}
 	return f, nil
 }
 
-func karmaPanel(t timeline, days []analysis.Day) panel {
-	of := func(measure func(analysis.Day) float64) layer { return t.series(each(days, measure), "Mean", blue) }
-	mean := of(func(d analysis.Day) float64 { return d.KarmaMean })
+func karmaPanel(t timeline, days view.Days) panel {
+	of := func(measure func(view.Day) float64) layer {
+		return t.series(eachIn(view.Karma, days, measure), "Mean", blue)
+	}
+	mean := of(meanKarma)
 	whole := layer{shape: band, label: "Least to most", colour: faint(blue, 0.13), x: mean.x,
-		low:  of(func(d analysis.Day) float64 { return float64(d.KarmaMin) }).low,
-		high: of(func(d analysis.Day) float64 { return float64(d.KarmaMax) }).high}
+		low:  of(func(d view.Day) float64 { return float64(d.KarmaMin) }).low,
+		high: of(func(d view.Day) float64 { return float64(d.KarmaMax) }).high}
 	spread := layer{shape: band, label: "± 1 standard deviation", colour: faint(blue, 0.3), x: mean.x,
-		low:  of(func(d analysis.Day) float64 { return max(d.KarmaMean-d.KarmaSD, float64(d.KarmaMin)) }).y,
-		high: of(func(d analysis.Day) float64 { return min(d.KarmaMean+d.KarmaSD, float64(d.KarmaMax)) }).y}
+		low:  of(func(d view.Day) float64 { return max(d.KarmaMean-d.KarmaSD, float64(d.KarmaMin)) }).y,
+		high: of(func(d view.Day) float64 { return min(d.KarmaMean+d.KarmaSD, float64(d.KarmaMax)) }).y}
 	return panel{y: axis{label: "Karma", whole: true, zero: true}, layers: []layer{whole, spread, mean}}
 }
 
 func discomfort(_ context.Context, s subject) (*Figure, error) {
 	t := timelineOf(s.Run)
-	urgency := t.series(each(s.Days, func(d analysis.Day) float64 { return d.UrgencyChange }), "", grey)
-	felt := t.series(each(s.Days, summary.FeltChange), "Felt discomfort", blue)
+	urgency := t.series(each(s.Days, func(d view.Day) float64 { return d.UrgencyChange }), "", grey)
+	felt := t.series(each(s.Days, feltChange), "Felt discomfort", blue)
 	return t.stack(
 		panel{y: axis{label: "Felt discomfort", percent: true, zero: true}, height: 0.9, layers: append(s.changes(), t.banded(felt)...)},
 		panel{y: axis{label: "Mean urgency", percent: true, zero: true}, height: 0.5, layers: t.banded(urgency)},
@@ -72,25 +75,30 @@ func discomfort(_ context.Context, s subject) (*Figure, error) {
 func shares(_ context.Context, s subject) (*Figure, error) {
 	t := timelineOf(s.Run)
 	return s.byRoute(axis{label: "Share of all users", percent: true, zero: true}, func(j int) []layer {
-		actual := t.series(each(s.Days, func(d analysis.Day) float64 { return d.Flows[j].Share }), s.routeName(j), colour(j))
-		best := t.series(each(s.Days, func(d analysis.Day) float64 { return d.Flows[j].OptimalShare }), "Optimum", darker(colour(j)))
+		actual := t.series(each(s.Days, func(d view.Day) float64 { return d.Flows[j].Share }), s.routeName(j), colour(j))
+		best := t.series(each(s.Days, func(d view.Day) float64 { return d.Flows[j].OptimalShare }), "Optimum", darker(colour(j)))
 		best.dashes, best.weight, best.neutral, best.low, best.high = dashed, 1, true, nil, nil
 		return append(t.banded(actual), best)
 	}), nil
 }
 
-// priceLabel names a price under a mechanism.
-func priceLabel(mechanism string) string {
-	if mechanism == scenario.Money {
-		return "Toll"
+// prices has panels for each currency, since their prices share no scale.
+func prices(_ context.Context, s subject) (*Figure, error) {
+	currencies := s.Days.Currencies()
+	if currencies == nil {
+		currencies = []view.Currency{s.Days[0].Currency}
 	}
-	return "Price in Karma"
+	f := s.pricesIn(currencies[0])
+	for _, c := range currencies[1:] {
+		f.panels = append(f.panels, s.pricesIn(c).panels...)
+	}
+	return f, nil
 }
 
-func prices(_ context.Context, s subject) (*Figure, error) {
+func (s subject) pricesIn(c view.Currency) *Figure {
 	t := timelineOf(s.Run)
-	f := s.byRoute(axis{label: priceLabel(s.Scenario.Mechanism), whole: true, zero: true}, func(j int) []layer {
-		values := each(s.Days, func(d analysis.Day) float64 { return float64(d.Flows[j].Price) })
+	f := s.byRoute(axis{label: c.PriceAxis, whole: true, zero: true}, func(j int) []layer {
+		values := eachIn(c, s.Days, func(d view.Day) float64 { return float64(d.Flows[j].Price) })
 		charged := steps(values)
 		charged.label, charged.colour, charged.weight = s.routeName(j), colour(j), 2
 		if len(charged.x) > 2*maxPoints {
@@ -98,7 +106,9 @@ func prices(_ context.Context, s subject) (*Figure, error) {
 		}
 		refused := layer{shape: rings, label: "Proposed, not accepted", colour: colour(j), neutral: true}
 		for _, p := range s.Proposals {
-			if !p.Accepted && j < len(p.Prices) && p.Prices[j] != s.Days[max(p.Day, 1)-1].Flows[j].Price && len(s.Proposals) <= maxPoints/4 {
+			day := s.Days[max(p.Day, 1)-1]
+			if day.Currency == c && !p.Accepted && j < len(p.Prices) && p.Prices[j] != day.Flows[j].Price &&
+				len(s.Proposals) <= maxPoints/4 {
 				refused.addPoint(float64(p.Day)+0.5, float64(p.Prices[j]))
 			}
 		}
@@ -111,12 +121,15 @@ func prices(_ context.Context, s subject) (*Figure, error) {
 			f.panels[i].x.label = timeline{days: 1, start: t.start}.axis().label // nothing is binned
 		}
 	}
-	return f, nil
+	return f
 }
 
-// steps returns a line that changes between days.
+// steps returns a line that changes between days. It leaves out days whose value is NaN.
 func steps(values []float64) (l layer) {
 	for i, v := range values {
+		if math.IsNaN(v) {
+			continue
+		}
 		if i == 0 || v != values[i-1] {
 			l.addPoint(float64(i)+0.5, v)
 		}
@@ -134,7 +147,7 @@ const maxOverlaid = 8
 func (s subject) byRoute(y axis, layers func(j int) []layer) *Figure {
 	t, routes := timelineOf(s.Run), len(s.Scenario.Routes)
 	if routes <= maxOverlaid {
-		all := s.incidents(0, routes)
+		all := s.incidents(anyLink)
 		for j := range routes {
 			all = append(all, layers(j)...)
 		}
@@ -146,7 +159,8 @@ func (s subject) byRoute(y axis, layers func(j int) []layer) *Figure {
 	f := &Figure{tile: 150}
 	var values []float64
 	for j := range routes {
-		p := panel{heading: s.routeName(j), x: t.axis(), y: y, height: 0.36, layers: append(s.incidents(j, j+1), layers(j)...)}
+		p := panel{heading: s.routeName(j), x: t.axis(), y: y, height: 0.36}
+		p.layers = append(s.incidents(func(i view.Incident) bool { return i.Link == j+1 }), layers(j)...)
 		p.x.label, p.y.label = t.unit(), strings.Fields(y.label)[0]
 		for i, l := range p.layers {
 			values = append(append(append(values, l.y...), l.low...), l.high...)
@@ -166,7 +180,7 @@ func (s subject) byRoute(y axis, layers func(j int) []layer) *Figure {
 // changes marks the incidents on any route, and the days on which reviews brought new prices.
 func (s subject) changes() []layer {
 	_, accepted := s.reviews()
-	return append(s.incidents(0, len(s.Scenario.Routes)), accepted)
+	return append(s.incidents(anyLink), accepted)
 }
 
 // reviews marks the reviews that kept the prices, and those that changed them.
@@ -186,16 +200,16 @@ func (s subject) reviews() (kept, accepted layer) {
 	return kept, accepted
 }
 
-// incidents marks the days on which any of the routes from one position up to another was changed, and closed.
-// In a city it marks those of any link.
-func (s subject) incidents(from, to int) []layer {
+func anyLink(view.Incident) bool { return true }
+
+// incidents marks the days with an incident that counts, and those on which it was a closure.
+func (s subject) incidents(counts func(view.Incident) bool) []layer {
 	var incidents, closures []int
 	for _, d := range s.Days {
-		d.Flows = d.Flows[from:to]
-		if summary.HasIncident(d) {
+		if slices.ContainsFunc(d.Incidents, counts) {
 			incidents = append(incidents, d.Day)
 		}
-		if summary.HasClosure(d) {
+		if slices.ContainsFunc(d.Incidents, func(i view.Incident) bool { return counts(i) && i.Closed }) {
 			closures = append(closures, d.Day)
 		}
 	}

@@ -9,7 +9,9 @@ import (
 	"time"
 
 	"karmasim/internal/analysis"
+	"karmasim/internal/view"
 	"karmasim/pkg/equilibrium"
+	"karmasim/pkg/events"
 )
 
 const (
@@ -21,12 +23,9 @@ const (
 var chainPatience = 10 * time.Second
 
 func distribution(ctx context.Context, s subject) (*Figure, error) {
-	if !s.SpendsKarma {
-		return nil, errUnpriced
-	}
 	// Only days under the last day's conditions can be held against its prediction.
 	last, days := s.Days[len(s.Days)-1], 1
-	for days < min(distributionDays, len(s.Days)) && slices.EqualFunc(s.Days[len(s.Days)-1-days].Flows, last.Flows, sameConditions) {
+	for days < min(distributionDays, len(s.Days)) && sameConditions(s.Days[len(s.Days)-1-days], last) {
 		days++
 	}
 	entries, err := analysis.Sample(ctx, s.db, s.Run, days)
@@ -36,7 +35,8 @@ func distribution(ctx context.Context, s subject) (*Figure, error) {
 	var held []float64
 	var reserves []int32
 	for _, e := range entries {
-		if held = append(held, float64(e.KarmaAfter)); e.Day == last.Day {
+		held = append(held, float64(e.KarmaAfter))
+		if e.Day == last.Day {
 			reserves = append(reserves, int32(e.Reserve))
 		}
 	}
@@ -56,7 +56,8 @@ func distribution(ctx context.Context, s subject) (*Figure, error) {
 	}
 	width := roundStep(max(1, (hi-lo)/70))
 	observed := bars(histogram(held, width), width)
-	if observed.label = fmt.Sprintf("Days %d to %d", last.Day-days+1, last.Day); days == 1 {
+	observed.label = fmt.Sprintf("Days %d to %d", last.Day-days+1, last.Day)
+	if days == 1 {
 		observed.label = fmt.Sprintf("Day %d", last.Day)
 	}
 	expected := map[int]float64{}
@@ -81,8 +82,10 @@ func distribution(ctx context.Context, s subject) (*Figure, error) {
 	}}}, nil
 }
 
-func sameConditions(a, b analysis.Flow) bool {
-	return a.Price == b.Price && a.Closed == b.Closed && a.CapacityShare == b.CapacityShare
+func sameConditions(a, b view.Day) bool {
+	return a.Currency == b.Currency && slices.EqualFunc(a.Flows, b.Flows, func(a, b events.Flow) bool {
+		return a.Price == b.Price && a.Closed == b.Closed && a.CapacityShare == b.CapacityShare
+	})
 }
 
 // predict returns where Karma would settle if the last day's roads and prices,
@@ -92,13 +95,14 @@ func (s subject) predict(ctx context.Context, reserves []int32) ([]equilibrium.H
 	flows := recent[len(recent)-1].Flows
 	prices := make([]int, len(flows))
 	for j, f := range flows {
-		prices[j], e.Network[j].CapacityShare, e.Network[j].CostWeight, e.Network[j].Closed = f.Price, f.CapacityShare, f.CostWeight, f.Closed
+		prices[j] = f.Price
+		e.Network[j].CapacityShare, e.Network[j].CostWeight, e.Network[j].Closed = f.CapacityShare, f.CostWeight, f.Closed
 	}
 	var travellers []int
 	for _, d := range recent {
 		travellers = append(travellers, d.Travellers)
 	}
-	if slices.Max(travellers) == 0 || !slices.ContainsFunc(flows, func(f analysis.Flow) bool { return f.Price != 0 && !f.Closed }) {
+	if slices.Max(travellers) == 0 || !recent[len(recent)-1].SpendsKarma() {
 		return nil, noData("No Karma changes hands without prices or travellers, so there is no long run to predict.")
 	}
 	e.Demand, e.Reserves = equilibrium.LevelsOf(travellers, s.Users, len(flows)), equilibrium.ReservesOf(reserves)

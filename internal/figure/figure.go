@@ -11,7 +11,7 @@ import (
 	"karmasim/internal/analysis"
 	"karmasim/internal/store"
 	"karmasim/internal/summary"
-	"karmasim/pkg/scenario"
+	"karmasim/internal/view"
 )
 
 var (
@@ -33,6 +33,10 @@ const MaxRuns = 12
 type Spec struct {
 	Name, Title, Caption string
 	NeedsLedger          bool
+
+	needsKarma     bool // it shows nothing where no Karma is spent
+	ofLastKarmaDay bool // it is drawn from the model, as that stood on the last day with Karma
+	needsRoutes    bool // it is for users who all choose among the same routes
 }
 
 // A Request says what to draw. A figure of one run or user takes the first of Runs.
@@ -57,51 +61,81 @@ const sampled = " Beyond 1,152 users it shows a fixed, evenly spread sample of t
 // The figures of one run, of several, of a user and of a study, in the order to show them.
 var (
 	OfRun = []Spec{
-		{"gap", "Cost gap", "How much more each day's traffic cost society than the optimum for the same travellers, and what it would have been without prices. The lower panel has a logarithmic scale.", false},
-		{"shares", "Route shares", "The share of all users on each route, against the share that would be best for society that day.", false},
-		{"karma", "Karma over time", "The Karma that users hold at each day's end: the mean, one standard deviation around it, and the whole range.", false},
-		{"discomfort", "Felt discomfort", "How much more or less discomfort travellers felt, weighted by their urgency, than if they had been put on the same routes at random. Below zero is a gain. The lower panel has their mean urgency against the one that users plan on.", false},
-		{"landscape", "Decision landscape", "The route that a traveller takes for each Karma and urgency, at the last day's prices and discomforts. While users are rich the routes nearly tie, and the picture changes from day to day.", false},
-		{"distribution", "Karma distribution", "Users' Karma over the last days, against the long run that the Markov chain predicts for the last day's prices and roads at recent demand." + sampled, true},
-		{"prices", "Prices", "The Karma or money that each route charged, where below zero is a reward, with price reviews and incidents.", false},
-		{"fairness", "Fairness", "How users differ in their mean discomfort per trip, and which routes the less and the more urgent trips took, over the last 50 days." + sampled, true},
+		{Name: "gap", Title: "Cost gap",
+			Caption: "How much more each day's traffic cost society than the optimum for the same travellers, and what it " +
+				"would have been without prices. The lower panel has a logarithmic scale."},
+		{Name: "shares", Title: "Route shares", needsRoutes: true,
+			Caption: "The share of all users on each route, against the share that would be best for society that day."},
+		{Name: "karma", Title: "Karma over time", needsKarma: true,
+			Caption: "The Karma that users hold at each day's end: the mean, one standard deviation around it, and the " +
+				"whole range."},
+		{Name: "discomfort", Title: "Felt discomfort",
+			Caption: "How much more or less discomfort travellers felt, weighted by their urgency, than if they had been " +
+				"put on the same routes at random. Below zero is a gain. The lower panel has their mean urgency " +
+				"against the one that users plan on."},
+		{Name: "landscape", Title: "Decision landscape",
+			needsKarma: true, needsRoutes: true, ofLastKarmaDay: true,
+			Caption: "The route that a traveller takes for each Karma and urgency, at the last day's prices and " +
+				"discomforts. While users are rich the routes nearly tie, and the picture changes from day to day."},
+		{Name: "distribution", Title: "Karma distribution", NeedsLedger: true,
+			needsKarma: true, needsRoutes: true, ofLastKarmaDay: true,
+			Caption: "Users' Karma over the last days, against the long run that the Markov chain predicts for the last " +
+				"day's prices and roads at recent demand." + sampled},
+		{Name: "prices", Title: "Prices", needsRoutes: true,
+			Caption: "The Karma or money that each route charged, where below zero is a reward, with price reviews and " +
+				"incidents."},
+		{Name: "fairness", Title: "Fairness", NeedsLedger: true, needsRoutes: true,
+			Caption: "How users differ in their mean discomfort per trip, and which routes the less and the more urgent " +
+				"trips took, over the last 50 days." + sampled},
 	}
 	OfRuns = []Spec{
-		{"compare-gap", "Cost gap, run by run", "How much more each run's traffic cost society than the optimum. The lower panel has a logarithmic scale.", false},
-		{"compare-karma", "Karma, run by run", "The mean of users' Karma, and its inequality. Runs that spend no Karma are left out.", false},
-		{"compare-discomfort", "Felt discomfort, run by run", "How much more or less discomfort travellers felt than if they had been put on the same routes at random. Below zero is a gain.", false},
+		{Name: "compare-gap", Title: "Cost gap, run by run",
+			Caption: "How much more each run's traffic cost society than the optimum. The lower panel has a logarithmic " +
+				"scale."},
+		{Name: "compare-karma", Title: "Karma, run by run", needsKarma: true,
+			Caption: "The mean of users' Karma, and its inequality. Runs that spend no Karma are left out."},
+		{Name: "compare-discomfort", Title: "Felt discomfort, run by run",
+			Caption: "How much more or less discomfort travellers felt than if they had been put on the same routes at " +
+				"random. Below zero is a gain."},
 	}
 	// OfComparison is for runs that [analysis.Compare] takes.
 	OfComparison = []Spec{
-		{"compare-gain", "Gain by group and by urgency", "How much less felt time a trip costs than without prices, counting a toll as toll / value of time. Below zero is a loss. If the runs have a ledger, the lower panel has a dot for each of up to ten ranges of urgency.", false},
+		{Name: "compare-gain", Title: "Gain by group and by urgency",
+			Caption: "How much less felt time a trip costs than without prices, counting a toll as toll / value of time. " +
+				"Below zero is a loss. If the runs have a ledger, the lower panel has a dot for each of up to ten " +
+				"ranges of urgency."},
 	}
 	OfUser = []Spec{
-		{"user", "One user", "The urgency and route of one user's trips in the last 365 days. Above them is what the user held or paid, if the run has prices.", true},
+		{Name: "user", Title: "One user", NeedsLedger: true,
+			Caption: "The urgency and route of one user's trips in the last 365 days. Above them is what the user held or " +
+				"paid, if the run has prices."},
 	}
 	OfStudy = []Spec{
-		{"study", "Results of the study", "Each cell's mean over its runs' last 50 days, with the 95% interval over its replications. Cells that spend no Karma have no Karma Gini.", false},
+		{Name: "study", Title: "Results of the study",
+			Caption: "Each cell's mean over its runs' last 50 days, with the 95% interval over its replications. Cells " +
+				"that spend no Karma have no Karma Gini."},
 	}
 )
 
-// For returns those of [OfRun] that make sense for a scenario's kind of roads and prices.
-func For(sc scenario.Scenario) []Spec {
-	return slices.DeleteFunc(slices.Clone(OfRun), func(s Spec) bool { return unsuited(s, sc) != "" })
-}
-
-// OfKarma reports whether a figure shows nothing where no Karma is spent.
-func (s Spec) OfKarma() bool {
-	return slices.Contains([]string{"karma", "landscape", "distribution", "compare-karma"}, s.Name)
-}
-
-// unsuited says why a figure makes no sense for a scenario, or returns "".
-func unsuited(s Spec, sc scenario.Scenario) noData {
-	switch {
-	case sc.City != nil && slices.Contains([]string{"shares", "landscape", "distribution", "prices", "fairness"}, s.Name):
-		return "This figure is for a corridor, whose users all choose among the same routes."
-	case sc.Mechanism == scenario.Money && s.OfKarma():
-		return "Prices were in money, so no Karma was spent or earned."
+// For returns the maps, and those of [OfRun], that make sense for a run.
+func For(roads view.Roads, spentKarma bool) (maps, charts []Spec) {
+	charts = withKarmaIf(spentKarma, OfRun)
+	if !roads.Mapped() {
+		return nil, charts
 	}
-	return ""
+	return OfCity, slices.DeleteFunc(charts, func(s Spec) bool { return s.needsRoutes })
+}
+
+// ForRuns returns the maps, and those of [OfRuns], that make sense for several runs side by side.
+func ForRuns(roads []view.Roads, spentKarma bool) (maps, charts []Spec) {
+	if len(roads) == 2 && roads[0].Mapped() && roads[1].Mapped() {
+		maps = OfTwoCities
+	}
+	return maps, withKarmaIf(spentKarma, OfRuns)
+}
+
+func withKarmaIf(spent bool, specs []Spec) []Spec {
+	return slices.DeleteFunc(slices.Clone(specs), func(s Spec) bool { return s.needsKarma && !spent })
 }
 
 // A subject is what a figure of one run is drawn from.
@@ -123,7 +157,7 @@ var ofOneRun = map[string]struct {
 	"landscape":    {1, landscape},
 	"distribution": {analysis.Window, distribution},
 	"fairness":     {analysis.Window, fairness},
-	"user":         {0, user},
+	"user":         {analysis.AllDays, user},
 }
 
 // Draw reads what the named figure needs. Its error may also wrap
@@ -160,16 +194,40 @@ func Draw(ctx context.Context, db *store.Store, name string, r Request) (f *Figu
 func drawRun(ctx context.Context, db *store.Store, spec Spec, r Request) (*Figure, error) {
 	how := ofOneRun[spec.Name]
 	run, err := analysis.Load(ctx, db, r.Runs[0], how.flowDays)
+	if err == nil && spec.ofLastKarmaDay {
+		run, err = beforeTolls(ctx, db, run)
+	}
 	switch {
 	case err != nil:
 		return nil, err
-	case unsuited(spec, run.Scenario) != "":
-		return nil, unsuited(spec, run.Scenario)
+	case spec.needsRoutes && len(run.Scenario.Routes) == 0:
+		return nil, noData("This figure is for a corridor, whose users all choose among the same routes.")
+	case spec.needsKarma && !run.Days.SpendKarma() && len(run.Days) > 0:
+		return nil, errUnpriced
 	case spec.NeedsLedger && !run.HasLedger():
-		return nil, noData("This run was made with --detail days, which keeps no single user's decisions. Run it with --detail ledger to see them.")
+		return nil, noData("This run was made with --detail days, which keeps no single user's decisions. " +
+			"Run it with --detail ledger to see them.")
 	case len(run.Days) == 0:
 		return nil, noData("No day of this run has closed yet.")
 	}
 	run.Shown = r.shown()
 	return how.draw(ctx, subject{run, db, r.User})
+}
+
+// beforeTolls returns a run that was forked from Karma to tolls as it stood at the fork, and any other run as it is.
+// It reads the parent, since a fork is recorded with its own scenario only.
+func beforeTolls(ctx context.Context, db *store.Store, run *analysis.Run) (*analysis.Run, error) {
+	if run.Parent == "" || !run.Days.SpendKarma() || !view.CurrencyOf(run.Scenario.Mechanism).Tolls {
+		return run, nil
+	}
+	shared := min(run.ForkedAt, len(run.Days))
+	parent, err := analysis.Load(ctx, db, run.Parent, analysis.AllDays)
+	if err != nil && !errors.Is(err, analysis.ErrNoRun) {
+		return nil, err
+	}
+	if err != nil || shared == 0 || len(parent.Days) < shared || parent.Days[shared-1].Digest != run.Days[shared-1].Digest {
+		return nil, noData("This figure needs the scenario before the fork, but run " + run.Parent + " is no longer recorded.")
+	}
+	parent.Days = parent.Days[:shared]
+	return beforeTolls(ctx, db, parent)
 }

@@ -19,7 +19,9 @@ import (
 	"gonum.org/v1/plot/vg"
 
 	"karmasim/internal/analysis"
+	"karmasim/internal/view"
 	"karmasim/pkg/agents"
+	"karmasim/pkg/events"
 	"karmasim/pkg/scenario"
 	engine "karmasim/services/sim-engine"
 	"karmasim/test/runtest"
@@ -283,7 +285,7 @@ func TestDatesAreNeitherMissingNorCrowded(t *testing.T) {
 }
 
 func TestEqualUrgenciesFillTheDecilesAlike(t *testing.T) {
-	s := subject{Run: &analysis.Run{Scenario: scenario.Paper()}}
+	s := subject{Run: &analysis.Run{Run: view.Run{Scenario: scenario.Paper()}}}
 	trips := slices.Concat(slices.Repeat([]analysis.Entry{{Route: 1, Urgency: 1}}, 3), slices.Repeat([]analysis.Entry{{Route: 2, Urgency: 1}}, 9))
 	p := s.deciles(trips)
 	for tenth := range 10 {
@@ -293,11 +295,12 @@ func TestEqualUrgenciesFillTheDecilesAlike(t *testing.T) {
 }
 
 func TestReviewsAreMarkedBetweenTheirDays(t *testing.T) {
-	run := &analysis.Run{Scenario: scenario.Scenario{Routes: []scenario.Route{{Name: "a"}}}, Proposals: []analysis.Proposal{
+	run := &analysis.Run{Proposals: []analysis.Proposal{
 		{Day: 1, Prices: []int{7}}, {Day: 2, Prices: []int{9}, Accepted: true}, {Day: 3},
 	}}
+	run.Scenario.Routes = []scenario.Route{{Name: "a"}}
 	for i, price := range []int{5, 5, 9} {
-		run.Days = append(run.Days, analysis.Day{Day: i + 1, Flows: []analysis.Flow{{Price: price}}})
+		run.Add(&events.DayClosed{Day: i + 1, Flows: []events.Flow{{Price: price}}})
 	}
 	f, err := prices(t.Context(), subject{Run: run})
 	servertest.Must(t, err)

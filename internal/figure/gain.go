@@ -9,6 +9,7 @@ import (
 	"karmasim/internal/analysis"
 	"karmasim/internal/output"
 	"karmasim/internal/store"
+	"karmasim/internal/view"
 )
 
 func drawGain(ctx context.Context, db *store.Store, r Request) (*Figure, error) {
@@ -36,7 +37,7 @@ func Gain(c *analysis.Comparison) (*Figure, error) {
 	urgency := panel{heading: "By urgency", x: axis{label: "Urgency of the trip", zero: true}, y: gain, height: 0.8}
 	priced := c.Runs[1:]
 	for i, o := range priced {
-		bars := layer{shape: boxes, label: output.Capital(o.Label()), colour: mechanismColour(o)}
+		bars := layer{shape: boxes, label: output.Capital(o.Currency().Name), colour: mechanismColour(o)}
 		thickness := 0.7 / float64(len(priced))
 		for row, g := range o.Everyone() {
 			top, gained := 0.35-float64(row)-float64(i)*thickness, without[row].WithTolls-g.WithTolls
@@ -47,7 +48,8 @@ func Gain(c *analysis.Comparison) (*Figure, error) {
 		for _, u := range o.ByUrgency {
 			points.addPoint(u.Urgency, u.Gain)
 		}
-		if urgency.layers = append(urgency.layers, points); len(points.x) > 1 {
+		urgency.layers = append(urgency.layers, points)
+		if len(points.x) > 1 {
 			urgency.layers = append(urgency.layers, layer{colour: bars.colour, x: points.x, y: points.y})
 		}
 	}
@@ -64,5 +66,5 @@ func Gain(c *analysis.Comparison) (*Figure, error) {
 
 // mechanismColour returns the colour that a run has where the runs of a comparison are overlaid.
 func mechanismColour(o *analysis.Outcome) color.NRGBA {
-	return colour(slices.Index(analysis.Mechanisms, o.Mechanism))
+	return colour(slices.Index(view.Currencies, o.Currency()))
 }

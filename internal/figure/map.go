@@ -16,20 +16,27 @@ import (
 	"karmasim/pkg/events"
 )
 
-const mapReading = " Each direction is drawn to its right, and wider with more vehicles. A network without coordinates gets a ranking instead."
+const mapReading = " Each direction is drawn to its right, and wider with more vehicles. " +
+	"A network without coordinates gets a ranking instead."
 
 // The figures of a city, of two runs in one city, and of a link.
 var (
 	OfCity = []Spec{
-		{Name: "map", Title: "Map of the load", Caption: "Each link's vehicles against its capacity that day." + mapReading},
-		{Name: "map-price", Title: "Map of the prices", Caption: "What each link charged." + mapReading},
-		{Name: "map-optimum", Title: "Map of the difference from the optimum", Caption: "Each link's vehicles, less those of the optimum for the same travellers." + mapReading},
+		{Name: "map", Title: "Map of the load",
+			Caption: "Each link's vehicles against its capacity that day." + mapReading},
+		{Name: "map-price", Title: "Map of the prices",
+			Caption: "What each link charged." + mapReading},
+		{Name: "map-optimum", Title: "Map of the difference from the optimum",
+			Caption: "Each link's vehicles, less those of the optimum for the same travellers." + mapReading},
 	}
 	OfTwoCities = []Spec{
-		{Name: "map-run", Title: "Map of the difference between the runs", Caption: "Each link's vehicles in the first run, less those in the second on the same day." + mapReading},
+		{Name: "map-run", Title: "Map of the difference between the runs",
+			Caption: "Each link's vehicles in the first run, less those in the second on the same day." + mapReading},
 	}
 	OfLink = []Spec{
-		{Name: "link", Title: "Traffic, travel time and price", Caption: "One link's vehicles on each day against the optimum's, the time that it took, and its price if it had one. The shading is for incidents anywhere in the network."},
+		{Name: "link", Title: "Traffic, travel time and price",
+			Caption: "One link's vehicles on each day against the optimum's, the time that it took, and its " +
+				"price if it had one. The shading is for incidents anywhere in the network."},
 	}
 )
 
@@ -42,7 +49,8 @@ var (
 func cityMap(ctx context.Context, db *store.Store, name string, r Request) (*Figure, error) {
 	runs := r.Runs[:1]
 	if name == "map-run" {
-		if runs = r.Runs; len(runs) != 2 {
+		runs = r.Runs
+		if len(runs) != 2 {
 			return nil, noData("A map of differences takes two runs.")
 		}
 	}

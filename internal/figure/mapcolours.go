@@ -8,8 +8,8 @@ import (
 
 	"karmasim/internal/analysis"
 	"karmasim/internal/output"
+	"karmasim/internal/view"
 	"karmasim/pkg/events"
-	"karmasim/pkg/scenario"
 )
 
 // A Colouring sorts a network's links into classes by one measure. The dashboard's map and the figures share it.
@@ -79,8 +79,9 @@ func Colourings(n *events.Network, t *analysis.Traffic, otherRun string, other *
 		Values: PerLink(t, func(f analysis.LinkFlow) float64 { return f.Vehicles / t.Road(n, f.Link).Capacity }),
 	}.classify(loadColours, []float64{0.5, 0.75, 1, 1.5}, "under 50%", "50–75%", "75–100%", "100–150%", "150% or more")}
 
-	if t.Mechanism != scenario.None {
-		c := Colouring{Name: "price", Title: priceLabel(t.Mechanism), Values: PerLink(t, func(f analysis.LinkFlow) float64 { return float64(f.Price) })}
+	if currency := view.CurrencyOf(t.Mechanism); currency.Charges {
+		c := Colouring{Name: "price", Title: currency.PriceAxis}
+		c.Values = PerLink(t, func(f analysis.LinkFlow) float64 { return float64(f.Price) })
 		step := roundStep(max(2, float64(slices.Max(c.Values))/100)) // a few links are far dearer than the rest
 		from := func(least, next float64) string { return plain(least) + "–" + plain(next-1) }
 		all = append(all, c.classify(priceColours, []float64{1, step, 5 * step, 25 * step},

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"karmasim/internal/analysis"
+	"karmasim/internal/view"
 )
 
 func fairness(ctx context.Context, s subject) (*Figure, error) {
@@ -113,36 +114,43 @@ func user(ctx context.Context, s subject) (*Figure, error) {
 	if err != nil {
 		return nil, err
 	}
-	t, entries := timelineOf(s.Run), u.Entries[:min(len(u.Entries), len(s.Days))] // the run may have gone on
-	var held, reserve, paid []float64
-	for _, e := range entries {
-		held, reserve = append(held, float64(e.KarmaAfter)), append(reserve, float64(e.Reserve))
-		paid = append(paid, float64(-e.Amount))
-	}
-	mean := t.series(each(s.Days, func(d analysis.Day) float64 { return d.KarmaMean }), "Mean of all users", faint(grey, 0.7))
-	kept := t.series(reserve, "Reserve", grey)
-	mean.weight, kept.weight, kept.dashes = 1, 1, dashed
-
+	entries := u.Entries[:min(len(u.Entries), len(s.Days))] // the run may have gone on
+	s.Days = s.Days[:len(entries)]
+	t := timelineOf(s.Run)
 	first := max(0, len(entries)-userDays)
-	routes := s.trips(entries[first:])
-	f := t.stack(
-		panel{y: axis{label: "Karma", whole: true, zero: true}, height: 0.8, layers: append([]layer{mean, kept}, t.banded(t.series(held, "User "+u.Label, ink))...)},
-		panel{y: axis{label: "Urgency of the trip", zero: true}, height: 0.8, layers: routes},
-	)
-	if s.Priced && !s.SpendsKarma {
-		held = paid
-		f.panels[0].y.label, f.panels[0].layers = "Toll paid", t.banded(t.series(paid, "User "+u.Label, ink))
-	}
-	if !s.Priced { // only the trips mean anything
-		if f.panels = f.panels[1:]; first > 0 {
-			_, f.panels[0].x = t.last(userDays)
+	end, endAxis := t.last(len(entries) - first)
+
+	var panels, recent []panel
+	for _, c := range s.Days.Currencies() {
+		of := func(measure func(analysis.Entry) int) []float64 {
+			return eachIn(c, s.Days, func(d view.Day) float64 { return float64(measure(entries[d.Day-1])) })
 		}
-	} else if first > 0 {
-		end, x := t.last(userDays)
-		recent := panel{heading: fmt.Sprintf("The last %d days", userDays), x: x, y: f.panels[0].y, height: 0.6,
-			layers: []layer{end.series(held[first:], "", ink)}}
-		f.panels[0].x, f.panels[1].x, recent.x.label = t.axis(), x, ""
-		f.panels = slices.Insert(f.panels, 1, recent)
+		p := panel{y: axis{label: "Toll paid", whole: true, zero: true}, height: 0.8}
+		own := of(func(e analysis.Entry) int { return -e.Amount })
+		if c.Budgeted {
+			own = of(func(e analysis.Entry) int { return e.KarmaAfter })
+			mean := t.series(eachIn(c, s.Days, meanKarma), "Mean of all users", faint(grey, 0.7))
+			kept := t.series(of(func(e analysis.Entry) int { return e.Reserve }), "Reserve", grey)
+			mean.weight, kept.weight, kept.dashes = 1, 1, dashed
+			p.y.label, p.layers = c.Name, []layer{mean, kept}
+		}
+		p.layers = append(p.layers, t.banded(t.series(own, "User "+u.Label, ink))...)
+		panels = append(panels, p)
+		if first > 0 && len(s.Days[first:].In(c)) > 0 {
+			recent = append(recent, panel{
+				heading: fmt.Sprintf("The last %d days", userDays), x: endAxis, y: p.y, height: 0.6,
+				layers: []layer{end.series(own[first:], "", ink)},
+			})
+			recent[len(recent)-1].x.label = ""
+		}
 	}
-	return f, nil
+	trips := panel{y: axis{label: "Urgency of the trip", zero: true}, height: 0.8, layers: s.trips(entries[first:])}
+	if first == 0 {
+		return t.stack(append(panels, trips)...), nil
+	}
+	for i := range panels {
+		panels[i].x = t.axis()
+	}
+	trips.x = endAxis
+	return &Figure{panels: slices.Concat(panels, recent, []panel{trips})}, nil
 }

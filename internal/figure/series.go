@@ -8,7 +8,10 @@ import (
 	"slices"
 	"time"
 
+	"gonum.org/v1/gonum/stat"
+
 	"karmasim/internal/analysis"
+	"karmasim/internal/view"
 )
 
 // maxPoints is about the most points that a line shows distinctly. A longer series is averaged into that many
@@ -62,16 +65,17 @@ func (t timeline) axis() axis {
 }
 
 // series returns a line through the mean of each bin, and keeps each bin's least and greatest value.
+// It leaves out days whose value is NaN.
 func (t timeline) series(values []float64, label string, c color.NRGBA) layer {
 	l, first := layer{label: label, colour: c}, t.after+1
 	for bin := range slices.Chunk(values, t.bin()) {
-		sum := 0.0
-		for _, v := range bin {
-			sum += v
-		}
-		l.addPoint(float64(first)+float64(len(bin)-1)/2, sum/float64(len(bin)))
-		l.low, l.high = append(l.low, slices.Min(bin)), append(l.high, slices.Max(bin))
+		middle := float64(first) + float64(len(bin)-1)/2
 		first += len(bin)
+		known := slices.DeleteFunc(slices.Clone(bin), math.IsNaN)
+		if len(known) > 0 {
+			l.addPoint(middle, stat.Mean(known, nil))
+			l.low, l.high = append(l.low, slices.Min(known)), append(l.high, slices.Max(known))
+		}
 	}
 	return l
 }
@@ -84,13 +88,26 @@ func (t timeline) banded(l layer) []layer {
 	return []layer{{shape: band, colour: faint(l.colour, 0.18), x: l.x, low: l.low, high: l.high}, l}
 }
 
-func each(days []analysis.Day, measure func(analysis.Day) float64) []float64 {
+func each(days view.Days, measure func(view.Day) float64) []float64 {
 	values := make([]float64, len(days))
 	for i, d := range days {
 		values[i] = measure(d)
 	}
 	return values
 }
+
+// eachIn is like each, but days in other currencies have no value.
+func eachIn(c view.Currency, days view.Days, measure func(view.Day) float64) []float64 {
+	return each(days, func(d view.Day) float64 {
+		if d.Currency != c {
+			return math.NaN()
+		}
+		return measure(d)
+	})
+}
+
+func feltChange(d view.Day) float64 { return d.FeltChange }
+func meanKarma(d view.Day) float64  { return d.KarmaMean }
 
 // last returns the timeline of the last days, and their axis.
 func (t timeline) last(days int) (timeline, axis) {

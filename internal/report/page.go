@@ -11,6 +11,7 @@ import (
 	"karmasim/internal/analysis"
 	"karmasim/internal/figure"
 	"karmasim/internal/output"
+	"karmasim/internal/view"
 )
 
 //go:embed page.html
@@ -25,7 +26,7 @@ var pageTemplate = template.Must(template.New("page").Funcs(template.FuncMap{
 	"count":    output.Count,
 	"share":    output.Share,
 	"colour":   figure.RouteColour,
-	"day":      func(o *outcome, day int) analysis.Day { return o.Days[day-1] },
+	"last":     func(days view.Days) view.Day { return days[len(days)-1] },
 	"image":    image,
 	"srcset":   func(url template.URL) template.Srcset { return template.Srcset(url) }, // as a URL, its comma would be escaped
 	"json": func(value any) (string, error) {

@@ -11,6 +11,7 @@ import (
 	"karmasim/internal/figure"
 	"karmasim/internal/store"
 	"karmasim/internal/summary"
+	"karmasim/internal/view"
 	"karmasim/pkg/scenario"
 )
 
@@ -74,7 +75,7 @@ func Build(ctx context.Context, db *store.Store, o Options) (*Report, error) {
 		}
 		s, err := run.Summary(o.Days)
 		if err == nil {
-			err = analysis.ReadLinks(ctx, db, &s)
+			err = s.AddLinks(ctx, analysis.LinksInSQL(db))
 		}
 		if err != nil {
 			return nil, err
@@ -126,25 +127,19 @@ func Build(ctx context.Context, db *store.Store, o Options) (*Report, error) {
 		if err != nil && !errors.Is(err, analysis.ErrNotComparable) {
 			return nil, err
 		}
-		specs := slices.Clone(figure.OfRuns)
-		if !slices.ContainsFunc(runs, func(run *outcome) bool { return run.SpendsKarma }) {
-			specs = slices.DeleteFunc(specs, figure.Spec.OfKarma)
+		var roads []view.Roads
+		for _, run := range runs {
+			roads = append(roads, run.Roads())
 		}
-		if len(runs) == 2 && runs[0].Scenario.City != nil && runs[1].Scenario.City != nil {
-			specs = append(specs, figure.OfTwoCities...)
-		}
+		spent := slices.ContainsFunc(runs, func(run *outcome) bool { return run.Days.SpendKarma() })
+		maps, charts := figure.ForRuns(roads, spent)
+		specs := slices.Concat(charts, maps)
 		if err := add(section{Title: "The runs compared", Runs: runs}, "", specs, figure.Request{Runs: o.Runs}); err != nil {
 			return nil, err
 		}
 	}
 	for _, run := range runs {
-		specs := figure.For(run.Scenario)
-		if run.Scenario.City != nil {
-			specs = slices.Concat(figure.OfCity, specs)
-		}
-		if !run.SpendsKarma {
-			specs = slices.DeleteFunc(specs, figure.Spec.OfKarma)
-		}
+		specs := slices.Concat(figure.For(run.Roads(), run.Days.SpendKarma()))
 		if o.User > 0 {
 			specs = append(specs, figure.OfUser...)
 		}

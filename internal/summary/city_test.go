@@ -1,24 +1,29 @@
 package summary
 
 import (
+	"context"
 	"fmt"
 	"strings"
 	"testing"
 
+	"karmasim/internal/view"
 	"karmasim/pkg/events"
 	"karmasim/pkg/scenario"
 )
 
 // cityOf returns 28 days on which prices bring a city's total time from 6,600 to 6,060, against an optimum of 6,000.
 func cityOf(unit string, change func(*events.DayClosed)) History {
-	h := History{Scenario: scenario.Scenario{City: &scenario.CityFiles{}, TimeUnit: unit, Population: scenario.Population{Users: 1000, Horizon: 4}}}
+	var h History
+	h.Scenario = scenario.Scenario{
+		City: &scenario.CityFiles{}, TimeUnit: unit, Population: scenario.Population{Users: 1000, Horizon: 4},
+	}
 	for day := 1; day <= 28; day++ {
 		d := events.DayClosed{
 			Day: day, Travellers: 1000, Cost: 6060, OptimalCost: 6000, Gap: 0.01, GapUnpriced: 0.1, KarmaMean: 50, KarmaSD: 20,
 			City: &events.CityDay{Vehicles: 1000, Priced: true, PricedSince: 1, MeanAmount: 10, TopPrice: 30},
 		}
 		change(&d)
-		h.Days = append(h.Days, d)
+		h.Add(&d)
 	}
 	return h
 }
@@ -86,13 +91,18 @@ func TestDaysAcrossAnIncidentHaveNotSettled(t *testing.T) {
 }
 
 func TestLinksAreListedByWhatWasPaid(t *testing.T) {
-	s := Summary{City: &City{}}
-	s.City.RankLinks([]Link{
+	s := cityOf("", func(*events.DayClosed) {}).Summary()
+	links := []view.Link{
+		{ID: "shut", Price: 9000, Closed: true},
 		{ID: "lane", Price: 50, Vehicles: 2},
 		{ID: "empty", Price: 900},
 		{ID: "bridge", Price: 3, Vehicles: 800},
-	})
-	got := fmt.Sprint(s.LinkTable().Rows)
+	}
+	err := s.AddLinks(t.Context(), func(context.Context, string, int) ([]view.Link, error) { return links, nil })
+	if err != nil {
+		t.Fatal(err)
+	}
+	got := fmt.Sprint(s.LinkTable.Rows)
 	if got != "[[bridge   3 800 0 2,400] [lane   50 2.00 0 100]]" {
 		t.Errorf("the table has %s", got)
 	}

@@ -1,31 +1,52 @@
 package summary
 
+import "karmasim/internal/view"
+
 // A Group has the means over the trips of one group of users. They are 0 if it made none.
 type Group struct {
 	Name       string  `json:"name"`
 	Travellers float64 `json:"travellers"` // on a mean day
 	TravelTime float64 `json:"travel_time"`
 	FeltTime   float64 `json:"felt_time"` // urgency times travel time
-	Paid       float64 `json:"paid"`      // in Karma or money, less any that was earned
+	Paid       float64 `json:"paid"`      // less any that was earned, in the summary's currency and on the days in it
+	// PaidIn is like Paid for each mechanism. It is nil unless the currency changed within the days.
+	PaidIn map[string]float64 `json:"paid_in,omitempty"`
 
 	ValueOfTime float64 `json:"-"`
 }
 
-// Groups returns the means of each of the scenario's groups. A population without groups is one group.
-func (h History) Groups() (groups []Group) {
+// groups returns the means of each of the scenario's groups. A population without groups is one group.
+func (h History) groups(currency view.Currency) []Group {
+	var groups []Group
 	for i, of := range h.Scenario.UserGroups() {
-		g := Group{Name: of.Name, ValueOfTime: of.ValueOfTime}
-		for _, d := range h.Days {
-			if i < len(d.Groups) { // the days of model 1 have none
-				day, n := d.Groups[i], float64(d.Groups[i].Travellers)
-				g.Travellers, g.Paid = g.Travellers+n, g.Paid-float64(day.Received)
-				g.TravelTime, g.FeltTime = g.TravelTime+n*day.Discomfort, g.FeltTime+n*day.Felt
+		g := groupOver(h.Days, i)
+		g.Name, g.ValueOfTime = of.Name, of.ValueOfTime
+		g.Paid = groupOver(h.Days.In(currency), i).Paid
+		if len(h.Days.In(currency)) < len(h.Days) {
+			g.PaidIn = map[string]float64{}
+			for _, c := range h.Days.Currencies() {
+				g.PaidIn[c.Mechanism] = groupOver(h.Days.In(c), i).Paid
 			}
-		}
-		if n := g.Travellers; n > 0 {
-			g = Group{g.Name, n / float64(len(h.Days)), g.TravelTime / n, g.FeltTime / n, g.Paid / n, g.ValueOfTime}
 		}
 		groups = append(groups, g)
 	}
 	return groups
+}
+
+// groupOver returns the means of the group at a position.
+func groupOver(days view.Days, group int) Group {
+	var trips, time, felt, paid float64
+	for _, d := range days {
+		if group < len(d.Groups) { // the days of model 1 have none
+			g := d.Groups[group]
+			trips += float64(g.Travellers)
+			time += float64(g.Travellers) * g.Discomfort
+			felt += float64(g.Travellers) * g.Felt
+			paid -= float64(g.Received)
+		}
+	}
+	if trips == 0 {
+		return Group{}
+	}
+	return Group{Travellers: trips / float64(len(days)), TravelTime: time / trips, FeltTime: felt / trips, Paid: paid / trips}
 }

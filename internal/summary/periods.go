@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"karmasim/internal/output"
+	"karmasim/internal/view"
 	"karmasim/pkg/events"
 )
 
@@ -32,14 +33,15 @@ func (h History) Periods() []Period {
 	hadIncident := false
 	for i, from := range starts {
 		part := h
-		if part.Days = h.Days[from:]; i+1 < len(starts) {
+		part.Days = h.Days[from:]
+		if i+1 < len(starts) {
 			part.Days = h.Days[from:starts[i+1]]
 		}
 		conditions := h.incidents(h.Days[from])
 		if hadIncident && conditions == nil {
 			conditions = []string{"after the incident"}
 		}
-		hadIncident = HasIncident(h.Days[from])
+		hadIncident = len(h.Days[from].Incidents) > 0
 		if from > 0 && h.Days[from-1].Day == h.ForkedAt {
 			conditions = append(conditions, "after the fork")
 		}
@@ -68,9 +70,11 @@ func (h History) Periods() []Period {
 // number left out. The first is cut to its last [Window] days, so that the run's opening does not blur it.
 func (h History) Course() (periods []Period, omitted int) {
 	periods = h.Periods()
-	if omitted = max(0, len(periods)-MaxPeriods); omitted == 0 && len(periods) > 1 {
+	omitted = max(0, len(periods)-MaxPeriods)
+	if omitted == 0 && len(periods) > 1 {
 		end := periods[0].Last - h.Days[0].Day + 1
-		if h.Days = h.Days[:end]; len(h.starts(true)) == 1 {
+		h.Days = h.Days[:end]
+		if len(h.starts(true)) == 1 {
 			h.Days = h.Days[max(0, end-Window):]
 			periods[0].Means, _ = h.means()
 		}
@@ -81,7 +85,8 @@ func (h History) Course() (periods []Period, omitted int) {
 // starts returns the position of each period's first day.
 func (h History) starts(atPrices bool) (starts []int) {
 	for i, d := range h.Days {
-		if i == 0 || d.Day == h.ForkedAt+1 || !sameRoads(h.Days[i-1], d, atPrices) || atPrices && repriced(h.Days[i-1], d) {
+		if i == 0 || d.Day == h.ForkedAt+1 || !sameRoads(h.Days[i-1], d, atPrices) ||
+			atPrices && repriced(h.Days[i-1], d) {
 			starts = append(starts, i)
 		}
 	}
@@ -89,23 +94,23 @@ func (h History) starts(atPrices bool) (starts []int) {
 }
 
 // sameRoads reports whether two days had the same roads and incidents, and if asked, the same prices of incidents.
-func sameRoads(before, after events.DayClosed, prices bool) bool {
-	if before.City != nil && after.City != nil {
-		return slices.EqualFunc(before.City.Incidents, after.City.Incidents, func(a, b events.Incident) bool {
-			return a.Link == b.Link && a.Closed == b.Closed && a.CapacityFactor == b.CapacityFactor && (!prices || reflect.DeepEqual(a.Price, b.Price))
-		})
+func sameRoads(before, after view.Day, prices bool) bool {
+	sameIncident := func(a, b view.Incident) bool {
+		return a.Link == b.Link && a.Closed == b.Closed && a.CapacityFactor == b.CapacityFactor &&
+			(!prices || reflect.DeepEqual(a.Price, b.Price))
 	}
-	return slices.EqualFunc(before.Flows, after.Flows, func(a, b events.Flow) bool {
-		return a.Closed == b.Closed && a.CapacityShare == b.CapacityShare && a.CostWeight == b.CostWeight &&
-			a.Changed == b.Changed && (a.Price == b.Price || !a.Changed || !prices)
-	})
+	sameRoute := func(a, b events.Flow) bool {
+		return a.Closed == b.Closed && a.CapacityShare == b.CapacityShare && a.CostWeight == b.CostWeight
+	}
+	return slices.EqualFunc(before.Incidents, after.Incidents, sameIncident) &&
+		slices.EqualFunc(before.Flows, after.Flows, sameRoute)
 }
 
-// repriced reports whether the price of a route without an incident differs between two days.
+// repriced reports whether the currency, or a price that no incident set, differs between two days.
 // A route that is free only while others are closed does not count.
-func repriced(before, after events.DayClosed) bool {
-	if before.City != nil && after.City != nil {
-		return before.City.PricedSince != after.City.PricedSince
+func repriced(before, after view.Day) bool {
+	if before.Currency != after.Currency || before.PricedSince != after.PricedSince {
+		return true
 	}
 	closure := !slices.EqualFunc(before.Flows, after.Flows, func(a, b events.Flow) bool { return a.Closed == b.Closed })
 	return !slices.EqualFunc(before.Flows, after.Flows, func(a, b events.Flow) bool {
@@ -114,45 +119,21 @@ func repriced(before, after events.DayClosed) bool {
 }
 
 // incidents describes the routes or links that incidents changed on a day.
-func (h History) incidents(d events.DayClosed) []string {
+func (h History) incidents(d view.Day) (all []string) {
 	const most = 3
-	all, noun := h.routeIncidents(d), "route"
-	if d.City != nil {
-		all, noun = linkIncidents(d.City.Incidents), "link"
+	if len(d.Incidents) > most {
+		return []string{"incidents on " + output.Count(len(d.Incidents), h.Roads().Words().Link)}
 	}
-	if len(all) > most {
-		return []string{"incidents on " + output.Count(len(all), noun)}
-	}
-	return all
-}
-
-func linkIncidents(incidents []events.Incident) (all []string) {
-	for _, i := range incidents {
-		link := "link " + output.Link(i.ID, i.Name)
+	for _, i := range d.Incidents {
 		switch {
 		case i.Closed:
-			all = append(all, link+" closed")
+			all = append(all, i.Name+" closed")
 		case i.CapacityFactor != 1 || i.Price == nil:
-			all = append(all, fmt.Sprintf("%s at %g%% capacity", link, math.Round(1000*i.CapacityFactor)/10))
+			all = append(all, fmt.Sprintf("%s at %g%% capacity", i.Name, math.Round(1000*i.CapacityFactor)/10))
+		case i.CostWeight != nil:
+			all = append(all, fmt.Sprintf("%s at a cost weight of %.3g", i.Name, *i.CostWeight))
 		default:
-			all = append(all, fmt.Sprintf("%s at a price of %d", link, *i.Price))
-		}
-	}
-	return all
-}
-
-func (h History) routeIncidents(d events.DayClosed) (all []string) {
-	for j, usual := range h.Scenario.Network() {
-		switch f := d.Flows[j]; {
-		case !f.Changed:
-		case f.Closed:
-			all = append(all, usual.Name+" closed")
-		case f.CapacityShare != usual.CapacityShare:
-			all = append(all, fmt.Sprintf("%s at %g%% capacity", usual.Name, math.Round(1000*f.CapacityShare/usual.CapacityShare)/10))
-		case f.CostWeight != usual.CostWeight:
-			all = append(all, fmt.Sprintf("%s at a cost weight of %.3g", usual.Name, f.CostWeight))
-		default:
-			all = append(all, fmt.Sprintf("%s at a price of %d", usual.Name, f.Price))
+			all = append(all, fmt.Sprintf("%s at a price of %d", i.Name, *i.Price))
 		}
 	}
 	return all

@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"karmasim/internal/output"
+	"karmasim/internal/view"
 	"karmasim/pkg/events"
-	"karmasim/pkg/scenario"
 )
 
 const (
@@ -31,43 +31,57 @@ const (
 // Days across an incident have no one state to settle in, however little their gap moves.
 func (h History) unsettled() string {
 	first, last, changed := h.Days[0], h.Days[len(h.Days)-1], h.starts(true)[1:]
-	// Only Karma carries over from one day to the next, and the paths that a city's users find around its prices.
-	carriesOver := func(d events.DayClosed) bool { return SpendsKarma(d) || Priced(d) && d.City != nil }
-	if !slices.ContainsFunc(h.Days, carriesOver) && len(changed) == 0 {
+	if len(changed) == 0 && !slices.ContainsFunc(h.Days, func(d view.Day) bool { return d.CarriesOver }) {
 		return ""
 	}
+	if len(h.Days.In(last.Currency)) < len(h.Days) { // Karma has no trend across days that lack it
+		return h.changedOn(changed[len(changed)-1])
+	}
 	rising := last.KarmaMean > first.KarmaMean
-	karmaMoves, gapMoves := h.karmaMoves() && (!rising || !h.someAlwaysGain(last)), h.gapMoves()
+	karmaMoves, gapMoves := h.karmaMoves() && (!rising || !last.AlwaysGain), h.gapMoves()
 	// Prices may also balance at the unpriced flows, where rich users stay rich for a long time.
-	idle := h.spare(last, float64(last.KarmaMin)) && math.Abs(Mean(h.Days, gap)-Mean(h.Days, gapUnpriced)) < 0.1*Mean(h.Days, gapUnpriced)
+	selfish := Mean(h.Days, gapUnpriced)
+	idle := h.spare(last, float64(last.KarmaMin)) && math.Abs(Mean(h.Days, gap)-selfish) < 0.1*selfish
+	unpriced, _ := h.Roads().Unpriced(last)
 	moved := fmt.Sprintf("its mean went from %s to %s", output.Total(first.KarmaMean), output.Total(last.KarmaMean))
 	switch {
-	case (karmaMoves || idle) && rising && h.growsForEver(last):
-		return "Karma grows for ever (" + moved + "), because these prices pay out more than they take in even when nobody heeds them. " +
+	case (karmaMoves || idle) && rising && unpriced.MayPayOut:
+		return "Karma grows for ever (" + moved + "), " +
+			"because these prices pay out more than they take in even when nobody heeds them. " +
 			`More days will not help: set other prices, such as "karmasim design" finds.`
 	case idle || karmaMoves && !rising && h.spare(first, float64(first.KarmaMax)) && h.spare(last, first.KarmaMean*2):
 		return h.stillSpending(moved)
 	case len(h.Days) < leastDays:
-		return fmt.Sprintf("A trend cannot be ruled out in %s. Summarise %d or more, and raise days if the run is too short for that.", output.Count(len(h.Days), "day"), leastDays)
+		return fmt.Sprintf("A trend cannot be ruled out in %s. "+
+			"Summarise %d or more, and raise days if the run is too short for that.",
+			output.Count(len(h.Days), "day"), leastDays)
 	case !karmaMoves && !gapMoves && !h.roadsChange():
 		return ""
 	case len(changed) > 0:
-		day := h.Days[changed[len(changed)-1]].Day
-		return fmt.Sprintf("Roads, prices or settings changed within these days, last on day %d. Summarise the days between two changes, or set days to %d or more.", day, day+2*Window)
+		return h.changedOn(changed[len(changed)-1])
 	}
 	why := "Users' Karma is still changing: " + moved + "."
-	if low, high, _ := h.spread(gap); !karmaMoves {
+	if !karmaMoves {
+		low, high, _ := h.spread(gap)
 		why = fmt.Sprintf("The cost gap is still changing, between %s and %s.", output.Gap(low), output.Gap(high))
 	}
-	if low, high, _ := h.spread(travellers); high-low > demandMatters*high {
+	low, high, _ := h.spread(func(d view.Day) float64 { return float64(d.Travellers) })
+	if high-low > demandMatters*high {
 		return why + " So is demand: summarise days of like demand."
 	}
 	return fmt.Sprintf("%s Summarise later days, or set days to %d or more.", why, last.Day+Window)
 }
 
+// changedOn explains days across a change, given the position of the first day after it.
+func (h History) changedOn(position int) string {
+	day := h.Days[position].Day
+	return fmt.Sprintf("Roads, prices or settings changed within these days, last on day %d. "+
+		"Summarise the days between two changes, or set days to %d or more.", day, day+2*Window)
+}
+
 // roadsChange reports whether an incident begins or ends within the days, or the roads change in another way.
 func (h History) roadsChange() bool {
-	return slices.ContainsFunc(h.Days, func(d events.DayClosed) bool { return !sameRoads(h.Days[0], d, false) })
+	return slices.ContainsFunc(h.Days, func(d view.Day) bool { return !sameRoads(h.Days[0], d, false) })
 }
 
 // stillSpending explains days on which users hold more Karma than their plans can use.
@@ -83,15 +97,16 @@ func (h History) stillSpending(moved string) string {
 	if len(h.Days) == 1 {
 		moved = "its mean is " + output.Total(last.KarmaMean)
 	}
-	samePrices := slices.EqualFunc(first.Flows, h.Scenario.Prices(), func(f events.Flow, price int) bool { return f.Price == price || f.Changed })
-	if first.City != nil {
-		samePrices = first.City.PricedSince <= 1
+	samePrice := func(f events.Flow, price int) bool { return f.Price == price || f.Changed }
+	firstPrices := first.PricedSince <= 1 && slices.EqualFunc(first.Flows, h.Scenario.Prices(), samePrice)
+	const effect = "so prices do not have their full effect yet"
+	if first.Day > 1 && (!firstPrices || h.ForkedAt > 0) {
+		return fmt.Sprintf("Users are still spending Karma from earlier days (%s), %s. Raise the prices, or %s.",
+			moved, effect, more)
 	}
-	if first.Day > 1 && (!samePrices || h.ForkedAt > 0) {
-		return fmt.Sprintf("Users are still spending Karma from earlier days (%s), so prices do not have their full effect yet. Raise the prices, or %s.", moved, more)
-	}
-	return fmt.Sprintf("Users are still spending their first Karma (%s), so prices do not have their full effect yet. Start them with less, as in initial_karma = { min = 0, max = %d }, or %s.",
-		moved, people.Reserve.Karma+((h.horizon()+1)*topPrice(last)/20+1)*10, more)
+	enough := people.Reserve.Karma + ((h.horizon()+1)*last.TopPrice/20+1)*10
+	return fmt.Sprintf("Users are still spending their first Karma (%s), %s. "+
+		"Start them with less, as in initial_karma = { min = 0, max = %d }, or %s.", moved, effect, enough, more)
 }
 
 // horizon returns the longest horizon of any group.
@@ -102,47 +117,17 @@ func (h History) horizon() (days int) {
 	return days
 }
 
-// someAlwaysGain reports whether some users may gain Karma even on their fastest route: those
-// of a city's pair whose credit is above that path's price, or of a group with such a credit.
-func (h History) someAlwaysGain(d events.DayClosed) bool {
-	fastest := events.Flow{Discomfort: math.Inf(1)}
-	for _, f := range d.Flows {
-		if !f.Closed && f.Discomfort < fastest.Discomfort {
-			fastest = f
-		}
-	}
-	return d.City != nil || slices.ContainsFunc(h.Scenario.Groups, func(g scenario.Group) bool { return g.Credit > max(0, fastest.Price) })
-}
-
 // spare reports whether an amount of Karma is more than a user could spend within their horizon at a day's prices.
-func (h History) spare(d events.DayClosed, karma float64) bool {
-	return SpendsKarma(d) && karma > float64(h.Scenario.Population.Reserve.Karma+(h.horizon()+2)*topPrice(d))
-}
-
-// growsForEver reports whether users would still earn Karma if all were too rich to mind a day's prices.
-// It is asked only of days on which Karma rises, and in a city only when all users are that rich.
-func (h History) growsForEver(d events.DayClosed) bool {
-	if d.City != nil {
-		return true
-	}
-	flows, _ := h.unpriced(d)
-	paid := 0.0
-	for _, f := range flows {
-		paid += f.Share * float64(f.Price)
-	}
-	for i, g := range h.Scenario.UserGroups() {
-		if i < len(d.Groups) {
-			paid -= float64(g.Credit*d.Groups[i].Travellers) / float64(h.Scenario.Population.Users)
-		}
-	}
-	return paid < 0
+func (h History) spare(d view.Day, karma float64) bool {
+	return d.SpendsKarma() && karma > float64(h.Scenario.Population.Reserve.Karma+(h.horizon()+2)*d.TopPrice)
 }
 
 // spread returns the least and greatest mean of a measure over blocks of days at the start,
 // middle and end, and the days in a block. Blocks are whole weeks if there are two or more.
-func (h History) spread(measure func(events.DayClosed) float64) (low, high float64, size int) {
+func (h History) spread(measure func(view.Day) float64) (low, high float64, size int) {
 	n := len(h.Days)
-	if size = max(1, n/3); n >= leastDays {
+	size = max(1, n/3)
+	if n >= leastDays {
 		size = max(week, size/week*week)
 	}
 	low, high = math.Inf(1), math.Inf(-1)
@@ -156,10 +141,11 @@ func (h History) spread(measure func(events.DayClosed) float64) (low, high float
 // karmaMoves reports a trend in mean Karma. By chance, a user's Karma moves no
 // further than a random walk of their payments, nor than users differ from each other.
 func (h History) karmaMoves() bool {
-	low, high, _ := h.spread(karma)
-	price := perTrip(h.Days, turnover)
-	chance := min(price*math.Sqrt(float64(len(h.Days))), Mean(h.Days, func(d events.DayClosed) float64 { return d.KarmaSD }))
-	return high-low > max(karmaMatters*price, standardErrors*chance/math.Sqrt(float64(h.Scenario.Population.Users)))
+	low, high, _ := h.spread(func(d view.Day) float64 { return d.KarmaMean })
+	price := perTrip(h.Days, func(d view.Day) float64 { return d.Turnover })
+	deviation := Mean(h.Days, func(d view.Day) float64 { return d.KarmaSD })
+	chance := min(price*math.Sqrt(float64(len(h.Days))), deviation) / math.Sqrt(float64(h.Scenario.Population.Users))
+	return high-low > max(karmaMatters*price, standardErrors*chance)
 }
 
 // gapMoves reports a trend in the gap. Its noise is estimated from the differences

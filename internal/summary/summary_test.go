@@ -16,6 +16,13 @@ const littleKarma = "initial_karma={min=0,max=200}"
 // simulate runs the paper's study with other settings, and with each day's demand if demand is not nil.
 func simulate(t *testing.T, demand func(day int) events.DemandGiven, settings ...string) History {
 	t.Helper()
+	h, _ := simulateDays(t, demand, settings...)
+	return h
+}
+
+// simulateDays also returns the last day as it would be stored.
+func simulateDays(t *testing.T, demand func(day int) events.DemandGiven, settings ...string) (h History, day *events.DayClosed) {
+	t.Helper()
 	must := func(err error) {
 		t.Helper()
 		if err != nil {
@@ -27,19 +34,19 @@ func simulate(t *testing.T, demand func(day int) events.DemandGiven, settings ..
 	state, err := sim.New(sc)
 	must(err)
 	state.Threads = 1
-	h := History{Scenario: sc}
+	h.Scenario = sc
 	for d := 1; d <= sc.Days; d++ {
 		var given *events.DemandGiven
 		if demand != nil {
 			given = new(demand(d))
 			given.Day, given.Source = d, events.DemandLive
 		}
-		day, err := state.Decide(given)
+		day, err = state.Decide(given)
 		must(err)
 		must(state.Apply(day))
-		h.Days = append(h.Days, *day)
+		h.Add(day)
 	}
-	return h
+	return h, day
 }
 
 func (h History) over(first, last int) History {
@@ -86,7 +93,7 @@ func TestSettledMeansFreeOfATrend(t *testing.T) {
 }
 
 func TestFeltChangeIgnoresTheScaleOfUrgency(t *testing.T) {
-	h := simulate(t, func(int) events.DemandGiven { return events.DemandGiven{Travellers: 950, UrgencyScale: 3} }, littleKarma, "days=60")
+	h, day := simulateDays(t, func(int) events.DemandGiven { return events.DemandGiven{Travellers: 950, UrgencyScale: 3} }, littleKarma, "days=60")
 	// Users who plan on a third of their urgency spend too soon, and keep only part of the 8% that they could save.
 	s := h.over(11, 60).Summary()
 	if s.FeltChange < -0.04 || s.FeltChange > -0.02 || s.DiscomfortChange < 1.5 {
@@ -98,7 +105,6 @@ func TestFeltChangeIgnoresTheScaleOfUrgency(t *testing.T) {
 	if got := simulate(t, nil, littleKarma, "days=60", "urgency.max=6").over(11, 60).Summary().FeltChange; got < -0.09 || got > -0.07 {
 		t.Errorf("if users plan on the higher urgency, felt_change is %v, want about -0.08", got)
 	}
-	day := h.Days[59]
 	var felt, urgency, discomfort float64
 	for i, route := range day.Decisions.Route {
 		if route > 0 {
@@ -106,10 +112,11 @@ func TestFeltChangeIgnoresTheScaleOfUrgency(t *testing.T) {
 			felt, urgency, discomfort = felt+s*d, urgency+s, discomfort+d
 		}
 	}
-	if want := felt/(urgency/950*discomfort) - 1; math.Abs(FeltChange(day)-want) > 1e-12 {
-		t.Errorf("felt_change is %v, but the decisions give %v", FeltChange(day), want)
+	if want := felt/(urgency/950*discomfort) - 1; math.Abs(h.Days[59].FeltChange-want) > 1e-12 {
+		t.Errorf("felt_change is %v, but the decisions give %v", h.Days[59].FeltChange, want)
 	}
-	if got := FeltChange(events.DayClosed{DiscomfortChange: -1, UrgencyChange: -1}); got != 0 {
+	h.Add(&events.DayClosed{DiscomfortChange: -1, UrgencyChange: -1})
+	if got := h.Days[60].FeltChange; got != 0 {
 		t.Errorf("without any urgency it is %v", got)
 	}
 }

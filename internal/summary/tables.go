@@ -5,7 +5,6 @@ import (
 	"strconv"
 
 	"karmasim/internal/output"
-	"karmasim/pkg/scenario"
 )
 
 // A Table is text for people to read.
@@ -21,29 +20,27 @@ func (s Summary) RouteTable() *Table {
 	if s.Routes == nil {
 		return nil
 	}
-	t := &Table{Header: []string{"route", "price", "share", "optimum"}, Labels: 1}
-	if s.Mechanism == scenario.Money {
-		t.Header[1] = "toll"
-	}
+	t := &Table{Header: []string{"route", s.Currency.Price, "share", "optimum"}, Labels: 1}
 	for j, name := range s.Routes {
-		t.Rows = append(t.Rows, []string{name, strconv.Itoa(s.Prices[j]), output.Share(s.Shares[j]), output.Share(s.OptimalShares[j])})
+		share, optimum := output.Share(s.Shares[j]), output.Share(s.OptimalShares[j])
+		t.Rows = append(t.Rows, []string{name, strconv.Itoa(s.Prices[j]), share, optimum})
 	}
 	return t
 }
 
-// LinkTable returns a row for each of the links on which a city's vehicles paid most, or nil if there are none.
-func (s Summary) LinkTable() *Table {
-	if s.City == nil || len(s.City.MostPaid) == 0 {
+// linkTable returns a row for each of the links on which a city's vehicles paid most, or nil if there are none.
+func (s Summary) linkTable() *Table {
+	if len(s.City.MostPaid) == 0 {
 		return nil
 	}
 	t := &Table{
 		Header: []string{"link", "from", "to", "price", "vehicles", "optimum", "paid"}, Labels: 3,
-		Caption: fmt.Sprintf("The links on which most %s was paid on day %d.", s.Currency(), s.Last),
+		Caption: fmt.Sprintf("The links on which most %s was paid on day %d.", s.Currency.Name, s.Last),
 	}
 	for _, l := range s.City.MostPaid {
 		t.Rows = append(t.Rows, []string{
 			output.Link(l.ID, l.Name), l.From, l.To, output.Number(l.Price),
-			output.Total(l.Vehicles), output.Total(l.OptimalVehicles), output.Total(l.paid()),
+			output.Total(l.Vehicles), output.Total(l.OptimalVehicles), output.Total(l.Paid()),
 		})
 	}
 	return t
@@ -54,27 +51,34 @@ func (s Summary) GroupTable() *Table {
 	if s.Groups == nil {
 		return nil
 	}
-	t := &Table{Header: []string{"group", "trips a day", "travel time", "felt time"}, Labels: 1, Caption: "Means for a trip. Felt time is urgency times travel time."}
-	if s.Priced {
-		t.Header = append(t.Header, s.Currency()+" paid")
+	t := &Table{
+		Header: []string{"group", "trips a day", "travel time", "felt time"}, Labels: 1,
+		Caption: "Means for a trip. Felt time is urgency times travel time.",
 	}
-	if s.Priced && s.Mechanism != scenario.Money {
-		t.Caption += " Karma paid is less any that was earned."
-	}
-	for _, g := range s.Groups {
-		row := []string{g.Name, output.Total(g.Travellers), output.Total(g.TravelTime), output.Total(g.FeltTime), output.Total(g.Paid)}
-		if g.Travellers == 0 {
-			copy(row[2:], []string{"–", "–", "–"})
+	currencies := s.days.Currencies()
+	for _, c := range currencies {
+		t.Header = append(t.Header, c.Name+" paid")
+		if c.Budgeted {
+			t.Caption += " " + c.Name + " paid is less any that was earned."
 		}
-		t.Rows = append(t.Rows, row[:len(t.Header)])
+		if n := len(s.days.In(c)); n < len(s.days) {
+			t.Caption += fmt.Sprintf(" %s paid is for the %s in %s.", output.Capital(c.Name), output.Count(n, "day"), c.Name)
+		}
+	}
+	for i, g := range s.Groups {
+		means := []float64{g.TravelTime, g.FeltTime}
+		for _, c := range currencies {
+			means = append(means, groupOver(s.days.In(c), i).Paid)
+		}
+		row := []string{g.Name, output.Total(g.Travellers)}
+		for _, mean := range means {
+			if g.Travellers == 0 {
+				row = append(row, "–")
+			} else {
+				row = append(row, output.Total(mean))
+			}
+		}
+		t.Rows = append(t.Rows, row)
 	}
 	return t
-}
-
-// Currency names what the run's prices are in: "Karma" or "money".
-func (s Summary) Currency() string {
-	if s.Mechanism == scenario.Money {
-		return "money"
-	}
-	return "Karma"
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"karmasim/internal/output"
+	"karmasim/internal/view"
 )
 
 // urgencyMatters is how far mean urgency may be from the one that users plan on without a headline.
@@ -19,12 +20,7 @@ const littleGain = 0.01
 func (s Summary) GainsLittle() bool { return s.Priced && math.Abs(s.FeltChange) < littleGain }
 
 // Unit names the unit of the run's times.
-func (s Summary) Unit() string {
-	if s.City != nil {
-		return cmp.Or(s.TimeUnit, "time units")
-	}
-	return cmp.Or(s.TimeUnit, "free_flow units")
-}
+func (s Summary) Unit() string { return cmp.Or(s.TimeUnit, s.Terms.TimeUnit) }
 
 // A Headline is a measure's name, and words for its value that can follow "was".
 type Headline struct{ Name, Text string }
@@ -47,11 +43,16 @@ func (s Summary) Headlines() []Headline {
 		time += fmt.Sprintf(", %s without prices (%s)", relative(s.TravelTime / *unpriced - 1, "shorter", "longer"), output.Amount(*unpriced))
 	}
 	all := []Headline{{"Felt discomfort", felt}, {"Cost gap", gap}, {"Travel time", time}}
-	if s.City != nil && s.Priced {
+	if s.Saving != nil {
 		all = append(all, s.savingHeadline())
 	}
 	if s.Revenue != nil {
-		all = append(all, Headline{"Revenue", output.Total(*s.Revenue) + " a day in tolls, or " + output.Total(*s.Revenue/s.vehicles) + " a trip"})
+		tolled := s.tolledDays()
+		text := output.Total(*s.Revenue) + " a day in tolls, or " + output.Total(perTrip(tolled, view.Day.Paid)) + " a trip"
+		if len(tolled) < len(s.days) {
+			text += ", on the " + output.Count(len(tolled), "day") + " with tolls"
+		}
+		all = append(all, Headline{"Revenue", text})
 	}
 	if s.SpendsKarma && math.Abs(s.UrgencyChange) > urgencyMatters {
 		all = append(all, Headline{"Mean urgency", output.Amount(1+s.UrgencyChange) + " times what users expect, so they " +

@@ -13,6 +13,7 @@ import (
 
 	"karmasim/internal/eventlog"
 	"karmasim/internal/output"
+	"karmasim/internal/view"
 	"karmasim/pkg/events"
 	"karmasim/pkg/pricing"
 	"karmasim/pkg/scenario"
@@ -57,16 +58,17 @@ func (o order) apply(sc scenario.Scenario) (_ scenario.Scenario, err error) {
 	if len(o.Set) > maxSettings {
 		return sc, fmt.Errorf("%d settings: give up to %d", len(o.Set), maxSettings)
 	}
-	if o.Mechanism == scenario.None && o.Prices != nil {
+	currency := view.CurrencyOf(o.Mechanism)
+	if !currency.Charges && o.Prices != nil {
 		return sc, errors.New(`the mechanism "none" has no prices: leave them out, or choose another`)
 	}
 	// The mechanism comes first, since changing it drops the prices. Karma needs no key.
-	if o.Mechanism != "" && o.Mechanism != scenario.None && o.Mechanism != cmp.Or(sc.Mechanism, scenario.Karma) {
+	if o.Mechanism != "" && currency.Charges && o.Mechanism != view.CurrencyOf(sc.Mechanism).Mechanism {
 		if sc, err = sc.With("mechanism=" + o.Mechanism); err != nil {
 			return sc, err
 		}
 	}
-	unpriced := o.unpriced || o.Mechanism == scenario.None
+	unpriced := o.unpriced || !currency.Charges
 	if unpriced {
 		sc, err = sc.Unpriced()
 	} else if o.Prices != nil {
@@ -117,7 +119,8 @@ func blame(err error, name string) error {
 func (o order) base() (scenario.Scenario, error) {
 	switch sc := scenario.Paper(); {
 	case o.routes != nil:
-		if sc.Routes, sc.Population.InitialKarma = o.routes, nil; o.Mechanism == scenario.Money {
+		sc.Routes, sc.Population.InitialKarma = o.routes, nil
+		if view.CurrencyOf(o.Mechanism).Tolls {
 			sc.Mechanism = o.Mechanism // so that the editor's prices are tolls
 		}
 		return sc.With()
@@ -133,15 +136,15 @@ func (o order) base() (scenario.Scenario, error) {
 func (d *dashboard) start(ctx context.Context, _ string, o order) (string, error) {
 	sc, err := o.base()
 	original := sc
-	namesPrices := sc.City != nil && sc.City.Prices != "" // which another mechanism must not take over
-	if sc.Name = cmp.Or(o.Name, sc.Name); err == nil {
+	sc.Name = cmp.Or(o.Name, sc.Name)
+	if err == nil {
 		err = scenario.CheckName(sc.Name)
 	}
 	if err == nil {
 		sc, err = o.apply(sc)
 	}
 	if err == nil {
-		sc, err = o.upload.locate(sc, !namesPrices)
+		sc, err = o.upload.locate(sc, original)
 	}
 	if err != nil {
 		return "", invalid("%v", err)

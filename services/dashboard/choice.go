@@ -8,6 +8,7 @@ import (
 
 	"karmasim/internal/analysis"
 	"karmasim/internal/output"
+	"karmasim/internal/view"
 	"karmasim/pkg/agents"
 	"karmasim/pkg/scenario"
 )
@@ -28,15 +29,16 @@ type userDay struct {
 	Why         string   `json:"why"`
 	Options     []option `json:"options,omitempty"`
 
-	Taken       option  `json:"-"`
-	ValueOfTime float64 `json:"-"`
+	Currency    view.Currency `json:"-"`
+	Taken       option        `json:"-"`
+	ValueOfTime float64       `json:"-"`
 }
 
 // An option is a route or a path as one traveller saw it.
 type option struct {
 	Route      int      `json:"route"`
 	Name       string   `json:"name"`
-	Links      []int    `json:"links,omitempty"` // of a city's path
+	Links      []int    `json:"links,omitempty"`
 	Price      int      `json:"price"`
 	Closed     bool     `json:"closed"`
 	Affordable bool     `json:"affordable"`
@@ -48,25 +50,14 @@ type option struct {
 	seen, planned float64 // the discomfort today, and that which the traveller expects of later days
 }
 
-// routesOn returns a corridor's routes as a traveller on one of them saw them.
-func routesOn(sc scenario.Scenario, flows []analysis.Flow, taken int) (options []option) {
-	for j, f := range flows {
-		seen := f.DiscomfortJoined
-		if j+1 == taken {
-			seen = f.Discomfort
-		}
-		options = append(options, option{Route: j + 1, Name: sc.Routes[j].Name, Price: f.Price, Closed: f.Closed, seen: seen, planned: seen})
-	}
-	return options
-}
-
 // weigh repeats a user's choice under the scenario of its day. If they travelled, their own route is among the options.
 func weigh(sc scenario.Scenario, group agents.Group, e analysis.Entry, options []option) userDay {
 	day := userDay{
-		Day: e.Day, Date: sc.Date(e.Day), Mechanism: sc.Pricing(), Route: e.Route, Urgency: e.Urgency, Amount: e.Amount,
+		Day: e.Day, Date: sc.Date(e.Day), Route: e.Route, Urgency: e.Urgency, Amount: e.Amount,
+		Mechanism: sc.Pricing(), Currency: view.CurrencyOf(sc.Pricing()),
 		Horizon: group.Horizon, ValueOfTime: group.ValueOfTime,
 	}
-	if day.Mechanism != scenario.Money {
+	if !day.Currency.Tolls {
 		day.Reserve, day.KarmaBefore, day.KarmaAfter = &e.Reserve, &e.KarmaBefore, &e.KarmaAfter
 	}
 	if e.Route == 0 {
@@ -79,12 +70,13 @@ func weigh(sc scenario.Scenario, group agents.Group, e analysis.Entry, options [
 	for j := range options {
 		o := &options[j]
 		o.Price -= day.Credit
-		if prices[j], planned[j] = o.Price, math.Inf(1); !o.Closed {
+		prices[j], planned[j] = o.Price, math.Inf(1)
+		if !o.Closed {
 			planned[j], o.Discomfort, o.Today = o.planned, new(o.seen), new(e.Urgency*o.seen)
 		}
 	}
 	later, stranded := func(j int) (float64, bool) { return float64(prices[j]) / group.ValueOfTime, true }, false
-	if day.Mechanism != scenario.Money {
+	if !day.Currency.Tolls {
 		menu := agents.NewMenu(prices, group.Horizon, group.Urgency.Expected())
 		menu.Show(planned)
 		later, stranded = func(j int) (float64, bool) {
@@ -98,49 +90,51 @@ func weigh(sc scenario.Scenario, group agents.Group, e analysis.Entry, options [
 		}
 	}
 	day.Options, day.Taken = options, *taken
-	day.Why = why(day, stranded)
+	day.Why = why(day, view.RoadsOf(sc).Words(), stranded)
 	return day
 }
 
 // why sets the route taken against the most comfortable one, which is what a user would take if prices did not count.
-func why(day userDay, stranded bool) string {
+func why(day userDay, words view.Words, stranded bool) string {
 	taken := day.Taken
 	if !taken.Affordable {
 		return fmt.Sprintf("Took %s, which the model does not allow here: verify this run.", taken.Name)
 	}
-	open := slices.DeleteFunc(append([]option{taken}, day.Options...), func(o option) bool { return o.Closed }) // the first of equals wins
+	others := slices.DeleteFunc(slices.Clone(day.Options), func(o option) bool { return o.Closed || o.Route == taken.Route })
+	open := append([]option{taken}, others...) // the first of equals wins
 	affordable := slices.DeleteFunc(slices.Clone(open), func(o option) bool { return !o.Affordable })
 	byComfort := func(a, b option) int { return cmp.Compare(a.seen, b.seen) }
 	easiest, easiestAffordable := slices.MinFunc(open, byComfort), slices.MinFunc(affordable, byComfort)
 	best := slices.MinFunc(affordable, func(a, b option) int { return cmp.Compare(*a.Total, *b.Total) })
 
-	noun, comfortable, inexact := "route", "most comfortable", "an equilibrium is exact only up to the day's largest regret"
-	if taken.Links != nil {
-		noun, comfortable, inexact = "path", "quickest", inexact+", and travellers drop a path that has long been unused"
-	}
+	noun, comfortable := words.Path, words.Best
 	switch regret := *taken.Total - *best.Total; {
 	case len(day.Options) == 1:
 		return fmt.Sprintf("Took %s, the only %s that was worth considering.", taken.Name, noun)
 	case !stranded && regret > 1e-9**taken.Total:
-		return fmt.Sprintf("Took %s, though %s would have cost %.2g less: %s.", taken.Name, best.Name, regret, inexact)
-	case day.Mechanism == scenario.None:
+		return fmt.Sprintf("Took %s, though %s would have cost %.2g less: %s.", taken.Name, best.Name, regret, words.Inexact)
+	case !day.Currency.Charges:
 		return fmt.Sprintf("Took %s, the %s %s, since nothing had a price.", taken.Name, comfortable, noun)
-	case day.Mechanism == scenario.Money && easiest.Route == taken.Route:
-		return fmt.Sprintf("Took %s, the %s %s: no lower toll was worth the delay at an urgency of %.2f.", taken.Name, comfortable, noun, day.Urgency)
-	case day.Mechanism == scenario.Money:
+	case day.Currency.Tolls && easiest.Route == taken.Route:
+		return fmt.Sprintf("Took %s, the %s %s: no lower toll was worth the delay at an urgency of %.2f.",
+			taken.Name, comfortable, noun, day.Urgency)
+	case day.Currency.Tolls:
 		return fmt.Sprintf("Took %s to pay %s less: at an urgency of %.2f, the time that %s would have saved was worth only %s to them.",
 			taken.Name, output.Number(easiest.Price-taken.Price), day.Urgency, easiest.Name, output.Amount((*taken.Today-*easiest.Today)*day.ValueOfTime))
 	}
 	means := fmt.Sprintf("%s Karma and a reserve of %s", output.Number(*day.KarmaBefore), output.Number(*day.Reserve))
 	switch {
 	case stranded:
-		return fmt.Sprintf("Took %s because no %s was cheaper: with %s, even this one leaves them short.", taken.Name, noun, means)
+		return fmt.Sprintf("Took %s because no %s was cheaper: with %s, even this one leaves them short.",
+			taken.Name, noun, means)
 	case easiest.Route == taken.Route:
-		return fmt.Sprintf("Took %s, the %s %s: with %s, no saving elsewhere was worth the discomfort at an urgency of %.2f.", taken.Name, comfortable, noun, means, day.Urgency)
-	case len(affordable) == 2: // their own is there twice
+		return fmt.Sprintf("Took %s, the %s %s: with %s, no saving elsewhere was worth the discomfort at an urgency of %.2f.",
+			taken.Name, comfortable, noun, means, day.Urgency)
+	case len(affordable) == 1:
 		return fmt.Sprintf("Took %s, the only %s that they could afford with %s.", taken.Name, noun, means)
 	case easiestAffordable.Route == taken.Route:
-		return fmt.Sprintf("Took %s, the %s %s that they could afford: with %s, %s was out of reach at a price of %d.", taken.Name, comfortable, noun, means, easiest.Name, easiest.Price)
+		return fmt.Sprintf("Took %s, the %s %s that they could afford: with %s, %s was out of reach at a price of %d.",
+			taken.Name, comfortable, noun, means, easiest.Name, easiest.Price)
 	}
 	return fmt.Sprintf("Took %s to keep Karma for later: at an urgency of %.2f, %s would have saved %.3g today, but cost %.3g more over the next %s.",
 		taken.Name, day.Urgency, easiestAffordable.Name, *taken.Today-*easiestAffordable.Today, *easiestAffordable.Later-*taken.Later, days(day.Horizon))

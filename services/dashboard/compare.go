@@ -7,8 +7,10 @@ import (
 	"regexp"
 	"slices"
 
+	"karmasim/internal/analysis"
 	"karmasim/internal/figure"
 	"karmasim/internal/summary"
+	"karmasim/internal/view"
 )
 
 // studyRunName matches the many runs of studies, which are not offered.
@@ -22,14 +24,10 @@ type compareView struct {
 	Gains       *gains       `json:"gains,omitempty"`
 	NoGains     string       `json:"-"` // why runs of different mechanisms have none
 
-	Choices []choice      `json:"-"`
-	Most    int           `json:"-"`
-	Chosen  *summary.Span `json:"-"`
-}
-
-// TwoCities reports whether exactly two runs are compared, and both are on road networks.
-func (v *compareView) TwoCities() bool {
-	return len(v.Runs) == 2 && v.Runs[0].Scenario.City != nil && v.Runs[1].Scenario.City != nil
+	TwoCities bool          `json:"-"` // there is a map of their difference
+	Choices   []choice      `json:"-"`
+	Most      int           `json:"-"`
+	Chosen    *summary.Span `json:"-"`
 }
 
 // Tolls reports whether any of the runs has revenue.
@@ -53,6 +51,7 @@ func (d *dashboard) compare(r *http.Request) (*compareView, error) {
 	}
 	v := &compareView{Runs: []*state{}, Chosen: &span, Most: figure.MaxRuns}
 	var recorded []string
+	var roads []view.Roads
 	var version string
 	for i, name := range names {
 		if slices.Contains(names[:i], name) {
@@ -63,12 +62,14 @@ func (d *dashboard) compare(r *http.Request) (*compareView, error) {
 			return nil, err
 		}
 		v.Runs, v.changing = append(v.Runs, s), v.changing || s.Active()
+		roads = append(roads, s.Roads())
 		mark, err := d.mark(ctx, s.info.Started)
 		if err != nil {
 			v.lacks(d.explain(err))
 			continue
 		}
-		if v.follow(s, mark); mark.Day > 0 {
+		v.follow(s, mark)
+		if mark.Day > 0 {
 			recorded, version = append(recorded, name), version+fmt.Sprint(mark)
 		}
 	}
@@ -77,15 +78,13 @@ func (d *dashboard) compare(r *http.Request) (*compareView, error) {
 		if err != nil {
 			return nil, err
 		}
-		specs := slices.Clone(figure.OfRuns)
-		if !slices.ContainsFunc(v.Runs, (*state).hadKarma) {
-			specs = slices.DeleteFunc(specs, figure.Spec.OfKarma)
+		spent, err := analysis.SpentKarma(ctx, d.DB, recorded...)
+		maps, charts := figure.ForRuns(roads, spent)
+		v.Figures, v.TwoCities = pictures(slices.Concat(charts, maps), of, false, version), maps != nil
+		if err == nil {
+			err = d.addGains(ctx, v, recorded, version)
 		}
-		if v.TwoCities() {
-			specs = slices.Concat(specs, figure.OfTwoCities)
-		}
-		v.Figures = pictures(specs, of, false, version)
-		if err := d.addGains(ctx, v, recorded, version); err != nil {
+		if err != nil {
 			v.lacks(d.explain(err))
 		}
 	}

@@ -6,12 +6,11 @@ import (
 	"errors"
 	"fmt"
 	"net/url"
-	"slices"
 
 	"karmasim/internal/analysis"
 	"karmasim/internal/figure"
 	"karmasim/internal/summary"
-	"karmasim/pkg/scenario"
+	"karmasim/internal/view"
 )
 
 // gains say who gains under which mechanism, as "karmasim compare" does.
@@ -25,11 +24,11 @@ type gains struct {
 // addGains does nothing unless one of the runs has no prices and the others have different mechanisms.
 // It reads their ledgers, so it does nothing while any is still changing. The version is the cache's key for their data.
 func (d *dashboard) addGains(ctx context.Context, v *compareView, names []string, version string) error {
-	var mechanisms []string
+	used := map[view.Currency]bool{}
 	for _, s := range v.Runs {
-		mechanisms = append(mechanisms, s.Scenario.Pricing())
+		used[s.Currency()] = true
 	}
-	if slices.Sort(mechanisms); !slices.Contains(mechanisms, scenario.None) || len(slices.Compact(mechanisms)) < len(v.Runs) {
+	if !used[view.Free] || len(used) < len(v.Runs) {
 		return nil
 	}
 	if v.changing {
@@ -56,11 +55,13 @@ func (d *dashboard) addGains(ctx context.Context, v *compareView, names []string
 	if err == nil {
 		err = json.Unmarshal(text, &kept)
 	}
-	if v.Gains, v.NoGains = kept.Gains, kept.NoGains; err != nil || v.Gains == nil {
+	v.Gains, v.NoGains = kept.Gains, kept.NoGains
+	if err != nil || v.Gains == nil {
 		return err
 	}
 	compared := v.Gains.Span
-	v.Gains.Table, v.Gains.Figures = kept.Table, pictures(figure.OfComparison, url.Values{"run": names, "days": {compared.String()}}, true, version)
+	v.Gains.Table = kept.Table
+	v.Gains.Figures = pictures(figure.OfComparison, url.Values{"run": names, "days": {compared.String()}}, true, version)
 	for i := range v.Gains.Figures {
 		v.Gains.Figures[i].Zooms = false
 	}

@@ -11,6 +11,7 @@ import (
 	"karmasim/internal/analysis"
 	"karmasim/internal/figure"
 	"karmasim/internal/store"
+	"karmasim/internal/view"
 	"karmasim/pkg/events"
 )
 
@@ -31,7 +32,7 @@ func (d *dashboard) city(ctx context.Context, run string) (*city, error) {
 	if err != nil {
 		return nil, err
 	}
-	if info.Started.Scenario.City == nil {
+	if !view.RoadsOf(info.Started.Scenario).Mapped() {
 		return nil, refuse(http.StatusNotFound, "This run has no network", "Run %s is a corridor. Its page shows its routes.", run).in(run)
 	}
 	c := &city{started: info.Started}

@@ -2,78 +2,127 @@ package dashboard
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"maps"
 	"slices"
 	"strconv"
 
+	"github.com/jackc/pgx/v5"
+
 	"karmasim/internal/analysis"
 	"karmasim/internal/output"
-	"karmasim/pkg/events"
+	"karmasim/internal/store"
+	"karmasim/pkg/scenario"
 )
 
-// A pairPaths has the paths of one pair of origin and destination.
-type pairPaths struct {
-	network *events.Network
-	paths   []analysis.Path
-	uses    map[int]int // by link: how many of the paths have it
+// A linkSeen is a route or a link on one day, as far as a traveller's choice depends on it.
+type linkSeen struct {
+	price          int
+	closed         bool
+	using, joining times // for a traveller who is on it, and for one who would be one more
 }
 
-func newPairPaths(network *events.Network, paths []analysis.Path) pairPaths {
-	p := pairPaths{network, paths, map[int]int{}}
-	for _, path := range paths {
-		for _, link := range path.Links {
-			p.uses[link]++
-		}
-	}
-	return p
+// times are that of a day, and that which travellers expect of later days.
+type times struct{ seen, planned float64 }
+
+// A choiceSet has the paths of one pair, and their links on some days. A corridor's routes are paths of one link.
+type choiceSet struct {
+	paths []analysis.Path
+	name  func(scenario.Scenario, analysis.Path) string
+	days  map[int]map[int]linkSeen // by day and link
 }
 
-// links returns the numbers of the links on any of the paths. It is never nil.
-func (p pairPaths) links() []int { return slices.AppendSeq([]int{}, maps.Keys(p.uses)) }
-
-// name names a path after its most distinctive link: the one on the fewest paths, and of those the slowest.
-func (p pairPaths) name(path analysis.Path) string {
-	via := slices.MinFunc(path.Links, func(a, b int) int {
-		return cmp.Or(p.uses[a]-p.uses[b], cmp.Compare(p.network.Links[b-1].FreeFlow, p.network.Links[a-1].FreeFlow))
-	})
-	id := p.network.Links[via-1].ID
-	if _, err := strconv.Atoi(id); err == nil {
-		id = "link " + id
-	}
-	return fmt.Sprintf("path %d via %s", path.Route, output.Link(id, p.network.Label(via-1).Name))
-}
-
-// on returns the paths that had been found by a day, as a traveller on one of them saw them.
-// On a link that is not on their own path, they would have been one traveller more.
-func (p pairPaths) on(t *analysis.Traffic, taken int) (options []option) {
+// on returns the paths that had been found by an entry's day, as its traveller saw them.
+func (c choiceSet) on(sc scenario.Scenario, e analysis.Entry) (options []option) {
 	var own []int
-	if i := slices.IndexFunc(p.paths, func(path analysis.Path) bool { return path.Route == taken }); i >= 0 {
-		own = p.paths[i].Links
+	if i := slices.IndexFunc(c.paths, func(path analysis.Path) bool { return path.Route == e.Route }); i >= 0 {
+		own = c.paths[i].Links
 	}
-	for _, path := range p.paths {
-		if path.FirstDay > t.Day {
+	for _, path := range c.paths {
+		if path.FirstDay > e.Day {
 			continue
 		}
-		o := option{Route: path.Route, Name: p.name(path), Links: path.Links}
+		o := option{Route: path.Route, Name: c.name(sc, path), Links: path.Links}
 		for _, link := range path.Links {
-			f, road := t.Links[link], t.Road(p.network, link)
-			o.Price, o.Closed, o.seen, o.planned = o.Price+f.Price, o.Closed || f.Closed, o.seen+f.Discomfort, o.planned+f.Planned
-			if !slices.Contains(own, link) {
-				o.seen += road.Delay(f.Vehicles+t.VehiclesPerUser) - road.Delay(f.Vehicles)
+			l := c.days[e.Day][link]
+			time := l.joining
+			if slices.Contains(own, link) {
+				time = l.using
 			}
+			o.Price += l.price
+			o.Closed = o.Closed || l.closed
+			o.seen += time.seen
+			o.planned += time.planned
 		}
 		options = append(options, o)
 	}
 	return options
 }
 
+// readRoutes reads a corridor's days from first to last.
+func (c *choiceSet) readRoutes(ctx context.Context, db *store.Store, run string, first, last int) error {
+	c.name = func(sc scenario.Scenario, path analysis.Path) string { return sc.Routes[path.Route-1].Name }
+	rows, _ := db.Pool().Query(ctx, `select day, route, price, closed, discomfort, discomfort_joined
+		from flows where run = $1 and day between $2 and $3`, run, first, last)
+	var day, route int
+	var l linkSeen
+	_, err := pgx.ForEachRow(rows, []any{&day, &route, &l.price, &l.closed, &l.using.seen, &l.joining.seen}, func() error {
+		l.using.planned, l.joining.planned = l.using.seen, l.joining.seen
+		c.set(day, route, l)
+		return nil
+	})
+	return err
+}
+
+// readLinks reads a city's days from first to last.
+func (c *choiceSet) readLinks(ctx context.Context, db *store.Store, in *city, first, last int) error {
+	uses := map[int]int{} // by link: how many of the paths have it
+	for _, path := range c.paths {
+		for _, link := range path.Links {
+			uses[link]++
+		}
+	}
+	c.name = func(_ scenario.Scenario, path analysis.Path) string { return in.pathName(path, uses) }
+	traffic, err := analysis.TrafficOn(ctx, db, in.started.Run, first, last, slices.AppendSeq([]int{}, maps.Keys(uses)))
+	for _, t := range traffic {
+		for link, f := range t.Links {
+			road := t.Road(in.Network, link)
+			delay := road.Delay(f.Vehicles+t.VehiclesPerUser) - road.Delay(f.Vehicles)
+			c.set(t.Day, link, linkSeen{
+				price: f.Price, closed: f.Closed,
+				using: times{f.Discomfort, f.Planned}, joining: times{f.Discomfort + delay, f.Planned},
+			})
+		}
+	}
+	return err
+}
+
+func (c *choiceSet) set(day, link int, l linkSeen) {
+	if c.days[day] == nil {
+		c.days[day] = map[int]linkSeen{}
+	}
+	c.days[day][link] = l
+}
+
+// pathName names a path after its most distinctive link: the one with the fewest uses, and of those the slowest.
+func (c *city) pathName(path analysis.Path, uses map[int]int) string {
+	via := slices.MinFunc(path.Links, func(a, b int) int {
+		return cmp.Or(uses[a]-uses[b], cmp.Compare(c.Links[b-1].FreeFlow, c.Links[a-1].FreeFlow))
+	})
+	id := c.Links[via-1].ID
+	if _, err := strconv.Atoi(id); err == nil {
+		id = "link " + id
+	}
+	return fmt.Sprintf("path %d via %s", path.Route, output.Link(id, c.Label(via-1).Name))
+}
+
 // mostPaths is how many paths a day's table and its map show.
 const mostPaths = 8
 
-// Shown returns the options for a page: all of a corridor's, or the path taken and the quickest others.
-func (day userDay) Shown() []option {
-	if day.Taken.Links == nil {
+// Shown returns the options for a page: all of them, or the path taken and the quickest others.
+func (v *userView) Shown(day userDay) []option {
+	if v.Origin == "" || day.Route == 0 {
 		return day.Options
 	}
 	others := slices.DeleteFunc(slices.Clone(day.Options), func(o option) bool { return o.Route == day.Route })

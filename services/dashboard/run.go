@@ -16,6 +16,7 @@ import (
 	"karmasim/internal/output"
 	"karmasim/internal/store"
 	"karmasim/internal/summary"
+	"karmasim/internal/view"
 	"karmasim/pkg/events"
 	"karmasim/pkg/scenario"
 )
@@ -58,10 +59,11 @@ func (s *state) Active() bool { return active(s.Status) }
 // Fed reports whether the run takes live demand.
 func (s *state) Fed() bool { return s.Demand == events.DemandLive }
 
-// hadKarma reports whether users may have spent Karma, now or before the run was forked.
-func (s *state) hadKarma() bool {
-	return s.Scenario.Pricing() == scenario.Karma || s.ForkedAt > 0 && s.info.Started.Scenario.Pricing() == scenario.Karma
-}
+// Currency returns that of the scenario in force.
+func (s *state) Currency() view.Currency { return view.CurrencyOf(s.Scenario.Pricing()) }
+
+// Roads returns those of the scenario in force.
+func (s *state) Roads() view.Roads { return view.RoadsOf(s.Scenario) }
 
 func noRun(run string) error {
 	return refuse(http.StatusNotFound, "No such run", "There is no run named %.70q. It may have been deleted, or be in another data folder.", run)
@@ -102,7 +104,8 @@ func (d *dashboard) stateOver(ctx context.Context, run string, span summary.Span
 	}
 	e := info.Started
 	s := &state{
-		Run: run, Status: info.Status.Status, Reason: info.Status.Reason, Users: e.Scenario.Population.Users, DaysDone: info.DaysDone, Days: info.Status.Days,
+		Run: run, Status: info.Status.Status, Reason: info.Status.Reason,
+		Users: e.Scenario.Population.Users, DaysDone: info.DaysDone, Days: info.Status.Days,
 		Detail: e.Detail, Demand: e.Demand, Parent: e.Parent, ForkedAt: e.ForkedAt, Created: e.Created, info: info,
 		Unclaimed: !d.HasEngine && time.Since(info.Status.At) > claimTime,
 		Warnings:  d.preparing.warnings(run),
@@ -210,7 +213,8 @@ func (d *dashboard) addRecord(ctx context.Context, v *runView, of url.Values) er
 		return err
 	}
 	v.follow(v.state, mark)
-	if v.Recorded = mark.Day; mark.Day == 0 {
+	v.Recorded = mark.Day
+	if mark.Day == 0 {
 		return nil
 	}
 	v.Findings, err = d.cache.sentences(ctx, fmt.Sprint("findings", mark, v.Chosen), func() ([]string, error) {
@@ -227,13 +231,9 @@ func (d *dashboard) addRecord(ctx context.Context, v *runView, of url.Values) er
 	if err != nil {
 		return err
 	}
-	specs := figure.For(v.Scenario)
-	if !v.hadKarma() {
-		specs = slices.DeleteFunc(specs, figure.Spec.OfKarma)
-	}
-	v.Figures = pictures(specs, of, v.Detail == events.DetailLedger, fmt.Sprint(mark))
-	if v.Scenario.City != nil {
-		v.Maps = pictures(figure.OfCity, url.Values{"run": {v.Run}}, false, "")
-	}
-	return nil
+	spent, err := analysis.SpentKarma(ctx, d.DB, v.Run)
+	maps, charts := figure.For(v.Roads(), spent)
+	v.Figures = pictures(charts, of, v.Detail == events.DetailLedger, fmt.Sprint(mark))
+	v.Maps = pictures(maps, url.Values{"run": {v.Run}}, false, "")
+	return err
 }

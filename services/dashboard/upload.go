@@ -4,6 +4,7 @@ import (
 	"archive/zip"
 	"bufio"
 	"bytes"
+	"cmp"
 	"compress/gzip"
 	"errors"
 	"io"
@@ -17,6 +18,7 @@ import (
 	"testing/fstest"
 	"time"
 
+	"karmasim/internal/view"
 	"karmasim/pkg/scenario"
 )
 
@@ -194,9 +196,9 @@ func (u *upload) scenario() (scenario.Scenario, error) {
 	}
 }
 
-// locate points a city's scenario at the uploaded files of the same names. With
-// findPrices, it takes prices.csv for the prices if the scenario names none.
-func (u *upload) locate(sc scenario.Scenario, findPrices bool) (scenario.Scenario, error) {
+// locate points a city's scenario at the uploaded files of the same names. It takes prices.csv for the prices
+// unless the scenario names some, or did so in its original form: another mechanism must not take those over.
+func (u *upload) locate(sc, original scenario.Scenario) (scenario.Scenario, error) {
 	if u.empty() {
 		return sc, nil
 	}
@@ -204,7 +206,8 @@ func (u *upload) locate(sc scenario.Scenario, findPrices bool) (scenario.Scenari
 		return sc, invalid("The scenario is a corridor's, so it has no use for the uploaded files. Give it a [network] table, or upload nothing.")
 	}
 	files := *sc.City
-	if found := u.find("prices.csv"); findPrices && files.Prices == "" && len(found) > 0 && sc.Mechanism != scenario.None {
+	named := cmp.Or(files.Prices, cmp.Or(original.City, &files).Prices)
+	if found := u.find("prices.csv"); named == "" && len(found) > 0 && view.CurrencyOf(sc.Mechanism).Charges {
 		files.Prices = found[0]
 	}
 	for _, name := range []*string{&files.Links, &files.Demand, &files.Nodes, &files.Prices} {

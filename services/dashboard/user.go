@@ -18,6 +18,7 @@ import (
 	"karmasim/internal/figure"
 	"karmasim/internal/output"
 	"karmasim/internal/store"
+	"karmasim/internal/view"
 	"karmasim/pkg/agents"
 	"karmasim/pkg/events"
 	"karmasim/pkg/scenario"
@@ -31,7 +32,8 @@ type pager struct {
 }
 
 func pageEnding(last, recorded int) (p pager) {
-	if p.Earlier = max(0, last-daysPerPage); last < recorded {
+	p.Earlier = max(0, last-daysPerPage)
+	if last < recorded {
 		p.Later = min(last+daysPerPage, recorded)
 	}
 	return p
@@ -50,14 +52,20 @@ type userView struct {
 	Figures      []picture `json:"figures,omitempty"`
 
 	pager
-	Users   int  `json:"-"`
-	Opened  int  `json:"-"`
-	Located bool `json:"-"` // paths can be drawn
+	Terms   view.Words `json:"-"`
+	Users   int        `json:"-"`
+	Opened  int        `json:"-"`
+	Located bool       `json:"-"` // paths can be drawn
 }
 
-// Has reports whether one of the page's days had a mechanism.
-func (v *userView) Has(mechanism string) bool {
-	return slices.ContainsFunc(v.Days, func(day userDay) bool { return day.Mechanism == mechanism })
+// Karma reports whether one of the page's days was in Karma.
+func (v *userView) Karma() bool {
+	return slices.ContainsFunc(v.Days, func(day userDay) bool { return day.Currency.Budgeted })
+}
+
+// Tolls reports whether one of the page's days had tolls.
+func (v *userView) Tolls() bool {
+	return slices.ContainsFunc(v.Days, func(day userDay) bool { return day.Currency.Tolls })
 }
 
 func daysMissing(run string) error {
@@ -150,13 +158,15 @@ func (d *dashboard) user(r *http.Request) (*userView, error) {
 	if err != nil {
 		return nil, err
 	}
-	if v.Label, v.pager = history.Label, pageEnding(last, mark.Day); started.Scenario.Mechanism != scenario.Money {
+	roads := view.RoadsOf(started.Scenario)
+	v.Label, v.pager, v.Terms = history.Label, pageEnding(last, mark.Day), roads.Words()
+	if !view.CurrencyOf(started.Scenario.Mechanism).Tolls {
 		v.InitialKarma = &history.InitialKarma
 	}
 	if started.Scenario.Groups != nil {
 		v.Group = commute.Group
 	}
-	if started.Scenario.City != nil {
+	if roads.Mapped() {
 		v.Origin, v.Destination = commute.Origin, commute.Destination
 	}
 	of, err := zoomed(r, url.Values{"run": {v.Run}, "user": {strconv.Itoa(v.User)}})
@@ -164,12 +174,12 @@ func (d *dashboard) user(r *http.Request) (*userView, error) {
 		return v, err
 	}
 	v.Figures = pictures(figure.OfUser, of, true, fmt.Sprint(mark))
-	optionsOn, err := d.options(ctx, v, commute, last)
+	choices, err := d.choices(ctx, v, commute, last)
 	if err != nil {
 		return nil, err
 	}
 	group := slices.IndexFunc(started.Scenario.UserGroups(), func(g agents.Group) bool { return g.Name == commute.Group })
-	if len(history.Entries) < last || group < 0 {
+	if len(history.Entries) < last || len(choices.days) < last-v.Earlier && len(commute.Paths) > 0 || group < 0 {
 		return nil, daysMissing(v.Run)
 	}
 
@@ -180,12 +190,13 @@ func (d *dashboard) user(r *http.Request) (*userView, error) {
 			if sc, change, err = d.Log.Scenario(ctx, started, day-1); err != nil {
 				return nil, err
 			}
-			if since = 1; change != nil {
+			since = 1
+			if change != nil {
 				since = change.Day + 1
 			}
 		}
 		e := history.Entries[day-1]
-		options := optionsOn(sc, e)
+		options := choices.on(sc, e)
 		if e.Route > 0 && !slices.ContainsFunc(options, func(o option) bool { return o.Route == e.Route }) {
 			return nil, daysMissing(v.Run)
 		}
@@ -194,37 +205,16 @@ func (d *dashboard) user(r *http.Request) (*userView, error) {
 	return v, nil
 }
 
-// options reads the days of a user's page, and returns a function that gives one day's routes or paths.
-func (d *dashboard) options(ctx context.Context, v *userView, commute *analysis.Commute, last int) (func(scenario.Scenario, analysis.Entry) []option, error) {
+// choices reads the paths and links of the days on a user's page.
+func (d *dashboard) choices(ctx context.Context, v *userView, commute *analysis.Commute, last int) (*choiceSet, error) {
+	choices := &choiceSet{paths: commute.Paths, days: map[int]map[int]linkSeen{}}
 	if v.Origin == "" {
-		flows, err := d.flows(ctx, v.Run, v.Earlier+1, last)
-		return func(sc scenario.Scenario, e analysis.Entry) []option { return routesOn(sc, flows[e.Day], e.Route) }, err
+		return choices, choices.readRoutes(ctx, d.DB, v.Run, v.Earlier+1, last)
 	}
 	c, err := d.city(ctx, v.Run)
 	if err != nil {
 		return nil, err
 	}
 	v.Located = figure.PlaneOf(c.Network) != nil
-	paths := newPairPaths(c.Network, commute.Paths)
-	traffic, err := analysis.TrafficOn(ctx, d.DB, v.Run, v.Earlier+1, last, paths.links())
-	if err == nil && len(traffic) < last-v.Earlier {
-		err = daysMissing(v.Run)
-	}
-	return func(_ scenario.Scenario, e analysis.Entry) []option {
-		return paths.on(traffic[e.Day-v.Earlier-1], e.Route)
-	}, err
-}
-
-// flows reads as much of some days' flows as a user's choice depends on.
-func (d *dashboard) flows(ctx context.Context, run string, first, last int) (map[int][]analysis.Flow, error) {
-	rows, _ := d.DB.Pool().Query(ctx, `select day, price, closed, discomfort, discomfort_joined
-		from flows where run = $1 and day between $2 and $3 order by day, route`, run, first, last)
-	flows := map[int][]analysis.Flow{}
-	var day int
-	var f analysis.Flow
-	_, err := pgx.ForEachRow(rows, []any{&day, &f.Price, &f.Closed, &f.Discomfort, &f.DiscomfortJoined}, func() error {
-		flows[day] = append(flows[day], f)
-		return nil
-	})
-	return flows, err
+	return choices, choices.readLinks(ctx, d.DB, c, v.Earlier+1, last)
 }
