@@ -122,7 +122,8 @@ func (a *app) simulate(cmd *cobra.Command, how driving, open func(*engine.Engine
 	}
 	run.OnDay = func(day *events.DayClosed) { a.stderr.progress(day.Day, total, "days, cost gap "+output.Gap(day.Gap)) }
 	run.WithinDay = a.stderr.withinStep
-	if a.stderr.progress(done, total, "days"); run.Live() {
+	a.stderr.progress(done, total, "days")
+	if run.Live() {
 		a.stderr.waitsForInput()
 	}
 	err = run.Advance(ctx)

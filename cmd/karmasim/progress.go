@@ -68,7 +68,8 @@ func (c *console) update(change func(*task)) {
 		t.ticker, c.task = time.AfterFunc(logProgressEvery, func() { c.logProgress(t) }), t
 	}
 	t := c.task
-	if change(t); !t.showsBar {
+	change(t)
+	if !t.showsBar {
 		return
 	}
 	if c.bar == nil || t.total > 0 && c.bar.GetMax() != t.total {

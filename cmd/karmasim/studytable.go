@@ -89,18 +89,16 @@ func (a *app) printStudy(ctx context.Context, log *eventlog.Log, plan *scenario.
 	}
 	columns := append(a.cellColumns(plan), output.Column{Name: "replications", Kind: output.Numeric})
 	columns = append(columns, estimateColumns("")...)
-	var differences []analysis.Difference
 	if against > 0 {
-		differences = analysis.Differences(rows, against)
 		columns = append(columns, output.Column{Name: "against", Kind: output.Numeric}, output.Column{Name: "pairs", Kind: output.Numeric})
 		columns = append(columns, estimateColumns("_diff")...)
 	}
 	out := a.table(columns)
 	for i, row := range rows {
-		values := appendEstimates(append(a.cellValues(plan, i+1), []byte(strconv.Itoa(row.Replications))), row.Estimates[:])
+		values := appendEstimates(a.cellValues(plan, i+1), row)
 		if against > 0 {
-			d := differences[i]
-			values = appendEstimates(append(values, output.Strings(strconv.Itoa(against), strconv.Itoa(d.Pairs))...), d.Estimates[:])
+			values = append(values, []byte(strconv.Itoa(against)))
+			values = appendEstimates(values, row.Less(rows[against-1]))
 		}
 		if err := out.Write(values); err != nil {
 			return err
@@ -118,12 +116,16 @@ func estimateColumns(infix string) (columns []output.Column) {
 	return columns
 }
 
-func appendEstimates(values [][]byte, estimates []analysis.Estimate) [][]byte {
-	for _, e := range estimates {
+// appendEstimates appends a row's number of replications and its estimates.
+func appendEstimates(values [][]byte, row analysis.StudyRow) [][]byte {
+	values = append(values, []byte(strconv.Itoa(row.Replications())))
+	for _, e := range row.Estimates() {
 		for _, x := range []float64{e.Mean, e.Low, e.High} {
-			if values = append(values, nil); !math.IsNaN(x) {
-				values[len(values)-1] = strconv.AppendFloat(nil, x, 'g', -1, 64)
+			var value []byte
+			if !math.IsNaN(x) {
+				value = strconv.AppendFloat(nil, x, 'g', -1, 64)
 			}
+			values = append(values, value)
 		}
 	}
 	return values
@@ -137,12 +139,12 @@ func (a *app) printBriefStudy(plan *scenario.Study, rows []analysis.StudyRow, ag
 	}
 	out := a.fittedTable(columns)
 	for i, row := range rows {
-		gini := "–"
-		if mean := row.Estimates[analysis.KarmaGini].Mean; !math.IsNaN(mean) {
-			gini = fmt.Sprintf("%.2f", mean)
+		e, gini := row.Estimates(), "–"
+		if e[analysis.KarmaGini].Known() {
+			gini = fmt.Sprintf("%.2f", e[analysis.KarmaGini].Mean)
 		}
-		values := output.Strings(strconv.Itoa(row.Replications),
-			briefEstimate(row.Estimates[analysis.FeltChange], output.Change), briefEstimate(row.Estimates[analysis.Gap], output.Gap), gini)
+		values := output.Strings(strconv.Itoa(row.Replications()),
+			briefEstimate(e[analysis.FeltChange], output.Change), briefEstimate(e[analysis.Gap], output.Gap), gini)
 		if err := out.Write(append(a.cellValues(plan, i+1), values...)); err != nil {
 			return err
 		}
@@ -153,7 +155,7 @@ func (a *app) printBriefStudy(plan *scenario.Study, rows []analysis.StudyRow, ag
 	fmt.Println()
 	printWrapped("", "Means over each run's last 50 days, ± half the width of their 95% interval.")
 	if against > 0 {
-		if err := printTable(analysis.DifferenceTable(analysis.Differences(rows, against), against, strconv.Itoa)); err != nil {
+		if err := printTable(analysis.DifferenceTable(rows, against, strconv.Itoa)); err != nil {
 			return err
 		}
 	}
@@ -166,11 +168,11 @@ func (a *app) printBriefStudy(plan *scenario.Study, rows []analysis.StudyRow, ag
 
 // briefEstimate writes a percentage, and half the width of its interval to as many decimals.
 func briefEstimate(e analysis.Estimate, show func(float64) string) string {
-	if math.IsNaN(e.Mean) {
+	if !e.Known() {
 		return "–"
 	}
 	mean := show(e.Mean)
-	if math.IsNaN(e.High) {
+	if !e.HasInterval() {
 		return mean
 	}
 	_, decimals, _ := strings.Cut(strings.TrimSuffix(mean, "%"), ".")

@@ -2,7 +2,11 @@ package analysis
 
 import (
 	"context"
+	"fmt"
+	"maps"
 	"math"
+	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/stat/distuv"
 
@@ -17,24 +21,59 @@ var StudyMeasures = [...]string{"gap", "gap_nominal", "discomfort_change", "karm
 
 // Positions in [StudyMeasures].
 const (
-	Gap        = 0
-	KarmaGini  = 3
-	FeltChange = 4
+	Gap              = 0
+	discomfortChange = 2
+	KarmaGini        = 3
+	FeltChange       = 4
 )
+
+// measures has a value or NaN for each of [StudyMeasures].
+type measures = [len(StudyMeasures)]float64
 
 // A StudyRow is the result of a cell.
 type StudyRow struct {
-	Replications int // that have all their days
-	Estimates    [len(StudyMeasures)]Estimate
-	First        summary.Summary // of the first of those replications
+	First summary.Summary // of its first finished replication
 
-	results results
+	results map[int]measures // of the finished replications, by their numbers
 }
 
-// An Estimate is a mean with its Student-t 95% interval. In a [StudyRow], what too few
-// replications cannot tell is NaN, and so is a measure of Karma where none is spent. In a
-// [Cell], the interval of one replication is the mean alone.
+func (r *StudyRow) add(replication int, result measures) {
+	if r.results == nil {
+		r.results = map[int]measures{}
+	}
+	r.results[replication] = result
+}
+
+// Replications returns how many have all their days.
+func (r StudyRow) Replications() int { return len(r.results) }
+
+// Estimates returns one for each of [StudyMeasures].
+func (r StudyRow) Estimates() (all [len(StudyMeasures)]Estimate) {
+	for k := range all {
+		var sample []float64
+		for _, replication := range slices.Sorted(maps.Keys(r.results)) {
+			sample = append(sample, r.results[replication][k])
+		}
+		all[k] = estimate(sample)
+	}
+	return all
+}
+
+// An Estimate is a mean with its Student-t 95% interval. What too few replications
+// cannot tell is NaN, and so is a measure of Karma where none is spent.
 type Estimate struct{ Mean, Low, High float64 }
+
+// Known reports whether there is a mean.
+func (e Estimate) Known() bool { return !math.IsNaN(e.Mean) }
+
+// HasInterval reports whether there is an interval.
+func (e Estimate) HasInterval() bool { return !math.IsNaN(e.High) }
+
+// MarshalJSON writes null for NaN.
+func (e Estimate) MarshalJSON() ([]byte, error) {
+	text := fmt.Sprintf(`{"mean":%v,"low":%v,"high":%v}`, e.Mean, e.Low, e.High)
+	return []byte(strings.ReplaceAll(text, "NaN", "null")), nil
+}
 
 // StudyTable works out a row for each cell of a study from the log, which must have all its
 // runs. Its arithmetic is that of the SQL views study_runs and studies, in the same order, so
@@ -42,8 +81,6 @@ type Estimate struct{ Mean, Low, High float64 }
 func StudyTable(ctx context.Context, log *eventlog.Log, plan *scenario.Study) ([]StudyRow, error) {
 	rows := make([]StudyRow, len(plan.Cells))
 	for i := range rows {
-		var samples [len(StudyMeasures)][]float64
-		rows[i].results = results{}
 		for replication := 1; replication <= plan.Replications; replication++ {
 			sc := plan.Run(i+1, replication)
 			n := min(sc.Days, summary.Window)
@@ -60,26 +97,19 @@ func StudyTable(ctx context.Context, log *eventlog.Log, plan *scenario.Study) ([
 			}
 			h := summary.History{Run: view.Run{Scenario: info.Started.Scenario}}
 			h.Add(days...)
-			var means [len(StudyMeasures)]float64
+			var means measures
 			for _, d := range h.Days {
-				for k, x := range [...]float64{d.Gap, d.GapNominal, d.DiscomfortChange, d.KarmaGini, d.FeltChange} {
+				for k, x := range (measures{d.Gap, d.GapNominal, d.DiscomfortChange, d.KarmaGini, d.FeltChange}) {
 					means[k] += x / float64(n)
 				}
 			}
 			if !h.Days.SpendKarma() {
 				means[KarmaGini] = math.NaN()
 			}
-			if rows[i].Replications == 0 {
+			if rows[i].Replications() == 0 {
 				rows[i].First = h.Summary()
 			}
-			for k, mean := range means {
-				samples[k] = append(samples[k], mean)
-			}
-			rows[i].results[replication] = means
-			rows[i].Replications++
-		}
-		for k, sample := range samples {
-			rows[i].Estimates[k] = estimate(sample)
+			rows[i].add(replication, means)
 		}
 	}
 	return rows, nil

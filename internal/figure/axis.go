@@ -86,7 +86,8 @@ func (a axis) limits(values []float64) (lo, hi float64) {
 	}
 	margin := 0.06 * (hi - lo) // keeps the extreme points off the frame
 	if margin < 1e-9*max(1, math.Abs(hi)) {
-		if margin = max(1, math.Abs(hi)/10); a.percent {
+		margin = max(1, math.Abs(hi)/10)
+		if a.percent {
 			margin /= 100
 		}
 	}

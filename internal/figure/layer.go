@@ -83,7 +83,8 @@ func (l layer) Plot(c draw.Canvas, p *plot.Plot) {
 			c.DrawGlyphNoClip(l.glyph(), at(x, l.y[i]))
 		case boxes:
 			r := vg.Rectangle{Min: at(x, l.low[i]), Max: at(l.right[i], l.high[i])}
-			if area = append(area, r.Path()...); l.tag != "" && r.Size().X >= 14 && r.Size().Y >= 10 {
+			area = append(area, r.Path()...)
+			if l.tag != "" && r.Size().X >= 14 && r.Size().Y >= 10 {
 				tagged = append(tagged, r.Min.Add(r.Max).Scale(0.5))
 			}
 		case periods:
@@ -101,7 +102,8 @@ func (l layer) Plot(c draw.Canvas, p *plot.Plot) {
 		c.SetColor(l.colour)
 		c.Fill(area)
 		tag := style(font.From(sans, 10))
-		if tag.XAlign = draw.XCenter; color.GrayModel.Convert(l.colour).(color.Gray).Y < 140 { // a dark box
+		tag.XAlign = draw.XCenter
+		if color.GrayModel.Convert(l.colour).(color.Gray).Y < 140 { // a dark box
 			tag.Color = color.White
 		}
 		for _, middle := range tagged {

@@ -118,7 +118,8 @@ func (t timeline) last(days int) (timeline, axis) {
 // stack returns panels over the same days, with one label beneath them all.
 func (t timeline) stack(panels ...panel) *Figure {
 	for i := range panels {
-		if panels[i].x = t.axis(); i < len(panels)-1 {
+		panels[i].x = t.axis()
+		if i < len(panels)-1 {
 			panels[i].x.label = ""
 		}
 	}

@@ -83,7 +83,8 @@ func (p panel) values() DayValues {
 		}
 		for _, days := range v.Days {
 			low, high := l.valueOn(float64(days[0]), float64(days[1]))
-			if s.Values = append(s.Values, low); l.shape == band {
+			s.Values = append(s.Values, low)
+			if l.shape == band {
 				s.High = append(s.High, high)
 			}
 		}

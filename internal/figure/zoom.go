@@ -43,7 +43,8 @@ func (f *Figure) finish(ctx context.Context, db *store.Store, r Request) error {
 		if !p.overDays() {
 			continue
 		}
-		if lastDay = max(lastDay, math.Floor(p.x.max)); !slices.ContainsFunc(p.layers, func(l layer) bool { return l.shape == periods }) {
+		lastDay = max(lastDay, math.Floor(p.x.max))
+		if !slices.ContainsFunc(p.layers, func(l layer) bool { return l.shape == periods }) {
 			f.panels[i].layers = slices.Concat(shading, p.layers)
 		}
 	}

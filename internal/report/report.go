@@ -91,7 +91,8 @@ func Build(ctx context.Context, db *store.Store, o Options) (*Report, error) {
 				it.file += fmt.Sprint("-", o.User)
 			}
 			request := request
-			if slices.Contains(figure.OfCity, spec) || slices.Contains(figure.OfTwoCities, spec) { // a map is of the last summarised day
+			// A map is of the last summarised day.
+			if slices.Contains(figure.OfCity, spec) || slices.Contains(figure.OfTwoCities, spec) {
 				request.Days = o.Days
 			}
 			var err error
@@ -144,7 +145,8 @@ func Build(ctx context.Context, db *store.Store, o Options) (*Report, error) {
 			specs = append(specs, figure.OfUser...)
 		}
 		// No name holds a dot, so two runs' files never clash.
-		if err := add(section{Title: "Run " + run.Name, Run: run}, run.Name+".", specs, figure.Request{Runs: []string{run.Name}, User: o.User}); err != nil {
+		request := figure.Request{Runs: []string{run.Name}, User: o.User}
+		if err := add(section{Title: "Run " + run.Name, Run: run}, run.Name+".", specs, request); err != nil {
 			return nil, err
 		}
 	}
@@ -176,23 +178,18 @@ func expand(ctx context.Context, db *store.Store, names []string) (runs []string
 	return runs, nil
 }
 
-func studySection(ctx context.Context, db *store.Store, o Options) (s section, err error) {
-	s.Title = "Study " + o.Study
-	if s.Cells, err = analysis.Study(ctx, db, o.Study); err != nil {
-		return s, err
+func studySection(ctx context.Context, db *store.Store, o Options) (section, error) {
+	study, err := analysis.ReadStudy(ctx, db, o.Study)
+	if err != nil {
+		return section{}, err
 	}
+	s := section{Title: "Study " + o.Study, Cells: study.Cells}
 	if o.Against != 0 {
-		differences, err := analysis.StudyDifferences(ctx, db, o.Study, o.Against)
-		if err != nil {
+		if s.Differences, err = study.DifferenceTable(o.Against); err != nil {
 			return s, err
 		}
-		labels := map[int]string{}
-		for _, c := range s.Cells {
-			labels[c.Cell] = c.Label
-		}
-		s.Differences = analysis.DifferenceTable(differences, o.Against, func(cell int) string { return fmt.Sprint(cell, ": ", labels[cell]) })
 	}
-	s.Cautions, err = analysis.StudyCautions(ctx, db, o.Study)
+	s.Cautions, err = study.Cautions(ctx, db)
 	return s, err
 }
 

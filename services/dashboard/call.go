@@ -23,7 +23,8 @@ func (d *dashboard) call(status int, act action, keys ...string) http.HandlerFun
 		if err != nil {
 			return err
 		}
-		if o.patience = actionTime; strings.Contains(r.Header.Get("Prefer"), "respond-async") {
+		o.patience = actionTime
+		if strings.Contains(r.Header.Get("Prefer"), "respond-async") {
 			o.patience = 0
 		}
 		run, err := act(r.Context(), r.PathValue("run"), o)

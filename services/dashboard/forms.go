@@ -162,7 +162,8 @@ func readOrder(values url.Values) (o order, err error) {
 		}
 	}
 	for line := range strings.Lines(get("set")) {
-		if line = strings.TrimSpace(line); line != "" {
+		line = strings.TrimSpace(line)
+		if line != "" {
 			o.Set = append(o.Set, line)
 		}
 	}

@@ -43,7 +43,8 @@ func (d *dashboard) city(ctx context.Context, run string) (*city, error) {
 		return nil, refuse(http.StatusServiceUnavailable, "Not recorded yet", "No day of run %s is in Postgres yet.", run).in(run)
 	}
 	key := run + " " + c.started.ID
-	if c.Network, _ = d.cache.networks.Get(key); c.Network == nil {
+	c.Network, _ = d.cache.networks.Get(key)
+	if c.Network == nil {
 		if c.Network, err = analysis.Network(ctx, d.DB, run); err != nil {
 			return nil, err
 		}

@@ -81,7 +81,8 @@ func (d *dashboard) info(ctx context.Context, run string) (eventlog.Info, error)
 	}
 	var unprepared error
 	if p := d.preparing.of(run); p != nil {
-		if unprepared = p.outcome(); isPreparing(unprepared) {
+		unprepared = p.outcome()
+		if isPreparing(unprepared) {
 			return eventlog.Info{}, unprepared
 		}
 	}

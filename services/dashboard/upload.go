@@ -76,7 +76,8 @@ func (d *dashboard) readForm(w http.ResponseWriter, r *http.Request) (*upload, e
 			left = &filesLeft
 		}
 		data, err := io.ReadAll(io.LimitReader(part, int64(*left)+1))
-		switch *left -= len(data); {
+		*left -= len(data)
+		switch {
 		case err != nil:
 			return u, err
 		case *left < 0:
