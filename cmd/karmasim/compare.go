@@ -48,7 +48,8 @@ func (a *app) compareCommand() *cobra.Command {
 			}
 			err = a.simulateComparison(cmd, runs, flags.how)
 			if errors.Is(err, errInterrupted) || err != nil && cmd.Context().Err() != nil {
-				fmt.Fprintf(&a.stderr, "Comparison %q is interrupted. The same command continues it.\n", request.Scenario.Name)
+				fmt.Fprintf(&a.stderr, "Comparison %q is interrupted. The same command continues it.\n",
+					request.Scenario.Name)
 				return errInterrupted
 			}
 			switch {
@@ -57,7 +58,8 @@ func (a *app) compareCommand() *cobra.Command {
 			case flags.how.detach:
 				names := analysis.ComparedRuns(request.Scenario.Name)
 				return a.printDone(map[string][]string{"queued": names},
-					"Queued %s.\nOnce they have finished, the same command without --detach prints the comparison.", output.List(names))
+					"Queued %s.\nOnce they have finished, the same command without --detach prints the comparison.",
+					output.List(names))
 			}
 			return a.printComparison(cmd, request.Scenario.Name, flags.how.span)
 		},
@@ -76,15 +78,18 @@ func checkComparable(r engine.Request, flags *runFlags) error {
 	badName := func(name string) bool { return scenario.CheckName(name) != nil }
 	switch {
 	case r.Live || flags.how.listen.address != "":
-		return errors.New("compare takes neither --live nor --listen, since its three runs must meet the same days: give a file with --demand or --trips")
+		return errors.New("compare takes neither --live nor --listen, since its three runs must meet the same days: " +
+			"give a file with --demand or --trips")
 	case flags.changes.prices == "none":
 		return errors.New("--prices none: one of the three runs has no prices anyway, so leave the flag out")
 	case slices.ContainsFunc(analysis.ComparedRuns(r.Scenario.Name), badName):
-		return fmt.Errorf("the name %q leaves no room for the ending -karma: give --name with up to 58 characters", r.Scenario.Name)
+		return fmt.Errorf("the name %q leaves no room for the ending -karma: give --name with up to 58 characters",
+			r.Scenario.Name)
 	}
 	for _, path := range []string{r.Population, r.Trips, r.Counts.Path} {
 		if info, err := os.Stat(path); err == nil && !info.IsDir() && !info.Mode().IsRegular() {
-			return fmt.Errorf("%s is a pipe or a device, but compare reads it once for each run: save it as a file", path)
+			return fmt.Errorf("%s is a pipe or a device, but compare reads it once for each run: save it as a file",
+				path)
 		}
 	}
 	return nil
@@ -116,7 +121,8 @@ func (a *app) prepareComparison(request engine.Request, span summary.Span) (runs
 			return nil, err
 		}
 		runs = append(runs, &comparedRun{Setup: setup})
-		request.Logger, request.Counts.Note = zerolog.Nop(), func(string) {} // the files' notices are the same for all three
+		// The files' notices are the same for all three.
+		request.Logger, request.Counts.Note = zerolog.Nop(), func(string) {}
 	}
 	return runs, nil
 }
@@ -171,7 +177,8 @@ func (a *app) begunBefore(ctx context.Context, log *eventlog.Log, setup *engine.
 	case info.Started.Comparison != "":
 		whose = "from a comparison with other settings or files"
 	}
-	return false, fmt.Errorf("%w: there is a run %q already, %s; choose another name with --name, or remove it with \"karmasim delete %[2]s\"", eventlog.ErrTaken, name, whose)
+	return false, fmt.Errorf("%w: there is a run %q already, %s; "+
+		"choose another name with --name, or remove it with \"karmasim delete %[2]s\"", eventlog.ErrTaken, name, whose)
 }
 
 // readComparison reads the finished runs: from SQL, or without a database only their means from the log.

@@ -44,7 +44,8 @@ func (d *driving) check() error {
 	case d.detach && d.listen.address != "":
 		return errors.New("--listen cannot go with --detach, which returns at once: give it to serve or engine")
 	case d.detach && d.span.First > 0:
-		return errors.New(`--summary-days cannot go with --detach, which returns at once: give it to "karmasim summary" later`)
+		return errors.New(`--summary-days cannot go with --detach, which returns at once: ` +
+			`give it to "karmasim summary" later`)
 	}
 	return nil
 }
@@ -52,8 +53,11 @@ func (d *driving) check() error {
 // errStopped means that a run ended before its last day, and that nothing has said so yet.
 var errStopped = fmt.Errorf("the run was stopped: %w", errInterrupted)
 
+// A runOpener creates, forks or resumes a run.
+type runOpener func(*engine.Engine) (*engine.Run, error)
+
 // drive simulates the run that open returns, and prints its summary or else where it stands.
-func (a *app) drive(cmd *cobra.Command, how driving, open func(*engine.Engine) (*engine.Run, error)) error {
+func (a *app) drive(cmd *cobra.Command, how driving, open runOpener) error {
 	if err := how.check(); err != nil {
 		return err
 	}
@@ -76,7 +80,7 @@ func (a *app) drive(cmd *cobra.Command, how driving, open func(*engine.Engine) (
 
 // simulate takes the run that open returns to its last day, with all services in this process,
 // and returns its name once that day can be queried. With --detach it only queues the run.
-func (a *app) simulate(cmd *cobra.Command, how driving, open func(*engine.Engine) (*engine.Run, error)) (string, error) {
+func (a *app) simulate(cmd *cobra.Command, how driving, open runOpener) (string, error) {
 	ctx := cmd.Context()
 	server, err := how.listen.open()
 	if err != nil {
@@ -118,7 +122,8 @@ func (a *app) simulate(cmd *cobra.Command, how driving, open func(*engine.Engine
 	}
 	if server != nil {
 		feed.Mount(server.Mux, log)
-		defer a.beside(ctx, "going on without HTTP", func(ctx context.Context) error { return server.Serve(ctx, a.Logger) })()
+		defer a.beside(ctx, "going on without HTTP",
+			func(ctx context.Context) error { return server.Serve(ctx, a.Logger) })()
 	}
 	run.OnDay = func(day *events.DayClosed) { a.stderr.progress(day.Day, total, "days, cost gap "+output.Gap(day.Gap)) }
 	run.WithinDay = a.stderr.withinStep
@@ -142,7 +147,8 @@ func (a *app) simulate(cmd *cobra.Command, how driving, open func(*engine.Engine
 	return run.Name(), nil
 }
 
-// beside starts a service that a run can go on without, and returns a function that ends it. If it fails, the warning is logged.
+// beside starts a service that a run can go on without, and returns a function that ends it. If it fails, the
+// warning is logged.
 func (a *app) beside(ctx context.Context, warning string, serve func(context.Context) error) (stop func()) {
 	ctx, cancel := context.WithCancel(ctx)
 	var serving sync.WaitGroup
@@ -165,7 +171,8 @@ func (a *app) recordRest(cmd *cobra.Command, rec *recorder.Recorder, run string)
 	if err == nil {
 		return nil
 	}
-	rest := fmt.Sprintf("run %s is finished and safe in the event log, and \"%s resume %[1]s\" records the rest", run, a.invocation(cmd))
+	rest := fmt.Sprintf("run %s is finished and safe in the event log, and \"%s resume %[1]s\" records the rest", run,
+		a.invocation(cmd))
 	if cmd.Context().Err() != nil {
 		fmt.Fprintf(&a.stderr, "Interrupted: %s.\n", rest)
 		return errInterrupted

@@ -74,9 +74,15 @@ func (c *console) update(change func(*task)) {
 	}
 	if c.bar == nil || t.total > 0 && c.bar.GetMax() != t.total {
 		c.bar = progressbar.NewOptions(t.total,
-			progressbar.OptionSetWriter(os.Stderr), progressbar.OptionSetWidth(16), progressbar.OptionShowCount(), progressbar.OptionSetPredictTime(false),
-			progressbar.OptionThrottle(80*time.Millisecond), progressbar.OptionClearOnFinish(), progressbar.OptionSetElapsedTime(false),
-			progressbar.OptionShowDescriptionAtLineEnd(), progressbar.OptionSetSpinnerChangeInterval(0))
+			progressbar.OptionSetWriter(os.Stderr),
+			progressbar.OptionSetWidth(16),
+			progressbar.OptionShowCount(),
+			progressbar.OptionSetPredictTime(false),
+			progressbar.OptionThrottle(80*time.Millisecond),
+			progressbar.OptionClearOnFinish(),
+			progressbar.OptionSetElapsedTime(false),
+			progressbar.OptionShowDescriptionAtLineEnd(),
+			progressbar.OptionSetSpinnerChangeInterval(0))
 	}
 	c.bar.Describe(t.text + t.remaining(time.Now()))
 	_ = c.bar.Set(t.done)

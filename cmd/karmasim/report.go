@@ -37,13 +37,15 @@ func (a *app) reportCommand() *cobra.Command {
 			case format != "html" && !slices.Contains(images, format):
 				return fmt.Errorf("--format %q: use html, svg, png or pdf", format)
 			case slices.Contains(images, ending):
-				return fmt.Errorf("--out %q: each figure is a file of its own, so give --format %s and a folder", out, ending)
+				return fmt.Errorf("--out %q: each figure is a file of its own, so give --format %s and a folder", out,
+					ending)
 			case ending == "html" && format != "html":
 				return fmt.Errorf("--out %q: --format %s needs a folder", out, format)
 			case given("user") && (options.User < 1 || len(args) == 0):
 				return fmt.Errorf("--user %d: give a run, and a user's number from 1", options.User)
 			case given("against") && (options.Study == "" || options.Against < 1 || format != "html"):
-				return errors.New("--against takes a cell's number from 1, and is for the page of a study: give --study, and leave --format at html")
+				return errors.New("--against takes a cell's number from 1, and is for the page of a study: " +
+					"give --study, and leave --format at html")
 			case given("summary-days") && (len(args) == 0 || format != "html"):
 				return errors.New("--summary-days is for the findings of runs: name a run, and leave --format at html")
 			case given("width") && format == "html":

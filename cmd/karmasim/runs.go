@@ -53,7 +53,8 @@ func (a *app) runsCommand() *cobra.Command {
 			}
 			forPeople := !a.json && isTerminal(os.Stdout)
 			if forPeople && len(runs) == 0 {
-				_, err := fmt.Fprintf(&a.stderr, "There are no runs yet. Start one with:\n  %s run\n", a.invocation(cmd))
+				_, err := fmt.Fprintf(&a.stderr, "There are no runs yet. Start one with:\n  %s run\n",
+					a.invocation(cmd))
 				return err
 			}
 			out := a.table(runColumns)
@@ -98,8 +99,9 @@ func runLine(r catalog.Run, forPeople bool) [][]byte {
 		if r.Parent != "" {
 			forkedAt = strconv.Itoa(r.ForkedAt)
 		}
-		values = append(values[:2], strconv.Itoa(r.Users), strconv.Itoa(r.DaysDone), strconv.Itoa(r.Days), r.Parent, forkedAt,
-			r.Created.Format(time.RFC3339), diskUse(r.LogBytes, forPeople), diskUse(r.SQLBytes, forPeople))
+		values = append(values[:2], strconv.Itoa(r.Users), strconv.Itoa(r.DaysDone), strconv.Itoa(r.Days),
+			r.Parent, forkedAt, r.Created.Format(time.RFC3339),
+			diskUse(r.LogBytes, forPeople), diskUse(r.SQLBytes, forPeople))
 	}
 	row := make([][]byte, len(values))
 	for i, value := range values {

@@ -64,7 +64,8 @@ func (a *app) studyCommand() *cobra.Command {
 	flags := cmd.Flags()
 	flags.StringVar(&name, "name", "", "the study's name (default the file's)")
 	changes.declare(cmd)
-	flags.IntVar(&engines, "engines", 0, "runs to simulate at once in this process; 0 leaves them to others (default one for each core)")
+	flags.IntVar(&engines, "engines", 0, "runs to simulate at once in this process; "+
+		"0 leaves them to others (default one for each core)")
 	declareAgainst(cmd, &against)
 	flags.BoolVar(&dry, "dry-run", false, "check the file and list its runs, but store nothing")
 	return cmd

@@ -58,11 +58,13 @@ func (a *app) cellValues(plan *scenario.Study, cell int) [][]byte {
 
 func (a *app) printPlan(plan *scenario.Study) error {
 	out := a.fittedTable(append(a.cellColumns(plan),
-		output.Column{Name: "replication", Kind: output.Numeric}, output.Column{Name: "seed", Kind: output.Numeric}, output.Column{Name: "run"}))
+		output.Column{Name: "replication", Kind: output.Numeric}, output.Column{Name: "seed", Kind: output.Numeric},
+		output.Column{Name: "run"}))
 	for cell := 1; cell <= len(plan.Cells); cell++ {
 		for r := 1; r <= plan.Replications; r++ {
 			sc := plan.Run(cell, r)
-			if err := out.Write(append(a.cellValues(plan, cell), output.Strings(strconv.Itoa(r), strconv.FormatInt(sc.Seed, 10), sc.Name)...)); err != nil {
+			values := output.Strings(strconv.Itoa(r), strconv.FormatInt(sc.Seed, 10), sc.Name)
+			if err := out.Write(append(a.cellValues(plan, cell), values...)); err != nil {
 				return err
 			}
 		}
@@ -90,7 +92,8 @@ func (a *app) printStudy(ctx context.Context, log *eventlog.Log, plan *scenario.
 	columns := append(a.cellColumns(plan), output.Column{Name: "replications", Kind: output.Numeric})
 	columns = append(columns, estimateColumns("")...)
 	if against > 0 {
-		columns = append(columns, output.Column{Name: "against", Kind: output.Numeric}, output.Column{Name: "pairs", Kind: output.Numeric})
+		columns = append(columns, output.Column{Name: "against", Kind: output.Numeric},
+			output.Column{Name: "pairs", Kind: output.Numeric})
 		columns = append(columns, estimateColumns("_diff")...)
 	}
 	out := a.table(columns)

@@ -184,13 +184,16 @@ func sharedDays(runs []*Run, span summary.Span) (summary.Span, error) {
 	base := runs[0]
 	for _, run := range runs {
 		switch {
-		case run.Users != base.Users || run.Seed != base.Seed || len(run.Scenario.Routes) != len(base.Scenario.Routes) ||
-			!slices.EqualFunc(run.Scenario.Groups, base.Scenario.Groups, func(a, b scenario.Group) bool { return a.Name == b.Name }):
+		case run.Users != base.Users || run.Seed != base.Seed ||
+			len(run.Scenario.Routes) != len(base.Scenario.Routes) ||
+			!slices.EqualFunc(run.Scenario.Groups, base.Scenario.Groups,
+				func(a, b scenario.Group) bool { return a.Name == b.Name }):
 			return refuse("%s and %s differ in their users, groups, routes or seed", base.Name, run.Name)
 		case run.ForkedAt >= span.First:
 			return refuse("%s shares some of %s with its parent", run.Name, span.Words())
 		case !slices.EqualFunc(run.Days[span.First-1:span.Last], base.Days[span.First-1:span.Last], sameDay):
-			return refuse("%s and %s did not have the same travellers and roads on %s", base.Name, run.Name, span.Words())
+			return refuse("%s and %s did not have the same travellers and roads on %s", base.Name, run.Name,
+				span.Words())
 		}
 	}
 	return span, nil

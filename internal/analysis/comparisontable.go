@@ -21,7 +21,8 @@ func (c *Comparison) Table() *summary.Table {
 	if c.Runs[0].All.Travellers == 0 {
 		return nil
 	}
-	t := &summary.Table{Header: []string{"who", "measure"}, Labels: 2, Caption: "Times are for a trip, in " + c.Unit + "."}
+	t := &summary.Table{Header: []string{"who", "measure"}, Labels: 2,
+		Caption: "Times are for a trip, in " + c.Unit + "."}
 	for _, o := range c.Runs {
 		t.Header = append(t.Header, o.Currency().Name)
 	}

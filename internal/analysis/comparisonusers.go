@@ -78,7 +78,8 @@ func (c *Comparison) readLedgers(ctx context.Context, db *store.Store, runs []*R
 		o.countWorseOff(people, users, baseUsers)
 		for k, base := range baseRanges {
 			if base.trips > 0 {
-				o.ByUrgency = append(o.ByUrgency, UrgencyGain{base.urgency / base.trips, (base.withTolls - ranges[k].withTolls) / base.trips})
+				gain := (base.withTolls - ranges[k].withTolls) / base.trips
+				o.ByUrgency = append(o.ByUrgency, UrgencyGain{Urgency: base.urgency / base.trips, Gain: gain})
 			}
 		}
 	}
@@ -89,10 +90,10 @@ func (c *Comparison) readLedgers(ctx context.Context, db *store.Store, runs []*R
 }
 
 // urgencyBounds returns the urgencies that cut the trips of up to a week into ranges with equally many.
-func (c *Comparison) urgencyBounds(ctx context.Context, db *store.Store, run *Run, people *roster) (bounds []float64, err error) {
-	var all []float64
+func (c *Comparison) urgencyBounds(ctx context.Context, db *store.Store, run *Run, people *roster) ([]float64, error) {
+	var all, bounds []float64
 	week := summary.Span{First: max(c.First, c.Last-6), Last: c.Last}
-	err = readTrips(ctx, db, run, people, week, func(t trip) { all = append(all, t.urgency) })
+	err := readTrips(ctx, db, run, people, week, func(t trip) { all = append(all, t.urgency) })
 	slices.Sort(all)
 	for k := 1; k < urgencyRanges && all != nil; k++ {
 		bounds = append(bounds, all[k*len(all)/urgencyRanges])
@@ -156,11 +157,14 @@ func (c *Comparison) readPairs(ctx context.Context, db *store.Store, runs []*Run
 	for i, run := range runs {
 		sums[i] = make([]tally, pairs[len(pairs)-1]+1)
 		days := summary.Span{First: c.Last - c.PairDays + 1, Last: c.Last}
-		if err := readTrips(ctx, db, run, people, days, func(t trip) { sums[i][people.members[t.user].pair].add(t) }); err != nil {
+		err := readTrips(ctx, db, run, people, days, func(t trip) { sums[i][people.members[t.user].pair].add(t) })
+		if err != nil {
 			return err
 		}
 	}
-	pairs = slices.DeleteFunc(pairs, func(pair int) bool { return sums[0][pair].trips < leastPairTrips || sums[0][pair].withTolls == 0 })
+	pairs = slices.DeleteFunc(pairs, func(pair int) bool {
+		return sums[0][pair].trips < leastPairTrips || sums[0][pair].withTolls == 0
+	})
 	var measured []Pair
 	for _, pair := range pairs {
 		base := sums[0][pair]

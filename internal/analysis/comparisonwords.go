@@ -98,7 +98,8 @@ func (c *Comparison) weigh(mine, theirs *Outcome) (v verdict) {
 func (c *Comparison) explain(lacking string) {
 	c.Cautions, c.Findings, c.Notes = []string{}, []string{}, []string{}
 	if c.Runs[0].All.Travellers == 0 {
-		c.Findings = append(c.Findings, fmt.Sprintf("Nobody travelled on %s, so there is nothing to compare.", c.Words()))
+		c.Findings = append(c.Findings, fmt.Sprintf("Nobody travelled on %s, so there is nothing to compare.",
+			c.Words()))
 		return
 	}
 	c.caution()
@@ -137,14 +138,16 @@ func (c *Comparison) caution() {
 			c.Cautions = append(c.Cautions, output.List(changed)+": "+s.Caveat())
 		}
 		if s.UnconvergedDays > 0 {
-			c.Cautions = append(c.Cautions, fmt.Sprintf("In %s, %s missed the tolerance for an equilibrium.", o.Run, output.Count(s.UnconvergedDays, "day")))
+			c.Cautions = append(c.Cautions, fmt.Sprintf("In %s, %s missed the tolerance for an equilibrium.", o.Run,
+				output.Count(s.UnconvergedDays, "day")))
 		}
 		switch {
 		case !o.Currency().Charges:
 		case !s.Priced:
 			c.Cautions = append(c.Cautions, fmt.Sprintf("In %s, every price was 0 on these days.", o.Run))
 		case s.Settled && s.Gap > gapLeft*s.GapUnpriced+gapTie:
-			c.Cautions = append(c.Cautions, fmt.Sprintf("In %s, the cost gap is still %s, against %s without prices. Other prices might make %s look better.",
+			c.Cautions = append(c.Cautions, fmt.Sprintf("In %s, the cost gap is still %s, against %s without prices. "+
+				"Other prices might make %s look better.",
 				o.Run, output.Gap(s.Gap), output.Gap(s.GapUnpriced), o.Currency().Name))
 		}
 	}
@@ -178,7 +181,8 @@ func (c *Comparison) find() {
 			refunded.Groups[i].WithTolls -= money.All.MoneyPaid / g.valueOfTime
 		}
 		v.judgeGroups("felt time with tolls", &refunded, karma, func(g GroupOutcome) float64 { return g.WithTolls })
-		const refund = "Tolls count as lost here. If the revenue were handed back in equal parts for each trip, money would "
+		const refund = "Tolls count as lost here. " +
+			"If the revenue were handed back in equal parts for each trip, money would "
 		switch {
 		case v.better != nil:
 			say(refund+"beat Karma", v.better)
@@ -196,7 +200,8 @@ func (c *Comparison) findLosers(o *Outcome) {
 		c.Findings = append(c.Findings, "With "+o.Currency().Name+", "+fmt.Sprintf(format, args...))
 	}
 	if o.summary.GainsLittle() {
-		say("urgent trips gain little or nothing over others: felt discomfort changes by %s.", output.Change(o.FeltChange))
+		say("urgent trips gain little or nothing over others: felt discomfort changes by %s.",
+			output.Change(o.FeltChange))
 	}
 	if share := o.All.WorseOff; share != nil && *share > shareTie {
 		say("%s of users are worse off than without prices, and %s by more than 1%%.",
@@ -214,23 +219,26 @@ func (c *Comparison) findLosers(o *Outcome) {
 
 func (c *Comparison) define(lacking string) {
 	note := func(format string, args ...any) { c.Notes = append(c.Notes, fmt.Sprintf(format, args...)) }
-	city, tolls := c.hasZones, ""
+	tolls := ""
 	if c.hasTolls() {
 		tolls = " With tolls, it adds toll / value of time."
 	}
 	note("Felt time is urgency times travel time.%s", tolls)
-	if city && tolls != "" {
-		note("Designed tolls have the least cost gap, not the least revenue. Lower tolls cost users less, at a somewhat larger gap: "+
-			"%q finds them, and compare takes them with --mechanism money --prices FILE.", "karmasim design --mechanism money --target-gap GAP --out FILE")
+	if c.hasZones && tolls != "" {
+		note("Designed tolls have the least cost gap, not the least revenue. "+
+			"Lower tolls cost users less, at a somewhat larger gap: "+
+			"%q finds them, and compare takes them with --mechanism money --prices FILE.",
+			"karmasim design --mechanism money --target-gap GAP --out FILE")
 	}
-	if base := c.Runs[0]; !city && slices.ContainsFunc(c.Runs, func(o *Outcome) bool {
+	if base := c.Runs[0]; !c.hasZones && slices.ContainsFunc(c.Runs, func(o *Outcome) bool {
 		return o.Gap < base.Gap-gapTie && o.All.TravelTime > (1+timeTie)*base.All.TravelTime
 	}) {
-		note("Mean travel time can rise while the cost gap falls, because the social cost weights the routes by their cost_weight.")
+		note("Mean travel time can rise while the cost gap falls, because the social cost weights the routes by " +
+			"their cost_weight.")
 	}
 	if lacking != "" {
 		omitted := []string{"the share of users worse off", "inequity", "the gain by urgency"}
-		if city {
+		if c.hasZones {
 			omitted = append(omitted, "the pairs that lose most")
 		}
 		note("Left out are %s, because %s.", output.List(omitted), lacking)
@@ -239,18 +247,20 @@ func (c *Comparison) define(lacking string) {
 	note("A user who travelled is worse off if their %s, summed over their trips on %s, is higher than without prices.",
 		c.burden(), c.Words())
 	lengths := ""
-	if city {
+	if c.hasZones {
 		lengths = " In a city it also reflects that their trips differ in length."
 	}
 	note("Inequity is the standard deviation over users of their mean travel time.%s", lengths)
 	if c.SampledUsers < c.Users {
-		note("Inequity and the share worse off come from an evenly spread sample of %s.", output.Count(c.SampledUsers, "user"))
+		note("Inequity and the share worse off come from an evenly spread sample of %s.",
+			output.Count(c.SampledUsers, "user"))
 	}
 	switch {
 	case len(c.Pairs) > 0:
 		note("The pairs of zones are those that lose most time a trip under each mechanism, "+
 			"among pairs with %d trips or more in the last %s.", leastPairTrips, output.Count(c.PairDays, "day"))
-	case city:
-		note("No pair of zones with %d trips or more in the last %s loses more than %s.", leastPairTrips, output.Count(c.PairDays, "day"), output.Share(timeTie))
+	case c.hasZones:
+		note("No pair of zones with %d trips or more in the last %s loses more than %s.", leastPairTrips,
+			output.Count(c.PairDays, "day"), output.Share(timeTie))
 	}
 }

@@ -41,7 +41,8 @@ func DifferenceTable(rows []StudyRow, against int, label func(cell int) string) 
 			d := row.Less(rows[against-1])
 			e := d.Estimates()
 			t.Rows = append(t.Rows, []string{
-				label(i + 1), fmt.Sprint(d.Replications()), e[FeltChange].signed(100), e[Gap].signed(100), e[KarmaGini].signed(1),
+				label(i + 1), fmt.Sprint(d.Replications()), e[FeltChange].signed(100), e[Gap].signed(100),
+				e[KarmaGini].signed(1),
 			})
 		}
 	}

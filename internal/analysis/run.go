@@ -150,7 +150,8 @@ func (r *Run) readFlows(ctx context.Context, tx pgx.Tx, days []*events.DayClosed
 	_, err := pgx.ForEachRow(rows, []any{&day, &route, &f.Travellers, &f.Share, &f.OptimalShare, &f.Discomfort,
 		&f.DiscomfortJoined, &f.Price, &f.CapacityShare, &f.CostWeight, &f.Closed, &f.Changed}, func() error {
 		if day > len(days) || route < 1 || route > len(r.Scenario.Routes) {
-			return fmt.Errorf("run %q has a flow for day %d and route %d, which it does not have: rebuild it", r.Name, day, route)
+			return fmt.Errorf("run %q has a flow for day %d and route %d, which it does not have: rebuild it", r.Name,
+				day, route)
 		}
 		days[day-1].Flows[route-1] = f
 		return nil
@@ -176,13 +177,15 @@ func (r *Run) groupPositions() map[string]int {
 
 func (r *Run) readGroups(ctx context.Context, tx pgx.Tx, days []*events.DayClosed, after int) error {
 	rows, _ := tx.Query(ctx, `
-		select day, user_group, travellers, coalesce(discomfort, 0), coalesce(felt, 0), coalesce(round(-paid * travellers), 0)::bigint
+		select day, user_group, travellers, coalesce(discomfort, 0), coalesce(felt, 0),
+		       coalesce(round(-paid * travellers), 0)::bigint
 		from group_days where run = $1 and day > $2 and (felt is not null or travellers = 0)`, r.Name, after)
 	positions := r.groupPositions()
 	var day int
 	var name string
 	var g events.GroupDay
-	_, err := pgx.ForEachRow(rows, []any{&day, &name, &g.Travellers, &g.Discomfort, &g.Felt, &g.Received}, func() error {
+	columns := []any{&day, &name, &g.Travellers, &g.Discomfort, &g.Felt, &g.Received}
+	_, err := pgx.ForEachRow(rows, columns, func() error {
 		if i, known := positions[name]; known && day <= len(days) {
 			if days[day-1].Groups == nil {
 				days[day-1].Groups = make([]events.GroupDay, len(positions))
@@ -198,7 +201,8 @@ func (r *Run) readGroups(ctx context.Context, tx pgx.Tx, days []*events.DayClose
 func snapshot(ctx context.Context, db *store.Store, run string, read func(pgx.Tx) error) error {
 	err := pgx.ErrNoRows
 	if scenario.CheckName(run) == nil {
-		err = pgx.BeginTxFunc(ctx, db.Pool(), pgx.TxOptions{IsoLevel: pgx.RepeatableRead, AccessMode: pgx.ReadOnly}, read)
+		options := pgx.TxOptions{IsoLevel: pgx.RepeatableRead, AccessMode: pgx.ReadOnly}
+		err = pgx.BeginTxFunc(ctx, db.Pool(), options, read)
 	}
 	if errors.Is(err, pgx.ErrNoRows) {
 		return fmt.Errorf(`%w: %.80q; "karmasim runs" lists them`, ErrNoRun, run)

@@ -66,7 +66,8 @@ func ReadStudy(ctx context.Context, db *store.Store, name string) (*Study, error
 	var settings, run string
 	var active, finished bool
 	var values measures
-	_, err := pgx.ForEachRow(rows, []any{&cell, &settings, &replication, &run, &active, &finished, &values}, func() error {
+	columns := []any{&cell, &settings, &replication, &run, &active, &finished, &values}
+	_, err := pgx.ForEachRow(rows, columns, func() error {
 		if cell > len(s.rows) {
 			s.rows = append(s.rows, make([]StudyRow, cell-len(s.rows))...)
 			s.Cells = append(s.Cells, Cell{Cell: cell})
@@ -107,7 +108,8 @@ func (s *Study) DifferenceTable(against int) (*summary.Table, error) {
 	for _, c := range s.Cells {
 		labels[c.Cell] = c.Label()
 	}
-	return DifferenceTable(s.rows, against, func(cell int) string { return cmp.Or(labels[cell], fmt.Sprint(cell)) }), nil
+	label := func(cell int) string { return cmp.Or(labels[cell], fmt.Sprint(cell)) }
+	return DifferenceTable(s.rows, against, label), nil
 }
 
 // maxCautioned is the most cells whose days are read for cautions.

@@ -139,7 +139,8 @@ func (a axis) dates(lo, hi, most float64) (ticks []plot.Tick) {
 			on, layout = date.YearDay() == 1 && date.Year()%int(max(1, roundStep(apart/366))) == 0, "2006"
 		}
 		if on {
-			ticks = append(ticks, plot.Tick{Value: float64(day), Label: date.Format(layout) + "\nday " + strconv.Itoa(day)})
+			ticks = append(ticks, plot.Tick{Value: float64(day),
+				Label: date.Format(layout) + "\nday " + strconv.Itoa(day)})
 		}
 	}
 	return ticks

@@ -16,7 +16,8 @@ import (
 // compare overlays runs by day, with dates only if they all start on the same one.
 func compare(ctx context.Context, db *store.Store, name string, names []string, shown int) (*Figure, error) {
 	if len(names) > MaxRuns {
-		return nil, noData(fmt.Sprintf("A figure overlays up to %d runs, not %d. A study compares more.", MaxRuns, len(names)))
+		return nil, noData(fmt.Sprintf("A figure overlays up to %d runs, not %d. A study compares more.", MaxRuns,
+			len(names)))
 	}
 	var t timeline
 	runs := make([]*analysis.Run, len(names))
@@ -80,6 +81,7 @@ func compare(ctx context.Context, db *store.Store, name string, names []string, 
 			panel{y: axis{label: "Karma Gini", zero: true}, height: 0.7, layers: gini},
 		), nil
 	default:
-		return t.stack(panel{y: axis{label: "Felt discomfort", percent: true, zero: true}, layers: all(feltChange)}), nil
+		y := axis{label: "Felt discomfort", percent: true, zero: true}
+		return t.stack(panel{y: y, layers: all(feltChange)}), nil
 	}
 }

@@ -29,6 +29,9 @@ func gap(_ context.Context, s subject) (*Figure, error) {
 const errUnpriced = noData("Nothing had a price in Karma, so no Karma was spent or earned.")
 
 func karma(_ context.Context, s subject) (*Figure, error) {
+	if !s.Days.SpendKarma() {
+		return nil, errUnpriced
+	}
 	t := timelineOf(s.Run)
 	f := t.stack(karmaPanel(t, s.Days))
 	// Much Karma at the start makes the later days unreadable, so they get a panel of their own.
@@ -67,7 +70,8 @@ func discomfort(_ context.Context, s subject) (*Figure, error) {
 	urgency := t.series(each(s.Days, func(d view.Day) float64 { return d.UrgencyChange }), "", grey)
 	felt := t.series(each(s.Days, feltChange), "Felt discomfort", blue)
 	return t.stack(
-		panel{y: axis{label: "Felt discomfort", percent: true, zero: true}, height: 0.9, layers: append(s.changes(), t.banded(felt)...)},
+		panel{y: axis{label: "Felt discomfort", percent: true, zero: true}, height: 0.9,
+			layers: append(s.changes(), t.banded(felt)...)},
 		panel{y: axis{label: "Mean urgency", percent: true, zero: true}, height: 0.5, layers: t.banded(urgency)},
 	), nil
 }
@@ -75,8 +79,10 @@ func discomfort(_ context.Context, s subject) (*Figure, error) {
 func shares(_ context.Context, s subject) (*Figure, error) {
 	t := timelineOf(s.Run)
 	return s.byRoute(axis{label: "Share of all users", percent: true, zero: true}, func(j int) []layer {
-		actual := t.series(each(s.Days, func(d view.Day) float64 { return d.Flows[j].Share }), s.routeName(j), colour(j))
-		best := t.series(each(s.Days, func(d view.Day) float64 { return d.Flows[j].OptimalShare }), "Optimum", darker(colour(j)))
+		actual := t.series(each(s.Days, func(d view.Day) float64 { return d.Flows[j].Share }), s.routeName(j),
+			colour(j))
+		best := t.series(each(s.Days, func(d view.Day) float64 { return d.Flows[j].OptimalShare }), "Optimum",
+			darker(colour(j)))
 		best.dashes, best.weight, best.neutral, best.low, best.high = dashed, 1, true, nil, nil
 		return append(t.banded(actual), best)
 	}), nil

@@ -23,6 +23,9 @@ const (
 var chainPatience = 10 * time.Second
 
 func distribution(ctx context.Context, s subject) (*Figure, error) {
+	if !s.Days.SpendKarma() {
+		return nil, errUnpriced
+	}
 	// Only days under the last day's conditions can be held against its prediction.
 	last, days := s.Days[len(s.Days)-1], 1
 	for days < min(distributionDays, len(s.Days)) && sameConditions(s.Days[len(s.Days)-1-days], last) {
@@ -76,7 +79,8 @@ func distribution(ctx context.Context, s subject) (*Figure, error) {
 		chain.addPoint((bin+1)*width, expected[int(bin)])
 	}
 	return &Figure{panels: []panel{{
-		x:      axis{label: fmt.Sprintf("Karma, in bins of %.0f", width), whole: true, min: chain.x[0], max: chain.x[len(chain.x)-1]},
+		x: axis{label: fmt.Sprintf("Karma, in bins of %.0f", width), whole: true, min: chain.x[0],
+			max: chain.x[len(chain.x)-1]},
 		y:      axis{label: "Share of users", percent: true, zero: true},
 		layers: []layer{observed, chain},
 	}}}, nil
@@ -96,7 +100,8 @@ func (s subject) predict(ctx context.Context, reserves []int32) ([]equilibrium.H
 	prices := make([]int, len(flows))
 	for j, f := range flows {
 		prices[j] = f.Price
-		e.Network[j].CapacityShare, e.Network[j].CostWeight, e.Network[j].Closed = f.CapacityShare, f.CostWeight, f.Closed
+		route := &e.Network[j]
+		route.CapacityShare, route.CostWeight, route.Closed = f.CapacityShare, f.CostWeight, f.Closed
 	}
 	var travellers []int
 	for _, d := range recent {
@@ -116,11 +121,13 @@ func (s subject) predict(ctx context.Context, reserves []int32) ([]equilibrium.H
 		return nil, err
 	}
 	if search.Err() != nil {
-		return nil, noData("The long run of this network takes too long to find for a figure. \"karmasim evaluate\" computes it.")
+		return nil, noData("The long run of this network takes too long to find for a figure. " +
+			"\"karmasim evaluate\" computes it.")
 	}
 	predicted := e.Karma(prices, steady)
 	if predicted == nil {
-		return nil, noData("At these prices the most comfortable route earns some users Karma, so Karma grows for ever and has no long-run distribution.")
+		return nil, noData("At these prices the most comfortable route earns some users Karma, so Karma grows for " +
+			"ever and has no long-run distribution.")
 	}
 	return predicted, nil
 }

@@ -62,58 +62,60 @@ const sampled = " Beyond 1,152 users it shows a fixed, evenly spread sample of t
 var (
 	OfRun = []Spec{
 		{Name: "gap", Title: "Cost gap",
-			Caption: "How much more each day's traffic cost society than the optimum for the same travellers, and what it " +
-				"would have been without prices. The lower panel has a logarithmic scale."},
+			Caption: "How much more each day's traffic cost society than the optimum for the same travellers, and " +
+				"what it would have been without prices. The lower panel has a logarithmic scale."},
 		{Name: "shares", Title: "Route shares", needsRoutes: true,
-			Caption: "The share of all users on each route, against the share that would be best for society that day."},
+			Caption: "The share of all users on each route, against the share that would be best for society that " +
+				"day."},
 		{Name: "karma", Title: "Karma over time", needsKarma: true,
-			Caption: "The Karma that users hold at each day's end: the mean, one standard deviation around it, and the " +
-				"whole range."},
+			Caption: "The Karma that users hold at each day's end: the mean, one standard deviation around it, and " +
+				"the whole range."},
 		{Name: "discomfort", Title: "Felt discomfort",
-			Caption: "How much more or less discomfort travellers felt, weighted by their urgency, than if they had been " +
-				"put on the same routes at random. Below zero is a gain. The lower panel has their mean urgency " +
-				"against the one that users plan on."},
+			Caption: "How much more or less discomfort travellers felt, weighted by their urgency, than if they " +
+				"had been put on the same routes at random. Below zero is a gain. The lower panel has their " +
+				"mean urgency against the one that users plan on."},
 		{Name: "landscape", Title: "Decision landscape",
 			needsKarma: true, needsRoutes: true, ofLastKarmaDay: true,
 			Caption: "The route that a traveller takes for each Karma and urgency, at the last day's prices and " +
-				"discomforts. While users are rich the routes nearly tie, and the picture changes from day to day."},
+				"discomforts. While users are rich the routes nearly tie, and the picture changes from day to " +
+				"day."},
 		{Name: "distribution", Title: "Karma distribution", NeedsLedger: true,
 			needsKarma: true, needsRoutes: true, ofLastKarmaDay: true,
-			Caption: "Users' Karma over the last days, against the long run that the Markov chain predicts for the last " +
-				"day's prices and roads at recent demand." + sampled},
+			Caption: "Users' Karma over the last days, against the long run that the Markov chain predicts for the " +
+				"last day's prices and roads at recent demand." + sampled},
 		{Name: "prices", Title: "Prices", needsRoutes: true,
-			Caption: "The Karma or money that each route charged, where below zero is a reward, with price reviews and " +
-				"incidents."},
+			Caption: "The Karma or money that each route charged, where below zero is a reward, with price reviews " +
+				"and incidents."},
 		{Name: "fairness", Title: "Fairness", NeedsLedger: true, needsRoutes: true,
-			Caption: "How users differ in their mean discomfort per trip, and which routes the less and the more urgent " +
-				"trips took, over the last 50 days." + sampled},
+			Caption: "How users differ in their mean discomfort per trip, and which routes the less and the more " +
+				"urgent trips took, over the last 50 days." + sampled},
 	}
 	OfRuns = []Spec{
 		{Name: "compare-gap", Title: "Cost gap, run by run",
-			Caption: "How much more each run's traffic cost society than the optimum. The lower panel has a logarithmic " +
-				"scale."},
+			Caption: "How much more each run's traffic cost society than the optimum. The lower panel has a " +
+				"logarithmic scale."},
 		{Name: "compare-karma", Title: "Karma, run by run", needsKarma: true,
 			Caption: "The mean of users' Karma, and its inequality. Runs that spend no Karma are left out."},
 		{Name: "compare-discomfort", Title: "Felt discomfort, run by run",
-			Caption: "How much more or less discomfort travellers felt than if they had been put on the same routes at " +
-				"random. Below zero is a gain."},
+			Caption: "How much more or less discomfort travellers felt than if they had been put on the same " +
+				"routes at random. Below zero is a gain."},
 	}
 	// OfComparison is for runs that [analysis.Compare] takes.
 	OfComparison = []Spec{
 		{Name: "compare-gain", Title: "Gain by group and by urgency",
-			Caption: "How much less felt time a trip costs than without prices, counting a toll as toll / value of time. " +
-				"Below zero is a loss. If the runs have a ledger, the lower panel has a dot for each of up to ten " +
-				"ranges of urgency."},
+			Caption: "How much less felt time a trip costs than without prices, counting a toll as toll / value of " +
+				"time. Below zero is a loss. If the runs have a ledger, the lower panel has a dot for each of " +
+				"up to ten ranges of urgency."},
 	}
 	OfUser = []Spec{
 		{Name: "user", Title: "One user", NeedsLedger: true,
-			Caption: "The urgency and route of one user's trips in the last 365 days. Above them is what the user held or " +
-				"paid, if the run has prices."},
+			Caption: "The urgency and route of one user's trips in the last 365 days. Above them is what the user " +
+				"held or paid, if the run has prices."},
 	}
 	OfStudy = []Spec{
 		{Name: "study", Title: "Results of the study",
-			Caption: "Each cell's mean over its runs' last 50 days, with the 95% interval over its replications. Cells " +
-				"that spend no Karma have no Karma Gini."},
+			Caption: "Each cell's mean over its runs' last 50 days, with the 95% interval over its replications. " +
+				"Cells that spend no Karma have no Karma Gini."},
 	}
 )
 
@@ -200,10 +202,8 @@ func drawRun(ctx context.Context, db *store.Store, spec Spec, r Request) (*Figur
 	switch {
 	case err != nil:
 		return nil, err
-	case spec.needsRoutes && len(run.Scenario.Routes) == 0:
+	case spec.needsRoutes && run.Roads().Mapped():
 		return nil, noData("This figure is for a corridor, whose users all choose among the same routes.")
-	case spec.needsKarma && !run.Days.SpendKarma() && len(run.Days) > 0:
-		return nil, errUnpriced
 	case spec.NeedsLedger && !run.HasLedger():
 		return nil, noData("This run was made with --detail days, which keeps no single user's decisions. " +
 			"Run it with --detail ledger to see them.")
@@ -225,8 +225,10 @@ func beforeTolls(ctx context.Context, db *store.Store, run *analysis.Run) (*anal
 	if err != nil && !errors.Is(err, analysis.ErrNoRun) {
 		return nil, err
 	}
-	if err != nil || shared == 0 || len(parent.Days) < shared || parent.Days[shared-1].Digest != run.Days[shared-1].Digest {
-		return nil, noData("This figure needs the scenario before the fork, but run " + run.Parent + " is no longer recorded.")
+	if err != nil || shared == 0 || len(parent.Days) < shared ||
+		parent.Days[shared-1].Digest != run.Days[shared-1].Digest {
+		return nil, noData("This figure needs the scenario before the fork, but run " + run.Parent +
+			" is no longer recorded.")
 	}
 	parent.Days = parent.Days[:shared]
 	return beforeTolls(ctx, db, parent)

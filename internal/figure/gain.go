@@ -54,7 +54,8 @@ func Gain(c *analysis.Comparison) (*Figure, error) {
 		}
 	}
 	if ranges := priced[0].ByUrgency; ranges != nil { // the line between gain and loss
-		urgency.layers = slices.Insert(urgency.layers, 0, layer{colour: grey, weight: 1, x: []float64{0, ranges[len(ranges)-1].Urgency}, y: []float64{0, 0}})
+		urgency.layers = slices.Insert(urgency.layers, 0,
+			layer{colour: grey, weight: 1, x: []float64{0, ranges[len(ranges)-1].Urgency}, y: []float64{0, 0}})
 	}
 	groups.layers = append(groups.layers, layer{shape: marks, colour: grey, weight: 1, x: []float64{0}})
 	f := &Figure{Spec: OfComparison[0], panels: []panel{groups}}

@@ -8,7 +8,8 @@ import (
 	"karmasim/pkg/agents"
 )
 
-// landscape draws the model's thresholds, not observed choices, so it needs no ledger. Of several groups, it draws the first.
+// landscape draws the model's thresholds, not observed choices, so it needs no ledger. Of several groups, it
+// draws the first.
 func landscape(_ context.Context, s subject) (*Figure, error) {
 	last, people, whom := s.Days[len(s.Days)-1], s.Scenario.UserGroups()[0], "a user"
 	if s.Scenario.Groups != nil {
@@ -26,7 +27,8 @@ func landscape(_ context.Context, s subject) (*Figure, error) {
 		areas[j] = s.routeArea(j)
 	}
 	if dearest == 0 || !last.Currency.Budgeted {
-		return nil, noData("No route cost " + whom + " Karma on the last day, so their Karma has no bearing on their choice.")
+		return nil, noData("No route cost " + whom +
+			" Karma on the last day, so their Karma has no bearing on their choice.")
 	}
 	menu := agents.NewMenu(prices, people.Horizon, people.Urgency.Expected())
 	menu.Show(discomforts)

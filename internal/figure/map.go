@@ -35,8 +35,8 @@ var (
 	}
 	OfLink = []Spec{
 		{Name: "link", Title: "Traffic, travel time and price",
-			Caption: "One link's vehicles on each day against the optimum's, the time that it took, and its " +
-				"price if it had one. The shading is for incidents anywhere in the network."},
+			Caption: "One link's vehicles on each day against the optimum's, the time that it took, and its price " +
+				"if it had one. The shading is for incidents anywhere in the network."},
 	}
 )
 
@@ -106,7 +106,10 @@ func (m *linkMap) panel() panel {
 	if m.plane == nil {
 		return m.ranking(p)
 	}
-	key := func(l layer) { l.x, l.y = []float64{0}, []float64{0}; p.layers = append(p.layers, l) }
+	key := func(l layer) {
+		l.x, l.y = []float64{0}, []float64{0}
+		p.layers = append(p.layers, l)
+	}
 	for _, class := range m.Classes {
 		key(layer{label: class.Label, colour: class.shade, weight: 4})
 	}
@@ -133,7 +136,9 @@ func (m *linkMap) byInterest() []int {
 	for l := range order {
 		order[l] = l
 	}
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(max(m.Values[a], -m.Values[a]), max(m.Values[b], -m.Values[b])) })
+	slices.SortStableFunc(order, func(a, b int) int {
+		return cmp.Compare(max(m.Values[a], -m.Values[a]), max(m.Values[b], -m.Values[b]))
+	})
 	return order
 }
 
@@ -172,7 +177,8 @@ func (m *linkMap) draw(c draw.Canvas) {
 		from, to := at(m.network.Links[l].From), at(m.network.Links[l].To)
 		along := to.Sub(from)
 		width = usual * vg.Length(0.35+0.75*math.Sqrt(min(m.traffic.Links[l+1].Vehicles/busy, 2)))
-		aside := vg.Point{X: along.Y, Y: -along.X}.Scale((width/2 + usual/8) / max(vg.Length(math.Hypot(float64(along.X), float64(along.Y))), 1e-9))
+		length := max(vg.Length(math.Hypot(float64(along.X), float64(along.Y))), 1e-9)
+		aside := vg.Point{X: along.Y, Y: -along.X}.Scale((width/2 + usual/8) / length)
 		return []vg.Point{from.Add(aside), to.Add(aside)}, width
 	}
 	for _, incident := range m.traffic.Incidents {
@@ -187,7 +193,8 @@ func (m *linkMap) draw(c draw.Canvas) {
 			continue
 		}
 		ends, width := place(l)
-		c.StrokeLines(draw.LineStyle{Color: m.Classes[m.Class[l]].shade, Width: vg.Length(math.Round(10*float64(width)) / 10)}, ends)
+		c.StrokeLines(draw.LineStyle{Color: m.Classes[m.Class[l]].shade,
+			Width: vg.Length(math.Round(10*float64(width)) / 10)}, ends)
 	}
 	for _, l := range closures {
 		ends, _ := place(l)

@@ -71,13 +71,14 @@ func high(values []float32) float64 {
 	return float64(sorted[len(sorted)*9/10])
 }
 
-// Colourings returns the ways to colour a day's links: by load, by price if the day had prices, by the difference from the
-// optimum, and by the difference from another run on the same network unless other is nil.
+// Colourings returns the ways to colour a day's links: by load, by price if the day had prices, by the
+// difference from the optimum, and by the difference from another run on the same network unless other is nil.
 func Colourings(n *events.Network, t *analysis.Traffic, otherRun string, other *analysis.Traffic) []Colouring {
 	all := []Colouring{Colouring{
 		Name: "load", Title: "Vehicles as a share of capacity",
 		Values: PerLink(t, func(f analysis.LinkFlow) float64 { return f.Vehicles / t.Road(n, f.Link).Capacity }),
-	}.classify(loadColours, []float64{0.5, 0.75, 1, 1.5}, "under 50%", "50–75%", "75–100%", "100–150%", "150% or more")}
+	}.classify(loadColours, []float64{0.5, 0.75, 1, 1.5},
+		"under 50%", "50–75%", "75–100%", "100–150%", "150% or more")}
 
 	if currency := view.CurrencyOf(t.Mechanism); currency.Charges {
 		c := Colouring{Name: "price", Title: currency.PriceAxis}
@@ -96,11 +97,16 @@ func Colourings(n *events.Network, t *analysis.Traffic, otherRun string, other *
 			Name: name, Title: "Vehicles more or fewer than " + from, Neutral: 3,
 			Values: PerLink(t, func(f analysis.LinkFlow) float64 { return f.Vehicles - base(f) }),
 		}.classify(differenceColours, []float64{-10 * step, -3 * step, -step, step, 3 * step, 10 * step},
-			"over "+c+" fewer", b+"–"+c+" fewer", a+"–"+b+" fewer", "within "+a, a+"–"+b+" more", b+"–"+c+" more", "over "+c+" more")
+			"over "+c+" fewer", b+"–"+c+" fewer", a+"–"+b+" fewer", "within "+a,
+			a+"–"+b+" more", b+"–"+c+" more", "over "+c+" more")
 	}
-	all = append(all, difference("optimum", "at the optimum", func(f analysis.LinkFlow) float64 { return f.OptimalVehicles }))
+	all = append(all, difference("optimum", "at the optimum", func(f analysis.LinkFlow) float64 {
+		return f.OptimalVehicles
+	}))
 	if other != nil {
-		all = append(all, difference("run", "in "+otherRun, func(f analysis.LinkFlow) float64 { return other.Links[f.Link].Vehicles }))
+		all = append(all, difference("run", "in "+otherRun, func(f analysis.LinkFlow) float64 {
+			return other.Links[f.Link].Vehicles
+		}))
 	}
 	return all
 }

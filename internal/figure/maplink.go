@@ -29,13 +29,16 @@ func linkHistory(ctx context.Context, db *store.Store, r Request) (*Figure, erro
 	best := t.series(optimal, "Optimum", grey)
 	best.dashes, best.weight = dashed, 1
 	panels := []panel{
-		{y: axis{label: "Vehicles", zero: true}, height: 0.6, layers: append(t.banded(t.series(vehicles, "Vehicles", blue)), best)},
-		{y: axis{label: "Travel time", zero: true}, height: 0.4, layers: t.banded(t.series(times, "Travel time", colour(3)))},
+		{y: axis{label: "Vehicles", zero: true}, height: 0.6,
+			layers: append(t.banded(t.series(vehicles, "Vehicles", blue)), best)},
+		{y: axis{label: "Travel time", zero: true}, height: 0.4,
+			layers: t.banded(t.series(times, "Travel time", colour(3)))},
 	}
 	price := func(d view.Day) float64 { return float64(flows[d.Day-1].Price) }
 	for _, c := range run.Days.Where(func(d view.Day) bool { return price(d) != 0 }).Currencies() {
 		layers := t.banded(t.series(eachIn(c, run.Days, price), c.PriceAxis, colour(2)))
-		panels = append(panels, panel{y: axis{label: c.PriceAxis, whole: true, zero: true}, height: 0.4, layers: layers})
+		panels = append(panels, panel{y: axis{label: c.PriceAxis, whole: true, zero: true}, height: 0.4,
+			layers: layers})
 	}
 	return t.stack(panels...), nil
 }

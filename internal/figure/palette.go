@@ -9,7 +9,8 @@ import (
 
 // palette has colours that colour-blind readers can tell apart: those of Okabe and Ito, "Color Universal Design"
 // (2008), without yellow and black, and then five from the muted scheme of Paul Tol, "Colour Schemes".
-var palette = []uint32{0x0072b2, 0xe69f00, 0x009e73, 0xd55e00, 0xcc79a7, 0x56b4e9, 0x332288, 0x999933, 0x882255, 0x44aa99, 0x117733}
+var palette = []uint32{0x0072b2, 0xe69f00, 0x009e73, 0xd55e00, 0xcc79a7, 0x56b4e9, 0x332288, 0x999933, 0x882255,
+	0x44aa99, 0x117733}
 
 var (
 	ink  = rgb(0x1f2933)

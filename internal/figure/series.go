@@ -112,7 +112,8 @@ func meanKarma(d view.Day) float64  { return d.KarmaMean }
 // last returns the timeline of the last days, and their axis.
 func (t timeline) last(days int) (timeline, axis) {
 	end := timeline{days: days, start: t.start, after: t.days - days}
-	return end, axis{label: t.unit(), whole: true, start: t.start, bin: end.bin(), min: float64(end.after) + 0.5, max: float64(t.days) + 0.5}
+	return end, axis{label: t.unit(), whole: true, start: t.start, bin: end.bin(), min: float64(end.after) + 0.5,
+		max: float64(t.days) + 0.5}
 }
 
 // stack returns panels over the same days, with one label beneath them all.

@@ -46,11 +46,17 @@ func study(ctx context.Context, db *store.Store, name string) (*Figure, error) {
 		return p
 	}
 	f := &Figure{panels: []panel{
-		estimates(axis{label: "Felt discomfort", percent: true}, func(c analysis.Cell) analysis.Estimate { return c.FeltChange }),
-		estimates(axis{label: "Cost gap", percent: true, zero: true}, func(c analysis.Cell) analysis.Estimate { return c.Gap }),
+		estimates(axis{label: "Felt discomfort", percent: true}, func(c analysis.Cell) analysis.Estimate {
+			return c.FeltChange
+		}),
+		estimates(axis{label: "Cost gap", percent: true, zero: true}, func(c analysis.Cell) analysis.Estimate {
+			return c.Gap
+		}),
 	}}
 	if s.SpendsKarma() {
-		f.panels = append(f.panels, estimates(axis{label: "Karma Gini"}, func(c analysis.Cell) analysis.Estimate { return c.KarmaGini }))
+		f.panels = append(f.panels, estimates(axis{label: "Karma Gini"}, func(c analysis.Cell) analysis.Estimate {
+			return c.KarmaGini
+		}))
 	}
 	return f, nil
 }

@@ -50,7 +50,8 @@ func (f *Figure) Values(widthPx int) Values {
 	for _, pn := range p.panels {
 		if pn.overDays() {
 			values := pn.values()
-			values.Box = [4]float64{float64(pn.data.Min.X), float64(p.height - pn.data.Max.Y), float64(pn.data.Size().X), float64(pn.data.Size().Y)}
+			values.Box = [4]float64{float64(pn.data.Min.X), float64(p.height - pn.data.Max.Y),
+				float64(pn.data.Size().X), float64(pn.data.Size().Y)}
 			v.Panels = append(v.Panels, values)
 		}
 	}

@@ -74,8 +74,11 @@ func (p page) writeSVG(w io.Writer, title string) error {
 	_, body, _ = bytes.Cut(body, []byte(">"))
 	body = svgFont.ReplaceAll(body, []byte(`style="font-family:Liberation Sans,Arial,Helvetica,sans-serif;`))
 	body = svgLabel.ReplaceAllFunc(body, fixLength)
-	body = svgGeometry.ReplaceAllFunc(body, func(path []byte) []byte { return svgDecimals.ReplaceAll(path, []byte("$1$2")) })
-	_, err := fmt.Fprintf(w, `<svg xmlns="http://www.w3.org/2000/svg" width="%.0f" height="%.0f" viewBox="0 0 %.0[1]f %.0[2]f" role="img" aria-label="%[3]s">%s`,
+	body = svgGeometry.ReplaceAllFunc(body, func(path []byte) []byte {
+		return svgDecimals.ReplaceAll(path, []byte("$1$2"))
+	})
+	_, err := fmt.Fprintf(w, `<svg xmlns="http://www.w3.org/2000/svg" width="%.0f" height="%.0f" `+
+		`viewBox="0 0 %.0[1]f %.0[2]f" role="img" aria-label="%[3]s">%s`,
 		p.width, p.height, html.EscapeString(title), body)
 	return err
 }
@@ -89,7 +92,8 @@ func fixLength(label []byte) []byte {
 		return label
 	}
 	length := style(font.From(sans, vg.Length(size))).Width(text)
-	return bytes.Replace(label, []byte(">"), fmt.Appendf(nil, ` textLength="%.1f" lengthAdjust="spacingAndGlyphs">`, length), 1)
+	return bytes.Replace(label, []byte(">"), fmt.Appendf(nil, ` textLength="%.1f" lengthAdjust="spacingAndGlyphs">`,
+		length), 1)
 }
 
 // A page has the legend on top and the panels below. Places are measured from its top left.
@@ -120,7 +124,8 @@ func (f *Figure) layOut(width vg.Length) page {
 			if l.neutral {
 				l.colour = ink
 			}
-			if l.label == "" || len(l.x) == 0 || slices.ContainsFunc(seen, func(s layer) bool { return s.label == l.label && s.colour == l.colour }) {
+			if l.label == "" || len(l.x) == 0 ||
+				slices.ContainsFunc(seen, func(s layer) bool { return s.label == l.label && s.colour == l.colour }) {
 				continue
 			}
 			seen = append(seen, l)
@@ -163,7 +168,9 @@ func (f *Figure) layOut(width vg.Length) page {
 			height += lineHeight
 		}
 		column := i % p.columns
-		p.panels = append(p.panels, placed{pn, margin + vg.Length(column)*(each+margin), p.height, each, height, vg.Rectangle{}})
+		p.panels = append(p.panels, placed{
+			panel: pn, left: margin + vg.Length(column)*(each+margin), top: p.height, width: each, height: height,
+		})
 		if column == p.columns-1 || i == len(f.panels)-1 {
 			p.height += vg.Length(int(height)) + margin
 		}

@@ -49,10 +49,13 @@ func (f *Figure) finish(ctx context.Context, db *store.Store, r Request) error {
 		}
 	}
 	if float64(r.Days.First) > lastDay {
-		return noData(fmt.Sprintf("The last day is %.0f, so there is nothing to show from day %d.", lastDay, r.Days.First))
+		return noData(fmt.Sprintf("The last day is %.0f, so there is nothing to show from day %d.", lastDay,
+			r.Days.First))
 	}
 	if r.Days.First > 0 { // a further panel of the last days would repeat the one above it
-		f.panels = slices.DeleteFunc(f.panels, func(p panel) bool { return p.overDays() && p.x.min > 1 && p.heading != "" })
+		f.panels = slices.DeleteFunc(f.panels, func(p panel) bool {
+			return p.overDays() && p.x.min > 1 && p.heading != ""
+		})
 	}
 	for i := range f.panels {
 		if p := &f.panels[i]; p.overDays() {
@@ -92,7 +95,8 @@ func (l layer) within(lo, hi float64) layer {
 	cut.x, cut.y, cut.right, cut.low, cut.high = nil, nil, nil, nil, nil
 	keep := func(x float64, value func([]float64) float64) {
 		cut.x = append(cut.x, x)
-		for to, from := range map[*[]float64][]float64{&cut.y: l.y, &cut.right: l.right, &cut.low: l.low, &cut.high: l.high} {
+		for to, from := range map[*[]float64][]float64{&cut.y: l.y, &cut.right: l.right, &cut.low: l.low,
+			&cut.high: l.high} {
 			if len(from) > 0 {
 				*to = append(*to, value(from))
 			}

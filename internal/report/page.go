@@ -24,11 +24,13 @@ var pageTemplate = template.Must(template.New("page").Funcs(template.FuncMap{
 	"amount":   output.Amount,
 	"total":    output.Total,
 	"count":    output.Count,
+	"capital":  output.Capital,
 	"share":    output.Share,
 	"colour":   figure.RouteColour,
 	"last":     func(days view.Days) view.Day { return days[len(days)-1] },
 	"image":    image,
-	"srcset":   func(url template.URL) template.Srcset { return template.Srcset(url) }, // as a URL, its comma would be escaped
+	// As a URL, its comma would be escaped.
+	"srcset": func(url template.URL) template.Srcset { return template.Srcset(url) },
 	"json": func(value any) (string, error) {
 		var text strings.Builder
 		out := json.NewEncoder(&text)

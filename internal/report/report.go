@@ -135,7 +135,8 @@ func Build(ctx context.Context, db *store.Store, o Options) (*Report, error) {
 		spent := slices.ContainsFunc(runs, func(run *outcome) bool { return run.Days.SpendKarma() })
 		maps, charts := figure.ForRuns(roads, spent)
 		specs := slices.Concat(charts, maps)
-		if err := add(section{Title: "The runs compared", Runs: runs}, "", specs, figure.Request{Runs: o.Runs}); err != nil {
+		err = add(section{Title: "The runs compared", Runs: runs}, "", specs, figure.Request{Runs: o.Runs})
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -173,7 +174,8 @@ func expand(ctx context.Context, db *store.Store, names []string) (runs []string
 		runs = append(runs, found...)
 	}
 	if len(runs) > figure.MaxRuns {
-		return nil, fmt.Errorf("a report takes up to %d runs, not %d: name fewer, or report on a study", figure.MaxRuns, len(runs))
+		return nil, fmt.Errorf("a report takes up to %d runs, not %d: name fewer, or report on a study", figure.MaxRuns,
+			len(runs))
 	}
 	return runs, nil
 }

@@ -19,7 +19,7 @@ const listedLinks = 5
 // equilibrium for the same travellers, and are nil without prices.
 type City struct {
 	Vehicles   float64     `json:"vehicles"`    // on a mean day
-	TimeSaved  *float64    `json:"time_saved"`  // by all vehicles on a mean day, in the network's unit; below 0 is a loss
+	TimeSaved  *float64    `json:"time_saved"`  // by all vehicles a day, in the network's unit; below 0 is a loss
 	HoursSaved *float64    `json:"hours_saved"` // also nil if that unit is unknown
 	GapRemoved *float64    `json:"gap_removed"` // of all days' excess cost without prices; also nil if that is tiny
 	Dearest    []view.Link `json:"dearest_links,omitempty"`
@@ -48,7 +48,8 @@ func (s *Summary) AddLinks(ctx context.Context, source LinkSource) error {
 }
 
 // perHour has how many of each unit of time make an hour. A key is the unit's name without a final s, so "" is "s".
-var perHour = map[string]float64{"": 3600, "sec": 3600, "second": 3600, "min": 60, "minute": 60, "h": 1, "hr": 1, "hour": 1}
+var perHour = map[string]float64{"": 3600, "sec": 3600, "second": 3600, "min": 60, "minute": 60, "h": 1, "hr": 1,
+	"hour": 1}
 
 // A Saving is the time that a city's prices saved or cost on a mean day, in words.
 type Saving struct {
@@ -81,7 +82,8 @@ func (s *Summary) addCity(days view.Days) {
 // savingHeadline needs a Saving.
 func (s Summary) savingHeadline() Headline {
 	h := Headline{Name: s.Saving.Name}
-	h.Text = fmt.Sprintf("%s %s a day over all %s vehicles", s.Saving.Amount, s.Saving.Unit, output.Total(s.City.Vehicles))
+	h.Text = fmt.Sprintf("%s %s a day over all %s vehicles", s.Saving.Amount, s.Saving.Unit,
+		output.Total(s.City.Vehicles))
 	switch removed := s.City.GapRemoved; {
 	case removed == nil:
 	case *removed >= 0:
@@ -90,7 +92,8 @@ func (s Summary) savingHeadline() Headline {
 		h.Text += "; prices widened the cost gap by " + output.Share(-*removed)
 	}
 	if s.TimeUnit == "" {
-		h.Text += `. The network's files do not name their unit of time: to get hours, set it, as in time_unit = "minutes"`
+		h.Text += `. The network's files do not name their unit of time: ` +
+			`to get hours, set it, as in time_unit = "minutes"`
 	}
 	return h
 }

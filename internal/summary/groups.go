@@ -48,5 +48,6 @@ func groupOver(days view.Days, group int) Group {
 	if trips == 0 {
 		return Group{}
 	}
-	return Group{Travellers: trips / float64(len(days)), TravelTime: time / trips, FeltTime: felt / trips, Paid: paid / trips}
+	return Group{Travellers: trips / float64(len(days)), TravelTime: time / trips, FeltTime: felt / trips,
+		Paid: paid / trips}
 }

@@ -56,7 +56,9 @@ func ReadHistory(ctx context.Context, log *eventlog.Log, info eventlog.Info, spa
 	return h, err
 }
 
-func readDays(ctx context.Context, log *eventlog.Log, info eventlog.Info, span Span) (History, []*events.DayClosed, error) {
+func readDays(
+	ctx context.Context, log *eventlog.Log, info eventlog.Info, span Span,
+) (History, []*events.DayClosed, error) {
 	span, err := span.Within(info.DaysDone)
 	if err != nil {
 		return History{}, nil, err
@@ -84,7 +86,8 @@ func LinksInLog(log *eventlog.Log) LinkSource {
 		}
 		flows := cmp.Or(stored.City, &events.CityDay{}).Links
 		if listed == nil || len(flows.Price) != len(listed.Network.Links) {
-			return nil, fmt.Errorf("run %q: %w: day %d does not have the links of its network", run, eventlog.ErrDamaged, day)
+			return nil, fmt.Errorf("run %q: %w: day %d does not have the links of its network", run,
+				eventlog.ErrDamaged, day)
 		}
 		var links []view.Link
 		n := listed.Network

@@ -58,7 +58,8 @@ func (s Span) Within(days int) (Span, error) {
 	case s.First == 0:
 		return Span{max(min(1, days), days-Window+1), days}, nil
 	case s.First > days:
-		return s, fmt.Errorf("%w: the first is day %d, but the run has %s", ErrNoDays, s.First, output.Count(days, "day"))
+		return s, fmt.Errorf("%w: the first is day %d, but the run has %s", ErrNoDays, s.First,
+			output.Count(days, "day"))
 	}
 	return Span{s.First, min(cmp.Or(s.Last, days), days)}, nil
 }

@@ -58,12 +58,13 @@ func (s Summary) GroupTable() *Table {
 	currencies := s.days.Currencies()
 	for _, c := range currencies {
 		t.Header = append(t.Header, c.Name+" paid")
-		if c.Budgeted {
-			t.Caption += " " + c.Name + " paid is less any that was earned."
-		}
 		if n := len(s.days.In(c)); n < len(s.days) {
-			t.Caption += fmt.Sprintf(" %s paid is for the %s in %s.", output.Capital(c.Name), output.Count(n, "day"), c.Name)
+			t.Caption += fmt.Sprintf(" %s paid is for the %s in %s.", output.Capital(c.Name), output.Count(n, "day"),
+				c.Name)
 		}
+	}
+	if s.SpendsKarma {
+		t.Caption += " Karma paid is less any that was earned."
 	}
 	for i, g := range s.Groups {
 		means := []float64{g.TravelTime, g.FeltTime}

@@ -40,7 +40,8 @@ func (s Summary) Headlines() []Headline {
 	}
 	time := output.Amount(s.TravelTime) + " " + s.Unit() + " a trip"
 	if unpriced := s.TravelTimeUnpriced; s.Priced && unpriced != nil {
-		time += fmt.Sprintf(", %s without prices (%s)", relative(s.TravelTime / *unpriced - 1, "shorter", "longer"), output.Amount(*unpriced))
+		time += fmt.Sprintf(", %s without prices (%s)", relative(s.TravelTime / *unpriced - 1, "shorter", "longer"),
+			output.Amount(*unpriced))
 	}
 	all := []Headline{{"Felt discomfort", felt}, {"Cost gap", gap}, {"Travel time", time}}
 	if s.Saving != nil {
@@ -48,15 +49,17 @@ func (s Summary) Headlines() []Headline {
 	}
 	if s.Revenue != nil {
 		tolled := s.tolledDays()
-		text := output.Total(*s.Revenue) + " a day in tolls, or " + output.Total(perTrip(tolled, view.Day.Paid)) + " a trip"
+		text := output.Total(*s.Revenue) + " a day in tolls, or " + output.Total(perTrip(tolled, view.Day.Paid)) +
+			" a trip"
 		if len(tolled) < len(s.days) {
 			text += ", on the " + output.Count(len(tolled), "day") + " with tolls"
 		}
 		all = append(all, Headline{"Revenue", text})
 	}
 	if s.SpendsKarma && math.Abs(s.UrgencyChange) > urgencyMatters {
-		all = append(all, Headline{"Mean urgency", output.Amount(1+s.UrgencyChange) + " times what users expect, so they " +
-			"misjudge when to spend Karma. If that level lasts, it belongs in the scenario's urgency, which is what they plan on"})
+		text := output.Amount(1+s.UrgencyChange) + " times what users expect, so they misjudge when to spend Karma. " +
+			"If that level lasts, it belongs in the scenario's urgency, which is what they plan on"
+		all = append(all, Headline{"Mean urgency", text})
 	}
 	return all
 }
@@ -127,7 +130,8 @@ func (p Period) Sentence() string {
 		trend = " These days had not settled."
 	}
 	return fmt.Sprintf("On %s (%s): felt discomfort %s, cost gap %s (%s without prices), travel time %s.%s",
-		p.Words(), p.Conditions, output.Change(p.FeltChange), output.Gap(p.Gap), output.Gap(p.GapUnpriced), output.Amount(p.TravelTime), trend)
+		p.Words(), p.Conditions, output.Change(p.FeltChange), output.Gap(p.Gap), output.Gap(p.GapUnpriced),
+		output.Amount(p.TravelTime), trend)
 }
 
 // Cautions lists what a reader must know before relying on a cell of a study, from
@@ -148,7 +152,8 @@ func Cautions(cells []Summary) (cautions []string) {
 		case len(numbers) == 1:
 			cautions = append(cautions, fmt.Sprintf("%s in cell %s. %s", what, numbers[0], example))
 		case len(numbers) > 1:
-			cautions = append(cautions, fmt.Sprintf("%s in cells %s. Cell %s: %s", what, strings.Join(numbers, ", "), numbers[0], example))
+			cautions = append(cautions, fmt.Sprintf("%s in cells %s. Cell %s: %s", what, strings.Join(numbers, ", "),
+				numbers[0], example))
 		}
 	}
 	add("Not settled", func(s Summary) string { return s.Unsettled })

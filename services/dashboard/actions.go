@@ -96,7 +96,8 @@ func checkSize(users, days int, detail string) error {
 		most, other = maxLedgerUserDays, " with a ledger"
 	}
 	if users > maxUsers || users*days > most {
-		return invalid("%s users for %s days is too much to start from here: the limit for a run%s is %s users and %s user-days. Use fewer, or the command line.",
+		return invalid("%s users for %s days is too much to start from here: "+
+			"the limit for a run%s is %s users and %s user-days. Use fewer, or the command line.",
 			output.Number(users), output.Number(days), other, output.Number(maxUsers), output.Number(most))
 	}
 	return nil
@@ -108,7 +109,8 @@ func blame(err error, name string) error {
 	case err == nil:
 		return nil
 	case errors.Is(err, eventlog.ErrTaken):
-		return refuse(http.StatusConflict, "The name is taken", "There is a run named %q already. Choose another name.", name)
+		return refuse(http.StatusConflict, "The name is taken", "There is a run named %q already. Choose another name.",
+			name)
 	case recognise(err) != nil:
 		return err
 	}
@@ -176,10 +178,12 @@ func (d *dashboard) start(ctx context.Context, _ string, o order) (string, error
 		defer done()
 		p.report("Reading the scenario and its files.")
 		return blame(d.Actions.Start(ctx, sc, uploaded, detail, o.Live, func(city *sim.City) error {
-			p.report("Finding the network's optimum and its selfish equilibrium.", slices.Concat(city.Warnings, city.Notices)...)
+			p.report("Finding the network's optimum and its selfish equilibrium.",
+				slices.Concat(city.Warnings, city.Notices)...)
 			return checkSize(city.Scenario.Population.Users, sc.Days, detail)
 		}, func(best pricing.Result) {
-			p.report(fmt.Sprintf("Designing prices: step %s of at most %s, with a cost gap of %s so far.", output.Number(best.Tried), output.Number(best.Budget), output.Gap(best.Gap)))
+			p.report(fmt.Sprintf("Designing prices: step %s of at most %s, with a cost gap of %s so far.",
+				output.Number(best.Tried), output.Number(best.Budget), output.Gap(best.Gap)))
 		}), sc.Name)
 	})
 	if err != nil {
@@ -227,7 +231,8 @@ func (d *dashboard) resume(ctx context.Context, run string, o order) (string, er
 		return "", err
 	}
 	if d.Log.Status(ctx, info) == events.StatusRunning {
-		return "", refuse(http.StatusConflict, "It is running", "Run %s is running. Stop it first, or wait for it.", run).in(run)
+		return "", refuse(http.StatusConflict, "It is running", "Run %s is running. Stop it first, or wait for it.",
+			run).in(run)
 	}
 	if o.Users != nil || o.Seed != nil || o.Prices != nil || o.unpriced || o.Set != nil || o.Mechanism != "" {
 		return "", invalid("Resuming changes only the number of days. Fork the run to change anything else.")

@@ -100,7 +100,9 @@ func why(day userDay, words view.Words, stranded bool) string {
 	if !taken.Affordable {
 		return fmt.Sprintf("Took %s, which the model does not allow here: verify this run.", taken.Name)
 	}
-	others := slices.DeleteFunc(slices.Clone(day.Options), func(o option) bool { return o.Closed || o.Route == taken.Route })
+	others := slices.DeleteFunc(slices.Clone(day.Options), func(o option) bool {
+		return o.Closed || o.Route == taken.Route
+	})
 	open := append([]option{taken}, others...) // the first of equals wins
 	affordable := slices.DeleteFunc(slices.Clone(open), func(o option) bool { return !o.Affordable })
 	byComfort := func(a, b option) int { return cmp.Compare(a.seen, b.seen) }
@@ -112,15 +114,18 @@ func why(day userDay, words view.Words, stranded bool) string {
 	case len(day.Options) == 1:
 		return fmt.Sprintf("Took %s, the only %s that was worth considering.", taken.Name, noun)
 	case !stranded && regret > 1e-9**taken.Total:
-		return fmt.Sprintf("Took %s, though %s would have cost %.2g less: %s.", taken.Name, best.Name, regret, words.Inexact)
+		return fmt.Sprintf("Took %s, though %s would have cost %.2g less: %s.", taken.Name, best.Name, regret,
+			words.Inexact)
 	case !day.Currency.Charges:
 		return fmt.Sprintf("Took %s, the %s %s, since nothing had a price.", taken.Name, comfortable, noun)
 	case day.Currency.Tolls && easiest.Route == taken.Route:
 		return fmt.Sprintf("Took %s, the %s %s: no lower toll was worth the delay at an urgency of %.2f.",
 			taken.Name, comfortable, noun, day.Urgency)
 	case day.Currency.Tolls:
-		return fmt.Sprintf("Took %s to pay %s less: at an urgency of %.2f, the time that %s would have saved was worth only %s to them.",
-			taken.Name, output.Number(easiest.Price-taken.Price), day.Urgency, easiest.Name, output.Amount((*taken.Today-*easiest.Today)*day.ValueOfTime))
+		return fmt.Sprintf("Took %s to pay %s less: "+
+			"at an urgency of %.2f, the time that %s would have saved was worth only %s to them.",
+			taken.Name, output.Number(easiest.Price-taken.Price), day.Urgency, easiest.Name,
+			output.Amount((*taken.Today-*easiest.Today)*day.ValueOfTime))
 	}
 	means := fmt.Sprintf("%s Karma and a reserve of %s", output.Number(*day.KarmaBefore), output.Number(*day.Reserve))
 	switch {
@@ -128,7 +133,8 @@ func why(day userDay, words view.Words, stranded bool) string {
 		return fmt.Sprintf("Took %s because no %s was cheaper: with %s, even this one leaves them short.",
 			taken.Name, noun, means)
 	case easiest.Route == taken.Route:
-		return fmt.Sprintf("Took %s, the %s %s: with %s, no saving elsewhere was worth the discomfort at an urgency of %.2f.",
+		return fmt.Sprintf("Took %s, the %s %s: "+
+			"with %s, no saving elsewhere was worth the discomfort at an urgency of %.2f.",
 			taken.Name, comfortable, noun, means, day.Urgency)
 	case len(affordable) == 1:
 		return fmt.Sprintf("Took %s, the only %s that they could afford with %s.", taken.Name, noun, means)
@@ -136,6 +142,8 @@ func why(day userDay, words view.Words, stranded bool) string {
 		return fmt.Sprintf("Took %s, the %s %s that they could afford: with %s, %s was out of reach at a price of %d.",
 			taken.Name, comfortable, noun, means, easiest.Name, easiest.Price)
 	}
-	return fmt.Sprintf("Took %s to keep Karma for later: at an urgency of %.2f, %s would have saved %.3g today, but cost %.3g more over the next %s.",
-		taken.Name, day.Urgency, easiestAffordable.Name, *taken.Today-*easiestAffordable.Today, *easiestAffordable.Later-*taken.Later, days(day.Horizon))
+	return fmt.Sprintf("Took %s to keep Karma for later: "+
+		"at an urgency of %.2f, %s would have saved %.3g today, but cost %.3g more over the next %s.",
+		taken.Name, day.Urgency, easiestAffordable.Name, *taken.Today-*easiestAffordable.Today,
+		*easiestAffordable.Later-*taken.Later, days(day.Horizon))
 }

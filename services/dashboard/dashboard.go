@@ -25,7 +25,8 @@ var files embed.FS
 
 // Actions start, fork, resume and stop runs for the dashboard. All but Stop return once the run is queued.
 type Actions interface {
-	Start(ctx context.Context, sc scenario.Scenario, uploaded fs.FS, detail string, live bool, check func(*sim.City) error, progress func(pricing.Result)) error
+	Start(ctx context.Context, sc scenario.Scenario, uploaded fs.FS, detail string, live bool,
+		check func(*sim.City) error, progress func(pricing.Result)) error
 	Fork(ctx context.Context, parent string, day int, name string,
 		edit func(scenario.Scenario) (scenario.Scenario, error)) (notices []string, err error)
 	Resume(ctx context.Context, run string, days int) error // 0 days keeps the total
@@ -88,8 +89,10 @@ func Mount(ctx context.Context, server *web.Server, c Config) {
 	mux.Handle("GET /api/compare", api(d, d.compare))
 	mux.Handle("GET /api/studies/{study}", api(d, d.study))
 	mux.Handle("GET /api/figures/{file}", d.handle(d.figureFile))
-	mux.Handle("POST /api/runs", d.call(http.StatusCreated, d.start, "name", "scenario", "users", "days", "seed", "prices", "set", "detail", "live", "mechanism"))
-	mux.Handle("POST /api/runs/{run}/fork", d.call(http.StatusCreated, d.fork, "name", "day", "days", "seed", "prices", "set"))
+	mux.Handle("POST /api/runs", d.call(http.StatusCreated, d.start, "name", "scenario", "users", "days", "seed",
+		"prices", "set", "detail", "live", "mechanism"))
+	mux.Handle("POST /api/runs/{run}/fork", d.call(http.StatusCreated, d.fork, "name", "day", "days", "seed", "prices",
+		"set"))
 	mux.Handle("POST /api/runs/{run}/resume", d.call(http.StatusOK, d.resume, "days"))
 	mux.Handle("POST /api/runs/{run}/stop", d.call(http.StatusOK, d.stop))
 	mux.Handle("/", d.handle(d.unknown))

@@ -22,10 +22,12 @@ import (
 
 const (
 	defaultWidth = 720
-	figurePolicy = "default-src 'none'; style-src 'unsafe-inline'; font-src data:; img-src data:; frame-ancestors 'none'"
+	figurePolicy = "default-src 'none'; style-src 'unsafe-inline'; font-src data:; img-src data:; " +
+		"frame-ancestors 'none'"
 )
 
-var mediaTypes = map[string]string{"svg": "image/svg+xml", "png": "image/png", "pdf": "application/pdf", "json": "application/json"}
+var mediaTypes = map[string]string{"svg": "image/svg+xml", "png": "image/png", "pdf": "application/pdf",
+	"json": "application/json"}
 
 // A picture says where to get a figure.
 type picture struct {
@@ -61,7 +63,8 @@ func pictures(specs []figure.Spec, of url.Values, hasLedger bool, version string
 		at := func(format string) string { return "/figures/" + s.Name + "." + format + "?" + of.Encode() }
 		all = append(all, picture{
 			Name: s.Name, Title: s.Title, Caption: s.Caption, Zooms: of.Has("run"), Days: of.Get("days"),
-			SVG: "/api" + at("svg"), PNG: "/api" + at("png"), PDF: "/api" + at("pdf"), Inline: fmt.Sprintf("%s&v=%x", at("svg"), hash.Sum64()),
+			SVG: "/api" + at("svg"), PNG: "/api" + at("png"), PDF: "/api" + at("pdf"),
+			Inline: fmt.Sprintf("%s&v=%x", at("svg"), hash.Sum64()),
 		})
 	}
 	return all
@@ -73,8 +76,10 @@ func (d *dashboard) figureFile(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 	q := r.URL.Query()
-	name := slices.DeleteFunc([]string{cmp.Or(q.Get("study"), q.Get("run")), q.Get("user"), q.Get("link"), r.PathValue("file")}, func(s string) bool { return s == "" })
-	w.Header().Set("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": strings.Join(name, "-")}))
+	name := []string{cmp.Or(q.Get("study"), q.Get("run")), q.Get("user"), q.Get("link"), r.PathValue("file")}
+	name = slices.DeleteFunc(name, func(s string) bool { return s == "" })
+	w.Header().Set("Content-Disposition", mime.FormatMediaType("attachment",
+		map[string]string{"filename": strings.Join(name, "-")}))
 	writeImage(w, format, image)
 	return nil
 }
@@ -100,16 +105,19 @@ func writeImage(w http.ResponseWriter, format string, image []byte) {
 }
 
 func errorImage(reason string, width int) []byte {
-	return fmt.Appendf(nil, `<svg xmlns="http://www.w3.org/2000/svg" width="%d" height="160"><foreignObject width="100%%" height="100%%">`+
-		`<div xmlns="http://www.w3.org/1999/xhtml" style="display:grid;place-items:center;height:160px;padding:0 24px;border-radius:8px;`+
-		`background:#f5f7f6;color:#55666c;font:14px/1.5 sans-serif;text-align:center">%s</div></foreignObject></svg>`, width, html.EscapeString(reason))
+	return fmt.Appendf(nil, `<svg xmlns="http://www.w3.org/2000/svg" width="%d" height="160">`+
+		`<foreignObject width="100%%" height="100%%"><div xmlns="http://www.w3.org/1999/xhtml" `+
+		`style="display:grid;place-items:center;height:160px;padding:0 24px;border-radius:8px;`+
+		`background:#f5f7f6;color:#55666c;font:14px/1.5 sans-serif;text-align:center">%s</div></foreignObject></svg>`,
+		width, html.EscapeString(reason))
 }
 
 func (d *dashboard) draw(r *http.Request) (image []byte, format string, err error) {
 	ctx, q := r.Context(), r.URL.Query()
 	name, format, _ := strings.Cut(r.PathValue("file"), ".")
 	if mediaTypes[format] == "" {
-		return nil, "", refuse(http.StatusNotFound, "No such figure", "A figure's name ends in .svg, .png or .pdf, or in .json for its values.")
+		return nil, "", refuse(http.StatusNotFound, "No such figure",
+			"A figure's name ends in .svg, .png or .pdf, or in .json for its values.")
 	}
 	request := figure.Request{Runs: q["run"], Study: q.Get("study")}
 	width, err := parameter(r, "width", defaultWidth, figure.MinWidth, figure.MaxWidth)
@@ -129,7 +137,8 @@ func (d *dashboard) draw(r *http.Request) (image []byte, format string, err erro
 	if err != nil {
 		return nil, "", err
 	}
-	image, err = d.cache.get(ctx, fmt.Sprintf("%s.%s %d %v %s", name, format, width, request, version), func() ([]byte, error) {
+	key := fmt.Sprintf("%s.%s %d %v %s", name, format, width, request, version)
+	image, err = d.cache.get(ctx, key, func() ([]byte, error) {
 		f, err := figure.Draw(ctx, d.DB, name, request)
 		if err != nil {
 			return nil, err

@@ -143,7 +143,8 @@ func readOrder(values url.Values) (o order, err error) {
 	o = order{
 		Name: get("name"), Scenario: values.Get("scenario"), Detail: get("detail"), Live: get("live") != "",
 		Day: optional("day"), Users: optional("users"), Days: optional("days"), Seed: optional("seed"),
-		unpriced: strings.EqualFold(get("prices"), "none"), Mechanism: get("mechanism"), network: get("roads") == "network",
+		unpriced: strings.EqualFold(get("prices"), "none"), Mechanism: get("mechanism"),
+		network: get("roads") == "network",
 	}
 	if get("roads") == "routes" && err == nil {
 		o.routes, err = readRoutes(values)

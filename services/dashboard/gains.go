@@ -22,7 +22,8 @@ type gains struct {
 }
 
 // addGains does nothing unless one of the runs has no prices and the others have different mechanisms.
-// It reads their ledgers, so it does nothing while any is still changing. The version is the cache's key for their data.
+// It reads their ledgers, so it does nothing while any is still changing. The version is the cache's key for
+// their data.
 func (d *dashboard) addGains(ctx context.Context, v *compareView, names []string, version string) error {
 	used := map[view.Currency]bool{}
 	for _, s := range v.Runs {
@@ -61,7 +62,8 @@ func (d *dashboard) addGains(ctx context.Context, v *compareView, names []string
 	}
 	compared := v.Gains.Span
 	v.Gains.Table = kept.Table
-	v.Gains.Figures = pictures(figure.OfComparison, url.Values{"run": names, "days": {compared.String()}}, true, version)
+	v.Gains.Figures = pictures(figure.OfComparison, url.Values{"run": names, "days": {compared.String()}}, true,
+		version)
 	for i := range v.Gains.Figures {
 		v.Gains.Figures[i].Zooms = false
 	}

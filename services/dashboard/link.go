@@ -95,7 +95,8 @@ func (d *dashboard) link(r *http.Request) (*linkView, error) {
 		Run: c.started.Run, Link: number, ID: l.ID, From: c.Nodes[l.From].ID, To: c.Nodes[l.To].ID,
 		Name: c.Label(number - 1).Name, Kind: c.Label(number - 1).Kind, Capacity: l.Capacity, FreeFlow: l.FreeFlow,
 		Reverse:  1 + slices.IndexFunc(c.Links, func(o events.Link) bool { return o.From == l.To && o.To == l.From }),
-		Recorded: c.mark.Day, pager: pageEnding(last, c.mark.Day), Located: figure.PlaneOf(c.Network) != nil, TimeUnit: c.started.Scenario.TimeUnit,
+		Recorded: c.mark.Day, pager: pageEnding(last, c.mark.Day), Located: figure.PlaneOf(c.Network) != nil,
+		TimeUnit: c.started.Scenario.TimeUnit,
 	}
 	traffic, err := analysis.TrafficOn(ctx, d.DB, v.Run, v.Earlier+1, last, []int{number})
 	if err != nil {

@@ -62,7 +62,9 @@ func (d *dashboard) list(r *http.Request) (*listView, error) {
 		return nil, err
 	}
 	v := &listView{Runs: []listedRun{}, Studies: []listedStudy{}, Preparing: preparing}
-	v.changing = len(runs) == 0 || len(preparing) > 0 || slices.ContainsFunc(runs, func(run catalog.Run) bool { return active(run.Status) })
+	v.changing = len(runs) == 0 || len(preparing) > 0 || slices.ContainsFunc(runs, func(run catalog.Run) bool {
+		return active(run.Status)
+	})
 	if err := d.addStudies(ctx, v); err != nil {
 		v.lacks(d.explain(err))
 	}
@@ -124,11 +126,13 @@ func (d *dashboard) addGaps(ctx context.Context, v *listView) error {
 	}
 	rows, _ := d.DB.Pool().Query(ctx, `select given.i - 1, coalesce(r.days_done, 0), m.gap, m.felt
 		from unnest($1::text[]) with ordinality given (run, i) left join runs r using (run),
-		lateral (select avg(gap) as gap, avg(felt_change) as felt from days d where d.run = r.run and d.day > r.days_done - $2) m`, names, summary.Window)
+		lateral (select avg(gap) as gap, avg(felt_change) as felt
+			from days d where d.run = r.run and d.day > r.days_done - $2) m`, names, summary.Window)
 	var i, recorded int
 	var gap, felt *float64
 	_, err := pgx.ForEachRow(rows, []any{&i, &recorded, &gap, &felt}, func() error {
-		v.Runs[i].Gap, v.Runs[i].FeltChange, v.changing = gap, felt, v.changing || recorded < v.Runs[i].DaysDone
+		v.Runs[i].Gap, v.Runs[i].FeltChange = gap, felt
+		v.changing = v.changing || recorded < v.Runs[i].DaysDone
 		return nil
 	})
 	return err

@@ -33,14 +33,16 @@ func (d *dashboard) city(ctx context.Context, run string) (*city, error) {
 		return nil, err
 	}
 	if !view.RoadsOf(info.Started.Scenario).Mapped() {
-		return nil, refuse(http.StatusNotFound, "This run has no network", "Run %s is a corridor. Its page shows its routes.", run).in(run)
+		return nil, refuse(http.StatusNotFound, "This run has no network",
+			"Run %s is a corridor. Its page shows its routes.", run).in(run)
 	}
 	c := &city{started: info.Started}
 	if c.mark, err = d.mark(ctx, c.started); err != nil {
 		return nil, err
 	}
 	if c.mark.Day == 0 {
-		return nil, refuse(http.StatusServiceUnavailable, "Not recorded yet", "No day of run %s is in Postgres yet.", run).in(run)
+		return nil, refuse(http.StatusServiceUnavailable, "Not recorded yet", "No day of run %s is in Postgres yet.",
+			run).in(run)
 	}
 	key := run + " " + c.started.ID
 	c.Network, _ = d.cache.networks.Get(key)
@@ -85,7 +87,8 @@ func (d *dashboard) network(r *http.Request) (*networkView, error) {
 		return nil, err
 	}
 	sc := c.started.Scenario
-	v := &networkView{Run: c.started.Run, StartDate: sc.StartDate, TimeUnit: sc.TimeUnit, Plane: figure.PlaneOf(c.Network)}
+	v := &networkView{Run: c.started.Run, StartDate: sc.StartDate, TimeUnit: sc.TimeUnit,
+		Plane: figure.PlaneOf(c.Network)}
 	for _, node := range c.Nodes {
 		v.Nodes = append(v.Nodes, node.ID)
 	}
@@ -95,8 +98,10 @@ func (d *dashboard) network(r *http.Request) (*networkView, error) {
 	}
 	last := len(v.ID) - 1 // comparing the last links is quick, and the map compares all when a run is chosen
 	rows, _ := d.DB.Pool().Query(r.Context(), `select run from runs r where run <> $1 and days_done > 0
-		and (select (link, id, from_node, to_node) = ($2, $3, $4, $5) from links l where l.run = r.run order by link desc limit 1)
-		order by created desc limit $6`, v.Run, last+1, v.ID[last], v.Nodes[v.From[last]], v.Nodes[v.To[last]], maxOthers)
+		and (select (link, id, from_node, to_node) = ($2, $3, $4, $5)
+			from links l where l.run = r.run order by link desc limit 1)
+		order by created desc limit $6`,
+		v.Run, last+1, v.ID[last], v.Nodes[v.From[last]], v.Nodes[v.To[last]], maxOthers)
 	v.Others, err = pgx.CollectRows(rows, pgx.RowTo[string])
 	return v, err
 }

@@ -67,7 +67,8 @@ func (c *choiceSet) readRoutes(ctx context.Context, db *store.Store, run string,
 		from flows where run = $1 and day between $2 and $3`, run, first, last)
 	var day, route int
 	var l linkSeen
-	_, err := pgx.ForEachRow(rows, []any{&day, &route, &l.price, &l.closed, &l.using.seen, &l.joining.seen}, func() error {
+	columns := []any{&day, &route, &l.price, &l.closed, &l.using.seen, &l.joining.seen}
+	_, err := pgx.ForEachRow(rows, columns, func() error {
 		l.using.planned, l.joining.planned = l.using.seen, l.joining.seen
 		c.set(day, route, l)
 		return nil

@@ -50,7 +50,8 @@ func (p *preparation) outcome() error {
 	default:
 		p.mu.Lock()
 		defer p.mu.Unlock()
-		return &problem{status: http.StatusAccepted, Title: "Preparing " + p.run, Reason: p.stage, Preparing: p.run, passing: true}
+		return &problem{status: http.StatusAccepted, Title: "Preparing " + p.run, Reason: p.stage, Preparing: p.run,
+			passing: true}
 	}
 }
 
@@ -91,10 +92,12 @@ func (all *preparations) begin(run string, work func(context.Context, *preparati
 		return nil, blame(eventlog.ErrTaken, run)
 	}
 	if len(all.active) == maxPreparing {
-		return nil, refuse(http.StatusTooManyRequests, "Too many at once", "%d runs are being prepared already. Start this one when one of them has begun.", maxPreparing)
+		return nil, refuse(http.StatusTooManyRequests, "Too many at once",
+			"%d runs are being prepared already. Start this one when one of them has begun.", maxPreparing)
 	}
 	ctx, cancel := context.WithCancel(all.ctx)
-	p := &preparation{run: run, cancel: cancel, ended: make(chan struct{}), stage: "Waiting for other runs to be prepared."}
+	p := &preparation{run: run, cancel: cancel, ended: make(chan struct{}),
+		stage: "Waiting for other runs to be prepared."}
 	all.active[key] = p
 	go func() {
 		defer func() {

@@ -26,7 +26,8 @@ func (p *problem) Error() string { return p.Reason }
 func (p *problem) live() bool { return p.passing }
 
 func refuse(status int, title, format string, args ...any) *problem {
-	return &problem{status: status, Title: title, Reason: fmt.Sprintf(format, args...), passing: status == http.StatusServiceUnavailable}
+	return &problem{status: status, Title: title, Reason: fmt.Sprintf(format, args...),
+		passing: status == http.StatusServiceUnavailable}
 }
 
 func (p *problem) in(run string) *problem {
@@ -39,9 +40,12 @@ func invalid(format string, args ...any) *problem {
 }
 
 var (
-	errNATSAway   = refuse(http.StatusServiceUnavailable, "NATS is away", "The event log cannot be reached. The dashboard goes on when it is back.")
-	errAway       = refuse(http.StatusServiceUnavailable, "Postgres is away", "Postgres does not answer. Runs go on and nothing is lost; findings, figures and users return with it.")
-	errNoPostgres = refuse(http.StatusNotImplemented, "There is no Postgres", "Findings, figures and users need Postgres. Install it or give --postgres, and start the dashboard again.")
+	errNATSAway = refuse(http.StatusServiceUnavailable, "NATS is away",
+		"The event log cannot be reached. The dashboard goes on when it is back.")
+	errAway = refuse(http.StatusServiceUnavailable, "Postgres is away",
+		"Postgres does not answer. Runs go on and nothing is lost; findings, figures and users return with it.")
+	errNoPostgres = refuse(http.StatusNotImplemented, "There is no Postgres",
+		"Findings, figures and users need Postgres. Install it or give --postgres, and start the dashboard again.")
 )
 
 // recognise returns nil for an error of no known kind.
@@ -68,9 +72,11 @@ func recognise(err error) *problem {
 	case errors.Is(err, eventlog.ErrDamaged):
 		return refuse(http.StatusInternalServerError, "This run cannot be read", "%v", err)
 	case errors.Is(err, context.DeadlineExceeded), errors.Is(err, context.Canceled):
-		return refuse(http.StatusServiceUnavailable, "That took too long", "The servers did not answer in time. Try again.")
+		return refuse(http.StatusServiceUnavailable, "That took too long",
+			"The servers did not answer in time. Try again.")
 	case store.Misshapen(err):
-		return refuse(http.StatusInternalServerError, "The views have been changed", "The views in Postgres are not as karmasim made them; \"karmasim rebuild\" restores them.")
+		return refuse(http.StatusInternalServerError, "The views have been changed",
+			"The views in Postgres are not as karmasim made them; \"karmasim rebuild\" restores them.")
 	case store.Transient(err):
 		return errAway
 	}
@@ -82,5 +88,6 @@ func (d *dashboard) explain(err error) *problem {
 		return p
 	}
 	d.Logger.Error().Err(err).Msg("the dashboard could not answer a request")
-	return refuse(http.StatusInternalServerError, "Something went wrong", "The dashboard met an error, which its log shows.")
+	return refuse(http.StatusInternalServerError, "Something went wrong",
+		"The dashboard met an error, which its log shows.")
 }

@@ -45,7 +45,8 @@ func (d *dashboard) handle(serve func(http.ResponseWriter, *http.Request) error)
 			d.render(w, p.status, "error", p)
 		case p.Preparing != "":
 			w.Header().Set("Location", "/api/runs/"+p.Preparing)
-			_ = writeJSON(w, p.status, map[string]string{"run": p.Preparing, "status": "preparing", "reason": p.Reason}) // texts always marshal
+			// Texts always marshal.
+			_ = writeJSON(w, p.status, map[string]string{"run": p.Preparing, "status": "preparing", "reason": p.Reason})
 		default:
 			web.Refuse(w, p.status, p.Reason)
 		}
@@ -86,7 +87,9 @@ func writeJSON(w http.ResponseWriter, status int, data any) error {
 func (d *dashboard) render(w http.ResponseWriter, status int, name string, data any) {
 	changing, ok := data.(interface{ live() bool })
 	var text bytes.Buffer
-	err := d.templates[name].Execute(&text, map[string]any{"Name": name, "Data": data, "Live": ok && changing.live(), "HasToken": d.server.HasToken()})
+	err := d.templates[name].Execute(&text, map[string]any{
+		"Name": name, "Data": data, "Live": ok && changing.live(), "HasToken": d.server.HasToken(),
+	})
 	if err != nil {
 		http.Error(w, d.explain(err).Reason, http.StatusInternalServerError)
 		return
@@ -118,7 +121,8 @@ func parameter(r *http.Request, name string, fallback, least, most int) (int, er
 	}
 	n, err := strconv.Atoi(text)
 	if err != nil || n < least || n > most {
-		return 0, invalid("%s is %.40q: use a whole number from %d to %d.", name, text, least, most).in(r.PathValue("run"))
+		return 0, invalid("%s is %.40q: use a whole number from %d to %d.", name, text, least,
+			most).in(r.PathValue("run"))
 	}
 	return n, nil
 }

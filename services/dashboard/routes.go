@@ -51,13 +51,15 @@ func readRoutes(values url.Values) (routes []scenario.Route, err error) {
 		for i, to := range []*float64{&r.FreeFlow, &r.CapacityShare, &r.Alpha, &r.Beta, &r.CostWeight} {
 			cell := row[i+1]
 			if *to, err = strconv.ParseFloat(cell.Text, 64); err != nil || math.IsNaN(*to) || math.IsInf(*to, 0) {
-				return nil, invalid("Route %d, %s: %.40q is not a number. Write it as in 0.5.", j+1, strings.ToLower(cell.Heading), cell.Text)
+				return nil, invalid("Route %d, %s: %.40q is not a number. Write it as in 0.5.", j+1,
+					strings.ToLower(cell.Heading), cell.Text)
 			}
 		}
 		if text := row[len(row)-1].Text; text != "" {
 			price, err := strconv.Atoi(text)
 			if err != nil {
-				return nil, invalid("Route %d, price: %.40q is not a whole number. Leave every price empty to have them designed.", j+1, text)
+				return nil, invalid("Route %d, price: %.40q is not a whole number. "+
+					"Leave every price empty to have them designed.", j+1, text)
 			}
 			r.Price = &price
 		}

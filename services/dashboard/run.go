@@ -66,7 +66,8 @@ func (s *state) Currency() view.Currency { return view.CurrencyOf(s.Scenario.Pri
 func (s *state) Roads() view.Roads { return view.RoadsOf(s.Scenario) }
 
 func noRun(run string) error {
-	return refuse(http.StatusNotFound, "No such run", "There is no run named %.70q. It may have been deleted, or be in another data folder.", run)
+	return refuse(http.StatusNotFound, "No such run",
+		"There is no run named %.70q. It may have been deleted, or be in another data folder.", run)
 }
 
 func (d *dashboard) info(ctx context.Context, run string) (eventlog.Info, error) {
@@ -162,7 +163,8 @@ func (p *progress) lacks(why *problem) {
 func (p *progress) follow(s *state, mark store.Mark) {
 	p.changing = p.changing || s.Active() || s.Status == eventlog.StatusDead || mark.Position < s.info.LastEvent
 	if mark.Day < s.DaysDone && !s.Active() {
-		p.Notice = fmt.Sprintf("Postgres has %s of the %s of %s so far, and figures show only those. If that does not change, start a recorder.",
+		p.Notice = fmt.Sprintf("Postgres has %s of the %s of %s so far, and figures show only those. "+
+			"If that does not change, start a recorder.",
 			output.Number(mark.Day), days(s.DaysDone), s.Run)
 	}
 }

@@ -23,7 +23,8 @@ func differences(runs []*state) ([]difference, error) {
 			return nil, err
 		}
 		delete(keys, "name")
-		keys["mechanism"], keys["days"], keys["demand"], keys["detail"] = s.Scenario.Pricing(), s.Days, s.Demand, s.Detail
+		keys["mechanism"], keys["days"] = s.Scenario.Pricing(), s.Days
+		keys["demand"], keys["detail"] = s.Demand, s.Detail
 		flatten("", keys, func(key, value string) {
 			if byKey[key] == nil {
 				byKey[key] = make([]string, len(runs))

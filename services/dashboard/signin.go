@@ -17,7 +17,8 @@ func (d *dashboard) signInForm(w http.ResponseWriter, r *http.Request) {
 
 func (d *dashboard) signIn(w http.ResponseWriter, r *http.Request) {
 	if !d.server.SignIn(w, r, strings.TrimSpace(r.PostFormValue("token"))) {
-		d.render(w, http.StatusForbidden, "sign-in", form{Values: r.PostForm, Problem: "That is not this dashboard's token."})
+		d.render(w, http.StatusForbidden, "sign-in",
+			form{Values: r.PostForm, Problem: "That is not this dashboard's token."})
 		return
 	}
 	next := r.PostFormValue("next")

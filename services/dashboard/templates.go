@@ -27,12 +27,15 @@ func parseTemplates(command string) templates {
 		"subtract": func(a, b int) int { return a - b },
 		"colour":   func(route int) string { return figure.RouteColour(route - 1) },
 		"gini":     func(x float64) string { return fmt.Sprintf("%.2f", x) },
-		"share":    output.Share, "percent": output.Percent, "gap": output.Gap, "change": output.Change, "amount": output.Amount,
-		"total": output.Total, "capital": output.Capital, "number": output.Number, "days": days, "decimal": decimal, "list": list, "bar": bar, "toml": asTOML,
+		"share":    output.Share, "percent": output.Percent, "gap": output.Gap, "change": output.Change,
+		"amount": output.Amount, "total": output.Total, "capital": output.Capital, "number": output.Number,
+		"days": days, "decimal": decimal, "list": list, "bar": bar, "toml": asTOML,
 	}
 	pages := templates{}
-	for _, name := range []string{"runs", "run", "user", "link", "compare", "study", "new", "fork", "resume", "sign-in", "error"} {
-		pages[name] = template.Must(template.New("layout.html").Funcs(functions).ParseFS(files, "templates/layout.html", "templates/"+name+".html"))
+	for _, name := range []string{"runs", "run", "user", "link", "compare", "study", "new", "fork", "resume", "sign-in",
+		"error"} {
+		pages[name] = template.Must(template.New("layout.html").Funcs(functions).ParseFS(files, "templates/layout.html",
+			"templates/"+name+".html"))
 	}
 	return pages
 }

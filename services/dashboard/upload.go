@@ -31,8 +31,10 @@ const (
 
 var (
 	errTooLarge = refuse(http.StatusRequestEntityTooLarge, "Too large",
-		"A request may have 4 MiB, and its scenario 1 MiB. Uploaded files may have 60 MiB, and 256 MiB once unpacked. For a larger network, use the command line.")
-	errTooMany = refuse(http.StatusRequestEntityTooLarge, "Too large", "An upload may have %d files, counting those in a zip. Send only the network's.", maxFiles)
+		"A request may have 4 MiB, and its scenario 1 MiB. "+
+			"Uploaded files may have 60 MiB, and 256 MiB once unpacked. For a larger network, use the command line.")
+	errTooMany = refuse(http.StatusRequestEntityTooLarge, "Too large",
+		"An upload may have %d files, counting those in a zip. Send only the network's.", maxFiles)
 )
 
 // An upload holds the files of a request in memory, by their names without folders.
@@ -58,7 +60,8 @@ func (d *dashboard) readForm(w http.ResponseWriter, r *http.Request) (*upload, e
 		return u, err
 	}
 	defer done()
-	_ = http.NewResponseController(w).SetReadDeadline(time.Now().Add(actionTime)) // if this fails, the server's shorter limit holds
+	// If this fails, the server's shorter limit holds.
+	_ = http.NewResponseController(w).SetReadDeadline(time.Now().Add(actionTime))
 	r.PostForm = url.Values{}
 	parts, err := r.MultipartReader()
 	if err != nil {
@@ -204,7 +207,8 @@ func (u *upload) locate(sc, original scenario.Scenario) (scenario.Scenario, erro
 		return sc, nil
 	}
 	if sc.City == nil {
-		return sc, invalid("The scenario is a corridor's, so it has no use for the uploaded files. Give it a [network] table, or upload nothing.")
+		return sc, invalid("The scenario is a corridor's, so it has no use for the uploaded files. " +
+			"Give it a [network] table, or upload nothing.")
 	}
 	files := *sc.City
 	named := cmp.Or(files.Prices, cmp.Or(original.City, &files).Prices)
@@ -216,7 +220,8 @@ func (u *upload) locate(sc, original scenario.Scenario) (scenario.Scenario, erro
 			continue
 		}
 		if u.files[baseName(*name)] == nil {
-			return sc, invalid("The scenario names %.200q, but no file of that name was uploaded. The server reads no files of its own.", *name)
+			return sc, invalid("The scenario names %.200q, but no file of that name was uploaded. "+
+				"The server reads no files of its own.", *name)
 		}
 		*name = baseName(*name)
 	}

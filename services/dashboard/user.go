@@ -69,7 +69,8 @@ func (v *userView) Tolls() bool {
 }
 
 func daysMissing(run string) error {
-	return refuse(http.StatusServiceUnavailable, "Days are missing", "Postgres lacks some days of run %s. Unless it is being rebuilt, verify it.", run).in(run)
+	return refuse(http.StatusServiceUnavailable, "Days are missing",
+		"Postgres lacks some days of run %s. Unless it is being rebuilt, verify it.", run).in(run)
 }
 
 // ledger returns a run whose users can be read from Postgres.
@@ -80,11 +81,13 @@ func (d *dashboard) ledger(ctx context.Context, run string) (*events.RunStarted,
 	}
 	if info.Started.Detail != events.DetailLedger {
 		return nil, store.Mark{}, refuse(http.StatusNotFound, "This run has no ledger",
-			"Run %s keeps daily totals only. A new run with the same scenario and seed, and a ledger, has the same days.", run).in(run)
+			"Run %s keeps daily totals only. "+
+				"A new run with the same scenario and seed, and a ledger, has the same days.", run).in(run)
 	}
 	mark, err := d.mark(ctx, info.Started)
 	if err == nil && mark.LogID == "" {
-		err = refuse(http.StatusServiceUnavailable, "Not recorded yet", "Run %s is not in Postgres yet. If that does not change, start a recorder.", run).in(run)
+		err = refuse(http.StatusServiceUnavailable, "Not recorded yet",
+			"Run %s is not in Postgres yet. If that does not change, start a recorder.", run).in(run)
 	}
 	return info.Started, mark, err
 }
@@ -178,7 +181,9 @@ func (d *dashboard) user(r *http.Request) (*userView, error) {
 	if err != nil {
 		return nil, err
 	}
-	group := slices.IndexFunc(started.Scenario.UserGroups(), func(g agents.Group) bool { return g.Name == commute.Group })
+	group := slices.IndexFunc(started.Scenario.UserGroups(), func(g agents.Group) bool {
+		return g.Name == commute.Group
+	})
 	if len(history.Entries) < last || len(choices.days) < last-v.Earlier && len(commute.Paths) > 0 || group < 0 {
 		return nil, daysMissing(v.Run)
 	}
