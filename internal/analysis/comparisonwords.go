@@ -224,32 +224,29 @@ func (c *Comparison) define(lacking string) {
 		tolls = " With tolls, it adds toll / value of time."
 	}
 	note("Felt time is urgency times travel time.%s", tolls)
-	if c.hasZones && tolls != "" {
-		note("Designed tolls have the least cost gap, not the least revenue. "+
-			"Lower tolls cost users less, at a somewhat larger gap: "+
-			"%q finds them, and compare takes them with --mechanism money --prices FILE.",
-			"karmasim design --mechanism money --target-gap GAP --out FILE")
+	omitted, lengths := []string{"the share of users worse off", "inequity", "the gain by urgency"}, ""
+	slower := func(o *Outcome) bool {
+		return o.Gap < c.Runs[0].Gap-gapTie && o.All.TravelTime > (1+timeTie)*c.Runs[0].All.TravelTime
 	}
-	if base := c.Runs[0]; !c.hasZones && slices.ContainsFunc(c.Runs, func(o *Outcome) bool {
-		return o.Gap < base.Gap-gapTie && o.All.TravelTime > (1+timeTie)*base.All.TravelTime
-	}) {
-		note("Mean travel time can rise while the cost gap falls, because the social cost weights the routes by " +
-			"their cost_weight.")
+	if c.hasZones {
+		omitted = append(omitted, "the pairs that lose most")
+		lengths = " In a city it also reflects that their trips differ in length."
+		if c.hasTolls() {
+			note("Designed tolls have the least cost gap, not the least revenue. "+
+				"Lower tolls cost users less, at a somewhat larger gap: "+
+				"%q finds them, and compare takes them with --mechanism money --prices FILE.",
+				"karmasim design --mechanism money --target-gap GAP --out FILE")
+		}
+	} else if slices.ContainsFunc(c.Runs, slower) {
+		note("Mean travel time can rise while the cost gap falls, " +
+			"because the social cost weights the routes by their cost_weight.")
 	}
 	if lacking != "" {
-		omitted := []string{"the share of users worse off", "inequity", "the gain by urgency"}
-		if c.hasZones {
-			omitted = append(omitted, "the pairs that lose most")
-		}
 		note("Left out are %s, because %s.", output.List(omitted), lacking)
 		return
 	}
 	note("A user who travelled is worse off if their %s, summed over their trips on %s, is higher than without prices.",
 		c.burden(), c.Words())
-	lengths := ""
-	if c.hasZones {
-		lengths = " In a city it also reflects that their trips differ in length."
-	}
 	note("Inequity is the standard deviation over users of their mean travel time.%s", lengths)
 	if c.SampledUsers < c.Users {
 		note("Inequity and the share worse off come from an evenly spread sample of %s.",
@@ -259,7 +256,7 @@ func (c *Comparison) define(lacking string) {
 	case len(c.Pairs) > 0:
 		note("The pairs of zones are those that lose most time a trip under each mechanism, "+
 			"among pairs with %d trips or more in the last %s.", leastPairTrips, output.Count(c.PairDays, "day"))
-	case c.hasZones:
+	case c.PairDays > 0:
 		note("No pair of zones with %d trips or more in the last %s loses more than %s.", leastPairTrips,
 			output.Count(c.PairDays, "day"), output.Share(timeTie))
 	}

@@ -199,10 +199,12 @@ func drawRun(ctx context.Context, db *store.Store, spec Spec, r Request) (*Figur
 	if err == nil && spec.ofLastKarmaDay {
 		run, err = beforeTolls(ctx, db, run)
 	}
-	switch {
-	case err != nil:
+	if err != nil {
 		return nil, err
-	case spec.needsRoutes && run.Roads().Mapped():
+	}
+	_, suited := For(run.Roads(), true)
+	switch {
+	case slices.Contains(OfRun, spec) && !slices.Contains(suited, spec):
 		return nil, noData("This figure is for a corridor, whose users all choose among the same routes.")
 	case spec.NeedsLedger && !run.HasLedger():
 		return nil, noData("This run was made with --detail days, which keeps no single user's decisions. " +

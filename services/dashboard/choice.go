@@ -30,6 +30,7 @@ type userDay struct {
 	Options     []option `json:"options,omitempty"`
 
 	Currency    view.Currency `json:"-"`
+	Shown       []option      `json:"-"`
 	Taken       option        `json:"-"`
 	ValueOfTime float64       `json:"-"`
 }

@@ -30,6 +30,7 @@ type times struct{ seen, planned float64 }
 type choiceSet struct {
 	paths []analysis.Path
 	name  func(scenario.Scenario, analysis.Path) string
+	shown func(userDay) []option   // chooses the options for a page
 	days  map[int]map[int]linkSeen // by day and link
 }
 
@@ -63,6 +64,7 @@ func (c choiceSet) on(sc scenario.Scenario, e analysis.Entry) (options []option)
 // readRoutes reads a corridor's days from first to last.
 func (c *choiceSet) readRoutes(ctx context.Context, db *store.Store, run string, first, last int) error {
 	c.name = func(sc scenario.Scenario, path analysis.Path) string { return sc.Routes[path.Route-1].Name }
+	c.shown = func(day userDay) []option { return day.Options }
 	rows, _ := db.Pool().Query(ctx, `select day, route, price, closed, discomfort, discomfort_joined
 		from flows where run = $1 and day between $2 and $3`, run, first, last)
 	var day, route int
@@ -85,6 +87,7 @@ func (c *choiceSet) readLinks(ctx context.Context, db *store.Store, in *city, fi
 		}
 	}
 	c.name = func(_ scenario.Scenario, path analysis.Path) string { return in.pathName(path, uses) }
+	c.shown = quickest
 	traffic, err := analysis.TrafficOn(ctx, db, in.started.Run, first, last, slices.AppendSeq([]int{}, maps.Keys(uses)))
 	for _, t := range traffic {
 		for link, f := range t.Links {
@@ -121,10 +124,10 @@ func (c *city) pathName(path analysis.Path, uses map[int]int) string {
 // mostPaths is how many paths a day's table and its map show.
 const mostPaths = 8
 
-// Shown returns the options for a page: all of them, or the path taken and the quickest others.
-func (v *userView) Shown(day userDay) []option {
-	if v.Origin == "" || day.Route == 0 {
-		return day.Options
+// quickest returns the path taken and the quickest others.
+func quickest(day userDay) []option {
+	if day.Route == 0 {
+		return nil
 	}
 	others := slices.DeleteFunc(slices.Clone(day.Options), func(o option) bool { return o.Route == day.Route })
 	slices.SortStableFunc(others, func(a, b option) int { return cmp.Compare(a.seen, b.seen) })

@@ -205,7 +205,9 @@ func (d *dashboard) user(r *http.Request) (*userView, error) {
 		if e.Route > 0 && !slices.ContainsFunc(options, func(o option) bool { return o.Route == e.Route }) {
 			return nil, daysMissing(v.Run)
 		}
-		v.Days = append(v.Days, weigh(sc, sc.UserGroups()[group], e, options))
+		weighed := weigh(sc, sc.UserGroups()[group], e, options)
+		weighed.Shown = choices.shown(weighed)
+		v.Days = append(v.Days, weighed)
 	}
 	return v, nil
 }
