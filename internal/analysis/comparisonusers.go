@@ -41,7 +41,10 @@ type Pair struct {
 type tally struct{ trips, urgency, time, withTolls float64 }
 
 func (sum *tally) add(t trip) {
-	*sum = tally{sum.trips + 1, sum.urgency + t.urgency, sum.time + t.time, sum.withTolls + t.withTolls}
+	sum.trips++
+	sum.urgency += t.urgency
+	sum.time += t.time
+	sum.withTolls += t.withTolls
 }
 
 // readLedgers adds the measures that need single users' trips. The runs are in the order of c.Runs.
@@ -67,28 +70,30 @@ func (c *Comparison) readLedgers(ctx context.Context, db *store.Store, runs []*R
 		if err != nil {
 			return err
 		}
-		if o.Inequity = new(inequity(users)); i == 0 {
+		o.Inequity = new(inequity(users))
+		if i == 0 {
 			baseUsers, baseRanges = users, ranges
 			continue
 		}
 		o.countWorseOff(people, users, baseUsers)
 		for k, base := range baseRanges {
 			if base.trips > 0 {
-				o.ByUrgency = append(o.ByUrgency, UrgencyGain{base.urgency / base.trips, (base.withTolls - ranges[k].withTolls) / base.trips})
+				gain := (base.withTolls - ranges[k].withTolls) / base.trips
+				o.ByUrgency = append(o.ByUrgency, UrgencyGain{Urgency: base.urgency / base.trips, Gain: gain})
 			}
 		}
 	}
-	if runs[0].Scenario.City == nil {
+	if !c.hasZones {
 		return nil
 	}
 	return c.readPairs(ctx, db, runs)
 }
 
 // urgencyBounds returns the urgencies that cut the trips of up to a week into ranges with equally many.
-func (c *Comparison) urgencyBounds(ctx context.Context, db *store.Store, run *Run, people *roster) (bounds []float64, err error) {
-	var all []float64
+func (c *Comparison) urgencyBounds(ctx context.Context, db *store.Store, run *Run, people *roster) ([]float64, error) {
+	var all, bounds []float64
 	week := summary.Span{First: max(c.First, c.Last-6), Last: c.Last}
-	err = readTrips(ctx, db, run, people, week, func(t trip) { all = append(all, t.urgency) })
+	err := readTrips(ctx, db, run, people, week, func(t trip) { all = append(all, t.urgency) })
 	slices.Sort(all)
 	for k := 1; k < urgencyRanges && all != nil; k++ {
 		bounds = append(bounds, all[k*len(all)/urgencyRanges])
@@ -152,11 +157,14 @@ func (c *Comparison) readPairs(ctx context.Context, db *store.Store, runs []*Run
 	for i, run := range runs {
 		sums[i] = make([]tally, pairs[len(pairs)-1]+1)
 		days := summary.Span{First: c.Last - c.PairDays + 1, Last: c.Last}
-		if err := readTrips(ctx, db, run, people, days, func(t trip) { sums[i][people.members[t.user].pair].add(t) }); err != nil {
+		err := readTrips(ctx, db, run, people, days, func(t trip) { sums[i][people.members[t.user].pair].add(t) })
+		if err != nil {
 			return err
 		}
 	}
-	pairs = slices.DeleteFunc(pairs, func(pair int) bool { return sums[0][pair].trips < leastPairTrips || sums[0][pair].withTolls == 0 })
+	pairs = slices.DeleteFunc(pairs, func(pair int) bool {
+		return sums[0][pair].trips < leastPairTrips || sums[0][pair].withTolls == 0
+	})
 	var measured []Pair
 	for _, pair := range pairs {
 		base := sums[0][pair]

@@ -8,7 +8,7 @@ import (
 
 	"karmasim/internal/output"
 	"karmasim/internal/summary"
-	"karmasim/pkg/scenario"
+	"karmasim/internal/view"
 )
 
 // Two mechanisms tie on a measure if they differ by no more than this.
@@ -84,8 +84,9 @@ func (c *Comparison) weigh(mine, theirs *Outcome) (v verdict) {
 	if len(mine.Groups) > 1 {
 		v.judgeGroups("travel time", mine, theirs, func(g GroupOutcome) float64 { return g.TravelTime })
 	}
-	switch withTolls := func(g GroupOutcome) float64 { return g.WithTolls }; {
-	case mine.Mechanism == scenario.Money || theirs.Mechanism == scenario.Money:
+	withTolls := func(g GroupOutcome) float64 { return g.WithTolls }
+	switch {
+	case mine.Currency().Tolls || theirs.Currency().Tolls:
 		v.judgeGroups("felt time with tolls", mine, theirs, withTolls)
 	case len(mine.Groups) > 1:
 		v.judgeGroups("felt time", mine, theirs, withTolls)
@@ -97,7 +98,8 @@ func (c *Comparison) weigh(mine, theirs *Outcome) (v verdict) {
 func (c *Comparison) explain(lacking string) {
 	c.Cautions, c.Findings, c.Notes = []string{}, []string{}, []string{}
 	if c.Runs[0].All.Travellers == 0 {
-		c.Findings = append(c.Findings, fmt.Sprintf("Nobody travelled on %s, so there is nothing to compare.", c.Words()))
+		c.Findings = append(c.Findings, fmt.Sprintf("Nobody travelled on %s, so there is nothing to compare.",
+			c.Words()))
 		return
 	}
 	c.caution()
@@ -136,15 +138,17 @@ func (c *Comparison) caution() {
 			c.Cautions = append(c.Cautions, output.List(changed)+": "+s.Caveat())
 		}
 		if s.UnconvergedDays > 0 {
-			c.Cautions = append(c.Cautions, fmt.Sprintf("In %s, %s missed the tolerance for an equilibrium.", o.Run, output.Count(s.UnconvergedDays, "day")))
+			c.Cautions = append(c.Cautions, fmt.Sprintf("In %s, %s missed the tolerance for an equilibrium.", o.Run,
+				output.Count(s.UnconvergedDays, "day")))
 		}
 		switch {
-		case o.Mechanism == scenario.None:
+		case !o.Currency().Charges:
 		case !s.Priced:
 			c.Cautions = append(c.Cautions, fmt.Sprintf("In %s, every price was 0 on these days.", o.Run))
 		case s.Settled && s.Gap > gapLeft*s.GapUnpriced+gapTie:
-			c.Cautions = append(c.Cautions, fmt.Sprintf("In %s, the cost gap is still %s, against %s without prices. Other prices might make %s look better.",
-				o.Run, output.Gap(s.Gap), output.Gap(s.GapUnpriced), o.Label()))
+			c.Cautions = append(c.Cautions, fmt.Sprintf("In %s, the cost gap is still %s, against %s without prices. "+
+				"Other prices might make %s look better.",
+				o.Run, output.Gap(s.Gap), output.Gap(s.GapUnpriced), o.Currency().Name))
 		}
 	}
 }
@@ -155,7 +159,7 @@ func (c *Comparison) find() {
 			c.Findings = append(c.Findings, output.Capital(start)+" on "+strings.Join(measures, "; on ")+".")
 		}
 	}
-	money, karma := c.Under(scenario.Money), c.Under(scenario.Karma)
+	money, karma := c.Under(view.Money), c.Under(view.Karma)
 	if money != nil && karma != nil {
 		v := c.weigh(karma, money)
 		say("Karma beats money", v.better)
@@ -164,10 +168,10 @@ func (c *Comparison) find() {
 	}
 	for _, o := range c.Runs[1:] {
 		v := c.weigh(o, c.Runs[0])
-		say(o.Label()+" is better than no prices", v.better)
-		say(o.Label()+" is worse than no prices", v.worse)
+		say(o.Currency().Name+" is better than no prices", v.better)
+		say(o.Currency().Name+" is worse than no prices", v.worse)
 		if v.better == nil && v.worse == nil {
-			say(o.Label()+" is about equal to no prices", []string{"every measure"})
+			say(o.Currency().Name+" is about equal to no prices", []string{"every measure"})
 		}
 		c.findLosers(o)
 	}
@@ -177,7 +181,8 @@ func (c *Comparison) find() {
 			refunded.Groups[i].WithTolls -= money.All.MoneyPaid / g.valueOfTime
 		}
 		v.judgeGroups("felt time with tolls", &refunded, karma, func(g GroupOutcome) float64 { return g.WithTolls })
-		const refund = "Tolls count as lost here. If the revenue were handed back in equal parts for each trip, money would "
+		const refund = "Tolls count as lost here. " +
+			"If the revenue were handed back in equal parts for each trip, money would "
 		switch {
 		case v.better != nil:
 			say(refund+"beat Karma", v.better)
@@ -192,10 +197,11 @@ func (c *Comparison) find() {
 // findLosers says who gains little or loses under a mechanism, which its means do not show.
 func (c *Comparison) findLosers(o *Outcome) {
 	say := func(format string, args ...any) {
-		c.Findings = append(c.Findings, "With "+o.Label()+", "+fmt.Sprintf(format, args...))
+		c.Findings = append(c.Findings, "With "+o.Currency().Name+", "+fmt.Sprintf(format, args...))
 	}
 	if o.summary.GainsLittle() {
-		say("urgent trips gain little or nothing over others: felt discomfort changes by %s.", output.Change(o.FeltChange))
+		say("urgent trips gain little or nothing over others: felt discomfort changes by %s.",
+			output.Change(o.FeltChange))
 	}
 	if share := o.All.WorseOff; share != nil && *share > shareTie {
 		say("%s of users are worse off than without prices, and %s by more than 1%%.",
@@ -213,43 +219,45 @@ func (c *Comparison) findLosers(o *Outcome) {
 
 func (c *Comparison) define(lacking string) {
 	note := func(format string, args ...any) { c.Notes = append(c.Notes, fmt.Sprintf(format, args...)) }
-	city, tolls := c.Runs[0].summary.City != nil, ""
-	if c.Under(scenario.Money) != nil {
+	tolls := ""
+	if c.hasTolls() {
 		tolls = " With tolls, it adds toll / value of time."
 	}
 	note("Felt time is urgency times travel time.%s", tolls)
-	if city && tolls != "" {
-		note("Designed tolls have the least cost gap, not the least revenue. Lower tolls cost users less, at a somewhat larger gap: "+
-			"%q finds them, and compare takes them with --mechanism money --prices FILE.", "karmasim design --mechanism money --target-gap GAP --out FILE")
+	omitted, lengths := []string{"the share of users worse off", "inequity", "the gain by urgency"}, ""
+	slower := func(o *Outcome) bool {
+		return o.Gap < c.Runs[0].Gap-gapTie && o.All.TravelTime > (1+timeTie)*c.Runs[0].All.TravelTime
 	}
-	if base := c.Runs[0]; !city && slices.ContainsFunc(c.Runs, func(o *Outcome) bool {
-		return o.Gap < base.Gap-gapTie && o.All.TravelTime > (1+timeTie)*base.All.TravelTime
-	}) {
-		note("Mean travel time can rise while the cost gap falls, because the social cost weights the routes by their cost_weight.")
+	if c.hasZones {
+		omitted = append(omitted, "the pairs that lose most")
+		lengths = " In a city it also reflects that their trips differ in length."
+		if c.hasTolls() {
+			note("Designed tolls have the least cost gap, not the least revenue. "+
+				"Lower tolls cost users less, at a somewhat larger gap: "+
+				"%q finds them, and compare takes them with --mechanism money --prices FILE.",
+				"karmasim design --mechanism money --target-gap GAP --out FILE")
+		}
+	} else if slices.ContainsFunc(c.Runs, slower) {
+		note("Mean travel time can rise while the cost gap falls, " +
+			"because the social cost weights the routes by their cost_weight.")
 	}
 	if lacking != "" {
-		omitted := []string{"the share of users worse off", "inequity", "the gain by urgency"}
-		if city {
-			omitted = append(omitted, "the pairs that lose most")
-		}
 		note("Left out are %s, because %s.", output.List(omitted), lacking)
 		return
 	}
 	note("A user who travelled is worse off if their %s, summed over their trips on %s, is higher than without prices.",
 		c.burden(), c.Words())
-	lengths := ""
-	if city {
-		lengths = " In a city it also reflects that their trips differ in length."
-	}
 	note("Inequity is the standard deviation over users of their mean travel time.%s", lengths)
 	if c.SampledUsers < c.Users {
-		note("Inequity and the share worse off come from an evenly spread sample of %s.", output.Count(c.SampledUsers, "user"))
+		note("Inequity and the share worse off come from an evenly spread sample of %s.",
+			output.Count(c.SampledUsers, "user"))
 	}
 	switch {
 	case len(c.Pairs) > 0:
 		note("The pairs of zones are those that lose most time a trip under each mechanism, "+
 			"among pairs with %d trips or more in the last %s.", leastPairTrips, output.Count(c.PairDays, "day"))
-	case city:
-		note("No pair of zones with %d trips or more in the last %s loses more than %s.", leastPairTrips, output.Count(c.PairDays, "day"), output.Share(timeTie))
+	case c.PairDays > 0:
+		note("No pair of zones with %d trips or more in the last %s loses more than %s.", leastPairTrips,
+			output.Count(c.PairDays, "day"), output.Share(timeTie))
 	}
 }

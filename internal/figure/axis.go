@@ -86,7 +86,8 @@ func (a axis) limits(values []float64) (lo, hi float64) {
 	}
 	margin := 0.06 * (hi - lo) // keeps the extreme points off the frame
 	if margin < 1e-9*max(1, math.Abs(hi)) {
-		if margin = max(1, math.Abs(hi)/10); a.percent {
+		margin = max(1, math.Abs(hi)/10)
+		if a.percent {
 			margin /= 100
 		}
 	}
@@ -138,7 +139,8 @@ func (a axis) dates(lo, hi, most float64) (ticks []plot.Tick) {
 			on, layout = date.YearDay() == 1 && date.Year()%int(max(1, roundStep(apart/366))) == 0, "2006"
 		}
 		if on {
-			ticks = append(ticks, plot.Tick{Value: float64(day), Label: date.Format(layout) + "\nday " + strconv.Itoa(day)})
+			ticks = append(ticks, plot.Tick{Value: float64(day),
+				Label: date.Format(layout) + "\nday " + strconv.Itoa(day)})
 		}
 	}
 	return ticks

@@ -16,20 +16,27 @@ import (
 	"karmasim/pkg/events"
 )
 
-const mapReading = " Each direction is drawn to its right, and wider with more vehicles. A network without coordinates gets a ranking instead."
+const mapReading = " Each direction is drawn to its right, and wider with more vehicles. " +
+	"A network without coordinates gets a ranking instead."
 
 // The figures of a city, of two runs in one city, and of a link.
 var (
 	OfCity = []Spec{
-		{Name: "map", Title: "Map of the load", Caption: "Each link's vehicles against its capacity that day." + mapReading},
-		{Name: "map-price", Title: "Map of the prices", Caption: "What each link charged." + mapReading},
-		{Name: "map-optimum", Title: "Map of the difference from the optimum", Caption: "Each link's vehicles, less those of the optimum for the same travellers." + mapReading},
+		{Name: "map", Title: "Map of the load",
+			Caption: "Each link's vehicles against its capacity that day." + mapReading},
+		{Name: "map-price", Title: "Map of the prices",
+			Caption: "What each link charged." + mapReading},
+		{Name: "map-optimum", Title: "Map of the difference from the optimum",
+			Caption: "Each link's vehicles, less those of the optimum for the same travellers." + mapReading},
 	}
 	OfTwoCities = []Spec{
-		{Name: "map-run", Title: "Map of the difference between the runs", Caption: "Each link's vehicles in the first run, less those in the second on the same day." + mapReading},
+		{Name: "map-run", Title: "Map of the difference between the runs",
+			Caption: "Each link's vehicles in the first run, less those in the second on the same day." + mapReading},
 	}
 	OfLink = []Spec{
-		{Name: "link", Title: "Traffic, travel time and price", Caption: "One link's vehicles on each day against the optimum's, the time that it took, and its price if it had one. The shading is for incidents anywhere in the network."},
+		{Name: "link", Title: "Traffic, travel time and price",
+			Caption: "One link's vehicles on each day against the optimum's, the time that it took, and its price " +
+				"if it had one. The shading is for incidents anywhere in the network."},
 	}
 )
 
@@ -42,7 +49,8 @@ var (
 func cityMap(ctx context.Context, db *store.Store, name string, r Request) (*Figure, error) {
 	runs := r.Runs[:1]
 	if name == "map-run" {
-		if runs = r.Runs; len(runs) != 2 {
+		runs = r.Runs
+		if len(runs) != 2 {
 			return nil, noData("A map of differences takes two runs.")
 		}
 	}
@@ -98,7 +106,10 @@ func (m *linkMap) panel() panel {
 	if m.plane == nil {
 		return m.ranking(p)
 	}
-	key := func(l layer) { l.x, l.y = []float64{0}, []float64{0}; p.layers = append(p.layers, l) }
+	key := func(l layer) {
+		l.x, l.y = []float64{0}, []float64{0}
+		p.layers = append(p.layers, l)
+	}
 	for _, class := range m.Classes {
 		key(layer{label: class.Label, colour: class.shade, weight: 4})
 	}
@@ -125,7 +136,9 @@ func (m *linkMap) byInterest() []int {
 	for l := range order {
 		order[l] = l
 	}
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(max(m.Values[a], -m.Values[a]), max(m.Values[b], -m.Values[b])) })
+	slices.SortStableFunc(order, func(a, b int) int {
+		return cmp.Compare(max(m.Values[a], -m.Values[a]), max(m.Values[b], -m.Values[b]))
+	})
 	return order
 }
 
@@ -164,7 +177,8 @@ func (m *linkMap) draw(c draw.Canvas) {
 		from, to := at(m.network.Links[l].From), at(m.network.Links[l].To)
 		along := to.Sub(from)
 		width = usual * vg.Length(0.35+0.75*math.Sqrt(min(m.traffic.Links[l+1].Vehicles/busy, 2)))
-		aside := vg.Point{X: along.Y, Y: -along.X}.Scale((width/2 + usual/8) / max(vg.Length(math.Hypot(float64(along.X), float64(along.Y))), 1e-9))
+		length := max(vg.Length(math.Hypot(float64(along.X), float64(along.Y))), 1e-9)
+		aside := vg.Point{X: along.Y, Y: -along.X}.Scale((width/2 + usual/8) / length)
 		return []vg.Point{from.Add(aside), to.Add(aside)}, width
 	}
 	for _, incident := range m.traffic.Incidents {
@@ -179,7 +193,8 @@ func (m *linkMap) draw(c draw.Canvas) {
 			continue
 		}
 		ends, width := place(l)
-		c.StrokeLines(draw.LineStyle{Color: m.Classes[m.Class[l]].shade, Width: vg.Length(math.Round(10*float64(width)) / 10)}, ends)
+		c.StrokeLines(draw.LineStyle{Color: m.Classes[m.Class[l]].shade,
+			Width: vg.Length(math.Round(10*float64(width)) / 10)}, ends)
 	}
 	for _, l := range closures {
 		ends, _ := place(l)

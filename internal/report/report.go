@@ -11,6 +11,7 @@ import (
 	"karmasim/internal/figure"
 	"karmasim/internal/store"
 	"karmasim/internal/summary"
+	"karmasim/internal/view"
 	"karmasim/pkg/scenario"
 )
 
@@ -74,7 +75,7 @@ func Build(ctx context.Context, db *store.Store, o Options) (*Report, error) {
 		}
 		s, err := run.Summary(o.Days)
 		if err == nil {
-			err = analysis.ReadLinks(ctx, db, &s)
+			err = s.AddLinks(ctx, analysis.LinksInSQL(db))
 		}
 		if err != nil {
 			return nil, err
@@ -90,7 +91,8 @@ func Build(ctx context.Context, db *store.Store, o Options) (*Report, error) {
 				it.file += fmt.Sprint("-", o.User)
 			}
 			request := request
-			if slices.Contains(figure.OfCity, spec) || slices.Contains(figure.OfTwoCities, spec) { // a map is of the last summarised day
+			// A map is of the last summarised day.
+			if slices.Contains(figure.OfCity, spec) || slices.Contains(figure.OfTwoCities, spec) {
 				request.Days = o.Days
 			}
 			var err error
@@ -126,30 +128,26 @@ func Build(ctx context.Context, db *store.Store, o Options) (*Report, error) {
 		if err != nil && !errors.Is(err, analysis.ErrNotComparable) {
 			return nil, err
 		}
-		specs := slices.Clone(figure.OfRuns)
-		if !slices.ContainsFunc(runs, func(run *outcome) bool { return run.SpendsKarma }) {
-			specs = slices.DeleteFunc(specs, figure.Spec.OfKarma)
+		var roads []view.Roads
+		for _, run := range runs {
+			roads = append(roads, run.Roads())
 		}
-		if len(runs) == 2 && runs[0].Scenario.City != nil && runs[1].Scenario.City != nil {
-			specs = append(specs, figure.OfTwoCities...)
-		}
-		if err := add(section{Title: "The runs compared", Runs: runs}, "", specs, figure.Request{Runs: o.Runs}); err != nil {
+		spent := slices.ContainsFunc(runs, func(run *outcome) bool { return run.Days.SpendKarma() })
+		maps, charts := figure.ForRuns(roads, spent)
+		specs := slices.Concat(charts, maps)
+		err = add(section{Title: "The runs compared", Runs: runs}, "", specs, figure.Request{Runs: o.Runs})
+		if err != nil {
 			return nil, err
 		}
 	}
 	for _, run := range runs {
-		specs := figure.For(run.Scenario)
-		if run.Scenario.City != nil {
-			specs = slices.Concat(figure.OfCity, specs)
-		}
-		if !run.SpendsKarma {
-			specs = slices.DeleteFunc(specs, figure.Spec.OfKarma)
-		}
+		specs := slices.Concat(figure.For(run.Roads(), run.Days.SpendKarma()))
 		if o.User > 0 {
 			specs = append(specs, figure.OfUser...)
 		}
 		// No name holds a dot, so two runs' files never clash.
-		if err := add(section{Title: "Run " + run.Name, Run: run}, run.Name+".", specs, figure.Request{Runs: []string{run.Name}, User: o.User}); err != nil {
+		request := figure.Request{Runs: []string{run.Name}, User: o.User}
+		if err := add(section{Title: "Run " + run.Name, Run: run}, run.Name+".", specs, request); err != nil {
 			return nil, err
 		}
 	}
@@ -176,28 +174,24 @@ func expand(ctx context.Context, db *store.Store, names []string) (runs []string
 		runs = append(runs, found...)
 	}
 	if len(runs) > figure.MaxRuns {
-		return nil, fmt.Errorf("a report takes up to %d runs, not %d: name fewer, or report on a study", figure.MaxRuns, len(runs))
+		return nil, fmt.Errorf("a report takes up to %d runs, not %d: name fewer, or report on a study", figure.MaxRuns,
+			len(runs))
 	}
 	return runs, nil
 }
 
-func studySection(ctx context.Context, db *store.Store, o Options) (s section, err error) {
-	s.Title = "Study " + o.Study
-	if s.Cells, err = analysis.Study(ctx, db, o.Study); err != nil {
-		return s, err
+func studySection(ctx context.Context, db *store.Store, o Options) (section, error) {
+	study, err := analysis.ReadStudy(ctx, db, o.Study)
+	if err != nil {
+		return section{}, err
 	}
+	s := section{Title: "Study " + o.Study, Cells: study.Cells}
 	if o.Against != 0 {
-		differences, err := analysis.StudyDifferences(ctx, db, o.Study, o.Against)
-		if err != nil {
+		if s.Differences, err = study.DifferenceTable(o.Against); err != nil {
 			return s, err
 		}
-		labels := map[int]string{}
-		for _, c := range s.Cells {
-			labels[c.Cell] = c.Label
-		}
-		s.Differences = analysis.DifferenceTable(differences, o.Against, func(cell int) string { return fmt.Sprint(cell, ": ", labels[cell]) })
 	}
-	s.Cautions, err = analysis.StudyCautions(ctx, db, o.Study)
+	s.Cautions, err = study.Cautions(ctx, db)
 	return s, err
 }
 

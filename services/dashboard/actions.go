@@ -13,6 +13,7 @@ import (
 
 	"karmasim/internal/eventlog"
 	"karmasim/internal/output"
+	"karmasim/internal/view"
 	"karmasim/pkg/events"
 	"karmasim/pkg/pricing"
 	"karmasim/pkg/scenario"
@@ -57,16 +58,17 @@ func (o order) apply(sc scenario.Scenario) (_ scenario.Scenario, err error) {
 	if len(o.Set) > maxSettings {
 		return sc, fmt.Errorf("%d settings: give up to %d", len(o.Set), maxSettings)
 	}
-	if o.Mechanism == scenario.None && o.Prices != nil {
+	currency := view.CurrencyOf(o.Mechanism)
+	if !currency.Charges && o.Prices != nil {
 		return sc, errors.New(`the mechanism "none" has no prices: leave them out, or choose another`)
 	}
 	// The mechanism comes first, since changing it drops the prices. Karma needs no key.
-	if o.Mechanism != "" && o.Mechanism != scenario.None && o.Mechanism != cmp.Or(sc.Mechanism, scenario.Karma) {
+	if o.Mechanism != "" && currency.Charges && o.Mechanism != view.CurrencyOf(sc.Mechanism).Mechanism {
 		if sc, err = sc.With("mechanism=" + o.Mechanism); err != nil {
 			return sc, err
 		}
 	}
-	unpriced := o.unpriced || o.Mechanism == scenario.None
+	unpriced := o.unpriced || !currency.Charges
 	if unpriced {
 		sc, err = sc.Unpriced()
 	} else if o.Prices != nil {
@@ -94,7 +96,8 @@ func checkSize(users, days int, detail string) error {
 		most, other = maxLedgerUserDays, " with a ledger"
 	}
 	if users > maxUsers || users*days > most {
-		return invalid("%s users for %s days is too much to start from here: the limit for a run%s is %s users and %s user-days. Use fewer, or the command line.",
+		return invalid("%s users for %s days is too much to start from here: "+
+			"the limit for a run%s is %s users and %s user-days. Use fewer, or the command line.",
 			output.Number(users), output.Number(days), other, output.Number(maxUsers), output.Number(most))
 	}
 	return nil
@@ -106,7 +109,8 @@ func blame(err error, name string) error {
 	case err == nil:
 		return nil
 	case errors.Is(err, eventlog.ErrTaken):
-		return refuse(http.StatusConflict, "The name is taken", "There is a run named %q already. Choose another name.", name)
+		return refuse(http.StatusConflict, "The name is taken", "There is a run named %q already. Choose another name.",
+			name)
 	case recognise(err) != nil:
 		return err
 	}
@@ -117,7 +121,8 @@ func blame(err error, name string) error {
 func (o order) base() (scenario.Scenario, error) {
 	switch sc := scenario.Paper(); {
 	case o.routes != nil:
-		if sc.Routes, sc.Population.InitialKarma = o.routes, nil; o.Mechanism == scenario.Money {
+		sc.Routes, sc.Population.InitialKarma = o.routes, nil
+		if view.CurrencyOf(o.Mechanism).Tolls {
 			sc.Mechanism = o.Mechanism // so that the editor's prices are tolls
 		}
 		return sc.With()
@@ -133,15 +138,15 @@ func (o order) base() (scenario.Scenario, error) {
 func (d *dashboard) start(ctx context.Context, _ string, o order) (string, error) {
 	sc, err := o.base()
 	original := sc
-	namesPrices := sc.City != nil && sc.City.Prices != "" // which another mechanism must not take over
-	if sc.Name = cmp.Or(o.Name, sc.Name); err == nil {
+	sc.Name = cmp.Or(o.Name, sc.Name)
+	if err == nil {
 		err = scenario.CheckName(sc.Name)
 	}
 	if err == nil {
 		sc, err = o.apply(sc)
 	}
 	if err == nil {
-		sc, err = o.upload.locate(sc, !namesPrices)
+		sc, err = o.upload.locate(sc, original)
 	}
 	if err != nil {
 		return "", invalid("%v", err)
@@ -173,10 +178,12 @@ func (d *dashboard) start(ctx context.Context, _ string, o order) (string, error
 		defer done()
 		p.report("Reading the scenario and its files.")
 		return blame(d.Actions.Start(ctx, sc, uploaded, detail, o.Live, func(city *sim.City) error {
-			p.report("Finding the network's optimum and its selfish equilibrium.", slices.Concat(city.Warnings, city.Notices)...)
+			p.report("Finding the network's optimum and its selfish equilibrium.",
+				slices.Concat(city.Warnings, city.Notices)...)
 			return checkSize(city.Scenario.Population.Users, sc.Days, detail)
 		}, func(best pricing.Result) {
-			p.report(fmt.Sprintf("Designing prices: step %s of at most %s, with a cost gap of %s so far.", output.Number(best.Tried), output.Number(best.Budget), output.Gap(best.Gap)))
+			p.report(fmt.Sprintf("Designing prices: step %s of at most %s, with a cost gap of %s so far.",
+				output.Number(best.Tried), output.Number(best.Budget), output.Gap(best.Gap)))
 		}), sc.Name)
 	})
 	if err != nil {
@@ -224,7 +231,8 @@ func (d *dashboard) resume(ctx context.Context, run string, o order) (string, er
 		return "", err
 	}
 	if d.Log.Status(ctx, info) == events.StatusRunning {
-		return "", refuse(http.StatusConflict, "It is running", "Run %s is running. Stop it first, or wait for it.", run).in(run)
+		return "", refuse(http.StatusConflict, "It is running", "Run %s is running. Stop it first, or wait for it.",
+			run).in(run)
 	}
 	if o.Users != nil || o.Seed != nil || o.Prices != nil || o.unpriced || o.Set != nil || o.Mechanism != "" {
 		return "", invalid("Resuming changes only the number of days. Fork the run to change anything else.")

@@ -4,6 +4,7 @@ import (
 	"archive/zip"
 	"bufio"
 	"bytes"
+	"cmp"
 	"compress/gzip"
 	"errors"
 	"io"
@@ -17,6 +18,7 @@ import (
 	"testing/fstest"
 	"time"
 
+	"karmasim/internal/view"
 	"karmasim/pkg/scenario"
 )
 
@@ -29,8 +31,10 @@ const (
 
 var (
 	errTooLarge = refuse(http.StatusRequestEntityTooLarge, "Too large",
-		"A request may have 4 MiB, and its scenario 1 MiB. Uploaded files may have 60 MiB, and 256 MiB once unpacked. For a larger network, use the command line.")
-	errTooMany = refuse(http.StatusRequestEntityTooLarge, "Too large", "An upload may have %d files, counting those in a zip. Send only the network's.", maxFiles)
+		"A request may have 4 MiB, and its scenario 1 MiB. "+
+			"Uploaded files may have 60 MiB, and 256 MiB once unpacked. For a larger network, use the command line.")
+	errTooMany = refuse(http.StatusRequestEntityTooLarge, "Too large",
+		"An upload may have %d files, counting those in a zip. Send only the network's.", maxFiles)
 )
 
 // An upload holds the files of a request in memory, by their names without folders.
@@ -56,7 +60,8 @@ func (d *dashboard) readForm(w http.ResponseWriter, r *http.Request) (*upload, e
 		return u, err
 	}
 	defer done()
-	_ = http.NewResponseController(w).SetReadDeadline(time.Now().Add(actionTime)) // if this fails, the server's shorter limit holds
+	// If this fails, the server's shorter limit holds.
+	_ = http.NewResponseController(w).SetReadDeadline(time.Now().Add(actionTime))
 	r.PostForm = url.Values{}
 	parts, err := r.MultipartReader()
 	if err != nil {
@@ -74,7 +79,8 @@ func (d *dashboard) readForm(w http.ResponseWriter, r *http.Request) (*upload, e
 			left = &filesLeft
 		}
 		data, err := io.ReadAll(io.LimitReader(part, int64(*left)+1))
-		switch *left -= len(data); {
+		*left -= len(data)
+		switch {
 		case err != nil:
 			return u, err
 		case *left < 0:
@@ -194,17 +200,19 @@ func (u *upload) scenario() (scenario.Scenario, error) {
 	}
 }
 
-// locate points a city's scenario at the uploaded files of the same names. With
-// findPrices, it takes prices.csv for the prices if the scenario names none.
-func (u *upload) locate(sc scenario.Scenario, findPrices bool) (scenario.Scenario, error) {
+// locate points a city's scenario at the uploaded files of the same names. It takes prices.csv for the prices
+// unless the scenario names some, or did so in its original form: another mechanism must not take those over.
+func (u *upload) locate(sc, original scenario.Scenario) (scenario.Scenario, error) {
 	if u.empty() {
 		return sc, nil
 	}
 	if sc.City == nil {
-		return sc, invalid("The scenario is a corridor's, so it has no use for the uploaded files. Give it a [network] table, or upload nothing.")
+		return sc, invalid("The scenario is a corridor's, so it has no use for the uploaded files. " +
+			"Give it a [network] table, or upload nothing.")
 	}
 	files := *sc.City
-	if found := u.find("prices.csv"); findPrices && files.Prices == "" && len(found) > 0 && sc.Mechanism != scenario.None {
+	named := cmp.Or(files.Prices, cmp.Or(original.City, &files).Prices)
+	if found := u.find("prices.csv"); named == "" && len(found) > 0 && view.CurrencyOf(sc.Mechanism).Charges {
 		files.Prices = found[0]
 	}
 	for _, name := range []*string{&files.Links, &files.Demand, &files.Nodes, &files.Prices} {
@@ -212,7 +220,8 @@ func (u *upload) locate(sc scenario.Scenario, findPrices bool) (scenario.Scenari
 			continue
 		}
 		if u.files[baseName(*name)] == nil {
-			return sc, invalid("The scenario names %.200q, but no file of that name was uploaded. The server reads no files of its own.", *name)
+			return sc, invalid("The scenario names %.200q, but no file of that name was uploaded. "+
+				"The server reads no files of its own.", *name)
 		}
 		*name = baseName(*name)
 	}
