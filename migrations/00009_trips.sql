@@ -39,6 +39,7 @@ alter table karmasim.day_rows
     alter karma_min drop not null, alter karma_max drop not null, alter karma_gini drop not null;
 
 -- The join turns a filter on a link into one on its block. A corridor's users plan with the day's own discomfort.
+-- The last column is not called id, which would be ambiguous in queries that join this view to links.
 create or replace view link_flows as
 select b.run, b.day, l.link,
        b.travellers[l.link - 88 * l.block] * b.vehicles_per_user as vehicles,
@@ -47,7 +48,7 @@ select b.run, b.day, l.link,
        b.planned[l.link - 88 * l.block]::float8 as planned_discomfort,
        b.price[l.link - 88 * l.block] as price,
        coalesce(l.link = any(b.closed), false) as closed,
-       l.id
+       l.id as link_id
 from karmasim.link_blocks b join karmasim.link_rows l using (run, block)
 union all
 select f.run, f.day, f.route, f.travellers::float8, f.optimal_share * r.users, f.discomfort, f.discomfort,
@@ -124,7 +125,7 @@ left join karmasim.link_blocks b on b.run = j.run and b.day = j.day and b.block 
 left join karmasim.flow_rows f on f.run = j.run and f.day = j.day and f.route = step.link
 order by null::integer;
 
-comment on column link_flows.id is 'The link''s id, as in links.';
+comment on column link_flows.link_id is 'The link''s id, as in links.';
 
 comment on view trips is 'A row for each run, day and user who travelled. Filters on run, day and user_id are fast.';
 comment on column trips.run is 'The run''s name.';

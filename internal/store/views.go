@@ -88,7 +88,7 @@ var Views = []View{
 		Name: "link_flows", Keys: "day, link", dated: "day", PerDay: `select count(*) from links where run = $1`,
 		table: "link_blocks", statistics: "day, block", rows: linkFlowRows, blocks: linkBlocks,
 		blockColumns: "day, block, vehicles_per_user, travellers, optimal_vehicles, discomfort, planned, price, closed",
-		columns:      "id, vehicles, optimal_vehicles, discomfort, planned_discomfort, price, closed",
+		columns:      "link_id, vehicles, optimal_vehicles, discomfort, planned_discomfort, price, closed",
 	},
 	{
 		Name: "paths", Keys: "first_day, pair, route", Order: "pair, route", dated: "first_day",

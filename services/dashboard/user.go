@@ -111,9 +111,7 @@ func (d *dashboard) findUser(r *http.Request) (found foundUser, err error) {
 	if !utf8.ValidString(given) || strings.ContainsRune(given, 0) {
 		return found, noUser(started, given)
 	}
-	// The view users would unpack every block.
-	err = d.DB.Pool().QueryRow(ctx, `select $3 * block + array_position(label, $2::text) from karmasim.user_blocks
-		where run = $1 and $2 = any(label) limit 1`, started.Run, given, store.BlockSize).Scan(&found.User)
+	found.User, err = d.DB.FindLabel(ctx, started.Run, given)
 	if errors.Is(err, pgx.ErrNoRows) {
 		found.User, err = userNumber(started, given)
 	}
