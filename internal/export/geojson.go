@@ -24,6 +24,7 @@ type line struct{ coordinates, properties []byte }
 
 // linkProperties follow those of link_flows.
 type linkProperties struct {
+	ID       string  `json:"id"`
 	Name     *string `json:"name"`
 	Kind     *string `json:"kind"`
 	From     string  `json:"from_node"`
@@ -53,13 +54,16 @@ func newGeoJSON(ctx context.Context, w io.Writer, s *selection, notice func(stri
 		degrees        = true
 	)
 	rows, _ := s.tx.Query(ctx, `
-		select l.link::text, l.name, l.kind, l.from_node, l.to_node, l.capacity,
+		select l.link::text, l.id, l.name, l.kind, l.from_node, l.to_node, l.capacity,
 		       coalesce(l.geometry, ''), coalesce(a.crs, ''), a.x, a.y, b.x, b.y
 		from links l
 		join nodes a on a.run = l.run and a.id = l.from_node
 		join nodes b on b.run = l.run and b.id = l.to_node
 		where l.run = $1 and a.x is not null and b.x is not null`, s.name) // ForEachRow reports the error
-	scans := []any{&link, &p.Name, &p.Kind, &p.From, &p.To, &p.Capacity, &wkt, &crs, &from[0], &from[1], &to[0], &to[1]}
+	scans := []any{
+		&link, &p.ID, &p.Name, &p.Kind, &p.From, &p.To, &p.Capacity,
+		&wkt, &crs, &from[0], &from[1], &to[0], &to[1],
+	}
 	_, err := pgx.ForEachRow(rows, scans, func() error {
 		var label events.Label
 		if err := label.Geometry.UnmarshalText([]byte(wkt)); err != nil {

@@ -217,7 +217,7 @@ func TestRequestsCannotReadTheServersFilesOrPassItsLimits(t *testing.T) {
 	s.expect(400, "POST", "/api/runs/city/fork", fmt.Sprintf(`{"name":"c","day":0,"set":["network.prices=%s/prices.csv"]}`, dir), refusal)
 	s.expect(400, "POST", "/runs/city/fork", "name=c&day=0&set=network.prices%3D"+dir+"/prices.csv", refusal)
 	s.expect(400, "POST", "/runs/city/fork", "name=c&day=0&set=network.links%3D"+dir+"/link.csv", "cannot change")
-	s.expect(400, "POST", "/api/runs/corridor/fork", fmt.Sprintf(`{"name":"c","day":0,"set":["routes=[]","reserve=0",%q]}`, own), refusal)
+	s.expect(400, "POST", "/api/runs/corridor/fork", fmt.Sprintf(`{"name":"c","day":0,"set":["routes=[]","reserve=0",%q]}`, own), "cannot change")
 	s.expect(400, "POST", "/runs/city/resume", "days=2&set=network.prices%3D"+dir+"/prices.csv", "only the number of days")
 
 	with := func(name, content string) map[string]string {
