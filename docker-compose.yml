@@ -1,14 +1,14 @@
-# NATS, Postgres and karmasim's services on one machine. See docs/deployment.md.
+# NATS, Postgres and karmasim's services on one machine. See docs/operation/deployment.md.
 name: karmasim
 
 x-nats: &nats
-  KARMASIM_NATS: nats://karmasim:${NATS_PASSWORD:?write .env as docs/deployment.md shows}@nats:4222
+  KARMASIM_NATS: nats://karmasim:${NATS_PASSWORD:?write .env as docs/operation/deployment.md shows}@nats:4222
   KARMASIM_LOG_FORMAT: json
   KARMASIM_MONITOR: 0.0.0.0:9090 # on the compose network only
 
 x-both: &both
   <<: *nats
-  KARMASIM_POSTGRES: postgres://karmasim:${POSTGRES_PASSWORD:?write .env as docs/deployment.md shows}@postgres:5432/karmasim?sslmode=disable
+  KARMASIM_POSTGRES: postgres://karmasim:${POSTGRES_PASSWORD:?write .env as docs/operation/deployment.md shows}@postgres:5432/karmasim?sslmode=disable
 
 x-karmasim: &karmasim
   build: .
@@ -35,7 +35,7 @@ services:
     command: [--config, /etc/nats/karmasim.conf]
     environment:
       # NATS parses the value, and without the inner quotes could take it for a number.
-      KARMASIM_NATS_PASSWORD: '"${NATS_PASSWORD:?write .env as docs/deployment.md shows}"'
+      KARMASIM_NATS_PASSWORD: '"${NATS_PASSWORD:?write .env as docs/operation/deployment.md shows}"'
     volumes:
       - ./deploy/nats.conf:/etc/nats/karmasim.conf:ro
       - nats:/data
@@ -53,7 +53,7 @@ services:
     environment:
       POSTGRES_USER: karmasim
       POSTGRES_DB: karmasim
-      POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?write .env as docs/deployment.md shows}
+      POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?write .env as docs/operation/deployment.md shows}
     volumes:
       - postgres:/var/lib/postgresql/data
     shm_size: 1gb
@@ -87,7 +87,7 @@ services:
     environment:
       <<: *both
       KARMASIM_LISTEN: 0.0.0.0:8080
-      KARMASIM_TOKEN: ${DASHBOARD_TOKEN:?write .env as docs/deployment.md shows}
+      KARMASIM_TOKEN: ${DASHBOARD_TOKEN:?write .env as docs/operation/deployment.md shows}
     ports: ["127.0.0.1:${DASHBOARD_PORT:-8080}:8080"]
     depends_on:
       nats: {condition: service_healthy}

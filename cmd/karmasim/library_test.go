@@ -16,7 +16,7 @@ func TestLongTheLibraryPageWorksFromAnotherModule(t *testing.T) {
 	t.Parallel()
 	clone, err := filepath.Abs("../..")
 	servertest.Must(t, err)
-	page, err := os.ReadFile(filepath.Join(clone, "docs", "library.md"))
+	page, err := os.ReadFile(filepath.Join(clone, "docs", "guides", "library.md"))
 	servertest.Must(t, err)
 	sums, err := os.ReadFile(filepath.Join(clone, "go.sum"))
 	servertest.Must(t, err)

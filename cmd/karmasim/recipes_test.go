@@ -144,7 +144,7 @@ func (a answers) bestCells() (rows [][]any) {
 
 func TestLongEveryRecipeGivesItsAnswer(t *testing.T) {
 	t.Parallel()
-	page, err := os.ReadFile("../../docs/recipes.md")
+	page, err := os.ReadFile("../../docs/guides/recipes.md")
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -11,7 +11,7 @@ import (
 // TestTutorial saves the tutorial's scenario and runs its commands, both as the page has them.
 func TestTutorial(t *testing.T) {
 	t.Parallel()
-	page, err := os.ReadFile("../../docs/tutorial.md")
+	page, err := os.ReadFile("../../docs/start/corridor.md")
 	if err != nil {
 		t.Fatal(err)
 	}

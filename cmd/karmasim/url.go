@@ -56,7 +56,7 @@ URLs, but are up only while some karmasim command is, such as "karmasim serve".`
 func (a *app) postgresLogin(ctx context.Context, readOnly bool) (string, error) {
 	if readOnly && a.Postgres != "" {
 		return "", errors.New("karmasim creates no logins on an external Postgres: " +
-			"ask its administrator for one, with the statements under \"Other clients\" in docs/sql.md")
+			"ask its administrator for one, with the statements under \"Other clients\" in docs/reference/sql.md")
 	}
 	db, err := a.currentStore(ctx)
 	if err != nil || !readOnly {

@@ -7,7 +7,7 @@
 // (the horizon), and wants to have some Karma left after those days (the reserve). The social
 // cost is everyone's discomfort, and the gap is its excess over the least possible, as a fraction.
 // The model is that of "Urgency-aware Routing in Single Origin-destination Itineraries through
-// Artificial Currencies", called the paper below; docs/model.md has the formulas.
+// Artificial Currencies", called the paper below; docs/concepts/model.md has the formulas.
 //
 // A [Solver] finds the Nash equilibrium of one day among whole travellers. Package
 // pkg/internal/nash has its algorithm.
@@ -51,7 +51,7 @@ type Outcome struct {
 	MaxRegret float64
 	// Tolerance is the regret that counts as none. An exact equilibrium need not
 	// exist, because travellers are whole. Each traveller has a tolerance of their
-	// own for each route that they could switch to, which docs/model.md defines.
+	// own for each route that they could switch to, which docs/concepts/model.md defines.
 	// If nobody exceeds theirs, Tolerance is a bound on all of them. Otherwise it is the
 	// least one that was exceeded. So the day is an equilibrium just if MaxRegret ≤ Tolerance.
 	Tolerance float64

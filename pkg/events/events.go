@@ -87,7 +87,7 @@ type DemandGiven struct {
 	Changes      []scenario.Change `json:"changes,omitempty"`       // each begins on this day
 }
 
-// DayClosed is a whole day. Measures are fractions, defined in docs/model.md.
+// DayClosed is a whole day. Measures are fractions, defined in docs/concepts/model.md.
 type DayClosed struct {
 	Day        int    `json:"day"`
 	Date       string `json:"date,omitempty"`      // as 2006-01-02

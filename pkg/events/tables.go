@@ -11,7 +11,7 @@ import (
 
 // Tables are an event's large parts that have no row for each user, such as a
 // network or its flows. They are coded as one stream of bytes, in the order that
-// codeTables gives, and that stream is cut into chunks. docs/events.md describes it.
+// codeTables gives, and that stream is cut into chunks. docs/reference/events.md describes it.
 
 // A coder writes values to a stream or reads them from it. One function can therefore
 // describe an event's tables for both directions.

@@ -188,7 +188,7 @@ func TestCostIsFiniteAtTheLimits(t *testing.T) {
 func TestEveryKeyIsDocumented(t *testing.T) {
 	var pages string
 	for _, name := range []string{"scenarios", "networks"} {
-		page, err := os.ReadFile("../../docs/" + name + ".md")
+		page, err := os.ReadFile("../../docs/reference/" + name + ".md")
 		if err != nil {
 			t.Fatal(err)
 		}
