@@ -1,6 +1,6 @@
 //go:build unix
 
-// Bench prints the table of docs/operation/performance.md. It builds karmasim and times
+// Bench prints the figures of docs/operation/performance.md, with their targets. It builds karmasim and times
 // whole commands, each beside a baseline from the same run of the benchmark.
 //
 //	go run ./test/bench [-only corridor|cities] [-networks FOLDER]
