@@ -75,7 +75,8 @@ func TestCityTutorial(t *testing.T) {
 	servertest.Must(t, json.Unmarshal([]byte(printed), &comparison))
 	none, money, karma := comparison.Runs[0], comparison.Runs[1], comparison.Runs[2]
 	if karma.Gap >= money.Gap || money.Gap >= none.Gap {
-		t.Errorf("the gaps of Karma, tolls and no prices are %g, %g and %g, want them to rise", karma.Gap, money.Gap, none.Gap)
+		t.Errorf("the gaps of Karma, tolls and no prices are %g, %g and %g, want them to rise",
+			karma.Gap, money.Gap, none.Gap)
 	}
 	if len(none.Groups) != 2 {
 		t.Fatalf("the town has %d groups, want 2", len(none.Groups))
