@@ -15,7 +15,7 @@ import (
 
 // A review's request and its answer may be larger than a NATS message. A large request is
 // replaced by a [Notice], which says where to fetch its parts. A large answer is sent as several
-// messages with the header PartHeader. docs/guides/pricing.md describes both for outside designers.
+// messages with the header PartHeader. docs/reference/messages.md describes both for outside designers.
 
 // PartHeader numbers the messages of an answer, as in "2/3".
 const PartHeader = "Karma-Part"
