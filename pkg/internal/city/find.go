@@ -30,7 +30,8 @@ func (c *City) Matcher() func(ref string) (links []int, err error) {
 		}
 		links := byEnds()[ref]
 		if len(links) > 1 {
-			return links, c.ambiguous(ref, links)
+			return links, fmt.Errorf("%s fits %d links; give the id of the one you mean, such as %s or %s",
+				text.Quote(ref), len(links), text.Quote(c.Links[links[0]].ID), text.Quote(c.Links[links[1]].ID))
 		}
 		if links == nil {
 			links = byName()[foldName(ref)]
@@ -40,21 +41,6 @@ func (c *City) Matcher() func(ref string) (links []int, err error) {
 				`or a street's name`, text.Quote(ref))
 		}
 		return links, nil
-	}
-}
-
-// Finder is like [City.Matcher], but its function refuses a name that several links have.
-func (c *City) Finder() func(ref string) (link int, err error) {
-	match := c.Matcher()
-	return func(ref string) (int, error) {
-		links, err := match(ref)
-		if err != nil {
-			return 0, err
-		}
-		if len(links) > 1 {
-			return 0, c.ambiguous(ref, links)
-		}
-		return links[0], nil
 	}
 }
 
@@ -69,11 +55,6 @@ func (c *City) lazyIndex(key func(link int) string) func() map[string][]int {
 		}
 		return links
 	})
-}
-
-func (c *City) ambiguous(ref string, links []int) error {
-	return fmt.Errorf("%s fits %d links; give the id of the one you mean, such as %s or %s",
-		text.Quote(ref), len(links), text.Quote(c.Links[links[0]].ID), text.Quote(c.Links[links[1]].ID))
 }
 
 // foldName makes names equal that differ only in letter case, in spaces or in how accents are encoded.

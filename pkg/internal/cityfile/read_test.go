@@ -165,8 +165,8 @@ func TestExampleTown(t *testing.T) {
 	if err != nil || len(report.Warnings) > 0 {
 		t.Fatalf("got the error %v and the warnings %q, want neither", err, report.Warnings)
 	}
-	if _, err := c.Finder()("market-bridge-reverse"); err != nil {
-		t.Error(err)
+	if links, err := c.Matcher()("market-bridge-reverse"); len(links) != 1 || err != nil {
+		t.Errorf("got the links %v and the error %v, want one link", links, err)
 	}
 }
 
@@ -183,12 +183,12 @@ func fuzzFiles(f *testing.F, sample map[string]string, links, demand, nodes stri
 		if err != nil {
 			return
 		}
-		weights, find := make([]float64, len(c.Links)), c.Finder()
+		weights, match := make([]float64, len(c.Links)), c.Matcher()
 		for i, l := range c.Links {
 			if sum := l.FreeFlow + l.Capacity + l.Alpha + l.Beta + l.Length + l.Fixed; !(sum < math.Inf(1)) || l.Capacity <= 0 || l.FreeFlow < 0 {
 				t.Errorf("link %+v has a number out of range", l)
 			}
-			if found, _ := find(l.ID); found != i {
+			if found, _ := match(l.ID); len(found) != 1 || found[0] != i {
 				t.Errorf("the id %q is not unique", l.ID)
 			}
 			if weights[i] = 1; l.Closed {
