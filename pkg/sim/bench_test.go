@@ -7,6 +7,7 @@ import (
 
 	"karmasim/pkg/internal/oracle"
 	"karmasim/pkg/scenario"
+	"karmasim/pkg/sim"
 )
 
 // eightGroups returns the setting for groups that differ in how often they travel, and in some more keys.
@@ -16,6 +17,12 @@ func eightGroups(keys string) string {
 		setting += fmt.Sprintf("{name='%d', share=1, stay_home=0.0%d, %s},", i, 2+i, fmt.Sprintf(keys, 3+i%3, 1+i))
 	}
 	return setting + "]"
+}
+
+// town returns the example city with 100,000 users, as yet without prices.
+func town(mechanism string) *sim.Setup {
+	sc := ok(scenario.Load("../../examples/town"))
+	return ok(sim.Prepare(ok(sc.With("users=100000", "mechanism="+mechanism)), nil))
 }
 
 func BenchmarkDay(b *testing.B) {
@@ -28,18 +35,26 @@ func BenchmarkDay(b *testing.B) {
 			Name: string(rune('a' + j)), FreeFlow: r.FreeFlow, CapacityShare: r.CapacityShare, Alpha: r.Alpha, Beta: r.Beta, CostWeight: r.CostWeight, Price: &prices[j],
 		})
 	}
+	corridor := func(settings ...string) *sim.Setup {
+		return &sim.Setup{Scenario: paper(b, append(settings, "users=1000000")...)}
+	}
 	for _, c := range []struct {
-		name string
-		sc   scenario.Scenario
+		name  string
+		setup *sim.Setup
 	}{
-		{"rich", paper(b, "users=1000000", "initial_karma={min=1000000,max=1002000}")},
-		{"settled", paper(b, "users=1000000", settled)},
-		{"8-incomes", paper(b, "users=1000000", settled, eightGroups("value_of_time=%[2]d00"))},
-		{"8-groups", paper(b, "users=1000000", settled, eightGroups("horizon=%d, urgency={max=%d}"))},
-		{"20-routes", twenty},
+		{"rich", corridor("initial_karma={min=1000000,max=1002000}")},
+		{"settled", corridor(settled)},
+		{"8-incomes", corridor(settled, eightGroups("value_of_time=%[2]d00"))},
+		{"8-groups", corridor(settled, eightGroups("horizon=%d, urgency={max=%d}"))},
+		{"20-routes", &sim.Setup{Scenario: twenty}},
+		{"city-karma", town(scenario.Karma)},
+		{"city-money", town(scenario.Money)},
 	} {
 		b.Run(c.name, func(b *testing.B) {
-			state := start(b, c.sc)
+			if c.setup.LacksPrices() {
+				ok(c.setup.Design(b.Context(), sim.DesignOptions{Target: 0.01}))
+			}
+			state := ok(c.setup.Start())
 			for range 8 {
 				step(b, state, nil)
 			}
