@@ -21,7 +21,8 @@ func settle(m mechanism.Mechanism, d *events.Decisions, threads int) (balances, 
 	var amounts [math.MaxUint8 + 1]int32
 	copy(amounts[:], d.Amounts)
 	all := balances{karma: make([]int32, len(d.Karma)), least: math.MaxInt32}
-	blocks, errs := make([]balances, parallel.BlockCount(len(d.Karma))), make([]error, parallel.BlockCount(len(d.Karma)))
+	blocks := make([]balances, parallel.BlockCount(len(d.Karma)))
+	errs := make([]error, len(blocks))
 	parallel.Blocks(threads, len(d.Karma), func(block, lo, hi int) {
 		karma, amounts := all.karma[lo:hi], &amounts
 		if d.Received != nil {
@@ -34,12 +35,14 @@ func settle(m mechanism.Mechanism, d *events.Decisions, threads int) (balances, 
 		errs[block] = m.Settle(karma, d.Karma[lo:hi])
 		total, least, most := int64(0), karma[0], karma[0]
 		for _, k := range karma {
-			total, least, most = total+int64(k), min(least, k), max(most, k)
+			total += int64(k)
+			least, most = min(least, k), max(most, k)
 		}
 		blocks[block] = balances{total: total, least: least, most: most}
 	})
 	for _, b := range blocks {
-		all.total, all.least, all.most = all.total+b.total, min(all.least, b.least), max(all.most, b.most)
+		all.total += b.total
+		all.least, all.most = min(all.least, b.least), max(all.most, b.most)
 	}
 	return all, cmp.Or(errs...)
 }

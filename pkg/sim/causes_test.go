@@ -98,7 +98,8 @@ func TestSteadyTrafficHasTheTablesDemand(t *testing.T) {
 		c := cityOf(bridges(3), []int{2, 1, 1}, "users=60", "stay_home=0.3", fmt.Sprint("seed=", seed))
 		optimum, _, err := c.Assign(t.Context(), 1e-8, nil)
 		steady := ok(c.Steady(t.Context(), nil))
-		if ok(0, err); math.Abs(steady.Cost/optimum.Cost-1-steady.Gap) > 1e-5 {
+		ok(0, err)
+		if math.Abs(steady.Cost/optimum.Cost-1-steady.Gap) > 1e-5 {
 			t.Errorf("steady costs %v with a gap of %v, and the optimum %v", steady.Cost, steady.Gap, optimum.Cost)
 		}
 		if vehicles := floats.Sum(steady.Vehicles); math.Abs(vehicles-300) > 1e-6 {

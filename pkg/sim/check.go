@@ -31,11 +31,14 @@ func CheckDay(started *events.RunStarted, previous int, digest string, day *even
 // fits reports whether a day's decisions have a row for each user, and their transactions.
 func fits(day *events.DayClosed, users int) bool {
 	d := day.Decisions
-	taken := len(d.Route) == users && d.Path == nil && (len(d.Received) == users || d.Received == nil && len(d.Amounts) == len(day.Flows)+1)
-	if day.City != nil {
-		taken = len(d.Path) == users && len(d.Received) == users && d.Route == nil
+	if len(d.Urgency) != users || len(d.Reserve) != users || len(d.Karma) != users {
+		return false
 	}
-	return taken && len(d.Urgency) == users && len(d.Reserve) == users && len(d.Karma) == users
+	if day.City != nil {
+		return len(d.Path) == users && len(d.Received) == users && d.Route == nil
+	}
+	amountsByRoute := d.Received == nil && len(d.Amounts) == len(day.Flows)+1
+	return len(d.Route) == users && d.Path == nil && (len(d.Received) == users || amountsByRoute)
 }
 
 // checkDay holds the rules for a valid day: its totals, flows and decisions agree.
@@ -89,7 +92,7 @@ func countRoutes(d *events.Decisions) (taken [math.MaxUint8 + 1]int) {
 		taken[r]++
 	}
 	for _, path := range d.Path {
-		taken[0] += int((uint32(path) - 1) >> 31)
+		taken[0] += int((uint32(path) - 1) >> 31) // 1 for path 0, without a branch
 	}
 	return taken
 }

@@ -103,12 +103,14 @@ func PairFinder(network *events.Network) func(origin, destination string) (int32
 	return func(origin, destination string) (int32, error) {
 		var ends [2]int32
 		for i, id := range []string{origin, destination} {
-			var known bool
-			if ends[i], known = zones[id]; !known {
-				if ends[i], known = zones[strings.TrimSuffix(id, ".0")]; !known { // as data frames write numbers
-					return 0, fmt.Errorf("the network's demand has no zone %.100q; use a zone's id, such as %q", id, network.Zones[0].ID)
-				}
+			zone, known := zones[id]
+			if !known {
+				zone, known = zones[strings.TrimSuffix(id, ".0")] // as data frames write numbers
 			}
+			if !known {
+				return 0, fmt.Errorf("the network's demand has no zone %.100q; use a zone's id, such as %q", id, network.Zones[0].ID)
+			}
+			ends[i] = zone
 		}
 		pair, found := slices.BinarySearchFunc(network.Pairs, ends, func(p events.Pair, ends [2]int32) int {
 			return cmp.Or(cmp.Compare(p.Origin, ends[0]), cmp.Compare(p.Destination, ends[1]))

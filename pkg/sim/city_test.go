@@ -243,7 +243,8 @@ func TestACitysDaysDependOnNeitherThreadsNorSnapshots(t *testing.T) {
 			t.Fatalf("day %d differs: %+v and %+v", a.Day, a.City.Paths, b.City.Paths)
 		}
 		ok(0, three.Apply(stored(b)))
-		if retired += len(a.City.Retired); a.Day%8 == 4 || a.Day == 32 {
+		retired += len(a.City.Retired)
+		if a.Day%8 == 4 || a.Day == 32 {
 			snapshot := stored(three.Snapshot())
 			three, b.Decisions = ok(c.Start()), nil
 			ok(0, three.Restore(c.Scenario, stored(b), snapshot))
@@ -392,7 +393,8 @@ func TestDesignedPricesRemoveMostOfTheSelfishGap(t *testing.T) {
 	}{"Braess's paradox": {braess(), 0.001}, "a grid": {grid(4), 0.1}} {
 		city := cityOf(c.network, nil, "users=6000")
 		optimum, selfish, err := city.Assign(t.Context(), 1e-10, nil)
-		if ok(0, err); name == "Braess's paradox" && math.Abs(optimum.Cost-498)+math.Abs(selfish.Cost-552) > 1e-5 {
+		ok(0, err)
+		if name == "Braess's paradox" && math.Abs(optimum.Cost-498)+math.Abs(selfish.Cost-552) > 1e-5 {
 			t.Errorf("the optimum costs %v and the selfish equilibrium %v, want 498 and 552", optimum.Cost, selfish.Cost)
 		}
 		ok(city.Design(t.Context(), sim.DesignOptions{}))

@@ -38,16 +38,16 @@ func (s *State) Advance(ctx context.Context, demand *events.DemandGiven, detail 
 	return d.day, err
 }
 
-// A decided is a day, and the Karma and roads that it leaves.
-type decided struct {
+// An outcome is a day, and the Karma and roads that it leaves.
+type outcome struct {
 	day   *events.DayClosed
 	karma []int32
 	roads roads.Roads
 }
 
-func (s *State) decide(ctx context.Context, demand *events.DemandGiven, model int, detail string) (d decided, err error) {
+func (s *State) decide(ctx context.Context, demand *events.DemandGiven, model int, detail string) (outcome, error) {
 	if err := s.checkListed(); err != nil {
-		return d, err
+		return outcome{}, err
 	}
 	buffers, giveBack := s.buffers.Take()
 	defer giveBack()
@@ -62,31 +62,40 @@ func (s *State) decide(ctx context.Context, demand *events.DemandGiven, model in
 	if demand != nil {
 		day.Demand = demand.Source
 	}
-	var after balances
-	if day.Changes, err = s.changes(day.Day, demand); err == nil {
-		err = s.drawTravellers(day, demand)
-	}
-	if err == nil {
-		d.roads, err = s.roads.Solve(ctx, s.inputs(), day)
-	}
-	if err == nil {
-		after, err = settle(mechanismOf(s.scenario), day.Decisions, s.Threads)
-	}
+	solved, err := s.solve(ctx, day, demand)
 	if err != nil {
-		return decided{}, fmt.Errorf("day %d: %w", day.Day, err)
+		return outcome{}, fmt.Errorf("day %d: %w", day.Day, err)
+	}
+	after, err := settle(mechanismOf(s.scenario), day.Decisions, s.Threads)
+	if err != nil {
+		return outcome{}, fmt.Errorf("day %d: %w", day.Day, err)
 	}
 	measureKarma(day, after, s.Threads)
-	day.RunMaxRegret, day.RunUnconverged = max(before.RunMaxRegret, day.MaxRegret), before.RunUnconverged
-	if day.Converged = day.MaxRegret <= day.Tolerance; !day.Converged {
+	day.Converged = day.MaxRegret <= day.Tolerance
+	day.RunMaxRegret = max(before.RunMaxRegret, day.MaxRegret)
+	day.RunUnconverged = before.RunUnconverged
+	if !day.Converged {
 		day.RunUnconverged++
 	}
-	if day.Digest = buffers.digester.Digest(before.Digest, day, s.Threads); detail == events.DetailDays {
+	day.Digest = buffers.digester.Digest(before.Digest, day, s.Threads)
+	if detail == events.DetailDays {
 		day.Decisions = nil
 	} else {
 		buffers.route, buffers.urgency = nil, nil // they are the day's now
 	}
-	d.day, d.karma = day, after.karma
-	return d, nil
+	return outcome{day: day, karma: after.karma, roads: solved}, nil
+}
+
+// solve fills in a day's changes, travellers and equilibrium, and returns the roads that it leaves.
+func (s *State) solve(ctx context.Context, day *events.DayClosed, demand *events.DemandGiven) (roads.Roads, error) {
+	var err error
+	if day.Changes, err = s.changes(day.Day, demand); err != nil {
+		return nil, err
+	}
+	if err := s.drawTravellers(day, demand); err != nil {
+		return nil, err
+	}
+	return s.roads.Solve(ctx, s.inputs(), day)
 }
 
 // buffers are what deciding keeps from day to day to save time. They never change a result.

@@ -58,7 +58,8 @@ func TestADayIsNoEquilibriumIfAPairHasNoRoomForABetterPath(t *testing.T) {
 func TestAnAssignmentFindsEveryPathThatAPairNeeds(t *testing.T) {
 	t.Parallel()
 	optimum, selfish, err := cityOf(bridges(160), nil).Assign(t.Context(), 1e-3, nil)
-	if ok(0, err); slices.Contains(optimum.Vehicles, 0) || *selfish.RelativeGap > 1e-3 {
+	ok(0, err)
+	if slices.Contains(optimum.Vehicles, 0) || *selfish.RelativeGap > 1e-3 {
 		t.Errorf("solved to %v and %v", *optimum.RelativeGap, *selfish.RelativeGap)
 	}
 }

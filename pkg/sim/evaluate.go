@@ -150,8 +150,8 @@ const littleGain = 0.001
 // assign solves both assignments. It warns of a demand far above the capacities, or of little to gain.
 func (s *Setup) assign(ctx context.Context, o EvaluateOptions) (optimum, selfish Traffic, err error) {
 	const (
-		telling = 0.1  // from this relative gap on, flows tell how congested the roads are
-		exact   = 1e-4 // a rougher assignment cannot show that there is little to gain
+		indicative = 0.1  // from this relative gap on, flows show how congested the roads are
+		exact      = 1e-4 // a rougher assignment cannot show that there is little to gain
 	)
 	o.Gap = cmp.Or(o.Gap, 1e-8)
 	network := roads.NewNetwork(s.Network)
@@ -162,7 +162,7 @@ func (s *Setup) assign(ctx context.Context, o EvaluateOptions) (optimum, selfish
 			p.Progress = func(fraction float64) { report((float64(i) + fraction) / 2) }
 		}
 		p.Enough = func(gap float64, vehicles []float64) bool {
-			if !judged && gap <= telling {
+			if !judged && gap <= indicative {
 				judged, overload = true, network.Overload(vehicles)
 				if overload != "" {
 					s.warn("%s. Solving may take long, and evaluate and design take --time-limit", overload)
@@ -197,12 +197,12 @@ func (s *Setup) Survey(ctx context.Context) error {
 	}
 	// A rough assignment has the selfish gap within about its relative gap, which mostly settles the question.
 	const rough, fine = 1e-3, 1e-5
-	quiet, warned := *s, false
-	quiet.Warn = func(warning string) {
+	watched, warned := *s, false
+	watched.Warn = func(warning string) {
 		warned = true
 		s.warn("%s", warning)
 	}
-	_, selfish, err := quiet.assign(ctx, EvaluateOptions{Gap: rough})
+	_, selfish, err := watched.assign(ctx, EvaluateOptions{Gap: rough})
 	if err == nil && !warned && selfish.Gap < littleGain+5*rough && s.Scenario.Mechanism != scenario.None {
 		_, _, err = s.assign(ctx, EvaluateOptions{Gap: fine})
 	}

@@ -146,7 +146,8 @@ func TestDesignedTollsGiveTheOptimumAndSortTravellersByIncome(t *testing.T) {
 		for i, g := range day.Groups {
 			floats.AddScaled(got[3*i:3*i+3], 1.0/days, []float64{g.Discomfort, g.Felt, -float64(g.Received) / float64(g.Travellers)})
 		}
-		if gap += day.Gap / days; day.KarmaMax != 0 {
+		gap += day.Gap / days
+		if day.KarmaMax != 0 {
 			t.Fatalf("a user has %d Karma", day.KarmaMax)
 		}
 	}

@@ -33,18 +33,22 @@ func (s *State) changes(day int, demand *events.DemandGiven) ([]scenario.Change,
 			return nil, fmt.Errorf("its demand brings a change for day %d", next.Day)
 		}
 		// A feed may set the same thing day after day, and the list must not grow with that.
-		changes = append(slices.DeleteFunc(changes, func(old scenario.Change) bool { return hides(next, old) }), next)
+		changes = slices.DeleteFunc(changes, func(old scenario.Change) bool { return overrides(next, old) })
+		changes = append(changes, next)
 	}
 	plain := s.scenario
 	plain.Changes = nil // whether a route stays open is for the day to find out
 	return changes, plain.CheckChanges(demand.Changes)
 }
 
-// hides reports whether next overrides all of old for as long as old lasts.
-func hides(next, old scenario.Change) bool {
-	return next.Route == old.Route && next.Link == old.Link && (next.Until == 0 || old.Until != 0 && old.Until <= next.Until) &&
-		(old.CapacityFactor == nil || next.CapacityFactor != nil) && (old.CostWeight == nil || next.CostWeight != nil) &&
-		(old.Price == nil || next.Price != nil) && (old.Closed == nil || next.Closed != nil)
+// overrides reports whether next sets all that old does, for as long as old lasts.
+func overrides(next, old scenario.Change) bool {
+	outlasts := next.Until == 0 || old.Until != 0 && old.Until <= next.Until
+	return next.Route == old.Route && next.Link == old.Link && outlasts &&
+		(old.CapacityFactor == nil || next.CapacityFactor != nil) &&
+		(old.CostWeight == nil || next.CostWeight != nil) &&
+		(old.Price == nil || next.Price != nil) &&
+		(old.Closed == nil || next.Closed != nil)
 }
 
 // drawTravellers gives each of the day's travellers route 1 and an urgency.
@@ -67,7 +71,8 @@ func (s *State) drawTravellers(day *events.DayClosed, demand *events.DemandGiven
 		if err != nil {
 			return err
 		}
-		draw.FillParts(counts, func(user int) int { return int(partOf[s.population.Pair[user]]) }, d.Route, d.Urgency, s.Threads)
+		part := func(user int) int { return int(partOf[s.population.Pair[user]]) }
+		draw.FillParts(counts, part, d.Route, d.Urgency, s.Threads)
 	case demand.Trips == nil:
 		draw.FillExactly(demand.Travellers, d.Route, d.Urgency, s.Threads)
 	default:
@@ -93,11 +98,14 @@ func (s *State) parts(demand *events.DemandGiven) (counts []int, partOf []int32,
 	counts, partOf = []int{demand.Travellers}, make([]int32, len(users))
 	others := len(s.karma)
 	for _, p := range demand.Pairs {
-		if p.Pair < 0 || int(p.Pair) >= len(partOf) || partOf[p.Pair] != 0 || p.Travellers < 0 || int(p.Travellers) > users[p.Pair] {
+		firstMention := p.Pair >= 0 && int(p.Pair) < len(partOf) && partOf[p.Pair] == 0
+		if !firstMention || p.Travellers < 0 || int(p.Travellers) > users[p.Pair] {
 			return nil, nil, fmt.Errorf("pair %d is unknown or repeated, or has fewer users than its %d travellers", p.Pair+1, p.Travellers)
 		}
-		partOf[p.Pair], counts = int32(len(counts)), append(counts, int(p.Travellers))
-		counts[0], others = counts[0]-int(p.Travellers), others-users[p.Pair]
+		partOf[p.Pair] = int32(len(counts))
+		counts = append(counts, int(p.Travellers))
+		counts[0] -= int(p.Travellers)
+		others -= users[p.Pair]
 	}
 	if counts[0] < 0 || counts[0] > others {
 		return nil, nil, fmt.Errorf("the pairs that it does not name have %d users, so %d cannot travel", others, counts[0])

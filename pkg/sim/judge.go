@@ -65,7 +65,8 @@ func readProposal(r events.Review, answer []byte) (events.Proposal, error) {
 	err := json.Unmarshal(answer, &read)
 	p := read.Proposal
 	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
-		return p, fmt.Errorf("%s cannot be a JSON %s", cmp.Or(strings.TrimPrefix(wrong.Field, "Proposal."), "the answer"), wrong.Value)
+		field := cmp.Or(strings.TrimPrefix(wrong.Field, "Proposal."), "the answer")
+		return p, fmt.Errorf("%s cannot be a JSON %s", field, wrong.Value)
 	}
 	if err != nil {
 		return p, fmt.Errorf("not JSON: %w", err)
@@ -90,7 +91,7 @@ func readProposal(r events.Review, answer []byte) (events.Proposal, error) {
 	return p, r.CheckPrices(p.Prices)
 }
 
-func (s *State) conclude(e *events.ProposalJudged) error {
+func (s *State) applyVerdict(e *events.ProposalJudged) error {
 	if e.Day != s.Day() {
 		return fmt.Errorf("the review of day %d cannot follow day %d", e.Day, s.Day())
 	}
@@ -100,9 +101,9 @@ func (s *State) conclude(e *events.ProposalJudged) error {
 		}
 		s.reprice(roads.Prices{Values: e.Prices, Since: e.Day + 1, Trips: e.Trips})
 	}
-	s.priced = e.Day + 1
+	s.reviewedFor = e.Day + 1
 	if e.Cause == events.CauseFeed {
-		s.pricedForFeed = e.Day + 1
+		s.feedReviewedFor = e.Day + 1
 	}
 	return nil
 }

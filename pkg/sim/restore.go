@@ -35,7 +35,7 @@ func (s *State) Restore(sc scenario.Scenario, day *events.DayClosed, snapshot *e
 
 func (s *State) restore(sc scenario.Scenario, day *events.DayClosed, snapshot *events.SnapshotTaken) error {
 	karma, err := checkDay(sc, day, s.Threads)
-	if err = cmp.Or(s.checkListed(), err); err != nil {
+	if err := cmp.Or(s.checkListed(), err); err != nil {
 		return err
 	}
 	if snapshot == nil || snapshot.Day != day.Day {
@@ -74,6 +74,8 @@ func (s *State) restore(sc scenario.Scenario, day *events.DayClosed, snapshot *e
 // describes its users and routes as they were at the start must stay.
 func CheckChange(from, to scenario.Scenario) error {
 	a, b := from.Population, to.Population
+	sameGroup := func(a, b scenario.Group) bool { return a.Name == b.Name && a.Share == b.Share }
+	sameRoute := func(a, b scenario.Route) bool { return a.Name == b.Name }
 	for _, fixed := range []struct {
 		key  string
 		same bool
@@ -81,16 +83,17 @@ func CheckChange(from, to scenario.Scenario) error {
 		{"population.users", a.Users == b.Users},
 		{"population.initial_karma", reflect.DeepEqual(a.InitialKarma, b.InitialKarma)},
 		{"population.reserve", a.Reserve == b.Reserve},
-		{"the groups' number, names and shares", slices.EqualFunc(from.Groups, to.Groups, func(a, b scenario.Group) bool { return a.Name == b.Name && a.Share == b.Share })},
+		{"the groups' number, names and shares", slices.EqualFunc(from.Groups, to.Groups, sameGroup)},
 		{"start_date", from.StartDate == to.StartDate},
-		{"the routes' number and names", slices.EqualFunc(from.Routes, to.Routes, func(a, b scenario.Route) bool { return a.Name == b.Name })},
+		{"the routes' number and names", slices.EqualFunc(from.Routes, to.Routes, sameRoute)},
 		{"[network], apart from its prices,", reflect.DeepEqual(roadsOf(from), roadsOf(to))},
 	} {
 		if !fixed.same {
 			return fmt.Errorf("%s cannot change in the middle of a run: start a new one", fixed.key)
 		}
 	}
-	if to.Prices() == nil && to.City == nil || to.City != nil && to.City.Prices == "" && to.Mechanism != scenario.None && mechanismName(from) != mechanismName(to) {
+	// A city keeps the prices of its log, unless they are for another mechanism.
+	if to.LacksPrices() && (to.City == nil || mechanismName(from) != mechanismName(to)) {
 		return errors.New("the presence of prices cannot change in the middle of a run: give prices for the new mechanism, or start a new run")
 	}
 	return to.Validate()
@@ -125,7 +128,7 @@ func (s *State) change(e *events.ScenarioChanged) error {
 	}
 	s.scenario = e.Scenario
 	if e.Repriced {
-		s.priced = e.Day + 1
+		s.reviewedFor = e.Day + 1
 	}
 	return nil
 }

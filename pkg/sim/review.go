@@ -34,11 +34,11 @@ func (s *State) reviewCause() (string, []scenario.Change) {
 	carried := s.carried(next)
 	foreseen := s.scenario.On(next, carried...)
 	switch {
-	case s.priced < next && s.Day() > 0 && s.Day()%designer.ReviewEvery == 0:
+	case s.reviewedFor < next && s.Day() > 0 && s.Day()%designer.ReviewEvery == 0:
 		return events.CauseSchedule, carried
-	case s.priced < next && !same(foreseen, s.conditions):
+	case s.reviewedFor < next && !same(foreseen, s.conditions):
 		return events.CauseRoads, carried
-	case s.pricedForFeed < next && s.announced.Day == next:
+	case s.feedReviewedFor < next && s.announced.Day == next:
 		// Changes that are not valid are for Decide to report.
 		if fed, err := s.changes(next, &s.announced); err == nil && !same(s.scenario.On(next, fed...), foreseen) {
 			return events.CauseFeed, fed
@@ -47,11 +47,14 @@ func (s *State) reviewCause() (string, []scenario.Change) {
 	return "", carried
 }
 
+// same reports whether two days have the same roads and fixed prices.
 func same(a, b scenario.Conditions) bool {
-	return slices.Equal(a.Network, b.Network) && maps.Equal(a.Prices, b.Prices) && slices.EqualFunc(a.Links, b.Links, func(x, y scenario.Change) bool {
+	sameEffect := func(x, y scenario.Change) bool {
 		x.Day, x.Until = y.Day, y.Until
 		return reflect.DeepEqual(x, y)
-	})
+	}
+	return slices.Equal(a.Network, b.Network) && maps.Equal(a.Prices, b.Prices) &&
+		slices.EqualFunc(a.Links, b.Links, sameEffect)
 }
 
 // Review returns the request for a review that is due, given the days of its window.
@@ -65,22 +68,25 @@ func (s *State) ReviewFed(started *events.RunStarted, window []*events.DayClosed
 	sc, p := s.scenario, s.scenario.Population
 	cause, fed := s.reviewCause()
 	next := sc.On(s.Day()+1, fed...)
+	prices := s.prices.Values
+	highest := max(pricing.MaxPriceUnder(sc.Mechanism), slices.Max(prices), -slices.Min(prices))
 	r := events.Review{
-		Format: 1, Run: started.Run, RunID: started.ID, Day: s.Day(), Cause: cause, Timeout: sc.Designer.Timeout,
-		KarmaMean: s.yesterday().KarmaMean, Prices: s.prices.Values, FirstPrices: started.Scenario.Prices(), MinGain: sc.Designer.MinGain,
-		MaxPrice: cmp.Or(sc.Designer.MaxPrice, max(pricing.MaxPriceUnder(sc.Mechanism), slices.Max(s.prices.Values), -slices.Min(s.prices.Values))),
-		Routes:   next.Network, FixedPrices: byNumber(next.Prices), Users: p.Users, Horizon: p.Horizon, Urgency: p.Urgency,
-		NextChange: s.nextChange(next, fed),
+		Format: 1, Run: started.Run, RunID: started.ID, Day: s.Day(), Cause: cause,
+		Timeout: sc.Designer.Timeout, MinGain: sc.Designer.MinGain, MaxPrice: cmp.Or(sc.Designer.MaxPrice, highest),
+		Mechanism: mechanismName(sc), Prices: prices, FixedPrices: byNumber(next.Prices),
+		Users: p.Users, Horizon: p.Horizon, Urgency: p.Urgency, KarmaMean: s.yesterday().KarmaMean,
+		Routes: next.Network, NextChange: s.nextChange(next, fed),
 	}
-	if mechanismName(started.Scenario) != mechanismName(sc) { // a fork has changed the mechanism
-		r.FirstPrices = nil
+	if mechanismName(started.Scenario) == r.Mechanism { // a fork may have changed it
+		r.FirstPrices = started.Scenario.Prices()
 	}
-	if r.Mechanism = mechanismName(sc); sc.Groups != nil || sc.City != nil || r.Mechanism != "" {
+	if sc.Groups != nil || sc.City != nil || r.Mechanism != "" {
 		r.Format, r.Groups = 2, sc.UserGroups()
 	}
 	// The run's last day plays no part, so that a run which is extended has the history of a longer one.
 	every := max(1, sc.Designer.ReviewEvery)
-	if r.Days = every - r.Day%every; r.NextChange != nil {
+	r.Days = every - r.Day%every
+	if r.NextChange != nil {
 		r.Days = min(r.Days, r.NextChange.Day-r.Day-1)
 	}
 	for _, day := range window {
@@ -92,7 +98,7 @@ func (s *State) ReviewFed(started *events.RunStarted, window []*events.DayClosed
 			r.KarmaMean += float64(karma) / float64(p.Users)
 		}
 	}
-	reserves := agents.ReserveLevels(s.prices.Values)
+	reserves := agents.ReserveLevels(prices)
 	if s.population.Rank == nil {
 		r.Reserves, reserves = equilibrium.ReservesOf(s.reserves), nil
 		for _, kind := range r.Reserves {
@@ -162,7 +168,8 @@ func (s *State) cohorts(reserves []int) (cohorts []events.Cohort) {
 			continue
 		}
 		slices.Sort(held)
-		c := events.Cohort{Group: k / len(reserves), Reserve: reserves[k%len(reserves)], Weight: float64(len(held)), Quantiles: make([]int, min(quantiles, allQuantiles/len(karma), len(held)))}
+		c := events.Cohort{Group: k / len(reserves), Reserve: reserves[k%len(reserves)], Weight: float64(len(held))}
+		c.Quantiles = make([]int, min(quantiles, allQuantiles/len(karma), len(held)))
 		for q := range c.Quantiles {
 			c.Quantiles[q] = held[(2*q+1)*len(held)/(2*len(c.Quantiles))]
 		}

@@ -61,10 +61,12 @@ func FuzzJudge(f *testing.F) {
 
 func TestAcceptedPricesApplyNextDayAndReservesFollow(t *testing.T) {
 	state := start(t, paper(t, "designer.review_every=2", "initial_karma={min=0,max=50}"))
-	if step(t, state, nil); state.ReviewDue() {
+	step(t, state, nil)
+	if state.ReviewDue() {
 		t.Fatal("a review is due after day 1")
 	}
-	if step(t, state, nil); !state.ReviewDue() {
+	step(t, state, nil)
+	if !state.ReviewDue() {
 		t.Fatal("no review is due after day 2")
 	}
 	if err := state.Apply(&events.ProposalJudged{Day: 2, Accepted: true, Prices: []int{900, 800, 800, 0, -1}}); err != nil || state.ReviewDue() {
@@ -106,7 +108,8 @@ func reviews(t *testing.T, sc scenario.Scenario, feed map[int][]scenario.Change,
 		review()
 		apply(demand)
 		review()
-		if step(t, state, demand); state.ReviewDue() && sc.Designer.ReviewEvery == 0 {
+		step(t, state, demand)
+		if state.ReviewDue() && sc.Designer.ReviewEvery == 0 {
 			t.Error("a review is due though reviews are off")
 		}
 	}

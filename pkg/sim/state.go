@@ -43,10 +43,10 @@ type State struct {
 	roads      roads.Roads
 	conditions scenario.Conditions // on that day; before day 1, the scenario's routes
 	announced  events.DemandGiven  // the day and changes of the latest demand that was for the next day
-	// The prices for this day have been reviewed or set anew, so no scheduled review is due before it.
-	priced int
-	// The prices for this day have also been reviewed for the changes that its feed brought.
-	pricedForFeed int
+	// reviewedFor is the latest day whose prices have been reviewed or set anew.
+	reviewedFor int
+	// feedReviewedFor is the latest day whose prices have been reviewed for the changes that its feed brought.
+	feedReviewedFor int
 
 	buffers parallel.Spare[buffers]
 }
@@ -120,8 +120,9 @@ func (s *State) Apply(e events.Event) error {
 		if want := s.scenario.Population.Users; len(e.Population.Karma) != want {
 			return fmt.Errorf("the population lists %d users, but the scenario has %d", len(e.Population.Karma), want)
 		}
-		if group := e.Population.Group; (group == nil) != (s.scenario.Groups == nil) || group != nil && int(slices.Max(group)) >= len(s.scenario.Groups) {
-			return fmt.Errorf("the users do not each belong to one of the scenario's %d groups", len(s.scenario.Groups))
+		group, groups := e.Population.Group, s.scenario.Groups
+		if (group == nil) != (groups == nil) || group != nil && int(slices.Max(group)) >= len(groups) {
+			return fmt.Errorf("the users do not each belong to one of the scenario's %d groups", len(groups))
 		}
 		s.population, s.karma = e.Population, e.Population.Karma
 		s.reserves = s.population.Reserves(s.prices.Values)
@@ -134,7 +135,7 @@ func (s *State) Apply(e events.Event) error {
 	case *events.DayClosed:
 		return s.close(e)
 	case *events.ProposalJudged:
-		return s.conclude(e)
+		return s.applyVerdict(e)
 	case *events.ScenarioChanged:
 		return s.change(e)
 	}
@@ -184,11 +185,11 @@ func (s *State) close(day *events.DayClosed) error {
 	case &day.Decisions.Karma[0] != &s.karma[0] && !slices.Equal(day.Decisions.Karma, s.karma):
 		return fmt.Errorf("day %d starts from other Karma than day %d left", day.Day, s.Day())
 	}
-	var after roads.Roads
 	karma, err := checkDay(s.scenario, day, s.Threads)
-	if err = cmp.Or(err, s.checkListed()); err == nil {
-		after, err = s.roads.After(s.inputs(), day)
+	if err := cmp.Or(err, s.checkListed()); err != nil {
+		return fmt.Errorf("day %d: %w", day.Day, err)
 	}
+	after, err := s.roads.After(s.inputs(), day)
 	if err != nil {
 		return fmt.Errorf("day %d: %w", day.Day, err)
 	}
@@ -198,8 +199,10 @@ func (s *State) close(day *events.DayClosed) error {
 
 func (s *State) endDay(day *events.DayClosed, karma []int32, after roads.Roads) {
 	closed := *day
-	closed.Decisions, closed.City, s.charged = nil, nil, s.prices
-	s.karma, s.last, s.roads, s.conditions = karma, &closed, after, s.scenario.On(day.Day, day.Changes...)
+	closed.Decisions, closed.City = nil, nil
+	s.last, s.karma, s.roads = &closed, karma, after
+	s.charged = s.prices
+	s.conditions = s.scenario.On(day.Day, day.Changes...)
 }
 
 // mechanismOf returns the rules by which a scenario's prices act.
