@@ -68,43 +68,54 @@ func (c *columns) encode(format, day int) [][]byte {
 
 // encodeRows measures before it writes, so that a chunk is allocated once and at its size.
 func (c *columns) encodeRows(format, day, lo, hi int, amounts []byte, labelBytes int) []byte {
-	routes, urgency, rank := part(c.routes, lo, hi), part(c.urgency, lo, hi), part(c.rank, lo, hi)
-	karma, reserve, users := part(c.karma, lo, hi), part(c.reserve, lo, hi), part(c.users, lo, hi)
-	karmaBytes, reserveBytes, rankBytes, userBytes := varintBytes(karma), varintBytes(reserve), varintBytes(rank), varintBytes(users)
-	paths, pairs, groups, received := part(c.paths, lo, hi), part(c.pairs, lo, hi), part(c.groups, lo, hi), zigzag(part(c.received, lo, hi))
-	pathBytes, pairBytes, receivedBytes := varintBytes(paths), varintBytes(pairs), varintBytes(received)
-	const tags = 64
-	b := make([]byte, 0, tags+len(routes)+4*len(urgency)+karmaBytes+reserveBytes+len(amounts)+rankBytes+labelBytes+userBytes+
-		pathBytes+receivedBytes+pairBytes+len(groups))
-
-	number := func(field protowire.Number, v int) {
-		b = protowire.AppendVarint(protowire.AppendTag(b, field, protowire.VarintType), uint64(v))
+	routes, urgency, groups := part(c.routes, lo, hi), part(c.urgency, lo, hi), part(c.groups, lo, hi)
+	karma, reserve, rank := part(c.karma, lo, hi), part(c.reserve, lo, hi), part(c.rank, lo, hi)
+	users, paths, pairs := part(c.users, lo, hi), part(c.paths, lo, hi), part(c.pairs, lo, hi)
+	received := zigzag(part(c.received, lo, hi))
+	sizes := [fieldEnd]int{
+		fieldRoutes: len(routes), fieldUrgency: 4 * len(urgency), fieldGroups: len(groups),
+		fieldKarma: varintBytes(karma), fieldReserve: varintBytes(reserve), fieldRank: varintBytes(rank),
+		fieldUsers: varintBytes(users), fieldPaths: varintBytes(paths), fieldPairs: varintBytes(pairs),
+		fieldReceived: varintBytes(received), fieldAmounts: len(amounts), fieldLabels: labelBytes,
 	}
-	// room adds a field of the given size, unless that is 0, and returns its bytes to fill.
-	room := func(field protowire.Number, size int) []byte {
+	total := 64 // for the header and the tags
+	for _, size := range sizes {
+		total += size
+	}
+	b := appendHeader(make([]byte, 0, total), format, day, lo)
+
+	// room adds a field, unless its size is 0, and returns its bytes to fill.
+	room := func(field protowire.Number) []byte {
+		size := sizes[field]
 		if size > 0 {
 			b = protowire.AppendVarint(protowire.AppendTag(b, field, protowire.BytesType), uint64(size))
 			b = slices.Grow(b, size)[:len(b)+size]
 		}
 		return b[len(b)-size:]
 	}
-	number(fieldFormat, format)
-	number(fieldDay, day)
-	number(fieldOffset, lo)
-	copy(room(fieldRoutes, len(routes)), routes)
-	putFloats(room(fieldUrgency, 4*len(urgency)), urgency)
-	putVarints(room(fieldKarma, karmaBytes), karma)
-	putVarints(room(fieldReserve, reserveBytes), reserve)
-	copy(room(fieldAmounts, len(amounts)), amounts)
-	putVarints(room(fieldRank, rankBytes), rank)
+	copy(room(fieldRoutes), routes)
+	putFloats(room(fieldUrgency), urgency)
+	putVarints(room(fieldKarma), karma)
+	putVarints(room(fieldReserve), reserve)
+	copy(room(fieldAmounts), amounts)
+	putVarints(room(fieldRank), rank)
 	for _, label := range part(c.labels, lo, hi) {
 		b = protowire.AppendString(protowire.AppendTag(b, fieldLabels, protowire.BytesType), label)
 	}
-	putVarints(room(fieldUsers, userBytes), users)
-	putVarints(room(fieldPaths, pathBytes), paths)
-	putVarints(room(fieldReceived, receivedBytes), received)
-	putVarints(room(fieldPairs, pairBytes), pairs)
-	copy(room(fieldGroups, len(groups)), groups)
+	putVarints(room(fieldUsers), users)
+	putVarints(room(fieldPaths), paths)
+	putVarints(room(fieldReceived), received)
+	putVarints(room(fieldPairs), pairs)
+	copy(room(fieldGroups), groups)
+	return b
+}
+
+// appendHeader appends the three numbers that every chunk begins with.
+func appendHeader(b []byte, format, day, offset int) []byte {
+	for i, v := range []int{format, day, offset} {
+		b = protowire.AppendTag(b, fieldFormat+protowire.Number(i), protowire.VarintType)
+		b = protowire.AppendVarint(b, uint64(v))
+	}
 	return b
 }
 
@@ -120,10 +131,7 @@ func zigzag(values []int32) []uint32 {
 // encodeTables cuts the stream of an event's tables into chunks.
 func encodeTables(day int, stream []byte) (chunks [][]byte) {
 	for piece := range slices.Chunk(stream, chunkBytes) {
-		b := make([]byte, 0, len(piece)+32)
-		for field, v := range []int{Format, day, len(chunks)} {
-			b = protowire.AppendVarint(protowire.AppendTag(b, fieldFormat+protowire.Number(field), protowire.VarintType), uint64(v))
-		}
+		b := appendHeader(make([]byte, 0, len(piece)+32), Format, day, len(chunks))
 		chunks = append(chunks, protowire.AppendBytes(protowire.AppendTag(b, fieldTables, protowire.BytesType), piece))
 	}
 	return chunks
@@ -138,7 +146,8 @@ func decodeTables(chunks [][]byte, count int) (stream []byte, rest [][]byte, err
 	pieces := make([][]byte, count)
 	for i, chunk := range chunks[len(rest):] {
 		var f frame
-		if err = f.cut(chunk); err == nil && (f.numbers[fieldOffset] != uint64(i) || f.rows > 0 || len(f.raw[fieldTables]) == 0) {
+		err := f.cut(chunk)
+		if err == nil && (f.numbers[fieldOffset] != uint64(i) || f.rows > 0 || len(f.raw[fieldTables]) == 0) {
 			err = errors.New("is not the next piece of its tables")
 		}
 		if err != nil {
@@ -213,7 +222,8 @@ func (f *frame) measure() error {
 	}
 	f.lengths[fieldRoutes], f.lengths[fieldGroups] = len(f.raw[fieldRoutes]), len(f.raw[fieldGroups])
 	f.lengths[fieldUrgency] = len(f.raw[fieldUrgency]) / 4
-	for _, field := range []protowire.Number{fieldKarma, fieldReserve, fieldRank, fieldUsers, fieldPaths, fieldReceived, fieldPairs} {
+	varints := []protowire.Number{fieldKarma, fieldReserve, fieldRank, fieldUsers, fieldPaths, fieldReceived, fieldPairs}
+	for _, field := range varints {
 		f.lengths[field] = countVarints(f.raw[field])
 	}
 	f.rows = slices.Max(f.lengths[:])
@@ -247,7 +257,8 @@ func decodeColumns(day int, chunks [][]byte) (*columns, error) {
 		}
 		rows += f.rows
 		for field, n := range f.lengths {
-			if total[field] += n; total[field] != 0 && total[field] != rows {
+			total[field] += n
+			if total[field] != 0 && total[field] != rows {
 				return nil, fail(i, errors.New("has other columns than those before it"))
 			}
 		}
@@ -267,7 +278,8 @@ func decodeColumns(day int, chunks [][]byte) (*columns, error) {
 		if n < 0 || v > math.MaxUint32 {
 			return nil, fail(0, errNumber)
 		}
-		c.amounts, raw = append(c.amounts, int32(protowire.DecodeZigZag(v))), raw[n:]
+		c.amounts = append(c.amounts, int32(protowire.DecodeZigZag(v)))
+		raw = raw[n:]
 	}
 	for i := range frames {
 		if err := c.fill(&frames[i]); err != nil {
@@ -291,12 +303,15 @@ func (c *columns) fill(f *frame) error {
 	hi := lo + f.rows
 	copy(part(c.routes, lo, hi), f.raw[fieldRoutes])
 	getFloats(part(c.urgency, lo, hi), f.raw[fieldUrgency])
-	if !getVarints(part(c.karma, lo, hi), f.raw[fieldKarma]) || !getVarints(part(c.reserve, lo, hi), f.raw[fieldReserve]) ||
-		!getVarints(part(c.rank, lo, hi), f.raw[fieldRank]) || !getVarints(part(c.users, lo, hi), f.raw[fieldUsers]) {
-		return errNumber
-	}
 	received := column[uint32](f.lengths[fieldReceived])
-	if !getVarints(part(c.paths, lo, hi), f.raw[fieldPaths]) || !getVarints(part(c.pairs, lo, hi), f.raw[fieldPairs]) || !getVarints(received, f.raw[fieldReceived]) {
+	valid := getVarints(part(c.karma, lo, hi), f.raw[fieldKarma]) &&
+		getVarints(part(c.reserve, lo, hi), f.raw[fieldReserve]) &&
+		getVarints(part(c.rank, lo, hi), f.raw[fieldRank]) &&
+		getVarints(part(c.users, lo, hi), f.raw[fieldUsers]) &&
+		getVarints(part(c.paths, lo, hi), f.raw[fieldPaths]) &&
+		getVarints(part(c.pairs, lo, hi), f.raw[fieldPairs]) &&
+		getVarints(received, f.raw[fieldReceived])
+	if !valid {
 		return errNumber
 	}
 	for i, v := range received {

@@ -73,16 +73,17 @@ func cityRows(e Event) iter.Seq[any] {
 	return func(yield func(any) bool) {
 		more := true
 		emit := func(row any) { more = more && yield(row) }
-		if listed, ok := e.(*NetworkListed); ok {
-			networkRows(listed, emit)
-		}
-		if demand, ok := e.(*DemandGiven); ok {
-			for _, p := range demand.Pairs {
-				emit(pairTripsRow{"pair-demand", demand.Day, p.Pair + 1, p.Travellers})
+		switch e := e.(type) {
+		case *NetworkListed:
+			networkRows(e, emit)
+		case *DemandGiven:
+			for _, p := range e.Pairs {
+				emit(pairTripsRow{Type: "pair-demand", Day: e.Day, Pair: p.Pair + 1, Travellers: p.Travellers})
 			}
-		}
-		if day, ok := e.(*DayClosed); ok && day.City != nil {
-			dayRows(day.Day, day.City, emit)
+		case *DayClosed:
+			if e.City != nil {
+				dayRows(e.Day, e.City, emit)
+			}
 		}
 	}
 }
@@ -104,26 +105,30 @@ func networkRows(e *NetworkListed, emit func(any)) {
 		})
 	}
 	for i, p := range n.Pairs {
-		emit(pairRow{"pair", i + 1, n.Zones[p.Origin].ID, n.Zones[p.Destination].ID, p.Trips})
+		origin, destination := n.Zones[p.Origin].ID, n.Zones[p.Destination].ID
+		emit(pairRow{Type: "pair", Pair: i + 1, Origin: origin, Destination: destination, Trips: p.Trips})
 	}
 }
 
 func dayRows(day int, c *CityDay, emit func(any)) {
 	for _, p := range c.Retired {
-		emit(pathRow{"path-retired", day, p.Pair + 1, p.Route, nil})
+		emit(pathRow{Type: "path-retired", Day: day, Pair: p.Pair + 1, Route: p.Route})
 	}
 	for _, p := range c.Added {
-		row := pathRow{"path", day, p.Pair + 1, p.Route, nil}
+		row := pathRow{Type: "path", Day: day, Pair: p.Pair + 1, Route: p.Route}
 		for _, link := range p.Links {
 			row.Links = append(row.Links, link+1)
 		}
 		emit(row)
 	}
 	for i, credit := range c.Credits {
-		emit(creditRow{"credit", day, i + 1, credit})
+		emit(creditRow{Type: "credit", Day: day, Pair: i + 1, Credit: credit})
 	}
 	l := c.Links
 	for i := range l.Travellers {
-		emit(linkFlowRow{"link-flow", day, i + 1, l.Travellers[i], l.OptimalVehicles[i], l.Discomfort[i], l.Planned[i], l.Price[i], l.Closed[i]})
+		emit(linkFlowRow{
+			Type: "link-flow", Day: day, Link: i + 1, Travellers: l.Travellers[i], OptimalVehicles: l.OptimalVehicles[i],
+			Discomfort: l.Discomfort[i], Planned: l.Planned[i], Price: l.Price[i], Closed: l.Closed[i],
+		})
 	}
 }

@@ -39,36 +39,37 @@ type envelope struct {
 
 // formatOf returns the oldest format that can hold an event.
 func formatOf(e Event) int {
-	var newer bool
-	switch e := e.(type) {
-	case *RunStarted:
-		newer = formatOfScenario(e.Scenario) > 1
-	case *ScenarioChanged:
-		newer = formatOfScenario(e.Scenario) > 1
-	case *PopulationListed:
-		newer = e.Population.Pair != nil || e.Population.Group != nil
-	case *NetworkListed:
-		newer = true
-	case *DemandGiven:
-		newer = e.Pairs != nil
-	case *ProposalJudged:
-		newer = e.Trips != nil
-	case *DayClosed:
-		newer = e.City != nil || e.Mechanism != "" || len(e.Groups) > 1 || e.Decisions != nil && e.Decisions.Received != nil
-	case *SnapshotTaken:
-		newer = e.City != nil
-	}
-	if newer {
+	if needsFormat2(e) {
 		return 2
 	}
 	return 1
 }
 
-func formatOfScenario(sc scenario.Scenario) int {
-	if sc.City != nil || sc.Groups != nil || sc.Mechanism != "" && sc.Mechanism != scenario.Karma {
-		return 2
+func needsFormat2(e Event) bool {
+	switch e := e.(type) {
+	case *RunStarted:
+		return !isPlainCorridor(e.Scenario)
+	case *ScenarioChanged:
+		return !isPlainCorridor(e.Scenario)
+	case *PopulationListed:
+		return e.Population.Pair != nil || e.Population.Group != nil
+	case *NetworkListed:
+		return true
+	case *DemandGiven:
+		return e.Pairs != nil
+	case *ProposalJudged:
+		return e.Trips != nil
+	case *DayClosed:
+		return e.City != nil || e.Mechanism != "" || len(e.Groups) > 1 || e.Decisions != nil && e.Decisions.Received != nil
+	case *SnapshotTaken:
+		return e.City != nil
 	}
-	return 1
+	return false
+}
+
+// isPlainCorridor reports whether a scenario is a corridor under Karma, without groups.
+func isPlainCorridor(sc scenario.Scenario) bool {
+	return sc.City == nil && sc.Groups == nil && (sc.Mechanism == "" || sc.Mechanism == scenario.Karma)
 }
 
 // Encode returns an event's JSON message and the chunks that go ahead of it.
@@ -94,7 +95,8 @@ func Encode(e Event) (body []byte, chunks [][]byte, err error) {
 		text(tables, new("{"+string(keys[1:])))
 		format, keys = 2, []byte(`,"spilled":true}`)
 	}
-	if codeTables(tables, e); tables.err != nil {
+	codeTables(tables, e)
+	if tables.err != nil {
 		return nil, nil, fmt.Errorf("%s event: %w", e.Kind(), tables.err)
 	}
 	day, c := columnsOf(e)
@@ -161,7 +163,8 @@ func decodeInto(e Event, body []byte, env envelope, chunks [][]byte) error {
 	if err := json.Unmarshal(body, e); err != nil {
 		return err
 	}
-	if codeTables(tables, e); tables.err != nil || len(tables.stream) > 0 {
+	codeTables(tables, e)
+	if tables.err != nil || len(tables.stream) > 0 {
 		return errTables
 	}
 	if listed, ok := e.(*NetworkListed); ok {

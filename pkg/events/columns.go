@@ -80,7 +80,8 @@ func attach(e Event, c *columns) error {
 	case *SnapshotTaken:
 		e.Karma = c.karma
 	}
-	if _, kept := columnsOf(e); kept == nil || kept.lengths() != c.lengths() || len(kept.amounts) != len(c.amounts) {
+	_, kept := columnsOf(e)
+	if kept == nil || kept.lengths() != c.lengths() || len(kept.amounts) != len(c.amounts) {
 		return errors.New("its chunks have the columns of another type of event")
 	}
 	return nil

@@ -84,10 +84,10 @@ func (r Review) CheckPrices(prices []int) error {
 }
 
 func (r Review) checkRoutes(routes network.Network, fixed map[int]int) error {
-	within := func(value, most float64) bool { return value >= 0 && value <= most }
 	bad := func(route network.Route) bool {
 		positive := route.FreeFlow > 0 && route.CapacityShare > 0 && route.CostWeight > 0
-		return !positive || !within(route.FreeFlow, 1e9) || !within(route.CostWeight, 1e9) || !within(route.Alpha, 1e6) || !within(route.Beta, 16)
+		bounded := route.FreeFlow <= 1e9 && route.CostWeight <= 1e9 && route.Alpha <= 1e6 && route.Beta <= 16
+		return !positive || !bounded || route.Alpha < 0 || route.Beta < 0
 	}
 	open := slices.ContainsFunc(routes, func(route network.Route) bool { return !route.Closed })
 	if len(routes) > network.MaxRoutes || slices.ContainsFunc(routes, bad) || !open {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"unicode/utf8"
 )
@@ -23,10 +24,13 @@ type coder struct {
 
 var errTables = errors.New("its tables are cut off, or have a value out of range")
 
+// fail ends the reading of a stream that is damaged.
+func (c *coder) fail() { c.err, c.stream = errTables, nil }
+
 // take returns the next n bytes of a stream that is being read, or zeros after an error.
 func (c *coder) take(n int) []byte {
 	if c.err != nil || n > len(c.stream) {
-		c.err, c.stream = errTables, nil
+		c.fail()
 		return make([]byte, min(n, 8))
 	}
 	taken := c.stream[:n]
@@ -37,14 +41,18 @@ func (c *coder) take(n int) []byte {
 // integer codes a value of 0 or more as a varint.
 func integer[T int | int32 | uint16 | uint64](c *coder, v *T) {
 	if !c.reading {
-		if c.stream = binary.AppendUvarint(c.stream, uint64(*v)); *v < 0 {
+		c.stream = binary.AppendUvarint(c.stream, uint64(*v))
+		if *v < 0 {
 			c.err = errTables
 		}
 		return
 	}
 	u, n := binary.Uvarint(c.stream)
-	if *v = T(u); n <= 0 || *v < 0 || uint64(*v) != u {
-		*v, n = 0, len(c.stream)+1
+	*v = T(u)
+	if n <= 0 || *v < 0 || uint64(*v) != u {
+		*v = 0
+		c.fail()
+		return
 	}
 	c.take(n)
 }
@@ -54,7 +62,8 @@ func boolean(c *coder, v *bool) {
 	if *v {
 		n = 1
 	}
-	if integer(c, &n); c.reading {
+	integer(c, &n)
+	if c.reading {
 		*v = n != 0
 	}
 }
@@ -77,7 +86,8 @@ func double(c *coder, v *float64) {
 
 func text(c *coder, v *string) {
 	n := len(*v)
-	if integer(c, &n); c.reading {
+	integer(c, &n)
+	if c.reading {
 		*v = string(c.take(n))
 	} else {
 		c.stream = append(c.stream, *v...)
@@ -90,9 +100,10 @@ func text(c *coder, v *string) {
 // list codes the number of elements, and then each of them.
 func list[T any](c *coder, values *[]T, element func(*coder, *T)) {
 	n := len(*values)
-	if integer(c, &n); c.reading {
+	integer(c, &n)
+	if c.reading {
 		if n > len(c.stream) { // every element takes a byte at least
-			c.take(n)
+			c.fail()
 			return
 		}
 		*values = column[T](n)
@@ -203,11 +214,17 @@ func checkTables(e Event) error {
 			return nil
 		}
 		l := e.City.Links
-		if n := len(l.Travellers); n == 0 || len(l.OptimalVehicles) != n || len(l.Discomfort) != n || len(l.Planned) != n || len(l.Price) != n || len(l.Closed) != n {
+		n := len(l.Travellers)
+		lengths := []int{len(l.OptimalVehicles), len(l.Discomfort), len(l.Planned), len(l.Price), len(l.Closed)}
+		if n == 0 || slices.Min(lengths) != n || slices.Max(lengths) != n {
 			return fmt.Errorf("its links' columns are empty, or not all %d long", n)
 		}
 	case *SnapshotTaken:
-		if s := e.City; s != nil && (len(s.Travellers) != len(s.Paths) || len(s.LastDay) != len(s.Paths) || len(s.Hashes) != len(s.Retired)) {
+		s := e.City
+		if s == nil {
+			return nil
+		}
+		if len(s.Travellers) != len(s.Paths) || len(s.LastDay) != len(s.Paths) || len(s.Hashes) != len(s.Retired) {
 			return errors.New("its paths' columns differ in length")
 		}
 	}
