@@ -51,7 +51,8 @@ func (r *RouteRef) UnmarshalJSON(data []byte) error {
 func (r RouteRef) find(routes []Route) (int, error) {
 	named := slices.IndexFunc(routes, func(route Route) bool { return route.Name == string(r) })
 	n, err := strconv.Atoi(string(r))
-	switch numbered := err == nil && n >= 1 && n <= len(routes); {
+	numbered := err == nil && n >= 1 && n <= len(routes)
+	switch {
 	case numbered && named >= 0 && named != n-1:
 		return 0, errors.New("this is one route's name and another's number; rename the route")
 	case numbered:
@@ -85,11 +86,11 @@ func (s Scenario) On(day int, more ...Change) Conditions {
 		}
 	}
 	slices.SortStableFunc(inForce, func(a, b Change) int { return cmp.Compare(a.Day, b.Day) })
-	base := s.Network()
-	on := Conditions{Network: slices.Clone(base), Prices: map[int]int{}, Tolls: s.Mechanism == Money}
 	if s.City != nil {
 		return Conditions{Links: inForce}
 	}
+	base := s.Network()
+	on := Conditions{Network: slices.Clone(base), Prices: map[int]int{}, Tolls: s.Mechanism == Money}
 	for _, c := range inForce {
 		j, _ := c.Route.find(s.Routes)
 		r := &on.Network[j]

@@ -90,6 +90,13 @@ func completeCity(s *Scenario, t table) {
 	fill(population, "initial_karma", &s.Population.InitialKarma, &Range{})
 }
 
+// option checks a key that has one possible value, or is left out.
+func (c *checker) option(key, value, allowed string) {
+	if value != "" && value != allowed {
+		c.fail(key, value, "use %q, or else leave the key out", allowed)
+	}
+}
+
 func (c *checker) city(s Scenario) {
 	f := s.City
 	if len(s.Routes) > 0 {
@@ -121,11 +128,9 @@ func (c *checker) city(s Scenario) {
 	if _, err := text.Lookup(f.Encoding); f.Encoding != "" && err != nil {
 		c.fail("network.encoding", f.Encoding, "use a name such as %s", text.Examples)
 	}
-	for _, key := range [][3]string{{"zones", f.Zones, "nodes"}, {"times", f.Times, "speed"}, {"unreachable", f.Unreachable, "drop"}} {
-		if key[1] != "" && key[1] != key[2] {
-			c.fail("network."+key[0], key[1], "use %q, or else leave the key out", key[2])
-		}
-	}
+	c.option("network.zones", f.Zones, "nodes")
+	c.option("network.times", f.Times, "speed")
+	c.option("network.unreachable", f.Unreachable, "drop")
 	if s.Population.Reserve.FollowsPrices {
 		c.fail("population.reserve", followsPrices, "a city has too many prices for that; use an integer")
 	}

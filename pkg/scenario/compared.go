@@ -26,7 +26,8 @@ func (s Scenario) Under(mechanism string) (_ Scenario, notices []string, err err
 	}
 	if cmp.Or(mechanism, Karma) != own {
 		for i, g := range s.Groups {
-			if s.Groups[i].Credit = 0; g.Credit != 0 {
+			s.Groups[i].Credit = 0
+			if g.Credit != 0 {
 				leftOut("the groups' Karma credits apply")
 			}
 		}
@@ -35,7 +36,8 @@ func (s Scenario) Under(mechanism string) (_ Scenario, notices []string, err err
 			if c.Price != nil {
 				leftOut("the prices that incidents set apply")
 			}
-			if c.Price = nil; c.CapacityFactor != nil || c.CostWeight != nil || c.Closed != nil {
+			c.Price = nil
+			if !c.setsNothing() {
 				changes = append(changes, c)
 			}
 		}

@@ -43,8 +43,11 @@ func (s Scenario) UserGroups() (groups []agents.Group) {
 			g.Credit = 0
 		}
 		groups = append(groups, agents.Group{
-			Name: g.Name, Share: g.Share / total, Urgency: *cmp.Or(g.Urgency, &p.Urgency), Horizon: *cmp.Or(g.Horizon, &p.Horizon),
-			StayHome: *cmp.Or(g.StayHome, &p.StayHome), ValueOfTime: *cmp.Or(g.ValueOfTime, p.ValueOfTime, new(float64(defaultValueOfTime))), Credit: g.Credit,
+			Name: g.Name, Share: g.Share / total, Credit: g.Credit,
+			Urgency:     *cmp.Or(g.Urgency, &p.Urgency),
+			Horizon:     *cmp.Or(g.Horizon, &p.Horizon),
+			StayHome:    *cmp.Or(g.StayHome, &p.StayHome),
+			ValueOfTime: *cmp.Or(g.ValueOfTime, p.ValueOfTime, new(float64(defaultValueOfTime))),
 		})
 	}
 	return groups
@@ -94,7 +97,8 @@ func (c *checker) groups(s Scenario) {
 		c.integer(key+".horizon", *cmp.Or(g.Horizon, new(1)), 1, maxHorizon)
 		c.number(key+".stay_home", *cmp.Or(g.StayHome, new(0.0)), 0, 1)
 		c.positive(key+".value_of_time", *cmp.Or(g.ValueOfTime, new(1.0)), huge)
-		if c.integer(key+".credit", g.Credit, 0, maxCredit); g.Credit != 0 && s.Mechanism == Money {
+		c.integer(key+".credit", g.Credit, 0, maxCredit)
+		if g.Credit != 0 && s.Mechanism == Money {
 			c.fail(key+".credit", g.Credit, `is Karma, which nobody has under mechanism = "money"; remove it`)
 		}
 	}

@@ -1,6 +1,7 @@
 package scenario
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 )
@@ -17,13 +18,11 @@ const (
 func (s Scenario) Pricing() string {
 	prices := s.Prices()
 	free := prices != nil && !slices.ContainsFunc(prices, func(p int) bool { return p != 0 })
-	switch {
-	case s.Mechanism == None, free && !s.Reviews() && !slices.ContainsFunc(s.Changes, func(c Change) bool { return c.Price != nil }):
+	repriced := s.Reviews() || slices.ContainsFunc(s.Changes, func(c Change) bool { return c.Price != nil })
+	if free && !repriced {
 		return None
-	case s.Mechanism == "":
-		return Karma
 	}
-	return s.Mechanism
+	return cmp.Or(s.Mechanism, Karma)
 }
 
 // Reviews reports whether a designer reviews the prices as the run goes.

@@ -73,7 +73,9 @@ func (s Scenario) WithPriceFile(path string) (Scenario, error) {
 		return Scenario{}, errors.New("a file of prices is for a city's links: give a corridor an integer for each route")
 	}
 	files := *s.City
-	if files.Prices, s.City = path, &files; s.Mechanism == None {
+	files.Prices = path
+	s.City = &files
+	if s.Mechanism == None {
 		s.Mechanism = ""
 	}
 	return s.With()
@@ -81,7 +83,8 @@ func (s Scenario) WithPriceFile(path string) (Scenario, error) {
 
 // Unpriced returns a copy of s in which every route is free and no review sets new prices.
 func (s Scenario) Unpriced() (Scenario, error) {
-	if s.City != nil || s.Mechanism != "" || s.Groups != nil { // a plain corridor does without the key, so that the first release can read its run
+	// A plain corridor does without the key, so that the first release can read its run.
+	if s.City != nil || s.Mechanism != "" || s.Groups != nil {
 		return s.With("mechanism=" + None)
 	}
 	s, err := s.WithPrices(make([]int, len(s.Routes)))

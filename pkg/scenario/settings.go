@@ -132,7 +132,8 @@ func apply(doc map[string]any, setting string) error {
 		inner, ok := t[name].(map[string]any)
 		if !ok {
 			inner = map[string]any{}
-			if population, _ := doc["population"].(map[string]any); strings.HasPrefix(e.key, "groups.") { // its urgency starts as the population's
+			if strings.HasPrefix(e.key, "groups.") { // a group's urgency starts as the population's
+				population, _ := doc["population"].(map[string]any)
 				inherited, _ := population[name].(map[string]any)
 				maps.Copy(inner, inherited)
 			}
@@ -161,7 +162,8 @@ func cutItem(key string) (general, item string) {
 // resolve finds the one key that a full or short key means.
 func resolve(key string) (entry, error) {
 	keys := endingIn(key)
-	if plain := slices.DeleteFunc(slices.Clone(keys), func(k string) bool { return strings.HasPrefix(k, "groups.") }); len(plain) > 0 {
+	ofGroup := func(k string) bool { return strings.HasPrefix(k, "groups.") }
+	if plain := slices.DeleteFunc(slices.Clone(keys), ofGroup); len(plain) > 0 {
 		keys = plain // horizon is the population's, not a group's
 	}
 	switch {

@@ -57,7 +57,8 @@ type choice struct {
 func newChoice(key string, value any, origin string) choice {
 	var line strings.Builder
 	_ = toml.NewEncoder(&line).SetTablesInline(true).Encode(map[string]any{"v": value}) // it came from TOML
-	return choice{key, origin, value, key + "=" + strings.TrimSpace(strings.TrimPrefix(line.String(), "v ="))}
+	written := strings.TrimSpace(strings.TrimPrefix(line.String(), "v ="))
+	return choice{key: key, origin: origin, value: value, setting: key + "=" + written}
 }
 
 func (c choice) blame(err error) error {
@@ -113,7 +114,8 @@ func (s *Study) expand(base Scenario, fixed []choice, grid [][]choice) error {
 	combinations := [][]choice{nil}
 	for _, axis := range grid {
 		if runs := len(combinations) * len(axis) * s.Replications; runs > maxStudyRuns {
-			return axis[0].blame(fmt.Errorf("%q brings the study to %d runs, and the limit is %d; use fewer values or replications", axis[0].key, runs, maxStudyRuns))
+			return axis[0].blame(fmt.Errorf("%q brings the study to %d runs, and the limit is %d; "+
+				"use fewer values or replications", axis[0].key, runs, maxStudyRuns))
 		}
 		var longer [][]choice
 		for _, start := range combinations {
@@ -121,7 +123,8 @@ func (s *Study) expand(base Scenario, fixed []choice, grid [][]choice) error {
 				longer = append(longer, append(slices.Clone(start), c))
 			}
 		}
-		combinations, s.Keys = longer, append(s.Keys, axis[0].key)
+		combinations = longer
+		s.Keys = append(s.Keys, axis[0].key)
 	}
 	planned := plannedDays(base, fixed, grid)
 	for _, varied := range combinations {
@@ -220,7 +223,8 @@ func parts(key string, value any) (settings []string) {
 // culprit returns the choice to blame for an error: the last one whose removal changes that error.
 func culprit(base Scenario, choices []choice, err error) choice {
 	for i, c := range slices.Backward(choices) {
-		if _, other := choose(base, slices.Delete(slices.Clone(choices), i, i+1)); other == nil || other.Error() != err.Error() {
+		_, other := choose(base, slices.Delete(slices.Clone(choices), i, i+1))
+		if other == nil || other.Error() != err.Error() {
 			return c
 		}
 	}
@@ -262,7 +266,8 @@ func (s Scenario) withPriceChoice(value any) (Scenario, error) {
 	prices := make([]int, len(items))
 	for j, item := range items {
 		price, whole := asInteger(item)
-		prices[j], ok = int(price), ok && whole
+		prices[j] = int(price)
+		ok = ok && whole
 	}
 	switch {
 	case ok:

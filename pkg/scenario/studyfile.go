@@ -36,7 +36,8 @@ func LoadStudy(path, name string, settings ...string) (*Study, error) {
 	if err != nil {
 		return nil, err
 	}
-	if s.Name = cmp.Or(name, s.Name); !validStudyName(s.Name) {
+	s.Name = cmp.Or(name, s.Name)
+	if !validStudyName(s.Name) {
 		return nil, fmt.Errorf("study name %s: %s", text.Quote(name), studyNameRule)
 	}
 	fixed, grid, err := f.choices()
@@ -103,16 +104,19 @@ func (f *studyFile) readKey(key string, s *Study, base *Scenario) (err error) {
 	word, _ := value.(string)
 	switch key {
 	case "name":
-		if s.Name = word; !validStudyName(word) {
+		s.Name = word
+		if !validStudyName(word) {
 			return f.fail(key, value, "%s, in quotes", studyNameRule)
 		}
 	case "detail":
-		if s.Detail = word; word != "days" && word != "ledger" {
+		s.Detail = word
+		if word != "days" && word != "ledger" {
 			return f.fail(key, value, `use "days" or "ledger"`)
 		}
 	case "replications":
 		n, whole := asInteger(value)
-		if s.Replications = int(n); !whole || n < 1 || n > maxStudyRuns {
+		s.Replications = int(n)
+		if !whole || n < 1 || n > maxStudyRuns {
 			return f.fail(key, value, "use an integer from 1 to %d%s", maxStudyRuns, quotesHint(value))
 		}
 	case "scenario":

@@ -39,19 +39,21 @@ func (s Scenario) Validate() error {
 		c.fail("seed", s.Seed, "use an integer from 0 to %d", int64(math.MaxInt64))
 	}
 	if s.StartDate != "" {
-		if start, err := time.Parse(time.DateOnly, s.StartDate); err != nil || start.Year() < 1 || start.Year() > 9000 {
+		start, err := time.Parse(time.DateOnly, s.StartDate)
+		if err != nil || start.Year() < 1 || start.Year() > 9000 {
 			c.fail("start_date", s.StartDate, "use a date of the years 1 to 9000, written as 2025-01-31")
 		}
 	}
-	if utf8.RuneCountInString(s.TimeUnit) > maxUnit || !utf8.ValidString(s.TimeUnit) || strings.ContainsFunc(s.TimeUnit, unicode.IsControl) {
+	if utf8.RuneCountInString(s.TimeUnit) > maxUnit || !isPrintable(s.TimeUnit) {
 		c.fail("time_unit", s.TimeUnit, `use up to %d characters on one line, such as "minutes"`, maxUnit)
 	}
 	c.mechanism(s.Mechanism)
 	if s.City != nil {
 		c.city(s)
-		s.Population.Users = cmp.Or(s.Population.Users, 1)
+		s.Population.Users = cmp.Or(s.Population.Users, 1) // a city may leave the number to its table of trips
 	}
-	if c.population("population", s.Population); s.City == nil {
+	c.population("population", s.Population)
+	if s.City == nil {
 		c.routes(s.Routes)
 		c.routePrices(s)
 	}
@@ -148,9 +150,13 @@ func (c *checker) label(key, name string) {
 	if strings.TrimSpace(name) == "" || utf8.RuneCountInString(name) > maxRouteName {
 		c.fail(key, name, "use a name of 1 to %d characters", maxRouteName)
 	}
-	if !utf8.ValidString(name) || strings.ContainsFunc(name, unicode.IsControl) {
+	if !isPrintable(name) {
 		c.fail(key, name, "use text without control characters")
 	}
+}
+
+func isPrintable(s string) bool {
+	return utf8.ValidString(s) && !strings.ContainsFunc(s, unicode.IsControl)
 }
 
 func (c *checker) routes(routes []Route) {
