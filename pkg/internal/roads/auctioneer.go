@@ -1,12 +1,11 @@
 package roads
 
-// An auctioneer moves prices towards those that clear the market.
+// An auctioneer takes the steps of the tâtonnement: it moves prices towards those that clear the market.
 type auctioneer struct {
 	*Market
-	optimal         []float64 // vehicles, by link
-	trips, meanTrip float64
-	highest         float64   // price, as a time
-	gain, last      []float64 // by link: what its steps are multiplied by, and its last step
+	meanTrip   float64
+	highest    float64   // price, as a time
+	gain, last []float64 // by link: what its steps are multiplied by, and its last step
 }
 
 // adjust moves each link's price, which is a time, after a day with so many travellers on each link.
@@ -26,9 +25,11 @@ func (a *auctioneer) adjust(prices []float64, travellers []int32, day int) {
 	)
 	within := func(v, bound float64) float64 { return min(max(v, -bound), bound) }
 	for l := range prices {
-		link, vehicles, optimal := &a.Links[l], float64(travellers[l])*a.VehiclesEach, a.optimal[l]
-		dearer := link.Time(vehicles) + link.ExternalCost(vehicles) - link.Time(optimal) - link.ExternalCost(optimal)
-		step := costRate*within(dearer/a.meanTrip, clip) + flowRate*within((vehicles-optimal)/(optimal+smallFlow*a.trips), clip)
+		link, optimal := &a.Links[l], a.optimum.Vehicles[l]
+		vehicles := float64(travellers[l]) * a.VehiclesEach
+		excessCost := link.Time(vehicles) + link.ExternalCost(vehicles) - link.Time(optimal) - link.ExternalCost(optimal)
+		excessFlow := (vehicles - optimal) / (optimal + smallFlow*a.trips())
+		step := costRate*within(excessCost/a.meanTrip, clip) + flowRate*within(excessFlow, clip)
 		if prices[l] == 0 && step <= 0 {
 			continue
 		}

@@ -44,11 +44,18 @@ func (n *Network) Assign(ctx context.Context, p assignment.Problem) (*assignment
 	return assignment.Solve(ctx, p, nil)
 }
 
+// problem returns the assignment of a benchmark's optimum.
+func (n *Network) problem(b *benchmark, threads int) assignment.Problem {
+	return assignment.Problem{
+		Graph: n.graph, Links: b.links, Demand: b.demand, Optimum: true,
+		Gap: expectedGap, Threads: threads, Impatient: b.impatient,
+	}
+}
+
 // solveBoth solves the optimum and the selfish equilibrium, starting from a benchmark that may be empty.
 func (n *Network) solveBoth(ctx context.Context, links []city.Link, demand []float64, from *benchmark, threads int) (_ *benchmark, err error) {
 	b := &benchmark{links: links, demand: demand, impatient: from.impatient}
-	p := assignment.Problem{Graph: n.graph, Links: links, Demand: demand, Optimum: true, Gap: expectedGap, Threads: threads}
-	p.Impatient = b.impatient
+	p := n.problem(b, threads)
 	if b.optimum, err = assignment.Solve(ctx, p, from.optimum); err != nil {
 		return nil, err
 	}
@@ -62,17 +69,15 @@ func (n *Network) adapt(ctx context.Context, b *benchmark, demand []float64, thr
 	// The optimum's cost is then at most 0.005% too high, and in practice under 0.0005%. The selfish equilibrium
 	// is solved more exactly, since an error in its flows changes its cost in the first order.
 	const gap, slack, tighter = 3e-5, 5e-5, 5
-	problems := [2]assignment.Problem{
-		{Graph: n.graph, Links: b.links, Demand: demand, Optimum: true, Gap: gap, Threads: threads},
-		{Graph: n.graph, Links: b.links, Demand: demand, Gap: gap / tighter, Threads: threads},
-	}
 	var errs [2]error
 	parallel.Each(threads, 2, func(_, i int) { // side by side, since each mostly runs on one thread
-		problems[i].Impatient = b.impatient
+		p := n.problem(b, threads)
+		p.Demand, p.Gap = demand, gap
 		if i == 0 {
-			optimum, errs[0] = assignment.Adapt(ctx, problems[0], b.optimum, slack)
+			optimum, errs[0] = assignment.Adapt(ctx, p, b.optimum, slack)
 		} else {
-			selfish, errs[1] = assignment.Adapt(ctx, problems[1], b.selfish, slack/tighter)
+			p.Optimum, p.Gap = false, gap/tighter
+			selfish, errs[1] = assignment.Adapt(ctx, p, b.selfish, slack/tighter)
 		}
 	})
 	return optimum, selfish, cmp.Or(errs[:]...)
@@ -90,7 +95,8 @@ func (c *City) expected(
 	for _, group := range in.Scenario.UserGroups() {
 		key += fmt.Sprintln(group.StayHome)
 	}
-	if usual = kept.usual; usual == nil || usual.key != key {
+	usual, today = kept.usual, kept.latest
+	if usual == nil || usual.key != key {
 		if usual, err = c.solveBoth(ctx, c.Links(nil), c.travelling(in.Scenario), empty, in.Threads); err != nil {
 			return nil, nil, err
 		}
@@ -105,7 +111,7 @@ func (c *City) expected(
 		kept.latest = nil
 		return usual, usual, nil
 	}
-	if today = kept.latest; today == nil || today.key != key {
+	if today == nil || today.key != key {
 		if today, err = c.solveBoth(ctx, c.Links(incidents), usual.demand, usual, in.Threads); err != nil {
 			return nil, nil, err
 		}
@@ -124,13 +130,12 @@ func (c *City) creditsFor(ctx context.Context, in Inputs, usual, today *benchmar
 	}
 	optimum := usual.optimum
 	if in.Prices.Trips != nil {
-		var demand []float64
-		for _, trips := range in.Prices.Trips {
-			demand = append(demand, float64(trips))
+		p := c.problem(today, in.Threads)
+		p.Demand = make([]float64, len(in.Prices.Trips))
+		for pair, trips := range in.Prices.Trips {
+			p.Demand[pair] = float64(trips)
 		}
 		var err error
-		p := assignment.Problem{Graph: c.graph, Links: today.links, Demand: demand, Optimum: true, Gap: expectedGap, Threads: in.Threads}
-		p.Impatient = today.impatient
 		if optimum, err = assignment.Solve(ctx, p, today.optimum); err != nil {
 			return nil, err
 		}
@@ -161,7 +166,8 @@ func credits[T int | int32](optimal [][]assignment.Path, prices []T) []int32 {
 				price += int(prices[l])
 			}
 			weight := max(path.Vehicles, 1e-100) // a pair without demand has one path
-			paid, vehicles = paid+float64(price)*weight, vehicles+weight
+			paid += float64(price) * weight
+			vehicles += weight
 		}
 		all[pair] = int32(min(math.Ceil(paid/vehicles-negligible), math.MaxInt32))
 	}

@@ -38,8 +38,11 @@ func NewCity(network *city.City, population agents.Population, vehiclesPerUser f
 		return nil, fmt.Errorf("its users do not each belong to one of its %d pairs", len(network.Pairs))
 	}
 	return &City{
-		Network: NewNetwork(network), users: routing.NewUsers(population.Pair, population.Group, len(network.Pairs), vehiclesPerUser),
-		benchmarks: new(benchmarks), solver: parallel.NewSpare[routing.Solver](), paths: routing.NoPaths(len(network.Pairs)),
+		Network:    NewNetwork(network),
+		users:      routing.NewUsers(population.Pair, population.Group, len(network.Pairs), vehiclesPerUser),
+		benchmarks: new(benchmarks),
+		solver:     parallel.NewSpare[routing.Solver](),
+		paths:      routing.NoPaths(len(network.Pairs)),
 	}, nil
 }
 
@@ -87,9 +90,10 @@ func (c *City) Solve(ctx context.Context, in Inputs, day *events.DayClosed) (Roa
 	if err != nil {
 		return nil, err
 	}
+	d.MeanTrip = usual.meanTrip()
 	// Users start from the traffic that they expect: the optimum, or without prices the selfish equilibrium.
 	expected := today.selfish
-	if d.MeanTrip = usual.meanTrip(); day.City.Priced {
+	if day.City.Priced {
 		expected = today.optimum
 	}
 	if d.Planned == nil {
@@ -127,8 +131,9 @@ func (c *City) Solve(ctx context.Context, in Inputs, day *events.DayClosed) (Roa
 // after returns the city at the end of a solved day, which leaves these paths.
 func (c *City) after(d *routing.Day, day *events.DayClosed, paths *routing.Paths) *City {
 	next := *c
-	next.credits, next.planned, next.incidents = d.Credits, routing.Plan(d.Planned, day.City.Links.Discomfort), day.City.Incidents
-	next.travellers, next.paths = day.City.Links.Travellers, paths
+	next.credits, next.paths = d.Credits, paths
+	next.planned = routing.Plan(d.Planned, day.City.Links.Discomfort)
+	next.travellers, next.incidents = day.City.Links.Travellers, day.City.Incidents
 	return &next
 }
 
@@ -146,19 +151,22 @@ func (c *City) measure(ctx context.Context, d *routing.Day, out *routing.Outcome
 	flows := events.LinkFlows{Travellers: out.Travellers, Planned: d.Planned, Price: d.Prices}
 	for l, time := range out.Time {
 		day.Cost += float64(out.Travellers[l]) * c.users.VehiclesEach * time
-		flows.Discomfort, flows.Closed = append(flows.Discomfort, float32(time)), append(flows.Closed, d.Links[l].Closed)
+		flows.Discomfort = append(flows.Discomfort, float32(time))
+		flows.Closed = append(flows.Closed, d.Links[l].Closed)
 		flows.OptimalVehicles = append(flows.OptimalVehicles, float32(optimum.Vehicles[l]))
 	}
 	day.OptimalCost = min(optimum.Cost, day.Cost) // the day can only beat the optimum by the latter's error
-	day.Gap, day.GapUnpriced = change(day.Cost, day.OptimalCost), max(0, change(selfish.Cost, day.OptimalCost))
+	day.Gap = change(day.Cost, day.OptimalCost)
+	day.GapUnpriced = max(0, change(selfish.Cost, day.OptimalCost))
 	day.GapNominal = change(day.Cost, expected.optimum.Cost)
 	day.Stranded, day.MaxRegret, day.Tolerance = out.Stranded, out.MaxRegret, out.Tolerance
 	measureTrips(day, d.Groups, out.ByGroup)
 
 	report := day.City
 	report.Links, report.Added, report.Retired = flows, out.Added, out.Retired
-	report.Vehicles, report.Paths = float64(day.Travellers)*c.users.VehiclesEach, out.Paths.Count()
-	report.MeanAmount, report.TopPrice = float64(out.Amounts)/float64(max(1, day.Travellers)), out.TopPrice
+	report.Paths, report.TopPrice = out.Paths.Count(), out.TopPrice
+	report.Vehicles = float64(day.Travellers) * c.users.VehiclesEach
+	report.MeanAmount = float64(out.Amounts) / float64(max(1, day.Travellers))
 	return nil
 }
 
@@ -170,7 +178,8 @@ func (c *City) solved(in Inputs, day *events.DayClosed) (_ *routing.Day, err err
 		return nil, err
 	}
 	d := c.game(in, day, incidents)
-	if d.Planned = logged.Links.Planned; logged.Credits != nil {
+	d.Planned = logged.Links.Planned
+	if logged.Credits != nil {
 		d.Credits = logged.Credits
 	}
 	switch {
@@ -229,7 +238,8 @@ func (c *City) Save(in Inputs, snapshot *events.SnapshotTaken) {
 // Restore implements [Roads].
 func (c *City) Restore(in Inputs, day *events.DayClosed, snapshot *events.SnapshotTaken) (_ Roads, err error) {
 	state, network := snapshot.City, c.graph.City
-	if len(state.Credits) != len(network.Pairs) || len(state.Planned) != len(network.Links) || len(state.Flows) != len(network.Links) {
+	links := len(network.Links)
+	if len(state.Credits) != len(network.Pairs) || len(state.Planned) != links || len(state.Flows) != links {
 		return nil, errors.New("its snapshot is of another network")
 	}
 	if err := c.checkPaths(state.Paths); err != nil {

@@ -31,6 +31,7 @@ type Market struct {
 	Mechanism mechanism.Mechanism
 	Groups    []agents.Group
 	// Users all travel on every day, so that demand has no noise. Each stands for VehiclesEach.
+	// They need the columns Pair, Reserve and Group, the last even if there is only one group.
 	Users        agents.Population
 	VehiclesEach float64
 	Seed         int64
@@ -39,7 +40,7 @@ type Market struct {
 	// Markup is how many times its marginal cost at the optimum is added to each link's external
 	// cost, for a first price. All optimal paths of a pair have the same marginal cost, so that
 	// leaves the choice among them alone, but keeps travellers in no hurry off long detours.
-	// Credits give the markup back. Tolls do not, so for them it trades revenue for a lower gap.
+	// Under Karma the credit refunds the markup. Under tolls, drivers pay it, in return for a lower gap.
 	Markup float64
 
 	MaxPrice int
@@ -98,11 +99,11 @@ type trial struct {
 func (m *Market) begin(ctx context.Context) (_ *trial, err error) {
 	pairs, users := len(m.Network.graph.City.Pairs), len(m.Users.Pair)
 	if m.optimum == nil {
-		p := assignment.Problem{Graph: m.Network.graph, Links: m.Links, Demand: make([]float64, pairs), Optimum: true, Gap: expectedGap, Threads: m.Threads}
+		b := &benchmark{links: m.Links, demand: make([]float64, pairs)}
 		for _, pair := range m.Users.Pair {
-			p.Demand[pair] += m.VehiclesEach
+			b.demand[pair] += m.VehiclesEach
 		}
-		if m.optimum, err = assignment.Solve(ctx, p, nil); err != nil {
+		if m.optimum, err = assignment.Solve(ctx, m.Network.problem(b, m.Threads), nil); err != nil {
 			return nil, err
 		}
 		m.optimal = pathsOf(m.optimum, pairs)
@@ -111,13 +112,18 @@ func (m *Market) begin(ctx context.Context) (_ *trial, err error) {
 	if err != nil {
 		return nil, err
 	}
-	t := &trial{Market: m, groups: slices.Clone(m.Groups), prices: make([]float64, len(m.Links)), day: routing.Day{
-		Graph: m.Network.graph, Users: routing.NewUsers(m.Users.Pair, m.Users.Group, pairs, m.VehiclesEach), Threads: m.Threads,
-		Mechanism: m.Mechanism, Groups: mechanism.TraitsOf(m.Mechanism, m.Groups), Rough: true,
-		Links: m.Links, Prices: make([]int32, len(m.Links)), Planned: planned, Credits: make([]int32, pairs),
+	t := &trial{Market: m, groups: slices.Clone(m.Groups), prices: make([]float64, len(m.Links))}
+	t.day = routing.Day{
+		Graph: m.Network.graph, Links: m.Links, Threads: m.Threads, Rough: true,
+		Users:     routing.NewUsers(m.Users.Pair, m.Users.Group, pairs, m.VehiclesEach),
+		Mechanism: m.Mechanism, Groups: mechanism.TraitsOf(m.Mechanism, m.Groups),
+		Prices: make([]int32, len(m.Links)), Planned: planned, Credits: make([]int32, pairs),
 		Paths: routing.NoPaths(pairs), Seeds: seedsOf(m.optimum), MeanTrip: cmp.Or(m.optimum.Cost/m.trips(), 1),
-		Decisions: &events.Decisions{Route: make([]uint8, users), Urgency: make([]float32, users), Karma: m.Users.Reserve, Reserve: m.Users.Reserve},
-	}}
+		Decisions: &events.Decisions{
+			Route: make([]uint8, users), Urgency: make([]float32, users),
+			Karma: m.Users.Reserve, Reserve: m.Users.Reserve,
+		},
+	}
 	for i := range t.groups {
 		t.groups[i].StayHome = 0
 	}
@@ -128,17 +134,18 @@ func (m *Market) begin(ctx context.Context) (_ *trial, err error) {
 	t.scale = m.scale(t.day.MeanTrip, slices.Max(t.prices))
 	if m.Start == nil {
 		t.limitPrices()
-	} else {
-		var paid float64
-		for l, price := range m.Start {
-			paid += float64(price) * m.optimum.Vehicles[l]
-		}
-		if fresh := floats.Dot(t.prices, m.optimum.Vehicles); paid > 0 && fresh > 0 && m.Mechanism.Budgeted() { // keep their scale
-			t.scale = paid / fresh
-		}
-		for l, price := range m.Start {
-			t.prices[l] = float64(price) / t.scale
-		}
+		return t, nil
+	}
+	var paid float64
+	for l, price := range m.Start {
+		paid += float64(price) * m.optimum.Vehicles[l]
+	}
+	fresh := floats.Dot(t.prices, m.optimum.Vehicles)
+	if paid > 0 && fresh > 0 && m.Mechanism.Budgeted() { // keep the scale of the given prices
+		t.scale = paid / fresh
+	}
+	for l, price := range m.Start {
+		t.prices[l] = float64(price) / t.scale
 	}
 	return t, nil
 }
@@ -162,7 +169,8 @@ func (t *trial) step(ctx context.Context, given []int32) ([]int32, error) {
 	for l, price := range t.prices {
 		d.Prices[l] = int32(t.whole(price))
 	}
-	if d.Number++; given != nil {
+	d.Number++
+	if given != nil {
 		d.Credits = given
 	} else if t.Mechanism.Budgeted() {
 		d.Credits = credits(t.optimal, d.Prices)
@@ -171,7 +179,8 @@ func (t *trial) step(ctx context.Context, given []int32) ([]int32, error) {
 		d.Prices[l] = int32(price)
 	}
 	// The draws are those of days that no run has.
-	agents.Draw{Seed: t.Seed, Day: -d.Number, Groups: t.groups, Group: t.Users.Group}.Fill(d.Decisions.Route, d.Decisions.Urgency, t.Threads)
+	draw := agents.Draw{Seed: t.Seed, Day: -d.Number, Groups: t.groups, Group: t.Users.Group}
+	draw.Fill(d.Decisions.Route, d.Decisions.Urgency, t.Threads)
 	out, err := t.solver.Solve(ctx, d)
 	if err == nil {
 		err = checkLoad(d.Links, out.Travellers, t.VehiclesEach)
@@ -184,9 +193,12 @@ func (t *trial) step(ctx context.Context, given []int32) ([]int32, error) {
 	}
 	actual, cost := make([]float32, len(t.prices)), 0.0
 	for l, time := range out.Time {
-		actual[l], cost = float32(time), cost+time*float64(out.Travellers[l])*t.VehiclesEach
+		actual[l] = float32(time)
+		cost += time * float64(out.Travellers[l]) * t.VehiclesEach
 	}
-	d.Decisions.Karma, d.Paths, d.Planned, d.Seeds = d.Decisions.Received, out.Paths, routing.Plan(d.Planned, actual), nil
+	d.Decisions.Karma = d.Decisions.Received
+	d.Planned = routing.Plan(d.Planned, actual)
+	d.Paths, d.Seeds = out.Paths, nil
 	t.gaps = append(t.gaps, max(0, change(cost, t.optimum.Cost)))
 	return out.Travellers, nil
 }
@@ -239,7 +251,7 @@ func (m *Market) Clear(ctx context.Context, days int) (best Cleared, err error) 
 	}
 	links := len(t.prices)
 	steps := &auctioneer{
-		Market: m, optimal: m.optimum.Vehicles, trips: m.trips(), meanTrip: t.day.MeanTrip, highest: t.highest(),
+		Market: m, meanTrip: t.day.MeanTrip, highest: t.highest(),
 		gain: slices.Repeat([]float64{1}, links), last: make([]float64, links),
 	}
 	sums := [][]float64{make([]float64, links)} // by day: the sum of the prices up to it

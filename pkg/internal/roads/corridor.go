@@ -39,12 +39,14 @@ func (corridor) Regret(context.Context, Inputs, *events.DayClosed, int) (routing
 // CheckCorridor reports whether a scenario's changes and any more leave a route open on every day from the first.
 func CheckCorridor(sc scenario.Scenario, first int, more []scenario.Change) error {
 	for _, day := range closureDays(slices.Concat(sc.Changes, more), first) {
-		if !slices.ContainsFunc(sc.On(day, more...).Network, func(r network.Route) bool { return !r.Closed }) {
+		if !slices.ContainsFunc(sc.On(day, more...).Network, isOpen) {
 			return fmt.Errorf("with the closures of the scenario and of other messages, no route is open on day %d: keep one open", day)
 		}
 	}
 	return nil
 }
+
+func isOpen(r network.Route) bool { return !r.Closed }
 
 func (c corridor) Restore(in Inputs, day *events.DayClosed, _ *events.SnapshotTaken) (Roads, error) {
 	return c.After(in, day)
@@ -56,7 +58,8 @@ func (c corridor) After(in Inputs, day *events.DayClosed) (Roads, error) {
 		for _, f := range day.Flows {
 			prices = append(prices, f.Price)
 		}
-		if setAmounts(&due, prices, mechanism.TraitsOf(in.Mechanism, in.Scenario.UserGroups()), in.Group); !slices.Equal(due.Received, d.Received) {
+		setAmounts(&due, prices, mechanism.TraitsOf(in.Mechanism, in.Scenario.UserGroups()), in.Group)
+		if !slices.Equal(due.Received, d.Received) {
 			return nil, errors.New("its transactions are not its users' credits less their routes' prices")
 		}
 	}
@@ -75,7 +78,7 @@ func (c corridor) Solve(ctx context.Context, in Inputs, day *events.DayClosed) (
 	sc, d := in.Scenario, day.Decisions
 	day.Prices = in.Prices.Values
 	today := sc.On(day.Day, day.Changes...)
-	if !slices.ContainsFunc(today.Network, func(r network.Route) bool { return !r.Closed }) {
+	if !slices.ContainsFunc(today.Network, isOpen) {
 		return nil, errors.New("changes close every route")
 	}
 	if !chargesChanges(sc, day) {
@@ -168,12 +171,16 @@ func sumTrips(day *events.DayClosed, groups []mechanism.Traits, group []uint8, t
 		for _, block := range sums {
 			for j, f := range day.Flows {
 				s := block[g][j+1]
-				t.Travellers, t.Received = t.Travellers+s.travellers, t.Received+int64(s.travellers*(groups[g].Credit-f.Price))
-				t.Urgency, t.Time, t.Felt = t.Urgency+s.urgency, t.Time+float64(s.travellers)*f.Discomfort, t.Felt+s.urgency*f.Discomfort
+				t.Travellers += s.travellers
+				t.Received += int64(s.travellers * (groups[g].Credit - f.Price))
+				t.Urgency += s.urgency
+				t.Time += float64(s.travellers) * f.Discomfort
+				t.Felt += s.urgency * f.Discomfort
 			}
 		}
 	}
-	if measureTrips(day, groups, trips); day.Model < 2 { // which had no groups, and rounded otherwise
+	measureTrips(day, groups, trips)
+	if day.Model < 2 { // which had no groups, and rounded otherwise
 		neutral := 0.0
 		for _, f := range day.Flows {
 			neutral += groups[0].MeanUrgency * float64(f.Travellers) * f.Discomfort

@@ -34,7 +34,8 @@ func (n *Network) Incidents(changes []scenario.Change) (incidents []events.Incid
 			incidents = n.withChange(incidents, link, change)
 		}
 	}
-	incidents = slices.DeleteFunc(incidents, func(i events.Incident) bool { return i.CapacityFactor == 1 && !i.Closed && i.Price == nil })
+	asUsual := func(i events.Incident) bool { return i.CapacityFactor == 1 && !i.Closed && i.Price == nil }
+	incidents = slices.DeleteFunc(incidents, asUsual)
 	if len(incidents) == 0 {
 		return nil, nil
 	}
@@ -43,7 +44,8 @@ func (n *Network) Incidents(changes []scenario.Change) (incidents []events.Incid
 
 // withChange applies a change to a link's incident, which it adds in its place if it is new.
 func (n *Network) withChange(incidents []events.Incident, link int, change scenario.Change) []events.Incident {
-	at, found := slices.BinarySearchFunc(incidents, link+1, func(i events.Incident, link int) int { return i.Link - link })
+	byLink := func(i events.Incident, number int) int { return i.Link - number }
+	at, found := slices.BinarySearchFunc(incidents, link+1, byLink)
 	if !found {
 		c := n.graph.City
 		usual := events.Incident{Link: link + 1, ID: c.Links[link].ID, Name: c.Label(link).Name, CapacityFactor: 1}
@@ -64,7 +66,8 @@ func (n *Network) Links(incidents []events.Incident) []city.Link {
 	}
 	for _, incident := range incidents {
 		link := &links[incident.Link-1]
-		link.Capacity, link.Closed = link.Capacity*incident.CapacityFactor, link.Closed || incident.Closed
+		link.Capacity *= incident.CapacityFactor
+		link.Closed = link.Closed || incident.Closed
 	}
 	return links
 }
@@ -87,7 +90,7 @@ func (n *Network) CheckChanges(sc scenario.Scenario, first int, more []scenario.
 	if _, err := n.Incidents(all); err != nil {
 		return err
 	}
-	checked := map[string]bool{"[]": true}
+	checked := map[string]bool{}
 	for _, day := range closureDays(all, first) {
 		incidents, _ := n.Incidents(sc.On(day, more...).Links) // their links are known by now
 		var closed []string
@@ -97,10 +100,10 @@ func (n *Network) CheckChanges(sc scenario.Scenario, first int, more []scenario.
 			}
 		}
 		key := fmt.Sprintf("%q", closed)
-		if checked[key] {
+		if closed == nil || checked[key] {
 			continue
 		}
-		if pair := n.cutOff(n.Links(incidents)); pair >= 0 {
+		if pair, found := n.cutOff(n.Links(incidents)); found {
 			return fmt.Errorf("closing the links %.200s on day %d leaves no path %s; keep one of them open, with a small capacity_factor if need be",
 				key, day, n.graph.City.Name(pair))
 		}
@@ -109,8 +112,8 @@ func (n *Network) CheckChanges(sc scenario.Scenario, first int, more []scenario.
 	return nil
 }
 
-// cutOff returns the first pair that has no open path, or −1.
-func (n *Network) cutOff(links []city.Link) int {
+// cutOff returns the first pair that has no open path.
+func (n *Network) cutOff(links []city.Link) (pair int, found bool) {
 	weight := make([]float64, len(links))
 	for l, link := range links {
 		if link.Closed {
@@ -120,16 +123,16 @@ func (n *Network) cutOff(links []city.Link) int {
 	return n.firstPair(weight, func(distance float64) bool { return math.IsInf(distance, 1) })
 }
 
-// firstPair returns the first pair whose shortest path under some weights has a distance that matches, or −1.
-func (n *Network) firstPair(weight []float64, matches func(distance float64) bool) int {
+// firstPair returns the first pair whose shortest path under some weights has a distance that matches.
+func (n *Network) firstPair(weight []float64, matches func(distance float64) bool) (position int, found bool) {
 	var tree city.Tree
 	for i, pair := range n.graph.City.Pairs {
 		if i == 0 || pair.Origin != n.graph.City.Pairs[i-1].Origin {
 			tree.Grow(n.graph, pair.Origin, weight)
 		}
 		if _, distance := tree.Nearest(pair.Destination); matches(distance) {
-			return i
+			return i, true
 		}
 	}
-	return -1
+	return 0, false
 }

@@ -42,7 +42,8 @@ func (c *City) Review(r *events.Review, sc scenario.Scenario, changes []scenario
 	}
 	for i, trips := range c.meanTrips(sc, r.Travellers, given) {
 		p := network.Pairs[i]
-		pair := events.ReviewPair{Origin: p.Origin + 1, Destination: p.Destination + 1, Trips: float64(float32(trips))} // as the log will keep it
+		pair := events.ReviewPair{Origin: p.Origin + 1, Destination: p.Destination + 1}
+		pair.Trips = float64(float32(trips)) // as the log will keep it
 		if c.credits != nil {
 			pair.Credit = c.credits[i]
 		}
@@ -54,7 +55,8 @@ func (c *City) Review(r *events.Review, sc scenario.Scenario, changes []scenario
 // demand does not name share its other travellers in their usual proportions.
 func (c *City) meanTrips(sc scenario.Scenario, travellers []int, given []*events.DemandGiven) []float64 {
 	usual := c.travelling(sc)
-	mean, each, all := make([]float64, len(usual)), c.users.VehiclesEach/float64(len(travellers)), floats.Sum(usual)
+	mean, all := make([]float64, len(usual)), floats.Sum(usual)
+	each := c.users.VehiclesEach / float64(len(travellers))
 	for day, n := range travellers {
 		var named []events.PairTravellers
 		if given != nil && given[day] != nil {
@@ -62,7 +64,8 @@ func (c *City) meanTrips(sc scenario.Scenario, travellers []int, given []*events
 		}
 		others := all
 		for _, p := range named {
-			n, others = n-int(p.Travellers), others-usual[p.Pair]
+			n -= int(p.Travellers)
+			others -= usual[p.Pair]
 		}
 		factor := float64(n) * each / max(others, 1e-9*all)
 		floats.AddScaled(mean, factor, usual)

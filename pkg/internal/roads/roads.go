@@ -64,8 +64,10 @@ func chargesChanges(sc scenario.Scenario, day *events.DayClosed) bool {
 func measureTrips(day *events.DayClosed, groups []mechanism.Traits, trips []routing.GroupTrips) {
 	var urgency, expected, felt, neutral, time float64
 	for i, t := range trips {
-		urgency, expected = urgency+t.Urgency, expected+groups[i].MeanUrgency*float64(t.Travellers)
-		felt, neutral = felt+t.Felt, neutral+groups[i].MeanUrgency*t.Time
+		urgency += t.Urgency
+		expected += groups[i].MeanUrgency * float64(t.Travellers)
+		felt += t.Felt
+		neutral += groups[i].MeanUrgency * t.Time
 		time += t.Time
 		n := float64(max(1, t.Travellers))
 		day.Groups = append(day.Groups, events.GroupDay{Travellers: t.Travellers, Discomfort: t.Time / n, Felt: t.Felt / n, Received: t.Received})

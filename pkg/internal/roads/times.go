@@ -18,7 +18,7 @@ func (n *Network) CheckTimes() error {
 			weight[l] = math.Inf(1)
 		}
 	}
-	if n.firstPair(weight, func(time float64) bool { return time > 0 }) >= 0 {
+	if _, found := n.firstPair(weight, func(time float64) bool { return time > 0 }); found {
 		return nil
 	}
 	return errors.New("every trip has a path with a free-flow time of 0, so it takes no time: " +
