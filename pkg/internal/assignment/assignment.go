@@ -154,7 +154,8 @@ func (s *solver) solve(ctx context.Context, staggered bool) (*Solution, error) {
 			return nil, err
 		}
 		// The next gap is expected to fall by the same factor as this one did.
-		staggered, last = gap*min(1, gap/last) > p.Gap && idle < patience && !enough, gap
+		staggered = gap*min(1, gap/last) > p.Gap && idle < patience && !enough
+		last = gap
 	}
 }
 

@@ -44,7 +44,8 @@ func (s *solver) sweep(ctx context.Context, list []int32, negligible float64) (m
 			break
 		}
 		if e := s.shift(&s.swaps.all[i], negligible); e > 0 {
-			moving, excess = append(moving, i), excess+e
+			moving = append(moving, i)
+			excess += e
 		}
 	}
 	return moving, excess
@@ -74,14 +75,16 @@ func (s *solver) shift(w *swap, negligible float64) float64 {
 	// links, so a try keeps at least a tenth of the step. The limit on tries is for rounding errors.
 	for try := 0; after < -0.9*difference && try < 30; try++ {
 		shorter := moved * max(0.1, difference/(difference-after))
-		after, moved = s.move(heavy, light, shorter-moved), shorter
+		after = s.move(heavy, light, shorter-moved)
+		moved = shorter
 	}
 	// Emptying one route after another, not a part of each, leaves few routes in use.
 	for _, c := range choices {
 		part := *c[side]
 		if moved < available {
 			part = min(part, moved)
-			moved, available = moved-part, available-part
+			moved -= part
+			available -= part
 		}
 		*c[side] -= part
 		*c[1-side] += part

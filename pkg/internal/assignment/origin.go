@@ -17,7 +17,9 @@ type origin struct {
 	first  []int32 // by pair, from firstPair: where its routes begin; and then their number
 	order  []int32 // for city.Tree.Regrow
 	excess float64 // the weight that its vehicles would save on shortest paths, at the last search
-	cutOff int     // a pair that has no open route, or −1 if all have one
+	// lacksRoute says that some pair has no open route. After a search, cutOff is the first such pair.
+	lacksRoute bool
+	cutOff     int
 }
 
 // A step is a path: that of its parent, and then one more link.

@@ -52,7 +52,7 @@ func (s *solver) search(ctx context.Context, origins []*origin) error {
 		return err
 	}
 	for _, o := range origins {
-		if o.cutOff >= 0 {
+		if o.lacksRoute {
 			return fmt.Errorf("no open path leads %s", s.Graph.City.Name(o.cutOff))
 		}
 	}
@@ -68,12 +68,12 @@ func (s *solver) searchFrom(w *worker, o *origin) {
 	w.byStep = o.weigh(w.byStep, s.weight)
 	w.lightest = w.lightest[:0]
 	w.added, w.routes = w.added[:0], w.routes[:0]
-	o.excess, o.cutOff = 0, -1
+	o.excess, o.lacksRoute = 0, false
 	from := int32(0)
 	for pair, demand := range s.Demand[o.firstPair:][:o.pairs] {
 		node, shortest := w.tree.Nearest(c.Pairs[o.firstPair+pair].Destination)
 		if math.IsInf(shortest, 1) {
-			o.cutOff = o.firstPair + pair
+			o.lacksRoute, o.cutOff = true, o.firstPair+pair
 			return
 		}
 		routes, found := o.routes[from:o.first[pair+1]], false

@@ -43,8 +43,11 @@ func newSolver(p Problem) *solver {
 	s.origins = make([]origin, len(starts)-1)
 	for i := range s.origins {
 		pairs := starts[i+1] - starts[i]
-		s.origins[i] = origin{firstPair: starts[i], pairs: pairs, steps: make([]step, 1), first: make([]int32, pairs+1), cutOff: starts[i]}
-		s.all, s.batches[i%batches] = append(s.all, &s.origins[i]), append(s.batches[i%batches], &s.origins[i])
+		o := &s.origins[i]
+		*o = origin{firstPair: starts[i], pairs: pairs, lacksRoute: true}
+		o.steps, o.first = make([]step, 1), make([]int32, pairs+1)
+		s.all = append(s.all, o)
+		s.batches[i%batches] = append(s.batches[i%batches], o)
 	}
 	links := len(p.Links)
 	s.vehicles, s.weight, s.slope = make([]float64, links), make([]float64, links), make([]float64, links)
@@ -86,7 +89,7 @@ func (s *solver) start(ctx context.Context, warm *Solution) error {
 		})
 		s.load()
 	}
-	if !slices.ContainsFunc(s.origins, func(o origin) bool { return o.cutOff >= 0 }) {
+	if !slices.ContainsFunc(s.origins, func(o origin) bool { return o.lacksRoute }) {
 		// Balancing the known paths under the new demand costs less than the search that it saves.
 		return s.equilibrate(ctx, s.Gap*s.totalWeight())
 	}
@@ -99,7 +102,8 @@ func (s *solver) start(ctx context.Context, warm *Solution) error {
 
 // inherit shares each pair's demand among its open routes in old, in their old proportions.
 func (s *solver) inherit(w *worker, o, old *origin, closures bool) {
-	o.steps, o.pruned, o.order, o.cutOff = slices.Clip(old.steps), old.pruned, old.order, -1
+	o.steps, o.pruned, o.order = slices.Clip(old.steps), old.pruned, old.order
+	o.lacksRoute = false
 	o.routes = make([]route, 0, len(old.routes)+len(old.routes)/8)
 	if closures {
 		w.byStep = o.weigh(w.byStep, s.weight)
@@ -115,7 +119,7 @@ func (s *solver) inherit(w *worker, o, old *origin, closures bool) {
 		o.first[pair+1] = int32(len(o.routes))
 		switch routes := o.routesOf(pair); {
 		case len(routes) == 0:
-			o.cutOff = o.firstPair + pair
+			o.lacksRoute = true
 		case total == 0:
 			routes[0].vehicles = demand
 		default:

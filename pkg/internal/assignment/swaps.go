@@ -66,7 +66,9 @@ func (s *swaps) collect(ctx context.Context, origins []*origin, links int) error
 	next := int32(0)
 	for i := range s.all {
 		w := &s.all[i]
-		w.from, w.to, next = next, next, next+w.to
+		count := w.to
+		w.from, w.to = next, next
+		next += count
 	}
 	s.choices = resize(s.choices, len(s.unsorted))
 	for i, owner := range s.owners {
@@ -114,7 +116,8 @@ func (s *swaps) add(o *origin, a, b *route) {
 		s.all = append(s.all, s.difference(o, a.end, b.end))
 	}
 	s.all[owner].to++
-	s.unsorted, s.owners = append(s.unsorted, choice{&a.vehicles, &b.vehicles}), append(s.owners, owner)
+	s.unsorted = append(s.unsorted, choice{&a.vehicles, &b.vehicles})
+	s.owners = append(s.owners, owner)
 }
 
 // difference returns the swap between two paths, as yet without choices.
@@ -122,11 +125,13 @@ func (s *swaps) difference(o *origin, a, b int32) swap {
 	first, second := s.sides[0][:0], s.sides[1][:0]
 	for a != b { // back to where the paths part; of two steps, the later is not the other's ancestor
 		if a > b {
-			first, a = append(first, o.steps[a].link), o.steps[a].parent
-			s.taken[first[len(first)-1]]++
+			first = append(first, o.steps[a].link)
+			s.taken[o.steps[a].link]++
+			a = o.steps[a].parent
 		} else {
-			second, b = append(second, o.steps[b].link), o.steps[b].parent
-			s.taken[second[len(second)-1]]--
+			second = append(second, o.steps[b].link)
+			s.taken[o.steps[b].link]--
+			b = o.steps[b].parent
 		}
 	}
 	s.sides = [2][]int32{first, second}
@@ -134,7 +139,8 @@ func (s *swaps) difference(o *origin, a, b int32) swap {
 	for side, links := range s.sides {
 		for _, link := range links {
 			if s.taken[link] != 0 {
-				s.links, s.taken[link] = append(s.links, link), 0
+				s.links = append(s.links, link)
+				s.taken[link] = 0
 			}
 		}
 		w.links[side+1] = int32(len(s.links))
