@@ -36,7 +36,8 @@ func proposeLinks(ctx context.Context, r events.Review, threads int) (*events.Pr
 		m.Fixed[link-1] = price
 	}
 	p := &events.Proposal{RunID: r.RunID, Day: r.Day, Prices: r.Prices, GapBefore: new(0.0), PredictedGap: new(0.0)}
-	if m.Users, m.VehiclesEach = travellersOf(r); m.Users.Pair == nil {
+	m.Users, m.VehiclesEach = travellersOf(r)
+	if m.Users.Pair == nil {
 		return p, nil
 	}
 	var credits []int32
@@ -49,7 +50,8 @@ func proposeLinks(ctx context.Context, r events.Review, threads int) (*events.Pr
 	if *p.GapBefore, err = m.Gap(ctx, credits, trialDays); err != nil {
 		return nil, err
 	}
-	if *p.PredictedGap = *p.GapBefore; *p.GapBefore <= r.MinGain {
+	*p.PredictedGap = *p.GapBefore
+	if *p.GapBefore <= r.MinGain {
 		return p, nil
 	}
 	// After a large change of roads or demand, the new marginal costs are a better start than the current prices.
@@ -92,7 +94,9 @@ func travellersOf(r events.Review) (p agents.Population, vehiclesEach float64) {
 	for i, g := range travelling {
 		travelling[i].Share *= max(1-g.StayHome, 1e-6)
 	}
-	p.Pair, p.Group, p.Reserve = agents.Apportion(trips, users), agents.Assign(travelling, users), make([]int32, users)
+	p.Pair = agents.Apportion(trips, users)
+	p.Group = agents.Assign(travelling, users)
+	p.Reserve = make([]int32, users)
 	var weights []float64
 	for _, kind := range r.Reserves {
 		weights = append(weights, kind.Weight)

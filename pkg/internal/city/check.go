@@ -1,7 +1,6 @@
 package city
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -11,7 +10,7 @@ import (
 func (c *City) Check() error {
 	node := func(n int32) bool { return 0 <= n && int(n) < len(c.Nodes) }
 	zone := func(z int32) bool { return 0 <= z && int(z) < len(c.Zones) }
-	number := func(v float64) bool { return 0 <= v && v <= 1e100 }
+	outOfRange := func(v float64) bool { return !(0 <= v && v <= 1e100) }
 	if len(c.Links) == 0 || len(c.Pairs) == 0 {
 		return errors.New("the network has no links or no pairs")
 	}
@@ -24,14 +23,15 @@ func (c *City) Check() error {
 		}
 	}
 	for _, l := range c.Links {
-		if !node(l.From) || !node(l.To) || l.Capacity == 0 ||
-			slices.ContainsFunc([]float64{l.FreeFlow, l.Capacity, l.Alpha, l.Beta, l.Length, l.Fixed}, func(v float64) bool { return !number(v) }) {
+		numbers := []float64{l.FreeFlow, l.Capacity, l.Alpha, l.Beta, l.Length, l.Fixed}
+		if !node(l.From) || !node(l.To) || l.Capacity == 0 || slices.ContainsFunc(numbers, outOfRange) {
 			return fmt.Errorf("link %q has an unknown node, or a number out of range", l.ID)
 		}
 	}
 	for i, p := range c.Pairs {
-		ordered := i == 0 || cmp.Or(cmp.Compare(c.Pairs[i-1].Origin, p.Origin), cmp.Compare(c.Pairs[i-1].Destination, p.Destination)) < 0
-		if !zone(p.Origin) || !zone(p.Destination) || !number(p.Trips) || !ordered {
+		before := c.Pairs[max(0, i-1)]
+		ordered := i == 0 || before.Origin < p.Origin || before.Origin == p.Origin && before.Destination < p.Destination
+		if !zone(p.Origin) || !zone(p.Destination) || outOfRange(p.Trips) || !ordered {
 			return fmt.Errorf("pair %d has an unknown zone or trips out of range, or is out of order", i+1)
 		}
 	}
@@ -40,7 +40,8 @@ func (c *City) Check() error {
 
 // Connects reports whether links are a path of a pair.
 func (c *City) Connects(pair int32, links []int32) bool {
-	if len(links) == 0 || pair < 0 || int(pair) >= len(c.Pairs) || slices.Min(links) < 0 || int(slices.Max(links)) >= len(c.Links) {
+	unknown := func(link int32) bool { return link < 0 || int(link) >= len(c.Links) }
+	if len(links) == 0 || pair < 0 || int(pair) >= len(c.Pairs) || slices.ContainsFunc(links, unknown) {
 		return false
 	}
 	for i := 1; i < len(links); i++ {
@@ -49,10 +50,12 @@ func (c *City) Connects(pair int32, links []int32) bool {
 		}
 	}
 	p := c.Pairs[pair]
-	return slices.Contains(c.Zones[p.Origin].Nodes, c.Links[links[0]].From) && slices.Contains(c.Zones[p.Destination].Nodes, c.Links[links[len(links)-1]].To)
+	from, to := c.Links[links[0]].From, c.Links[links[len(links)-1]].To
+	return slices.Contains(c.Zones[p.Origin].Nodes, from) && slices.Contains(c.Zones[p.Destination].Nodes, to)
 }
 
 // Name returns the words for a pair, such as "from zone 3 to zone 7".
 func (c *City) Name(pair int) string {
-	return fmt.Sprintf("from zone %s to zone %s", c.Zones[c.Pairs[pair].Origin].ID, c.Zones[c.Pairs[pair].Destination].ID)
+	p := c.Pairs[pair]
+	return fmt.Sprintf("from zone %s to zone %s", c.Zones[p.Origin].ID, c.Zones[p.Destination].ID)
 }

@@ -25,7 +25,8 @@ func TestRegrowFindsTheDistancesOfGrow(t *testing.T) {
 			}
 			grown.Grow(g, 0, weight)
 			old, before := order, slices.Clone(order)
-			if order = regrown.Regrow(g, 0, weight, old); !slices.Equal(old, before) {
+			order = regrown.Regrow(g, 0, weight, old)
+			if !slices.Equal(old, before) {
 				t.Fatalf("seed %d, round %d: Regrow changed the order that it was given", seed, round)
 			}
 			for n := range int32(len(c.Nodes)) {

@@ -60,7 +60,8 @@ func (m *tollMenu) Reprice(tolls []int) {
 
 // Show finds the lower envelope of the routes' costs, each of which is a line in urgency.
 func (m *tollMenu) Show(discomfort []float64) {
-	m.discomfort, m.bands = append(m.discomfort[:0], discomfort...), m.bands[:0]
+	m.discomfort = append(m.discomfort[:0], discomfort...)
+	m.bands = m.bands[:0]
 	least := math.Inf(1)
 	for _, j := range m.byToll {
 		if discomfort[j] >= least { // a cheaper route is as comfortable

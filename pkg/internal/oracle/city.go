@@ -56,7 +56,8 @@ func City(r *rand.Rand, nodes int) *city.City {
 		for to := range int32(zones) {
 			if from != to && (len(c.Pairs) == 0 || r.IntN(3) > 0) {
 				// Trips from a zone come to about one link's capacity, however many zones there are.
-				c.Pairs = append(c.Pairs, city.Pair{Origin: from, Destination: to, Trips: (1 + 300*r.Float64()) / float64(zones)})
+				trips := (1 + 300*r.Float64()) / float64(zones)
+				c.Pairs = append(c.Pairs, city.Pair{Origin: from, Destination: to, Trips: trips})
 			}
 		}
 	}
