@@ -21,7 +21,9 @@ func TestAdvanceIsTheSameAsDecideAndApply(t *testing.T) {
 		for day := 1; day <= 32; day++ { // long enough for paths to be retired
 			var demand *events.DemandGiven
 			if day%4 == 2 { // this meets the buffers that a day without decisions has left
-				demand = &events.DemandGiven{Day: day, Travellers: 2, Trips: &agents.Trips{Users: []int32{3, 7}, Urgency: []float32{1, 2}}}
+				demand = &events.DemandGiven{
+					Day: day, Travellers: 2, Trips: &agents.Trips{Users: []int32{3, 7}, Urgency: []float32{1, 2}},
+				}
 			}
 			detail := []string{events.DetailLedger, events.DetailDays, events.DetailDays}[day%3]
 			want, got = append(want, step(t, slow, demand)), append(got, ok(fast.Advance(t.Context(), demand, detail)))

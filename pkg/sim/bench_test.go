@@ -32,7 +32,8 @@ func BenchmarkDay(b *testing.B) {
 	prices := []int{98, 85, 37, -30, 26, -54, -55, 58, 23, -20, -67, -58, 96, 100, -15, -49, -30, 12, -7, -65}
 	for j, r := range oracle.Network(rand.New(rand.NewPCG(1, 9)), len(prices)) {
 		twenty.Routes = append(twenty.Routes, scenario.Route{
-			Name: string(rune('a' + j)), FreeFlow: r.FreeFlow, CapacityShare: r.CapacityShare, Alpha: r.Alpha, Beta: r.Beta, CostWeight: r.CostWeight, Price: &prices[j],
+			Name: string(rune('a' + j)), FreeFlow: r.FreeFlow, CapacityShare: r.CapacityShare, Alpha: r.Alpha,
+			Beta: r.Beta, CostWeight: r.CostWeight, Price: &prices[j],
 		})
 	}
 	corridor := func(settings ...string) *sim.Setup {

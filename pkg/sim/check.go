@@ -53,15 +53,18 @@ func checkDay(sc scenario.Scenario, day *events.DayClosed, threads int) ([]int32
 	}
 	switch {
 	case len(day.Flows) != len(sc.Routes) || (day.City == nil) != (sc.City == nil):
-		return nil, fmt.Errorf("it has %d flows for %d routes, or is of another kind of roads", len(day.Flows), len(sc.Routes))
+		return nil, fmt.Errorf("it has %d flows for %d routes, or is of another kind of roads",
+			len(day.Flows), len(sc.Routes))
 	case day.City == nil && onRoutes != day.Travellers:
 		return nil, fmt.Errorf("it reports %d travellers, but its flows have %d", day.Travellers, onRoutes)
 	case day.Model >= 2 && (inGroups != day.Travellers || len(day.Groups) != len(sc.UserGroups())):
-		return nil, fmt.Errorf("it reports %d travellers, but its %d groups have %d", day.Travellers, len(day.Groups), inGroups)
+		return nil, fmt.Errorf("it reports %d travellers, but its %d groups have %d",
+			day.Travellers, len(day.Groups), inGroups)
 	case d == nil:
 		return nil, nil
 	case !fits(day, sc.Population.Users):
-		return nil, fmt.Errorf("its decisions are not those of %d users on %d routes", sc.Population.Users, len(sc.Routes))
+		return nil, fmt.Errorf("its decisions are not those of %d users on %d routes",
+			sc.Population.Users, len(sc.Routes))
 	}
 	after, err := settle(mechanism.Named(day.Mechanism), d, threads)
 	if err != nil {
@@ -74,7 +77,8 @@ func checkDay(sc scenario.Scenario, day *events.DayClosed, threads int) ([]int32
 			amount = int(d.Amounts[j+1])
 		}
 		if taken[j+1] != f.Travellers || amount != -f.Price {
-			return nil, fmt.Errorf("route %d has %d travellers at a price of %d, but %d users paid %d", j+1, f.Travellers, f.Price, taken[j+1], -amount)
+			return nil, fmt.Errorf("route %d has %d travellers at a price of %d, but %d users paid %d",
+				j+1, f.Travellers, f.Price, taken[j+1], -amount)
 		}
 	}
 	if away := len(d.Karma) - taken[0]; away != day.Travellers {

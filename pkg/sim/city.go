@@ -108,7 +108,8 @@ func PairFinder(network *events.Network) func(origin, destination string) (int32
 				zone, known = zones[strings.TrimSuffix(id, ".0")] // as data frames write numbers
 			}
 			if !known {
-				return 0, fmt.Errorf("the network's demand has no zone %.100q; use a zone's id, such as %q", id, network.Zones[0].ID)
+				return 0, fmt.Errorf("the network's demand has no zone %.100q; use a zone's id, such as %q",
+					id, network.Zones[0].ID)
 			}
 			ends[i] = zone
 		}
@@ -116,7 +117,8 @@ func PairFinder(network *events.Network) func(origin, destination string) (int32
 			return cmp.Or(cmp.Compare(p.Origin, ends[0]), cmp.Compare(p.Destination, ends[1]))
 		})
 		if !found {
-			return 0, fmt.Errorf("the network's demand has no trips from zone %q to zone %q; add some to its file, or leave this pair out", origin, destination)
+			return 0, fmt.Errorf("the network's demand has no trips from zone %q to zone %q; "+
+				"add some to its file, or leave this pair out", origin, destination)
 		}
 		return int32(pair), nil
 	}

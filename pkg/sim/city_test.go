@@ -40,10 +40,14 @@ func oddCity(seed uint64, settings ...string) *sim.City {
 	for l := range prices {
 		prices[l] = min(r.IntN(3), int(seed%5)) * r.IntN(40)
 	}
-	urgency := []string{"{max=2}", "{distribution='lognormal',sd=1}", "{distribution='discrete',values=[0,1,5]}"}[r.IntN(3)]
+	urgency := []string{
+		"{max=2}", "{distribution='lognormal',sd=1}", "{distribution='discrete',values=[0,1,5]}",
+	}[r.IntN(3)]
 	return cityOf(network, prices, append([]string{
-		fmt.Sprint("users=", []int{1, 7, 150, 600}[r.IntN(4)]), fmt.Sprint("stay_home=", []float64{0, 0.05, 0.05, 0.5, 0.05, 1}[r.IntN(6)]),
-		fmt.Sprint("horizon=", 1+r.IntN(6)), fmt.Sprint("reserve=", r.IntN(2)*r.IntN(60)), "population.urgency=" + urgency,
+		fmt.Sprint("users=", []int{1, 7, 150, 600}[r.IntN(4)]),
+		fmt.Sprint("stay_home=", []float64{0, 0.05, 0.05, 0.5, 0.05, 1}[r.IntN(6)]),
+		fmt.Sprint("horizon=", 1+r.IntN(6)), fmt.Sprint("reserve=", r.IntN(2)*r.IntN(60)),
+		"population.urgency=" + urgency,
 		fmt.Sprintf("initial_karma={min=0,max=%d}", r.IntN(3)*200),
 	}, settings...)...)
 }
@@ -61,7 +65,9 @@ type ledgerCheck struct {
 
 func newLedgerCheck(t *testing.T, c *sim.City) *ledgerCheck {
 	population, listed := c.Events()
-	return &ledgerCheck{t, c, population.Population, listed.VehiclesPerUser, map[[2]int][]int32{}, map[[2]int]bool{}, nil}
+	return &ledgerCheck{
+		t, c, population.Population, listed.VehiclesPerUser, map[[2]int][]int32{}, map[[2]int]bool{}, nil,
+	}
 }
 
 // add returns the travellers' largest regret among the paths that they knew, and their mean regret among all.
@@ -97,10 +103,12 @@ func (c *ledgerCheck) add(day *events.DayClosed) (known, all float64) {
 		if every[pair] == nil {
 			every[pair] = oracle.Paths(c.city.Network, pair)
 		}
-		known, all = max(known, c.regret(day, user, own, options)), all+c.regret(day, user, own, every[pair])/c.groupOf(user).Urgency.Expected()/float64(day.Travellers)
+		known, all = max(known, c.regret(day, user, own, options)), all+c.regret(day, user, own,
+			every[pair])/c.groupOf(user).Urgency.Expected()/float64(day.Travellers)
 	}
 	if !slices.Equal(travellers, day.City.Links.Travellers) {
-		c.Errorf("day %d: the links have %v travellers, but the users' paths give %v", day.Day, day.City.Links.Travellers, travellers)
+		c.Errorf("day %d: the links have %v travellers, but the users' paths give %v",
+			day.Day, day.City.Links.Travellers, travellers)
 	}
 	return known, all
 }
@@ -138,14 +146,17 @@ func (c *ledgerCheck) regret(day *events.DayClosed, user int, own []int32, optio
 	}
 	costs := c.later(day, user, group, prices, planned)
 	if int(d.Received[user]) != -prices[0] {
-		c.Errorf("day %d: user %d received %d, but credit less prices is %d", day.Day, user+1, d.Received[user], -prices[0])
+		c.Errorf("day %d: user %d received %d, but credit less prices is %d",
+			day.Day, user+1, d.Received[user], -prices[0])
 	}
 	floats.AddScaled(costs, float64(d.Urgency[user]), times)
 	return costs[0] - slices.Min(costs)
 }
 
 // later takes the credit off the prices, and returns what each costs a traveller.
-func (c *ledgerCheck) later(day *events.DayClosed, user int, group agents.Group, prices []int, planned []float64) []float64 {
+func (c *ledgerCheck) later(
+	day *events.DayClosed, user int, group agents.Group, prices []int, planned []float64,
+) []float64 {
 	if day.Mechanism != scenario.Money {
 		credit := max(int(c.credits[c.population.Pair[user]]), slices.Min(prices)) + group.Credit
 		for j := range prices {
@@ -165,14 +176,18 @@ func checkOddCities(t *testing.T, seeds uint64, settings ...string) {
 			fronts := ok(state.Regret(t.Context(), day, 100))
 			ok(0, state.Apply(day))
 			known, all := check.add(day)
-			if slack := 1e-6 * (1 + day.Cost/max(1, day.City.Vehicles)); !day.Converged || math.Abs(known-day.MaxRegret) > slack {
-				t.Errorf("seed %d, day %d: regret %v within %v, but brute force finds %v", seed, day.Day, day.MaxRegret, day.Tolerance, known)
+			if slack := 1e-6 * (1 + day.Cost/max(1, day.City.Vehicles)); !day.Converged ||
+				math.Abs(known-day.MaxRegret) > slack {
+				t.Errorf("seed %d, day %d: regret %v within %v, but brute force finds %v",
+					seed, day.Day, day.MaxRegret, day.Tolerance, known)
 			}
 			if fronts.Trips != day.Travellers {
-				t.Errorf("seed %d, day %d: the Pareto fronts cover %d of %d trips", seed, day.Day, fronts.Trips, day.Travellers)
+				t.Errorf("seed %d, day %d: the Pareto fronts cover %d of %d trips",
+					seed, day.Day, fronts.Trips, day.Travellers)
 			}
 			if day.Cost > 0 && c.Scenario.Population.Users > 100 { // where one user stands for many vehicles, a path's time says little
-				sum, trips = sum+(all/(day.Cost/day.City.Vehicles)-fronts.Mean)*float64(day.Travellers), trips+float64(day.Travellers)
+				sum, trips = sum+(all/(day.Cost/day.City.Vehicles)-fronts.Mean)*float64(day.Travellers), trips+
+					float64(day.Travellers)
 			}
 		}
 	}
@@ -258,15 +273,18 @@ func TestACitysDaysDependOnNeitherThreadsNorSnapshots(t *testing.T) {
 	}
 }
 
-// Travellers who start far from indifferent are not listed, and must be found when times turn out unlike the planned ones.
+// Travellers who start far from indifferent are not listed, and must be found when times turn out unlike the
+// planned ones.
 func TestBruteForceConfirmsDaysOfSurprises(t *testing.T) {
 	t.Parallel()
-	c := pricedGrid("users=400", "initial_karma={min=0,max=900}", "changes=[{day=2,until=2,link='5-6',capacity_factor=0.05},{day=4,link='0-1',closed=true}]")
+	c := pricedGrid("users=400", "initial_karma={min=0,max=900}",
+		"changes=[{day=2,until=2,link='5-6',capacity_factor=0.05},{day=4,link='0-1',closed=true}]")
 	state, check := ok(c.Start()), newLedgerCheck(t, c)
 	for range 5 {
 		day := step(t, state, nil)
 		if known, _ := check.add(day); !day.Converged || math.Abs(known-day.MaxRegret) > 1e-5 {
-			t.Errorf("day %d: regret %v within %v, but brute force finds %v", day.Day, day.MaxRegret, day.Tolerance, known)
+			t.Errorf("day %d: regret %v within %v, but brute force finds %v",
+				day.Day, day.MaxRegret, day.Tolerance, known)
 		}
 	}
 }
@@ -278,11 +296,14 @@ func TestTravellersFindNewPathsOnTheDayOfAClosure(t *testing.T) {
 	step(t, state, nil)
 	step(t, state, nil)
 	day := ok(state.Decide(nil))
-	if r := ok(state.Regret(t.Context(), day, 5)); day.City.Links.Travellers[0] != 0 || len(day.City.Added) == 0 || r.Mean > 1e-3 {
-		t.Errorf("%d travel on the closed link, %d paths are new, and regret against all paths is %+v", day.City.Links.Travellers[0], len(day.City.Added), r)
+	if r := ok(state.Regret(t.Context(), day, 5)); day.City.Links.Travellers[0] != 0 || len(day.City.Added) == 0 ||
+		r.Mean > 1e-3 {
+		t.Errorf("%d travel on the closed link, %d paths are new, and regret against all paths is %+v",
+			day.City.Links.Travellers[0], len(day.City.Added), r)
 	}
 	c = pricedGrid("users=10", "changes=[{day=3,link='0-1',closed=true},{day=9,link='0-4',closed=true}]")
-	if err := sim.CheckChanges(c.Scenario, c.Network, 1, nil); err == nil || !strings.Contains(err.Error(), "on day 9 leaves no path from zone Z0 to zone Z3") {
+	if err := sim.CheckChanges(c.Scenario, c.Network, 1, nil); err == nil ||
+		!strings.Contains(err.Error(), "on day 9 leaves no path from zone Z0 to zone Z3") {
 		t.Errorf("cutting a zone off gives the error %v", err)
 	}
 }
@@ -291,12 +312,14 @@ func TestApplyRefusesACitysDaysThatDoNotAddUp(t *testing.T) {
 	t.Parallel()
 	state := ok(pricedGrid("users=500", "stay_home=0").Start())
 	for want, spoil := range map[string]func(*events.DayClosed){
-		"unknown or closed":      func(d *events.DayClosed) { d.Decisions.Path[0] = 99 },
-		"prices and credits":     func(d *events.DayClosed) { d.Decisions.Received[0]++; d.KarmaTotal++ },
-		"but the paths of":       func(d *events.DayClosed) { d.City.Links.Travellers[2]++ },
-		"not those in force":     func(d *events.DayClosed) { d.City.Links.Price[2]++ },
-		"does not lead from":     func(d *events.DayClosed) { d.City.Added[0].Links = []int32{7} },
-		"another path":           func(d *events.DayClosed) { d.City.Added = slices.Insert(d.City.Added, 0, d.City.Added[0]) },
+		"unknown or closed":  func(d *events.DayClosed) { d.Decisions.Path[0] = 99 },
+		"prices and credits": func(d *events.DayClosed) { d.Decisions.Received[0]++; d.KarmaTotal++ },
+		"but the paths of":   func(d *events.DayClosed) { d.City.Links.Travellers[2]++ },
+		"not those in force": func(d *events.DayClosed) { d.City.Links.Price[2]++ },
+		"does not lead from": func(d *events.DayClosed) { d.City.Added[0].Links = []int32{7} },
+		"another path": func(d *events.DayClosed) {
+			d.City.Added = slices.Insert(d.City.Added, 0, d.City.Added[0])
+		},
 		"credits for 20 pairs":   func(d *events.DayClosed) { d.City.Credits = nil },
 		"another kind of roads":  func(d *events.DayClosed) { d.City = nil },
 		"not those of 500 users": func(d *events.DayClosed) { d.Decisions.Received = nil },
@@ -322,12 +345,15 @@ func TestThePapersRoutesAsFiveLinksSettleAsTheCorridorDoes(t *testing.T) {
 		Pairs: []events.Pair{{Destination: 1, Trips: 0.95 * float64(users)}},
 	}
 	for _, r := range paper.Network() {
-		network.Links = append(network.Links, events.Link{To: 1, FreeFlow: r.FreeFlow, Capacity: r.CapacityShare * float64(users), Alpha: r.Alpha, Beta: r.Beta})
+		network.Links = append(network.Links, events.Link{
+			To: 1, FreeFlow: r.FreeFlow, Capacity: r.CapacityShare * float64(users), Alpha: r.Alpha, Beta: r.Beta,
+		})
 	}
 	c := cityOf(network, []int{124, 108, 84, 58, 0}, fmt.Sprint("users=", users), "initial_karma={min=0,max=200}")
 	c.Population.Reserve = agents.Population{Rank: agents.DrawRanks(1, users)}.Reserves(paper.Prices())
 	state := ok(c.Start())
-	// A city derives its credit from an optimum without cost weights. So day 1 is one without travellers, whose credit is replaced.
+	// A city derives its credit from an optimum without cost weights.
+	// So day 1 is one without travellers, whose credit is replaced.
 	first := ok(state.Decide(&events.DemandGiven{Day: 1}))
 	first.City.Credits = []int32{45}
 	ok(0, state.Apply(first))
@@ -340,18 +366,25 @@ func TestThePapersRoutesAsFiveLinksSettleAsTheCorridorDoes(t *testing.T) {
 			}
 		}
 	}
-	if want := paper.Economy().Steady(t.Context(), paper.Prices(), nil).Shares; floats.Distance(shares, want, math.Inf(1)) > tolerance {
+	if want := paper.Economy().Steady(t.Context(), paper.Prices(), nil).Shares; floats.Distance(shares, want,
+		math.Inf(1)) > tolerance {
 		t.Errorf("the links have the shares %.6f, want %.6f within %v", shares, want, tolerance)
 	}
 }
 
 func braess() *events.Network {
 	link := func(from, to int32, fixed, slope float64) events.Link {
-		return events.Link{ID: fmt.Sprint(from, to), From: from, To: to, Fixed: fixed, FreeFlow: 1e-8, Alpha: slope * 1e8, Beta: 1, Capacity: 1}
+		return events.Link{
+			ID: fmt.Sprint(from, to), From: from, To: to, Fixed: fixed, FreeFlow: 1e-8, Alpha: slope * 1e8,
+			Beta: 1, Capacity: 1,
+		}
 	}
 	return &events.Network{
-		Nodes: make([]events.Node, 4), Zones: []events.Zone{{Nodes: []int32{0}}, {Nodes: []int32{3}}}, Pairs: []events.Pair{{Destination: 1, Trips: 6}},
-		Links: []events.Link{link(0, 1, 0, 10), link(0, 2, 50, 1), link(1, 3, 50, 1), link(1, 2, 10, 1), link(2, 3, 0, 10)},
+		Nodes: make([]events.Node, 4), Zones: []events.Zone{{Nodes: []int32{0}}, {Nodes: []int32{3}}},
+		Pairs: []events.Pair{{Destination: 1, Trips: 6}},
+		Links: []events.Link{
+			link(0, 1, 0, 10), link(0, 2, 50, 1), link(1, 3, 50, 1), link(1, 2, 10, 1), link(2, 3, 0, 10),
+		},
 	}
 }
 
@@ -395,7 +428,8 @@ func TestDesignedPricesRemoveMostOfTheSelfishGap(t *testing.T) {
 		optimum, selfish, err := city.Assign(t.Context(), 1e-10, nil)
 		ok(0, err)
 		if name == "Braess's paradox" && math.Abs(optimum.Cost-498)+math.Abs(selfish.Cost-552) > 1e-5 {
-			t.Errorf("the optimum costs %v and the selfish equilibrium %v, want 498 and 552", optimum.Cost, selfish.Cost)
+			t.Errorf("the optimum costs %v and the selfish equilibrium %v, want 498 and 552",
+				optimum.Cost, selfish.Cost)
 		}
 		ok(city.Design(t.Context(), sim.DesignOptions{}))
 		if steady := ok(city.Steady(t.Context(), nil)); steady.Gap > c.left*selfish.Gap {
@@ -403,7 +437,8 @@ func TestDesignedPricesRemoveMostOfTheSelfishGap(t *testing.T) {
 		}
 		city.Prices = make([]int, len(c.network.Links))
 		if steady := ok(city.Steady(t.Context(), nil)); math.Abs(steady.Gap/selfish.Gap-1) > 0.05 {
-			t.Errorf("%s: without prices, the days have a gap of %v, but the selfish equilibrium %v", name, steady.Gap, selfish.Gap)
+			t.Errorf("%s: without prices, the days have a gap of %v, but the selfish equilibrium %v",
+				name, steady.Gap, selfish.Gap)
 		}
 	}
 }

@@ -23,7 +23,9 @@ func (s *State) DecideContext(ctx context.Context, demand *events.DemandGiven) (
 
 // Repeat is like [State.DecideContext] for a next day that is in a log already.
 // It uses the model version of the logged day, which may be an earlier one.
-func (s *State) Repeat(ctx context.Context, demand *events.DemandGiven, logged *events.DayClosed) (*events.DayClosed, error) {
+func (s *State) Repeat(
+	ctx context.Context, demand *events.DemandGiven, logged *events.DayClosed,
+) (*events.DayClosed, error) {
 	d, err := s.decide(ctx, demand, min(logged.Model, Model), events.DetailLedger)
 	return d.day, err
 }
@@ -56,8 +58,11 @@ func (s *State) decide(ctx context.Context, demand *events.DemandGiven, model in
 	}
 	before := s.yesterday()
 	day := &events.DayClosed{
-		Day: before.Day + 1, Date: s.scenario.Date(before.Day + 1), Model: model, Mechanism: mechanismName(s.scenario), Demand: events.DemandDrawn,
-		Decisions: &events.Decisions{Route: buffers.route, Urgency: buffers.urgency, Reserve: s.reserves, Karma: s.karma},
+		Day: before.Day + 1, Date: s.scenario.Date(before.Day + 1), Model: model, Mechanism: mechanismName(s.scenario),
+		Demand: events.DemandDrawn,
+		Decisions: &events.Decisions{
+			Route: buffers.route, Urgency: buffers.urgency, Reserve: s.reserves, Karma: s.karma,
+		},
 	}
 	if demand != nil {
 		day.Demand = demand.Source

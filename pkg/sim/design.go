@@ -149,7 +149,8 @@ func (s *Setup) explainDesign(m *roads.Market, best roads.Cleared, complete bool
 	if !complete || m.Target == 0 {
 		return
 	}
-	missed := fmt.Sprintf("no prices were found that reach the target gap of %s; these leave %s", percent(m.Target), percent(best.Gap))
+	missed := fmt.Sprintf("no prices were found that reach the target gap of %s; these leave %s",
+		percent(m.Target), percent(best.Gap))
 	switch {
 	case best.Gap > m.Target && tolls && highest < coarse:
 		s.warn("%s. Tolls are whole numbers, and the highest is only %d: "+

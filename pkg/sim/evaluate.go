@@ -54,7 +54,8 @@ type EvaluateOptions struct {
 	Gap float64 // the relative gap to which a city is assigned; 0 is 1e-8
 	// Progress, if set, is told what fraction of some steps is done.
 	Progress func(steps string, fraction float64)
-	// Spent, if set, returns what fraction of the allowed time has passed. A city's evaluation ends with what it has by then.
+	// Spent, if set, returns what fraction of the allowed time has passed.
+	// A city's evaluation ends with what it has by then.
 	Spent func() float64
 }
 
@@ -90,7 +91,8 @@ func (s *Setup) Evaluate(ctx context.Context, o EvaluateOptions) (*Evaluation, e
 	var err error
 	e.Links, e.Pairs = len(s.Network.Links), len(s.Network.Pairs)
 	e.Optimum, e.Selfish, err = s.assign(ctx, o)
-	e.Note = `To see where prices settle, give a file of them with --prices, such as "karmasim design --out prices.csv" writes.`
+	e.Note = `To see where prices settle, give a file of them with --prices, ` +
+		`such as "karmasim design --out prices.csv" writes.`
 	if err != nil || !priced {
 		return e, err
 	}
@@ -101,7 +103,8 @@ func (s *Setup) Evaluate(ctx context.Context, o EvaluateOptions) (*Evaluation, e
 		return e, nil
 	}
 	e.Prices, e.Steady = s.Prices, &steady
-	e.Note = fmt.Sprintf("Steady is the optimum plus the mean gap of the last %d of %d simulated days.", SteadyDays/2, SteadyDays)
+	e.Note = fmt.Sprintf("Steady is the optimum plus the mean gap of the last %d of %d simulated days.",
+		SteadyDays/2, SteadyDays)
 	return e, err
 }
 
@@ -133,7 +136,9 @@ func (s *Setup) addSteadyRoutes(e *Evaluation, economy equilibrium.Economy, stea
 
 // Assign returns the optimum and the selfish equilibrium of a city's exact trips, solved to a
 // relative gap. Progress may be nil, and is told what fraction of the work is done.
-func (s *Setup) Assign(ctx context.Context, gap float64, progress func(fraction float64)) (optimum, selfish Traffic, err error) {
+func (s *Setup) Assign(
+	ctx context.Context, gap float64, progress func(fraction float64),
+) (optimum, selfish Traffic, err error) {
 	return s.assign(ctx, EvaluateOptions{Gap: max(gap, math.SmallestNonzeroFloat64), Progress: anySteps(progress)})
 }
 
@@ -220,7 +225,8 @@ var errNoTime = errors.New("the time has run out")
 // Each day has its own demand, so the result is scaled to the table's trips: its cost is that
 // of the table's optimum plus the days' mean gap.
 func (s *Setup) Steady(ctx context.Context, progress func(fraction float64)) (Traffic, error) {
-	optimum, err := roads.NewNetwork(s.Network).Assign(ctx, assignment.Problem{Optimum: true, Gap: 1e-6, Threads: s.Threads})
+	optimum, err := roads.NewNetwork(s.Network).Assign(ctx,
+		assignment.Problem{Optimum: true, Gap: 1e-6, Threads: s.Threads})
 	if err != nil {
 		return Traffic{}, err
 	}

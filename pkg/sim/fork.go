@@ -38,7 +38,8 @@ func (s *Setup) Fork(change *events.ScenarioChanged, fsys fs.FS) (notices []stri
 	case err != nil:
 		return nil, err
 	case prices == nil && from.Mechanism == scenario.None:
-		return nil, fmt.Errorf(`run %q has no prices: give the fork a file of them, such as "karmasim design --out prices.csv" writes`, from.Name)
+		return nil, fmt.Errorf(`run %q has no prices: give the fork a file of them, `+
+			`such as "karmasim design --out prices.csv" writes`, from.Name)
 	case prices != nil && (to.Mechanism != scenario.None || from.Mechanism != scenario.None):
 		change.LinkPrices, change.Repriced = prices, true
 	}
@@ -65,7 +66,10 @@ func (s *Setup) FirstKarma(
 	fresh := Populate(to, given)
 	if change.Day == 0 {
 		if tolled && given.Labels != nil {
-			notices = []string{"first Karma and reserves are the scenario's: a run under money does not keep those of its file of users"}
+			notices = []string{
+				"first Karma and reserves are the scenario's: " +
+					"a run under money does not keep those of its file of users",
+			}
 		}
 		return fresh, notices
 	}

@@ -30,8 +30,11 @@ func designed(t *testing.T, settings ...string) scenario.Scenario {
 	return ok(sc.WithPrices(ok(pricing.Steady(t.Context(), sc.Economy(), pricing.Options{Target: 2e-5})).Prices))
 }
 
-// bruteCosts returns what each option costs a traveller under either mechanism. Plans are the discomforts that they plan with.
-func bruteCosts(day *events.DayClosed, user int, g agents.Group, urgency float64, plans []float64, prices []int) []float64 {
+// bruteCosts returns what each option costs a traveller under either mechanism.
+// Plans are the discomforts that they plan with.
+func bruteCosts(
+	day *events.DayClosed, user int, g agents.Group, urgency float64, plans []float64, prices []int,
+) []float64 {
 	if day.Mechanism == scenario.Money {
 		costs := make([]float64, len(prices))
 		for j, toll := range prices {
@@ -40,7 +43,10 @@ func bruteCosts(day *events.DayClosed, user int, g agents.Group, urgency float64
 		return costs
 	}
 	d := day.Decisions
-	who := oracle.Traveller{Karma: int(d.Karma[user]), Reserve: int(d.Reserve[user]), Horizon: g.Horizon, Urgency: urgency, MeanUrgency: g.Urgency.Expected()}
+	who := oracle.Traveller{
+		Karma: int(d.Karma[user]), Reserve: int(d.Reserve[user]), Horizon: g.Horizon, Urgency: urgency,
+		MeanUrgency: g.Urgency.Expected(),
+	}
 	costs, _ := who.Costs(plans, prices)
 	return costs
 }
@@ -49,12 +55,18 @@ func TestBruteForceFindsNoRegretAmongGroupsUnderEitherMechanism(t *testing.T) {
 	t.Parallel()
 	for name, settings := range map[string][]string{
 		"Karma with a credit": {unlike, "groups.b.credit=15"},
-		"money":               {unlike, "mechanism=money", "routes.1.price=130", "routes.2.price=90", "routes.3.price=50", "routes.4.price=40", "routes.5.price=5"},
+		"money": {
+			unlike, "mechanism=money", "routes.1.price=130", "routes.2.price=90", "routes.3.price=50",
+			"routes.4.price=40", "routes.5.price=5",
+		},
 	} {
 		for _, users := range []int{400, 12_000} {
 			sc := paper(t, append(settings, fmt.Sprint("users=", users), "initial_karma={min=0,max=300}")...)
-			state, group, groups := start(t, sc), sim.Populate(sc, agents.Population{}).Population.Group, sc.UserGroups()
-			for _, demand := range []*events.DemandGiven{nil, {Day: 2, Travellers: users * 9 / 10}, {Day: 3, Travellers: 7}} {
+			state, group, groups := start(t, sc), sim.Populate(sc,
+				agents.Population{}).Population.Group, sc.UserGroups()
+			for _, demand := range []*events.DemandGiven{
+				nil, {Day: 2, Travellers: users * 9 / 10}, {Day: 3, Travellers: 7},
+			} {
 				day := stored(step(t, state, demand))
 				var flows []int
 				for _, f := range day.Flows {
@@ -73,14 +85,16 @@ func TestBruteForceFindsNoRegretAmongGroupsUnderEitherMechanism(t *testing.T) {
 					costs := bruteCosts(day, user, g, s, oracle.Seen(sc.Network(), flows, users, int(r)-1), prices)
 					d, sum := day.Flows[r-1].Discomfort, &sums[group[user]]
 					worst, urgency, felt, time = max(worst, costs[r-1]-slices.Min(costs)), urgency+s, felt+s*d, time+d
-					sum.Travellers, sum.Felt, sum.Received = sum.Travellers+1, sum.Felt+s*d, sum.Received-int64(prices[r-1])
+					sum.Travellers, sum.Felt, sum.Received = sum.Travellers+1, sum.Felt+
+						s*d, sum.Received-int64(prices[r-1])
 					if got := day.Decisions.AmountOf(user); int(got) != -prices[r-1] {
 						t.Fatalf("%s: user %d received %d, want %d", name, user+1, got, -prices[r-1])
 					}
 				}
 				what := fmt.Sprintf("%s, %d users, day %d", name, users, day.Day)
 				if !day.Converged || math.Abs(worst-day.MaxRegret) > 1e-9 {
-					t.Errorf("%s: regret %v within %v, but brute force finds %v", what, day.MaxRegret, day.Tolerance, worst)
+					t.Errorf("%s: regret %v within %v, but brute force finds %v",
+						what, day.MaxRegret, day.Tolerance, worst)
 				}
 				if demand != nil && day.Travellers != demand.Travellers {
 					t.Errorf("%s: %d travel, want %d", what, day.Travellers, demand.Travellers)
@@ -89,7 +103,8 @@ func TestBruteForceFindsNoRegretAmongGroupsUnderEitherMechanism(t *testing.T) {
 					t.Errorf("%s: felt_change is %v, want %v", what, day.Felt(), want)
 				}
 				for i, want := range sums {
-					if got := day.Groups[i]; got.Travellers != want.Travellers || got.Received != want.Received || math.Abs(got.Felt*float64(got.Travellers)-want.Felt) > 1e-6 {
+					if got := day.Groups[i]; got.Travellers != want.Travellers || got.Received != want.Received ||
+						math.Abs(got.Felt*float64(got.Travellers)-want.Felt) > 1e-6 {
 						t.Errorf("%s: group %d has %+v, want the sums %+v", what, i+1, got, want)
 					}
 				}
@@ -126,7 +141,8 @@ func TestTheSteadyStateOfGroupsIsWhereTheySettle(t *testing.T) {
 				}
 			}
 		}
-		if want := c.scenario.Economy().Steady(t.Context(), c.scenario.Prices(), nil).Shares; floats.Distance(shares, want, math.Inf(1)) > tolerance {
+		if want := c.scenario.Economy().Steady(t.Context(), c.scenario.Prices(), nil).Shares; floats.Distance(shares,
+			want, math.Inf(1)) > tolerance {
 			t.Errorf("%s: simulated %.5f, predicted %.5f", name, shares, want)
 		}
 	}
@@ -144,7 +160,8 @@ func TestDesignedTollsGiveTheOptimumAndSortTravellersByIncome(t *testing.T) {
 	for range days {
 		day := step(t, state, nil)
 		for i, g := range day.Groups {
-			floats.AddScaled(got[3*i:3*i+3], 1.0/days, []float64{g.Discomfort, g.Felt, -float64(g.Received) / float64(g.Travellers)})
+			floats.AddScaled(got[3*i:3*i+3], 1.0/days,
+				[]float64{g.Discomfort, g.Felt, -float64(g.Received) / float64(g.Travellers)})
 		}
 		gap += day.Gap / days
 		if day.KarmaMax != 0 {
@@ -153,7 +170,8 @@ func TestDesignedTollsGiveTheOptimumAndSortTravellersByIncome(t *testing.T) {
 	}
 	for i, want := range []float64{0.8627, 0.8262, 36.4, 0.7646, 0.6996, 130.0, 0.6471, 0.5876, 297.6} {
 		if math.Abs(got[i]/want-1) > 0.01 {
-			t.Errorf("group %d has a mean %s of %v, want %v", i/3+1, []string{"discomfort", "felt discomfort", "toll"}[i%3], got[i], want)
+			t.Errorf("group %d has a mean %s of %v, want %v",
+				i/3+1, []string{"discomfort", "felt discomfort", "toll"}[i%3], got[i], want)
 		}
 	}
 	if gap > 2e-4 {
@@ -163,9 +181,17 @@ func TestDesignedTollsGiveTheOptimumAndSortTravellersByIncome(t *testing.T) {
 
 func TestReviewsRespectGroupsAndMoney(t *testing.T) {
 	t.Parallel()
-	for _, settings := range [][]string{{"groups.a.credit=4"}, {"mechanism=money", "routes.1.price=130", "routes.2.price=90", "routes.3.price=99", "routes.4.price=40", "routes.5.price=0"}} {
+	for _, settings := range [][]string{
+		{"groups.a.credit=4"}, {
+			"mechanism=money", "routes.1.price=130", "routes.2.price=90", "routes.3.price=99", "routes.4.price=40",
+			"routes.5.price=0",
+		},
+	} {
 		sc := paper(t, slices.Concat([]string{unlike}, settings,
-			[]string{"users=30000", "initial_karma={min=0,max=200}", "review_every=28", "min_gain=0.005", "changes=[{day=8,route=4,capacity_factor=0.5}]"})...)
+			[]string{
+				"users=30000", "initial_karma={min=0,max=200}", "review_every=28", "min_gain=0.005",
+				"changes=[{day=8,route=4,capacity_factor=0.5}]",
+			})...)
 		state, days := start(t, sc), []*events.DayClosed{}
 		for !state.ReviewDue() {
 			days = append(days, step(t, state, nil))
@@ -177,7 +203,8 @@ func TestReviewsRespectGroupsAndMoney(t *testing.T) {
 			gap += step(t, state, nil).Gap / float64(r.Days)
 		}
 		if !verdict.Accepted || gap > *verdict.GapBefore/5 || math.Abs(gap-*verdict.PredictedGap) > 5e-4 {
-			t.Errorf("%s: %s, from %v to a predicted %v; the gap was %v", sc.Pricing(), verdict.Reason, *verdict.GapBefore, *verdict.PredictedGap, gap)
+			t.Errorf("%s: %s, from %v to a predicted %v; the gap was %v",
+				sc.Pricing(), verdict.Reason, *verdict.GapBefore, *verdict.PredictedGap, gap)
 		}
 	}
 }
@@ -186,8 +213,10 @@ func TestNoMechanismIsTheSameAsNoPrices(t *testing.T) {
 	t.Parallel()
 	a, b := paper(t, "mechanism=none", "review_every=1"), ok(paper(t, "review_every=1").Unpriced())
 	one, other := start(t, a), start(t, b)
-	if step(t, one, nil).Digest != step(t, other, nil).Digest || one.ReviewDue() || a.Pricing() != scenario.None || b.Pricing() != scenario.None {
-		t.Errorf("the digests differ, a review is due (%v), or the mechanisms are %s and %s", one.ReviewDue(), a.Pricing(), b.Pricing())
+	if step(t, one, nil).Digest != step(t, other, nil).Digest || one.ReviewDue() || a.Pricing() != scenario.None ||
+		b.Pricing() != scenario.None {
+		t.Errorf("the digests differ, a review is due (%v), or the mechanisms are %s and %s",
+			one.ReviewDue(), a.Pricing(), b.Pricing())
 	}
 }
 

@@ -64,8 +64,10 @@ func (s *State) drawTravellers(day *events.DayClosed, demand *events.DemandGiven
 		return nil
 	case demand.Day != day.Day:
 		return fmt.Errorf("the demand is for day %d", demand.Day)
-	case demand.Travellers < 0 || demand.Travellers > p.Users || !(demand.UrgencyScale >= 0 && demand.UrgencyScale <= 1e6):
-		return fmt.Errorf("%d of %d users cannot travel with their urgency times %v", demand.Travellers, p.Users, demand.UrgencyScale)
+	case demand.Travellers < 0 || demand.Travellers > p.Users ||
+		!(demand.UrgencyScale >= 0 && demand.UrgencyScale <= 1e6):
+		return fmt.Errorf("%d of %d users cannot travel with their urgency times %v",
+			demand.Travellers, p.Users, demand.UrgencyScale)
 	case demand.Pairs != nil:
 		counts, partOf, err := s.parts(demand)
 		if err != nil {
@@ -100,7 +102,8 @@ func (s *State) parts(demand *events.DemandGiven) (counts []int, partOf []int32,
 	for _, p := range demand.Pairs {
 		firstMention := p.Pair >= 0 && int(p.Pair) < len(partOf) && partOf[p.Pair] == 0
 		if !firstMention || p.Travellers < 0 || int(p.Travellers) > users[p.Pair] {
-			return nil, nil, fmt.Errorf("pair %d is unknown or repeated, or has fewer users than its %d travellers", p.Pair+1, p.Travellers)
+			return nil, nil, fmt.Errorf("pair %d is unknown or repeated, or has fewer users than its %d travellers",
+				p.Pair+1, p.Travellers)
 		}
 		partOf[p.Pair] = int32(len(counts))
 		counts = append(counts, int(p.Travellers))
@@ -108,7 +111,8 @@ func (s *State) parts(demand *events.DemandGiven) (counts []int, partOf []int32,
 		others -= users[p.Pair]
 	}
 	if counts[0] < 0 || counts[0] > others {
-		return nil, nil, fmt.Errorf("the pairs that it does not name have %d users, so %d cannot travel", others, counts[0])
+		return nil, nil, fmt.Errorf("the pairs that it does not name have %d users, so %d cannot travel",
+			others, counts[0])
 	}
 	return counts, partOf, nil
 }
@@ -122,7 +126,8 @@ func copyTrips(d *events.Decisions, trips *agents.Trips) error {
 	for i, user := range trips.Users {
 		urgency := trips.Urgency[i]
 		if user < 0 || int(user) >= len(d.Route) || d.Route[user] != 0 || !(urgency >= 0 && urgency <= 1e30) {
-			return fmt.Errorf("user %d is unknown or repeated, or their urgency %v is not a number from 0", user+1, urgency)
+			return fmt.Errorf("user %d is unknown or repeated, or their urgency %v is not a number from 0",
+				user+1, urgency)
 		}
 		d.Route[user], d.Urgency[user] = 1, urgency
 	}

@@ -12,9 +12,10 @@ func TestIncidentsShapeTheDayItsOptimumAndTheReview(t *testing.T) {
 	sc := paper(t, "review_every=1", "initial_karma={min=0,max=100}", "changes=[{day=2,until=3,route=5,closed=true}]")
 	state, half, price := start(t, sc), 0.5, 7
 	step(t, state, nil)
-	day := step(t, state, &events.DemandGiven{Day: 2, Source: events.DemandLive, Travellers: 870, UrgencyScale: 3, Changes: []scenario.Change{
-		{Day: 2, Until: 4, Route: "route-1", CapacityFactor: &half, Price: &price},
-	}})
+	day := step(t, state, &events.DemandGiven{Day: 2, Source: events.DemandLive, Travellers: 870, UrgencyScale: 3,
+		Changes: []scenario.Change{
+			{Day: 2, Until: 4, Route: "route-1", CapacityFactor: &half, Price: &price},
+		}})
 	net := sc.Network()
 	net[4].Closed, net[0].CapacityShare = true, net[0].CapacityShare/2
 	if day.Travellers != 870 {
@@ -38,7 +39,8 @@ func TestIncidentsShapeTheDayItsOptimumAndTheReview(t *testing.T) {
 	if !day.Converged {
 		t.Error("the day did not converge")
 	}
-	if r := state.Review(&events.RunStarted{}, nil); r.Routes[0] != net[0] || !r.Routes[4].Closed || r.FixedPrices[1] != 7 {
+	if r := state.Review(&events.RunStarted{}, nil); r.Routes[0] != net[0] || !r.Routes[4].Closed ||
+		r.FixedPrices[1] != 7 {
 		t.Errorf("%+v", r)
 	}
 
@@ -48,7 +50,8 @@ func TestIncidentsShapeTheDayItsOptimumAndTheReview(t *testing.T) {
 		t.Fatal(err)
 	}
 	for _, want := range []int{0, 7, 79} {
-		if a, b := step(t, state, nil), step(t, restored, nil); a.Digest != b.Digest || a.Flows[0].Price != want || !a.Converged {
+		if a, b := step(t, state, nil), step(t, restored, nil); a.Digest != b.Digest || a.Flows[0].Price != want ||
+			!a.Converged {
 			t.Errorf("day %d: price %d, want %d; same digest: %v", a.Day, a.Flows[0].Price, want, a.Digest == b.Digest)
 		}
 	}
@@ -57,7 +60,10 @@ func TestIncidentsShapeTheDayItsOptimumAndTheReview(t *testing.T) {
 func TestAChangeRepeatedDailyIsKeptOnce(t *testing.T) {
 	state, weight := start(t, paper(t, "users=10")), 2.0
 	for day := 1; day <= 5; day++ {
-		demand := &events.DemandGiven{Day: day, Source: events.DemandLive, Changes: []scenario.Change{{Day: day, Route: "2", CostWeight: &weight}}}
+		demand := &events.DemandGiven{
+			Day: day, Source: events.DemandLive,
+			Changes: []scenario.Change{{Day: day, Route: "2", CostWeight: &weight}},
+		}
 		if closed := step(t, state, demand); len(closed.Changes) != 1 || closed.Flows[1].CostWeight != 2 {
 			t.Fatalf("%+v", closed.Changes)
 		}

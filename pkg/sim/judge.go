@@ -71,7 +71,8 @@ func readProposal(r events.Review, answer []byte) (events.Proposal, error) {
 	if err != nil {
 		return p, fmt.Errorf("not JSON: %w", err)
 	}
-	if p.RunID == "" || read.Day == nil || p.GapBefore == nil || p.PredictedGap == nil || slices.Contains(read.Prices, nil) {
+	if p.RunID == "" || read.Day == nil || p.GapBefore == nil || p.PredictedGap == nil ||
+		slices.Contains(read.Prices, nil) {
 		return p, errors.New("give run_id, day, prices, gap_before and predicted_gap")
 	}
 	if *p.GapBefore < 0 || *p.PredictedGap < 0 {

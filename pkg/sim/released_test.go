@@ -40,9 +40,14 @@ func TestReleasedDigests(t *testing.T) {
 		feed     []events.DemandGiven
 		digest   string
 	}{
-		"the paper's study": {scenario: paper(t), digest: "7821833a8b69f803eff2e5a95b10cb54dcab11912725fc69e2bc7bfb188b573c"},
-		"100,000 users":     {scenario: paper(t, "users=100000"), digest: "095b9da106a152be13ca472bd97d4cde9c7df4f7f3d595925f0ff28cc937eed9"},
-		"an incident":       {scenario: works, digest: "37681575106b7e4e65e0fae6caf9668b6f1dc545ec8b13445ba9d79b14bc2232"},
+		"the paper's study": {
+			scenario: paper(t), digest: "7821833a8b69f803eff2e5a95b10cb54dcab11912725fc69e2bc7bfb188b573c",
+		},
+		"100,000 users": {
+			scenario: paper(t, "users=100000"),
+			digest:   "095b9da106a152be13ca472bd97d4cde9c7df4f7f3d595925f0ff28cc937eed9",
+		},
+		"an incident": {scenario: works, digest: "37681575106b7e4e65e0fae6caf9668b6f1dc545ec8b13445ba9d79b14bc2232"},
 		"reviews": {
 			scenario: paper(t, "days=84", "users=10000", modest, "changes=[{day=29,until=29,route=5,closed=true}]"),
 			reviews:  map[int][]int{28: {82, 57, -11, -42, -45}, 56: {83, 65, 76, 14, -47}},
@@ -53,9 +58,15 @@ func TestReleasedDigests(t *testing.T) {
 			feed: []events.DemandGiven{
 				{Day: 1, Travellers: 950},
 				{Day: 2, Travellers: 600, UrgencyScale: 3},
-				{Day: 3, Travellers: 990, Changes: []scenario.Change{{Day: 3, Until: 4, Route: "4", CapacityFactor: new(0.5)}}},
+				{
+					Day: 3, Travellers: 990,
+					Changes: []scenario.Change{{Day: 3, Until: 4, Route: "4", CapacityFactor: new(0.5)}},
+				},
 				{Day: 4, Travellers: 0},
-				{Day: 5, Travellers: 1000, Changes: []scenario.Change{{Day: 5, Until: 5, Route: "1", Closed: new(true)}}},
+				{
+					Day: 5, Travellers: 1000,
+					Changes: []scenario.Change{{Day: 5, Until: 5, Route: "1", Closed: new(true)}},
+				},
 				{Day: 6, Travellers: 900},
 			},
 			digest: "b578375f9907918b1bdf1a2690372a7e939be885b9812317c452b70409fe2791",
@@ -71,7 +82,9 @@ func TestReleasedDigests(t *testing.T) {
 				}
 				last = step(t, state, demand)
 				if prices := c.reviews[last.Day]; prices != nil {
-					if err := state.Apply(&events.ProposalJudged{Day: last.Day, Accepted: true, Prices: prices}); err != nil {
+					if err := state.Apply(&events.ProposalJudged{
+						Day: last.Day, Accepted: true, Prices: prices,
+					}); err != nil {
 						t.Fatal(err)
 					}
 				}

@@ -49,7 +49,8 @@ func (s *State) restore(sc scenario.Scenario, day *events.DayClosed, snapshot *e
 		total += int64(k)
 	}
 	if len(karma) != len(s.karma) || total != day.KarmaTotal {
-		return fmt.Errorf("%d users hold %d Karma, but there should be %d with %d", len(karma), total, len(s.karma), day.KarmaTotal)
+		return fmt.Errorf("%d users hold %d Karma, but there should be %d with %d",
+			len(karma), total, len(s.karma), day.KarmaTotal)
 	}
 	prices := roads.Prices{Values: day.Prices}
 	if day.City != nil && snapshot.City != nil {
@@ -94,7 +95,8 @@ func CheckChange(from, to scenario.Scenario) error {
 	}
 	// A city keeps the prices of its log, unless they are for another mechanism.
 	if to.LacksPrices() && (to.City == nil || mechanismName(from) != mechanismName(to)) {
-		return errors.New("the presence of prices cannot change in the middle of a run: give prices for the new mechanism, or start a new run")
+		return errors.New("the presence of prices cannot change in the middle of a run: " +
+			"give prices for the new mechanism, or start a new run")
 	}
 	return to.Validate()
 }

@@ -64,7 +64,9 @@ func (s *State) Review(started *events.RunStarted, window []*events.DayClosed) e
 
 // ReviewFed is like [State.Review], and also takes the demand that was given for each of
 // those days, or nil. In a city, that tells which pairs the travellers were of.
-func (s *State) ReviewFed(started *events.RunStarted, window []*events.DayClosed, given []*events.DemandGiven) events.Review {
+func (s *State) ReviewFed(
+	started *events.RunStarted, window []*events.DayClosed, given []*events.DemandGiven,
+) events.Review {
 	sc, p := s.scenario, s.scenario.Population
 	cause, fed := s.reviewCause()
 	next := sc.On(s.Day()+1, fed...)

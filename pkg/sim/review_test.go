@@ -69,7 +69,9 @@ func TestAcceptedPricesApplyNextDayAndReservesFollow(t *testing.T) {
 	if !state.ReviewDue() {
 		t.Fatal("no review is due after day 2")
 	}
-	if err := state.Apply(&events.ProposalJudged{Day: 2, Accepted: true, Prices: []int{900, 800, 800, 0, -1}}); err != nil || state.ReviewDue() {
+	if err := state.Apply(&events.ProposalJudged{
+		Day: 2, Accepted: true, Prices: []int{900, 800, 800, 0, -1},
+	}); err != nil || state.ReviewDue() {
 		t.Fatal(err, state.ReviewDue())
 	}
 	day := step(t, state, nil)
@@ -125,10 +127,16 @@ func TestAReviewComesBeforeEachChangeOfRoads(t *testing.T) {
 		feed    map[int][]scenario.Change
 		want    string
 	}{
-		"no change":              {"seed=1", nil, "5 schedule 5, 10 schedule 5"},
-		"a one-day closure":      {"changes=[{day=3,until=3,route=1,closed=true}]", nil, "2 roads 1, 3 roads 2, 5 schedule 5, 10 schedule 5"},
-		"a price, on schedule":   {"changes=[{day=6,until=8,route=1,price=5}]", nil, "5 schedule 3, 8 roads 2, 10 schedule 5"},
-		"from the first day":     {"changes=[{day=1,route=1,capacity_factor=0.5}]", nil, "0 roads 5, 5 schedule 5, 10 schedule 5"},
+		"no change": {"seed=1", nil, "5 schedule 5, 10 schedule 5"},
+		"a one-day closure": {
+			"changes=[{day=3,until=3,route=1,closed=true}]", nil, "2 roads 1, 3 roads 2, 5 schedule 5, 10 schedule 5",
+		},
+		"a price, on schedule": {
+			"changes=[{day=6,until=8,route=1,price=5}]", nil, "5 schedule 3, 8 roads 2, 10 schedule 5",
+		},
+		"from the first day": {
+			"changes=[{day=1,route=1,capacity_factor=0.5}]", nil, "0 roads 5, 5 schedule 5, 10 schedule 5",
+		},
 		"a change to the same":   {"changes=[{day=3,route=1,capacity_factor=1}]", nil, "5 schedule 5, 10 schedule 5"},
 		"from a feed":            {"seed=1", closure(3, 4), "2 feed 2, 4 roads 1, 5 schedule 5, 10 schedule 5"},
 		"from a feed, on a date": {"seed=1", closure(6, 0), "5 schedule 5, 5 feed 5, 10 schedule 5"},

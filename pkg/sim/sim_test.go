@@ -70,7 +70,10 @@ func TestPapersStudy(t *testing.T) {
 			if r == 0 {
 				continue
 			}
-			who := oracle.Traveller{Karma: int(d.Karma[i]), Reserve: int(d.Reserve[i]), Horizon: 4, Urgency: float64(d.Urgency[i]), MeanUrgency: 1}
+			who := oracle.Traveller{
+				Karma: int(d.Karma[i]), Reserve: int(d.Reserve[i]), Horizon: 4, Urgency: float64(d.Urgency[i]),
+				MeanUrgency: 1,
+			}
 			costs, _ := who.Costs(oracle.Seen(sc.Network(), flows, 1000, int(r)-1), sc.Prices())
 			regret := costs[r-1] - slices.Min(costs)
 			decisions, worst = decisions+1, max(worst, regret)
@@ -96,7 +99,8 @@ func TestPapersStudy(t *testing.T) {
 
 func TestMeasuresMatchTheirDefinitions(t *testing.T) {
 	for _, richest := range []string{"0", "90", "1000000"} { // counted and sorted Karma
-		sc := paper(t, "users=300", "population.urgency={distribution='uniform',min=1,max=4}", "population.initial_karma={min=0,max="+richest+"}")
+		sc := paper(t, "users=300", "population.urgency={distribution='uniform',min=1,max=4}",
+			"population.initial_karma={min=0,max="+richest+"}")
 		day, net := step(t, start(t, sc), nil), sc.Network()
 		d := day.Decisions
 		var karma, urgency []float64
