@@ -222,7 +222,9 @@ func (f *frame) measure() error {
 	}
 	f.lengths[fieldRoutes], f.lengths[fieldGroups] = len(f.raw[fieldRoutes]), len(f.raw[fieldGroups])
 	f.lengths[fieldUrgency] = len(f.raw[fieldUrgency]) / 4
-	varints := []protowire.Number{fieldKarma, fieldReserve, fieldRank, fieldUsers, fieldPaths, fieldReceived, fieldPairs}
+	varints := []protowire.Number{
+		fieldKarma, fieldReserve, fieldRank, fieldUsers, fieldPaths, fieldReceived, fieldPairs,
+	}
 	for _, field := range varints {
 		f.lengths[field] = countVarints(f.raw[field])
 	}

@@ -61,7 +61,8 @@ func (r *CityReview) Network() (*Network, error) {
 	}
 	for _, l := range r.Links {
 		n.Links = append(n.Links, Link{
-			ID: l.ID, From: l.From - 1, To: l.To - 1, FreeFlow: l.FreeFlow, Capacity: l.Capacity, Alpha: l.Alpha, Beta: l.Beta, Fixed: l.Fixed, Closed: l.Closed,
+			ID: l.ID, From: l.From - 1, To: l.To - 1, FreeFlow: l.FreeFlow, Capacity: l.Capacity, Alpha: l.Alpha,
+			Beta: l.Beta, Fixed: l.Fixed, Closed: l.Closed,
 		})
 	}
 	for _, p := range r.Pairs {

@@ -60,7 +60,8 @@ func needsFormat2(e Event) bool {
 	case *ProposalJudged:
 		return e.Trips != nil
 	case *DayClosed:
-		return e.City != nil || e.Mechanism != "" || len(e.Groups) > 1 || e.Decisions != nil && e.Decisions.Received != nil
+		return e.City != nil || e.Mechanism != "" || len(e.Groups) > 1 ||
+			e.Decisions != nil && e.Decisions.Received != nil
 	case *SnapshotTaken:
 		return e.City != nil
 	}

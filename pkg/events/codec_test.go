@@ -128,13 +128,16 @@ func TestChunksFollowTheProtoFile(t *testing.T) {
 				t.Fatalf("%s: error %v, unknown fields %x", e.Kind(), err, m.GetUnknown())
 			}
 			get := func(name protoreflect.Name) protoreflect.Value { return m.Get(desc.Fields().ByName(name)) }
-			if get("format").Uint() != 1 || int(get("day").Uint()) != day || int(get("offset").Uint()) != len(got["karma"]) {
+			if get("format").Uint() != 1 || int(get("day").Uint()) != day ||
+				int(get("offset").Uint()) != len(got["karma"]) {
 				t.Errorf("%s: format %v, day %v, offset %v", e.Kind(), get("format"), get("day"), get("offset"))
 			}
 			for _, route := range get("routes").Bytes() {
 				got["routes"] = append(got["routes"], route)
 			}
-			for _, name := range []protoreflect.Name{"urgency", "karma", "reserve", "amounts", "rank", "labels", "users"} {
+			for _, name := range []protoreflect.Name{
+				"urgency", "karma", "reserve", "amounts", "rank", "labels", "users",
+			} {
 				for list, i := get(name).List(), 0; i < list.Len(); i++ {
 					got[name] = append(got[name], list.Get(i).Interface())
 				}
@@ -251,7 +254,8 @@ func FuzzDecode(f *testing.F) {
 			t.Fatal(err)
 		}
 		var before, after bytes.Buffer
-		if err := errors.Join(WriteLines(&before, e), WriteLines(&after, again)); err != nil || before.String() != after.String() {
+		if err := errors.Join(WriteLines(&before, e), WriteLines(&after, again)); err != nil ||
+			before.String() != after.String() {
 			t.Fatalf("%s became %s; error %v", &before, &after, err)
 		}
 	})
@@ -275,5 +279,8 @@ func BenchmarkEncode(b *testing.B) {
 }
 
 func BenchmarkDecode(b *testing.B) {
-	benchmarkDay(b, func(_ *DayClosed, body []byte, chunks [][]byte) error { _, err := Decode(body, chunks); return err })
+	benchmarkDay(b, func(_ *DayClosed, body []byte, chunks [][]byte) error {
+		_, err := Decode(body, chunks)
+		return err
+	})
 }

@@ -41,7 +41,9 @@ func columnsOf(e Event) (day int, c *columns) {
 	switch e := e.(type) {
 	case *PopulationListed:
 		p := e.Population
-		return 0, &columns{karma: p.Karma, reserve: p.Reserve, rank: p.Rank, labels: p.Labels, pairs: p.Pair, groups: p.Group}
+		return 0, &columns{
+			karma: p.Karma, reserve: p.Reserve, rank: p.Rank, labels: p.Labels, pairs: p.Pair, groups: p.Group,
+		}
 	case *DemandGiven:
 		if e.Trips != nil {
 			c = &columns{users: e.Trips.Users, urgency: e.Trips.Urgency}
@@ -49,7 +51,10 @@ func columnsOf(e Event) (day int, c *columns) {
 		return e.Day, c
 	case *DayClosed:
 		if d := e.Decisions; d != nil {
-			c = &columns{routes: d.Route, urgency: d.Urgency, karma: d.Karma, reserve: d.Reserve, paths: d.Path, received: d.Received}
+			c = &columns{
+				routes: d.Route, urgency: d.Urgency, karma: d.Karma, reserve: d.Reserve, paths: d.Path,
+				received: d.Received,
+			}
 			if d.Received == nil {
 				c.amounts = d.Amounts[1:]
 			} else if !slices.ContainsFunc(d.Reserve, func(reserve int32) bool { return reserve != 0 }) {
@@ -67,11 +72,16 @@ func columnsOf(e Event) (day int, c *columns) {
 func attach(e Event, c *columns) error {
 	switch e := e.(type) {
 	case *PopulationListed:
-		e.Population = agents.Population{Karma: c.karma, Reserve: c.reserve, Rank: c.rank, Labels: c.labels, Pair: c.pairs, Group: c.groups}
+		e.Population = agents.Population{
+			Karma: c.karma, Reserve: c.reserve, Rank: c.rank, Labels: c.labels, Pair: c.pairs, Group: c.groups,
+		}
 	case *DemandGiven:
 		e.Trips = &agents.Trips{Users: c.users, Urgency: c.urgency}
 	case *DayClosed:
-		e.Decisions = &Decisions{Route: c.routes, Path: c.paths, Urgency: c.urgency, Karma: c.karma, Reserve: c.reserve, Received: c.received}
+		e.Decisions = &Decisions{
+			Route: c.routes, Path: c.paths, Urgency: c.urgency, Karma: c.karma, Reserve: c.reserve,
+			Received: c.received,
+		}
 		if c.received == nil {
 			e.Decisions.Amounts = append([]int32{0}, c.amounts...)
 		} else if c.reserve == nil {
@@ -127,7 +137,8 @@ func checkPopulation(users int, p agents.Population) error {
 
 func checkTrips(travellers int, t *agents.Trips) error {
 	if len(t.Users) != travellers || len(t.Urgency) != travellers {
-		return fmt.Errorf("%d travellers do not fit %d users and %d urgencies", travellers, len(t.Users), len(t.Urgency))
+		return fmt.Errorf("%d travellers do not fit %d users and %d urgencies",
+			travellers, len(t.Users), len(t.Urgency))
 	}
 	previous := int32(-1)
 	for i, user := range t.Users {

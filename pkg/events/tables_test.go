@@ -12,12 +12,18 @@ import (
 
 // citySamples has every event of format 2, for a ring of so many links.
 func citySamples(links int) []Event {
-	network := &Network{Located: true, Zones: []Zone{{ID: "é", Nodes: []int32{0}}, {ID: "b", Nodes: []int32{1}}}, Pairs: []Pair{{Destination: 1, Trips: 0.5}}}
+	network := &Network{
+		Located: true, Zones: []Zone{{ID: "é", Nodes: []int32{0}}, {ID: "b", Nodes: []int32{1}}},
+		Pairs: []Pair{{Destination: 1, Trips: 0.5}},
+	}
 	var flows LinkFlows
 	var prices []int
 	for l := range int32(links) {
 		network.Nodes = append(network.Nodes, Node{ID: fmt.Sprint(l), X: -float64(l), Y: 0.1, Centroid: l == 0})
-		network.Links = append(network.Links, Link{ID: fmt.Sprint("=", l), From: l, To: (l + 1) % int32(links), FreeFlow: 1, Capacity: 2, Alpha: 3, Beta: 4, Length: 5, Fixed: 6, Closed: l == 1})
+		network.Links = append(network.Links, Link{
+			ID: fmt.Sprint("=", l), From: l, To: (l + 1) % int32(links), FreeFlow: 1, Capacity: 2, Alpha: 3, Beta: 4,
+			Length: 5, Fixed: 6, Closed: l == 1,
+		})
 		flows = LinkFlows{
 			append(flows.Travellers, l%70_000), append(flows.OptimalVehicles, 1.5), append(flows.Discomfort, 2.5),
 			append(flows.Planned, 3.5), append(flows.Price, l%9999), append(flows.Closed, l == 1),
@@ -28,12 +34,19 @@ func citySamples(links int) []Event {
 	network.Labels[1] = Label{Name: "Brücke", Kind: "bridge", Geometry: [][2]float64{{0.1, -2}, {1e7, 3}}}
 	added, retired := []Path{{Route: 300, Links: []int32{0, 1}}}, []Path{{Route: 2}}
 	return []Event{
-		&PopulationListed{Users: 2, Population: agents.Population{Karma: []int32{0, 1}, Reserve: []int32{2, 3}, Pair: []int32{0, 1 << 20}, Group: []uint8{63, 0}}},
+		&PopulationListed{
+			Users: 2, Population: agents.Population{
+				Karma: []int32{0, 1}, Reserve: []int32{2, 3}, Pair: []int32{0, 1 << 20}, Group: []uint8{63, 0},
+			},
+		},
 		&NetworkListed{VehiclesPerUser: 2, Network: network, Prices: prices},
 		&DemandGiven{Day: 2, Travellers: 5, Pairs: []PairTravellers{{0, 5}}},
 		&DayClosed{
 			Day: 3, City: &CityDay{Links: flows, Added: added, Retired: retired, Credits: []int32{7}},
-			Decisions: &Decisions{Path: []uint16{300, 0}, Urgency: []float32{1, 0}, Karma: []int32{1 << 30, 0}, Reserve: []int32{0, 0}, Received: []int32{-1 << 30, 0}},
+			Decisions: &Decisions{
+				Path: []uint16{300, 0}, Urgency: []float32{1, 0}, Karma: []int32{1 << 30, 0}, Reserve: []int32{0, 0},
+				Received: []int32{-1 << 30, 0},
+			},
 		},
 		&ProposalJudged{Day: 3, Prices: prices, Trips: []float32{0.5}},
 		&SnapshotTaken{Day: 3, Karma: []int32{1, 2}, City: &CityState{
