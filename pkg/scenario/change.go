@@ -140,7 +140,8 @@ func (c *checker) changed(key string, s Scenario, change Change) {
 		}
 	case s.City == nil:
 	case change.Route != "" || change.Link == "":
-		c.fail(key+".route", string(change.Route), `a city has links; use link in its place, with an id or as in "10-15"`)
+		c.fail(key+".route", string(change.Route), `a city has links; use link in its place, `+
+			`with an id or as in "10-15"`)
 	case change.CostWeight != nil:
 		c.fail(key+".cost_weight", *change.CostWeight, "a city's links have no cost weights; remove it")
 	}

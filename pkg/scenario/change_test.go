@@ -28,7 +28,10 @@ closed = true
 
 func TestConditionsDayByDay(t *testing.T) {
 	s := parse(t, incidents)
-	for day, want := range map[int]string{2: "0.5 false [9 -4]", 3: "0.25 false [9 -4]", 5: "0.125 false [30 -4]", 6: "0.125 true [0 -4]", 7: "0.25 true [0 -4]", 8: "0.25 false [9 -4]"} {
+	for day, want := range map[int]string{
+		2: "0.5 false [9 -4]", 3: "0.25 false [9 -4]", 5: "0.125 false [30 -4]", 6: "0.125 true [0 -4]",
+		7: "0.25 true [0 -4]", 8: "0.25 false [9 -4]",
+	} {
 		on := s.On(day)
 		if got := fmt.Sprint(on.Network[0].CapacityShare, on.Network[1].Closed, on.Charge(s.Prices())); got != want {
 			t.Errorf("day %d: %s, want %s", day, got, want)
@@ -57,7 +60,8 @@ func TestBadChangesAndLiveTables(t *testing.T) {
 		{"closed = true", "closed = true\n[live]\nmissing = 'weekday'", "live.timeout is missing"},
 		{"closed = true", "closed = true\n[live]\ntimeout = 5", "has no effect"},
 	} {
-		if _, err := Parse("s.toml", []byte(strings.Replace(incidents, c[0], c[1], 1))); err == nil || !strings.Contains(err.Error(), c[2]) {
+		if _, err := Parse("s.toml", []byte(strings.Replace(incidents, c[0], c[1], 1))); err == nil ||
+			!strings.Contains(err.Error(), c[2]) {
 			t.Errorf("%q: got %v, want %q", c[1], err, c[2])
 		}
 	}

@@ -38,7 +38,8 @@ func FuzzParse(f *testing.F) {
 	f.Add(route + "price = 0\nalpha = -0.0")
 	f.Add("start_date = 2025-01-06\nseed = 9223372036854775807\npopulation.reserve = 0")
 	f.Add("[population.urgency]\ndistribution = 'discrete'\nvalues = [0, 3]")
-	f.Add("designer = {review_every = 2}\n[live]\nmissing = 'weekday'\ntimeout = 1\n[[changes]]\nday = 2\nroute = 1\nclosed = true")
+	f.Add("designer = {review_every = 2}\n[live]\nmissing = 'weekday'\ntimeout = 1\n[[changes]]\nday = 2\nroute = " +
+		"1\nclosed = true")
 	f.Fuzz(func(t *testing.T, content string) {
 		s, err := Parse("s.toml", []byte(content))
 		if err != nil {
@@ -56,9 +57,12 @@ func FuzzParse(f *testing.F) {
 
 func FuzzWith(f *testing.F) {
 	for _, pair := range [][2]string{
-		{"days=7", "name=a-b"}, {"routes.2.capacity=5", "routes.route-1.price=-3"}, {"reserve=prices", "initial_karma={min=1, max=2}"},
-		{"distribution=discrete", "values=[1, 2.5]"}, {"designer.review_every=3", "live.missing=wait"}, {"start_date=2025-01-06", "stay_home=1e-1"},
-		{"changes=[{day=1, until=2, route=1, closed=true}]", "changes.1.route='route-2'"}, {"routes=[{free_flow=1, capacity=2}]", "users=1_000"},
+		{"days=7", "name=a-b"}, {"routes.2.capacity=5", "routes.route-1.price=-3"},
+		{"reserve=prices", "initial_karma={min=1, max=2}"},
+		{"distribution=discrete", "values=[1, 2.5]"}, {"designer.review_every=3", "live.missing=wait"},
+		{"start_date=2025-01-06", "stay_home=1e-1"},
+		{"changes=[{day=1, until=2, route=1, closed=true}]", "changes.1.route='route-2'"},
+		{"routes=[{free_flow=1, capacity=2}]", "users=1_000"},
 	} {
 		f.Add(pair[0], pair[1])
 	}
@@ -76,9 +80,12 @@ func FuzzWith(f *testing.F) {
 
 func FuzzLoadStudy(f *testing.F) {
 	f.Add("replications = 2\nscenario = 'city.toml'\n[grid]\nprices = [[4, -2], 'none', 'design']\n", "days=8")
-	f.Add("replications = 1\nseed = 3\ndetail = 'ledger'\nname = 'a'\nset = {population = {users = 30}}\ngrid.horizon = [1, 2]", "prices=none")
-	f.Add("replications = 1\n[[set.changes]]\nday = 1\nroute = 1\nclosed = true\n[grid]\n'routes.1.alpha' = [0.5]\nstart_date = [2025-01-06]", "users=5")
-	f.Add("replications = 1\n[grid]\nurgency = [{distribution = 'lognormal', sd = 1}]\nreserve = ['prices', 0]", "stay_home=0")
+	f.Add("replications = 1\nseed = 3\ndetail = 'ledger'\nname = 'a'\nset = {population = {users = "+
+		"30}}\ngrid.horizon = [1, 2]", "prices=none")
+	f.Add("replications = 1\n[[set.changes]]\nday = 1\nroute = 1\nclosed = true\n[grid]\n'routes.1.alpha' = "+
+		"[0.5]\nstart_date = [2025-01-06]", "users=5")
+	f.Add("replications = 1\n[grid]\nurgency = [{distribution = 'lognormal', sd = 1}]\nreserve = ['prices', 0]",
+		"stay_home=0")
 	dir := f.TempDir()
 	path := filepath.Join(dir, "study.toml")
 	if err := os.WriteFile(filepath.Join(dir, "city.toml"), []byte(route+route), 0o600); err != nil {

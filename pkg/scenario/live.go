@@ -20,7 +20,8 @@ func (c *checker) live(l *Live) {
 	switch l.Missing {
 	case MissingWait:
 		if l.Timeout != 0 {
-			c.fail("live.timeout", l.Timeout, `has no effect while missing is "wait"; remove it, or set missing to "weekday" or "expected"`)
+			c.fail("live.timeout", l.Timeout, `has no effect while missing is "wait"; `+
+				`remove it, or set missing to "weekday" or "expected"`)
 		}
 	case MissingWeekday, MissingExpected:
 		if l.Timeout == 0 {

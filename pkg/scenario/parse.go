@@ -83,7 +83,8 @@ func parseTOML(kind, name string, raw []byte) (data []byte, doc map[string]any, 
 		return nil, nil, fmt.Errorf("%s: %w", name, err)
 	}
 	if countKeys(data) > maxKeys {
-		return nil, nil, fmt.Errorf("%s: more than %d keys, the limit for a %s; is it the right file?", name, maxKeys, kind)
+		return nil, nil, fmt.Errorf("%s: more than %d keys, the limit for a %s; is it the right file?",
+			name, maxKeys, kind)
 	}
 	if err := toml.Unmarshal(data, &doc); err != nil {
 		return nil, nil, syntaxError(name, data, err)

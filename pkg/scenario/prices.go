@@ -26,7 +26,8 @@ func CheckPrices(prices []int, routes int) error {
 
 func checkRange(prices []int, routes int) error {
 	if len(prices) != routes {
-		return fmt.Errorf("%d prices for %d routes: give one for each route, in the scenario's order", len(prices), routes)
+		return fmt.Errorf("%d prices for %d routes: give one for each route, in the scenario's order",
+			len(prices), routes)
 	}
 	for j, p := range prices {
 		if p < -maxPrice || p > maxPrice {
@@ -45,7 +46,8 @@ func (s Scenario) LacksPrices() bool {
 func (s Scenario) WithPrices(prices []int) (Scenario, error) {
 	if s.City != nil {
 		if prices != nil {
-			return Scenario{}, errors.New("a city's prices are for its links: give a file of them, such as \"karmasim design --out prices.csv\" writes")
+			return Scenario{}, errors.New("a city's prices are for its links: " +
+				"give a file of them, such as \"karmasim design --out prices.csv\" writes")
 		}
 		return s.WithPriceFile("")
 	}
@@ -70,7 +72,8 @@ func (s Scenario) WithPrices(prices []int) (Scenario, error) {
 // WithPriceFile returns a copy of a city's scenario with the prices of a file, or with none if path is "".
 func (s Scenario) WithPriceFile(path string) (Scenario, error) {
 	if s.City == nil {
-		return Scenario{}, errors.New("a file of prices is for a city's links: give a corridor an integer for each route")
+		return Scenario{}, errors.New("a file of prices is for a city's links: " +
+			"give a corridor an integer for each route")
 	}
 	files := *s.City
 	files.Prices = path

@@ -31,7 +31,8 @@ func TestDefaults(t *testing.T) {
 	if got := parse(t, route); !reflect.DeepEqual(got, want) {
 		t.Errorf("got %+v", got)
 	}
-	if s := parse(t, "seed = 0\npopulation.stay_home = 0\n"+route+"alpha = 0"); s.Seed != 0 || s.Population.StayHome != 0 || s.Routes[0].Alpha != 0 {
+	if s := parse(t, "seed = 0\npopulation.stay_home = 0\n"+route+"alpha = 0"); s.Seed != 0 ||
+		s.Population.StayHome != 0 || s.Routes[0].Alpha != 0 {
 		t.Errorf("a default replaced a zero: %+v", s)
 	}
 }
@@ -81,7 +82,10 @@ func TestFaultsNameTheirLine(t *testing.T) {
 		{route + `name = "a\nb"`, `4: routes.1.name = "a\nb"`},
 		{route + "capacity_share = 0", "3: routes.1.capacity = 500: the route has a capacity_share too"},
 		{route + "[[routes]]\nfree_flow = 1", "4: routes.2 has no capacity"},
-		{"routes = [\n{free_flow = 1, capacity = 1},\n{free_flow = 1, capacity = 0}]", "3: routes.2.capacity = 0: use a number above 0"},
+		{
+			"routes = [\n{free_flow = 1, capacity = 1},\n{free_flow = 1, capacity = 0}]", "3: routes.2.capacity = 0: " +
+				"use a number above 0",
+		},
 		{route + "price = 0\n" + route, "5: routes.2.price is missing"},
 		{route + "price = 9\n" + route + "price = 2", "8: routes.2.price = 2: this is the lowest"},
 		{route + "price = -10001", "4: routes.1.price = -10001"},
@@ -179,7 +183,8 @@ func TestCheckName(t *testing.T) {
 }
 
 func TestCostIsFiniteAtTheLimits(t *testing.T) {
-	s := parse(t, "population.users = 5e7\nroutes = [{free_flow = 1e9, capacity = 1e-9, alpha = 1e6, beta = 16, cost_weight = 1e9}]")
+	s := parse(t, "population.users = 5e7\nroutes = [{free_flow = 1e9, capacity = 1e-9, alpha = 1e6, beta = 16, "+
+		"cost_weight = 1e9}]")
 	if cost := s.Network().Cost([]float64{1}); cost > 1e300 {
 		t.Errorf("cost %g", cost)
 	}

@@ -196,7 +196,8 @@ func findItem(t table, list, item string) (map[string]any, error) {
 	})
 	if n, err := strconv.Atoi(item); err == nil && n >= 1 && n <= len(items) {
 		if i >= 0 && i != n-1 {
-			return nil, fmt.Errorf("%s is both a number and a name in %s; put the name you mean in quotes, as in %s.%q.KEY", item, list, list, item)
+			return nil, fmt.Errorf("%s is both a number and a name in %s; "+
+				"put the name you mean in quotes, as in %s.%q.KEY", item, list, list, item)
 		}
 		i = n - 1
 	}
@@ -205,7 +206,8 @@ func findItem(t table, list, item string) (map[string]any, error) {
 			return found, nil
 		}
 	}
-	return nil, fmt.Errorf("say which of the %s, by a name or a number from 1 to %d, as in %s.1.KEY", list, len(items), list)
+	return nil, fmt.Errorf("say which of the %s, by a name or a number from 1 to %d, as in %s.1.KEY",
+		list, len(items), list)
 }
 
 // parseValue reads raw as TOML. What is not TOML, or is meant for a text key

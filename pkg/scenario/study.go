@@ -139,7 +139,8 @@ func (s *Study) expand(base Scenario, fixed []choice, grid [][]choice) error {
 		cell := Cell{Settings: map[string]json.RawMessage{}, Scenario: sc}
 		for _, c := range varied {
 			if !c.holdsIn(base, sc) {
-				return c.blame(fmt.Errorf("%s would label cell %d, but another key overrides it there; keep one of the two, or put the wider key first", c.setting, len(s.Cells)+1))
+				return c.blame(fmt.Errorf("%s would label cell %d, but another key overrides it there; "+
+					"keep one of the two, or put the wider key first", c.setting, len(s.Cells)+1))
 			}
 			if cell.Settings[c.key], err = json.Marshal(c.value); err != nil {
 				return c.blame(err)
@@ -277,7 +278,8 @@ func (s Scenario) withPriceChoice(value any) (Scenario, error) {
 	case s.City != nil && value != "none" && isPath:
 		return s.WithPriceFile(path)
 	case value != "none":
-		return s, errors.New(`use a list with an integer for each route, "none" or "design"; the grid takes a list of these`)
+		return s, errors.New(`use a list with an integer for each route, "none" or "design"; ` +
+			`the grid takes a list of these`)
 	}
 	return s.Unpriced()
 }

@@ -48,18 +48,21 @@ prices = [[4, -2], "none", "design"]
 		t.Fatalf("the seed is %d and the detail %q, want 9 and days", s.Seed, s.Detail)
 	}
 	for cell, want := range map[int]string{
-		1: "My-sweep-c1-r2 8 30 0.1 0.5 3 [4 -2]", 5: "My-sweep-c5-r2 8 30 0.1 0.5 2 [0 0]", 9: "My-sweep-c9-r2 8 30 0.3 0.5 3 []",
+		1: "My-sweep-c1-r2 8 30 0.1 0.5 3 [4 -2]", 5: "My-sweep-c5-r2 8 30 0.1 0.5 2 [0 0]",
+		9: "My-sweep-c9-r2 8 30 0.3 0.5 3 []",
 	} {
 		sc := s.Run(cell, 2)
 		p := sc.Population
-		if got := strings.TrimSpace(fmt.Sprintln(sc.Name, sc.Days, p.Users, p.StayHome, sc.Routes[0].Alpha, p.Horizon, sc.Prices())); got != want {
+		if got := strings.TrimSpace(fmt.Sprintln(sc.Name, sc.Days, p.Users, p.StayHome, sc.Routes[0].Alpha, p.Horizon,
+			sc.Prices())); got != want {
 			t.Errorf("got %s, want %s", got, want)
 		}
 	}
 	if got, _ := json.Marshal(s.Cells[4].Settings); string(got) != `{"population.horizon":2,"prices":"none","routes.1.alpha":0.5,"stay_home":0.1}` {
 		t.Errorf("settings %s", got)
 	}
-	windows, _ := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(strings.ReplaceAll(content, "\n", "\r\n"))
+	windows, _ := unicode.UTF16(unicode.LittleEndian,
+		unicode.UseBOM).NewEncoder().String(strings.ReplaceAll(content, "\n", "\r\n"))
 	if same, err := loadStudy(t, windows, "days=8"); err != nil || !reflect.DeepEqual(same, s) {
 		t.Errorf("saved on Windows: %+v, %v", same, err)
 	}
@@ -105,14 +108,20 @@ func TestAStudysFaultsNameTheirLine(t *testing.T) {
 		head + "[grid]\nstay_home = [nan]":     ":3: population.stay_home",
 		head + "[set]\ndays = 0\nusers = 50\n": ":3: days = 0",
 
-		head + "[grid]\nhorizon = [\n4,\n-1,\n]\nstay_home = [0.1]":                               ":5: population.horizon = -1",
-		head + "[set]\nhorizon = 1\n[grid]\npopulation.horizon = [2]":                             `:5: "population.horizon": the grid varies this key`,
-		head + "[grid]\nroutes.1.capacity = [10, 20]\nroutes.route-1.capacity_share = [0.1, 0.2]": `:4: "routes.route-1.capacity_share": the grid varies this key`,
-		head + "[grid]\n'urgency.max' = [3, 4]\nurgency = [{min = 1}]":                            ":3: urgency.max=3 would label cell 1",
-		head + "[grid]\nurgency = [{max = 3}, {max = 4}]\n'urgency.max' = [3, 5]":                 "would label cell 2",
-		head + "[set]\nsd = 1\n[grid]\n'urgency.max' = [3]\ndistribution = ['lognormal']":         ":5: urgency.max=3 would label cell 1",
-		head + "[grid]\nprices = ['none']\nroutes.1.price = [0, 5]":                               "would label cell 2",
-		"replications = 5001\n[grid]\nhorizon = [1, 2]":                                           ":3: \"horizon\" brings the study to 10002 runs",
+		head +
+			"[grid]\nhorizon = [\n4,\n-1,\n]\nstay_home = [0.1]": ":5: population.horizon = -1",
+		head +
+			"[set]\nhorizon = 1\n[grid]\npopulation.horizon = [2]": `:5: "population.horizon": ` +
+			`the grid varies this key`,
+		head +
+			"[grid]\nroutes.1.capacity = [10, 20]\nroutes.route-1.capacity_share = [0.1, 0.2]": `:4: "routes.route-1.capacity_share": the grid varies this key`,
+		head +
+			"[grid]\n'urgency.max' = [3, 4]\nurgency = [{min = 1}]": ":3: urgency.max=3 would label cell 1",
+		head + "[grid]\nurgency = [{max = 3}, {max = 4}]\n'urgency.max' = [3, 5]": "would label cell 2",
+		head +
+			"[set]\nsd = 1\n[grid]\n'urgency.max' = [3]\ndistribution = ['lognormal']": ":5: urgency.max=3 would label cell 1",
+		head + "[grid]\nprices = ['none']\nroutes.1.price = [0, 5]": "would label cell 2",
+		"replications = 5001\n[grid]\nhorizon = [1, 2]":             ":3: \"horizon\" brings the study to 10002 runs",
 	} {
 		if _, err := loadStudy(t, content); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %s", content, err, want)

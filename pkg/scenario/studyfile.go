@@ -92,7 +92,8 @@ func (f *studyFile) head() (*Study, Scenario, error) {
 		}
 	}
 	if s.Replications == 0 {
-		return nil, base, f.fail("replications", nil, "is missing; put it at the top of the file, as in replications = 5")
+		return nil, base, f.fail("replications", nil, "is missing; put it at the top of the file, "+
+			"as in replications = 5")
 	}
 	s.Seed = base.Seed
 	return s, base, nil
@@ -142,7 +143,8 @@ func (f *studyFile) readKey(key string, s *Study, base *Scenario) (err error) {
 		if best, near := nearest(key, studyKeys); near && endingIn(key) == nil {
 			return f.fail(key, nil, "is an unknown key; did you mean %q?", best)
 		}
-		return f.fail(key, nil, "is not a key of a study, which has %s; a scenario's keys go under [set] or [grid]", strings.Join(studyKeys, ", "))
+		return f.fail(key, nil, "is not a key of a study, which has %s; a scenario's keys go under [set] or [grid]",
+			strings.Join(studyKeys, ", "))
 	}
 	return nil
 }

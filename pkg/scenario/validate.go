@@ -94,7 +94,8 @@ func (c *checker) distribution(key, name string, given func(string) bool) {
 	for _, other := range slices.Sorted(maps.Keys(urgencyKeys)) {
 		for _, k := range urgencyKeys[other] {
 			if other != name && given(k) {
-				c.fail(join(key, k), nil, "does not belong to the %s distribution, which has %s; remove it or set distribution = %q",
+				c.fail(join(key, k), nil, "does not belong to the %s distribution, which has %s; "+
+					"remove it or set distribution = %q",
 					name, strings.Join(own, " and "), other)
 			}
 		}
@@ -121,7 +122,8 @@ func (c *checker) urgency(key string, u agents.Urgency) {
 		c.discrete(key, u)
 	}
 	if c.first == nil && u.Expected() < tiny {
-		c.fail(key, nil, "has a mean of %g; raise its values so that the mean is above 0 (at least %g)", u.Expected(), tiny)
+		c.fail(key, nil, "has a mean of %g; raise its values so that the mean is above 0 (at least %g)",
+			u.Expected(), tiny)
 	}
 }
 
@@ -130,7 +132,8 @@ func (c *checker) discrete(key string, u agents.Urgency) {
 		c.fail(key+".values", nil, "has %d values; give 1 to %d", n, maxValues)
 	}
 	if len(u.Weights) != len(u.Values) {
-		c.fail(key+".weights", nil, "has %d weights for %d values; give one for each value", len(u.Weights), len(u.Values))
+		c.fail(key+".weights", nil, "has %d weights for %d values; give one for each value",
+			len(u.Weights), len(u.Values))
 	}
 	for i, v := range u.Values {
 		c.number(join(key+".values", i+1), v, 0, limit.Urgency)
