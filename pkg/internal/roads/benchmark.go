@@ -53,7 +53,9 @@ func (n *Network) problem(b *benchmark, threads int) assignment.Problem {
 }
 
 // solveBoth solves the optimum and the selfish equilibrium, starting from a benchmark that may be empty.
-func (n *Network) solveBoth(ctx context.Context, links []city.Link, demand []float64, from *benchmark, threads int) (_ *benchmark, err error) {
+func (n *Network) solveBoth(
+	ctx context.Context, links []city.Link, demand []float64, from *benchmark, threads int,
+) (_ *benchmark, err error) {
 	b := &benchmark{links: links, demand: demand, impatient: from.impatient}
 	p := n.problem(b, threads)
 	if b.optimum, err = assignment.Solve(ctx, p, from.optimum); err != nil {
@@ -65,7 +67,9 @@ func (n *Network) solveBoth(ctx context.Context, links []city.Link, demand []flo
 }
 
 // adapt returns the optimum and the selfish equilibrium of one day's demand on a benchmark's links.
-func (n *Network) adapt(ctx context.Context, b *benchmark, demand []float64, threads int) (optimum, selfish *assignment.Solution, err error) {
+func (n *Network) adapt(
+	ctx context.Context, b *benchmark, demand []float64, threads int,
+) (optimum, selfish *assignment.Solution, err error) {
 	// The optimum's cost is then at most 0.005% too high, and in practice under 0.0005%. The selfish equilibrium
 	// is solved more exactly, since an error in its flows changes its cost in the first order.
 	const gap, slack, tighter = 3e-5, 5e-5, 5

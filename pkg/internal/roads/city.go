@@ -49,7 +49,8 @@ func NewCity(network *city.City, population agents.Population, vehiclesPerUser f
 // game returns a day's game on the paths that yesterday left.
 func (c *City) game(in Inputs, day *events.DayClosed, incidents []events.Incident) *routing.Day {
 	d := &routing.Day{
-		Number: day.Day, Graph: c.graph, Users: c.users, Mechanism: in.Mechanism, Groups: mechanism.TraitsOf(in.Mechanism, in.Scenario.UserGroups()), Threads: in.Threads,
+		Number: day.Day, Graph: c.graph, Users: c.users, Mechanism: in.Mechanism,
+		Groups: mechanism.TraitsOf(in.Mechanism, in.Scenario.UserGroups()), Threads: in.Threads,
 		Links: c.Links(incidents), Planned: c.planned, Credits: c.credits, Paths: c.paths, Decisions: day.Decisions,
 		FewPaths: day.Model < 3,
 	}
@@ -138,7 +139,9 @@ func (c *City) after(d *routing.Day, day *events.DayClosed, paths *routing.Paths
 }
 
 // measure fills in what a day's outcome shows.
-func (c *City) measure(ctx context.Context, d *routing.Day, out *routing.Outcome, expected *benchmark, day *events.DayClosed) error {
+func (c *City) measure(
+	ctx context.Context, d *routing.Day, out *routing.Outcome, expected *benchmark, day *events.DayClosed,
+) error {
 	demand := make([]float64, len(out.ByPair))
 	for pair, n := range out.ByPair {
 		demand[pair] = float64(n) * c.users.VehiclesEach
@@ -200,7 +203,8 @@ func (c *City) solved(in Inputs, day *events.DayClosed) (_ *routing.Day, err err
 func (c *City) checkPaths(paths []events.Path) error {
 	for _, path := range paths {
 		if !c.graph.City.Connects(path.Pair, path.Links) {
-			return fmt.Errorf("path %d of pair %d does not lead from its origin to its destination", path.Route, path.Pair+1)
+			return fmt.Errorf("path %d of pair %d does not lead from its origin to its destination",
+				path.Route, path.Pair+1)
 		}
 	}
 	return nil
@@ -231,7 +235,9 @@ func (c *City) Regret(ctx context.Context, in Inputs, day *events.DayClosed, ori
 
 // Save implements [Roads].
 func (c *City) Save(in Inputs, snapshot *events.SnapshotTaken) {
-	snapshot.City = &events.CityState{Prices: in.Prices.Values, Credits: c.credits, Planned: c.planned, Flows: c.travellers}
+	snapshot.City = &events.CityState{
+		Prices: in.Prices.Values, Credits: c.credits, Planned: c.planned, Flows: c.travellers,
+	}
 	c.paths.Save(snapshot.City)
 }
 

@@ -40,7 +40,8 @@ func (corridor) Regret(context.Context, Inputs, *events.DayClosed, int) (routing
 func CheckCorridor(sc scenario.Scenario, first int, more []scenario.Change) error {
 	for _, day := range closureDays(slices.Concat(sc.Changes, more), first) {
 		if !slices.ContainsFunc(sc.On(day, more...).Network, isOpen) {
-			return fmt.Errorf("with the closures of the scenario and of other messages, no route is open on day %d: keep one open", day)
+			return fmt.Errorf("with the closures of the scenario and of other messages, no route is open on day %d: "+
+				"keep one open", day)
 		}
 	}
 	return nil

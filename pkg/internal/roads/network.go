@@ -84,7 +84,8 @@ func closureDays(changes []scenario.Change, first int) []int {
 	return slices.Compact(days)
 }
 
-// CheckChanges reports whether a scenario's changes and any more name known links, and leave every pair a path on every day from the first.
+// CheckChanges reports whether a scenario's changes and any more name known links, and leave every pair a path
+// on every day from the first.
 func (n *Network) CheckChanges(sc scenario.Scenario, first int, more []scenario.Change) error {
 	all := slices.Concat(sc.Changes, more)
 	if _, err := n.Incidents(all); err != nil {
@@ -104,7 +105,8 @@ func (n *Network) CheckChanges(sc scenario.Scenario, first int, more []scenario.
 			continue
 		}
 		if pair, found := n.cutOff(n.Links(incidents)); found {
-			return fmt.Errorf("closing the links %.200s on day %d leaves no path %s; keep one of them open, with a small capacity_factor if need be",
+			return fmt.Errorf("closing the links %.200s on day %d leaves no path %s; "+
+				"keep one of them open, with a small capacity_factor if need be",
 				key, day, n.graph.City.Name(pair))
 		}
 		checked[key] = true

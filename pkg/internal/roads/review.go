@@ -29,7 +29,10 @@ func (c *City) Review(r *events.Review, sc scenario.Scenario, changes []scenario
 		r.City.Zones = append(r.City.Zones, nodes)
 	}
 	for i, l := range c.Links(incidents) {
-		link := events.ReviewLink{ID: l.ID, From: l.From + 1, To: l.To + 1, FreeFlow: l.FreeFlow, Capacity: l.Capacity, Alpha: l.Alpha, Beta: l.Beta, Fixed: l.Fixed, Closed: l.Closed}
+		link := events.ReviewLink{
+			ID: l.ID, From: l.From + 1, To: l.To + 1, FreeFlow: l.FreeFlow, Capacity: l.Capacity, Alpha: l.Alpha,
+			Beta: l.Beta, Fixed: l.Fixed, Closed: l.Closed,
+		}
 		if c.travellers != nil {
 			link.Vehicles = float64(c.travellers[i]) * c.users.VehiclesEach
 		}

@@ -60,7 +60,8 @@ func chargesChanges(sc scenario.Scenario, day *events.DayClosed) bool {
 	return sc.Mechanism != scenario.None || day.Model < 3
 }
 
-// measureTrips fills in the measures of each group's trips, and those that compare urgencies with their expected values.
+// measureTrips fills in the measures of each group's trips, and those that compare urgencies with their
+// expected values.
 func measureTrips(day *events.DayClosed, groups []mechanism.Traits, trips []routing.GroupTrips) {
 	var urgency, expected, felt, neutral, time float64
 	for i, t := range trips {
@@ -70,7 +71,8 @@ func measureTrips(day *events.DayClosed, groups []mechanism.Traits, trips []rout
 		neutral += groups[i].MeanUrgency * t.Time
 		time += t.Time
 		n := float64(max(1, t.Travellers))
-		day.Groups = append(day.Groups, events.GroupDay{Travellers: t.Travellers, Discomfort: t.Time / n, Felt: t.Felt / n, Received: t.Received})
+		day.Groups = append(day.Groups,
+			events.GroupDay{Travellers: t.Travellers, Discomfort: t.Time / n, Felt: t.Felt / n, Received: t.Received})
 	}
 	day.UrgencyChange, day.DiscomfortChange = change(urgency, expected), change(felt, neutral)
 	if len(groups) > 1 {
