@@ -98,7 +98,8 @@ func TestWarmStartsSolveTheNewDayAndKeepTheOld(t *testing.T) {
 			day, before := anotherDay(r, p), contents(p, warm)
 			day.Optimum = r.IntN(2) == 0
 			next := warm
-			if cutOff := slices.IndexFunc(allPaths(day), func(paths [][]int32) bool { return len(paths) == 0 }); cutOff >= 0 {
+			if cutOff := slices.IndexFunc(allPaths(day),
+				func(paths [][]int32) bool { return len(paths) == 0 }); cutOff >= 0 {
 				pair := p.Graph.City.Pairs[cutOff]
 				want := fmt.Sprintf("no open path leads from zone z%d to zone z%d", pair.Origin, pair.Destination)
 				if _, err := assignment.Solve(t.Context(), day, warm); err == nil || err.Error() != want {
@@ -136,7 +137,8 @@ func TestAdaptingStaysWithinItsSlack(t *testing.T) {
 		}
 	})
 	if min(searched[true], searched[false]) < 30 {
-		t.Errorf("%d problems needed a search and %d did not; the test should have plenty of both", searched[true], searched[false])
+		t.Errorf("%d problems needed a search and %d did not; the test should have plenty of both",
+			searched[true], searched[false])
 	}
 }
 
@@ -242,7 +244,9 @@ func braess() *city.City {
 	return &city.City{
 		Nodes: make([]city.Node, 4),
 		Zones: []city.Zone{{ID: "home", Nodes: []int32{0}}, {ID: "work", Nodes: []int32{3}}},
-		Links: []city.Link{link(0, 1, 1e-8, 10), link(0, 2, 50, 1), link(1, 3, 50, 1), link(1, 2, 10, 1), link(2, 3, 1e-8, 10)},
+		Links: []city.Link{
+			link(0, 1, 1e-8, 10), link(0, 2, 50, 1), link(1, 3, 50, 1), link(1, 2, 10, 1), link(2, 3, 1e-8, 10),
+		},
 		Pairs: []city.Pair{{Origin: 0, Destination: 1, Trips: 6}},
 	}
 }

@@ -14,7 +14,10 @@ func grid(side int) *city.City {
 	r := rand.New(rand.NewPCG(1, 2))
 	c := &city.City{Nodes: make([]city.Node, side*side)}
 	street := func(a, b int) {
-		l := city.Link{From: int32(a), To: int32(b), FreeFlow: 1 + r.Float64(), Capacity: 500 + 1000*r.Float64(), Alpha: 0.15, Beta: 4}
+		l := city.Link{
+			From: int32(a), To: int32(b), FreeFlow: 1 + r.Float64(), Capacity: 500 + 1000*r.Float64(),
+			Alpha: 0.15, Beta: 4,
+		}
 		back := l
 		back.From, back.To = l.To, l.From
 		c.Links = append(c.Links, l, back)

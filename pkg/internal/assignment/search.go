@@ -40,7 +40,8 @@ func (s *solver) searchStaggered(ctx context.Context) error {
 func (s *solver) search(ctx context.Context, origins []*origin) error {
 	for link, weight := range s.weight {
 		if l := &s.Links[link]; !l.Closed && !(weight*max(1, s.vehicles[link]) < maxWeight) {
-			return fmt.Errorf("the time of link %s is too large at %g vehicles: check its capacity and exponent", l.ID, s.vehicles[link])
+			return fmt.Errorf("the time of link %s is too large at %g vehicles: check its capacity and exponent",
+				l.ID, s.vehicles[link])
 		}
 	}
 	parallel.Each(s.Threads, len(origins), func(w, i int) {
