@@ -39,7 +39,8 @@ func TestRegrowFindsTheDistancesOfGrow(t *testing.T) {
 					length += weight[link]
 				}
 				if length != want && !math.IsInf(want, 1) {
-					t.Fatalf("seed %d, round %d: the path to node %d has length %v, want %v", seed, round, n, length, want)
+					t.Fatalf("seed %d, round %d: the path to node %d has length %v, want %v",
+						seed, round, n, length, want)
 				}
 			}
 		}
