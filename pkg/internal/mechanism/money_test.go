@@ -13,7 +13,8 @@ func TestTheMenuOfTollsAgreesWithTryingEveryRoute(t *testing.T) {
 		routes, valueOfTime := 1+r.IntN(7), 0.5+20*r.Float64()
 		tolls, discomfort := make([]int, routes), make([]float64, routes)
 		for j := range routes { // with ties, and closed routes
-			tolls[j], discomfort[j] = 5*r.IntN(6), []float64{1, 2, 2.5, 3 * r.Float64(), math.Inf(1)}[r.IntN(4+min(j, 1))]
+			tolls[j], discomfort[j] = 5*r.IntN(6), []float64{1, 2, 2.5, 3 * r.Float64(), math.Inf(1)}[r.IntN(4+min(j,
+				1))]
 		}
 		menu, urgency := Money{}.Menu(tolls, Traits{ValueOfTime: valueOfTime}), 0.01+4*r.Float64()
 		menu.Show(discomfort)
@@ -23,7 +24,8 @@ func TestTheMenuOfTollsAgreesWithTryingEveryRoute(t *testing.T) {
 		}
 		best, regret := menu.Best(0, 0, urgency, 0)
 		if least := slices.Min(costs); costs[best] > least+1e-12 || math.Abs(regret-(costs[0]-least)) > 1e-12 {
-			t.Fatalf("among the costs %v it takes route %d, and finds a regret of %v on the first", costs, best+1, regret)
+			t.Fatalf("among the costs %v it takes route %d, and finds a regret of %v on the first",
+				costs, best+1, regret)
 		}
 	}
 }
