@@ -65,7 +65,9 @@ func City(r *rand.Rand, nodes int) *city.City {
 }
 
 func randomLink(r *rand.Rand) city.Link {
-	l := city.Link{FreeFlow: 1 + 9*r.Float64(), Capacity: 50 + 150*r.Float64(), Alpha: 0.15 + r.Float64(), Beta: 4, Length: 1}
+	l := city.Link{
+		FreeFlow: 1 + 9*r.Float64(), Capacity: 50 + 150*r.Float64(), Alpha: 0.15 + r.Float64(), Beta: 4, Length: 1,
+	}
 	switch r.IntN(16) {
 	case 0, 1:
 		l.FreeFlow = 0
