@@ -29,7 +29,8 @@ func proposeLinks(ctx context.Context, r events.Review, threads int) (*events.Pr
 		return nil, err
 	}
 	m := &roads.Market{
-		Network: roads.NewNetwork(network), Links: network.Links, Mechanism: mechanism.Named(r.Mechanism), Groups: r.Groups, Threads: threads,
+		Network: roads.NewNetwork(network), Links: network.Links, Mechanism: mechanism.Named(r.Mechanism),
+		Groups: r.Groups, Threads: threads,
 		Markup: roads.FullMarkup, MaxPrice: r.MaxPrice, Target: r.MinGain / 10, Start: r.Prices, Fixed: map[int]int{},
 	}
 	for link, price := range r.FixedPrices {
