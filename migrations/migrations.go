@@ -80,7 +80,8 @@ func upToDate(ctx context.Context, pool *pgxpool.Pool, newest int64) (bool, erro
 		return false, nil
 	}
 	if version > newest {
-		return false, fmt.Errorf("the database has schema version %d, and this release knows only up to %d: upgrade karmasim",
+		return false, fmt.Errorf("the database has schema version %d, and this release knows only up to %d: "+
+			"upgrade karmasim",
 			version, newest)
 	}
 	return version == newest, err
