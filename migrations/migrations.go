@@ -81,8 +81,7 @@ func upToDate(ctx context.Context, pool *pgxpool.Pool, newest int64) (bool, erro
 	}
 	if version > newest {
 		return false, fmt.Errorf("the database has schema version %d, and this release knows only up to %d: "+
-			"upgrade karmasim",
-			version, newest)
+			"upgrade karmasim", version, newest)
 	}
 	return version == newest, err
 }

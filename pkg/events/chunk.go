@@ -31,6 +31,11 @@ const (
 	fieldEnd
 )
 
+// varintFields are the columns that have a varint for each row.
+var varintFields = []protowire.Number{
+	fieldKarma, fieldReserve, fieldRank, fieldUsers, fieldPaths, fieldReceived, fieldPairs,
+}
+
 // These keep a chunk under NATS's default limit of 1 MiB. A row has 8 bytes as a
 // rule, and 25 at worst.
 const (
@@ -222,10 +227,7 @@ func (f *frame) measure() error {
 	}
 	f.lengths[fieldRoutes], f.lengths[fieldGroups] = len(f.raw[fieldRoutes]), len(f.raw[fieldGroups])
 	f.lengths[fieldUrgency] = len(f.raw[fieldUrgency]) / 4
-	varints := []protowire.Number{
-		fieldKarma, fieldReserve, fieldRank, fieldUsers, fieldPaths, fieldReceived, fieldPairs,
-	}
-	for _, field := range varints {
+	for _, field := range varintFields {
 		f.lengths[field] = countVarints(f.raw[field])
 	}
 	f.rows = slices.Max(f.lengths[:])

@@ -127,9 +127,9 @@ func dayRows(day int, c *CityDay, emit func(any)) {
 	l := c.Links
 	for i := range l.Travellers {
 		emit(linkFlowRow{
-			Type: "link-flow", Day: day, Link: i + 1, Travellers: l.Travellers[i],
-			OptimalVehicles: l.OptimalVehicles[i],
-			Discomfort:      l.Discomfort[i], Planned: l.Planned[i], Price: l.Price[i], Closed: l.Closed[i],
+			Type: "link-flow", Day: day, Link: i + 1, Price: l.Price[i], Closed: l.Closed[i],
+			Travellers: l.Travellers[i], OptimalVehicles: l.OptimalVehicles[i],
+			Discomfort: l.Discomfort[i], Planned: l.Planned[i],
 		})
 	}
 }

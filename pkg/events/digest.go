@@ -27,7 +27,8 @@ import (
 //	    its reserves (int32), then Karma before the day (int32), urgencies (float32) and routes (uint8),
 //	    or paths (uint16) in a city; then what they received (int32), if the day has that column
 //	int64 length of Amounts, then each as int32, starting with the 0 of staying home
-//	in a city, as its tables code them: the links' travellers, prices and closures, the paths added and retired, and the credits
+//	in a city, as its tables code them: the links' travellers, prices and closures,
+//	    the paths added and retired, and the credits
 func Digest(previous string, day *DayClosed, threads int) string {
 	return new(Digester).Digest(previous, day, threads)
 }

@@ -52,7 +52,7 @@ type StudyPlace struct {
 	Cell        int                        `json:"cell"`               // from 1
 	Replication int                        `json:"replication"`        // from 1
 	Settings    map[string]json.RawMessage `json:"settings"`           // the cell's value for each key of the grid
-	Designed    bool                       `json:"designed,omitempty"` // the cell had no prices, so the scenario has designed ones
+	Designed    bool                       `json:"designed,omitempty"` // the cell had no prices, so they were designed
 }
 
 // Where a day's travellers come from.
@@ -161,7 +161,7 @@ type Flow struct {
 	Closed           bool    `json:"closed,omitempty"`
 	CapacityShare    float64 `json:"capacity_share"`
 	CostWeight       float64 `json:"cost_weight"`
-	Changed          bool    `json:"changed,omitempty"` // an incident makes it differ from the scenario's route, or sets its price
+	Changed          bool    `json:"changed,omitempty"` // an incident alters the route, or sets its price
 }
 
 // Decisions holds every user's day, by position in the population.

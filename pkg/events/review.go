@@ -41,7 +41,7 @@ type Review struct {
 	Groups    []agents.Group `json:"groups,omitempty"`
 	Mechanism string         `json:"mechanism,omitempty"` // "money" if prices are tolls
 
-	Karma      []Cohort    `json:"karma,omitempty"`       // at the end of Day, in ascending order of group and then reserve
+	Karma      []Cohort    `json:"karma,omitempty"`       // at the end of Day, ascending by group and then reserve
 	NextChange *RoadChange `json:"next_change,omitempty"` // absent if none is foreseen
 }
 

@@ -39,9 +39,10 @@ func (r Review) Check() error {
 		return errors.New("it lacks its groups")
 	}
 	everyone := agents.Group{Name: "all", Share: 1, Urgency: r.Urgency, Horizon: r.Horizon, ValueOfTime: 1}
-	err := cmp.Or(scenario.CheckGroups(r.Mechanism, []agents.Group{everyone}),
-		scenario.CheckGroups(r.Mechanism, r.Groups))
-	if err != nil {
+	if err := scenario.CheckGroups(r.Mechanism, []agents.Group{everyone}); err != nil {
+		return err
+	}
+	if err := scenario.CheckGroups(r.Mechanism, r.Groups); err != nil {
 		return err
 	}
 	if r.City != nil {

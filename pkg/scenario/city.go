@@ -29,7 +29,7 @@ type CityFiles struct {
 	Capacity    float64 `json:"capacity,omitempty"`    // of a lane, where the file gives none
 	Times       string  `json:"times,omitempty"`       // "speed" takes length / speed in place of the file's times
 	Unreachable string  `json:"unreachable,omitempty"` // "drop" leaves out the trips that have no path
-	Encoding    string  `json:"encoding,omitempty"`    // of tables that are not Unicode, such as "shift-jis"; the default is Windows-1252
+	Encoding    string  `json:"encoding,omitempty"`    // of tables not in Unicode, as "shift-jis"; "" is Windows-1252
 
 	SpeedUnit   string `json:"speed_unit,omitempty"`   // overrides the files' unit
 	CapacityPer string `json:"capacity_per,omitempty"` // "lane" or "link"

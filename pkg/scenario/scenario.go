@@ -15,7 +15,7 @@ type Scenario struct {
 	Days       int        `json:"days"`
 	Seed       int64      `json:"seed"`
 	StartDate  string     `json:"start_date,omitempty"` // day 1, as 2006-01-02
-	TimeUnit   string     `json:"time_unit,omitempty"`  // of the routes' free_flow, such as "minutes"; it only labels results
+	TimeUnit   string     `json:"time_unit,omitempty"`  // of free_flow, such as "minutes"; it only labels results
 	Population Population `json:"population"`
 	Groups     []Group    `json:"groups,omitempty"`    // nil: all users are one group
 	Routes     []Route    `json:"routes,omitempty"`    // of a corridor

@@ -51,7 +51,11 @@ func TestSavedOnWindows(t *testing.T) {
 }
 
 func TestFaultsNameTheirLine(t *testing.T) {
-	const urgency, group, city = "\n[population.urgency]\n", "[[groups]]\nname = 'a'\nshare = 1\n", "[network]\nlinks = 'a'\ndemand = 'b'\n"
+	const (
+		urgency = "\n[population.urgency]\n"
+		group   = "[[groups]]\nname = 'a'\nshare = 1\n"
+		city    = "[network]\nlinks = 'a'\ndemand = 'b'\n"
+	)
 	for _, c := range [][2]string{
 		{"# nothing", "1: the scenario is empty"},
 		{"\nDays = 3", `2: Days is an unknown key; did you mean "days"?`},

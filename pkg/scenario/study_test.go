@@ -58,7 +58,8 @@ prices = [[4, -2], "none", "design"]
 			t.Errorf("got %s, want %s", got, want)
 		}
 	}
-	if got, _ := json.Marshal(s.Cells[4].Settings); string(got) != `{"population.horizon":2,"prices":"none","routes.1.alpha":0.5,"stay_home":0.1}` {
+	got, _ := json.Marshal(s.Cells[4].Settings)
+	if string(got) != `{"population.horizon":2,"prices":"none","routes.1.alpha":0.5,"stay_home":0.1}` {
 		t.Errorf("settings %s", got)
 	}
 	windows, _ := unicode.UTF16(unicode.LittleEndian,

@@ -43,8 +43,8 @@ func (s Scenario) checkTiming(from Scenario, done, planned int) (notices []strin
 			begun = append(begun, c)
 		}
 	}
-	dropped := slices.DeleteFunc(slices.Clone(from.Changes),
-		func(c Change) bool { return c.endsBy(done) || s.keeps(c) })
+	overOrKept := func(c Change) bool { return c.endsBy(done) || s.keeps(c) }
+	dropped := slices.DeleteFunc(slices.Clone(from.Changes), overOrKept)
 	if len(dropped) > 0 {
 		notices = append(notices, fmt.Sprintf("the settings drop %s. A new list of changes replaces the old one, "+
 			"so repeat in it what should stay", describeChanges(dropped)))

@@ -95,8 +95,7 @@ func (c *checker) distribution(key, name string, given func(string) bool) {
 		for _, k := range urgencyKeys[other] {
 			if other != name && given(k) {
 				c.fail(join(key, k), nil, "does not belong to the %s distribution, which has %s; "+
-					"remove it or set distribution = %q",
-					name, strings.Join(own, " and "), other)
+					"remove it or set distribution = %q", name, strings.Join(own, " and "), other)
 			}
 		}
 	}

@@ -185,7 +185,8 @@ func checkOddCities(t *testing.T, seeds uint64, settings ...string) {
 				t.Errorf("seed %d, day %d: the Pareto fronts cover %d of %d trips",
 					seed, day.Day, fronts.Trips, day.Travellers)
 			}
-			if day.Cost > 0 && c.Scenario.Population.Users > 100 { // where one user stands for many vehicles, a path's time says little
+			// Where one user stands for many vehicles, a path's time says little.
+			if day.Cost > 0 && c.Scenario.Population.Users > 100 {
 				sum, trips = sum+(all/(day.Cost/day.City.Vehicles)-fronts.Mean)*float64(day.Travellers), trips+
 					float64(day.Travellers)
 			}
@@ -246,7 +247,8 @@ func stored[E events.Event](e E) E {
 
 func TestACitysDaysDependOnNeitherThreadsNorSnapshots(t *testing.T) {
 	t.Parallel()
-	changes := "changes=[{day=3,until=5,link='L1',closed=true},{day=4,link='0-4',capacity_factor=0.5},{day=33,until=34,link='L1',closed=true}]"
+	changes := "changes=[{day=3,until=5,link='L1',closed=true},{day=4,link='0-4',capacity_factor=0.5}," +
+		"{day=33,until=34,link='L1',closed=true}]"
 	c := pricedGrid("users=20000", changes)
 	c.Threads = 1
 	one, check := ok(c.Start()), newLedgerCheck(t, pricedGrid("users=20000", changes))

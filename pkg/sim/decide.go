@@ -58,8 +58,8 @@ func (s *State) decide(ctx context.Context, demand *events.DemandGiven, model in
 	}
 	before := s.yesterday()
 	day := &events.DayClosed{
-		Day: before.Day + 1, Date: s.scenario.Date(before.Day + 1), Model: model, Mechanism: mechanismName(s.scenario),
-		Demand: events.DemandDrawn,
+		Day: before.Day + 1, Date: s.scenario.Date(before.Day + 1), Model: model,
+		Mechanism: mechanismName(s.scenario), Demand: events.DemandDrawn,
 		Decisions: &events.Decisions{
 			Route: buffers.route, Urgency: buffers.urgency, Reserve: s.reserves, Karma: s.karma,
 		},

@@ -225,8 +225,8 @@ var errNoTime = errors.New("the time has run out")
 // Each day has its own demand, so the result is scaled to the table's trips: its cost is that
 // of the table's optimum plus the days' mean gap.
 func (s *Setup) Steady(ctx context.Context, progress func(fraction float64)) (Traffic, error) {
-	optimum, err := roads.NewNetwork(s.Network).Assign(ctx,
-		assignment.Problem{Optimum: true, Gap: 1e-6, Threads: s.Threads})
+	problem := assignment.Problem{Optimum: true, Gap: 1e-6, Threads: s.Threads}
+	optimum, err := roads.NewNetwork(s.Network).Assign(ctx, problem)
 	if err != nil {
 		return Traffic{}, err
 	}

@@ -66,10 +66,8 @@ func (s *Setup) FirstKarma(
 	fresh := Populate(to, given)
 	if change.Day == 0 {
 		if tolled && given.Labels != nil {
-			notices = []string{
-				"first Karma and reserves are the scenario's: " +
-					"a run under money does not keep those of its file of users",
-			}
+			notices = append(notices, "first Karma and reserves are the scenario's: "+
+				"a run under money does not keep those of its file of users")
 		}
 		return fresh, notices
 	}

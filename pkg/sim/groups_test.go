@@ -19,8 +19,10 @@ import (
 )
 
 const (
-	incomes = "groups=[{name='low',share=0.3,value_of_time=500},{name='middle',share=0.5,value_of_time=1000},{name='high',share=0.2,value_of_time=2500}]"
-	unlike  = "groups=[{name='a',share=2,horizon=2,value_of_time=300},{name='b',share=1,stay_home=0.4,urgency={distribution='lognormal',mean=3,sd=2}}," +
+	incomes = "groups=[{name='low',share=0.3,value_of_time=500},{name='middle',share=0.5,value_of_time=1000}," +
+		"{name='high',share=0.2,value_of_time=2500}]"
+	unlike = "groups=[{name='a',share=2,horizon=2,value_of_time=300}," +
+		"{name='b',share=1,stay_home=0.4,urgency={distribution='lognormal',mean=3,sd=2}}," +
 		"{name='c',share=1,horizon=7,urgency={min=1,max=2},value_of_time=900}]"
 )
 

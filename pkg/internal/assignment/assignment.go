@@ -25,9 +25,9 @@ import (
 // A Problem is a city's roads and demand on one day.
 type Problem struct {
 	Graph    *city.Graph
-	Links    []city.Link            // the city's links as they are on the day: capacities may differ and some may be Closed
+	Links    []city.Link            // as they are on the day: capacities may differ and some may be Closed
 	Demand   []float64              // vehicles, by pair of Graph.City; any may be 0
-	Optimum  bool                   // the system optimum (Wardrop's second principle) instead of the selfish equilibrium
+	Optimum  bool                   // the system optimum instead of the selfish equilibrium
 	Gap      float64                // the relative gap to reach
 	Threads  int                    // 0 is all cores; never changes a single bit of the result
 	Progress func(fraction float64) // may be nil; the fraction never falls, and ends at 1

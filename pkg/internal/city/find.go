@@ -37,9 +37,8 @@ func (c *City) Matcher() func(ref string) (links []int, err error) {
 			links = byName()[foldName(ref)]
 		}
 		if links == nil {
-			return nil, fmt.Errorf(`the network has no link %s; `+
-				`give a link's id, its from and to nodes as in "10-15", `+
-				`or a street's name`, text.Quote(ref))
+			return nil, fmt.Errorf(`the network has no link %s; give a link's id, `+
+				`its from and to nodes as in "10-15", or a street's name`, text.Quote(ref))
 		}
 		return links, nil
 	}

@@ -27,8 +27,8 @@ func (a *auctioneer) adjust(prices []float64, travellers []int32, day int) {
 	for l := range prices {
 		link, optimal := &a.Links[l], a.optimum.Vehicles[l]
 		vehicles := float64(travellers[l]) * a.VehiclesEach
-		excessCost := link.Time(vehicles) +
-			link.ExternalCost(vehicles) - link.Time(optimal) - link.ExternalCost(optimal)
+		marginal := link.Time(vehicles) + link.ExternalCost(vehicles)
+		excessCost := marginal - link.Time(optimal) - link.ExternalCost(optimal)
 		excessFlow := (vehicles - optimal) / (optimal + smallFlow*a.trips())
 		step := costRate*within(excessCost/a.meanTrip, clip) + flowRate*within(excessFlow, clip)
 		if prices[l] == 0 && step <= 0 {

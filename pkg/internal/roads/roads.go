@@ -71,8 +71,9 @@ func measureTrips(day *events.DayClosed, groups []mechanism.Traits, trips []rout
 		neutral += groups[i].MeanUrgency * t.Time
 		time += t.Time
 		n := float64(max(1, t.Travellers))
-		day.Groups = append(day.Groups,
-			events.GroupDay{Travellers: t.Travellers, Discomfort: t.Time / n, Felt: t.Felt / n, Received: t.Received})
+		day.Groups = append(day.Groups, events.GroupDay{
+			Travellers: t.Travellers, Discomfort: t.Time / n, Felt: t.Felt / n, Received: t.Received,
+		})
 	}
 	day.UrgencyChange, day.DiscomfortChange = change(urgency, expected), change(felt, neutral)
 	if len(groups) > 1 {
