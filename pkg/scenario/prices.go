@@ -26,7 +26,8 @@ func CheckPrices(prices []int, routes int) error {
 
 func checkRange(prices []int, routes int) error {
 	if len(prices) != routes {
-		return fmt.Errorf("%d prices for %d routes: give one for each route, in the scenario's order", len(prices), routes)
+		return fmt.Errorf("%d prices for %d routes: give one for each route, in the scenario's order",
+			len(prices), routes)
 	}
 	for j, p := range prices {
 		if p < -maxPrice || p > maxPrice {
@@ -45,7 +46,8 @@ func (s Scenario) LacksPrices() bool {
 func (s Scenario) WithPrices(prices []int) (Scenario, error) {
 	if s.City != nil {
 		if prices != nil {
-			return Scenario{}, errors.New("a city's prices are for its links: give a file of them, such as \"karmasim design --out prices.csv\" writes")
+			return Scenario{}, errors.New("a city's prices are for its links: " +
+				"give a file of them, such as \"karmasim design --out prices.csv\" writes")
 		}
 		return s.WithPriceFile("")
 	}
@@ -70,10 +72,13 @@ func (s Scenario) WithPrices(prices []int) (Scenario, error) {
 // WithPriceFile returns a copy of a city's scenario with the prices of a file, or with none if path is "".
 func (s Scenario) WithPriceFile(path string) (Scenario, error) {
 	if s.City == nil {
-		return Scenario{}, errors.New("a file of prices is for a city's links: give a corridor an integer for each route")
+		return Scenario{}, errors.New("a file of prices is for a city's links: " +
+			"give a corridor an integer for each route")
 	}
 	files := *s.City
-	if files.Prices, s.City = path, &files; s.Mechanism == None {
+	files.Prices = path
+	s.City = &files
+	if s.Mechanism == None {
 		s.Mechanism = ""
 	}
 	return s.With()
@@ -81,7 +86,8 @@ func (s Scenario) WithPriceFile(path string) (Scenario, error) {
 
 // Unpriced returns a copy of s in which every route is free and no review sets new prices.
 func (s Scenario) Unpriced() (Scenario, error) {
-	if s.City != nil || s.Mechanism != "" || s.Groups != nil { // a plain corridor does without the key, so that the first release can read its run
+	// A plain corridor does without the key, so that the first release can read its run.
+	if s.City != nil || s.Mechanism != "" || s.Groups != nil {
 		return s.With("mechanism=" + None)
 	}
 	s, err := s.WithPrices(make([]int, len(s.Routes)))

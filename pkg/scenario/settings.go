@@ -132,7 +132,8 @@ func apply(doc map[string]any, setting string) error {
 		inner, ok := t[name].(map[string]any)
 		if !ok {
 			inner = map[string]any{}
-			if population, _ := doc["population"].(map[string]any); strings.HasPrefix(e.key, "groups.") { // its urgency starts as the population's
+			if strings.HasPrefix(e.key, "groups.") { // a group's urgency starts as the population's
+				population, _ := doc["population"].(map[string]any)
 				inherited, _ := population[name].(map[string]any)
 				maps.Copy(inner, inherited)
 			}
@@ -161,7 +162,8 @@ func cutItem(key string) (general, item string) {
 // resolve finds the one key that a full or short key means.
 func resolve(key string) (entry, error) {
 	keys := endingIn(key)
-	if plain := slices.DeleteFunc(slices.Clone(keys), func(k string) bool { return strings.HasPrefix(k, "groups.") }); len(plain) > 0 {
+	ofGroup := func(k string) bool { return strings.HasPrefix(k, "groups.") }
+	if plain := slices.DeleteFunc(slices.Clone(keys), ofGroup); len(plain) > 0 {
 		keys = plain // horizon is the population's, not a group's
 	}
 	switch {
@@ -194,7 +196,8 @@ func findItem(t table, list, item string) (map[string]any, error) {
 	})
 	if n, err := strconv.Atoi(item); err == nil && n >= 1 && n <= len(items) {
 		if i >= 0 && i != n-1 {
-			return nil, fmt.Errorf("%s is both a number and a name in %s; put the name you mean in quotes, as in %s.%q.KEY", item, list, list, item)
+			return nil, fmt.Errorf("%s is both a number and a name in %s; "+
+				"put the name you mean in quotes, as in %s.%q.KEY", item, list, list, item)
 		}
 		i = n - 1
 	}
@@ -203,7 +206,8 @@ func findItem(t table, list, item string) (map[string]any, error) {
 			return found, nil
 		}
 	}
-	return nil, fmt.Errorf("say which of the %s, by a name or a number from 1 to %d, as in %s.1.KEY", list, len(items), list)
+	return nil, fmt.Errorf("say which of the %s, by a name or a number from 1 to %d, as in %s.1.KEY",
+		list, len(items), list)
 }
 
 // parseValue reads raw as TOML. What is not TOML, or is meant for a text key

@@ -40,7 +40,8 @@ func (s *solver) searchStaggered(ctx context.Context) error {
 func (s *solver) search(ctx context.Context, origins []*origin) error {
 	for link, weight := range s.weight {
 		if l := &s.Links[link]; !l.Closed && !(weight*max(1, s.vehicles[link]) < maxWeight) {
-			return fmt.Errorf("the time of link %s is too large at %g vehicles: check its capacity and exponent", l.ID, s.vehicles[link])
+			return fmt.Errorf("the time of link %s is too large at %g vehicles: check its capacity and exponent",
+				l.ID, s.vehicles[link])
 		}
 	}
 	parallel.Each(s.Threads, len(origins), func(w, i int) {
@@ -52,7 +53,7 @@ func (s *solver) search(ctx context.Context, origins []*origin) error {
 		return err
 	}
 	for _, o := range origins {
-		if o.cutOff >= 0 {
+		if o.lacksRoute {
 			return fmt.Errorf("no open path leads %s", s.Graph.City.Name(o.cutOff))
 		}
 	}
@@ -68,12 +69,12 @@ func (s *solver) searchFrom(w *worker, o *origin) {
 	w.byStep = o.weigh(w.byStep, s.weight)
 	w.lightest = w.lightest[:0]
 	w.added, w.routes = w.added[:0], w.routes[:0]
-	o.excess, o.cutOff = 0, -1
+	o.excess, o.lacksRoute = 0, false
 	from := int32(0)
 	for pair, demand := range s.Demand[o.firstPair:][:o.pairs] {
 		node, shortest := w.tree.Nearest(c.Pairs[o.firstPair+pair].Destination)
 		if math.IsInf(shortest, 1) {
-			o.cutOff = o.firstPair + pair
+			o.lacksRoute, o.cutOff = true, o.firstPair+pair
 			return
 		}
 		routes, found := o.routes[from:o.first[pair+1]], false

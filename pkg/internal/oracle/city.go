@@ -56,7 +56,8 @@ func City(r *rand.Rand, nodes int) *city.City {
 		for to := range int32(zones) {
 			if from != to && (len(c.Pairs) == 0 || r.IntN(3) > 0) {
 				// Trips from a zone come to about one link's capacity, however many zones there are.
-				c.Pairs = append(c.Pairs, city.Pair{Origin: from, Destination: to, Trips: (1 + 300*r.Float64()) / float64(zones)})
+				trips := (1 + 300*r.Float64()) / float64(zones)
+				c.Pairs = append(c.Pairs, city.Pair{Origin: from, Destination: to, Trips: trips})
 			}
 		}
 	}
@@ -64,7 +65,9 @@ func City(r *rand.Rand, nodes int) *city.City {
 }
 
 func randomLink(r *rand.Rand) city.Link {
-	l := city.Link{FreeFlow: 1 + 9*r.Float64(), Capacity: 50 + 150*r.Float64(), Alpha: 0.15 + r.Float64(), Beta: 4, Length: 1}
+	l := city.Link{
+		FreeFlow: 1 + 9*r.Float64(), Capacity: 50 + 150*r.Float64(), Alpha: 0.15 + r.Float64(), Beta: 4, Length: 1,
+	}
 	switch r.IntN(16) {
 	case 0, 1:
 		l.FreeFlow = 0
