@@ -9,6 +9,7 @@ import (
 	"karmasim/pkg/agents"
 	"karmasim/pkg/equilibrium"
 	"karmasim/pkg/internal/limit"
+	"karmasim/pkg/internal/mechanism"
 	"karmasim/pkg/network"
 	"karmasim/pkg/scenario"
 )
@@ -96,7 +97,7 @@ func (r Review) checkRoutes(routes network.Network, fixed map[int]int) error {
 		return errors.New("its routes are too many, out of range, or all closed")
 	}
 	least := -limit.Price
-	if r.Mechanism == scenario.Money {
+	if mechanism.Tolls(r.Mechanism) {
 		least = 0
 	}
 	return checkPrices(r.Prices, fixed, len(routes), least)

@@ -11,6 +11,7 @@ import (
 	"karmasim/pkg/equilibrium"
 	"karmasim/pkg/events"
 	"karmasim/pkg/internal/forecast"
+	"karmasim/pkg/internal/mechanism"
 	"karmasim/pkg/network"
 	"karmasim/pkg/scenario"
 )
@@ -93,7 +94,7 @@ func newOutlook(r events.Review) *outlook {
 func (o *outlook) newPeriod(routes network.Network, fixed map[int]int) *period {
 	r := o.review
 	made := &period{
-		Conditions: scenario.Conditions{Network: routes, Prices: map[int]int{}, Tolls: r.Mechanism == scenario.Money},
+		Conditions: scenario.Conditions{Network: routes, Prices: map[int]int{}, Tolls: mechanism.Tolls(r.Mechanism)},
 		economy: equilibrium.Economy{
 			Network: routes, Horizon: r.Horizon, Urgency: r.Urgency, Reserves: r.Reserves, Groups: r.Groups,
 			Mechanism: r.Mechanism, Demand: equilibrium.LevelsOf(r.Travellers, r.Users, len(routes)),

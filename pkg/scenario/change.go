@@ -90,7 +90,7 @@ func (s Scenario) On(day int, more ...Change) Conditions {
 		return Conditions{Links: inForce}
 	}
 	base := s.Network()
-	on := Conditions{Network: slices.Clone(base), Prices: map[int]int{}, Tolls: s.Mechanism == Money}
+	on := Conditions{Network: slices.Clone(base), Prices: map[int]int{}, Tolls: s.tolled()}
 	for _, c := range inForce {
 		j, _ := c.Route.find(s.Routes)
 		r := &on.Network[j]

@@ -12,8 +12,8 @@ import (
 // If the scenario's mechanism is [None], they are taken to be for Karma.
 func (s Scenario) Under(mechanism string) (_ Scenario, notices []string, err error) {
 	own := Karma
-	if s.Mechanism == Money {
-		own = Money
+	if s.tolled() {
+		own = s.Mechanism
 	}
 	if s, err = s.With(); err != nil { // a copy that is safe to change
 		return s, nil, err

@@ -47,7 +47,7 @@ func (c *checker) complete(key string, dst any, t table) {
 			completeCity(v, t)
 		} else if !t.has("routes") {
 			v.Routes = Paper().Routes
-			for j := 0; v.Mechanism == Money && j < len(v.Routes); j++ {
+			for j := 0; v.tolled() && j < len(v.Routes); j++ {
 				v.Routes[j].Price = nil // the paper's prices are Karma
 			}
 		}

@@ -9,7 +9,7 @@ func (s Scenario) Economy() equilibrium.Economy {
 		Network: s.Network(), Horizon: p.Horizon, Urgency: p.Urgency,
 		Demand: []equilibrium.Level{{Share: s.Travelling(), Weight: 1}},
 	}
-	if s.Groups != nil || s.Mechanism == Money {
+	if s.Groups != nil || s.tolled() {
 		e.Groups, e.Mechanism = s.UserGroups(), s.Mechanism
 	}
 	if !p.Reserve.FollowsPrices {

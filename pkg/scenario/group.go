@@ -98,7 +98,7 @@ func (c *checker) groups(s Scenario) {
 		c.number(key+".stay_home", *cmp.Or(g.StayHome, new(0.0)), 0, 1)
 		c.positive(key+".value_of_time", *cmp.Or(g.ValueOfTime, new(1.0)), huge)
 		c.integer(key+".credit", g.Credit, 0, maxCredit)
-		if g.Credit != 0 && s.Mechanism == Money {
+		if g.Credit != 0 && s.tolled() {
 			c.fail(key+".credit", g.Credit, `is Karma, which nobody has under mechanism = "money"; remove it`)
 		}
 	}

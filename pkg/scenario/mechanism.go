@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+
+	"karmasim/pkg/internal/mechanism"
 )
 
 // The values of [Scenario.Mechanism].
@@ -25,6 +27,8 @@ func (s Scenario) Pricing() string {
 	return cmp.Or(s.Mechanism, Karma)
 }
 
+func (s Scenario) tolled() bool { return mechanism.Tolls(s.Mechanism) }
+
 // Reviews reports whether a designer reviews the prices as the run goes.
 func (s Scenario) Reviews() bool {
 	return s.Designer != nil && s.Designer.ReviewEvery > 0 && s.Mechanism != None
@@ -38,7 +42,7 @@ func (c *checker) mechanism(name string) {
 
 // CheckPrices reports whether prices suit the scenario's routes and mechanism.
 func (s Scenario) CheckPrices(prices []int) error {
-	if s.Mechanism != Money && s.Mechanism != None {
+	if !s.tolled() && s.Mechanism != None {
 		return CheckPrices(prices, len(s.Routes))
 	}
 	if err := checkRange(prices, len(s.Routes)); err != nil || slices.Min(prices) >= s.leastPrice() {
@@ -49,15 +53,17 @@ func (s Scenario) CheckPrices(prices []int) error {
 
 // leastPrice returns the lowest price that a route or a link may have.
 func (s Scenario) leastPrice() int {
-	if s.City != nil || s.Mechanism == Money {
+	if s.City != nil || s.tolled() {
 		return 0
 	}
 	return -maxPrice
 }
 
 // dropPrices removes the prices from a scenario's document if a setting gives it a mechanism that they are not for.
-func dropPrices(doc map[string]any, mechanism any) {
-	if mechanism == None || (mechanism == Money) == (doc["mechanism"] == Money) {
+func dropPrices(doc map[string]any, setting any) {
+	before, _ := doc["mechanism"].(string)
+	after, _ := setting.(string)
+	if after == None || mechanism.Named(after) == mechanism.Named(before) {
 		return
 	}
 	routes, _ := doc["routes"].([]any)

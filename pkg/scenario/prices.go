@@ -107,13 +107,13 @@ func (c *checker) routePrices(s Scenario) {
 			c.fail(key, nil, "is missing; give every route a price, or none")
 			return
 		}
-		if *r.Price < s.leastPrice() && s.Mechanism == Money {
+		if *r.Price < s.leastPrice() && s.tolled() {
 			c.fail(key, *r.Price, tollRule)
 		}
 		c.integer(key, *r.Price, -maxPrice, maxPrice)
 	}
 	prices := s.Prices()
-	if least := slices.Min(prices); least > 0 && s.Mechanism != Money {
+	if least := slices.Min(prices); least > 0 && !s.tolled() {
 		c.fail(join("routes", slices.Index(prices, least)+1)+".price", least, "this is the lowest price; %s", freeRule)
 	}
 }

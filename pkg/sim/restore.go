@@ -95,8 +95,8 @@ func CheckChange(from, to scenario.Scenario) error {
 	}
 	// A city keeps the prices of its log, unless they are for another mechanism.
 	if to.LacksPrices() && (to.City == nil || mechanismName(from) != mechanismName(to)) {
-		return errors.New("the presence of prices cannot change in the middle of a run: " +
-			"give prices for the new mechanism, or start a new run")
+		return errors.New("prices cannot be designed in the middle of a run: " +
+			"give prices for the new mechanism, as \"karmasim design\" finds them, or start a new run")
 	}
 	return to.Validate()
 }

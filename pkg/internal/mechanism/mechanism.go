@@ -25,6 +25,9 @@ var named = map[string]Mechanism{"money": Money{}}
 // Named returns the mechanism of a name. Karma is the default, and with all prices 0 it also stands for none.
 func Named(name string) Mechanism { return cmp.Or(named[name], Mechanism(Karma{})) }
 
+// Tolls reports whether prices are tolls under the mechanism of a name.
+func Tolls(name string) bool { return !Named(name).Budgeted() }
+
 // TraitsOf returns the traits of each group under a mechanism.
 func TraitsOf(m Mechanism, groups []agents.Group) []Traits {
 	traits := make([]Traits, len(groups))
