@@ -137,7 +137,7 @@ func appendEstimates(values [][]byte, row analysis.StudyRow) [][]byte {
 // printBriefStudy prints the main measures for people.
 func (a *app) printBriefStudy(plan *scenario.Study, rows []analysis.StudyRow, against int, cautions []string) error {
 	columns := a.cellColumns(plan)
-	for _, name := range []string{"runs", "felt discomfort", "cost gap", "Karma Gini"} {
+	for _, name := range []string{"runs", "felt time vs random", "cost gap", "Karma Gini"} {
 		columns = append(columns, output.Column{Name: name, Kind: output.Numeric})
 	}
 	out := a.fittedTable(columns)

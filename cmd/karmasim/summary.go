@@ -131,7 +131,7 @@ func printPeriods(ctx context.Context, log *eventlog.Log, run string) error {
 	if omitted > 0 {
 		fmt.Printf("The last %d of %d periods between changes:\n", len(periods), len(periods)+omitted)
 	}
-	return printAligned([]string{"days", "conditions", "felt discomfort", "cost gap", "travel time", "settled"}, 2, rows)
+	return printAligned([]string{"days", "conditions", "felt time vs random", "cost gap", "travel time", "settled"}, 2, rows)
 }
 
 // printStatus says where a run that is not finishing here stands, and how to go on.

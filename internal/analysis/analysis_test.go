@@ -144,8 +144,8 @@ func TestFindingsClaimOnlyWhatHappened(t *testing.T) {
 		{days(5, high...), "not moved traffic yet", "From day"},
 		{days(5, slices.Concat(high, low)...), "first 10 days the cost gap stayed near 20.0%, about as without prices. From day 11", "yet"},
 		{days(5, slices.Concat(low, high)...), "cost gap was 10.1%", "From day"},
-		{works, "On days 11–20 (route-1 at 50% capacity): felt discomfort 0.0%, cost gap 20.0%", "new prices"},
-		{works, "On days 21–30 (after the incident): felt discomfort 0.0%, cost gap 0.20%", "fork"},
+		{works, "On days 11–20 (route-1 at 50% capacity): felt time vs random 0.0%, cost gap 20.0%", "new prices"},
+		{works, "On days 21–30 (after the incident): felt time vs random 0.0%, cost gap 0.20%", "fork"},
 	} {
 		if text := findings(t, c.run); !strings.Contains(text, c.says) || strings.Contains(text, c.not) || strings.Contains(text, "NaN") {
 			t.Errorf("want %q and no %q in: %s", c.says, c.not, text)

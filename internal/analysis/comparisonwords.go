@@ -200,7 +200,7 @@ func (c *Comparison) findLosers(o *Outcome) {
 		c.Findings = append(c.Findings, "With "+o.Currency().Name+", "+fmt.Sprintf(format, args...))
 	}
 	if o.summary.GainsLittle() {
-		say("urgent trips gain little or nothing over others: felt discomfort changes by %s.",
+		say("urgent trips gain little or nothing over others: felt time vs random is %s.",
 			output.Change(o.FeltChange))
 	}
 	if share := o.All.WorseOff; share != nil && *share > shareTie {

@@ -32,9 +32,9 @@ func (r StudyRow) Less(base StudyRow) (difference StudyRow) {
 // DifferenceTable returns the main differences from a cell that has passed [CheckAgainst]. Label names a cell.
 func DifferenceTable(rows []StudyRow, against int, label func(cell int) string) *summary.Table {
 	t := &summary.Table{
-		Header: []string{"cell", "pairs", "felt discomfort", "cost gap", "Karma Gini"}, Labels: 1,
+		Header: []string{"cell", "pairs", "felt time vs random", "cost gap", "Karma Gini"}, Labels: 1,
 		Caption: fmt.Sprintf("Each cell less cell %d, paired by replication, ± half the width of the 95%% interval. "+
-			"Felt discomfort and the cost gap are in percentage points.", against),
+			"Felt time vs random and the cost gap are in percentage points.", against),
 	}
 	for i, row := range rows {
 		if i+1 != against {

@@ -81,7 +81,7 @@ func compare(ctx context.Context, db *store.Store, name string, names []string, 
 			panel{y: axis{label: "Karma Gini", zero: true}, height: 0.7, layers: gini},
 		), nil
 	default:
-		y := axis{label: "Felt discomfort", percent: true, zero: true}
+		y := axis{label: "Felt time vs random", percent: true, zero: true}
 		return t.stack(panel{y: y, layers: all(feltChange)}), nil
 	}
 }

@@ -68,9 +68,9 @@ func karmaPanel(t timeline, days view.Days) panel {
 func discomfort(_ context.Context, s subject) (*Figure, error) {
 	t := timelineOf(s.Run)
 	urgency := t.series(each(s.Days, func(d view.Day) float64 { return d.UrgencyChange }), "", grey)
-	felt := t.series(each(s.Days, feltChange), "Felt discomfort", blue)
+	felt := t.series(each(s.Days, feltChange), "Felt time vs random", blue)
 	return t.stack(
-		panel{y: axis{label: "Felt discomfort", percent: true, zero: true}, height: 0.9,
+		panel{y: axis{label: "Felt time vs random", percent: true, zero: true}, height: 0.9,
 			layers: append(s.changes(), t.banded(felt)...)},
 		panel{y: axis{label: "Mean urgency", percent: true, zero: true}, height: 0.5, layers: t.banded(urgency)},
 	), nil

@@ -126,7 +126,7 @@ func (s subject) predict(ctx context.Context, reserves []int32) ([]equilibrium.H
 	}
 	predicted := e.Karma(prices, steady)
 	if predicted == nil {
-		return nil, noData("At these prices the most comfortable route earns some users Karma, so Karma grows for " +
+		return nil, noData("At these prices the quickest route earns some users Karma, so Karma grows for " +
 			"ever and has no long-run distribution.")
 	}
 	return predicted, nil

@@ -62,7 +62,7 @@ const sampled = " Beyond 1,152 users it shows a fixed, evenly spread sample of t
 var (
 	OfRun = []Spec{
 		{Name: "gap", Title: "Cost gap",
-			Caption: "How much more each day's traffic cost society than the optimum for the same travellers, and " +
+			Caption: "How far each day's social cost was above the optimum for the same travellers, and " +
 				"what it would have been without prices. The lower panel has a logarithmic scale."},
 		{Name: "shares", Title: "Route shares", needsRoutes: true,
 			Caption: "The share of all users on each route, against the share that would be best for society that " +
@@ -70,14 +70,14 @@ var (
 		{Name: "karma", Title: "Karma over time", needsKarma: true,
 			Caption: "The Karma that users hold at each day's end: the mean, one standard deviation around it, and " +
 				"the whole range."},
-		{Name: "discomfort", Title: "Felt discomfort",
-			Caption: "How much more or less discomfort travellers felt, weighted by their urgency, than if they " +
+		{Name: "discomfort", Title: "Felt time vs random",
+			Caption: "How much higher or lower felt time, which is urgency times travel time, was than if users " +
 				"had been put on the same routes at random. Below zero is a gain. The lower panel has their " +
 				"mean urgency against the one that users plan on."},
 		{Name: "landscape", Title: "Decision landscape",
 			needsKarma: true, needsRoutes: true, ofLastKarmaDay: true,
 			Caption: "The route that a traveller takes for each Karma and urgency, at the last day's prices and " +
-				"discomforts. While users are rich the routes nearly tie, and the picture changes from day to " +
+				"travel times. While users are rich the routes nearly tie, and the picture changes from day to " +
 				"day."},
 		{Name: "distribution", Title: "Karma distribution", NeedsLedger: true,
 			needsKarma: true, needsRoutes: true, ofLastKarmaDay: true,
@@ -87,23 +87,23 @@ var (
 			Caption: "The Karma or money that each route charged, where below zero is a reward, with price reviews " +
 				"and incidents."},
 		{Name: "fairness", Title: "Fairness", NeedsLedger: true, needsRoutes: true,
-			Caption: "How users differ in their mean discomfort per trip, and which routes the less and the more " +
+			Caption: "How users differ in their mean travel time, and which routes the less and the more " +
 				"urgent trips took, over the last 50 days." + sampled},
 	}
 	OfRuns = []Spec{
 		{Name: "compare-gap", Title: "Cost gap, run by run",
-			Caption: "How much more each run's traffic cost society than the optimum. The lower panel has a " +
+			Caption: "How far each run's social cost was above the optimum. The lower panel has a " +
 				"logarithmic scale."},
 		{Name: "compare-karma", Title: "Karma, run by run", needsKarma: true,
 			Caption: "The mean of users' Karma, and its inequality. Runs that spend no Karma are left out."},
-		{Name: "compare-discomfort", Title: "Felt discomfort, run by run",
-			Caption: "How much more or less discomfort travellers felt than if they had been put on the same " +
+		{Name: "compare-discomfort", Title: "Felt time vs random, run by run",
+			Caption: "How much higher or lower felt time was than if travellers had been put on the same " +
 				"routes at random. Below zero is a gain."},
 	}
 	// OfComparison is for runs that [analysis.Compare] takes.
 	OfComparison = []Spec{
 		{Name: "compare-gain", Title: "Gain by group and by urgency",
-			Caption: "How much less felt time a trip costs than without prices, counting a toll as toll / value of " +
+			Caption: "How much less felt time a trip takes than without prices, counting a toll as toll / value of " +
 				"time. Below zero is a loss. If the runs have a ledger, the lower panel has a dot for each of " +
 				"up to ten ranges of urgency."},
 	}

@@ -96,7 +96,7 @@ func TestThePapersFigures(t *testing.T) {
 	near(t, "the gap on day 70", gaps[69], 0.12, 0.06)
 	near(t, "the steady gap", stat.Mean(gaps[150:], nil), 0.0006, 0.0005)
 	near(t, "route 5's share", stat.Mean(find(t, drawn(r, "shares", "paper").panels[0], "route-5").y[150:], nil), 0.425, 0.01)
-	near(t, "the change in discomfort", stat.Mean(find(t, drawn(r, "discomfort", "paper").panels[0], "Felt discomfort").y[150:], nil), -0.08, 0.01)
+	near(t, "the change in discomfort", stat.Mean(find(t, drawn(r, "discomfort", "paper").panels[0], "Felt time vs random").y[150:], nil), -0.08, 0.01)
 	near(t, "the most Karma", find(t, drawn(r, "karma", "paper").panels[0], "Least to most").high[9], float64(run.Days[9].KarmaMax), 0)
 
 	// The landscape's boxes tile it, and each holds the route of least cost.
@@ -180,7 +180,7 @@ func TestEveryFigureOfOddRunsIsWellFormedOrExplained(t *testing.T) {
 
 	for run, missing := range map[string]map[string]string{
 		"odd": {}, "many": {}, "queued": nil,
-		"free":     {"landscape": "No route cost", "distribution": "no Karma", "karma": "no Karma", "compare-karma": "no Karma"},
+		"free":     {"landscape": "No route charged", "distribution": "no Karma", "karma": "no Karma", "compare-karma": "no Karma"},
 		"drifting": {"distribution": "grows for ever"},
 		"totals":   {"distribution": "--detail", "fairness": "--detail", "user": "--detail"},
 	} {
@@ -250,7 +250,7 @@ func TestAStudyShowsItsView(t *testing.T) {
 		t.Errorf("drawn %v, but the view has %v from %v to %v", f.panels[1].layers, mean, low, high)
 	}
 	if felt, gini := find(t, f.panels[0], "Mean").x, find(t, f.panels[2], "Mean").x; len(felt) != 6 || len(gini) != 5 {
-		t.Errorf("of six cells, one without prices, felt discomfort is drawn for %d and the Karma Gini for %d", len(felt), len(gini))
+		t.Errorf("of six cells, one without prices, felt time vs random is drawn for %d and the Karma Gini for %d", len(felt), len(gini))
 	}
 	if text := svgText(t, f, 340); !strings.Contains(text, "horizon 6, stay_home 0.2") {
 		t.Errorf("a cell's settings are missing from %s", text)

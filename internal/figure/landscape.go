@@ -27,7 +27,7 @@ func landscape(_ context.Context, s subject) (*Figure, error) {
 		areas[j] = s.routeArea(j)
 	}
 	if dearest == 0 || !last.Currency.Budgeted {
-		return nil, noData("No route cost " + whom +
+		return nil, noData("No route charged " + whom +
 			" Karma on the last day, so their Karma has no bearing on their choice.")
 	}
 	menu := agents.NewMenu(prices, people.Horizon, people.Urgency.Expected())

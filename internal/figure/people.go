@@ -43,7 +43,7 @@ func (s subject) spread(trips []analysis.Entry) panel {
 	users.colour = faint(grey, 0.7)
 	return panel{
 		heading: fmt.Sprintf("Nine users in ten are between %.3g and %.3g", quantile(0.05), quantile(0.95)),
-		x:       axis{label: "A user's mean discomfort per trip"},
+		x:       axis{label: "A user's mean travel time"},
 		y:       axis{label: "Share of users", percent: true, zero: true},
 		layers:  []layer{users},
 	}

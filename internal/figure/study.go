@@ -46,7 +46,7 @@ func study(ctx context.Context, db *store.Store, name string) (*Figure, error) {
 		return p
 	}
 	f := &Figure{panels: []panel{
-		estimates(axis{label: "Felt discomfort", percent: true}, func(c analysis.Cell) analysis.Estimate {
+		estimates(axis{label: "Felt time vs random", percent: true}, func(c analysis.Cell) analysis.Estimate {
 			return c.FeltChange
 		}),
 		estimates(axis{label: "Cost gap", percent: true, zero: true}, func(c analysis.Cell) analysis.Estimate {

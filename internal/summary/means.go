@@ -16,7 +16,7 @@ type Means struct {
 	GapUnpriced      float64 `json:"gap_unpriced"` // of the selfish equilibrium for the same travellers
 	DiscomfortChange float64 `json:"discomfort_change"`
 	UrgencyChange    float64 `json:"urgency_change"`
-	TravelTime       float64 `json:"travel_time"` // the mean discomfort of a trip; 0 without trips
+	TravelTime       float64 `json:"travel_time"` // the mean of a trip; 0 without trips
 }
 
 // Mean returns the mean of a measure over days, and 0 for none.

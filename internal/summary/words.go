@@ -13,7 +13,7 @@ import (
 // urgencyMatters is how far mean urgency may be from the one that users plan on without a headline.
 const urgencyMatters = 0.25
 
-// littleGain is the fall in felt discomfort below which a headline says that urgent trips gain little.
+// littleGain is the fall in felt time below which a headline says that urgent trips gain little.
 const littleGain = 0.01
 
 // GainsLittle reports whether there were prices, but urgent trips were hardly faster than others.
@@ -43,7 +43,7 @@ func (s Summary) Headlines() []Headline {
 		time += fmt.Sprintf(", %s without prices (%s)", relative(s.TravelTime / *unpriced - 1, "shorter", "longer"),
 			output.Amount(*unpriced))
 	}
-	all := []Headline{{"Felt discomfort", felt}, {"Cost gap", gap}, {"Travel time", time}}
+	all := []Headline{{"Felt time", felt}, {"Cost gap", gap}, {"Travel time", time}}
 	if s.Saving != nil {
 		all = append(all, s.savingHeadline())
 	}
@@ -129,7 +129,7 @@ func (p Period) Sentence() string {
 	if p.Verdict() == "no" {
 		trend = " These days had not settled."
 	}
-	return fmt.Sprintf("On %s (%s): felt discomfort %s, cost gap %s (%s without prices), travel time %s.%s",
+	return fmt.Sprintf("On %s (%s): felt time vs random %s, cost gap %s (%s without prices), travel time %s.%s",
 		p.Words(), p.Conditions, output.Change(p.FeltChange), output.Gap(p.Gap), output.Gap(p.GapUnpriced),
 		output.Amount(p.TravelTime), trend)
 }

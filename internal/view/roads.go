@@ -29,8 +29,6 @@ type Roads interface {
 type Words struct {
 	Link     string // what has a price or an incident
 	Path     string // what a traveller chooses
-	Time     string // what a trip takes
-	Best     string // describes the path that takes least
 	TimeUnit string // stands in if the scenario names none
 	Inexact  string // says why a traveller may have missed a better path
 	Setting  string // an example of a setting that changes the roads
@@ -58,7 +56,7 @@ func (city) Mapped() bool { return true }
 
 func (city) Words() Words {
 	return Words{
-		Link: "link", Path: "path", Time: "travel time", Best: "quickest", TimeUnit: "time units",
+		Link: "link", Path: "path", TimeUnit: "time units",
 		Setting: `changes=[{day=30, until=40, link="10-15", closed=true}]`,
 		Inexact: inexact + ", and travellers drop a path that has long been unused",
 	}
@@ -95,7 +93,7 @@ func (corridor) Mapped() bool { return false }
 
 func (corridor) Words() Words {
 	return Words{
-		Link: "route", Path: "route", Time: "discomfort", Best: "most comfortable", TimeUnit: "free_flow units",
+		Link: "route", Path: "route", TimeUnit: "free_flow units",
 		Setting: "routes.2.alpha=0.3", Inexact: inexact,
 	}
 }

@@ -95,7 +95,7 @@ func weigh(sc scenario.Scenario, group agents.Group, e analysis.Entry, options [
 	return day
 }
 
-// why sets the route taken against the most comfortable one, which is what a user would take if prices did not count.
+// why sets the route taken against the quickest one, which is what a user would take if prices did not count.
 func why(day userDay, words view.Words, stranded bool) string {
 	taken := day.Taken
 	if !taken.Affordable {
@@ -106,45 +106,45 @@ func why(day userDay, words view.Words, stranded bool) string {
 	})
 	open := append([]option{taken}, others...) // the first of equals wins
 	affordable := slices.DeleteFunc(slices.Clone(open), func(o option) bool { return !o.Affordable })
-	byComfort := func(a, b option) int { return cmp.Compare(a.seen, b.seen) }
-	easiest, easiestAffordable := slices.MinFunc(open, byComfort), slices.MinFunc(affordable, byComfort)
+	byTime := func(a, b option) int { return cmp.Compare(a.seen, b.seen) }
+	quickest, quickestAffordable := slices.MinFunc(open, byTime), slices.MinFunc(affordable, byTime)
 	best := slices.MinFunc(affordable, func(a, b option) int { return cmp.Compare(*a.Total, *b.Total) })
 
-	noun, comfortable := words.Path, words.Best
+	noun := words.Path
 	switch regret := *taken.Total - *best.Total; {
 	case len(day.Options) == 1:
 		return fmt.Sprintf("Took %s, the only %s that was worth considering.", taken.Name, noun)
 	case !stranded && regret > 1e-9**taken.Total:
-		return fmt.Sprintf("Took %s, though %s would have cost %.2g less: %s.", taken.Name, best.Name, regret,
-			words.Inexact)
+		return fmt.Sprintf("Took %s, though %s would have been better by %.2g in felt time: %s.",
+			taken.Name, best.Name, regret, words.Inexact)
 	case !day.Currency.Charges:
-		return fmt.Sprintf("Took %s, the %s %s, since nothing had a price.", taken.Name, comfortable, noun)
-	case day.Currency.Tolls && easiest.Route == taken.Route:
-		return fmt.Sprintf("Took %s, the %s %s: no lower toll was worth the delay at an urgency of %.2f.",
-			taken.Name, comfortable, noun, day.Urgency)
+		return fmt.Sprintf("Took %s, the quickest %s, since nothing had a price.", taken.Name, noun)
+	case day.Currency.Tolls && quickest.Route == taken.Route:
+		return fmt.Sprintf("Took %s, the quickest %s: no lower toll was worth the delay at an urgency of %.2f.",
+			taken.Name, noun, day.Urgency)
 	case day.Currency.Tolls:
 		return fmt.Sprintf("Took %s to pay %s less: "+
 			"at an urgency of %.2f, the time that %s would have saved was worth only %s to them.",
-			taken.Name, output.Number(easiest.Price-taken.Price), day.Urgency, easiest.Name,
-			output.Amount((*taken.Today-*easiest.Today)*day.ValueOfTime))
+			taken.Name, output.Number(quickest.Price-taken.Price), day.Urgency, quickest.Name,
+			output.Amount((*taken.Today-*quickest.Today)*day.ValueOfTime))
 	}
 	means := fmt.Sprintf("%s Karma and a reserve of %s", output.Number(*day.KarmaBefore), output.Number(*day.Reserve))
 	switch {
 	case stranded:
 		return fmt.Sprintf("Took %s because no %s was cheaper: with %s, even this one leaves them short.",
 			taken.Name, noun, means)
-	case easiest.Route == taken.Route:
-		return fmt.Sprintf("Took %s, the %s %s: "+
-			"with %s, no saving elsewhere was worth the discomfort at an urgency of %.2f.",
-			taken.Name, comfortable, noun, means, day.Urgency)
+	case quickest.Route == taken.Route:
+		return fmt.Sprintf("Took %s, the quickest %s: "+
+			"with %s, no saving elsewhere was worth the delay at an urgency of %.2f.",
+			taken.Name, noun, means, day.Urgency)
 	case len(affordable) == 1:
 		return fmt.Sprintf("Took %s, the only %s that they could afford with %s.", taken.Name, noun, means)
-	case easiestAffordable.Route == taken.Route:
-		return fmt.Sprintf("Took %s, the %s %s that they could afford: with %s, %s was out of reach at a price of %d.",
-			taken.Name, comfortable, noun, means, easiest.Name, easiest.Price)
+	case quickestAffordable.Route == taken.Route:
+		return fmt.Sprintf("Took %s, the quickest %s that they could afford: with %s, %s was out of reach at a price of %d.",
+			taken.Name, noun, means, quickest.Name, quickest.Price)
 	}
 	return fmt.Sprintf("Took %s to keep Karma for later: "+
-		"at an urgency of %.2f, %s would have saved %.3g today, but cost %.3g more over the next %s.",
-		taken.Name, day.Urgency, easiestAffordable.Name, *taken.Today-*easiestAffordable.Today,
-		*easiestAffordable.Later-*taken.Later, days(day.Horizon))
+		"at an urgency of %.2f, %s would have saved %.3g in felt time today, but added %.3g over the next %s.",
+		taken.Name, day.Urgency, quickestAffordable.Name, *taken.Today-*quickestAffordable.Today,
+		*quickestAffordable.Later-*taken.Later, days(day.Horizon))
 }

@@ -36,7 +36,7 @@ func TestTheDashboardsPagesAndAPI(t *testing.T) {
 	s.expect(201, "POST", "/api/runs", `{"name":"wide","users":3000,"days":1}`)
 	s.awaitRest("wide")
 
-	s.expect(200, "GET", "/api/runs/b?days=50-58", "", `"first_day":50,"last_day":58,"settled":false,"felt_change":`, "On days 50–58, the felt discomfort", "after the fork, new prices")
+	s.expect(200, "GET", "/api/runs/b?days=50-58", "", `"first_day":50,"last_day":58,"settled":false,"felt_change":`, "On days 50–58, the felt time", "after the fork, new prices")
 	s.expect(200, "GET", "/runs/b?days=56-", "", `value="56-"`, "Not settled on days 56–60")
 	s.expect(200, "GET", "/compare?run=a&run=b&days=50-58", "", "average across a change")
 	s.expect(400, "GET", "/api/runs/b?days=61-", "", "the run has 60 days")
