@@ -28,6 +28,7 @@ type comparedRun struct {
 
 func (a *app) compareCommand() *cobra.Command {
 	var flags runFlags
+	var details bool
 	cmd := &cobra.Command{
 		Use:   "compare [SCENARIO or FOLDER]",
 		Short: "Simulate no prices, money tolls and Karma on one seed, and show who gains",
@@ -61,10 +62,11 @@ func (a *app) compareCommand() *cobra.Command {
 					"Queued %s.\nOnce they have finished, the same command without --detach prints the comparison.",
 					output.List(names))
 			}
-			return a.printComparison(cmd, request.Scenario.Name, flags.how.span)
+			return a.printComparison(cmd, request.Scenario.Name, flags.how.span, details)
 		},
 	}
 	flags.declare(a, cmd)
+	cmd.Flags().BoolVar(&details, "details", false, "print every measure, finding and definition")
 	cmd.Flag("name").Usage = "the runs are NAME-none, NAME-money and NAME-karma (default the scenario's name)"
 	cmd.Flag("mechanism").Usage = "karma or money: which the given prices are for (default the scenario's)"
 	for _, name := range []string{"live", "listen", "token"} {
@@ -197,7 +199,7 @@ func (a *app) readComparison(ctx context.Context, runs []string, span summary.Sp
 	return analysis.CompareMeans(ctx, log, runs, span)
 }
 
-func (a *app) printComparison(cmd *cobra.Command, name string, span summary.Span) error {
+func (a *app) printComparison(cmd *cobra.Command, name string, span summary.Span, details bool) error {
 	a.stderr.progress(0, -1, "comparing the runs")
 	c, err := a.readComparison(cmd.Context(), analysis.ComparedRuns(name), span)
 	a.stderr.endProgress()
@@ -207,18 +209,32 @@ func (a *app) printComparison(cmd *cobra.Command, name string, span summary.Span
 	case a.json:
 		return printJSON(c)
 	}
+	for _, sentence := range c.Verdict {
+		printWrapped("", sentence)
+	}
+	printList(c.Cautions)
+	table, next := c.ShortTable(), "\nFor every measure and finding, repeat this command with --details."
+	if details {
+		table, next = c.Table(), ""
+	}
+	fmt.Println()
 	printWrapped("", fmt.Sprintf("Comparison %s: %s:", name, c.Scope()))
-	if err := printTable(c.Table()); err != nil {
+	if err := printTable(table); err != nil {
 		return err
 	}
-	for _, sentences := range [][]string{c.Cautions, c.Findings, c.Notes} {
-		if len(sentences) > 0 {
-			fmt.Println()
-		}
-		for _, sentence := range sentences {
-			printWrapped("- ", sentence)
-		}
+	if details {
+		printList(c.Findings)
+		printList(c.Notes)
 	}
-	_, err = fmt.Printf("\nTry next:\n  %s report %s   # the same with figures\n", a.invocation(cmd), name)
+	_, err = fmt.Printf("\nTry next:\n  %s report %s   # the same with figures%s\n", a.invocation(cmd), name, next)
 	return err
+}
+
+func printList(sentences []string) {
+	if len(sentences) > 0 {
+		fmt.Println()
+	}
+	for _, sentence := range sentences {
+		printWrapped("- ", sentence)
+	}
 }

@@ -57,10 +57,13 @@ func (s *shell) page(args ...string) string {
 func TestCompareMatchesTheClosedFormForIncomes(t *testing.T) {
 	t.Parallel()
 	s := newShell(t).withServers()
-	args := []string{"compare", example(t, "incomes.toml"), "--users", "10000", "--days", "60", "--prices", "88,69,70,15,-50", "--detail", "days"}
+	args := []string{"compare", example(t, "incomes.toml"), "--users", "10000", "--days", "60", "--prices",
+		"88,69,70,15,-50", "--detail", "days"}
 	c := s.comparison(args...)
 	none, money, karma := c.Runs[0], c.Runs[1], c.Runs[2]
-	for i, want := range []struct{ time, felt, toll float64 }{{0.8627, 0.8262, 36.4}, {0.7646, 0.6996, 130.0}, {0.6471, 0.5876, 297.6}} {
+	for i, want := range []struct{ time, felt, toll float64 }{
+		{0.8627, 0.8262, 36.4}, {0.7646, 0.6996, 130.0}, {0.6471, 0.5876, 297.6},
+	} {
 		name := none.Groups[i].Name
 		expectNear(t, name+": travel time without prices", none.Groups[i].TravelTime, 0.7341, 0.005)
 		expectNear(t, name+": travel time with Karma", karma.Groups[i].TravelTime, 0.7705, 0.005)
@@ -73,16 +76,26 @@ func TestCompareMatchesTheClosedFormForIncomes(t *testing.T) {
 			t.Errorf("%s: the gap is %v, want at most 0.0002", o.Run, o.Gap)
 		}
 	}
-	text := s.run(args...)
-	expectText(t, "the comparison", text, `Money beats Karma on travel time for "middle" and "high".`, `felt time with tolls for "low" and "middle"`,
-		"Karma is worse than no prices on mean travel time", "money would beat Karma", "Left out are the share of users worse off")
-	for line := range strings.Lines(text) {
+	short := s.run(args...)
+	expectText(t, "the comparison", short, `The best choice is Karma for "low" and "middle"`,
+		"Against Karma: money tolls would be better for every group if their revenue were handed back equally",
+		"Karma trails no prices on mean travel time", "single users may lose, but were not compared")
+	if !strings.HasPrefix(short, "Travellers as a whole do best with Karma") || strings.Contains(short, "beats") {
+		t.Errorf("the comparison should open with its verdict, and leave the findings to --details:\n%s", short)
+	}
+	text := s.run(append(args, "--details")...)
+	expectText(t, "the comparison", text, `Money beats Karma on travel time for "middle" and "high".`,
+		`felt time with tolls for "low" and "middle"`,
+		"Karma is worse than no prices on mean travel time", "money would beat Karma",
+		"Left out are the share of users worse off")
+	for line := range strings.Lines(short + text) {
 		if utf8.RuneCountInString(line) > lineWidth+1 {
 			t.Errorf("a line is wider than %d columns: %s", lineWidth, line)
 		}
 	}
 	tolls := s.run("summary", "incomes-money")
-	if expectText(t, "the summary under money", tolls, "Revenue", "money paid", "middle"); strings.Contains(tolls, "Karma") {
+	expectText(t, "the summary under money", tolls, "Revenue", "money paid", "middle")
+	if strings.Contains(tolls, "Karma") {
 		t.Errorf("the summary under money speaks of Karma:\n%s", tolls)
 	}
 }
@@ -96,7 +109,8 @@ func writeBridges(t *testing.T, dir, rest string) {
 		links += fmt.Sprintf("%d %d %d 1 %d 0.15 4 0 0 1 ;\n", l[0], l[1], l[2], l[3])
 	}
 	writeStudy(t, filepath.Join(dir, "net.tntp"), links)
-	writeStudy(t, filepath.Join(dir, "trips.tntp"), "<NUMBER OF ZONES> 4\n<END OF METADATA>\nOrigin 1\n3 : 150;\nOrigin 2\n3 : 170;\nOrigin 4\n3 : 20;\n")
+	writeStudy(t, filepath.Join(dir, "trips.tntp"), "<NUMBER OF ZONES> 4\n<END OF METADATA>\n"+
+		"Origin 1\n3 : 150;\nOrigin 2\n3 : 170;\nOrigin 4\n3 : 20;\n")
 	writeStudy(t, filepath.Join(dir, "prices.csv"), "link,price\n2,100\n")
 	writeStudy(t, filepath.Join(dir, "bridges.toml"), `days = 16
 groups = [{name = "007", share = 1, value_of_time = 10, credit = 5}, {name = "<rich>", share = 1, value_of_time = 40}]
@@ -108,8 +122,9 @@ func TestLongACitysComparisonAgreesWithItsLedger(t *testing.T) {
 	t.Parallel()
 	s := newShell(t).withServers()
 	writeBridges(t, s.dir, `changes = [{day = 2, until = 2, link = "2-3", price = 0, capacity_factor = 0.5}]`)
-	p := s.start("compare", "bridges.toml")
-	expectText(t, "the comparison", s.wait(p), "With Karma, trips from zone 4 to zone 3 lose most", "days 3–16 (after the incident)")
+	p := s.start("compare", "bridges.toml", "--details")
+	expectText(t, "the comparison", s.wait(p), "With Karma, trips from zone 4 to zone 3 lose most",
+		"days 3–16 (after the incident)", "n days with incidents or changes, travellers as a whole")
 	expectText(t, "the log", p.stderr.String(), "Karma credits apply only under", "incidents set apply only under")
 
 	c := s.comparison("compare", "bridges.toml", "--summary-days", "5-16")
@@ -118,16 +133,19 @@ func TestLongACitysComparisonAgreesWithItsLedger(t *testing.T) {
 	}
 	const users = `with trips as (
 		select run, user_id, pair, user_group, urgency, amount,
-		       (select sum(discomfort) from link_flows f where f.run = l.run and f.day = l.day and f.link = any(links)) as time
+		       (select sum(discomfort) from link_flows f
+		        where f.run = l.run and f.day = l.day and f.link = any(links)) as time
 		from ledger l join users using (run, user_id) join paths using (run, pair, route) where day >= 5
 	), sums as materialized (
 		select run, user_id, pair, user_group, avg(time) as time, count(*) as trips,
-		       sum(urgency * time - case when run = 'bridges-money' then amount / case user_group when '007' then 10.0 else 40 end else 0 end) as felt
+		       sum(urgency * time - case when run = 'bridges-money'
+		           then amount / case user_group when '007' then 10.0 else 40 end else 0 end) as felt
 		from trips group by 1, 2, 3, 4
 	) select %s from sums a join sums b using (user_id, pair, user_group) where a.run = '%s' and b.run = 'bridges-none'`
 	for _, o := range c.Runs[1:] {
 		var want [5]float64
-		row := s.value(fmt.Sprintf(users, fmt.Sprintf(`stddev_pop(a.time), avg((a.felt > b.felt)::int) filter (where user_group = '<rich>'),
+		row := s.value(fmt.Sprintf(users, fmt.Sprintf(`stddev_pop(a.time),
+			avg((a.felt > b.felt)::int) filter (where user_group = '<rich>'),
 			sum(a.felt) filter (where pair = %d) / sum(b.felt) filter (where pair = %[1]d) - 1,
 			avg((a.felt > 1.01 * b.felt)::int),
 			sum(a.felt - b.felt) filter (where pair = %[1]d) / sum(b.trips) filter (where pair = %[1]d)`,
@@ -142,18 +160,24 @@ func TestLongACitysComparisonAgreesWithItsLedger(t *testing.T) {
 		for _, u := range o.ByUrgency {
 			gain += u.Gain / 10 // each has about a tenth of the trips
 		}
-		expectNear(t, o.Run+": the mean gain over the ranges of urgency", gain, c.Runs[0].All.WithTolls-o.All.WithTolls, 0.1)
+		expectNear(t, o.Run+": the mean gain over the ranges of urgency", gain,
+			c.Runs[0].All.WithTolls-o.All.WithTolls, 0.1)
 	}
-	expectNear(t, "revenue", c.Runs[1].Revenue, s.number(`select sum(vehicles * price) / 12 from link_flows where run = 'bridges-money' and day >= 5`), 1e-9)
+	expectNear(t, "revenue", c.Runs[1].Revenue, s.number(`select sum(vehicles * price) / 12 from link_flows
+		where run = 'bridges-money' and day >= 5`), 1e-9)
 
 	karma := s.summary("summary", "bridges-karma")
-	expectNear(t, "time saved", *karma.City.TimeSaved, s.number(`select avg((1 + gap_unpriced) * optimal_cost - cost) from days where run = 'bridges-karma'`), 1e-9)
+	expectNear(t, "time saved", *karma.City.TimeSaved, s.number(`select avg((1 + gap_unpriced) * optimal_cost - cost)
+		from days where run = 'bridges-karma'`), 1e-9)
 	if links := karma.City.Dearest; len(links) != 1 || links[0].From != "2" || links[0].Price != 100 {
 		t.Errorf("the dearest links are %+v, want only the one from node 2, at 100", links)
 	}
 	page := s.page("bridges", "--user", "300")
 	expectText(t, "the report", page, "Who gains", "Gain by group and by urgency", "&lt;rich&gt;",
 		"most Karma was paid on day 16", "One user")
+	opening, _, _ := strings.Cut(html.UnescapeString(page), "<table>")
+	expectText(t, "the report's opening", opening, s.comparison("compare", "bridges.toml").Verdict...)
+	expectText(t, "the report's opening", opening, "Against Karma", "(after the incident)")
 	if strings.Contains(page, "Route shares") || strings.Count(page, "<h3>Karma over time") != 1 {
 		t.Error("the report should have no corridor's figure, and Karma over time only for the run that spends it")
 	}
@@ -165,7 +189,8 @@ func TestCompareContinuesOnlyItsOwnRuns(t *testing.T) {
 	args := []string{"compare", "--name", "c", "--users", "50", "--days", "3"}
 	s.run(append(args, "--detach")...)
 	s.run("delete", "c-karma") // as if the command had ended before it stored this one
-	expectText(t, "the continued comparison", s.run(args...), "Means of days 1–3", "c-karma has NOT settled")
+	expectText(t, "the continued comparison", s.run(args...), "Means of days 1–3", "c-karma has NOT settled",
+		"Before the runs have settled")
 	s.refused("other settings or files", append(args, "--seed", "2")...)
 
 	s.run("run", "--name", "d-karma", "--users", "50", "--days", "3", "--seed", "2")
@@ -177,7 +202,8 @@ func TestCompareContinuesOnlyItsOwnRuns(t *testing.T) {
 		t.Errorf("there are %s runs after the refusals, want 4", got)
 	}
 	// The prices that are designed for nobody are all 0.
-	expectText(t, "a comparison without trips", s.run("compare", "--name", "e", "--users", "5", "--days", "1", "--set", "stay_home=1"), "Nobody travelled on day 1")
+	expectText(t, "a comparison without trips", s.run("compare", "--name", "e", "--users", "5", "--days", "1", "--set",
+		"stay_home=1"), "Nobody travelled on day 1")
 	if strings.Contains(s.page("c-none", "d-karma"), "Who gains") {
 		t.Error("the report compares runs of different seeds user by user")
 	}
@@ -187,12 +213,14 @@ func TestAStudyOfMechanismsGivesPairedDifferences(t *testing.T) {
 	t.Parallel()
 	s := newShell(t).withServers()
 	writeBridges(t, s.dir, "")
-	writeStudy(t, filepath.Join(s.dir, "m.toml"), "scenario = 'bridges.toml'\nreplications = 3\nset = {days = 3, prices = 'prices.csv'}\ngrid.mechanism = ['none', 'money', 'karma']")
+	writeStudy(t, filepath.Join(s.dir, "m.toml"), "scenario = 'bridges.toml'\nreplications = 3\n"+
+		"set = {days = 3, prices = 'prices.csv'}\ngrid.mechanism = ['none', 'money', 'karma']")
 	s.refused("from 1 to 3", "study", "m.toml", "--against", "4")
 	rows := studyRows(t, s.run("study", "m.toml", "--against", "1", "--json"))
 	for i, row := range rows[1:] {
 		var want [2]float64 // 4.302653 is Student's t for two degrees of freedom
-		servertest.Must(t, json.Unmarshal([]byte("["+s.value(fmt.Sprintf(`select avg(a.gap - b.gap), avg(a.gap - b.gap) + 4.302653 * stddev(a.gap - b.gap) / sqrt(3)
+		servertest.Must(t, json.Unmarshal([]byte("["+s.value(fmt.Sprintf(`select avg(a.gap - b.gap),
+			avg(a.gap - b.gap) + 4.302653 * stddev(a.gap - b.gap) / sqrt(3)
 			from study_runs a join study_runs b using (seed) where a.cell = %d and b.cell = 1`, i+2))+"]"), &want))
 		expectNear(t, fmt.Sprint("the mean difference of cell ", i+2), row["gap_diff_mean"].(float64), want[0], 1e-9)
 		expectNear(t, fmt.Sprint("the upper bound of cell ", i+2), row["gap_diff_high"].(float64), want[1], 1e-9)

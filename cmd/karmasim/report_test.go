@@ -17,7 +17,8 @@ import (
 func TestReport(t *testing.T) {
 	t.Parallel()
 	s := newShell(t).withServers()
-	first := s.summary("run", "--name", "a", "--users", "30", "--days", "5", "--set", `routes.1.name="<script>alert(1)</script>"`)
+	first := s.summary("run", "--name", "a", "--users", "30", "--days", "5", "--set",
+		`routes.1.name="<script>alert(1)</script>"`)
 	s.run("run", "--name", "b", "--users", "30", "--days", "3", "--detail", "days")
 	read := func() string {
 		page, err := os.ReadFile(filepath.Join(s.dir, "report.html"))
@@ -29,7 +30,10 @@ func TestReport(t *testing.T) {
 
 	s.run("report", "a", "b", "--user", "7")
 	page := read()
-	for _, want := range []string{first.Digest, output.Gap(first.Gap) + " above the optimum", "Not settled on days 1–5", "&lt;script&gt;alert(1)", "The runs compared", "--detail days", "stay_home"} {
+	for _, want := range []string{
+		first.Digest, output.Gap(first.Gap) + " above the optimum", "Not settled on days 1–5",
+		"&lt;script&gt;alert(1)", "The runs compared", "--detail days", "stay_home",
+	} {
 		if !strings.Contains(page, want) {
 			t.Errorf("the page lacks %q", want)
 		}
@@ -37,12 +41,14 @@ func TestReport(t *testing.T) {
 	if found := regexp.MustCompile(`<script|ZgotmplZ|https?:|(src|srcset|href)="[^d#]`).FindString(page); found != "" {
 		t.Errorf("the page has %q", found)
 	}
-	images := regexp.MustCompile(`src(?:set)?="data:image/svg\+xml;base64,([^"]*)"`).FindAllStringSubmatch(html.UnescapeString(page), -1)
+	source := regexp.MustCompile(`src(?:set)?="data:image/svg\+xml;base64,([^"]*)"`)
+	images := source.FindAllStringSubmatch(html.UnescapeString(page), -1)
 	if len(images) != 2*(3+9+6) { // for a phone and for a laptop
 		t.Errorf("the page has %d images", len(images))
 	}
 	for _, image := range images {
-		if svg, err := base64.StdEncoding.DecodeString(image[1]); err != nil || xml.Unmarshal(svg, new(struct{})) != nil {
+		svg, err := base64.StdEncoding.DecodeString(image[1])
+		if err != nil || xml.Unmarshal(svg, new(struct{})) != nil {
 			t.Errorf("an image cannot be read: %v, %.80s", err, svg)
 		}
 	}

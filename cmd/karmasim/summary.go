@@ -61,7 +61,8 @@ func (a *app) printSummary(cmd *cobra.Command, log *eventlog.Log, run string, sp
 	case s.Days == 0:
 		return a.printStatus(cmd, log, run)
 	}
-	printWrapped("", fmt.Sprintf("Run %s: %s, %s. Means of %s:", s.Run, output.Count(s.Users, "user"), output.Count(s.Days, "day"), s.Words()))
+	printWrapped("", fmt.Sprintf("Run %s: %s, %s. Means of %s:",
+		s.Run, output.Count(s.Users, "user"), output.Count(s.Days, "day"), s.Words()))
 	fmt.Println()
 	printHeadlines(s)
 	for _, t := range []*summary.Table{s.RouteTable(), s.LinkTable, s.GroupTable()} {
@@ -76,8 +77,13 @@ func (a *app) printSummary(cmd *cobra.Command, log *eventlog.Log, run string, sp
 	if s.Detail == events.DetailDays {
 		query = "select day, gap from days where run='%[2]s' order by day"
 	}
-	_, err = fmt.Printf("\nTry next:\n  %s report %s   # findings and figures\n  %[1]s serve   # shows the dashboard, at the URL that it logs\n  %[1]s sql \""+query+
-		"\"\n  %[1]s init    # writes a scenario to make your own\n", a.invocation(cmd), s.Run)
+	_, err = fmt.Printf(`
+Try next:
+  %s report %s   # findings and figures
+  %[1]s serve   # shows the dashboard, at the URL that it logs
+  %[1]s sql "`+query+`"
+  %[1]s init    # writes a scenario to make your own
+`, a.invocation(cmd), s.Run)
 	return err
 }
 
@@ -97,10 +103,7 @@ func printHeadlines(s summary.Summary) {
 	if caveat := s.Caveat(); caveat != "" {
 		line("Changes", caveat)
 	}
-	verdict := "each day is an equilibrium"
-	if s.City != nil { // the searches of a large city may miss a few
-		verdict += " among the paths that its searches found"
-	}
+	verdict := s.Roads.Words().Solved
 	if s.UnconvergedDays > 0 {
 		verdict = "WARNING: " + output.Count(s.UnconvergedDays, "day") + " did not converge"
 	}
@@ -131,7 +134,8 @@ func printPeriods(ctx context.Context, log *eventlog.Log, run string) error {
 	if omitted > 0 {
 		fmt.Printf("The last %d of %d periods between changes:\n", len(periods), len(periods)+omitted)
 	}
-	return printAligned([]string{"days", "conditions", "felt time vs random", "cost gap", "travel time", "settled"}, 2, rows)
+	header := []string{"days", "conditions", "felt time vs random", "cost gap", "travel time", "settled"}
+	return printAligned(header, 2, rows)
 }
 
 // printStatus says where a run that is not finishing here stands, and how to go on.
@@ -146,7 +150,8 @@ func (a *app) printStatus(cmd *cobra.Command, log *eventlog.Log, run string) err
 	fmt.Fprintf(&a.stderr, "Run %s is %s after day %d of %d.", run, s.Status, s.Days, s.Planned)
 	switch s.Status {
 	case events.StatusQueued:
-		fmt.Fprintf(&a.stderr, " An engine will take it; if there is none, start one with:\n  %s serve", a.invocation(cmd))
+		fmt.Fprintf(&a.stderr, " An engine will take it; if there is none, start one with:\n  %s serve",
+			a.invocation(cmd))
 	case events.StatusStopped, events.StatusFailed:
 		fmt.Fprintf(&a.stderr, " To go on:\n  %s resume %s", a.invocation(cmd), run)
 	}

@@ -37,7 +37,8 @@ func TestLedgerReadsAgreeWithTheView(t *testing.T) {
 	for _, id := range []int{1, 288, 289, 3000} {
 		u, err := History(t.Context(), r.DB, "big", id)
 		servertest.Must(t, err)
-		if want := viewed("user_id = $1", id); !reflect.DeepEqual(u.Entries, want) || u.InitialKarma != want[0].KarmaBefore {
+		want := viewed("user_id = $1", id)
+		if !reflect.DeepEqual(u.Entries, want) || u.InitialKarma != want[0].KarmaBefore {
 			t.Errorf("user %d is %+v, but the view has %+v", id, u, want)
 		}
 	}
@@ -57,7 +58,8 @@ func TestLedgerReadsAgreeWithTheView(t *testing.T) {
 	servertest.Must(t, err)
 	sample, err := Sample(t.Context(), r.DB, run, 2)
 	servertest.Must(t, err)
-	if want := viewed("day >= 5 and (user_id - 1) / 288 in (1, 3, 6, 8)"); len(sample) != 2*1152 || !reflect.DeepEqual(sample, want) {
+	want := viewed("day >= 5 and (user_id - 1) / 288 in (1, 3, 6, 8)")
+	if len(sample) != 2*1152 || !reflect.DeepEqual(sample, want) {
 		t.Errorf("the sample's %d rows are not the view's %d", len(sample), len(want))
 	}
 }
@@ -86,7 +88,10 @@ func TestARunIsWholeWhileItIsRecorded(t *testing.T) {
 	servertest.Must(t, <-done)
 
 	text := findings(t, loaded)
-	for _, want := range []string{"cost gap was 0.0", "above the optimum (24.", "stayed near 24.", "% lower than if", "% longer than without prices (0.734)"} {
+	for _, want := range []string{
+		"cost gap was 0.0", "above the optimum (24.", "stayed near 24.", "% lower than if",
+		"% longer than without prices (0.734)",
+	} {
 		if !strings.Contains(text, want) {
 			t.Errorf("no %q in: %s", want, text)
 		}
@@ -112,7 +117,8 @@ func TestFindingsClaimOnlyWhatHappened(t *testing.T) {
 		r := &Run{Run: view.Run{Scenario: scenario.Paper()}}
 		r.Scenario.Routes = r.Scenario.Routes[:1]
 		road := r.Scenario.Network()[0]
-		flow := events.Flow{Travellers: 100, Share: 0.1, Discomfort: road.Discomfort(0.1), CapacityShare: road.CapacityShare, Price: price}
+		flow := events.Flow{Travellers: 100, Share: 0.1, Discomfort: road.Discomfort(0.1),
+			CapacityShare: road.CapacityShare, Price: price}
 		for i, gap := range gaps {
 			r.Add(&events.DayClosed{
 				Day: i + 1, Travellers: 100, OptimalCost: 1, Gap: gap, GapUnpriced: 0.2,
@@ -142,12 +148,14 @@ func TestFindingsClaimOnlyWhatHappened(t *testing.T) {
 		{days(5, 0.5, 0.5), "50.0% above the optimum (20.0% without prices, so prices made it worse)", "not moved"},
 		{days(0, high...), "No route had a price", "Karma"},
 		{days(5, high...), "not moved traffic yet", "From day"},
-		{days(5, slices.Concat(high, low)...), "first 10 days the cost gap stayed near 20.0%, about as without prices. From day 11", "yet"},
+		{days(5, slices.Concat(high, low)...),
+			"first 10 days the cost gap stayed near 20.0%, about as without prices. From day 11", "yet"},
 		{days(5, slices.Concat(low, high)...), "cost gap was 10.1%", "From day"},
 		{works, "On days 11–20 (route-1 at 50% capacity): felt time vs random 0.0%, cost gap 20.0%", "new prices"},
 		{works, "On days 21–30 (after the incident): felt time vs random 0.0%, cost gap 0.20%", "fork"},
 	} {
-		if text := findings(t, c.run); !strings.Contains(text, c.says) || strings.Contains(text, c.not) || strings.Contains(text, "NaN") {
+		text := findings(t, c.run)
+		if !strings.Contains(text, c.says) || strings.Contains(text, c.not) || strings.Contains(text, "NaN") {
 			t.Errorf("want %q and no %q in: %s", c.says, c.not, text)
 		}
 	}
@@ -162,7 +170,8 @@ func TestADamagedBlockIsNamed(t *testing.T) {
 		day := len(run.Days) - i // each comes to light before those above it
 		_, err := r.DB.Pool().Exec(t.Context(), `update karmasim.ledger_blocks set `+edit+` where day = $1`, day)
 		servertest.Must(t, err)
-		if _, err := Sample(t.Context(), r.DB, run, 4); err == nil || !strings.Contains(err.Error(), fmt.Sprintf("day %d of the ledger is damaged", day)) {
+		if _, err := Sample(t.Context(), r.DB, run, 4); err == nil ||
+			!strings.Contains(err.Error(), fmt.Sprintf("day %d of the ledger is damaged", day)) {
 			t.Errorf("%s: %v", edit, err)
 		}
 	}

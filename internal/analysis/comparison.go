@@ -39,7 +39,8 @@ type Comparison struct {
 	PairDays     int    `json:"pair_days,omitempty"` // the last days on which a city's pairs were compared
 	Pairs        []Pair `json:"pairs,omitempty"`     // those that lose most under each mechanism
 
-	// Sentences: what to know before relying on the numbers, what they show, and how they are defined.
+	// Sentences: the conclusion, what to know before relying on it, all that the numbers show, and their definitions.
+	Verdict  []string `json:"verdict"`
 	Cautions []string `json:"cautions"`
 	Findings []string `json:"findings"`
 	Notes    []string `json:"notes"`
@@ -210,7 +211,7 @@ func sameDay(a, b view.Day) bool {
 func newComparison(summaries []summary.Summary) *Comparison {
 	base := summaries[0]
 	c := &Comparison{Span: base.Span, Users: base.Users, Seed: base.Seed, TimeUnit: base.TimeUnit, Unit: base.Unit()}
-	c.hasZones = base.City != nil
+	c.hasZones = base.Roads.Mapped()
 	for _, s := range summaries {
 		o := &Outcome{
 			Mechanism: s.Mechanism, Run: s.Run, Settled: s.Settled, Gap: s.Gap, FeltChange: s.FeltChange, summary: s,

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"karmasim/internal/summary"
+	"karmasim/internal/view"
 	"karmasim/pkg/scenario"
 )
 
@@ -14,6 +15,7 @@ func TestAComparisonSaysWhoLosesAndHowMuch(t *testing.T) {
 	for _, mechanism := range []string{scenario.None, scenario.Karma} {
 		summaries = append(summaries, summary.Summary{
 			Run: mechanism, Mechanism: mechanism, TimeUnit: "minutes", Unsettled: "Roads changed.",
+			Roads:      view.RoadsOf(scenario.Scenario{}),
 			EveryGroup: []summary.Group{{Name: "all", Travellers: 4, TravelTime: 10, FeltTime: 10, ValueOfTime: 1}},
 		})
 	}

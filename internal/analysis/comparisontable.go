@@ -17,12 +17,17 @@ func (c *Comparison) Scope() string {
 
 // Table returns the comparison with a column for each mechanism, or nil if nobody travelled.
 // A row's first cell is empty if it is about the same users as the row above.
-func (c *Comparison) Table() *summary.Table {
+func (c *Comparison) Table() *summary.Table { return c.table(true) }
+
+// ShortTable is like [Comparison.Table], without the pairs and with three measures for each group.
+func (c *Comparison) ShortTable() *summary.Table { return c.table(false) }
+
+func (c *Comparison) table(full bool) *summary.Table {
 	if c.Runs[0].All.Travellers == 0 {
 		return nil
 	}
 	t := &summary.Table{Header: []string{"who", "measure"}, Labels: 2,
-		Caption: "Times are for a trip, in " + c.Unit + "."}
+		Caption: "Times are for a trip, in " + c.Unit + ". Felt time is urgency times travel time."}
 	for _, o := range c.Runs {
 		t.Header = append(t.Header, o.Currency().Name)
 	}
@@ -50,15 +55,21 @@ func (c *Comparison) Table() *summary.Table {
 			continue
 		}
 		add("travel time", func(o *Outcome) string { return output.Precise(o.Everyone()[i].TravelTime) })
-		add("felt time", func(o *Outcome) string { return output.Precise(o.Everyone()[i].FeltTime) })
-		if tolls {
+		every := full || i == 0
+		if tolls && every {
+			add("felt time", func(o *Outcome) string { return output.Precise(o.Everyone()[i].FeltTime) })
 			add("money paid", func(o *Outcome) string { return output.Precise(o.Everyone()[i].MoneyPaid) })
-			add("felt time with tolls", func(o *Outcome) string { return output.Precise(o.Everyone()[i].WithTolls) })
 		}
+		add(c.burden(), func(o *Outcome) string { return output.Precise(o.Everyone()[i].WithTolls) })
 		if c.SampledUsers > 0 {
 			add("users worse off", func(o *Outcome) string { return shareIfAny(o.Everyone()[i].WorseOff) })
+		}
+		if c.SampledUsers > 0 && every {
 			add("by more than 1%", func(o *Outcome) string { return shareIfAny(o.Everyone()[i].ClearlyWorseOff) })
 		}
+	}
+	if !full {
+		return t
 	}
 	for _, p := range c.Pairs {
 		who = "zone " + p.Origin + " to " + p.Destination

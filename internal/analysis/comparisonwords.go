@@ -22,86 +22,111 @@ const (
 // gapLeft is the part of the gap without prices above which a mechanism's prices may be to blame for its results.
 const gapLeft = 0.1
 
-// A verdict lists the measures on which one outcome is better than another, about equal, and worse.
-type verdict struct{ better, equal, worse []string }
+// A score lists the measures on which one outcome is better than another, about equal, and worse.
+type score struct{ better, equal, worse []string }
 
 // judge adds a measure to one of the three lists. A lower value is better.
-func (v *verdict) judge(measure string, mine, theirs, tie float64) {
+func (s *score) judge(measure string, mine, theirs, tie float64) {
 	switch {
 	case math.Abs(mine-theirs) <= tie+1e-12:
-		v.equal = append(v.equal, measure)
+		s.equal = append(s.equal, measure)
 	case mine < theirs:
-		v.better = append(v.better, measure)
+		s.better = append(s.better, measure)
 	default:
-		v.worse = append(v.worse, measure)
+		s.worse = append(s.worse, measure)
 	}
 }
 
-func (v *verdict) judgeTime(measure string, mine, theirs float64) {
-	v.judge(measure, mine, theirs, timeTie*max(mine, theirs))
+func (s *score) judgeTime(measure string, mine, theirs float64) {
+	s.judge(measure, mine, theirs, timeTie*max(mine, theirs))
 }
 
-// judgeGroups judges a time for each group, and adds one entry for all the groups that have the same verdict.
-func (v *verdict) judgeGroups(measure string, mine, theirs *Outcome, time func(GroupOutcome) float64) {
-	var names verdict
-	for i, g := range mine.Groups {
+// scoreGroups judges a time for each group that travelled, and lists the groups' names.
+func scoreGroups(mine, theirs []GroupOutcome, time func(GroupOutcome) float64) (names score) {
+	for i, g := range mine {
 		if g.Travellers > 0 {
-			names.judgeTime(fmt.Sprintf("%q", g.Name), time(g), time(theirs.Groups[i]))
+			names.judgeTime(fmt.Sprintf("%q", g.Name), time(g), time(theirs[i]))
 		}
 	}
-	travelled := len(names.better) + len(names.equal) + len(names.worse)
-	add := func(to *[]string, groups []string) {
-		const mostNamed = 4
-		switch n := len(groups); {
-		case n == 0:
-		case len(mine.Groups) == 1:
-			*to = append(*to, measure)
-		case n == travelled && n > 1:
-			*to = append(*to, measure+" for every group")
-		case n > mostNamed:
-			*to = append(*to, measure+" for "+output.Count(n, "group"))
-		default:
-			*to = append(*to, measure+" for "+output.List(groups))
-		}
+	return names
+}
+
+func travelTime(g GroupOutcome) float64 { return g.TravelTime }
+func withTolls(g GroupOutcome) float64  { return g.WithTolls }
+
+// whom returns the words that limit a claim to some groups, with a space before them. It is "" if there is one group.
+func (c *Comparison) whom(names []string) string {
+	const mostNamed = 4
+	groups := c.Runs[0].Groups
+	switch n := len(names); {
+	case len(groups) == 1:
+		return ""
+	case n > 1 && n == count(groups, func(g GroupOutcome) bool { return g.Travellers > 0 }):
+		return " for every group"
+	case n > mostNamed:
+		return " for " + output.Count(n, "group")
 	}
-	add(&v.better, names.better)
-	add(&v.equal, names.equal)
-	add(&v.worse, names.worse)
+	return " for " + output.List(names)
+}
+
+// refunded judges each group's felt time under tolls that are handed back in equal parts for each trip.
+func refunded(money, theirs *Outcome) (names score) {
+	groups := slices.Clone(money.Groups)
+	for i, g := range groups {
+		groups[i].WithTolls -= money.All.MoneyPaid / g.valueOfTime
+	}
+	return scoreGroups(groups, theirs.Groups, withTolls)
 }
 
 // weigh judges one outcome against another on every measure that both have.
-func (c *Comparison) weigh(mine, theirs *Outcome) (v verdict) {
-	v.judge("the cost gap", mine.Gap, theirs.Gap, gapTie)
-	v.judgeTime("mean travel time", mine.All.TravelTime, theirs.All.TravelTime)
-	v.judgeTime("mean felt time", mine.All.FeltTime, theirs.All.FeltTime)
+func (c *Comparison) weigh(mine, theirs *Outcome) (s score) {
+	s.judge("the cost gap", mine.Gap, theirs.Gap, gapTie)
+	s.judgeTime("mean travel time", mine.All.TravelTime, theirs.All.TravelTime)
+	tolls := mine.Currency().Tolls || theirs.Currency().Tolls
+	felt := "mean felt time"
+	if tolls {
+		felt += " before tolls"
+	}
+	s.judgeTime(felt, mine.All.FeltTime, theirs.All.FeltTime)
 	if a, b := mine.Inequity, theirs.Inequity; a != nil && b != nil {
-		v.judge("inequity", *a, *b, max(inequityTie*max(*a, *b), timeTie*mine.All.TravelTime))
+		s.judge("inequity", *a, *b, max(inequityTie*max(*a, *b), timeTie*mine.All.TravelTime))
 	}
 	if a, b := mine.All.WorseOff, theirs.All.WorseOff; a != nil && b != nil {
-		v.judge("the share of users worse off", *a, *b, shareTie)
-		v.judge("the share who lose more than 1%", *mine.All.ClearlyWorseOff, *theirs.All.ClearlyWorseOff, shareTie)
+		s.judge("the share of users worse off", *a, *b, shareTie)
+		s.judge("the share who lose more than 1%", *mine.All.ClearlyWorseOff, *theirs.All.ClearlyWorseOff, shareTie)
+	}
+	judgeGroups := func(measure string, time func(GroupOutcome) float64) {
+		names := scoreGroups(mine.Groups, theirs.Groups, time)
+		add := func(to *[]string, groups []string) {
+			if groups != nil {
+				*to = append(*to, measure+c.whom(groups))
+			}
+		}
+		add(&s.better, names.better)
+		add(&s.equal, names.equal)
+		add(&s.worse, names.worse)
 	}
 	if len(mine.Groups) > 1 {
-		v.judgeGroups("travel time", mine, theirs, func(g GroupOutcome) float64 { return g.TravelTime })
+		judgeGroups("travel time", travelTime)
 	}
-	withTolls := func(g GroupOutcome) float64 { return g.WithTolls }
 	switch {
-	case mine.Currency().Tolls || theirs.Currency().Tolls:
-		v.judgeGroups("felt time with tolls", mine, theirs, withTolls)
+	case tolls:
+		judgeGroups("felt time with tolls", withTolls)
 	case len(mine.Groups) > 1:
-		v.judgeGroups("felt time", mine, theirs, withTolls)
+		judgeGroups("felt time", withTolls)
 	}
-	return v
+	return s
 }
 
 // explain writes the comparison's sentences. The argument lacking says why no ledger was read, or is "".
 func (c *Comparison) explain(lacking string) {
 	c.Cautions, c.Findings, c.Notes = []string{}, []string{}, []string{}
 	if c.Runs[0].All.Travellers == 0 {
-		c.Findings = append(c.Findings, fmt.Sprintf("Nobody travelled on %s, so there is nothing to compare.",
-			c.Words()))
+		c.Verdict = []string{fmt.Sprintf("Nobody travelled on %s, so there is nothing to compare.", c.Words())}
+		c.Findings = c.Verdict
 		return
 	}
+	c.Verdict = c.verdict(lacking)
 	c.caution()
 	c.find()
 	c.define(lacking)
@@ -161,36 +186,31 @@ func (c *Comparison) find() {
 	}
 	money, karma := c.Under(view.Money), c.Under(view.Karma)
 	if money != nil && karma != nil {
-		v := c.weigh(karma, money)
-		say("Karma beats money", v.better)
-		say("Money beats Karma", v.worse)
-		say("Money and Karma are about equal", v.equal)
+		s := c.weigh(karma, money)
+		say("Karma beats money", s.better)
+		say("Money beats Karma", s.worse)
+		say("Money and Karma are about equal", s.equal)
 	}
 	for _, o := range c.Runs[1:] {
-		v := c.weigh(o, c.Runs[0])
-		say(o.Currency().Name+" is better than no prices", v.better)
-		say(o.Currency().Name+" is worse than no prices", v.worse)
-		if v.better == nil && v.worse == nil {
+		s := c.weigh(o, c.Runs[0])
+		say(o.Currency().Name+" is better than no prices", s.better)
+		say(o.Currency().Name+" is worse than no prices", s.worse)
+		if s.better == nil && s.worse == nil {
 			say(o.Currency().Name+" is about equal to no prices", []string{"every measure"})
 		}
 		c.findLosers(o)
 	}
 	if money != nil && karma != nil && money.Revenue > 0 {
-		refunded, v := Outcome{Groups: slices.Clone(money.Groups)}, verdict{}
-		for i, g := range refunded.Groups {
-			refunded.Groups[i].WithTolls -= money.All.MoneyPaid / g.valueOfTime
-		}
-		v.judgeGroups("felt time with tolls", &refunded, karma, func(g GroupOutcome) float64 { return g.WithTolls })
-		const refund = "Tolls count as lost here. " +
-			"If the revenue were handed back in equal parts for each trip, money would "
+		names := refunded(money, karma)
+		would, groups := "still lose to", names.worse
 		switch {
-		case v.better != nil:
-			say(refund+"beat Karma", v.better)
-		case v.equal != nil:
-			say(refund+"about equal Karma", v.equal)
-		default:
-			say(refund+"still lose to Karma", v.worse)
+		case names.better != nil:
+			would, groups = "beat", names.better
+		case names.equal != nil:
+			would, groups = "about equal", names.equal
 		}
+		say("Tolls count as lost here. If the revenue were handed back in equal parts for each trip, "+
+			"money would "+would+" Karma", []string{"felt time with tolls" + c.whom(groups)})
 	}
 }
 

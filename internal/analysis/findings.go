@@ -48,7 +48,7 @@ func Findings(r *Run, s summary.Summary) (found []string) {
 	plateau, effective := course(r.Days)
 	switch {
 	case !s.Priced:
-		say("No %s had a price on %s.", s.Terms.Link, s.Words())
+		say("No %s had a price on %s.", s.Roads.Words().Link, s.Words())
 	case s.TravelTime == 0:
 	case plateau == len(r.Days):
 		say("The prices have not moved traffic yet: the cost gap is still about what it would be without them.")

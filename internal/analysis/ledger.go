@@ -94,7 +94,8 @@ func entryOf(b *store.LedgerBlock, i int) Entry {
 func Sample(ctx context.Context, db *store.Store, r *Run, days int) (entries []Entry, err error) {
 	blocks := evenBlocks(r.Users, sampleBlocks)
 	err = snapshot(ctx, db, r.Name, func(tx pgx.Tx) error {
-		return store.ReadLedger(ctx, tx, r.Name, len(r.Days)-days+1, len(r.Days), blocks, func(b *store.LedgerBlock) error {
+		last := len(r.Days)
+		return store.ReadLedger(ctx, tx, r.Name, last-days+1, last, blocks, func(b *store.LedgerBlock) error {
 			for i := range b.Users() {
 				entries = append(entries, entryOf(b, i))
 			}

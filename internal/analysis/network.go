@@ -26,18 +26,21 @@ func Network(ctx context.Context, db *store.Store, run string) (*events.Network,
 			err = row.Scan(&node.ID, &node.X, &node.Y, &located, &node.Centroid)
 			positions[node.ID], n.Located = int32(len(positions)), n.Located && located
 			return node, err
-		}, `select id, coalesce(x, 0), coalesce(y, 0), x is not null, centroid from nodes where run = $1 order by node`, run)
+		}, `select id, coalesce(x, 0), coalesce(y, 0), x is not null, centroid
+			from nodes where run = $1 order by node`, run)
 		if err != nil {
 			return err
 		}
 		n.Links, err = collect(ctx, tx, func(row pgx.CollectableRow) (l events.Link, err error) {
 			var from, to string
 			var label events.Label
-			err = row.Scan(&l.ID, &from, &to, &l.FreeFlow, &l.Capacity, &l.Alpha, &l.Beta, &l.Fixed, &label.Name, &label.Kind)
+			err = row.Scan(&l.ID, &from, &to, &l.FreeFlow, &l.Capacity, &l.Alpha, &l.Beta, &l.Fixed, &label.Name,
+				&label.Kind)
 			n.Labels = append(n.Labels, label)
 			l.From, l.To = positions[from], positions[to]
 			return l, err
-		}, `select id, from_node, to_node, free_flow, capacity, alpha, beta, fixed, coalesce(name, ''), coalesce(kind, '')
+		}, `select id, from_node, to_node, free_flow, capacity, alpha, beta, fixed,
+				coalesce(name, ''), coalesce(kind, '')
 			from links where run = $1 order by link`, run)
 		if err == nil && (len(n.Links) == 0 || len(n.Nodes) == 0) {
 			err = pgx.ErrNoRows
@@ -80,7 +83,9 @@ type Traffic struct {
 // Road returns a link of the network with the capacity that it had on the day. Links count from 1.
 func (t *Traffic) Road(n *events.Network, link int) events.Link {
 	road := n.Links[link-1]
-	i, found := slices.BinarySearchFunc(t.Incidents, link, func(i events.Incident, link int) int { return i.Link - link })
+	i, found := slices.BinarySearchFunc(t.Incidents, link, func(i events.Incident, link int) int {
+		return i.Link - link
+	})
 	if found && t.Incidents[i].CapacityFactor > 0 {
 		road.Capacity *= t.Incidents[i].CapacityFactor
 	}
@@ -89,7 +94,9 @@ func (t *Traffic) Road(n *events.Network, link int) events.Link {
 
 // TrafficOn reads a run's days from first to last, as far as they are recorded. It reads the
 // given links, or all if that is nil. A first and a last day of 0 stand for the run's last.
-func TrafficOn(ctx context.Context, db *store.Store, run string, first, last int, links []int) (days []*Traffic, err error) {
+func TrafficOn(
+	ctx context.Context, db *store.Store, run string, first, last int, links []int,
+) (days []*Traffic, err error) {
 	err = snapshot(ctx, db, run, func(tx pgx.Tx) error {
 		var done int
 		if err := tx.QueryRow(ctx, `select days_done from runs where run = $1`, run).Scan(&done); err != nil {
@@ -108,7 +115,8 @@ func TrafficOn(ctx context.Context, db *store.Store, run string, first, last int
 		if err != nil {
 			return err
 		}
-		flows, err := linkFlows(ctx, tx, `run = $1 and day between $2 and $3 and ($4::integer[] is null or link = any($4))`, run, first, last, links)
+		const chosen = `run = $1 and day between $2 and $3 and ($4::integer[] is null or link = any($4))`
+		flows, err := linkFlows(ctx, tx, chosen, run, first, last, links)
 		for _, f := range flows {
 			if t := byDay[f.Day]; t != nil {
 				t.Links[f.Link] = f
@@ -131,13 +139,15 @@ func LinkHistory(ctx context.Context, db *store.Store, run string, link int) (fl
 	return flows, err
 }
 
-// IncidentDays returns in order the days on which any of the runs had an incident, and those on which one had a closure.
+// IncidentDays returns in order the days on which any of the runs had an incident,
+// and those on which one had a closure.
 func IncidentDays(ctx context.Context, db *store.Store, runs []string) (incidents, closures []int, err error) {
 	err = db.Pool().QueryRow(ctx, `
 		select array_agg(distinct day order by day), array_agg(distinct day order by day) filter (where closed) from (
 			select day, closed from flows where run = any($1) and (changed or closed)
 			union all
-			select day, city @? '$.incidents[*] ? (@.closed == true)' from days where run = any($1) and city @? '$.incidents[*]'
+			select day, city @? '$.incidents[*] ? (@.closed == true)' from days
+			where run = any($1) and city @? '$.incidents[*]'
 		) changed`, runs).Scan(&incidents, &closures)
 	return incidents, closures, err
 }

@@ -70,15 +70,17 @@ func readTrips(ctx context.Context, db *store.Store, r *Run, people *roster, day
 		if err != nil {
 			return err
 		}
-		return store.ReadLedger(ctx, tx, r.Name, days.First, days.Last, people.blocks, func(b *store.LedgerBlock) error {
-			start, today, tolled := people.start[b.FirstUser], times[b.Day-days.First], r.Days[b.Day-1].Currency.Tolls
+		first, last := days.First, days.Last
+		return store.ReadLedger(ctx, tx, r.Name, first, last, people.blocks, func(b *store.LedgerBlock) error {
+			start, today, tolled := people.start[b.FirstUser], times[b.Day-first], r.Days[b.Day-1].Currency.Tolls
 			for i, m := range people.members[start:min(start+b.Users(), len(people.members))] {
 				known, route := paths[m.pair], b.RouteOf(i)
 				if route == 0 || known == nil {
 					continue
 				}
 				if route > len(known) || len(known[route-1]) == 0 || int(slices.Max(known[route-1])) > len(today) {
-					return fmt.Errorf("run %q has a trip on day %d along a path or link that it does not have: rebuild it", r.Name, b.Day)
+					return fmt.Errorf("run %q has a trip on day %d along a path or link that it does not have: "+
+						"rebuild it", r.Name, b.Day)
 				}
 				t := trip{user: start + i, urgency: float64(b.Urgency[i])}
 				for _, link := range known[route-1] {
@@ -97,7 +99,8 @@ func readTrips(ctx context.Context, db *store.Store, r *Run, people *roster, day
 
 // readPaths returns the links of some pairs' paths, by pair and by the path's number less 1.
 func readPaths(ctx context.Context, tx pgx.Tx, run string, pairs []int) (map[int][][]int32, error) {
-	rows, _ := tx.Query(ctx, `select pair, route, links from paths where run = $1 and pair = any($2)`, pgx.QueryExecModeCacheDescribe, run, pairs)
+	rows, _ := tx.Query(ctx, `select pair, route, links from paths where run = $1 and pair = any($2)`,
+		pgx.QueryExecModeCacheDescribe, run, pairs)
 	paths := map[int][][]int32{}
 	var pair, route int
 	var links []int32

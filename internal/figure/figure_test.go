@@ -61,7 +61,9 @@ func svgText(t *testing.T, f *Figure, width int) string {
 	t.Helper()
 	var svg bytes.Buffer
 	servertest.Must(t, f.Write(&svg, "svg", width))
-	if s := svg.String(); strings.Contains(s, "NaN") || strings.Contains(s, "Inf") || !strings.Contains(s, fmt.Sprintf(`viewBox="0 0 %d `, width)) {
+	s := svg.String()
+	if strings.Contains(s, "NaN") || strings.Contains(s, "Inf") ||
+		!strings.Contains(s, fmt.Sprintf(`viewBox="0 0 %d `, width)) {
 		t.Errorf("%s has a wrong number or size: %.200s", f.Name, s)
 	}
 	if !strings.Contains(svg.String(), "textLength=") {
@@ -95,9 +97,12 @@ func TestThePapersFigures(t *testing.T) {
 	near(t, "the plateau", stat.Mean(gaps[:30], nil), 0.245, 0.005)
 	near(t, "the gap on day 70", gaps[69], 0.12, 0.06)
 	near(t, "the steady gap", stat.Mean(gaps[150:], nil), 0.0006, 0.0005)
-	near(t, "route 5's share", stat.Mean(find(t, drawn(r, "shares", "paper").panels[0], "route-5").y[150:], nil), 0.425, 0.01)
-	near(t, "the change in discomfort", stat.Mean(find(t, drawn(r, "discomfort", "paper").panels[0], "Felt time vs random").y[150:], nil), -0.08, 0.01)
-	near(t, "the most Karma", find(t, drawn(r, "karma", "paper").panels[0], "Least to most").high[9], float64(run.Days[9].KarmaMax), 0)
+	near(t, "route 5's share", stat.Mean(find(t, drawn(r, "shares", "paper").panels[0], "route-5").y[150:], nil),
+		0.425, 0.01)
+	near(t, "the change in discomfort",
+		stat.Mean(find(t, drawn(r, "discomfort", "paper").panels[0], "Felt time vs random").y[150:], nil), -0.08, 0.01)
+	near(t, "the most Karma", find(t, drawn(r, "karma", "paper").panels[0], "Least to most").high[9],
+		float64(run.Days[9].KarmaMax), 0)
 
 	// The landscape's boxes tile it, and each holds the route of least cost.
 	var prices []int
@@ -127,7 +132,8 @@ func TestThePapersFigures(t *testing.T) {
 	near(t, "the distance from the chain", distance, 0, 0.04)
 
 	fair := drawn(r, "fairness", "paper").panels[1]
-	if fastest, slowest := find(t, fair, "route-1"), find(t, fair, "route-5"); fastest.x[0] < 4 || slowest.high[0]-slowest.low[0] < 0.95 {
+	fastest, slowest := find(t, fair, "route-1"), find(t, fair, "route-5")
+	if fastest.x[0] < 4 || slowest.high[0]-slowest.low[0] < 0.95 {
 		t.Errorf("the least urgent trips do not leave the fast route to others: %v, %v", fastest, slowest)
 	}
 
@@ -141,7 +147,9 @@ func TestThePapersFigures(t *testing.T) {
 		}
 	}
 
-	fork, err := r.Engine.Fork(t.Context(), "paper", 190, "fork", func(s scenario.Scenario) (scenario.Scenario, error) { return s.With("seed=9") })
+	fork, err := r.Engine.Fork(t.Context(), "paper", 190, "fork", func(s scenario.Scenario) (scenario.Scenario, error) {
+		return s.With("seed=9")
+	})
 	servertest.Must(t, err)
 	r.Finish(fork)
 	for _, spec := range OfRuns {
@@ -159,10 +167,12 @@ func TestEveryFigureOfOddRunsIsWellFormedOrExplained(t *testing.T) {
 	for j, name := range names {
 		odd.Routes[j].Name = name
 	}
-	odd.Changes = []scenario.Change{{Day: 3, Until: 4, Route: "2", Closed: new(true)}, {Day: 6, Route: "1", Closed: new(true)}}
+	odd.Changes = []scenario.Change{{Day: 3, Until: 4, Route: "2", Closed: new(true)},
+		{Day: 6, Route: "1", Closed: new(true)}}
 	many.Routes = nil
 	for j := range 32 {
-		many.Routes = append(many.Routes, scenario.Route{Name: fmt.Sprint("r", j), FreeFlow: float64(10 + j), CapacityShare: 0.1, Beta: 1, CostWeight: 1, Price: new(8 - j/2)})
+		many.Routes = append(many.Routes, scenario.Route{Name: fmt.Sprint("r", j), FreeFlow: float64(10 + j),
+			CapacityShare: 0.1, Beta: 1, CostWeight: 1, Price: new(8 - j/2)})
 	}
 	free, err := scenario.Paper().WithPrices([]int{0, 0, 0, 0, 0})
 	servertest.Must(t, err)
@@ -180,7 +190,8 @@ func TestEveryFigureOfOddRunsIsWellFormedOrExplained(t *testing.T) {
 
 	for run, missing := range map[string]map[string]string{
 		"odd": {}, "many": {}, "queued": nil,
-		"free":     {"landscape": "No route charged", "distribution": "no Karma", "karma": "no Karma", "compare-karma": "no Karma"},
+		"free": {"landscape": "No route charged", "distribution": "no Karma", "karma": "no Karma",
+			"compare-karma": "no Karma"},
 		"drifting": {"distribution": "grows for ever"},
 		"totals":   {"distribution": "--detail", "fairness": "--detail", "user": "--detail"},
 	} {
@@ -211,7 +222,8 @@ func TestEveryFigureOfOddRunsIsWellFormedOrExplained(t *testing.T) {
 			t.Errorf("the SVG lacks %q", want)
 		}
 	}
-	if l := find(t, f.panels[0], "Incident"); !slices.Equal(l.x, []float64{2.5, 5.5}) || !slices.Equal(l.right, []float64{4.5, 8.5}) {
+	l := find(t, f.panels[0], "Incident")
+	if !slices.Equal(l.x, []float64{2.5, 5.5}) || !slices.Equal(l.right, []float64{4.5, 8.5}) {
 		t.Errorf("incidents run from %v to %v", l.x, l.right)
 	}
 	if closed := drawn(r, "landscape", "odd").panels[0].layers[0]; len(closed.x) > 0 {
@@ -227,7 +239,8 @@ func TestEveryFigureOfOddRunsIsWellFormedOrExplained(t *testing.T) {
 	if pdf := strings.TrimSpace(out.String()); !strings.HasPrefix(pdf, "%PDF-") || !strings.HasSuffix(pdf, "%%EOF") {
 		t.Error("the PDF is not whole")
 	}
-	if _, err := Draw(t.Context(), r.DB, "pie", Request{}); !errors.Is(err, ErrUnknown) || !errors.Is(f.Write(&out, "gif", 340), ErrUnknown) {
+	if _, err := Draw(t.Context(), r.DB, "pie", Request{}); !errors.Is(err, ErrUnknown) ||
+		!errors.Is(f.Write(&out, "gif", 340), ErrUnknown) {
 		t.Errorf("an unknown figure or format was taken: %v", err)
 	}
 }
@@ -245,12 +258,15 @@ func TestAStudyShowsItsView(t *testing.T) {
 	servertest.Must(t, err)
 	var mean, low, high []float64
 	servertest.Must(t, r.DB.Pool().QueryRow(t.Context(), `
-		select array_agg(gap_mean order by cell), array_agg(gap_low order by cell), array_agg(gap_high order by cell) from studies`).Scan(&mean, &low, &high))
-	if l := find(t, f.panels[1], "95% interval"); !slices.Equal(l.x, low) || !slices.Equal(l.right, high) || !slices.Equal(find(t, f.panels[1], "Mean").x, mean) {
+		select array_agg(gap_mean order by cell), array_agg(gap_low order by cell),
+			array_agg(gap_high order by cell) from studies`).Scan(&mean, &low, &high))
+	l := find(t, f.panels[1], "95% interval")
+	if !slices.Equal(l.x, low) || !slices.Equal(l.right, high) || !slices.Equal(find(t, f.panels[1], "Mean").x, mean) {
 		t.Errorf("drawn %v, but the view has %v from %v to %v", f.panels[1].layers, mean, low, high)
 	}
 	if felt, gini := find(t, f.panels[0], "Mean").x, find(t, f.panels[2], "Mean").x; len(felt) != 6 || len(gini) != 5 {
-		t.Errorf("of six cells, one without prices, felt time vs random is drawn for %d and the Karma Gini for %d", len(felt), len(gini))
+		t.Errorf("of six cells, one without prices, felt time vs random is drawn for %d and the Karma Gini for %d",
+			len(felt), len(gini))
 	}
 	if text := svgText(t, f, 340); !strings.Contains(text, "horizon 6, stay_home 0.2") {
 		t.Errorf("a cell's settings are missing from %s", text)
@@ -286,7 +302,8 @@ func TestDatesAreNeitherMissingNorCrowded(t *testing.T) {
 
 func TestEqualUrgenciesFillTheDecilesAlike(t *testing.T) {
 	s := subject{Run: &analysis.Run{Run: view.Run{Scenario: scenario.Paper()}}}
-	trips := slices.Concat(slices.Repeat([]analysis.Entry{{Route: 1, Urgency: 1}}, 3), slices.Repeat([]analysis.Entry{{Route: 2, Urgency: 1}}, 9))
+	trips := slices.Concat(slices.Repeat([]analysis.Entry{{Route: 1, Urgency: 1}}, 3),
+		slices.Repeat([]analysis.Entry{{Route: 2, Urgency: 1}}, 9))
 	p := s.deciles(trips)
 	for tenth := range 10 {
 		near(t, "route 1's share", p.layers[0].high[tenth], 0.25, 1e-9)

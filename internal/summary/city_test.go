@@ -19,8 +19,9 @@ func cityOf(unit string, change func(*events.DayClosed)) History {
 	}
 	for day := 1; day <= 28; day++ {
 		d := events.DayClosed{
-			Day: day, Travellers: 1000, Cost: 6060, OptimalCost: 6000, Gap: 0.01, GapUnpriced: 0.1, KarmaMean: 50, KarmaSD: 20,
-			City: &events.CityDay{Vehicles: 1000, Priced: true, PricedSince: 1, MeanAmount: 10, TopPrice: 30},
+			Day: day, Travellers: 1000, Cost: 6060, OptimalCost: 6000, Gap: 0.01, GapUnpriced: 0.1, KarmaMean: 50,
+			KarmaSD: 20,
+			City:    &events.CityDay{Vehicles: 1000, Priced: true, PricedSince: 1, MeanAmount: 10, TopPrice: 30},
 		}
 		change(&d)
 		h.Add(&d)
@@ -41,15 +42,20 @@ func TestWhatACitysSummarySays(t *testing.T) {
 		change func(*events.DayClosed)
 		want   string
 	}{
-		"minutes":         {"Minutes", steady, "Time saved 9.00 hours a day over all 1,000 vehicles; prices removed 90.0% of the cost gap"},
+		"minutes": {"Minutes", steady,
+			"Time saved 9.00 hours a day over all 1,000 vehicles; prices removed 90.0% of the cost gap"},
 		"an unknown unit": {"", steady, "540 time units a day"},
 		"another unit":    {"ticks", steady, "540 ticks a day"},
-		"harmful prices":  {"h", func(d *events.DayClosed) { d.Cost, d.Gap = 6900, 0.15 }, "Time lost 300 hours a day over all 1,000 vehicles; prices widened the cost gap by 50.0%"},
-		"little gain":     {"", steady, "urgent trips gain little"},
-		"drifting Karma":  {"", func(d *events.DayClosed) { d.KarmaMean += 20 * float64(d.Day) }, "settled: true"},
-		"falling Karma":   {"", func(d *events.DayClosed) { d.KarmaMean, d.KarmaMax = 2000-20*float64(d.Day), 3000 }, "still spending their first Karma"},
-		"a falling gap":   {"", func(d *events.DayClosed) { d.Gap = 0.1 - 0.003*float64(d.Day) }, "The cost gap is still changing"},
-		"new prices":      {"", func(d *events.DayClosed) { d.City.PricedSince = 1 + d.Day/15*14 }, "days 15–28 (new prices)"},
+		"harmful prices": {"h", func(d *events.DayClosed) { d.Cost, d.Gap = 6900, 0.15 },
+			"Time lost 300 hours a day over all 1,000 vehicles; prices widened the cost gap by 50.0%"},
+		"little gain":    {"", steady, "urgent trips gain little"},
+		"drifting Karma": {"", func(d *events.DayClosed) { d.KarmaMean += 20 * float64(d.Day) }, "settled: true"},
+		"falling Karma": {"", func(d *events.DayClosed) { d.KarmaMean, d.KarmaMax = 2000-20*float64(d.Day), 3000 },
+			"still spending their first Karma"},
+		"a falling gap": {"", func(d *events.DayClosed) { d.Gap = 0.1 - 0.003*float64(d.Day) },
+			"The cost gap is still changing"},
+		"new prices": {"", func(d *events.DayClosed) { d.City.PricedSince = 1 + d.Day/15*14 },
+			"days 15–28 (new prices)"},
 		"little Karma": {"", func(d *events.DayClosed) {
 			d.KarmaMean, d.City.MeanAmount = 1.45-0.03*float64(d.Day), 0.1
 		}, "its mean went from 1.42 to 0.610"},
@@ -65,7 +71,8 @@ func TestWhatACitysSummarySays(t *testing.T) {
 		}, "day 9 (link 007 closed); days 10–28 (after the incident)"},
 	} {
 		s := cityOf(c.unit, c.change).Summary()
-		if said := fmt.Sprint(s.Headlines(), s.Unsettled, s.Caveat(), " settled: ", s.Settled); !strings.Contains(said, c.want) {
+		said := fmt.Sprint(s.Headlines(), s.Unsettled, s.Caveat(), " settled: ", s.Settled)
+		if !strings.Contains(said, c.want) {
 			t.Errorf("%s: the summary lacks %q: %s", name, c.want, said)
 		}
 	}

@@ -33,6 +33,20 @@ func (h History) groups(currency view.Currency) []Group {
 	return groups
 }
 
+// DailyFeltTime returns, for each summarised day, the felt time with tolls of all trips together.
+func (s Summary) DailyFeltTime() []float64 {
+	totals := make([]float64, len(s.days))
+	for i, d := range s.days {
+		for j, g := range d.Groups {
+			totals[i] += float64(g.Travellers) * g.Felt
+			if d.Currency.Tolls {
+				totals[i] -= float64(g.Received) / s.EveryGroup[j].ValueOfTime
+			}
+		}
+	}
+	return totals
+}
+
 // groupOver returns the means of the group at a position.
 func groupOver(days view.Days, group int) Group {
 	var trips, time, felt, paid float64

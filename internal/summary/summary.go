@@ -34,7 +34,7 @@ type Summary struct {
 
 	// Currency is that of the last summarised day, to which prices and payments refer.
 	Currency    view.Currency `json:"-"`
-	Terms       view.Words    `json:"-"`
+	Roads       view.Roads    `json:"-"`
 	Saving      *Saving       `json:"-"` // nil unless the run is a city with prices
 	LinkTable   *Table        `json:"-"` // of the links on which most was paid; see [Summary.AddLinks]
 	Priced      bool          `json:"-"` // an open route or link had a price on one of the summarised days
@@ -55,7 +55,7 @@ func (h History) Summary() Summary {
 	sc := h.Scenario
 	s := Summary{
 		Users: sc.Population.Users, Seed: sc.Seed, Prices: sc.Prices(), TimeUnit: sc.TimeUnit, Mechanism: sc.Pricing(),
-		Currency: view.CurrencyOf(sc.Mechanism), Terms: h.Roads().Words(), days: h.Days,
+		Currency: view.CurrencyOf(sc.Mechanism), Roads: h.Roads(), days: h.Days,
 		Shares: make([]float64, len(sc.Routes)), OptimalShares: make([]float64, len(sc.Routes)),
 	}
 	for _, r := range sc.Routes {

@@ -21,7 +21,9 @@ func simulate(t *testing.T, demand func(day int) events.DemandGiven, settings ..
 }
 
 // simulateDays also returns the last day as it would be stored.
-func simulateDays(t *testing.T, demand func(day int) events.DemandGiven, settings ...string) (h History, day *events.DayClosed) {
+func simulateDays(
+	t *testing.T, demand func(day int) events.DemandGiven, settings ...string,
+) (h History, day *events.DayClosed) {
 	t.Helper()
 	must := func(err error) {
 		t.Helper()
@@ -71,18 +73,19 @@ func TestSettledMeansFreeOfATrend(t *testing.T) {
 		days History
 		why  string // "" if settled
 	}{
-		"the opening plateau":    {paper.over(1, 40), "first Karma (its mean went from 2,9"},
-		"what to set":            {paper.over(1, 40), "initial_karma = { min = 0, max = 200 }, or set days to about "},
-		"the fall":               {paper.over(51, 100), "first Karma"},
-		"the end of the fall":    {paper.over(81, 130), "Karma"},
-		"one day of rich users":  {paper.over(1, 1), "first Karma"},
-		"one later day":          {paper.over(200, 200), "cannot be ruled out in 1 day"},
-		"noise":                  {paper.over(151, 200), ""},
-		"a weekly pattern":       {weekly.over(21, 70), ""},
-		"no prices":              {simulate(t, nil, prices("0 0 0 0 0")...), ""},
-		"nobody travels":         {simulate(t, nil, "stay_home=1", "days=20"), ""},
-		"Karma grows for ever":   {simulate(t, nil, prices("-5 -4 -3 -2 -1")...), "grows for ever"},
-		"rich users stay rich":   {simulate(t, nil, append(prices("8 0 0 -3 -9"), "initial_karma={min=9000,max=9000}")...), "Karma"},
+		"the opening plateau":   {paper.over(1, 40), "first Karma (its mean went from 2,9"},
+		"what to set":           {paper.over(1, 40), "initial_karma = { min = 0, max = 200 }, or set days to about "},
+		"the fall":              {paper.over(51, 100), "first Karma"},
+		"the end of the fall":   {paper.over(81, 130), "Karma"},
+		"one day of rich users": {paper.over(1, 1), "first Karma"},
+		"one later day":         {paper.over(200, 200), "cannot be ruled out in 1 day"},
+		"noise":                 {paper.over(151, 200), ""},
+		"a weekly pattern":      {weekly.over(21, 70), ""},
+		"no prices":             {simulate(t, nil, prices("0 0 0 0 0")...), ""},
+		"nobody travels":        {simulate(t, nil, "stay_home=1", "days=20"), ""},
+		"Karma grows for ever":  {simulate(t, nil, prices("-5 -4 -3 -2 -1")...), "grows for ever"},
+		"rich users stay rich": {simulate(t, nil,
+			append(prices("8 0 0 -3 -9"), "initial_karma={min=9000,max=9000}")...), "Karma"},
 		"an incident":            {works.over(21, 70), "changed within these days, last on day 50"},
 		"the days before it all": {works.over(21, 49), ""},
 	} {
@@ -93,16 +96,20 @@ func TestSettledMeansFreeOfATrend(t *testing.T) {
 }
 
 func TestFeltChangeIgnoresTheScaleOfUrgency(t *testing.T) {
-	h, day := simulateDays(t, func(int) events.DemandGiven { return events.DemandGiven{Travellers: 950, UrgencyScale: 3} }, littleKarma, "days=60")
+	h, day := simulateDays(t, func(int) events.DemandGiven {
+		return events.DemandGiven{Travellers: 950, UrgencyScale: 3}
+	}, littleKarma, "days=60")
 	// Users who plan on a third of their urgency spend too soon, and keep only part of the 8% that they could save.
 	s := h.over(11, 60).Summary()
 	if s.FeltChange < -0.04 || s.FeltChange > -0.02 || s.DiscomfortChange < 1.5 {
-		t.Errorf("felt_change is %v, want about -0.03; discomfort_change is %v, want about 1.9", s.FeltChange, s.DiscomfortChange)
+		t.Errorf("felt_change is %v, want about -0.03; discomfort_change is %v, want about 1.9", s.FeltChange,
+			s.DiscomfortChange)
 	}
 	if lines := s.Headlines(); len(lines) != 4 || !strings.Contains(lines[3].Text, "times what users expect") {
 		t.Errorf("no headline tells of the urgency: %q", lines)
 	}
-	if got := simulate(t, nil, littleKarma, "days=60", "urgency.max=6").over(11, 60).Summary().FeltChange; got < -0.09 || got > -0.07 {
+	got := simulate(t, nil, littleKarma, "days=60", "urgency.max=6").over(11, 60).Summary().FeltChange
+	if got < -0.09 || got > -0.07 {
 		t.Errorf("if users plan on the higher urgency, felt_change is %v, want about -0.08", got)
 	}
 	var felt, urgency, discomfort float64
@@ -122,13 +129,15 @@ func TestFeltChangeIgnoresTheScaleOfUrgency(t *testing.T) {
 }
 
 func TestTravelTimeWithoutPricesIsThatOfAnUnpricedRun(t *testing.T) {
-	const incidents = "changes=[{day=3, until=20, route=2, capacity_factor=0.5}, {day=10, until=20, route=4, closed=true}]"
+	const incidents = "changes=[{day=3, until=20, route=2, capacity_factor=0.5}, " +
+		"{day=10, until=20, route=4, closed=true}]"
 	priced := simulate(t, nil, littleKarma, "days=30", "time_unit=minutes", incidents)
 	s, unpriced := priced.Summary(), simulate(t, nil, append(prices("0 0 0 0 0"), incidents)...).Summary()
 	if math.Abs(*s.TravelTimeUnpriced/unpriced.TravelTime-1) > 0.002 {
 		t.Errorf("derived %v, but simulated %v", *s.TravelTimeUnpriced, unpriced.TravelTime)
 	}
-	if text := s.Headlines()[2].Text; !strings.Contains(text, " minutes a trip, ") || !strings.Contains(text, "longer than without prices") {
+	text := s.Headlines()[2].Text
+	if !strings.Contains(text, " minutes a trip, ") || !strings.Contains(text, "longer than without prices") {
 		t.Errorf("the paper's trips take longer with prices, but it says: %s", text)
 	}
 	priced.Scenario.Routes[0].FreeFlow *= 2 // as a fork may
@@ -149,18 +158,23 @@ func TestPeriodsNameEachChange(t *testing.T) {
 	}
 	h.ForkedAt, h.Days[89].Flows[0].Price = 80, 1
 	want := []string{
-		"days 11–60: before the change", "days 61–65: route-1 at 50% capacity", "days 66–70: route-1 at 50% capacity, route-2 at a price of 5",
+		"days 11–60: before the change", "days 61–65: route-1 at 50% capacity",
+		"days 66–70: route-1 at 50% capacity, route-2 at a price of 5",
 		"days 71–80: after the incident", "days 81–89: after the fork", "day 90: new prices",
 	}
 	if got := describe(); !reflect.DeepEqual(got, want) {
 		t.Errorf("got %q\nwant %q", got, want)
 	}
-	for span, want := range map[Span]string{{1, 60}: "", {62, 64}: "route-1 at 50% capacity", {60, 61}: "average across a change"} {
-		if got := h.over(span.First, span.Last).Summary().Caveat(); !strings.Contains(got, want) || (got == "") != (want == "") {
+	for span, want := range map[Span]string{
+		{1, 60}: "", {62, 64}: "route-1 at 50% capacity", {60, 61}: "average across a change",
+	} {
+		got := h.over(span.First, span.Last).Summary().Caveat()
+		if !strings.Contains(got, want) || (got == "") != (want == "") {
 			t.Errorf("%s: the caveat is %q, want %q", span.Words(), got, want)
 		}
 	}
-	closure := simulate(t, nil, littleKarma, "users=50", "days=3", "changes=[{day=2, until=2, route=5, closed=true}]").Periods()
+	closure := simulate(t, nil, littleKarma, "users=50", "days=3",
+		"changes=[{day=2, until=2, route=5, closed=true}]").Periods()
 	if got := closure[1].Conditions + "; " + closure[2].Conditions; got != "route-5 closed; after the incident" {
 		t.Errorf("closing the only route that pays: got %q", got)
 	}
@@ -173,7 +187,9 @@ func TestPeriodsNameEachChange(t *testing.T) {
 }
 
 func TestSpans(t *testing.T) {
-	for text, want := range map[string]Span{"130-170": {130, 170}, "130–170": {130, 170}, "130-": {130, 200}, "7": {7, 7}, "190-300": {190, 200}} {
+	for text, want := range map[string]Span{
+		"130-170": {130, 170}, "130–170": {130, 170}, "130-": {130, 200}, "7": {7, 7}, "190-300": {190, 200},
+	} {
 		var s Span
 		if err := s.Set(text); err != nil {
 			t.Errorf("%q: %v", text, err)

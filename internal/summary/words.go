@@ -20,7 +20,7 @@ const littleGain = 0.01
 func (s Summary) GainsLittle() bool { return s.Priced && math.Abs(s.FeltChange) < littleGain }
 
 // Unit names the unit of the run's times.
-func (s Summary) Unit() string { return cmp.Or(s.TimeUnit, s.Terms.TimeUnit) }
+func (s Summary) Unit() string { return cmp.Or(s.TimeUnit, s.Roads.Words().TimeUnit) }
 
 // A Headline is a measure's name, and words for its value that can follow "was".
 type Headline struct{ Name, Text string }

@@ -31,6 +31,7 @@ type Words struct {
 	Path     string // what a traveller chooses
 	TimeUnit string // stands in if the scenario names none
 	Inexact  string // says why a traveller may have missed a better path
+	Solved   string // says among which paths a day is an equilibrium
 	Setting  string // an example of a setting that changes the roads
 }
 
@@ -59,6 +60,7 @@ func (city) Words() Words {
 		Link: "link", Path: "path", TimeUnit: "time units",
 		Setting: `changes=[{day=30, until=40, link="10-15", closed=true}]`,
 		Inexact: inexact + ", and travellers drop a path that has long been unused",
+		Solved:  "each day is an equilibrium among the paths that its searches found",
 	}
 }
 
@@ -94,7 +96,7 @@ func (corridor) Mapped() bool { return false }
 func (corridor) Words() Words {
 	return Words{
 		Link: "route", Path: "route", TimeUnit: "free_flow units",
-		Setting: "routes.2.alpha=0.3", Inexact: inexact,
+		Setting: "routes.2.alpha=0.3", Inexact: inexact, Solved: "each day is an equilibrium",
 	}
 }
 
