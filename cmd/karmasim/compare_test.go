@@ -79,7 +79,7 @@ func TestCompareMatchesTheClosedFormForIncomes(t *testing.T) {
 	short := s.run(args...)
 	expectText(t, "the comparison", short, `The best choice is Karma for "low" and "middle"`,
 		"Against Karma: money tolls would be better for every group if their revenue were handed back equally",
-		"Karma trails no prices on mean travel time", "single users may lose, but were not compared")
+		"Karma does worse than no prices on mean travel time", "single users may lose, but were not compared")
 	if !strings.HasPrefix(short, "Travellers as a whole do best with Karma") || strings.Contains(short, "beats") {
 		t.Errorf("the comparison should open with its verdict, and leave the findings to --details:\n%s", short)
 	}
@@ -88,7 +88,7 @@ func TestCompareMatchesTheClosedFormForIncomes(t *testing.T) {
 		`felt time with tolls for "low" and "middle"`,
 		"Karma is worse than no prices on mean travel time", "money would beat Karma",
 		"Left out are the share of users worse off")
-	for line := range strings.Lines(short + text) {
+	for line := range strings.Lines(short + "\n" + text) {
 		if utf8.RuneCountInString(line) > lineWidth+1 {
 			t.Errorf("a line is wider than %d columns: %s", lineWidth, line)
 		}

@@ -156,7 +156,7 @@ func (c *Comparison) objections(o *Outcome) (all []string) {
 		}
 	}
 	if trails != nil {
-		add("%s trails %s", o.Currency().Name, strings.Join(trails, ", and trails "))
+		add("%s does worse than %s", o.Currency().Name, strings.Join(trails, ", and worse than "))
 	}
 	if losers := losingMost(c.Pairs, o.Mechanism); len(losers) > 0 {
 		worst := losers[0]

@@ -65,11 +65,11 @@ func TestTheVerdictNamesTheBestAndHidesNothingAgainstKarma(t *testing.T) {
 			says: "Against Karma: money tolls would be better for every group if their revenue were handed back",
 		},
 		"a refund levels it": {
-			money: tolled(9), karma: both(9), says: "money tolls would be as good for every group", not: "trails",
+			money: tolled(9), karma: both(9), says: "money tolls would be as good for every group", not: "does worse",
 		},
 		"money is best": {
 			money: tolled(6), karma: both(9), not: "do best with Karma",
-			says: `Against money tolls: money trails Karma on the share of users worse off and ` +
+			says: `Against money tolls: money does worse than Karma on the share of users worse off and ` +
 				`felt time with tolls for "low"; and against Karma: money tolls would be better`,
 		},
 		"a tie": {
@@ -85,7 +85,7 @@ func TestTheVerdictNamesTheBestAndHidesNothingAgainstKarma(t *testing.T) {
 		},
 		"a group loses": {
 			money: tolled(11), karma: result{felt: [2]float64{10.5, 8}}, not: "every group",
-			says: `Against Karma: Karma trails no prices on felt time for "low".`,
+			says: `Against Karma: Karma does worse than no prices on felt time for "low".`,
 		},
 		"a pair loses": {
 			money: tolled(10), karma: both(9), not: "Against money",
