@@ -127,7 +127,7 @@ func (s *Setup) addSteadyRoutes(e *Evaluation, economy equilibrium.Economy, stea
 	e.Frozen, e.Steady = trafficOf(economy.Frozen(e.Prices)), trafficOf(steady)
 	e.Note = "Steady is where a large run settles. Frozen holds discomfort at the optimum's, as the paper does."
 	if mechanismOf(s.Scenario).Budgeted() && economy.Karma(e.Prices, steady) == nil {
-		e.Note += "\nThe most comfortable route earns Karma, so Karma grows for ever and prices stop mattering."
+		e.Note += "\nThe quickest route earns Karma, so Karma grows for ever and prices stop mattering."
 	}
 	if steady.Approximate {
 		s.warn("the steady state is approximate: the prices are large, or the search for it was cut short")
