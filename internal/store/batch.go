@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"time"
 
+	"karmasim/internal/view"
 	"karmasim/pkg/events"
 	"karmasim/pkg/scenario"
 )
@@ -51,11 +52,10 @@ func (b *Batch) Add(event events.Event) {
 		if e.Decisions != nil {
 			b.userDays += len(e.Decisions.Urgency)
 		}
-		if e.City != nil {
-			b.linkDays += len(e.City.Links.Travellers) + len(e.City.Credits)
-			for _, path := range e.City.Added {
-				b.linkDays += len(path.Links)
-			}
+		city := view.CityOf(e)
+		b.linkDays += len(city.Links.Travellers) + len(city.Credits)
+		for _, path := range city.Added {
+			b.linkDays += len(path.Links)
 		}
 	}
 }
@@ -100,14 +100,6 @@ func (p *part) scenarioOn(day int) scenario.Scenario {
 	return sc
 }
 
-// cityDays returns the part's days in a city, and none in a corridor.
-func (p *part) cityDays() []*events.DayClosed {
-	if p.scenario.City == nil {
-		return nil
-	}
-	return p.Days
-}
-
 // check refuses days that do not fit the run.
 func (p *part) check() error {
 	groups, routes := len(p.scenario.UserGroups()), len(p.scenario.Routes)
@@ -121,10 +113,8 @@ func (p *part) check() error {
 		if len(d.Flows) != routes {
 			return fmt.Errorf("day %d has %d flows for %d routes", d.Day, len(d.Flows), routes)
 		}
-	}
-	for _, d := range p.cityDays() {
-		links := cmp.Or(len(p.links), len(p.Days[0].City.Links.Travellers))
-		if n := len(d.City.Links.Travellers); n != links {
+		links := cmp.Or(len(p.links), len(view.CityOf(p.Days[0]).Links.Travellers))
+		if n := len(view.CityOf(d).Links.Travellers); n != links {
 			return fmt.Errorf("day %d has %d links, and the run %d", d.Day, n, links)
 		}
 	}

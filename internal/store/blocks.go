@@ -7,6 +7,7 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
+	"karmasim/internal/view"
 	"karmasim/pkg/events"
 )
 
@@ -33,7 +34,8 @@ func userBlocks(p *part, add addRow) {
 	if p.Population == nil {
 		return
 	}
-	users, tolled := p.Population.Population, !keepsKarma(p.scenario.Mechanism)
+	users := p.Population.Population
+	tolled := view.CurrencyOf(p.scenario.Mechanism).Tolls
 	for b := range blocks(len(users.Karma)) {
 		var groups []string
 		for _, g := range block(users.Group, b) {
@@ -75,7 +77,8 @@ const ledgerColumns = `urgency, karma, reserve, same_reserve, small_reserve,
 // ledgerBlock writes the ledgerColumns of one block. Two rows fit in a page only with at most 13 bytes
 // a user. So where each user has an amount of their own, amounts and reserves take their smallest form.
 func (w *copyBuffer) ledgerBlock(day *events.DayClosed, b int) {
-	d, hasKarma := day.Decisions, keepsKarma(day.Mechanism)
+	d := day.Decisions
+	hasKarma := !view.CurrencyOf(day.Mechanism).Tolls
 	w.reals(block(d.Urgency, b))
 	if w.given(hasKarma) {
 		w.ints(block(d.Karma, b), 1)

@@ -6,14 +6,15 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
+	"karmasim/internal/view"
 	"karmasim/pkg/events"
 )
 
 const linkBlockSize = 88 // links in a stored row of a city's day; the views have the same number
 
 func linkBlocks(p *part, add addRow) {
-	for _, d := range p.cityDays() {
-		f := &d.City.Links
+	for _, d := range p.Days {
+		f := &view.CityOf(d).Links
 		for from := 0; from < len(f.Travellers); from += linkBlockSize {
 			to := min(from+linkBlockSize, len(f.Travellers))
 			var closed []int
@@ -29,17 +30,18 @@ func linkBlocks(p *part, add addRow) {
 }
 
 func creditBlocks(p *part, add addRow) {
-	for _, d := range p.cityDays() {
-		for b := range blocks(len(d.City.Credits)) {
-			add(d.Day, b, block(d.City.Credits, b))
+	for _, d := range p.Days {
+		credits := view.CityOf(d).Credits
+		for b := range blocks(len(credits)) {
+			add(d.Day, b, block(credits, b))
 		}
 	}
 }
 
 // addPaths stores the paths that each day added. A retired path that comes back has its row already.
 func addPaths(ctx context.Context, tx pgx.Tx, p *part) error {
-	for _, d := range p.cityDays() {
-		for paths := range slices.Chunk(d.City.Added, rowsAtOnce) {
+	for _, d := range p.Days {
+		for paths := range slices.Chunk(view.CityOf(d).Added, rowsAtOnce) {
 			if err := addSomePaths(ctx, tx, p.run, d.Day, paths); err != nil {
 				return err
 			}

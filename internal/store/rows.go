@@ -8,8 +8,8 @@ import (
 	"strconv"
 	"time"
 
+	"karmasim/internal/view"
 	"karmasim/pkg/events"
-	"karmasim/pkg/scenario"
 )
 
 // orNull returns the value if it is given, and otherwise nil.
@@ -26,8 +26,8 @@ func runRows(p *part, add addRow) {
 	if p.whole == nil {
 		return
 	}
-	e, status, sc := p.whole.started, p.whole.status, p.scenario
-	add(p.run, status.Status, e.Scenario.Population.Users, status.Days, p.whole.days, sc.Seed, e.Detail,
+	e, sc := p.whole.started, p.scenario
+	add(p.run, p.whole.status.Status, e.Scenario.Population.Users, p.whole.status.Days, p.whole.days, sc.Seed, e.Detail,
 		textOrNull(e.Parent), orNull(e.Parent != "", e.ForkedAt), e.Created, sc, sc.Pricing())
 }
 
@@ -35,7 +35,8 @@ func userRows(p *part, add addRow) {
 	if p.Population == nil {
 		return
 	}
-	users, groups, hasKarma := p.Population.Population, p.scenario.UserGroups(), keepsKarma(p.scenario.Mechanism)
+	users, groups := p.Population.Population, p.scenario.UserGroups()
+	hasKarma := !view.CurrencyOf(p.scenario.Mechanism).Tolls
 	for i, karma := range users.Karma {
 		label, pair, group := strconv.Itoa(i+1), int32(1), groups[0].Name
 		if users.Labels != nil {
@@ -51,31 +52,27 @@ func userRows(p *part, add addRow) {
 	}
 }
 
-func keepsKarma(mechanism string) bool { return mechanism != scenario.Money }
-
-// mechanismOn returns the value of days.mechanism.
-func mechanismOn(d *events.DayClosed) string {
-	if d.Mechanism != "" {
-		return d.Mechanism
+// mechanismOn returns the value of days.mechanism. A stored day does not tell Karma without prices from no mechanism.
+func mechanismOn(d view.Day) string {
+	if d.Currency.Budgeted && !d.Priced {
+		return view.Free.Mechanism
 	}
-	priced := func(f events.Flow) bool { return f.Price != 0 && !f.Closed }
-	if d.City != nil && d.City.Priced || slices.ContainsFunc(d.Flows, priced) {
-		return scenario.Karma
-	}
-	return scenario.None
+	return d.Currency.Mechanism
 }
 
 func dayRows(p *part, add addRow) {
-	for _, d := range p.Days {
+	run := view.Run{Scenario: p.scenario}
+	run.Add(p.Days...)
+	for i, d := range p.Days {
 		date, err := time.Parse(time.DateOnly, d.Date) // part.check has refused a date that is wrong
 		row := []any{
 			d.Day, orNull(err == nil, date), d.Demand, d.Travellers, d.Stranded,
 			d.Cost, d.OptimalCost, d.Gap, d.GapNominal, d.GapUnpriced,
 			d.DiscomfortChange, d.UrgencyChange, d.MaxRegret, d.Tolerance, d.Converged,
-			d.Digest, d.Felt(), mechanismOn(d), d.City,
+			d.Digest, d.Felt(), mechanismOn(run.Days[i]), d.City,
 		}
 		for _, measure := range []any{d.KarmaTotal, d.KarmaMean, d.KarmaSD, d.KarmaMin, d.KarmaMax, d.KarmaGini} {
-			row = append(row, orNull(keepsKarma(d.Mechanism), measure))
+			row = append(row, orNull(!run.Days[i].Currency.Tolls, measure))
 		}
 		add(row...)
 	}
@@ -149,7 +146,8 @@ func proposalRows(p *part, add addRow) {
 // ledgerRows takes days that have their decisions.
 func ledgerRows(p *part, add addRow) {
 	for _, day := range p.Days {
-		d, hasKarma := day.Decisions, keepsKarma(day.Mechanism)
+		d := day.Decisions
+		hasKarma := !view.CurrencyOf(day.Mechanism).Tolls
 		for i, urgency := range d.Urgency {
 			route, amount := d.RouteOf(i), d.AmountOf(i)
 			add(day.Day, i+1, orNull(route != 0, route), urgency, orNull(hasKarma, d.Reserve[i]),
@@ -159,7 +157,7 @@ func ledgerRows(p *part, add addRow) {
 }
 
 func nodeRows(p *part, add addRow) {
-	net := p.network()
+	net := p.network().Network
 	for i, n := range net.Nodes {
 		crs := orNull(net.Located, textOrNull(net.CRS))
 		add(i+1, n.ID, orNull(net.Located, n.X), orNull(net.Located, n.Y), n.Centroid, crs)
@@ -167,17 +165,24 @@ func nodeRows(p *part, add addRow) {
 }
 
 func linkRows(p *part, add addRow) {
-	net := p.network()
+	net := p.network().Network
 	for i, l := range net.Links {
 		label := net.Label(i)
 		add(i+1, l.ID, net.Nodes[l.From].ID, net.Nodes[l.To].ID,
-			l.FreeFlow, l.Capacity, l.Alpha, l.Beta, orNull(p.Network != nil, l.Length), l.Fixed,
+			l.FreeFlow, l.Capacity, l.Alpha, l.Beta, l.Length, l.Fixed,
 			textOrNull(label.Name), textOrNull(label.Kind), textOrNull(label.Geometry.String()))
+	}
+	if p.whole == nil {
+		return
+	}
+	for j, r := range p.scenario.Routes {
+		capacity := cmp.Or(r.Capacity, r.CapacityShare*float64(p.scenario.Population.Users))
+		add(j+1, r.Name, origin, destination, r.FreeFlow, capacity, r.Alpha, r.Beta, nil, 0.0, nil, nil, nil)
 	}
 }
 
 func pairRows(p *part, add addRow) {
-	net := p.network()
+	net := p.network().Network
 	users := map[int32]int{0: p.scenario.Population.Users} // a corridor's users are listed without a pair
 	if p.Population != nil {
 		clear(users)
@@ -192,24 +197,27 @@ func pairRows(p *part, add addRow) {
 
 // network returns the network that the part lists, which is empty for most. A corridor's follows
 // from its last scenario, so only the whole run lists it. The SQL function list_corridor stores it.
-func (p *part) network() *events.Network {
-	if p.Network != nil {
-		return p.Network.Network
+func (p *part) network() *events.NetworkListed {
+	net := &events.Network{}
+	if p.whole != nil {
+		net = p.routeEnds()
 	}
-	if p.whole == nil || len(p.scenario.Routes) == 0 {
+	return cmp.Or(p.Network, &events.NetworkListed{Network: net, VehiclesPerUser: 1})
+}
+
+// The ids of the nodes and zones at the ends of a corridor.
+const origin, destination = "origin", "destination"
+
+// routeEnds returns the nodes, zones and pair that the scenario's routes connect, if it lists any.
+func (p *part) routeEnds() *events.Network {
+	if len(p.scenario.Routes) == 0 {
 		return &events.Network{}
 	}
-	net := &events.Network{
-		Nodes: []events.Node{{ID: "origin", Centroid: true}, {ID: "destination", Centroid: true}},
-		Zones: []events.Zone{{ID: "origin"}, {ID: "destination"}},
+	return &events.Network{
+		Nodes: []events.Node{{ID: origin, Centroid: true}, {ID: destination, Centroid: true}},
+		Zones: []events.Zone{{ID: origin}, {ID: destination}},
 		Pairs: []events.Pair{{Destination: 1}},
 	}
-	for _, r := range p.scenario.Routes {
-		link := events.Link{ID: r.Name, To: 1, FreeFlow: r.FreeFlow, Alpha: r.Alpha, Beta: r.Beta}
-		link.Capacity = cmp.Or(r.Capacity, r.CapacityShare*float64(p.scenario.Population.Users))
-		net.Links = append(net.Links, link)
-	}
-	return net
 }
 
 func linkFlowRows(p *part, add addRow) {
@@ -220,8 +228,8 @@ func linkFlowRows(p *part, add addRow) {
 				f.Discomfort, f.Discomfort, f.Price, f.Closed)
 		}
 	}
-	for _, d := range p.cityDays() {
-		f := &d.City.Links
+	for _, d := range p.Days {
+		f := &view.CityOf(d).Links
 		for i, travellers := range f.Travellers {
 			add(d.Day, i+1, p.links[i].ID, float64(travellers)*p.vehiclesPerUser, float64(f.OptimalVehicles[i]),
 				float64(f.Discomfort[i]), float64(f.Planned[i]), f.Price[i], f.Closed[i])
@@ -242,8 +250,8 @@ func pathRows(p *part, add addRow) {
 		}
 	}
 	byNumber := func(a, b events.Path) int { return cmp.Or(cmp.Compare(a.Pair, b.Pair), cmp.Compare(a.Route, b.Route)) }
-	for _, d := range p.cityDays() {
-		for _, path := range slices.SortedFunc(slices.Values(d.City.Added), byNumber) {
+	for _, d := range p.Days {
+		for _, path := range slices.SortedFunc(slices.Values(view.CityOf(d).Added), byNumber) {
 			key := pathKey{path.Pair, path.Route}
 			if !p.knownPaths[key] {
 				p.knownPaths[key] = true
@@ -254,11 +262,13 @@ func pathRows(p *part, add addRow) {
 }
 
 func creditRows(p *part, add addRow) {
-	if p.Started != nil && len(p.scenario.Routes) > 0 {
-		add(1, 1, 0)
+	if p.Started != nil {
+		for i := range p.routeEnds().Pairs {
+			add(1, i+1, 0)
+		}
 	}
-	for _, d := range p.cityDays() {
-		for i, credit := range d.City.Credits {
+	for _, d := range p.Days {
+		for i, credit := range view.CityOf(d).Credits {
 			add(d.Day, i+1, credit)
 		}
 	}

@@ -80,17 +80,13 @@ func (v View) store(ctx context.Context, tx pgx.Tx, p *part) (err error) {
 // addRun stores a new run's row. For every part, it then reads from that row what the other views need.
 func addRun(ctx context.Context, tx pgx.Tx, p *part) error {
 	if e := p.Started; e != nil {
-		vehiclesPerUser := 1.0
-		if p.Network != nil {
-			vehiclesPerUser = p.Network.VehiclesPerUser
-		}
 		_, err := tx.Exec(ctx, `
 			insert into karmasim.run_rows (run, log_id, log_position, users, days, seed, detail, parent, forked_at,
 			                               created, scenario, study, mechanism, vehicles_per_user)
 			values ($1, $2, 0, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13)`,
 			p.run, e.ID, p.Population.Users, e.Scenario.Days, e.Scenario.Seed, e.Detail,
 			textOrNull(e.Parent), orNull(e.Parent != "", e.ForkedAt),
-			e.Created, e.Scenario, e.Study, e.Scenario.Pricing(), vehiclesPerUser)
+			e.Created, e.Scenario, e.Study, e.Scenario.Pricing(), p.network().VehiclesPerUser)
 		if err != nil {
 			return err
 		}
