@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"karmasim/internal/eventlog"
+	"karmasim/internal/view"
 	"karmasim/pkg/events"
 	"karmasim/pkg/sim"
 )
@@ -148,7 +149,7 @@ func (r *replay) checkDay(day *events.DayClosed) error {
 		}
 	}
 	for _, g := range day.Groups {
-		if day.Mechanism == "" { // a toll leaves Karma as it is
+		if !view.CurrencyOf(day.Mechanism).Tolls { // a toll leaves Karma as it is
 			total += g.Received
 		}
 	}

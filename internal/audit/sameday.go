@@ -9,6 +9,7 @@ import (
 	"reflect"
 	"slices"
 
+	"karmasim/internal/view"
 	"karmasim/pkg/events"
 )
 
@@ -33,7 +34,7 @@ func compareDays(logged, again *events.DayClosed) error {
 			}
 		}
 	}
-	if logged.City != nil && again.City != nil && !sameLinks(logged.City.Links, again.City.Links) {
+	if !sameLinks(view.CityOf(logged).Links, view.CityOf(again).Links) {
 		return errors.New("simulating again gives its links other flows or times")
 	}
 	var measures [2]map[string]any
