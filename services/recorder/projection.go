@@ -64,11 +64,14 @@ func (p *projection) check(event events.Event) error {
 			return fmt.Errorf("%w: the network does not follow a population of its pairs", eventlog.ErrDamaged)
 		}
 	case *events.StatusChanged: // the first one ends the set-up, which must then be complete
-		if b.Started != nil && b.Population == nil {
+		if b.Started == nil {
+			return nil
+		}
+		if b.Population == nil {
 			return fmt.Errorf("%w: the run has no population", eventlog.ErrDamaged)
 		}
-		if b.Started != nil && (b.Network == nil) != (sc.City == nil) {
-			return fmt.Errorf("%w: a city must list its network, and a corridor must not", eventlog.ErrDamaged)
+		if _, err := sim.Stored(*sc, b.Network); err != nil {
+			return fmt.Errorf("%w: %w", eventlog.ErrDamaged, err)
 		}
 	case *events.DayClosed:
 		if err := sim.CheckDay(p.started, p.day, p.digest, e, 0); err != nil {
