@@ -45,13 +45,14 @@ func (d *dashboard) city(ctx context.Context, run string) (*city, error) {
 			run).in(run)
 	}
 	key := run + " " + c.started.ID
-	c.Network, _ = d.cache.networks.Get(key)
-	if c.Network == nil {
-		if c.Network, err = analysis.Network(ctx, d.DB, run); err != nil {
+	network, cached := d.cache.networks.Get(key)
+	if !cached {
+		if network, err = analysis.Network(ctx, d.DB, run); err != nil {
 			return nil, err
 		}
-		d.cache.networks.Add(key, c.Network)
+		d.cache.networks.Add(key, network)
 	}
+	c.Network = network
 	return c, nil
 }
 

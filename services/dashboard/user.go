@@ -160,14 +160,18 @@ func (d *dashboard) user(r *http.Request) (*userView, error) {
 		return nil, err
 	}
 	roads := view.RoadsOf(started.Scenario)
-	v.Label, v.pager, v.Terms = history.Label, pageEnding(last, mark.Day), roads.Words()
+	v.Label = history.Label
+	v.pager = pageEnding(last, mark.Day)
+	v.Terms = roads.Words()
 	if !view.CurrencyOf(started.Scenario.Mechanism).Tolls {
 		v.InitialKarma = &history.InitialKarma
 	}
 	if started.Scenario.Groups != nil {
 		v.Group = commute.Group
 	}
+	readChoices := d.routeChoices
 	if roads.Mapped() {
+		readChoices = d.pathChoices
 		v.Origin, v.Destination = commute.Origin, commute.Destination
 	}
 	of, err := zoomed(r, url.Values{"run": {v.Run}, "user": {strconv.Itoa(v.User)}})
@@ -175,8 +179,8 @@ func (d *dashboard) user(r *http.Request) (*userView, error) {
 		return v, err
 	}
 	v.Figures = pictures(figure.OfUser, of, true, fmt.Sprint(mark))
-	choices, err := d.choices(ctx, v, commute, last)
-	if err != nil {
+	choices := &choiceSet{paths: commute.Paths, days: map[int]map[int]linkSeen{}}
+	if err := readChoices(ctx, v, choices, last); err != nil {
 		return nil, err
 	}
 	group := slices.IndexFunc(started.Scenario.UserGroups(), func(g agents.Group) bool {
@@ -210,16 +214,17 @@ func (d *dashboard) user(r *http.Request) (*userView, error) {
 	return v, nil
 }
 
-// choices reads the paths and links of the days on a user's page.
-func (d *dashboard) choices(ctx context.Context, v *userView, commute *analysis.Commute, last int) (*choiceSet, error) {
-	choices := &choiceSet{paths: commute.Paths, days: map[int]map[int]linkSeen{}}
-	if v.Origin == "" {
-		return choices, choices.readRoutes(ctx, d.DB, v.Run, v.Earlier+1, last)
-	}
+// routeChoices reads a corridor's routes on the days of a user's page.
+func (d *dashboard) routeChoices(ctx context.Context, v *userView, choices *choiceSet, last int) error {
+	return choices.readRoutes(ctx, d.DB, v.Run, v.Earlier+1, last)
+}
+
+// pathChoices reads a city's links on the days of a user's page.
+func (d *dashboard) pathChoices(ctx context.Context, v *userView, choices *choiceSet, last int) error {
 	c, err := d.city(ctx, v.Run)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	v.Located = figure.PlaneOf(c.Network) != nil
-	return choices, choices.readLinks(ctx, d.DB, c, v.Earlier+1, last)
+	return choices.readLinks(ctx, d.DB, c, v.Earlier+1, last)
 }
