@@ -43,9 +43,6 @@ func (a *app) evaluateCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			if setup.Network == nil && setup.LacksPrices() {
-				return errors.New(`the scenario has no prices: give them with --prices, or find some with "karmasim design"`)
-			}
 			options := sim.EvaluateOptions{Gap: gap}
 			if out != "" {
 				options.Gap = cmp.Or(gap, flowsGap)
@@ -73,14 +70,19 @@ func (a *app) evaluateCommand() *cobra.Command {
 }
 
 // readSetup reads the scenario that args name, and its files. First it refuses a file to write that
-// cannot be written, and the flags that only a city has.
+// cannot be written, the flags that only a city has, and a corridor whose prices are neither given nor to be designed.
 func (a *app) readSetup(changes *overrides, args []string, threads threadCount, out string, cityFlags bool) (*sim.Setup, error) {
 	sc, err := changes.load(args)
 	if err != nil {
 		return nil, err
 	}
-	if sc.City == nil && (out != "" || cityFlags) {
-		return nil, errors.New("--out, and evaluate's --gap and --time-limit, are for a city; for a corridor, use --json")
+	if sc.City == nil {
+		if out != "" || cityFlags {
+			return nil, errors.New("--out, and evaluate's --gap and --time-limit, are for a city; for a corridor, use --json")
+		}
+		if !changes.unpriced && sc.LacksPrices() {
+			return nil, errors.New(`the scenario has no prices: give them with --prices, or find some with "karmasim design"`)
+		}
 	}
 	if err := checkWritable(out); err != nil {
 		return nil, err

@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"karmasim/internal/view"
 	"karmasim/pkg/scenario"
 )
 
@@ -57,7 +58,7 @@ func (o *overrides) load(args []string) (scenario.Scenario, error) {
 		return sc, err
 	}
 	sc, err = o.apply(sc)
-	if err != nil || !o.unpriced || sc.Mechanism == scenario.None {
+	if err != nil || !o.unpriced || !view.CurrencyOf(sc.Mechanism).Charges {
 		return sc, err
 	}
 	return sc.WithPrices(nil)
@@ -109,7 +110,7 @@ func (o *overrides) apply(sc scenario.Scenario) (scenario.Scenario, error) {
 	if err != nil || !priced {
 		return sc, err
 	}
-	if mechanisms != nil && sc.Mechanism == scenario.None && o.prices != "none" {
+	if mechanisms != nil && !view.CurrencyOf(sc.Mechanism).Charges && o.prices != "none" {
 		return sc, errors.New("the mechanism none has no prices: leave out --prices, or choose karma or money")
 	}
 	sc, err = withPrices(sc, o.prices)
