@@ -55,7 +55,8 @@ func (c *Comparison) Add(ctx context.Context, event events.Event) error {
 	p := &c.part
 	switch e := event.(type) {
 	case *events.RunStarted:
-		c.whole.started, p.scenario, p.forkedAt = e, e.Scenario, e.ForkedAt
+		c.whole.started = e
+		p.scenario, p.forkedAt = e.Scenario, e.ForkedAt
 	case *events.NetworkListed:
 		p.links, p.vehiclesPerUser = e.Network.Links, e.VehiclesPerUser
 	case *events.StatusChanged:
