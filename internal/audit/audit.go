@@ -105,10 +105,12 @@ func Verify(ctx context.Context, log *eventlog.Log, run string, o Options) (*Rep
 		return nil, err
 	}
 	r := &a.report
-	if r.OK = r.Err() == nil; r.OK && behind != nil {
+	r.OK = r.Err() == nil
+	if r.OK && behind != nil {
 		return nil, behind
 	}
-	r.Days, r.Digest, r.Regret = a.replay.day, a.replay.digest, a.replay.regret
+	r.Days, r.Digest = a.replay.day, a.replay.digest
+	r.Regret = a.replay.regret
 	return r, nil
 }
 

@@ -101,37 +101,45 @@ func (r *replay) close(ctx context.Context, day *events.DayClosed) error {
 	}
 	whole := day
 	if r.resimulate {
-		var demand *events.DemandGiven
 		var err error
-		if day.Demand != events.DemandDrawn {
-			if demand, err = r.log.Demand(ctx, r.run, day.Day); err != nil {
-				return err
-			}
-		}
-		if whole, err = r.state.Repeat(ctx, demand, day); err == nil {
-			err = compareDays(day, whole)
-			r.otherwise = err != nil
-		} else if ctx.Err() != nil {
+		if whole, err = r.repeat(ctx, day); err != nil {
 			return err
 		}
-		if err != nil {
-			return fault(day.Day, err)
-		}
-	}
-	if r.resimulate && day.City != nil && (day.Day%regretEvery == 0 || day.Day == r.days) {
-		found, err := r.state.Regret(ctx, whole, regretOrigins)
-		if err != nil {
-			return cmp.Or(ctx.Err(), fault(day.Day, err))
-		}
-		r.regret = pool(r.regret, found)
 	}
 	if r.tracking() {
 		if err := r.state.Apply(whole); err != nil {
 			return fault(day.Day, err)
 		}
 	}
-	r.day, r.digest, r.total = day.Day, day.Digest, day.KarmaTotal
+	r.day, r.digest = day.Day, day.Digest
+	r.total = day.KarmaTotal
 	return ctx.Err()
+}
+
+// repeat simulates a logged day again, compares the two, and returns the day with its decisions.
+func (r *replay) repeat(ctx context.Context, logged *events.DayClosed) (_ *events.DayClosed, err error) {
+	var demand *events.DemandGiven
+	if logged.Demand != events.DemandDrawn {
+		if demand, err = r.log.Demand(ctx, r.run, logged.Day); err != nil {
+			return nil, err
+		}
+	}
+	day, err := r.state.Repeat(ctx, demand, logged)
+	if err != nil {
+		return nil, cmp.Or(ctx.Err(), fault(logged.Day, err))
+	}
+	if err := compareDays(logged, day); err != nil {
+		r.otherwise = true
+		return nil, fault(day.Day, err)
+	}
+	if day.City != nil && (day.Day%regretEvery == 0 || day.Day == r.days) {
+		found, err := r.state.Regret(ctx, day, regretOrigins)
+		if err != nil {
+			return nil, cmp.Or(ctx.Err(), fault(day.Day, err))
+		}
+		r.regret = pool(r.regret, found)
+	}
+	return day, nil
 }
 
 // checkDay adds to the rules for a valid day what only a reader of the whole log can check.
@@ -161,7 +169,8 @@ func (r *replay) checkDay(day *events.DayClosed) error {
 
 func (r *replay) checkSnapshot(s *events.SnapshotTaken) error {
 	users := r.started.Scenario.Population.Users
-	if total := sum(s.Karma); s.Day != r.day || len(s.Karma) != users || total != r.total || slices.Min(s.Karma) < 0 {
+	total := sum(s.Karma)
+	if s.Day != r.day || len(s.Karma) != users || total != r.total || slices.Min(s.Karma) < 0 {
 		return fmt.Errorf("the snapshot of day %d has %d users with %d Karma, but there should be %d with %d, and none in debt",
 			s.Day, len(s.Karma), total, users, r.total)
 	}
