@@ -69,7 +69,8 @@ func (c *feedCache) processRequest(ctx context.Context, run string, body []byte)
 		messages = bytes.Split(body, []byte("\n"))
 	}
 	for i, message := range messages {
-		if message = trim(message); len(message) == 0 {
+		message = trim(message)
+		if len(message) == 0 {
 			continue
 		}
 		taking, cancel := context.WithTimeout(ctx, natsTimeout)

@@ -26,7 +26,12 @@ func newCity(network *events.NetworkListed, population agents.Population) *city 
 	if network == nil {
 		return nil
 	}
-	c := &city{network, make([]int32, len(network.Network.Pairs)), map[string]bool{}, sim.PairFinder(network.Network)}
+	c := &city{
+		NetworkListed: network,
+		users:         make([]int32, len(network.Network.Pairs)),
+		zones:         map[string]bool{},
+		find:          sim.PairFinder(network.Network),
+	}
 	for _, zone := range network.Network.Zones {
 		c.zones[zone.ID] = true
 	}
@@ -39,7 +44,8 @@ func newCity(network *events.NetworkListed, population agents.Population) *city 
 // travellers returns how many travel if some pairs are given, and a share of the other pairs' users do.
 func (c *city) travellers(pairs []events.PairTravellers, share float64, users int) (n int) {
 	for _, p := range pairs {
-		n, users = n+int(p.Travellers), users-int(c.users[p.Pair])
+		n += int(p.Travellers)
+		users -= int(c.users[p.Pair])
 	}
 	return n + int(math.Round(share*float64(users)))
 }
@@ -78,7 +84,7 @@ func (p parser) pairs() (all []events.PairTravellers, shift Shift) {
 			p.fail("entry %d is of the same zones: keep one", seen[pair])
 		default:
 			seen[pair] = i
-			quotas = append(quotas, quota{pair, trips / p.city.VehiclesPerUser, p.city.users[pair]})
+			quotas = append(quotas, quota{pair: pair, wanted: trips / p.city.VehiclesPerUser, users: p.city.users[pair]})
 		}
 		if p.err != nil {
 			p.err = fmt.Errorf("pair %d: %w", i, p.err)

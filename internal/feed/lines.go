@@ -80,7 +80,8 @@ func (f *Feed) TakeLines(ctx context.Context, r io.Reader, answer func(Ack) erro
 		} else if text := trim(l.text); len(text) > 0 {
 			ack, err = f.Take(ctx, text)
 		}
-		if ack.Line = n; ack.Status != "" {
+		ack.Line = n
+		if ack.Status != "" {
 			err = answer(ack)
 		}
 		if err != nil {

@@ -46,10 +46,15 @@ func parse(text []byte, sc scenario.Scenario, labels map[string]int32, c *city) 
 	if !utf8.Valid(text) {
 		return nil, shift, errors.New("this is not UTF-8: save or send it as that")
 	}
-	p := parser{newScanner(text), sc, labels, c}
-	d, users, dated, counts := &events.DemandGiven{Source: events.DemandLive}, sc.Population.Users, 0, 0
-	share := -1.0
-	p.object("the message", messageKeys, func(key string) {
+	p := parser{scanner: newScanner(text), sc: sc, labels: labels, city: c}
+	d := &events.DemandGiven{Source: events.DemandLive}
+	users := sc.Population.Users
+	var (
+		dated  int // the day that the date names
+		counts int // how many of travellers, share and trips are given
+		share  float64
+	)
+	keys := p.object("the message", messageKeys, func(key string) {
 		switch key {
 		case "day":
 			d.Day = p.integer(key, 1, maxDay, "")
@@ -65,7 +70,8 @@ func parse(text []byte, sc scenario.Scenario, labels map[string]int32, c *city) 
 		case "pairs":
 			d.Pairs, shift = p.pairs()
 		case "trips":
-			if d.Trips = p.trips(); d.Trips != nil {
+			d.Trips = p.trips()
+			if d.Trips != nil {
 				d.Travellers = len(d.Trips.Users)
 			}
 			counts++
@@ -78,14 +84,15 @@ func parse(text []byte, sc scenario.Scenario, labels map[string]int32, c *city) 
 		}
 	})
 	p.end()
-	switch d.Day = cmp.Or(d.Day, dated); {
+	d.Day = cmp.Or(d.Day, dated)
+	switch {
 	case d.Day == 0:
 		p.fail("the message has no day or date: add one, as in %s", example)
 	case dated != 0 && dated != d.Day:
 		p.fail("day %d is %s, not %s: give the day or the date alone", d.Day, sc.Date(d.Day), sc.Date(dated))
 	case counts == 0 && d.Changes != nil:
 		p.fail("changes cannot come alone: send them in one message with the day's travellers, share or trips")
-	case d.Pairs != nil && share < 0:
+	case d.Pairs != nil && !slices.Contains(keys, "share"):
 		p.fail(`pairs need a share for the pairs that they leave out: add "share":0 if nobody else travels, or such as "share":%.2g for the usual demand`, sc.Travelling())
 	case counts != 1:
 		p.fail("give exactly one of travellers, share and trips")
@@ -142,7 +149,8 @@ func (p parser) trips() *agents.Trips {
 		if len(keys) != len(tripKeys) {
 			p.fail("give both user and urgency")
 		}
-		if list = append(list, t); p.err != nil {
+		list = append(list, t)
+		if p.err != nil {
 			p.err = fmt.Errorf("trip %d: %w", i, p.err)
 		}
 	})
@@ -155,7 +163,8 @@ func (p parser) trips() *agents.Trips {
 		if i > 0 && list[i-1].user == t.user {
 			p.fail("trips %d and %d have the same user: keep one trip a day for each", list[i-1].place, t.place)
 		}
-		trips.Users, trips.Urgency = append(trips.Users, t.user), append(trips.Urgency, t.urgency)
+		trips.Users = append(trips.Users, t.user)
+		trips.Urgency = append(trips.Urgency, t.urgency)
 	}
 	return trips
 }
@@ -203,10 +212,12 @@ func (p parser) change(i int) (c scenario.Change) {
 		case "link":
 			c.Link = scenario.RouteRef(p.id(key))
 		case "until":
-			t, ok := p.token(), false
+			t := p.token()
 			if _, dated := t.(string); dated {
 				c.Until = p.date(key, t)
-			} else if c.Until, ok = whole(t, 1, maxDay); !ok {
+			} else if day, ok := whole(t, 1, maxDay); ok {
+				c.Until = day
+			} else {
 				p.fail("until is %s: give the change's last day or date, or leave it out for a lasting one", show(t))
 			}
 		case "capacity_factor":
@@ -218,7 +229,8 @@ func (p parser) change(i int) (c scenario.Change) {
 		case "closed":
 			t := p.token()
 			closed, ok := t.(bool)
-			if c.Closed = &closed; !ok {
+			c.Closed = &closed
+			if !ok {
 				p.fail("closed is %s: give true or false", show(t))
 			}
 		}
