@@ -22,7 +22,7 @@ type Request struct {
 	Days, Users Ranges // empty for all
 	Out         string // a .csv, .parquet or .geojson file, or "-" for CSV on standard output
 
-	// Progress, if set, is called now and then. A total of −1 is unknown.
+	// Progress, if set, is called now and then. Its total may be UnknownTotal.
 	Progress func(done, total int)
 	// Notice, if set, is told what users should know about the file.
 	Notice func(text string)

@@ -86,7 +86,7 @@ func newGeoJSON(ctx context.Context, w io.Writer, s *selection, notice func(stri
 		return nil, fmt.Errorf("run %q has no coordinates, so its links cannot be drawn: write a .csv or .parquet file, "+
 			"or run a city with a node file that has every node's coordinates (the key nodes of [network])", s.name)
 	}
-	if doubt := doubtOfPlace(crs, degrees); doubt != "" && notice != nil {
+	if doubt := crsWarning(crs, degrees); doubt != "" && notice != nil {
 		notice(doubt + "; set the layer's coordinate reference system in your GIS, " +
 			"or start the run with --set network.crs=EPSG:CODE")
 	}
@@ -96,8 +96,9 @@ func newGeoJSON(ctx context.Context, w io.Writer, s *selection, notice func(stri
 
 const degreesCRS = "EPSG:4326"
 
-// doubtOfPlace says why a GIS may misplace coordinates, or returns "". Degrees says that they are in the range of those.
-func doubtOfPlace(crs string, degrees bool) string {
+// crsWarning says why a GIS may misplace coordinates, or returns "".
+// If degrees is true, they are in the range of longitudes and latitudes.
+func crsWarning(crs string, degrees bool) string {
 	switch {
 	case !degrees && (crs == "" || crs == degreesCRS):
 		return "the network's coordinates are not longitude and latitude in degrees, and are written as they are"

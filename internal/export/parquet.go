@@ -123,7 +123,8 @@ func (p *parquetWriter) Write(row [][]byte) (err error) {
 	values := &p.batch[len(p.batch)-1]
 	*values = (*values)[:0]
 	for column, text := range row {
-		if *values, err = p.appendValue(*values, column, text); err != nil {
+		*values, err = p.appendValue(*values, column, text)
+		if err != nil {
 			return fmt.Errorf("column %s: %w", p.fields[column].Name, err)
 		}
 	}
@@ -143,7 +144,8 @@ func (p *parquetWriter) appendValue(row parquet.Row, column int, text []byte) (p
 		value, err := p.parsers[column](p.text[len(p.text)-len(text):])
 		return append(row, value.Level(0, 1, column)), err
 	}
-	if text = bytes.Trim(text, "{}"); len(text) == 0 {
+	text = bytes.Trim(text, "{}")
+	if len(text) == 0 {
 		return append(row, parquet.NullValue().Level(0, 1, column)), nil
 	}
 	for i, element := range bytes.Split(text, []byte(",")) {

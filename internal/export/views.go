@@ -147,7 +147,10 @@ func (s *selection) unknown(ctx context.Context, in string) error {
 	return fmt.Errorf("no %s is called %q: use one of %s", owner, s.name, strings.Join(names, ", "))
 }
 
-// total returns the number of rows for the views that can be large, and otherwise −1.
+// UnknownTotal is the total of an export whose rows are not counted beforehand.
+const UnknownTotal = -1
+
+// total returns the number of rows for the views that can be large, and otherwise UnknownTotal.
 func (s *selection) total() int {
 	switch s.view.Name {
 	case "ledger":
@@ -157,7 +160,7 @@ func (s *selection) total() int {
 	case "link_flows":
 		return s.days.count() * s.perDay
 	}
-	return -1
+	return UnknownTotal
 }
 
 // read calls emit with each row in order, in Postgres' text form with nil for NULL.
