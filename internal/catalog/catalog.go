@@ -30,7 +30,7 @@ type Run struct {
 	ForkedAt              int
 	Created               time.Time
 	LogBytes              int64
-	SQLBytes              int64 // −1 without a database
+	SQLBytes              *int64 // nil without a usable database
 }
 
 // List describes the log's runs, by name. The database may be nil.
@@ -73,18 +73,19 @@ func describe(ctx context.Context, log *eventlog.Log, db *store.Store, entry eve
 	run := Run{
 		Name: name, Status: log.Status(ctx, info),
 		Users: e.Scenario.Population.Users, DaysDone: info.DaysDone, Days: info.Status.Days,
-		Parent: e.Parent, ForkedAt: e.ForkedAt, Created: e.Created, LogBytes: int64(info.Bytes), SQLBytes: -1,
+		Parent: e.Parent, ForkedAt: e.ForkedAt, Created: e.Created, LogBytes: int64(info.Bytes),
 	}
 	if db == nil {
 		return run, nil
 	}
-	run.SQLBytes = 0
+	var bytes int64
 	mark, err := db.Mark(ctx, name)
 	if err == nil && mark.LogID == e.ID {
-		run.SQLBytes, err = db.Bytes(ctx, name)
+		bytes, err = db.Bytes(ctx, name)
 	}
 	if store.Misshapen(err) {
-		run.SQLBytes, err = -1, nil
+		return run, nil
 	}
+	run.SQLBytes = &bytes
 	return run, err
 }
