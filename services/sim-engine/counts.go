@@ -37,7 +37,8 @@ func (s *Setup) readCounts(r Request) error {
 	}
 	s.source, s.Scenario.StartDate = events.DemandCounts, start
 	for i, share := range shares {
-		day := &events.DemandGiven{Day: i + 1, Source: events.DemandCounts, Travellers: int(math.Round(share * float64(population.Users)))}
+		travellers := int(math.Round(share * float64(population.Users)))
+		day := &events.DemandGiven{Day: i + 1, Source: events.DemandCounts, Travellers: travellers}
 		if counts[i].Filled {
 			day.Source = events.DemandFilled
 		}

@@ -28,7 +28,8 @@ func (e *Engine) Fork(ctx context.Context, parent string, day int, name string, 
 		return nil, err
 	}
 	started := *info.Started // with the parent's model version, so that the copied days can be verified
-	started.Run, started.Scenario.Name, started.Parent, started.ForkedAt = name, name, parent, day
+	started.Run, started.Scenario.Name = name, name
+	started.Parent, started.ForkedAt = parent, day
 	started.Study, started.Comparison = nil, ""
 	if b.population != nil {
 		started.Scenario = b.change.Scenario

@@ -74,17 +74,19 @@ func (r *Run) await(ctx context.Context, inbox *eventlog.Inbox, day int) (*event
 // before, or the expected demand. It stores that in the run's inbox, which keeps only the first
 // demand for each day. So a message that races with it is either used or refused as late.
 func (r *Run) fallbackDemand(ctx context.Context, inbox *eventlog.Inbox, day int, missing string) (*events.DemandGiven, error) {
-	log, p := r.engine.log, r.state.Scenario().Population
+	log, sc := r.engine.log, r.state.Scenario()
 	if err := feed.ProcessPending(ctx, log, r.logger, r.Name()); err != nil {
 		return nil, err
 	}
-	demand := &events.DemandGiven{Day: day, Source: events.DemandExpected, Travellers: int(math.Round(r.state.Scenario().Travelling() * float64(p.Users)))}
+	expected := int(math.Round(sc.Travelling() * float64(sc.Population.Users)))
+	demand := &events.DemandGiven{Day: day, Source: events.DemandExpected, Travellers: expected}
 	if missing == scenario.MissingWeekday && day > 7 {
 		before, err := demandFor(ctx, log, r.started, day-7)
 		if err != nil {
 			return nil, err
 		}
-		demand.Source, demand.Travellers, demand.Trips, demand.Pairs = events.DemandWeekday, before.Travellers, before.Trips, before.Pairs
+		demand.Source, demand.Travellers = events.DemandWeekday, before.Travellers
+		demand.Trips, demand.Pairs = before.Trips, before.Pairs
 	}
 	held, err := inbox.Put(ctx, demand, nil)
 	if held != nil || err != nil {

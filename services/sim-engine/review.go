@@ -111,7 +111,8 @@ func (r *Run) ask(ctx context.Context, review events.Review, designer string, ti
 		case ctx.Err() != nil:
 			return nil, ctx.Err()
 		case errors.Is(err, nats.ErrNoResponders):
-			if due = waited + tick; !warned && waited > time.Second {
+			due = waited + tick
+			if !warned && waited > time.Second {
 				r.logger.Warn().Str("subject", review.Subject(designer)).Msgf("no designer is listening; waiting up to %v", timeout)
 				warned = true
 			}

@@ -95,7 +95,11 @@ func (r *Run) storingContext(ctx context.Context) (context.Context, context.Canc
 // disconnected for disconnectedGrace.
 func (r *Run) awaitGrace(storing context.Context) {
 	began := time.Now()
-	for seen := began; time.Since(began) < grace && time.Since(seen) < disconnectedGrace && retry.Pause(storing, tick) == nil; {
+	seen := began
+	for time.Since(began) < grace && time.Since(seen) < disconnectedGrace {
+		if retry.Pause(storing, tick) != nil {
+			return
+		}
 		if r.engine.log.Conn().IsConnected() {
 			seen = time.Now()
 		}

@@ -129,7 +129,8 @@ func warn(logger zerolog.Logger, notices []string) {
 	}
 }
 
-// Price surveys the roads, and designs the scenario's prices if it has none. Of the options it takes Threads and Progress.
+// Price surveys the roads, and designs the scenario's prices if it has none.
+// Of the options it takes Threads and Progress.
 func (s *Setup) Price(ctx context.Context, logger zerolog.Logger, o pricing.Options) error {
 	s.Threads, s.Warn = o.Threads, func(warning string) { logger.Warn().Msg(warning) }
 	if err := s.Survey(ctx); err != nil || !s.LacksPrices() {
