@@ -91,9 +91,11 @@ func (r *Recorder) copyEvents(ctx context.Context, run string, p *projection, un
 			}
 		case <-due.C:
 			if p.pending() {
-				wrote, more, err = true, true, p.flush(ctx)
+				wrote, more = true, true
+				err = p.flush(ctx)
 			} else {
-				idle, err = time.Since(arrived) >= checkEvery, p.lease.Check(ctx)
+				idle = time.Since(arrived) >= checkEvery
+				err = p.lease.Check(ctx)
 			}
 			due.Reset(checkEvery)
 		}

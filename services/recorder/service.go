@@ -167,11 +167,13 @@ func (s *Service) serve(ctx context.Context, w *runState) {
 			s.recorder.logger.Error().Str("run", w.name).Err(err).Msg("cannot record the run; its views are out of date")
 			w.reported = time.Now()
 		}
-		w.fault, w.scheduled, w.tried = err.Error(), false, time.Now()
+		w.fault, w.tried = err.Error(), time.Now()
+		w.scheduled = false
 		return
 	}
 	w.fault = ""
-	if w.scheduled = behind || began.Sub(w.notified) < notifyMargin; w.scheduled {
+	w.scheduled = behind || began.Sub(w.notified) < notifyMargin
+	if w.scheduled {
 		time.AfterFunc(pause, func() { s.locked(func() { s.enqueue(w) }) })
 	}
 }
