@@ -154,7 +154,8 @@ func (s *service) start(m *nats.Msg) {
 		}
 		s.mu.Lock()
 		defer s.mu.Unlock()
-		if j.answer = answer; errors.Is(err, errFetch) && s.jobs[m.Subject] == j {
+		j.answer = answer
+		if errors.Is(err, errFetch) && s.jobs[m.Subject] == j {
 			delete(s.jobs, m.Subject) // so that the engine's next request starts again
 		}
 		s.respond(j)
