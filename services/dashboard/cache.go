@@ -39,7 +39,7 @@ type cache struct {
 func newCache() *cache {
 	entries, _ := lru.New[string, []byte](cacheEntries) // fails only for a size below 1
 	networks, _ := lru.New[string, *events.Network](cachedNetworks)
-	return &cache{entries, networks, make(semaphore, maxMaking)}
+	return &cache{entries: entries, networks: networks, making: make(semaphore, maxMaking)}
 }
 
 // sentences is like get, for a list of texts.

@@ -103,7 +103,8 @@ func (d *dashboard) link(r *http.Request) (*linkView, error) {
 		return nil, err
 	}
 	for _, t := range slices.Backward(traffic) {
-		v.Days = append(v.Days, linkDay{t.Links[number], t.Date, t.Road(c.Network, number).Capacity})
+		capacity := t.Road(c.Network, number).Capacity
+		v.Days = append(v.Days, linkDay{LinkFlow: t.Links[number], Date: t.Date, Capacity: capacity})
 		v.Priced = v.Priced || t.Links[number].Price != 0
 	}
 	of, err := zoomed(r, url.Values{"run": {v.Run}, "link": {strconv.Itoa(number)}})

@@ -50,7 +50,8 @@ func readRoutes(values url.Values) (routes []scenario.Route, err error) {
 		r := scenario.Route{Name: row[0].Text}
 		for i, to := range []*float64{&r.FreeFlow, &r.CapacityShare, &r.Alpha, &r.Beta, &r.CostWeight} {
 			cell := row[i+1]
-			if *to, err = strconv.ParseFloat(cell.Text, 64); err != nil || math.IsNaN(*to) || math.IsInf(*to, 0) {
+			*to, err = strconv.ParseFloat(cell.Text, 64)
+			if err != nil || math.IsNaN(*to) || math.IsInf(*to, 0) {
 				return nil, invalid("Route %d, %s: %.40q is not a number. Write it as in 0.5.", j+1,
 					strings.ToLower(cell.Heading), cell.Text)
 			}

@@ -36,7 +36,8 @@ func (d *dashboard) study(r *http.Request) (*studyView, error) {
 	if err != nil {
 		return nil, err
 	}
-	v.Cells, v.changing, v.SpendsKarma = study.Cells, study.Active, study.SpendsKarma()
+	v.Cells, v.changing = study.Cells, study.Active
+	v.SpendsKarma = study.SpendsKarma()
 	v.Cautions, err = d.cache.sentences(ctx, "cautions "+v.Study+" "+version, func() ([]string, error) {
 		return study.Cautions(ctx, d.DB)
 	})
