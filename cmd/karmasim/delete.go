@@ -18,7 +18,8 @@ func (a *app) deleteCommand() *cobra.Command {
 		RunE: func(cmd *cobra.Command, args []string) error {
 			ctx := cmd.Context()
 			log, err := a.LogOf(ctx, args[0])
-			if err != nil && !errors.Is(err, eventlog.ErrOffline) { // which is reported below, with the other runs deleted
+			// An offline run is reported below, after the others are deleted.
+			if err != nil && !errors.Is(err, eventlog.ErrOffline) {
 				return err
 			}
 			db, err := a.ExistingStore(ctx)

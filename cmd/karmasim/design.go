@@ -51,7 +51,8 @@ func (a *app) designCommand() *cobra.Command {
 			e, err := a.design(ctx, setup, options)
 			if errors.Is(err, context.DeadlineExceeded) {
 				return fmt.Errorf("--time-limit %v ended the search before it had tried any prices: allow more time", limit)
-			} else if err != nil {
+			}
+			if err != nil {
 				return err
 			}
 			if err := writeFile(out, setup.WritePrices); err != nil {
@@ -82,7 +83,7 @@ func (a *app) design(ctx context.Context, setup *sim.Setup, o sim.DesignOptions)
 		return nil, err
 	}
 	o.Progress = func(d sim.Design) { a.stderr.progress(d.Days, d.Budget, d.Steps+", gap "+output.Gap(d.Gap)) }
-	a.stderr.progress(0, -1, "trying the first prices")
+	a.stderr.busy("trying the first prices")
 	design, err := setup.Design(ctx, o)
 	a.stderr.endProgress()
 	if err == nil && ctx.Err() != nil {

@@ -165,7 +165,7 @@ func (a *app) beside(ctx context.Context, warning string, serve func(context.Con
 
 // recordRest waits until a finished run can be queried.
 func (a *app) recordRest(cmd *cobra.Command, rec *recorder.Recorder, run string) error {
-	a.stderr.progress(0, -1, "recording the last days")
+	a.stderr.busy("recording the last days")
 	err := a.RecordUnlessDiskFull(cmd.Context(), run, rec.CatchUp)
 	a.stderr.endProgress()
 	if err == nil {

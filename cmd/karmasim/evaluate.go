@@ -31,10 +31,11 @@ func (a *app) evaluateCommand() *cobra.Command {
 		threads threadCount
 	)
 	cmd := &cobra.Command{
-		Use:     "evaluate [SCENARIO or FOLDER]",
-		Short:   "Predict where prices settle, without storing a run",
-		Example: "  karmasim evaluate --prices 100,78,47,17,-57\n  karmasim evaluate examples/town --prices none --out flows.csv",
-		Args:    arguments(0, 1),
+		Use:   "evaluate [SCENARIO or FOLDER]",
+		Short: "Predict where prices settle, without storing a run",
+		Example: `  karmasim evaluate --prices 100,78,47,17,-57
+  karmasim evaluate examples/town --prices none --out flows.csv`,
+		Args: arguments(0, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if !(gap >= 0 && gap < 1) || limit < 0 {
 				return errors.New("--gap must be a fraction below 1, such as 1e-4, and --time-limit 0 or more")
@@ -54,7 +55,8 @@ func (a *app) evaluateCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			if err := writeFile(out, func(w io.Writer) error { return writeLinkFlows(w, setup.Network, e) }); err != nil {
+			err = writeFile(out, func(w io.Writer) error { return writeLinkFlows(w, setup.Network, e) })
+			if err != nil {
 				return err
 			}
 			return a.printEvaluation(setup, e)

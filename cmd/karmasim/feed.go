@@ -31,10 +31,12 @@ The run's engine need not be up.`,
 			var first feed.Ack
 			out := json.NewEncoder(output.Stdout())
 			err = f.TakeLines(cmd.Context(), os.Stdin, func(ack feed.Ack) error {
-				if sent++; ack.Status == feed.Refused {
-					if refused++; refused == 1 {
+				sent++
+				if ack.Status == feed.Refused {
+					if refused == 0 {
 						first = ack
 					}
+					refused++
 				}
 				if err := out.Encode(ack); err != nil { // not wrapped: a closed output must not pass for success
 					return fmt.Errorf("%s; later lines were not sent", err.Error())

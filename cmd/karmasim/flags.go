@@ -37,8 +37,10 @@ func readEnvironment(flags *pflag.FlagSet) (err error) {
 // flagError adds the likely fix to what the flag parser says.
 func flagError(cmd *cobra.Command, err error) error {
 	fix := ""
-	if invalid, ok := errors.AsType[*pflag.InvalidValueError](err); ok && errors.Is(err, strconv.ErrSyntax) && strings.HasPrefix(invalid.GetFlag().Value.Type(), "int") {
-		err, fix = fmt.Errorf("--%s %s", invalid.GetFlag().Name, invalid.GetValue()), ": use digits only, as in 10000"
+	invalid, ok := errors.AsType[*pflag.InvalidValueError](err)
+	if ok && errors.Is(err, strconv.ErrSyntax) && strings.HasPrefix(invalid.GetFlag().Value.Type(), "int") {
+		err = fmt.Errorf("--%s %s", invalid.GetFlag().Name, invalid.GetValue())
+		fix = ": use digits only, as in 10000"
 	} else if _, ok := errors.AsType[*pflag.NotExistError](err); ok && cmd.Flags().Changed("prices") {
 		fix = "; --prices takes commas and no spaces"
 	}
@@ -66,7 +68,8 @@ func arguments(least, most int) cobra.PositionalArgs {
 type threadCount int
 
 func (t *threadCount) declare(cmd *cobra.Command) {
-	cmd.Flags().Var(boundedInt{(*int)(t), 0, "use 1 to 1024, or 0 for all cores"}, "threads", "cores to use; never changes a result (default all)")
+	value := boundedInt{value: (*int)(t), advice: "use 1 to 1024, or 0 for all cores"}
+	cmd.Flags().Var(value, "threads", "cores to use; never changes a result (default all)")
 }
 
 // A boundedInt is the value of a flag that takes a count from least to 1024. The upper limit catches typing errors.
@@ -76,7 +79,7 @@ type boundedInt struct {
 	advice string // the error for any other input
 }
 
-func slotCount(n *int) boundedInt { return boundedInt{n, 1, "use 1 to 1024"} }
+func slotCount(n *int) boundedInt { return boundedInt{value: n, least: 1, advice: "use 1 to 1024"} }
 
 func (b boundedInt) Type() string   { return "int" }
 func (b boundedInt) String() string { return strconv.Itoa(*b.value) }

@@ -53,7 +53,8 @@ func printWrapped(label, text string) {
 func printAligned(header []string, labels int, rows [][]string) error {
 	columns := make([]output.Column, len(header))
 	for i, name := range header {
-		if columns[i].Name = name; i >= labels {
+		columns[i].Name = name
+		if i >= labels {
 			columns[i].Kind = output.Numeric
 		}
 	}

@@ -12,7 +12,10 @@ import (
 // Where there is no terminal for a bar, long work is logged this often.
 const logProgressEvery = 10 * time.Second
 
-// A task is the progress of some long work, in steps. Its total is −1 if it is unknown.
+// unknownTotal is the total of a task whose steps cannot be counted. The bar shows it as a spinner.
+const unknownTotal = -1
+
+// A task is the progress of some long work, in steps.
 type task struct {
 	done, total int
 	part        float64 // of the step after those done
@@ -41,9 +44,13 @@ func (c *console) progress(done, total int, text string) {
 		if t.text == "" {
 			t.first = done
 		}
-		t.done, t.total, t.text, t.part = done, total, text, 0
+		t.done, t.total = done, total
+		t.text, t.part = text, 0
 	})
 }
+
+// busy shows work whose steps cannot be counted.
+func (c *console) busy(text string) { c.progress(0, unknownTotal, text) }
 
 // fraction returns a function that shows a fraction of some work as so many of 100 steps.
 func (c *console) fraction(text string) func(float64) {
@@ -65,7 +72,8 @@ func (c *console) update(change func(*task)) {
 	defer c.mu.Unlock()
 	if c.task == nil {
 		t := &task{began: time.Now(), showsBar: isTerminal(os.Stderr) && c.format.value != "json"}
-		t.ticker, c.task = time.AfterFunc(logProgressEvery, func() { c.logProgress(t) }), t
+		t.ticker = time.AfterFunc(logProgressEvery, func() { c.logProgress(t) })
+		c.task = t
 	}
 	t := c.task
 	change(t)

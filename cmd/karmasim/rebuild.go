@@ -51,7 +51,7 @@ func (a *app) rebuildCommand() *cobra.Command {
 			}
 			var failures []error
 			for _, run := range runs {
-				a.stderr.progress(0, -1, "rebuilding "+run)
+				a.stderr.busy("rebuilding " + run)
 				days, err := catalog.Rebuild(ctx, log, db, run, recorder.New(log, db, a.Logger).CatchUp)
 				a.stderr.endProgress()
 				if ctx.Err() != nil {
@@ -61,7 +61,8 @@ func (a *app) rebuildCommand() *cobra.Command {
 					err = a.printDone(map[string]any{"run": run, "days": days},
 						"Rebuilt run %s: %s.", run, output.Count(days, "day"))
 				}
-				if len(args) > 0 || !errors.Is(err, eventlog.ErrNoRun) { // or else it is not set up yet, or just deleted
+				// A listed run that is missing is not set up yet, or has just been deleted.
+				if len(args) > 0 || !errors.Is(err, eventlog.ErrNoRun) {
 					failures = append(failures, err)
 				}
 			}

@@ -82,7 +82,8 @@ func (f *runFlags) read(a *app, cmd *cobra.Command, args []string) (_ engine.Req
 	if err != nil {
 		return request, err
 	}
-	if encoding, city := request.Counts.Options.Encoding, request.Scenario.City; encoding != "" && city != nil && city.Encoding == "" {
+	encoding, city := request.Counts.Options.Encoding, request.Scenario.City
+	if encoding != "" && city != nil && city.Encoding == "" {
 		if request.Scenario, err = request.Scenario.With("network.encoding=" + strconv.Quote(encoding)); err != nil {
 			return request, err
 		}
@@ -94,7 +95,12 @@ func (f *runFlags) read(a *app, cmd *cobra.Command, args []string) (_ engine.Req
 		request.Scenario.Name = f.name
 	}
 	request.UsersFixed, request.DaysFixed = f.changes.gives("users"), f.changes.gives("days")
-	request.UrgencyFixed, request.Logger = scenario.States("population.urgency", append(args, "")[0], f.changes.set...), a.Logger
+	file := ""
+	if len(args) > 0 {
+		file = args[0]
+	}
+	request.UrgencyFixed = scenario.States("population.urgency", file, f.changes.set...)
+	request.Logger = a.Logger
 	return request, nil
 }
 
@@ -109,7 +115,7 @@ func prepare(request engine.Request, span summary.Span) (*engine.Setup, error) {
 
 // price designs a run's prices if it has none, and shows the progress.
 func (a *app) price(ctx context.Context, setup *engine.Setup, logger zerolog.Logger, how driving) error {
-	a.stderr.progress(0, -1, "trying the first prices")
+	a.stderr.busy("trying the first prices")
 	defer a.stderr.endProgress()
 	return setup.Price(ctx, logger, pricing.Options{Threads: int(how.threads), Progress: a.searching})
 }

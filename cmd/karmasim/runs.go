@@ -30,7 +30,9 @@ var briefRunColumns = []output.Column{
 type briefRuns struct{ output.Writer }
 
 func (b briefRuns) Write(row [][]byte) error {
-	run, done, days, parent, forkedAt, created := row[0], row[3], row[4], row[5], row[6], row[7]
+	run, created := row[0], row[7]
+	done, days := row[3], row[4]
+	parent, forkedAt := row[5], row[6]
 	if parent != nil {
 		run = fmt.Appendf(nil, "%s (%s after day %s)", run, parent, forkedAt)
 	}
@@ -101,7 +103,7 @@ func runLine(r catalog.Run, forPeople bool) [][]byte {
 		}
 		values = append(values[:2], strconv.Itoa(r.Users), strconv.Itoa(r.DaysDone), strconv.Itoa(r.Days),
 			r.Parent, forkedAt, r.Created.Format(time.RFC3339),
-			diskUse(r.LogBytes, forPeople), diskUse(r.SQLBytes, forPeople))
+			diskUse(&r.LogBytes, forPeople), diskUse(r.SQLBytes, forPeople))
 	}
 	row := make([][]byte, len(values))
 	for i, value := range values {
@@ -112,14 +114,15 @@ func runLine(r catalog.Run, forPeople bool) [][]byte {
 	return row
 }
 
-func diskUse(bytes int64, forPeople bool) string {
-	if bytes < 0 {
+// diskUse writes a size. An unknown one is nil.
+func diskUse(bytes *int64, forPeople bool) string {
+	if bytes == nil {
 		return ""
 	}
 	if !forPeople {
-		return strconv.FormatInt(bytes, 10)
+		return strconv.FormatInt(*bytes, 10)
 	}
-	size, units := float64(bytes)/1000, "kMGT"
+	size, units := float64(*bytes)/1000, "kMGT"
 	for ; size >= 1000 && len(units) > 1; units = units[1:] {
 		size /= 1000
 	}
