@@ -125,7 +125,8 @@ func (c *Comparison) compareStudy(ctx context.Context) error {
 	}
 	d := &Difference{View: "study_runs", Column: "study", Logged: string(logged)}
 	var same bool
-	err = c.conn.QueryRow(ctx, `select s::text, s = $2 from karmasim.run_rows, coalesce(study, 'null') s where run = $1`,
+	err = c.conn.QueryRow(ctx,
+		`select s::text, s = $2 from karmasim.run_rows, coalesce(study, 'null') s where run = $1`,
 		c.part.run, logged).Scan(&d.Stored, &same)
 	if err != nil || same {
 		return err

@@ -46,7 +46,8 @@ func (s *Store) Lease(ctx context.Context, run string) (_ *Lease, err error) {
 		}
 	}()
 	// With keepalives, Postgres frees the lease of a machine that vanished within half a minute.
-	_, err = conn.Exec(ctx, `set tcp_keepalives_idle = 10; set tcp_keepalives_interval = 5; set tcp_keepalives_count = 3;
+	_, err = conn.Exec(ctx, `
+		set tcp_keepalives_idle = 10; set tcp_keepalives_interval = 5; set tcp_keepalives_count = 3;
 		set statement_timeout = 0; set default_statistics_target = 10`)
 	if err != nil {
 		return nil, err
@@ -65,7 +66,8 @@ func (s *Store) Lease(ctx context.Context, run string) (_ *Lease, err error) {
 	err = conn.QueryRow(ctx, `
 		select coalesce((
 			select (c.reltuples / ceil(r.users / $2::float8))::integer from karmasim.run_rows r
-			join pg_class c on c.oid = to_regclass('karmasim.ledger_' || r.id) where r.run = $1 and c.reltuples > 0), $3)`,
+			join pg_class c on c.oid = to_regclass('karmasim.ledger_' || r.id)
+			where r.run = $1 and c.reltuples > 0), $3)`,
 		run, BlockSize, l.mark.Day/2).Scan(&l.analyzed)
 	if err != nil {
 		return nil, err

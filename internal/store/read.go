@@ -108,7 +108,9 @@ func ReadUsers(ctx context.Context, tx pgx.Tx, run string, blocks []int, fn func
 		where run = $1 and block = any($2) order by block`, run, blocks)
 	_, err := pgx.ForEachRow(rows, []any{&block, &tolled, &karma, &labels, &pairs, &groups}, func() error {
 		for i := range karma {
-			u := User{ID: block*BlockSize + i + 1, Pair: at(pairs, i, 1), Group: at(groups, i, "all"), HasKarma: !tolled}
+			u := User{
+				ID: block*BlockSize + i + 1, Pair: at(pairs, i, 1), Group: at(groups, i, "all"), HasKarma: !tolled,
+			}
 			u.Label = at(labels, i, strconv.Itoa(u.ID))
 			if u.HasKarma {
 				u.InitialKarma = karma[i]

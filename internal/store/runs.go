@@ -86,7 +86,8 @@ func (s *Store) Delete(ctx context.Context, run string) error { return s.DeleteO
 func (s *Store) DeleteOwn(ctx context.Context, run, logID string) error {
 	var shared, hadLinkBlocks bool
 	err := s.retryOnLockTimeout(ctx, fmt.Sprintf("deleting run %q from Postgres", run), func(tx pgx.Tx) error {
-		err := tx.QueryRow(ctx, `select exists (select from karmasim.link_blocks where run = $1)`, run).Scan(&hadLinkBlocks)
+		err := tx.QueryRow(ctx, `select exists (select from karmasim.link_blocks where run = $1)`, run).
+			Scan(&hadLinkBlocks)
 		if err != nil {
 			return err
 		}

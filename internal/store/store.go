@@ -35,7 +35,8 @@ func Open(ctx context.Context, url string, log zerolog.Logger) (*Store, error) {
 	config, err := pgxpool.ParseConfig(url)
 	if err != nil {
 		// The parser quotes the URL, and cannot be sure to find the password in a malformed one.
-		return nil, errors.New("the Postgres URL cannot be read: write it as postgres://USER:PASSWORD@HOST:PORT/DATABASE, " +
+		return nil, errors.New("the Postgres URL cannot be read: " +
+			"write it as postgres://USER:PASSWORD@HOST:PORT/DATABASE, " +
 			"percent-encode special characters, and check any options and files that it names")
 	}
 	conn := config.ConnConfig

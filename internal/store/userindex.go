@@ -51,10 +51,12 @@ func rebuildUserIndex(ctx context.Context, tx pgx.Tx, users int) error {
 	if err != nil {
 		return err
 	}
-	if _, err := tx.Exec(ctx, `drop index karmasim.seats_place, karmasim.seats_user; truncate karmasim.seats`); err != nil {
+	const empty = `drop index karmasim.seats_place, karmasim.seats_user; truncate karmasim.seats`
+	if _, err := tx.Exec(ctx, empty); err != nil {
 		return err
 	}
-	err = copyRows(ctx, tx, `karmasim.seats (user_id, block, slot)`, blocks(users)*BlockSize, func(w *copyBuffer, i int) {
+	const into = `karmasim.seats (user_id, block, slot)`
+	err = copyRows(ctx, tx, into, blocks(users)*BlockSize, func(w *copyBuffer, i int) {
 		w.row(3)
 		w.int(i + 1)
 		w.int(i / BlockSize)

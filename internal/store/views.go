@@ -66,7 +66,8 @@ var Views = []View{
 	{
 		Name: "days", Keys: "day", dated: "day", table: "day_rows", statistics: "day", rows: dayRows,
 		columns: "date, demand, travellers, stranded, cost, optimal_cost, gap, gap_nominal, gap_unpriced, " +
-			"discomfort_change, urgency_change, max_regret, tolerance, converged, digest, felt_change, mechanism, city, " +
+			"discomfort_change, urgency_change, max_regret, tolerance, " +
+			"converged, digest, felt_change, mechanism, city, " +
 			"karma_total, karma_mean, karma_sd, karma_min, karma_max, karma_gini",
 	},
 	{
