@@ -68,7 +68,8 @@ func (r *Report) Err() error {
 		}
 		return fmt.Errorf("%s; restore the log from a backup, or run the study again", text)
 	case r.Difference != nil:
-		return fmt.Errorf("run %q differs at %w; the log is sound, so \"karmasim rebuild %[1]s\" repairs this", r.Run, r.Difference)
+		return fmt.Errorf("run %q differs at %w; the log is sound, so \"karmasim rebuild %[1]s\" repairs this",
+			r.Run, r.Difference)
 	}
 	return nil
 }
@@ -84,8 +85,10 @@ func Verify(ctx context.Context, log *eventlog.Log, run string, o Options) (*Rep
 	}
 	a := &audit{
 		Options: o, report: Report{Run: run, Resimulated: o.Resimulate, Postgres: o.DB != nil},
-		replay: replay{log: log, run: run, resimulate: o.Resimulate, days: info.DaysDone, state: sim.State{Threads: o.Threads}},
-		until:  info.LastEvent, days: info.DaysDone,
+		replay: replay{
+			log: log, run: run, resimulate: o.Resimulate, days: info.DaysDone, state: sim.State{Threads: o.Threads},
+		},
+		until: info.LastEvent, days: info.DaysDone,
 	}
 	var behind error
 	if o.DB != nil {
@@ -159,7 +162,8 @@ func (a *audit) read(ctx context.Context) error {
 func (a *audit) begin(e *events.RunStarted) {
 	a.report.Digests = a.Resimulate || e.Detail == events.DetailLedger
 	if a.Resimulate && (e.Model > sim.Model || e.Arch != runtime.GOARCH) {
-		a.report.Note = fmt.Sprintf("the run was made with model %d on %s and this is model %d on %s, so its days need not come out the same here",
+		a.report.Note = fmt.Sprintf("the run was made with model %d on %s and this is model %d on %s, "+
+			"so its days need not come out the same here",
 			e.Model, e.Arch, sim.Model, runtime.GOARCH)
 	}
 }

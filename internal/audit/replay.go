@@ -171,7 +171,8 @@ func (r *replay) checkSnapshot(s *events.SnapshotTaken) error {
 	users := r.started.Scenario.Population.Users
 	total := sum(s.Karma)
 	if s.Day != r.day || len(s.Karma) != users || total != r.total || slices.Min(s.Karma) < 0 {
-		return fmt.Errorf("the snapshot of day %d has %d users with %d Karma, but there should be %d with %d, and none in debt",
+		return fmt.Errorf("the snapshot of day %d has %d users with %d Karma, "+
+			"but there should be %d with %d, and none in debt",
 			s.Day, len(s.Karma), total, users, r.total)
 	}
 	if r.tracking() {
