@@ -84,7 +84,8 @@ func (p parser) pairs() (all []events.PairTravellers, shift Shift) {
 			p.fail("entry %d is of the same zones: keep one", seen[pair])
 		default:
 			seen[pair] = i
-			quotas = append(quotas, quota{pair: pair, wanted: trips / p.city.VehiclesPerUser, users: p.city.users[pair]})
+			quotas = append(quotas,
+				quota{pair: pair, wanted: trips / p.city.VehiclesPerUser, users: p.city.users[pair]})
 		}
 		if p.err != nil {
 			p.err = fmt.Errorf("pair %d: %w", i, p.err)

@@ -75,7 +75,8 @@ func Open(ctx context.Context, log *eventlog.Log, run string) (*Feed, error) {
 	population, _, errUsers := eventlog.Last[*events.PopulationListed](ctx, log, run)
 	network, _, errNetwork := eventlog.Last[*events.NetworkListed](ctx, log, run)
 	if population == nil || errNetwork != nil {
-		return nil, cmp.Or(errUsers, errNetwork, fmt.Errorf("run %q: %w: it lists no population", run, eventlog.ErrDamaged))
+		return nil, cmp.Or(errUsers, errNetwork,
+			fmt.Errorf("run %q: %w: it lists no population", run, eventlog.ErrDamaged))
 	}
 	for i, label := range population.Population.Labels {
 		f.labels[label] = int32(i)
@@ -89,7 +90,9 @@ func Open(ctx context.Context, log *eventlog.Log, run string) (*Feed, error) {
 }
 
 // Await is like [Open], but allows for a run that was started a moment ago, whose log may not be there yet either.
-func Await(ctx context.Context, logOf func(context.Context, string) (*eventlog.Log, error), logger zerolog.Logger, run string) (f *Feed, err error) {
+func Await(
+	ctx context.Context, logOf func(context.Context, string) (*eventlog.Log, error), logger zerolog.Logger, run string,
+) (f *Feed, err error) {
 	const wait = 10 * time.Second
 	if err := scenario.CheckName(run); err != nil {
 		return nil, err
@@ -156,12 +159,15 @@ func (f *Feed) Take(ctx context.Context, message []byte) (Ack, error) {
 		taken.Status = Repeat
 		return taken, nil
 	case held.Source != events.DemandLive:
-		refusal.Reason = fmt.Sprintf("day %d is late: after the timeout it took the %s demand, of %d travellers; raise live.timeout to wait longer",
+		refusal.Reason = fmt.Sprintf("day %d is late: after the timeout it took the %s demand, "+
+			"of %d travellers; raise live.timeout to wait longer",
 			held.Day, held.Source, held.Travellers)
 	case held.Travellers != demand.Travellers:
-		refusal.Reason = fmt.Sprintf("this contradicts the %d travellers that day %d has already; a day's first message stands", held.Travellers, held.Day)
+		refusal.Reason = fmt.Sprintf("this contradicts the %d travellers that day %d has already; "+
+			"a day's first message stands", held.Travellers, held.Day)
 	default:
-		refusal.Reason = fmt.Sprintf("this contradicts the trips, pairs, urgency_scale or changes that day %d has already; a day's first message stands", held.Day)
+		refusal.Reason = fmt.Sprintf("this contradicts the trips, pairs, urgency_scale or changes "+
+			"that day %d has already; a day's first message stands", held.Day)
 	}
 	return refusal, nil
 }

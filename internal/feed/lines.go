@@ -76,7 +76,9 @@ func (f *Feed) TakeLines(ctx context.Context, r io.Reader, answer func(Ack) erro
 		var ack Ack
 		var err error
 		if len(l.text) > maxBytes {
-			ack = Ack{Status: Refused, Reason: fmt.Sprintf("the line has over %d MiB: give travellers or a share, or use a trips file", maxBytes>>20)}
+			ack.Status = Refused
+			ack.Reason = fmt.Sprintf("the line has over %d MiB: give travellers or a share, or use a trips file",
+				maxBytes>>20)
 		} else if text := trim(l.text); len(text) > 0 {
 			ack, err = f.Take(ctx, text)
 		}

@@ -93,7 +93,8 @@ func parse(text []byte, sc scenario.Scenario, labels map[string]int32, c *city) 
 	case counts == 0 && d.Changes != nil:
 		p.fail("changes cannot come alone: send them in one message with the day's travellers, share or trips")
 	case d.Pairs != nil && !slices.Contains(keys, "share"):
-		p.fail(`pairs need a share for the pairs that they leave out: add "share":0 if nobody else travels, or such as "share":%.2g for the usual demand`, sc.Travelling())
+		p.fail(`pairs need a share for the pairs that they leave out: add "share":0 if nobody else travels, `+
+			`or such as "share":%.2g for the usual demand`, sc.Travelling())
 	case counts != 1:
 		p.fail("give exactly one of travellers, share and trips")
 	}
@@ -157,7 +158,9 @@ func (p parser) trips() *agents.Trips {
 	if list == nil {
 		return nil
 	}
-	slices.SortFunc(list, func(a, b trip) int { return cmp.Or(cmp.Compare(a.user, b.user), cmp.Compare(a.place, b.place)) })
+	slices.SortFunc(list, func(a, b trip) int {
+		return cmp.Or(cmp.Compare(a.user, b.user), cmp.Compare(a.place, b.place))
+	})
 	trips := new(agents.Trips)
 	for i, t := range list {
 		if i > 0 && list[i-1].user == t.user {
@@ -186,7 +189,8 @@ func (p parser) user() int32 {
 			label = strconv.Itoa(n)
 		}
 		if position, known := p.labels[label]; known && int(position) != n-1 {
-			p.fail("user %s is a label in the population file, but not that user's number: put labels in quotes", show(t))
+			p.fail("user %s is a label in the population file, but not that user's number: put labels in quotes",
+				show(t))
 		}
 	}
 	if !ok {

@@ -95,7 +95,8 @@ func (c subscriber) answer(ctx context.Context, m *nats.Msg) {
 	}
 	if errors.Is(m.Respond(render(acks, err)), nats.ErrMaxPayload) {
 		acks = slices.DeleteFunc(acks, func(a Ack) bool { return a.Status != Refused })
-		_ = m.Respond(render(acks[:min(len(acks), 100)], errors.New("the answers do not fit in one message: send fewer lines at once")))
+		_ = m.Respond(render(acks[:min(len(acks), 100)],
+			errors.New("the answers do not fit in one message: send fewer lines at once")))
 	}
 }
 

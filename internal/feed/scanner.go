@@ -107,7 +107,8 @@ func (s *scanner) number(key string, least, most float64) float64 {
 	t := s.token()
 	x, ok := within(t, least, most)
 	if !ok {
-		s.fail("%s is %s: give a number from %s to %s", key, show(t), strconv.FormatFloat(least, 'f', -1, 64), strconv.FormatFloat(most, 'f', -1, 64))
+		s.fail("%s is %s: give a number from %s to %s",
+			key, show(t), strconv.FormatFloat(least, 'f', -1, 64), strconv.FormatFloat(most, 'f', -1, 64))
 	}
 	return x
 }
