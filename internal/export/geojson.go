@@ -83,7 +83,8 @@ func newGeoJSON(ctx context.Context, w io.Writer, s *selection, notice func(stri
 		return nil, err
 	}
 	if len(g.lines) == 0 {
-		return nil, fmt.Errorf("run %q has no coordinates, so its links cannot be drawn: write a .csv or .parquet file, "+
+		return nil, fmt.Errorf("run %q has no coordinates, so its links cannot be drawn: "+
+			"write a .csv or .parquet file, "+
 			"or run a city with a node file that has every node's coordinates (the key nodes of [network])", s.name)
 	}
 	if doubt := crsWarning(crs, degrees); doubt != "" && notice != nil {
@@ -106,7 +107,8 @@ func crsWarning(crs string, degrees bool) string {
 		return "the network names no coordinate reference system, " +
 			"so a GIS will take its coordinates as degrees, which they may not be"
 	case !strings.HasPrefix(crs, "EPSG:"):
-		return fmt.Sprintf("the network's coordinate reference system %.100q is no EPSG code, so a GIS may not know it", crs)
+		return fmt.Sprintf("the network's coordinate reference system %.100q is no EPSG code, so a GIS may not know it",
+			crs)
 	}
 	return ""
 }
@@ -130,10 +132,12 @@ func jsonString(s string) []byte {
 func (g *geoJSONWriter) Write(row [][]byte) error {
 	l, ok := g.lines[string(row[g.linkColumn])]
 	if !ok {
-		return fmt.Errorf("the nodes of link %s are missing from Postgres: \"karmasim rebuild\" restores them", row[g.linkColumn])
+		return fmt.Errorf("the nodes of link %s are missing from Postgres: \"karmasim rebuild\" restores them",
+			row[g.linkColumn])
 	}
 	b := fmt.Appendf(g.out.AvailableBuffer(), "%s\n"+
-		`{"type":"Feature","geometry":{"type":"LineString","coordinates":%s},"properties":{`, g.separator, l.coordinates)
+		`{"type":"Feature","geometry":{"type":"LineString","coordinates":%s},"properties":{`,
+		g.separator, l.coordinates)
 	for i, value := range row {
 		switch oid := g.fields[i].DataTypeOID; {
 		case oid == pgtype.TextOID:

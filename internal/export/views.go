@@ -89,7 +89,8 @@ func (s *selection) fitRun(ctx context.Context, r Request) error {
 		users, days int
 		detail      string
 	)
-	err := s.tx.QueryRow(ctx, `select users, days_done, detail from runs where run = $1`, s.name).Scan(&users, &days, &detail)
+	err := s.tx.QueryRow(ctx, `select users, days_done, detail from runs where run = $1`, s.name).
+		Scan(&users, &days, &detail)
 	switch {
 	case errors.Is(err, pgx.ErrNoRows):
 		if s.findStudy(ctx) == nil {
@@ -134,7 +135,8 @@ func (s *selection) findStudy(ctx context.Context) error {
 func (s *selection) unknown(ctx context.Context, in string) error {
 	const shown = 12
 	owner := owner(s.view)
-	rows, _ := s.tx.Query(ctx, `select distinct `+owner+` from `+in+` order by 1 limit $1`, shown+1) // rows has the error
+	// An error of the query comes with its rows.
+	rows, _ := s.tx.Query(ctx, `select distinct `+owner+` from `+in+` order by 1 limit $1`, shown+1)
 	names, err := pgx.CollectRows(rows, pgx.RowTo[string])
 	switch {
 	case err != nil:
