@@ -14,7 +14,9 @@ import (
 // that is following the run starts again by itself. It returns the run's days.
 //
 // The log is checked first: if it is damaged, the rows may be the only good copy, and they stay.
-func Rebuild(ctx context.Context, log *eventlog.Log, db *store.Store, run string, catchUp func(context.Context, string) error) (int, error) {
+func Rebuild(
+	ctx context.Context, log *eventlog.Log, db *store.Store, run string, catchUp func(context.Context, string) error,
+) (int, error) {
 	if err := log.CheckOnline(ctx, run); err != nil {
 		return 0, err
 	}
