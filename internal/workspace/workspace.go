@@ -107,7 +107,8 @@ func (w *Workspace) StoreIfAny(ctx context.Context) (*store.Store, error) {
 	}
 	db, err := w.Store(ctx)
 	if err != nil && w.Postgres == "" && ctx.Err() == nil {
-		w.Logger.Warn().Msgf("going on with the event log alone, and SQL will catch up once there is a Postgres: %v", err)
+		w.Logger.Warn().
+			Msgf("going on with the event log alone, and SQL will catch up once there is a Postgres: %v", err)
 		w.noStore = true
 		return nil, nil
 	}
@@ -124,7 +125,9 @@ func (w *Workspace) ExistingStore(ctx context.Context) (*store.Store, error) {
 
 // RecordUnlessDiskFull calls record, which may wait for Postgres without limit. It cancels the call if the data
 // folder's Postgres is down because the disk is full, and says so in its error.
-func (w *Workspace) RecordUnlessDiskFull(ctx context.Context, run string, record func(ctx context.Context, run string) error) error {
+func (w *Workspace) RecordUnlessDiskFull(
+	ctx context.Context, run string, record func(ctx context.Context, run string) error,
+) error {
 	if w.Postgres != "" {
 		return record(ctx, run)
 	}
@@ -134,7 +137,8 @@ func (w *Workspace) RecordUnlessDiskFull(ctx context.Context, run string, record
 	case err == nil, ctx.Err() != nil:
 		return err
 	case recording.Err() != nil:
-		return fmt.Errorf("recording run %q: Postgres is down, and %w: free some disk space", run, context.Cause(recording))
+		return fmt.Errorf("recording run %q: Postgres is down, and %w: free some disk space",
+			run, context.Cause(recording))
 	default:
 		return embedded.ExplainFullPostgresDisk(w.Data, err)
 	}
@@ -184,7 +188,8 @@ func (w *Workspace) CheckFree(ctx context.Context, run string) error {
 	}
 	taken, err := w.store.Has(ctx, run)
 	if taken {
-		return fmt.Errorf("%w: there is a run %q already; choose another name with --name, or remove it with \"karmasim delete %[2]s\"", eventlog.ErrTaken, run)
+		return fmt.Errorf("%w: there is a run %q already; choose another name with --name, "+
+			"or remove it with \"karmasim delete %[2]s\"", eventlog.ErrTaken, run)
 	}
 	return err
 }
