@@ -195,7 +195,8 @@ func (e *Engine) checkDays(ctx context.Context, started *events.RunStarted, done
 		return err
 	}
 	if days < done {
-		return fmt.Errorf("a total of %d days is less than the %d that are done: give at least that, or fork at an earlier day", days, done)
+		return fmt.Errorf("a total of %d days is less than the %d that are done: "+
+			"give at least that, or fork at an earlier day", days, done)
 	}
 	if started.Demand == events.DemandLive {
 		return nil

@@ -15,7 +15,9 @@ import (
 // Fork creates and claims a run that starts with a copy of its parent's days 1 to day.
 // The function edit receives the scenario and prices in force after that day, and returns
 // those for the later days. The parent may be deleted afterwards.
-func (e *Engine) Fork(ctx context.Context, parent string, day int, name string, edit func(scenario.Scenario) (scenario.Scenario, error)) (*Run, error) {
+func (e *Engine) Fork(
+	ctx context.Context, parent string, day int, name string, edit func(scenario.Scenario) (scenario.Scenario, error),
+) (*Run, error) {
 	info, err := e.log.Info(ctx, parent)
 	if err != nil {
 		return nil, err

@@ -73,7 +73,9 @@ func (r *Run) await(ctx context.Context, inbox *eventlog.Inbox, day int) (*event
 // fallbackDemand returns the demand for a day on which the feed timed out: that of a week
 // before, or the expected demand. It stores that in the run's inbox, which keeps only the first
 // demand for each day. So a message that races with it is either used or refused as late.
-func (r *Run) fallbackDemand(ctx context.Context, inbox *eventlog.Inbox, day int, missing string) (*events.DemandGiven, error) {
+func (r *Run) fallbackDemand(
+	ctx context.Context, inbox *eventlog.Inbox, day int, missing string,
+) (*events.DemandGiven, error) {
 	log, sc := r.engine.log, r.state.Scenario()
 	if err := feed.ProcessPending(ctx, log, r.logger, r.Name()); err != nil {
 		return nil, err
@@ -92,7 +94,8 @@ func (r *Run) fallbackDemand(ctx context.Context, inbox *eventlog.Inbox, day int
 	if held != nil || err != nil {
 		return held, err
 	}
-	r.logger.Warn().Int("day", day).Int("travellers", demand.Travellers).Msgf("no demand came in time; taking the %s demand", demand.Source)
+	r.logger.Warn().Int("day", day).Int("travellers", demand.Travellers).
+		Msgf("no demand came in time; taking the %s demand", demand.Source)
 	return demand, nil
 }
 

@@ -108,7 +108,8 @@ func (r *Run) repeat(ctx context.Context, state *sim.State, logged *events.DayCl
 	}
 	if day.Digest != logged.Digest {
 		return fmt.Errorf("run %q: day %d comes out differently here, as it may with another model version or CPU; "+
-			"\"karmasim fork %[1]s --day %[3]d --name NAME\" goes on from its last snapshot", r.Name(), logged.Day, r.snapshot)
+			"\"karmasim fork %[1]s --day %[3]d --name NAME\" goes on from its last snapshot",
+			r.Name(), logged.Day, r.snapshot)
 	}
 	return state.Apply(day)
 }

@@ -23,7 +23,8 @@ func (s *Setup) readPopulation(r Request) (err error) {
 	p := s.Population
 	users := max(len(p.Karma), len(p.Group), len(p.Pair))
 	if asked := s.Scenario.Population.Users; r.UsersFixed && asked != users {
-		return fmt.Errorf("%s lists %d users, not %d: leave the number of users to the file", r.Population, users, asked)
+		return fmt.Errorf("%s lists %d users, not %d: leave the number of users to the file",
+			r.Population, users, asked)
 	}
 	if p.Group != nil { // the file's numbers replace the scenario's shares
 		for i := range groups.groups {
@@ -47,7 +48,9 @@ type groupNames struct {
 }
 
 func (g *groupNames) find(name string) (uint8, error) {
-	i := slices.IndexFunc(g.groups, func(group scenario.Group) bool { return strings.EqualFold(strings.TrimSpace(group.Name), name) })
+	i := slices.IndexFunc(g.groups, func(group scenario.Group) bool {
+		return strings.EqualFold(strings.TrimSpace(group.Name), name)
+	})
 	if i < 0 { // an accent may be a character of its own, as macOS writes it
 		i = slices.IndexFunc(g.groups, func(group scenario.Group) bool {
 			return strings.EqualFold(norm.NFC.String(strings.TrimSpace(group.Name)), norm.NFC.String(name))
@@ -59,9 +62,11 @@ func (g *groupNames) find(name string) (uint8, error) {
 	case name == "":
 		return 0, errors.New("the user has no group; give every user one, or remove the column")
 	case !g.open:
-		return 0, fmt.Errorf("the scenario has no group %.100q; correct the name, as in %q, or add the group under [[groups]]", name, g.groups[0].Name)
+		return 0, fmt.Errorf("the scenario has no group %.100q; correct the name, "+
+			"as in %q, or add the group under [[groups]]", name, g.groups[0].Name)
 	case len(g.groups) == scenario.MaxGroups:
-		return 0, fmt.Errorf("the file has more than %d groups, the limit; merge some, or give the column another name", scenario.MaxGroups)
+		return 0, fmt.Errorf("the file has more than %d groups, the limit; merge some, or give the column another name",
+			scenario.MaxGroups)
 	}
 	g.groups = append(g.groups, scenario.Group{Name: strings.Clone(name)})
 	return uint8(len(g.groups) - 1), nil

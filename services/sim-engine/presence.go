@@ -51,11 +51,13 @@ func (e *Engine) Stop(ctx context.Context, run string) error {
 		}
 		switch e.log.Status(ctx, info) {
 		case events.StatusRunning:
-			_ = e.log.Conn().Publish(stopSubject(info.Status.Engine), nil) // if it is lost, the next round sends another
+			// If it is lost, the next round sends another.
+			_ = e.log.Conn().Publish(stopSubject(info.Status.Engine), nil)
 		case events.StatusQueued, eventlog.StatusDead:
 			w, err := e.log.Writer(ctx, run, info.LastEvent)
 			if err == nil {
-				err = w.Append(ctx, &events.StatusChanged{Status: events.StatusStopped, Days: info.Status.Days, At: time.Now().UTC()})
+				err = w.Append(ctx,
+					&events.StatusChanged{Status: events.StatusStopped, Days: info.Status.Days, At: time.Now().UTC()})
 			}
 			if !errors.Is(err, eventlog.ErrFenced) {
 				return err

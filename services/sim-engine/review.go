@@ -52,7 +52,9 @@ func (r *Run) reviewIfDue(ctx context.Context, out *asyncWriter) error {
 	var verdict *events.ProposalJudged
 	switch {
 	case errors.Is(err, nats.ErrTimeout):
-		verdict = &events.ProposalJudged{Day: day, Cause: review.Cause, Reason: fmt.Sprintf("no answer within %v", timeout)}
+		verdict = &events.ProposalJudged{
+			Day: day, Cause: review.Cause, Reason: fmt.Sprintf("no answer within %v", timeout),
+		}
 	case err != nil:
 		return err
 	default:
@@ -113,7 +115,8 @@ func (r *Run) ask(ctx context.Context, review events.Review, designer string, ti
 		case errors.Is(err, nats.ErrNoResponders):
 			due = waited + tick
 			if !warned && waited > time.Second {
-				r.logger.Warn().Str("subject", review.Subject(designer)).Msgf("no designer is listening; waiting up to %v", timeout)
+				r.logger.Warn().Str("subject", review.Subject(designer)).
+					Msgf("no designer is listening; waiting up to %v", timeout)
 				warned = true
 			}
 		case !errors.Is(err, nats.ErrTimeout):

@@ -61,7 +61,9 @@ func (r *Run) Name() string { return r.started.Run }
 func (r *Run) Days() (done, total int) { return r.done, r.days }
 
 func (r *Run) status(status, reason string) *events.StatusChanged {
-	return &events.StatusChanged{Status: status, Days: r.days, Engine: r.presence.name, Reason: reason, At: time.Now().UTC()}
+	return &events.StatusChanged{
+		Status: status, Days: r.days, Engine: r.presence.name, Reason: reason, At: time.Now().UTC(),
+	}
 }
 
 // Advance simulates the remaining days. When ctx ends it drops the day that it
@@ -133,7 +135,8 @@ func (r *Run) advance(ctx, storing context.Context) error {
 	case storing.Err() != nil:
 		return cmp.Or(err, storing.Err())
 	case err != nil:
-		_ = r.writer.Append(storing, r.status(events.StatusFailed, err.Error())) // the cause matters more than a failure to note it
+		// The cause matters more than a failure to note it.
+		_ = r.writer.Append(storing, r.status(events.StatusFailed, err.Error()))
 		return err
 	case r.done == r.days:
 		return r.writer.Append(storing, r.status(events.StatusFinished, ""))
@@ -208,7 +211,9 @@ func (r *Run) prepareDay(ctx context.Context, out *asyncWriter) (*events.DemandG
 }
 
 // demandFor returns what the log says of a day's demand: nil if that is drawn.
-func demandFor(ctx context.Context, log *eventlog.Log, started *events.RunStarted, day int) (*events.DemandGiven, error) {
+func demandFor(
+	ctx context.Context, log *eventlog.Log, started *events.RunStarted, day int,
+) (*events.DemandGiven, error) {
 	if started.Demand == events.DemandDrawn {
 		return nil, nil
 	}

@@ -142,7 +142,9 @@ func (s *Setup) Price(ctx context.Context, logger zerolog.Logger, o pricing.Opti
 		options.MaxPrice = d.MaxPrice
 	}
 	if o.Progress != nil {
-		options.Progress = func(d sim.Design) { o.Progress(pricing.Result{Gap: d.Gap, Tried: d.Days, Budget: d.Budget}) }
+		options.Progress = func(d sim.Design) {
+			o.Progress(pricing.Result{Gap: d.Gap, Tried: d.Days, Budget: d.Budget})
+		}
 	}
 	design, err := s.Design(ctx, options)
 	if err != nil || ctx.Err() != nil { // prices from half a search could not be repeated
@@ -171,7 +173,8 @@ func (s *Setup) readTrips(r Request) error {
 	}
 	s.source = events.DemandTrips
 	for i := range days {
-		s.demand = append(s.demand, &events.DemandGiven{Day: i + 1, Source: s.source, Travellers: len(days[i].Users), Trips: &days[i]})
+		s.demand = append(s.demand,
+			&events.DemandGiven{Day: i + 1, Source: s.source, Travellers: len(days[i].Users), Trips: &days[i]})
 	}
 	s.useTripsUrgency(r, days)
 	return s.fitDays(r, r.Trips)
@@ -183,7 +186,8 @@ func (s *Setup) fitDays(r Request, path string) error {
 		s.Scenario.Days = len(s.demand)
 	}
 	if s.Scenario.Days > len(s.demand) {
-		return fmt.Errorf("%s has %d days, not %d: ask for fewer, or leave the number of days to the file", path, len(s.demand), s.Scenario.Days)
+		return fmt.Errorf("%s has %d days, not %d: ask for fewer, or leave the number of days to the file",
+			path, len(s.demand), s.Scenario.Days)
 	}
 	for _, d := range s.demand[:s.Scenario.Days] {
 		s.Travellers = append(s.Travellers, d.Travellers)

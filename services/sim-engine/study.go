@@ -31,7 +31,8 @@ const (
 type StudyOptions struct {
 	Slots int                                         // runs that this engine takes at once; 0 leaves all to others
 	Admit func(ctx context.Context, run string) error // may refuse a new run; asked before any is stored
-	OnEnd func(ctx context.Context, run string) error // called once for each run, when it has finished, stopped or failed
+	// OnEnd is called once for each run, when it has finished, stopped or failed.
+	OnEnd func(ctx context.Context, run string) error
 }
 
 // Study queues those of a study's runs that are not done, and returns once all
@@ -129,7 +130,8 @@ func (e *Engine) createMember(ctx context.Context, detail string, m *member, des
 			return err
 		}
 	}
-	if err := setup.Price(ctx, e.logger.With().Int("cell", m.place.Cell).Logger(), pricing.Options{Threads: e.threads}); err != nil {
+	logger := e.logger.With().Int("cell", m.place.Cell).Logger()
+	if err := setup.Price(ctx, logger, pricing.Options{Threads: e.threads}); err != nil {
 		return fmt.Errorf("designing the prices of cell %d: %w", m.place.Cell, err)
 	}
 	setup.study = &m.place
@@ -138,7 +140,8 @@ func (e *Engine) createMember(ctx context.Context, detail string, m *member, des
 	}
 	run, err := e.Create(ctx, setup)
 	if errors.Is(err, eventlog.ErrTaken) {
-		return fmt.Errorf("another command has just created run %q; if it is this study, let it go on, or else use --name", sc.Name)
+		return fmt.Errorf(
+			"another command has just created run %q; if it is this study, let it go on, or else use --name", sc.Name)
 	}
 	if err != nil {
 		return err
@@ -180,7 +183,8 @@ func (e *Engine) watch(ctx context.Context, total int, queued <-chan *member, o 
 				return err
 			}
 			status := info.Status.Status
-			if seen[m] != info.LastSeq || time.Since(moved) > studyIdle && e.log.Status(ctx, info) == events.StatusRunning {
+			if seen[m] != info.LastSeq ||
+				time.Since(moved) > studyIdle && e.log.Status(ctx, info) == events.StatusRunning {
 				seen[m], moved, warned = info.LastSeq, time.Now(), false
 			}
 			if !m.done(info) {
@@ -196,14 +200,16 @@ func (e *Engine) watch(ctx context.Context, total int, queued <-chan *member, o 
 		}
 		if len(pending) > 0 && !warned && time.Since(moved) > studyIdle {
 			warned = true
-			e.logger.Warn().Msgf(`%d runs are waiting and no engine is working on them; start "karmasim engine" on the same NATS server, or give --engines 1 or more`, left)
+			e.logger.Warn().Msgf(`%d runs are waiting and no engine is working on them; `+
+				`start "karmasim engine" on the same NATS server, or give --engines 1 or more`, left)
 		}
 		if err := retry.Pause(ctx, studyPoll); err != nil {
 			return err
 		}
 	}
 	if faults != nil {
-		return fmt.Errorf("%w: %d of %d runs did not finish, and the same command tries them again:\n%w", ErrIncomplete, len(faults), total, errors.Join(faults...))
+		return fmt.Errorf("%w: %d of %d runs did not finish, and the same command tries them again:\n%w",
+			ErrIncomplete, len(faults), total, errors.Join(faults...))
 	}
 	return nil
 }

@@ -38,7 +38,8 @@ func (e *Engine) members(ctx context.Context, plan *scenario.Study) ([]*member, 
 	for replication := 1; replication <= plan.Replications; replication++ {
 		for i, cell := range plan.Cells {
 			m := &member{scenario: plan.Run(i+1, replication), place: events.StudyPlace{
-				Name: plan.Name, Cell: i + 1, Replication: replication, Settings: cell.Settings, Designed: cell.Scenario.LacksPrices(),
+				Name: plan.Name, Cell: i + 1, Replication: replication,
+				Settings: cell.Settings, Designed: cell.Scenario.LacksPrices(),
 			}}
 			members, named[m.scenario.Name] = append(members, m), m
 		}
@@ -64,12 +65,14 @@ func (e *Engine) members(ctx context.Context, plan *scenario.Study) ([]*member, 
 		case m == nil:
 			err = errors.New("is not in the file, which has fewer cells or replications now")
 		case !ours:
-			return nil, fmt.Errorf("%w: there is a run %q already that is not of study %q; give the study another name with --name", eventlog.ErrTaken, run, plan.Name)
+			return nil, fmt.Errorf("%w: there is a run %q already that is not of study %q; "+
+				"give the study another name with --name", eventlog.ErrTaken, run, plan.Name)
 		default:
 			err = m.adopt(info.Started, plan.Detail)
 		}
 		if err != nil {
-			return nil, fmt.Errorf("study %q has changed: its stored run %q %w; undo the change, or start a new study with --name", plan.Name, run, err)
+			return nil, fmt.Errorf("study %q has changed: its stored run %q %w; "+
+				"undo the change, or start a new study with --name", plan.Name, run, err)
 		}
 	}
 	return members, nil
@@ -93,7 +96,8 @@ func (m *member) adopt(started *events.RunStarted, detail string) (err error) {
 	}
 	var was, now any
 	err = errors.Join(
-		recode(map[string]any{"detail": started.Detail, "grid": started.Study.Settings, "scenario": started.Scenario}, &was),
+		recode(map[string]any{"detail": started.Detail, "grid": started.Study.Settings, "scenario": started.Scenario},
+			&was),
 		recode(map[string]any{"detail": detail, "grid": m.place.Settings, "scenario": m.scenario}, &now))
 	if err != nil {
 		return err

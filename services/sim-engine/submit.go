@@ -17,7 +17,8 @@ type Submitter struct {
 }
 
 // errOwnFiles refuses a scenario that would make a server read its own files.
-var errOwnFiles = errors.New("a scenario that is sent to a server cannot name files on it: upload the network's files with it, or use the command line")
+var errOwnFiles = errors.New("a scenario that is sent to a server cannot name files on it: " +
+	"upload the network's files with it, or use the command line")
 
 // noFiles is a server's file system, as those who send it a scenario see it.
 type noFiles struct{}

@@ -21,12 +21,14 @@ func (s *Setup) useTripsUrgency(r Request, days []agents.Trips) {
 	planned, found := &s.Scenario.Population.Urgency, observedUrgency(days)
 	switch mean := found.Expected(); {
 	case mean < 1e-9: // the least that a scenario may have
-		r.Logger.Warn().Msgf("%s has no urgency above 0, so users plan on the scenario's mean of %.3g", r.Trips, planned.Expected())
+		r.Logger.Warn().Msgf("%s has no urgency above 0, so users plan on the scenario's mean of %.3g",
+			r.Trips, planned.Expected())
 	case !r.UrgencyFixed && reflect.DeepEqual(*planned, scenario.Paper().Population.Urgency):
 		*planned = found
 		r.Logger.Info().Msgf("users plan on the mean urgency of %s, which is %.3g", r.Trips, mean)
 	case math.Abs(mean/planned.Expected()-1) > urgencySlack:
-		r.Logger.Warn().Msgf("users plan on the scenario's mean urgency of %.3g, but that of %s is %.3g; remove urgency from the scenario to plan on the file's",
+		r.Logger.Warn().Msgf("users plan on the scenario's mean urgency of %.3g, "+
+			"but that of %s is %.3g; remove urgency from the scenario to plan on the file's",
 			planned.Expected(), r.Trips, mean)
 	}
 }
