@@ -37,7 +37,9 @@ func (p *projection) add(entry eventlog.Entry) error {
 	// Such a fork is shown as queued until its first status is recorded.
 	if p.batch.Started != nil && p.batch.Large() {
 		days := max(p.started.Scenario.Days, p.started.ForkedAt)
-		return p.add(eventlog.Entry{Seq: entry.Seq, Event: &events.StatusChanged{Status: events.StatusQueued, Days: days}})
+		return p.add(eventlog.Entry{
+			Seq: entry.Seq, Event: &events.StatusChanged{Status: events.StatusQueued, Days: days},
+		})
 	}
 	return nil
 }
@@ -53,7 +55,8 @@ func (p *projection) check(event events.Event) error {
 	case *events.PopulationListed:
 		users, listed := sc.Population.Users, len(e.Population.Karma)
 		if e.Users != users || listed != users {
-			return fmt.Errorf("%w: the population has %d users, and the scenario %d", eventlog.ErrDamaged, listed, users)
+			return fmt.Errorf("%w: the population has %d users, and the scenario %d",
+				eventlog.ErrDamaged, listed, users)
 		}
 		if group := e.Population.Group; len(group) > 0 && int(slices.Max(group)) >= len(sc.Groups) {
 			return fmt.Errorf("%w: a user belongs to none of the scenario's groups", eventlog.ErrDamaged)

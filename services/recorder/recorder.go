@@ -96,7 +96,8 @@ func (r *Recorder) CatchUpAll(ctx context.Context) error {
 		}
 	}
 	if offline != nil { // one line, since a server may hold thousands
-		r.logger.Warn().Msgf("the views may be out of date for %s; %v", output.Count(len(offline), "offline run"), offline[0])
+		r.logger.Warn().Msgf("the views may be out of date for %s; %v",
+			output.Count(len(offline), "offline run"), offline[0])
 	}
 	return nil
 }
@@ -144,7 +145,8 @@ func (r *Recorder) resume(ctx context.Context, lease *store.Lease, run, id strin
 	case mark.LogID != "" && mark.LogID != id:
 		return fmt.Errorf("%w: give this run another name, or use another database", store.ErrForeign)
 	case mark.Position > info.LastEvent:
-		return errors.New("the database is ahead of the log, which has lost events: restore the log, or rebuild the views from it")
+		return errors.New(
+			"the database is ahead of the log, which has lost events: restore the log, or rebuild the views from it")
 	case mark.Position >= until:
 		return nil
 	}

@@ -13,7 +13,7 @@ import (
 const (
 	queryTimeout    = 30 * time.Second
 	faultRetryEvery = 30 * time.Second // between tries of a run that cannot be recorded
-	scanPauseFactor = 50               // the pause after a scan is this many times its duration, so scans take 2% of the time
+	scanPauseFactor = 50               // the pause after a scan is this many times its duration
 	slowestScan     = time.Minute      // the longest such pause
 )
 

@@ -18,7 +18,7 @@ import (
 
 const (
 	timeSlice      = 2 * time.Second        // how long a run may keep a slot while other runs wait
-	slicePause     = 200 * time.Millisecond // between two time slices of one run, so that its events are written in batches
+	slicePause     = 200 * time.Millisecond // between two time slices of a run, so that it is written in batches
 	notifyMargin   = time.Second            // how much earlier than its storage a subscriber may receive an event
 	busyRetryEvery = time.Second            // between attempts at a run that another recorder has
 	reportEvery    = 10 * time.Minute       // between log lines for the same error
@@ -164,7 +164,8 @@ func (s *Service) serve(ctx context.Context, w *runState) {
 		pause = busyRetryEvery
 	case err != nil:
 		if w.fault != err.Error() || time.Since(w.reported) > reportEvery {
-			s.recorder.logger.Error().Str("run", w.name).Err(err).Msg("cannot record the run; its views are out of date")
+			s.recorder.logger.Error().Str("run", w.name).Err(err).
+				Msg("cannot record the run; its views are out of date")
 			w.reported = time.Now()
 		}
 		w.fault, w.tried = err.Error(), time.Now()
