@@ -93,7 +93,9 @@ func builtin(threads int) proposer {
 	}
 }
 
-func serve(conn *nats.Conn, logger zerolog.Logger, run string, propose proposer, onAnswer func()) (stop func(), err error) {
+func serve(
+	conn *nats.Conn, logger zerolog.Logger, run string, propose proposer, onAnswer func(),
+) (stop func(), err error) {
 	ctx, cancel := context.WithCancel(context.Background())
 	s := &service{conn: conn, logger: logger, propose: propose, onAnswer: onAnswer, ctx: ctx, jobs: map[string]*job{}}
 	sub, err := conn.QueueSubscribe(events.Review{Run: run}.Subject(scenario.BuiltinDesigner), "designers", s.receive)
