@@ -32,7 +32,8 @@ func (a *app) dashboardCommand() *cobra.Command {
 // The argument threads is the flag of the command's engine, or nil if the command has no engine.
 func (a *app) dashboardService(cmd *cobra.Command, threads *threadCount) opener {
 	var l listening
-	cmd.Flags().StringVar(&l.address, "listen", "", "serve the dashboard and take live demand on this `address`; unless given, "+usualAddress+" or any free port")
+	cmd.Flags().StringVar(&l.address, "listen", "",
+		"serve the dashboard and take live demand on this `address`; unless given, "+usualAddress+" or any free port")
 	l.declareToken(cmd.Flags())
 	return func(ctx context.Context, _ *web.Monitor) (service, error) {
 		server, err := l.openAnyway()

@@ -34,7 +34,8 @@ func (a *app) deleteCommand() *cobra.Command {
 			for _, run := range args {
 				kept, err := catalog.Delete(ctx, log, db, run)
 				if kept {
-					a.Logger.Warn().Msgf("Postgres keeps a run %q that may be another log's; deleting again removes that too", run)
+					a.Logger.Warn().
+						Msgf("Postgres keeps a run %q that may be another log's; deleting again removes that too", run)
 				}
 				if err == nil {
 					err = a.printDone(map[string]any{"run": run, "deleted": true}, "Deleted run %s.", run)

@@ -50,7 +50,8 @@ func (a *app) designCommand() *cobra.Command {
 			}
 			e, err := a.design(ctx, setup, options)
 			if errors.Is(err, context.DeadlineExceeded) {
-				return fmt.Errorf("--time-limit %v ended the search before it had tried any prices: allow more time", limit)
+				return fmt.Errorf("--time-limit %v ended the search before it had tried any prices: allow more time",
+					limit)
 			}
 			if err != nil {
 				return err
@@ -66,8 +67,10 @@ func (a *app) designCommand() *cobra.Command {
 		},
 	}
 	flags := cmd.Flags()
-	flags.StringVar(&options.Objective, "objective", sim.ObjectiveSteady, "the gap to minimise: steady, or paper for its Problem V.1")
-	flags.IntVar(&options.MaxPrice, "max-price", 0, "no price is further from 0 (default 100, and 10000 for tolls and in a city)")
+	flags.StringVar(&options.Objective, "objective", sim.ObjectiveSteady,
+		"the gap to minimise: steady, or paper for its Problem V.1")
+	flags.IntVar(&options.MaxPrice, "max-price", 0,
+		"no price is further from 0 (default 100, and 10000 for tolls and in a city)")
 	flags.StringVar(&out, "out", "", "write a city's link prices to this CSV `file`")
 	flags.Float64Var(&options.Target, "target-gap", 0, "stop at this gap, as a `fraction`")
 	flags.DurationVar(&limit, "time-limit", 0, "stop after this long, as in 30s")
@@ -87,7 +90,8 @@ func (a *app) design(ctx context.Context, setup *sim.Setup, o sim.DesignOptions)
 	design, err := setup.Design(ctx, o)
 	a.stderr.endProgress()
 	if err == nil && ctx.Err() != nil {
-		a.Logger.Warn().Msgf("the search was stopped after %d %s; these are the best prices so far", design.Days, design.Steps)
+		a.Logger.Warn().Msgf("the search was stopped after %d %s; these are the best prices so far",
+			design.Days, design.Steps)
 	}
 	return o.Evaluation, err
 }

@@ -73,17 +73,21 @@ func (a *app) evaluateCommand() *cobra.Command {
 
 // readSetup reads the scenario that args name, and its files. First it refuses a file to write that
 // cannot be written, the flags that only a city has, and a corridor whose prices are neither given nor to be designed.
-func (a *app) readSetup(changes *overrides, args []string, threads threadCount, out string, cityFlags bool) (*sim.Setup, error) {
+func (a *app) readSetup(
+	changes *overrides, args []string, threads threadCount, out string, cityFlags bool,
+) (*sim.Setup, error) {
 	sc, err := changes.load(args)
 	if err != nil {
 		return nil, err
 	}
 	if sc.City == nil {
 		if out != "" || cityFlags {
-			return nil, errors.New("--out, and evaluate's --gap and --time-limit, are for a city; for a corridor, use --json")
+			return nil, errors.New(
+				"--out, and evaluate's --gap and --time-limit, are for a city; for a corridor, use --json")
 		}
 		if !changes.unpriced && sc.LacksPrices() {
-			return nil, errors.New(`the scenario has no prices: give them with --prices, or find some with "karmasim design"`)
+			return nil, errors.New(
+				`the scenario has no prices: give them with --prices, or find some with "karmasim design"`)
 		}
 	}
 	if err := checkWritable(out); err != nil {
@@ -168,7 +172,9 @@ func routesTable(routes []scenario.Route, e *sim.Evaluation) (header []string, r
 
 // writeLinkFlows writes a row for each link, with its vehicles and travel time in each kind of traffic.
 func writeLinkFlows(w io.Writer, network *events.Network, e *sim.Evaluation) error {
-	columns := []output.Column{{Name: "link", Kind: output.Numeric}, {Name: "id"}, {Name: "from_node"}, {Name: "to_node"}}
+	columns := []output.Column{
+		{Name: "link", Kind: output.Numeric}, {Name: "id"}, {Name: "from_node"}, {Name: "to_node"},
+	}
 	traffics := trafficsOf(e)
 	for _, t := range traffics {
 		name := strings.Replace(t.name, "optimum", "optimal", 1)
@@ -180,7 +186,8 @@ func writeLinkFlows(w io.Writer, network *events.Network, e *sim.Evaluation) err
 	for l, link := range network.Links {
 		row := []string{strconv.Itoa(l + 1), link.ID, network.Nodes[link.From].ID, network.Nodes[link.To].ID}
 		for _, t := range traffics {
-			row = append(row, strconv.FormatFloat(t.Vehicles[l], 'f', 4, 64), strconv.FormatFloat(link.Time(t.Vehicles[l]), 'g', 8, 64))
+			row = append(row, strconv.FormatFloat(t.Vehicles[l], 'f', 4, 64),
+				strconv.FormatFloat(link.Time(t.Vehicles[l]), 'g', 8, 64))
 		}
 		if network.Labels != nil {
 			row = append(row, network.Label(l).Name)

@@ -23,7 +23,9 @@ func (a *app) eventsCommand() *cobra.Command {
 				return err
 			}
 			out := bufio.NewWriterSize(output.Stdout(), 1<<16)
-			err = log.Read(cmd.Context(), args[0], 0, func(e eventlog.Entry) error { return events.WriteLines(out, e.Event) })
+			err = log.Read(cmd.Context(), args[0], 0, func(e eventlog.Entry) error {
+				return events.WriteLines(out, e.Event)
+			})
 			return cmp.Or(err, out.Flush())
 		},
 	}

@@ -17,7 +17,8 @@ func (a *app) feedCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "feed RUN",
 		Short: "Send JSON Lines of demand from standard input to a live run",
-		Long: `Prints a line of JSON for each message, once it is stored or refused, and exits with 1 if any was refused.
+		Long: "Prints a line of JSON for each message, once it is stored or refused, " +
+			"and exits with 1 if any was refused." + `
 A message has a day or date, and travellers, a share or trips. For a city, a share may come with pairs.
 The run's engine need not be up.`,
 		Example: `  echo '{"day":1,"travellers":870}' | karmasim feed twin`,
@@ -45,7 +46,8 @@ The run's engine need not be up.`,
 			})
 			switch {
 			case err == nil && refused > 0:
-				return fmt.Errorf("refused %d of %s; the first is line %d: %s", refused, output.Count(sent, "message"), first.Line, first.Reason)
+				return fmt.Errorf("refused %d of %s; the first is line %d: %s",
+					refused, output.Count(sent, "message"), first.Line, first.Reason)
 			case err == nil && sent == 0:
 				a.Logger.Warn().Msg("standard input had no messages")
 			}

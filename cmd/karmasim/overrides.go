@@ -38,7 +38,8 @@ func (o *overrides) declare(cmd *cobra.Command, names ...string) {
 	for _, name := range names {
 		switch name {
 		case "prices":
-			o.flags.StringVar(&o.prices, name, "", "a price for each route, as in 79,63,39,13,-45; for a city a file of link prices; or none")
+			o.flags.StringVar(&o.prices, name, "",
+				"a price for each route, as in 79,63,39,13,-45; for a city a file of link prices; or none")
 		case "mechanism":
 			o.flags.StringVar(&o.mechanism, name, "", "karma, money or none (default the scenario's)")
 		}
@@ -71,7 +72,8 @@ func loadScenario(args []string) (scenario.Scenario, error) {
 	}
 	sc, err := scenario.Load(args[0])
 	if errors.Is(err, fs.ErrNotExist) {
-		return sc, fmt.Errorf("%w; give a scenario file, such as \"karmasim init\" writes, or the folder of a road network", err)
+		return sc, fmt.Errorf(
+			"%w; give a scenario file, such as \"karmasim init\" writes, or the folder of a road network", err)
 	}
 	if err != nil {
 		if _, notOne := scenario.LoadStudy(args[0], ""); notOne == nil {

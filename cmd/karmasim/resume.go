@@ -32,7 +32,9 @@ func (a *app) resumeCommand() *cobra.Command {
 					return err
 				}
 			}
-			return a.drive(cmd, how, func(e *engine.Engine) (*engine.Run, error) { return e.Resume(cmd.Context(), args[0], days) })
+			return a.drive(cmd, how, func(e *engine.Engine) (*engine.Run, error) {
+				return e.Resume(cmd.Context(), args[0], days)
+			})
 		},
 	}
 	cmd.Flags().IntVar(&days, "days", 0, "a new total of days")

@@ -61,12 +61,14 @@ func (f *runFlags) declare(a *app, cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.StringVar(&f.name, "name", "", "the run's name (default the scenario's)")
 	f.changes.declare(cmd, "users", "days", "seed", "prices", "mechanism")
-	flags.StringVar(&f.request.Population, "population", "", "`file` with the columns user, karma, reserve, group, origin and destination")
+	flags.StringVar(&f.request.Population, "population", "",
+		"`file` with the columns user, karma, reserve, group, origin and destination")
 	flags.StringVar(&f.request.Trips, "trips", "", "`file` with the columns day, user and urgency")
 	a.declareDemand(cmd, &f.request.Counts)
 	declareEncoding(flags, &f.request.Counts.Options.Encoding)
 	flags.BoolVar(&f.request.Live, "live", false, "wait for each day's demand from a feed")
-	flags.StringVar(&f.request.Detail, "detail", events.DetailLedger, "what to keep: ledger (every user's days) or days (totals only)")
+	flags.StringVar(&f.request.Detail, "detail", events.DetailLedger,
+		"what to keep: ledger (every user's days) or days (totals only)")
 	f.how.declare(cmd)
 }
 

@@ -11,5 +11,6 @@ It logs the dashboard's URL, and keeps the data folder's servers up for other pr
 	}
 	var threads threadCount
 	threads.declare(cmd)
-	return a.serving(cmd, a.dashboardService(cmd, &threads), a.designerService(&threads), a.recorderService(cmd, a.StoreIfAny), a.engineService(cmd, &threads))
+	return a.serving(cmd, a.dashboardService(cmd, &threads), a.designerService(&threads),
+		a.recorderService(cmd, a.StoreIfAny), a.engineService(cmd, &threads))
 }

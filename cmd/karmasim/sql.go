@@ -21,7 +21,8 @@ func (a *app) sqlCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "sql QUERY",
 		Short: "Query the views, such as runs, days, trips, trip_links and link_flows",
-		Long: `Runs one SQL statement, read-only unless --write is given. With - or no QUERY, it comes from standard input.
+		Long: "Runs one SQL statement, read-only unless --write is given. " +
+			"With - or no QUERY, it comes from standard input." + `
 Prints CSV with a header, an aligned table on a terminal, or JSON Lines with --json.`,
 		Example: `  karmasim sql "select day, gap from days where run='paper' order by day"
   karmasim sql "select * from ledger where run='paper' and user_id=7" > user7.csv
