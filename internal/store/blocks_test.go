@@ -19,15 +19,22 @@ func setUpCity(users, links int) *Batch {
 	b := setUp(users, 0)
 	b.Started.Scenario.City, b.Population.Population.Pair = new(scenario.CityFiles), make([]int32, users)
 	b.Network = &events.NetworkListed{VehiclesPerUser: 2, Network: &events.Network{
-		Nodes: make([]events.Node, 1), Zones: make([]events.Zone, 1), Links: make([]events.Link, links), Pairs: make([]events.Pair, 1),
+		Nodes: make([]events.Node, 1), Zones: make([]events.Zone, 1),
+		Links: make([]events.Link, links), Pairs: make([]events.Pair, 1),
 	}}
 	return b
 }
 
 func cityDay(day, users, links int) *events.DayClosed {
 	d, reals, ints := randomDay(day, users, 0), make([]float32, links), make([]int32, links)
-	d.City = &events.CityDay{Links: events.LinkFlows{Travellers: ints, OptimalVehicles: reals, Discomfort: reals, Planned: reals, Price: ints, Closed: make([]bool, links)}}
-	d.Decisions.Route, d.Decisions.Amounts, d.Decisions.Path, d.Decisions.Received = nil, nil, make([]uint16, users), make([]int32, users)
+	d.City = &events.CityDay{
+		Links: events.LinkFlows{
+			Travellers: ints, OptimalVehicles: reals, Discomfort: reals,
+			Planned: reals, Price: ints, Closed: make([]bool, links),
+		},
+	}
+	d.Decisions.Route, d.Decisions.Amounts, d.Decisions.Path, d.Decisions.Received = nil,
+		nil, make([]uint16, users), make([]int32, users)
 	return d
 }
 
@@ -70,7 +77,8 @@ func TestEachFormOfABlockReadsBack(t *testing.T) {
 		if c.mechanism == scenario.Money {
 			want = fmt.Sprintf("%d,%d,NULL,NULL", c.path, c.amount)
 		}
-		wantRows(t, s, `select route, amount, reserve, karma_before from ledger where user_id = 2 and run = '`+run+`'`, want)
+		wantRows(t, s, `select route, amount, reserve, karma_before from ledger where user_id = 2 and run = '`+run+`'`,
+			want)
 		var got string
 		servertest.Must(t, pgx.BeginFunc(t.Context(), s.pool, func(tx pgx.Tx) error {
 			return ReadLedger(t.Context(), tx, run, 1, 1, []int{0}, func(b *LedgerBlock) error {
@@ -83,7 +91,8 @@ func TestEachFormOfABlockReadsBack(t *testing.T) {
 		if got != want {
 			t.Errorf("%s: ReadLedger gives %s, want %s", c.name, got, want)
 		}
-		if size, _ := strconv.Atoi(ask(t, s, `select pg_relation_size(`+partitionOfRun+`) from karmasim.run_rows where run = '`+run+`'`)); c.compact && size > 15*users {
+		if size, _ := strconv.Atoi(ask(t, s, `select pg_relation_size(`+partitionOfRun+
+			`) from karmasim.run_rows where run = '`+run+`'`)); c.compact && size > 15*users {
 			t.Errorf("%s: %d bytes for %d users, want at most 15 each", c.name, size, users)
 		}
 	}
@@ -96,12 +105,15 @@ func TestLinkDaysAreCompactAndAPathKeepsItsFirstDay(t *testing.T) {
 	for day := 1; day <= days; day++ {
 		b.Days = append(b.Days, cityDay(day, 1, links))
 	}
-	paths := []events.Path{{Route: 1, Links: []int32{0, 7}}, {Route: 2, Links: []int32{4, 5, 6}}, {Route: 300, Links: []int32{999}}}
+	paths := []events.Path{
+		{Route: 1, Links: []int32{0, 7}}, {Route: 2, Links: []int32{4, 5, 6}}, {Route: 300, Links: []int32{999}},
+	}
 	b.Days[0].City.Added, b.Days[4].City.Added, b.Days[30].City.Added = paths[:1], paths[1:], slices.Clone(paths)
 	write(t, s, "city", setUpCity(1, links), b)
 	wantRows(t, s, `select route, first_day, links from paths order by route`, "1,1,{1,8}\n2,5,{5,6,7}\n300,5,{1000}")
 	wantRows(t, s, `select count(*), count(price) from link_flows`, "40000,40000")
-	if size, _ := strconv.Atoi(ask(t, s, `select pg_total_relation_size('karmasim.link_blocks')`)); size > 30*links*days {
+	if size, _ := strconv.Atoi(ask(t, s,
+		`select pg_total_relation_size('karmasim.link_blocks')`)); size > 30*links*days {
 		t.Errorf("%d link-days take %d bytes, want at most 30 each", links*days, size)
 	}
 	if size, err := s.Bytes(t.Context(), "city"); err != nil || size < 20*links*days {

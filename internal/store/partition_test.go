@@ -42,7 +42,8 @@ func TestLocksDoNotGrowWithTheRuns(t *testing.T) {
 	}
 	wantRows(t, s, `select run, count(*) from ledger group by 1 order by 1`, "r0,20\nr1,22\nr2,24\nr3,26\nr4,28\nr5,30")
 	if got := ledgerLocks(t, s, `select count(*) from ledger`); got != 2*3+5 {
-		t.Errorf("a query over all runs holds %d locks, want 3 for each of two partitions and 5 for the shared one", got)
+		t.Errorf("a query over all runs holds %d locks, want 3 for each of two partitions and 5 for the shared one",
+			got)
 	}
 	if got := ledgerLocks(t, s, `select count(*) from karmasim.ledger_blocks where run = $1`, "r0"); got != 3 {
 		t.Errorf("a query of one run holds %d locks, want the 3 of its partition", got)
@@ -78,7 +79,8 @@ func TestTheSharedPartitionKeepsRunsApart(t *testing.T) {
 	servertest.Must(t, reader.Rollback(ctx))
 
 	servertest.Must(t, s.Delete(ctx, "a"))
-	wantRows(t, s, `select run, tableoid = '`+sharedPartition+`'::regclass, count(*) from karmasim.ledger_blocks group by 1, 2 order by 1`,
+	wantRows(t, s, `select run, tableoid = '`+sharedPartition+
+		`'::regclass, count(*) from karmasim.ledger_blocks group by 1, 2 order by 1`,
 		"b,t,8\nlarge,f,4\nlarge-beside-a-reader,t,4")
 	servertest.Must(t, s.Delete(ctx, "b"))
 	servertest.Must(t, s.Delete(ctx, "large-beside-a-reader"))
@@ -93,7 +95,8 @@ func TestTheSharedPartitionKeepsRunsApart(t *testing.T) {
 
 // It takes all locks of the shared server, so it runs alone.
 func TestRunningOutOfLocksNamesTheSetting(t *testing.T) {
-	err := open(t).Query(t.Context(), `select count(pg_advisory_xact_lock(i)) from generate_series(1, 1000000) i`, false, nil, nil)
+	err := open(t).Query(t.Context(), `select count(pg_advisory_xact_lock(i)) from generate_series(1, 1000000) i`,
+		false, nil, nil)
 	wantError(t, err, "out of shared memory", "max_locks_per_transaction = 1024")
 }
 

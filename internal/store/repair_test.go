@@ -19,14 +19,16 @@ func TestRepairRestoresEveryViewOfTheMigrations(t *testing.T) {
 	defer s.Close()
 	ofViews := func(what string) (text string) {
 		t.Helper()
-		err := s.Pool().QueryRow(ctx, `select `+what+` from pg_class c where relkind = 'v' and relnamespace = 'public'::regnamespace`).Scan(&text)
+		err := s.Pool().QueryRow(ctx,
+			`select `+what+` from pg_class c where relkind = 'v' and relnamespace = 'public'::regnamespace`).Scan(&text)
 		if err != nil {
 			t.Fatal(err)
 		}
 		return text
 	}
 	const definitions = `string_agg(relname || pg_get_viewdef(c.oid) ||
-		(select string_agg(description, '' order by objsubid) from pg_description where objoid = c.oid), '' order by relname)`
+		(select string_agg(description, '' order by objsubid) from pg_description where objoid = c.oid), ''
+			order by relname)`
 	before := ofViews(definitions)
 	if _, err := s.Pool().Exec(ctx, `drop view `+ofViews(`string_agg(relname, ', ')`)); err != nil {
 		t.Fatal(err)
@@ -51,7 +53,8 @@ func TestUsersTablesLandInPublicAndSurviveAReset(t *testing.T) {
 		servertest.Must(t, err)
 	}
 	// Up to migration 3, a user's tables landed in the schema karmasim.
-	asOtherClient(`create schema karmasim; create table earlier as select 7 as n; create table runs as select 'mine' as run`)
+	asOtherClient(
+		`create schema karmasim; create table earlier as select 7 as n; create table runs as select 'mine' as run`)
 	s, err := Open(ctx, address, zerolog.Nop())
 	servertest.Must(t, err)
 	defer s.Close()
@@ -59,7 +62,8 @@ func TestUsersTablesLandInPublicAndSurviveAReset(t *testing.T) {
 	fill(t, s, "a", 10, 1, 2)
 
 	asOtherClient(`create table from_psql as table earlier`)
-	asOtherClient(`alter role karmasim in database ` + s.pool.Config().ConnConfig.Database + ` reset search_path`) // as in a restored dump
+	// As in a restored dump.
+	asOtherClient(`alter role karmasim in database ` + s.pool.Config().ConnConfig.Database + ` reset search_path`)
 	servertest.Must(t, write(`create table from_sql as table earlier`))
 	wantRows(t, s, `select schemaname, tablename from pg_tables where tablename ~ '^(earlier|from_)' order by 2`,
 		"karmasim,earlier\npublic,from_psql\npublic,from_sql")

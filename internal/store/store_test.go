@@ -45,7 +45,9 @@ func open(t testing.TB) *Store {
 func ask(t testing.TB, s *Store, sql string) string {
 	t.Helper()
 	var lines []string
-	servertest.Must(t, s.Query(t.Context(), sql, false, func([]output.Column) error { return nil }, func(row [][]byte) error {
+	servertest.Must(t, s.Query(t.Context(), sql, false, func([]output.Column) error {
+		return nil
+	}, func(row [][]byte) error {
 		cells := make([]string, len(row))
 		for i, v := range row {
 			if cells[i] = string(v); v == nil {
@@ -104,7 +106,8 @@ func fill(t testing.TB, s *Store, run string, users, days, routes int) {
 	defer l.Release()
 	servertest.Must(t, l.Write(t.Context(), setUp(users, routes)))
 	for day := 1; day <= days; day++ {
-		servertest.Must(t, l.Write(t.Context(), &Batch{Days: []*events.DayClosed{randomDay(day, users, routes)}, Position: uint64(3 + day)}))
+		servertest.Must(t, l.Write(t.Context(),
+			&Batch{Days: []*events.DayClosed{randomDay(day, users, routes)}, Position: uint64(3 + day)}))
 	}
 }
 
@@ -157,8 +160,10 @@ func TestEveryViewAndColumnHasAComment(t *testing.T) {
 	t.Parallel()
 	s := open(t)
 	const views = `from pg_class c where relkind = 'v' and relnamespace = 'public'::regnamespace`
-	wantRows(t, s, `select string_agg(relname, ' ' order by relname) `+views+` and obj_description(c.oid, 'pg_class') <> ''`,
-		"credits days flows group_days ledger link_flows links nodes pairs paths proposals runs studies study_runs trip_links trips users")
+	wantRows(t, s,
+		`select string_agg(relname, ' ' order by relname) `+views+` and obj_description(c.oid, 'pg_class') <> ''`,
+		"credits days flows group_days ledger link_flows links nodes pairs "+
+			"paths proposals runs studies study_runs trip_links trips users")
 	var listed []string
 	for _, v := range Views {
 		listed = append(listed, v.Name)
@@ -172,7 +177,9 @@ func TestEveryViewAndColumnHasAComment(t *testing.T) {
 func TestLedgerGivesBackEveryValue(t *testing.T) {
 	t.Parallel()
 	s := open(t)
-	for _, c := range []struct{ users, routes int }{{1, 1}, {BlockSize - 1, 5}, {BlockSize, 32}, {BlockSize + 1, 5}, {5000, 32}, {7, 2}} {
+	for _, c := range []struct{ users, routes int }{
+		{1, 1}, {BlockSize - 1, 5}, {BlockSize, 32}, {BlockSize + 1, 5}, {5000, 32}, {7, 2},
+	} {
 		run := fmt.Sprintf(`it's \ %%s %d`, c.users)
 		fill(t, s, run, c.users, 2, c.routes)
 		type line struct {
@@ -182,7 +189,8 @@ func TestLedgerGivesBackEveryValue(t *testing.T) {
 			Reserve, Before, Amount, After int32
 		}
 		rows, _ := s.Pool().Query(t.Context(), `
-			select day, user_id, route, urgency, reserve, karma_before, amount, karma_after from ledger where run = $1 order by 1, 2`, run)
+			select day, user_id, route, urgency, reserve, karma_before, amount, karma_after
+				from ledger where run = $1 order by 1, 2`, run)
 		lines, err := pgx.CollectRows(rows, pgx.RowToStructByPos[line])
 		servertest.Must(t, err)
 		if len(lines) != 2*c.users {
@@ -199,12 +207,14 @@ func TestLedgerGivesBackEveryValue(t *testing.T) {
 			}
 		}
 	}
-	wantRows(t, s, `select count(*), count(*) filter (where initial_karma = 999 + user_id and label = user_id::text) from users`, "5872,5872")
+	wantRows(t, s, `select count(*), `+
+		`count(*) filter (where initial_karma = 999 + user_id and label = user_id::text) from users`, "5872,5872")
 }
 
 func TestUserIndexGrowsBesideReadersAndOlderSnapshots(t *testing.T) {
 	t.Parallel()
-	for _, before := range []string{`select from runs`, `select from ledger where user_id = 1`} { // the second locks the user index
+	for _, before := range []string{`select from runs`, `select from ledger where user_id = 1`} {
+		// The second locks the user index.
 		s := open(t)
 		fill(t, s, "small", 300, 1, 2)
 		reader, err := s.Pool().BeginTx(t.Context(), pgx.TxOptions{IsoLevel: pgx.RepeatableRead})
@@ -242,7 +252,8 @@ func TestJoinsWithTheLedgerAreExpectedToBeLarge(t *testing.T) {
 	t.Parallel()
 	s := open(t)
 	fill(t, s, "a", 1000, 40, 2)
-	for _, join := range []string{`users using (run, user_id)`, `days using (run, day)`, `ledger other using (run, user_id, day)`,
+	for _, join := range []string{`users using (run, user_id)`,
+		`days using (run, day)`, `ledger other using (run, user_id, day)`,
 		`trips using (run, user_id, day)`, `trip_links using (run, user_id, day)`} {
 		plan, _, _ := strings.Cut(ask(t, s, `explain select 1 from ledger join `+join), "\n")
 		_, estimate, _ := strings.Cut(plan, "rows=")
@@ -260,8 +271,11 @@ func TestFiltersReadOnlyTheirBlocks(t *testing.T) {
 	run := strings.Repeat("n", 64)
 	fill(t, s, "other", 1000, 2, 5)
 	fill(t, s, run, users, days, 32)
-	for filter, want := range map[string]int{"user_id = 7": days, "day = 5": 100, "user_id = 20000 and day = 5": 1, "user_id in (7, 9000)": 2 * days} {
-		plan := ask(t, s, `explain (analyze, costs off, timing off) select * from ledger where run = '`+run+`' and `+filter)
+	for filter, want := range map[string]int{
+		"user_id = 7": days, "day = 5": 100, "user_id = 20000 and day = 5": 1, "user_id in (7, 9000)": 2 * days,
+	} {
+		plan := ask(t, s,
+			`explain (analyze, costs off, timing off) select * from ledger where run = '`+run+`' and `+filter)
 		_, scan, _ := strings.Cut(plan, "Function Scan on generate_series")
 		scan, _, _ = strings.Cut(scan, "\n")
 		if !strings.HasSuffix(scan, fmt.Sprintf("loops=%d)", want)) || strings.Contains(plan, "Seq Scan on ledger") {
@@ -303,10 +317,14 @@ func TestLeaseAndDelete(t *testing.T) {
 	servertest.Must(t, s.Delete(ctx, "c"))
 	servertest.Must(t, s.Delete(ctx, "never"))
 
-	if err := l.Write(ctx, &Batch{Days: []*events.DayClosed{randomDay(3, 10, 2)}, Position: 9}); !errors.Is(err, ErrMoved) {
+	if err := l.Write(ctx,
+		&Batch{Days: []*events.DayClosed{randomDay(3, 10, 2)}, Position: 9}); !errors.Is(err, ErrMoved) {
 		t.Errorf("writing to a deleted run: got %v", err)
 	}
-	for _, view := range []string{"runs", "days", "flows", "users", "ledger", "nodes", "links", "link_flows", "pairs", "paths", "credits", "group_days"} {
+	for _, view := range []string{
+		"runs", "days", "flows", "users", "ledger", "nodes", "links",
+		"link_flows", "pairs", "paths", "credits", "group_days",
+	} {
 		wantRows(t, s, `select distinct run from `+view, "b")
 	}
 	wantRows(t, s, `select count(*) from pg_tables where tablename ~ '^ledger_\d'`, "1")
@@ -327,7 +345,10 @@ func TestQuery(t *testing.T) {
 	var header []output.Column
 	run := func(sql string, write bool) error {
 		header = nil
-		return s.Query(t.Context(), sql, write, func(c []output.Column) error { header = c; return nil }, func([][]byte) error { return nil })
+		return s.Query(t.Context(), sql, write, func(c []output.Column) error {
+			header = c
+			return nil
+		}, func([][]byte) error { return nil })
 	}
 	wantRows(t, s, `select null, '', 1.5, true, date '2026-01-02';`, "NULL,,1.5,t,2026-01-02")
 	servertest.Must(t, run(`select run, day, gap from days`, false))
@@ -356,7 +377,9 @@ func TestQuery(t *testing.T) {
 	wantRows(t, s, `table t`, "1")
 
 	enough := errors.New("enough")
-	err := s.Query(t.Context(), `select generate_series(1, 1e15)`, false, func([]output.Column) error { return nil }, func([][]byte) error { return enough })
+	err := s.Query(t.Context(), `select generate_series(1, 1e15)`, false, func([]output.Column) error {
+		return nil
+	}, func([][]byte) error { return enough })
 	if !errors.Is(err, enough) {
 		t.Errorf("stopping an endless result: got %v", err)
 	}
