@@ -32,8 +32,12 @@ func simulate(t *testing.T, detail string) *history {
 	servertest.Must(t, err)
 	state, err := sim.New(sc)
 	servertest.Must(t, err)
-	h := &history{started: &events.RunStarted{ID: "id", Model: sim.Model, Arch: runtime.GOARCH, Detail: detail, Scenario: sc}}
-	h.all = []events.Event{h.started, sim.Populate(sc, agents.Population{}), &events.StatusChanged{Status: events.StatusRunning, Days: 4}}
+	h := &history{
+		started: &events.RunStarted{ID: "id", Model: sim.Model, Arch: runtime.GOARCH, Detail: detail, Scenario: sc},
+	}
+	h.all = []events.Event{
+		h.started, sim.Populate(sc, agents.Population{}), &events.StatusChanged{Status: events.StatusRunning, Days: 4},
+	}
 	for range 4 {
 		day, err := state.Decide(nil)
 		servertest.Must(t, err)
@@ -87,7 +91,8 @@ func TestAnEditedLogFailsOnItsDay(t *testing.T) {
 			r, err := Verify(t.Context(), log, run, Options{Resimulate: again})
 			servertest.Must(t, err)
 			if r.OK != (want == 0) || (r.OK && r.Days != 4) || (!r.OK && r.Fault.Day != want) {
-				t.Errorf("%s in %s, resimulating %v: %v after %d days, want a fault on day %d", c.name, c.detail, again, r.Err(), r.Days, want)
+				t.Errorf("%s in %s, resimulating %v: %v after %d days, want a fault on day %d",
+					c.name, c.detail, again, r.Err(), r.Days, want)
 			}
 			blamed := strings.Contains(fmt.Sprint(r.Err()), "another kind of processor")
 			if blamed && c.plain != 0 || c.name == "a measure" && blamed != again {
