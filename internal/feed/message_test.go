@@ -22,7 +22,10 @@ func small(t testing.TB) scenario.Scenario {
 
 // sayings has ways to say the same in each row.
 var sayings = [][]string{
-	{`{"day":3,"travellers":15}`, `{"date":"2024-03-01","share":0.75}`, `{"travellers":15.0,"day":3,"date":"2024-03-01","urgency_scale":1,"changes":[]}`},
+	{
+		`{"day":3,"travellers":15}`, `{"date":"2024-03-01","share":0.75}`,
+		`{"travellers":15.0,"day":3,"date":"2024-03-01","urgency_scale":1,"changes":[]}`,
+	},
 	{`{"day":1,"travellers":0}`, `{"day":1,"trips":[]}`, `{"day":1,"share":0.02}`},
 	{`{"day":1,"trips":[{"user":1,"urgency":2},{"user":2,"urgency":0},{"user":3,"urgency":1e6}],"urgency_scale":1000}`,
 		`{"day":1,"trips":[{"user":"3","urgency":1e6},{"urgency":-0,"user":"7"},{"user":"ann","urgency":2.0}],"urgency_scale":1e3}`},
@@ -90,7 +93,8 @@ func TestRefusalsGiveTheirReason(t *testing.T) {
 			t.Errorf("%s: %v, want %q", text, err, want)
 		}
 	}
-	if _, _, err := parse([]byte(`{"date":"2024-01-01","share":1}`), scenario.Paper(), nil, nil); err == nil || !strings.Contains(err.Error(), "no dates") {
+	if _, _, err := parse([]byte(`{"date":"2024-01-01","share":1}`), scenario.Paper(), nil, nil); err == nil ||
+		!strings.Contains(err.Error(), "no dates") {
 		t.Errorf("a date without start_date: %v", err)
 	}
 }
@@ -105,7 +109,8 @@ func FuzzParse(f *testing.F) {
 	for text := range refusals {
 		f.Add([]byte(text))
 	}
-	f.Add([]byte(`{"day":1,"share":1,"changes":[{"route":1,"capacity_factor":0.001,"cost_weight":1e9,"price":10000},{"route":2,"cost_weight":1e-300}]}`))
+	f.Add([]byte(
+		`{"day":1,"share":1,"changes":[{"route":1,"capacity_factor":0.001,"cost_weight":1e9,"price":10000},{"route":2,"cost_weight":1e-300}]}`))
 	sc := small(f)
 	f.Fuzz(func(t *testing.T, text []byte) {
 		demand, _, err := parse(text, sc, labels, nil)
