@@ -38,7 +38,9 @@ func TestRangesAgreeWithAPlainSet(t *testing.T) {
 			}
 		}
 	}
-	for _, text := range []string{"", "0", "-5", "5-4", "1,,2", "1-2-3", "1.5", "a", "1 2", "1-x", "99999999999", "1,000"} {
+	for _, text := range []string{
+		"", "0", "-5", "5-4", "1,,2", "1-2-3", "1.5", "a", "1 2", "1-x", "99999999999", "1,000",
+	} {
 		if r := new(Ranges); r.Set(text) == nil {
 			t.Errorf("%q is read as %v", text, r)
 		}
@@ -66,7 +68,9 @@ func TestReplacingKeepsALinkAndAPrivateMode(t *testing.T) {
 
 func TestRowGroupsAreBoundedAndLoseNoRow(t *testing.T) {
 	var file bytes.Buffer
-	w, err := newParquet(&file, []pgconn.FieldDescription{{Name: "user_id", DataTypeOID: pgtype.Int4OID}, {Name: "label", DataTypeOID: pgtype.TextOID}})
+	w, err := newParquet(&file, []pgconn.FieldDescription{
+		{Name: "user_id", DataTypeOID: pgtype.Int4OID}, {Name: "label", DataTypeOID: pgtype.TextOID},
+	})
 	for i := 0; i < groupRows+3 && err == nil; i++ {
 		err = w.Write(output.Strings(strconv.Itoa(i), "u"+strconv.Itoa(i)))
 	}
