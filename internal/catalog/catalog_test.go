@@ -34,7 +34,9 @@ func open(t *testing.T) (*eventlog.Log, *store.Store) {
 func setUp(run, id string) *store.Batch {
 	sc := scenario.Paper()
 	return &store.Batch{
-		Started:    &events.RunStarted{Run: run, ID: id, Model: sim.Model, Arch: runtime.GOARCH, Detail: events.DetailLedger, Scenario: sc},
+		Started: &events.RunStarted{
+			Run: run, ID: id, Model: sim.Model, Arch: runtime.GOARCH, Detail: events.DetailLedger, Scenario: sc,
+		},
 		Population: sim.Populate(sc, agents.Population{}),
 		Status:     &events.StatusChanged{Status: events.StatusRunning, Days: 1, Engine: "gone"},
 		Position:   1,
@@ -85,7 +87,9 @@ func TestUnreadableRunsAreListedAndDeletedButNotRebuilt(t *testing.T) {
 	for _, r := range runs {
 		got = append(got, fmt.Sprint(r.Name, " ", r.Status))
 	}
-	if want := []string{"broken damaged", "future newer-format", "half incomplete", "sound dead"}; !slices.Equal(got, want) {
+	if want := []string{
+		"broken damaged", "future newer-format", "half incomplete", "sound dead",
+	}; !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)
 	}
 
