@@ -6,7 +6,9 @@ import (
 )
 
 func TestCheckRefusesURLsThatWouldShowTheirPassword(t *testing.T) {
-	for _, password := range []string{"12/secret", "12?secret", "12#secret", "12,secret", "secret,x", "secret%zz", "secret x"} {
+	for _, password := range []string{
+		"12/secret", "12?secret", "12#secret", "12,secret", "secret,x", "secret%zz", "secret x",
+	} {
 		err := (&Workspace{Replicas: 1, NATS: "nats://user:" + password + "@127.0.0.1:4222"}).Check()
 		if err == nil || strings.Contains(err.Error(), "secret") {
 			t.Errorf("NATS, %s: %v", password, err)
