@@ -57,9 +57,11 @@ func TestACityResumesAndForksFromItsLogAlone(t *testing.T) {
 	f := newFixture(t)
 	for _, mechanism := range []string{"karma", "money"} {
 		start := func(name, detail string) *Run {
-			return f.startCity(Request{Detail: detail}, "name="+name, "days=40", "review_every=10", "mechanism="+mechanism,
+			return f.startCity(Request{Detail: detail}, "name="+name, "days=40",
+				"review_every=10", "mechanism="+mechanism,
 				"groups=[{name='x', share=1}, {name='y', share=2, horizon=2}]",
-				"changes=[{day=8, until=27, link='ab', closed=true}, {day=12, link='3-4', capacity_factor=0.5, price=7}]")
+				"changes=[{day=8, until=27, link='ab', closed=true}, "+
+					"{day=12, link='3-4', capacity_factor=0.5, price=7}]")
 		}
 		want := f.finish(start(mechanism, events.DetailLedger))
 		for _, detail := range details {
@@ -73,11 +75,13 @@ func TestACityResumesAndForksFromItsLogAlone(t *testing.T) {
 				t.Errorf("%s: after crashes only %d days are the same", name, shared(got, want))
 			}
 			for _, day := range []int{0, 7, 20, 26} {
-				if got := f.finish(f.must(f.Fork(f.Context(), name, day, fmt.Sprint(name, day), set()))); !slices.Equal(got, want) {
+				if got := f.finish(f.must(f.Fork(f.Context(), name, day,
+					fmt.Sprint(name, day), set()))); !slices.Equal(got, want) {
 					t.Errorf("%s: a plain fork at day %d shares only %d days", name, day, shared(got, want))
 				}
 			}
-			if got := f.finish(f.must(f.Fork(f.Context(), name, 30, name+"-free", set("mechanism=none")))); shared(got, want) != 30 {
+			if got := f.finish(f.must(f.Fork(f.Context(), name, 30, name+"-free", set("mechanism=none")))); shared(got,
+				want) != 30 {
 				t.Errorf("%s: a fork without prices at day 30 shares %d days", name, shared(got, want))
 			}
 		}
@@ -111,7 +115,9 @@ func TestACityTakesPairsAndClosuresFromItsFeed(t *testing.T) {
 		{`{"day":1,"share":1,"changes":[{"route":1,"closed":true}]}`, "a city has links"},
 		{`{"day":1,"share":0,"pairs":[{"origin":"b","destination":"d","trips":20}]}`, "accepted"},
 		{`{"day":1,"share":0,"pairs":[{"origin":"b","destination":"d","trips":21}]}`, "repeat"}, // it has 20 users
-		{`{"day":2,"share":0.5,"pairs":[{"origin":"b","destination":"d","trips":3}],"changes":[{"link":"ab","closed":true}]}`, "accepted"},
+		{
+			`{"day":2,"share":0.5,"pairs":[{"origin":"b","destination":"d","trips":3}],"changes":[{"link":"ab","closed":true}]}`, "accepted",
+		},
 		{`{"day":3,"share":1,"changes":[{"link":"cd","closed":true}]}`, "zone a to zone d"},
 		{`{"day":3,"share":1,"changes":[{"link":"ab","closed":false},{"link":"cd","closed":true}]}`, "accepted"},
 	} {
@@ -133,7 +139,9 @@ func TestACityTakesPairsAndClosuresFromItsFeed(t *testing.T) {
 func TestAPopulationFileGivesGroupsAndPairs(t *testing.T) {
 	f := newFixture(t)
 	const header, groups = "user,group,origin,destination\n", "groups=[{name='Café', share=1}, {name='007', share=9}]"
-	setup, err := f.prepareCity(Request{Detail: events.DetailDays, Population: header + "2,cafe\u0301,b,d\n1,007,a,d\n3,007,b,d\n"}, groups)
+	setup, err := f.prepareCity(Request{
+		Detail: events.DetailDays, Population: header + "2,cafe\u0301,b,d\n1,007,a,d\n3,007,b,d\n",
+	}, groups)
 	f.check(err)
 	if p := setup.Population; !slices.Equal(p.Group, []uint8{1, 0, 1}) || !slices.Equal(p.Pair, []int32{0, 1, 1}) {
 		t.Errorf("users have the groups %v and pairs %v", p.Group, p.Pair)
@@ -144,7 +152,8 @@ func TestAPopulationFileGivesGroupsAndPairs(t *testing.T) {
 		header + "1,007,d,a\n":          `users.csv:2: .*no trips from`,
 		"user,origin\n1,a\n":            `users.csv:1: .*go together`,
 	} {
-		if _, err := f.prepareCity(Request{Detail: events.DetailDays, Population: file}, groups); err == nil || !regexp.MustCompile(want).MatchString(err.Error()) {
+		if _, err := f.prepareCity(Request{Detail: events.DetailDays, Population: file}, groups); err == nil ||
+			!regexp.MustCompile(want).MatchString(err.Error()) {
 			t.Errorf("%q: got %v, want %s", file, err, want)
 		}
 	}

@@ -41,7 +41,9 @@ func newFixture(t *testing.T) fixture {
 			r.Prices[1] -= r.Day % 3
 		}
 		before, after := 1.0, 0.0
-		answer, _ := json.Marshal(events.Proposal{RunID: r.RunID, Day: r.Day, Prices: r.Prices, GapBefore: &before, PredictedGap: &after})
+		answer, _ := json.Marshal(events.Proposal{
+			RunID: r.RunID, Day: r.Day, Prices: r.Prices, GapBefore: &before, PredictedGap: &after,
+		})
 		_ = m.Respond(answer)
 	})
 	f.check(err)
@@ -63,7 +65,8 @@ func (f fixture) must(r *Run, err error) *Run {
 
 func (f fixture) start(name, detail string, days int) *Run {
 	f.Helper()
-	sc, err := scenario.Paper().With("name="+name, fmt.Sprint("days=", days), "users=60", "review_every=10", "initial_karma={min=0,max=300}")
+	sc, err := scenario.Paper().With("name="+name, fmt.Sprint("days=", days), "users=60",
+		"review_every=10", "initial_karma={min=0,max=300}")
 	f.check(err)
 	setup, err := Prepare(Request{Scenario: sc, Detail: detail})
 	f.check(err)
@@ -165,8 +168,11 @@ func TestForks(t *testing.T) {
 			}
 		}
 	}
-	for want, setting := range map[string]string{"users cannot change": "users=61", "names cannot change": "routes.1.name=x", "less than the 9": "days=8"} {
-		if _, err := f.Fork(t.Context(), "days0", 9, "bad", set(setting)); err == nil || !strings.Contains(err.Error(), want) {
+	for want, setting := range map[string]string{
+		"users cannot change": "users=61", "names cannot change": "routes.1.name=x", "less than the 9": "days=8",
+	} {
+		if _, err := f.Fork(t.Context(), "days0", 9, "bad", set(setting)); err == nil ||
+			!strings.Contains(err.Error(), want) {
 			t.Errorf("%s: %v", setting, err)
 		}
 	}
@@ -210,7 +216,8 @@ func TestQueuedRunsPassBetweenEnginesUntilStopped(t *testing.T) {
 		}
 		shutDown()
 	})
-	if stopped := f.info("run"); handed.Status.Status != events.StatusQueued || stopped.Status.Status != events.StatusStopped {
+	if stopped := f.info("run"); handed.Status.Status != events.StatusQueued ||
+		stopped.Status.Status != events.StatusStopped {
 		t.Errorf("%+v, then %+v", handed.Status, stopped.Status)
 	}
 }

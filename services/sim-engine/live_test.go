@@ -65,7 +65,8 @@ func (f fixture) until(done func() bool) {
 func TestMissingDaysFollowTheScenario(t *testing.T) {
 	f := newFixture(t)
 	for missing, want := range map[string]string{
-		"weekday":  "live 10, expected 57, live 30, expected 57, expected 57, expected 57, expected 57, weekday 10, weekday 57, weekday 30",
+		"weekday": "live 10, expected 57, live 30, expected 57, expected 57, " +
+			"expected 57, expected 57, weekday 10, weekday 57, weekday 30",
 		"expected": "live 10, expected 57, live 30" + strings.Repeat(", expected 57", 7),
 	} {
 		r := f.live(missing, "days=10", "live.missing="+missing, "live.timeout=0.01")
@@ -152,7 +153,8 @@ func TestClosuresNeverShutEveryRoute(t *testing.T) {
 	f.finish(r)
 
 	shut := set(fmt.Sprintf("changes=[{day=5,route=%d,closed=true}]", open))
-	if _, err := f.Fork(t.Context(), "r", 2, "bad", shut); err == nil || !strings.Contains(err.Error(), "no route is open") {
+	if _, err := f.Fork(t.Context(), "r", 2, "bad", shut); err == nil ||
+		!strings.Contains(err.Error(), "no route is open") {
 		t.Errorf("a fork that closes the last route: %v", err)
 	}
 	fork := f.must(f.Fork(t.Context(), "r", 2, "fork", set("days=6")))
@@ -240,7 +242,8 @@ func TestHTTPTakesALargeDayAndFollowsARunsName(t *testing.T) {
 	f.live("r").presence.leave()
 	f.start("drawn", events.DetailDays, 1).presence.leave()
 	post("r", text("\ufeff{\r\n \"day\": 1,\r\n \"travellers\": 4\r\n}\r\n"), 200, "accepted")
-	post("r", text("{\"day\":2,\"share\":1}\r\n\r\n{\"day\":3,\"travellers\":61}\r\n"), 400, `{"line":3,"status":"refused"`)
+	post("r", text("{\"day\":2,\"share\":1}\r\n\r\n{\"day\":3,\"travellers\":61}\r\n"),
+		400, `{"line":3,"status":"refused"`)
 	post("r", text(`{"day":2,"share":0.5}`), 409, "contradicts the 60")
 	post("r", text(""), 400, "empty")
 	post("r", text(strings.Repeat("x\n", 100_001)), 413, "split it")
@@ -298,7 +301,9 @@ func TestAFedChangeGetsItsOwnReviewThroughResumeAndFork(t *testing.T) {
 	resumed := f.must(f.Resume(f.Context(), "parted", 4))
 	f.send("parted", `{"day":3,"travellers":50,"changes":[{"route":2,"until":3,"closed":true}]}`, "accepted")
 	f.send("parted", `{"day":4,"travellers":50}`, "accepted")
-	fork := f.must(f.Fork(f.Context(), "whole", 2, "fork", func(sc scenario.Scenario) (scenario.Scenario, error) { return sc, nil }))
+	fork := f.must(f.Fork(f.Context(), "whole", 2, "fork", func(sc scenario.Scenario) (scenario.Scenario, error) {
+		return sc, nil
+	}))
 	for _, r := range []*Run{resumed, fork} {
 		if got := f.finish(r); !slices.Equal(got, want) {
 			t.Errorf("run %s has other digests than the undisturbed one", r.Name())

@@ -37,7 +37,9 @@ func TestAStudyGoesOnFromWhereverItWasCutAndLeavesOtherRunsQueued(t *testing.T) 
 	f.check(f.start("other", events.DetailDays, 5).Queue(ctx))
 	members, err := f.members(ctx, plan)
 	f.check(err)
-	for i, status := range []string{events.StatusRunning, events.StatusQueued, events.StatusStopped, events.StatusFailed} {
+	for i, status := range []string{
+		events.StatusRunning, events.StatusQueued, events.StatusStopped, events.StatusFailed,
+	} {
 		setup, err := Prepare(Request{Scenario: members[i].scenario, Detail: plan.Detail})
 		f.check(err)
 		setup.study = &members[i].place
@@ -81,7 +83,8 @@ func TestAStudyReportsAFailedRun(t *testing.T) {
 	r := f.must(f.Resume(f.Context(), job.Run, 0))
 	f.check(r.writer.Append(f.Context(), r.status(events.StatusFailed, "out of luck")))
 	r.presence.leave()
-	if err := <-ended; !errors.Is(err, ErrIncomplete) || !strings.Contains(err.Error(), `"s-c1-r1" failed after day 0: out of luck`) {
+	if err := <-ended; !errors.Is(err, ErrIncomplete) ||
+		!strings.Contains(err.Error(), `"s-c1-r1" failed after day 0: out of luck`) {
 		t.Errorf("got %v", err)
 	}
 }
@@ -95,7 +98,8 @@ func TestAChangedStudyIsRefusedAndStoresNothing(t *testing.T) {
 	for want, plan := range map[string]*scenario.Study{
 		"fewer cells or replications": f.plan(1), "scenario.days 5, not 6": f.plan(3, "days=6"),
 		"scenario.routes.2.price 63, not 60": f.plan(3, "routes.2.price=60"),
-		"another seed":                       reseeded, `detail "days", not "ledger"`: detailed, "prices are designed": designed,
+		"another seed":                       reseeded,
+		`detail "days", not "ledger"`:        detailed, "prices are designed": designed,
 	} {
 		if err := f.study(plan, 1); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)

@@ -33,7 +33,10 @@ func TestUsersPlanOnTheUrgencyOfTheirTrips(t *testing.T) {
 			t.Fatal(err)
 		}
 		var log strings.Builder
-		setup, err := Prepare(Request{Scenario: scenario.Paper(), Detail: events.DetailDays, Trips: path, UrgencyFixed: c.stated, Logger: zerolog.New(&log)})
+		setup, err := Prepare(Request{
+			Scenario: scenario.Paper(), Detail: events.DetailDays,
+			Trips: path, UrgencyFixed: c.stated, Logger: zerolog.New(&log),
+		})
 		if err != nil {
 			t.Fatalf("%s: %v", name, err)
 		}
