@@ -10,7 +10,10 @@ import (
 
 func TestLinkDaysFillABatchEvenInAForksSetUp(t *testing.T) {
 	t.Parallel()
-	started := &events.RunStarted{Detail: events.DetailDays, Parent: "parent", ForkedAt: 9, Scenario: scenario.Scenario{City: new(scenario.CityFiles)}}
+	started := &events.RunStarted{
+		Detail: events.DetailDays, Parent: "parent",
+		ForkedAt: 9, Scenario: scenario.Scenario{City: new(scenario.CityFiles)},
+	}
 	p := &projection{started: started}
 	var seq uint64
 	add := func(e events.Event) {

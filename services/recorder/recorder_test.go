@@ -52,7 +52,8 @@ func newRig(t testing.TB) *rig {
 func (r *rig) ask(sql string) string {
 	r.Helper()
 	var text string
-	servertest.Must(r, r.db.Pool().QueryRow(r.ctx, `select coalesce(string_agg(q::text, ' '), '') from (`+sql+`) q`).Scan(&text))
+	servertest.Must(r,
+		r.db.Pool().QueryRow(r.ctx, `select coalesce(string_agg(q::text, ' '), '') from (`+sql+`) q`).Scan(&text))
 	return text
 }
 
@@ -98,13 +99,16 @@ func (r *rig) start(name string, users int, detail string) *study {
 	}
 	s.append(
 		&events.RunStarted{
-			Run: name, ID: eventlog.NewEngineName(), Detail: detail, Demand: events.DemandDrawn, Created: time.Unix(86400, 0),
+			Run: name, ID: eventlog.NewEngineName(), Detail: detail,
+			Demand: events.DemandDrawn, Created: time.Unix(86400, 0),
 			Scenario: scenario.Scenario{
 				Name: name, Days: 9, Seed: 1 << 40, Population: scenario.Population{Users: users},
 				Routes: []scenario.Route{{Name: "fast"}, {Name: "slow"}},
 			},
 		},
-		&events.PopulationListed{Users: users, Population: agents.Population{Karma: s.karma, Reserve: make([]int32, users)}},
+		&events.PopulationListed{
+			Users: users, Population: agents.Population{Karma: s.karma, Reserve: make([]int32, users)},
+		},
 		&events.DemandGiven{Day: 1, Source: events.DemandDrawn},
 		&events.StatusChanged{Status: events.StatusRunning, Days: 9},
 	)
@@ -120,9 +124,12 @@ func (s *study) next() *events.DayClosed {
 	s.day++
 	n := len(s.karma)
 	d := &events.Decisions{
-		Route: make([]uint8, n), Urgency: make([]float32, n), Reserve: make([]int32, n), Karma: s.karma, Amounts: []int32{0, -10, 7},
+		Route: make([]uint8, n), Urgency: make([]float32, n),
+		Reserve: make([]int32, n), Karma: s.karma, Amounts: []int32{0, -10, 7},
 	}
-	day := &events.DayClosed{Day: s.day, Flows: []events.Flow{{Price: 10}, {Price: -7}}, Prices: []int{10, -7}, Decisions: d}
+	day := &events.DayClosed{
+		Day: s.day, Flows: []events.Flow{{Price: 10}, {Price: -7}}, Prices: []int{10, -7}, Decisions: d,
+	}
 	s.karma = make([]int32, n)
 	for i := range n {
 		route := s.rng.IntN(3)
@@ -154,7 +161,8 @@ func (s *study) wantWhole() {
 	of := ` where run = '` + s.name + `'`
 	s.want(`select days_done from runs`+of, fmt.Sprintf("(%d)", s.day))
 	s.want(`select count(*) from flows`+of, fmt.Sprintf("(%d)", 2*s.day))
-	s.want(`select count(*) from days join (select day, count(*) n, sum(karma_after) total from ledger`+of+` group by day) l using (day)`+
+	s.want(`select count(*) from days join (select day, count(*) n, sum(karma_after) total from ledger`+
+		of+` group by day) l using (day)`+
 		of+fmt.Sprintf(` and total = karma_total and n = %d`, len(s.karma)), fmt.Sprintf("(%d)", s.day))
 }
 
@@ -165,14 +173,22 @@ func TestEachFieldReachesItsColumn(t *testing.T) {
 	servertest.Must(t, r.CatchUp(r.ctx, "a"))
 	r.want(`select status, days, days_done from runs`, "(running,9,0)")
 	s.append(&events.DayClosed{
-		Day: 1, Date: "2026-03-04", Demand: "trips", Travellers: 2, Stranded: 3, Cost: 4, OptimalCost: 5, Gap: 6, GapNominal: 7, GapUnpriced: 7.5,
+		Day: 1, Date: "2026-03-04", Demand: "trips",
+		Travellers: 2, Stranded: 3, Cost: 4, OptimalCost: 5, Gap: 6, GapNominal: 7, GapUnpriced: 7.5,
 		DiscomfortChange: 8, UrgencyChange: 9, MaxRegret: 10, Tolerance: 11, Converged: true,
 		KarmaTotal: 1 << 40, KarmaMean: 13, KarmaSD: 14, KarmaMin: 15, KarmaMax: 16, KarmaGini: 17, Digest: "d",
-		Flows: []events.Flow{{Travellers: 2, Share: 3, OptimalShare: 4, Discomfort: 5, DiscomfortJoined: 6, Price: -7, CapacityShare: 8, CostWeight: 9, Changed: true}, {Closed: true}},
+		Flows: []events.Flow{
+			{
+				Travellers: 2, Share: 3, OptimalShare: 4, Discomfort: 5, DiscomfortJoined: 6,
+				Price: -7, CapacityShare: 8, CostWeight: 9, Changed: true,
+			}, {Closed: true},
+		},
 	}, &events.SnapshotTaken{Day: 1, Karma: s.karma}, &events.StatusChanged{Status: events.StatusStopped, Days: 20})
 	servertest.Must(t, r.CatchUp(r.ctx, "a"))
 
-	r.want(`select * from days`, "(a,1,2026-03-04,trips,2,3,4,5,6,7,7.5,8,9,10,11,t,1099511627776,13,14,15,16,17,d,-0.09999999999999998,karma,)") // felt_change is (1+8)/(1+9) - 1
+	// Felt_change is (1+8)/(1+9) - 1.
+	r.want(`select * from days`,
+		"(a,1,2026-03-04,trips,2,3,4,5,6,7,7.5,8,9,10,11,t,1099511627776,13,14,15,16,17,d,-0.09999999999999998,karma,)")
 	r.want(`select * from flows order by route`, "(a,1,1,fast,2,3,4,5,6,-7,f,8,9,t) (a,1,2,slow,0,0,0,0,0,0,t,0,0,f)")
 	r.want(`select * from users order by user_id`, "(a,1,1,5000,1,all) (a,2,2,5000,1,all)")
 	r.want(`select * from ledger`, "")
@@ -313,7 +329,8 @@ func TestDamagedDayStopsOnlyItsRun(t *testing.T) {
 	r.want(`select count(*) from runs where days_done = 2`, fmt.Sprintf("(%d)", len(damages)))
 	for name := range damages {
 		err := r.CatchUp(r.ctx, name)
-		if !errors.Is(err, eventlog.ErrDamaged) || !strings.Contains(err.Error(), name) || !strings.Contains(err.Error(), "day 3") {
+		if !errors.Is(err, eventlog.ErrDamaged) || !strings.Contains(err.Error(), name) ||
+			!strings.Contains(err.Error(), "day 3") {
 			t.Errorf("%s: got %v", name, err)
 		}
 		if !strings.Contains(r.said.String(), name) {

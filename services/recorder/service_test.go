@@ -80,7 +80,8 @@ func TestFaultyRunsAreReportedOnceAndStopNoOthers(t *testing.T) {
 	bad := damaged.next()
 	bad.Digest = "wrong"
 	damaged.append(bad)
-	_, err := r.log.JetStream().Publish(r.ctx, "karma.log.newer.day-closed", []byte(`{"format":99,"type":"day-closed"}`))
+	_, err := r.log.JetStream().Publish(r.ctx, "karma.log.newer.day-closed",
+		[]byte(`{"format":99,"type":"day-closed"}`))
 	servertest.Must(t, err)
 
 	s, stop := r.serve(1, 10*time.Millisecond)
