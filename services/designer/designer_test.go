@@ -20,8 +20,10 @@ func TestMain(m *testing.M) { servertest.Main(m) }
 func review() events.Review {
 	paper := scenario.Paper()
 	return events.Review{
-		Format: events.Format, Run: "r", RunID: "id", Day: 28, Days: 28, Prices: paper.Prices(), MaxPrice: 100, MinGain: 0.0005,
-		Routes: paper.Network(), Users: 1000, Travellers: []int{950}, KarmaMean: 90, Horizon: 4, Urgency: paper.Population.Urgency,
+		Format: events.Format, Run: "r", RunID: "id",
+		Day: 28, Days: 28, Prices: paper.Prices(), MaxPrice: 100, MinGain: 0.0005,
+		Routes: paper.Network(), Users: 1000, Travellers: []int{950},
+		KarmaMean: 90, Horizon: 4, Urgency: paper.Population.Urgency,
 		Karma: []events.Cohort{{Weight: 1, Quantiles: []int{40, 90, 140}}},
 	}
 }
@@ -42,8 +44,12 @@ func TestRequestsThatNoEngineSendsAreRefused(t *testing.T) {
 		"a negative max_price":     func(r *events.Review) { r.MaxPrice = -1 },
 		"no days":                  func(r *events.Review) { r.Days = 0 },
 		"an empty cohort":          func(r *events.Review) { r.Karma[0].Quantiles = nil },
-		"a change too soon":        func(r *events.Review) { r.NextChange = &events.RoadChange{Day: 30, Routes: r.Routes} },
-		"a change of other routes": func(r *events.Review) { r.NextChange = &events.RoadChange{Day: 90, Routes: r.Routes[1:]} },
+		"a change too soon": func(r *events.Review) {
+			r.NextChange = &events.RoadChange{Day: 30, Routes: r.Routes}
+		},
+		"a change of other routes": func(r *events.Review) {
+			r.NextChange = &events.RoadChange{Day: 90, Routes: r.Routes[1:]}
+		},
 	} {
 		r := review()
 		if spoil(&r); r.Check() == nil {
@@ -62,17 +68,18 @@ type slowDesigner struct {
 
 func newSlowDesigner(t *testing.T) *slowDesigner {
 	d := &slowDesigner{T: t, conn: servertest.NATS(t), release: make(chan struct{})}
-	stop, err := serve(d.conn, zerolog.Nop(), allRuns, func(ctx context.Context, r events.Review) (*events.Proposal, error) {
-		d.most.Store(max(d.most.Load(), d.working.Add(1)))
-		defer d.working.Add(-1)
-		select {
-		case <-d.release:
-			return &events.Proposal{Day: r.Day}, nil
-		case <-ctx.Done():
-			d.dropped.Add(1)
-			return nil, ctx.Err()
-		}
-	}, func() {})
+	stop, err := serve(d.conn, zerolog.Nop(), allRuns,
+		func(ctx context.Context, r events.Review) (*events.Proposal, error) {
+			d.most.Store(max(d.most.Load(), d.working.Add(1)))
+			defer d.working.Add(-1)
+			select {
+			case <-d.release:
+				return &events.Proposal{Day: r.Day}, nil
+			case <-ctx.Done():
+				d.dropped.Add(1)
+				return nil, ctx.Err()
+			}
+		}, func() {})
 	servertest.Must(t, err)
 	t.Cleanup(stop)
 	return d
