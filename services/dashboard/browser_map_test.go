@@ -34,7 +34,8 @@ func (b *browser) spot(selector string, across, down float64) (x, y float64) {
 
 func (b *browser) drag(x, y, toX float64) {
 	b.t.Helper()
-	b.do(chromedp.MouseEvent("mousePressed", x, y, chromedp.ButtonLeft, chromedp.ClickCount(1)), chromedp.MouseEvent("mouseMoved", toX, y, chromedp.ButtonLeft),
+	b.do(chromedp.MouseEvent("mousePressed", x, y, chromedp.ButtonLeft, chromedp.ClickCount(1)),
+		chromedp.MouseEvent("mouseMoved", toX, y, chromedp.ButtonLeft),
 		chromedp.MouseEvent("mouseReleased", toX, y, chromedp.ButtonLeft, chromedp.ClickCount(1)))
 }
 

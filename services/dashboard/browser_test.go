@@ -27,7 +27,8 @@ func openBrowser(t *testing.T) *browser {
 	if err != nil {
 		t.Skipf("the dashboard is not tried in a browser: install Chromium, or name it in KARMASIM_CHROMIUM (%v)", err)
 	}
-	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(path), chromedp.DisableGPU, chromedp.WindowSize(1280, 800),
+	options := append(chromedp.DefaultExecAllocatorOptions[:],
+		chromedp.ExecPath(path), chromedp.DisableGPU, chromedp.WindowSize(1280, 800),
 		chromedp.Flag("no-sandbox", os.Geteuid() == 0), chromedp.Flag("disable-background-networking", true),
 		chromedp.Flag("disable-component-update", true), chromedp.Flag("disable-quic", true),
 		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"))
@@ -91,7 +92,8 @@ func (b *browser) sees(selector string, texts ...string) {
 
 func (b *browser) seesFigures(n int) {
 	b.t.Helper()
-	b.until(fmt.Sprintf(`[...document.querySelectorAll("figure img")].filter(i => i.complete && i.naturalHeight > 160).length === %d`, n))
+	b.until(fmt.Sprintf(`[...document.querySelectorAll("figure img")].filter(i `+
+		`=> i.complete && i.naturalHeight > 160).length === %d`, n))
 }
 
 func TestLongABrowserFollowsATwinOpensAUserForksAndCompares(t *testing.T) {
@@ -112,7 +114,8 @@ func TestLongABrowserFollowsATwinOpensAUserForksAndCompares(t *testing.T) {
 	b.fill("name", "twin")
 	b.fill("users", "200")
 	b.do(chromedp.Click(chromedp.CSS("[value=scenario]")))
-	b.fill("scenario", strings.NewReplacer(`"route-1"`, `"`+script+`"`, `"route-2"`, `"`+formula+`"`).Replace(scenario.Template()))
+	b.fill("scenario",
+		strings.NewReplacer(`"route-1"`, `"`+script+`"`, `"route-2"`, `"`+formula+`"`).Replace(scenario.Template()))
 	b.do(chromedp.Click(chromedp.CSS("[name=live]")))
 	b.follow("#submit")
 	b.sees("#state", "running", "Day 0 of 200")
@@ -126,7 +129,8 @@ func TestLongABrowserFollowsATwinOpensAUserForksAndCompares(t *testing.T) {
 	feed(2, 4)
 	b.sees("#state", "Day 4 of 200")
 	b.until(`document.querySelector("figure img").src !== window.before`)
-	b.until(`"before" in window && scrollY > 0 && document.querySelector("#toml").open && document.activeElement.value === "7"`)
+	b.until(`"before" in window && scrollY > 0 && ` +
+		`document.querySelector("#toml").open && document.activeElement.value === "7"`)
 	b.sees("#routes", script, formula)
 	b.until(`!document.querySelector("body script")`)
 	s.await("/api/runs/twin", `"days_recorded":4`)

@@ -18,7 +18,10 @@ type slowDesign struct {
 	verdict chan error
 }
 
-func (d slowDesign) Start(ctx context.Context, sc scenario.Scenario, uploaded fs.FS, detail string, live bool, check func(*sim.City) error, progress func(pricing.Result)) error {
+func (d slowDesign) Start(
+	ctx context.Context, sc scenario.Scenario, uploaded fs.FS, detail string,
+	live bool, check func(*sim.City) error, progress func(pricing.Result),
+) error {
 	progress(pricing.Result{Tried: 7, Budget: 120})
 	select {
 	case <-ctx.Done():

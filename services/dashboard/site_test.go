@@ -102,7 +102,8 @@ func (s *site) send(method, path, body string) (status int, header http.Header, 
 	r, err := http.NewRequestWithContext(s.t.Context(), method, s.base+path, strings.NewReader(body))
 	servertest.Must(s.t, err)
 	r.Header, r.Host = s.header.Clone(), s.header.Get("Host")
-	r.Header.Set("Content-Type", cmp.Or(s.header.Get("Content-Type"), "application/x-www-form-urlencoded")) // as curl does, also for JSON
+	// As curl does, also for JSON.
+	r.Header.Set("Content-Type", cmp.Or(s.header.Get("Content-Type"), "application/x-www-form-urlencoded"))
 	response, err := http.DefaultTransport.RoundTrip(r)
 	servertest.Must(s.t, err)
 	defer response.Body.Close()
@@ -130,7 +131,10 @@ func (s *site) expect(want int, method, path, body string, parts ...string) http
 
 func (s *site) await(path, part string) {
 	s.t.Helper()
-	servertest.Await(s.t, path+" with "+part, func() bool { _, _, text := s.send("GET", path, ""); return strings.Contains(text, part) })
+	servertest.Await(s.t, path+" with "+part, func() bool {
+		_, _, text := s.send("GET", path, "")
+		return strings.Contains(text, part)
+	})
 }
 
 func (s *site) awaitRest(run string) {
