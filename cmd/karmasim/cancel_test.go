@@ -17,8 +17,10 @@ func TestLongCancellingAtRandomMomentsLeavesNoRunDead(t *testing.T) {
 		rounds = 8
 	}
 	// Left alone, each of the commands is slow.
-	longDays := "--detail days --users 400000 --prices 9973,7951,4919,1637,-5683 --set horizon=365 --set initial_karma={min=0,max=3000000}"
-	longReview := "--set horizon=200 --set review_every=1 --set initial_karma={min=0,max=200} --set changes=[{day=2,route=4,closed=true}]"
+	longDays := "--detail days --users 400000 --prices 9973,7951,4919,1637,-5683 " +
+		"--set horizon=365 --set initial_karma={min=0,max=3000000}"
+	longReview := "--set horizon=200 --set review_every=1 --set " +
+		"initial_karma={min=0,max=200} --set changes=[{day=2,route=4,closed=true}]"
 	random := rand.New(rand.NewPCG(1, 1))
 	for round := range rounds {
 		for _, args := range []string{

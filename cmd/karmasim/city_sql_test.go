@@ -44,12 +44,15 @@ func (s *shell) withSmallCity() *shell {
 const cityTrips = `
 	create temporary table path_days as
 	select p.run, f.day, p.pair, p.route, sum(f.discomfort) as time, sum(f.price) as price, bool_or(f.closed) as closed
-	from paths p join link_flows f on f.run = p.run and f.link = any(p.links) and f.day >= p.first_day group by 1, 2, 3, 4;
+	from paths p join link_flows f on f.run = p.run and f.link = any(p.links) and f.day >= p.first_day
+		group by 1, 2, 3, 4;
 	create temporary table joined as
 	select l.*, u.pair, u.user_group, p.time, p.price, p.closed,
-	       (select credit from credits c where (c.run, c.pair) = (l.run, u.pair) and c.day <= l.day order by c.day desc limit 1) as credit, cheapest
+	       (select credit from credits c where (c.run, c.pair) = (l.run, u.pair) and c.day <= l.day
+		order by c.day desc limit 1) as credit, cheapest
 	from ledger l join users u using (run, user_id) join path_days p using (run, day, pair, route)
-	join (select run, day, pair, min(price) as cheapest from path_days where not closed group by 1, 2, 3) m using (run, day, pair)`
+	join (select run, day, pair, min(price) as cheapest from path_days where not closed
+		group by 1, 2, 3) m using (run, day, pair)`
 
 func TestCitiesInSQL(t *testing.T) {
 	t.Parallel()
@@ -69,39 +72,54 @@ func TestCitiesInSQL(t *testing.T) {
 		// Postgres expects too few rows from joins on several keys, and would rescan the views for each row.
 		exec("set jit = off; set enable_nestloop = off; " + cityTrips)
 		for claim, query := range map[string]string{
-			"every trip has an open path": `select count(*) = (select sum(travellers) from days) and not bool_or(closed) from joined`,
+			"every trip has an open path": `select count(*) = (select sum(travellers) from days) ` +
+				`and not bool_or(closed) from joined`,
 			"link flows equal the ledger's paths": `
-				select count(*) = 75 and bool_and(abs(vehicles - coalesce(n, 0) * (city->>'vehicles')::float8 / travellers) < 1e-9)
+				select count(*) = 75 and bool_and(abs(vehicles - coalesce(n,
+					0) * (city->>'vehicles')::float8 / travellers) < 1e-9)
 				from link_flows join days using (run, day) left join (
-					select run, day, unnest(links) as link, count(*) as n from joined join paths using (run, pair, route) group by 1, 2, 3
+					select run, day, unnest(links) as link, count(*) as n from joined
+						join paths using (run, pair, route) group by 1, 2, 3
 				) used using (run, day, link)`,
 			"Karma is the credits less the prices": `
-				select bool_and(amount = greatest(credit, cheapest) - price + case when user_group = 'nurses' and run = 'karma' then 5 else 0 end)
+				select bool_and(amount = greatest(credit, cheapest) - price + case when user_group = 'nurses'
+					and run = 'karma' then 5 else 0 end)
 				from joined join days using (run, day) where mechanism = 'karma'`,
-			"credits are given, and rise during the closure": `select bool_or(credit > 0) and bool_or(cheapest > credit and day = 3) from joined where run = 'karma'`,
+			"credits are given, and rise during the closure": `select bool_or(credit > 0) ` +
+				`and bool_or(cheapest > credit and day = 3) from joined where run = 'karma'`,
 			"tolls have no credit": `
-				select bool_and(amount = -price and credit = 0) and bool_or(price > 0) from joined join days using (run, day) where mechanism = 'money'`,
+				select bool_and(amount = -price and credit = 0) and bool_or(price > 0)
+					from joined join days using (run, day) where mechanism = 'money'`,
 			"group_days has the ledger's means": `
-				select count(*) = 30 and bool_and(travellers = n and abs(discomfort / time - 1) < 1e-6 and abs(felt / weighted - 1) < 1e-6 and abs(paid + amount) < 1e-9)
+				select count(*) = 30 and bool_and(travellers = n
+					and abs(discomfort / time - 1) < 1e-6 and abs(felt / weighted - 1) < 1e-6
+						and abs(paid + amount) < 1e-9)
 				from group_days join (
-					select run, day, user_group, count(*) as n, avg(time) as time, avg(urgency * time) as weighted, avg(amount) as amount from joined group by 1, 2, 3
+					select run, day, user_group, count(*) as n, avg(time) as time,
+						avg(urgency * time) as weighted, avg(amount) as amount from joined group by 1, 2, 3
 				) means using (run, day, user_group)`,
 			"felt_change is that of the trips": `
 				select bool_and(abs(felt_change - change) < 1e-6) from days
-				join (select run, day, avg(urgency * time) / avg(urgency) / avg(time) - 1 as change from joined group by 1, 2) t using (run, day)`,
+				join (select run, day, avg(urgency * time) / avg(urgency) / avg(time) - 1 as change
+					from joined group by 1, 2) t using (run, day)`,
 			"the ledger and days show Karma unless money is paid": `
-				select bool_and(num_nulls(reserve, karma_before, karma_after, karma_total, karma_mean, karma_sd, karma_min, karma_max, karma_gini)
+				select bool_and(num_nulls(reserve, karma_before, karma_after,
+					karma_total, karma_mean, karma_sd, karma_min, karma_max, karma_gini)
 				                = case when run = 'money' or run = 'fork' and day <= 3 then 9 else 0 end)
 				from ledger join days using (run, day)`,
 			"users have no Karma under money": `select bool_and((initial_karma is null) = (run <> 'karma')) from users`,
-			"runs have their last mechanism":  `select array_agg(mechanism order by run) = '{karma,karma,money}' from runs`,
+			"runs have their last mechanism": `select array_agg(mechanism ` +
+				`order by run) = '{karma,karma,money}' from runs`,
 			"pairs count their users": `
-				select count(*) = 6 and bool_and(users = n) from pairs join (select run, pair, count(*) as n from users group by 1, 2) u using (run, pair)`,
+				select count(*) = 6 and bool_and(users = n) from pairs
+					join (select run, pair, count(*) as n from users group by 1, 2) u using (run, pair)`,
 			"ids and names stay text": `
-				select (id, from_node, to_node) = ('007', '01', '02') and exists (select from users where user_group = '01') from links where run = 'karma' and link = 1`,
+				select (id, from_node, to_node) = ('007', '01', '02')
+					and exists (select from users where user_group = '01') from links where run = 'karma' and link = 1`,
 			"trips are the ledger's, in each day's currency": `
 				select bool_and(coalesce(t.user_group = j.user_group and t.route = j.route and t.urgency = j.urgency
-				    and t.amount = j.amount and t.karma_after is not distinct from j.karma_after and abs(t.time - j.time) < 1e-9
+				    and t.amount = j.amount and t.karma_after is not distinct
+					from j.karma_after and abs(t.time - j.time) < 1e-9
 				    and t.origin = (array['a', 'b'])[pair] and t.destination = 'd', false))
 				from trips t full join joined j using (run, day, user_id)`,
 			"trip_links are the trips' paths": `
@@ -132,22 +150,45 @@ func TestCitiesInSQL(t *testing.T) {
 			{"update karmasim.run_rows set mechanism = 'none'", store.Difference{View: "runs", Column: "mechanism"}},
 			{"update karmasim.run_rows set scenario = jsonb_set(scenario, '{days}', '5.00000000000000000001')",
 				store.Difference{View: "runs", Column: "scenario"}},
-			{"insert into karmasim.credit_blocks values ('karma', 9, 0, '{1,1}')", store.Difference{View: "credits", Day: 9, Pair: 1}},
-			{"update karmasim.day_rows set city = '{}' where day = 5", store.Difference{View: "days", Day: 5, Column: "city"}},
-			{"update karmasim.group_rows set paid = 0.123 where day = 4 and user_group = '01'", store.Difference{View: "group_days", Day: 4, Group: "01", Column: "paid"}},
-			{"insert into karmasim.path_rows values ('karma', 2, 300, 3, '{1}')", store.Difference{View: "paths", Day: 3, Pair: 2, Route: 300}},
-			{"update karmasim.link_blocks set closed = null where day = 3", store.Difference{View: "link_flows", Day: 3, Link: 4, Column: "closed"}},
-			{"update karmasim.ledger_blocks set small_received[2] = 999 where day = 2 and block = 1", store.Difference{View: "ledger", Day: 2, User: 290, Column: "amount"}},
-			{"update karmasim.credit_blocks set credit[2] = -1", store.Difference{View: "credits", Day: 1, Pair: 2, Column: "credit"}},
-			{"update karmasim.path_rows set links = '{5}' where pair = 1 and route = 1", store.Difference{View: "paths", Day: 1, Pair: 1, Route: 1, Column: "links"}},
+			{"insert into karmasim.credit_blocks values ('karma', 9, 0, '{1,1}')", store.Difference{
+				View: "credits", Day: 9, Pair: 1,
+			}},
+			{"update karmasim.day_rows set city = '{}' where day = 5", store.Difference{
+				View: "days", Day: 5, Column: "city",
+			}},
+			{"update karmasim.group_rows set paid = 0.123 where day = 4 and user_group = '01'", store.Difference{
+				View: "group_days", Day: 4, Group: "01", Column: "paid",
+			}},
+			{"insert into karmasim.path_rows values ('karma', 2, 300, 3, '{1}')", store.Difference{
+				View: "paths", Day: 3, Pair: 2, Route: 300,
+			}},
+			{"update karmasim.link_blocks set closed = null where day = 3", store.Difference{
+				View: "link_flows", Day: 3, Link: 4, Column: "closed",
+			}},
+			{"update karmasim.ledger_blocks set small_received[2] = 999 where day = 2 and block = 1", store.Difference{
+				View: "ledger", Day: 2, User: 290, Column: "amount",
+			}},
+			{"update karmasim.credit_blocks set credit[2] = -1", store.Difference{
+				View: "credits", Day: 1, Pair: 2, Column: "credit",
+			}},
+			{"update karmasim.path_rows set links = '{5}' where pair = 1 and route = 1", store.Difference{
+				View: "paths", Day: 1, Pair: 1, Route: 1, Column: "links",
+			}},
 			{"delete from karmasim.pair_rows where pair = 2", store.Difference{View: "pairs", Pair: 2}},
-			{"update karmasim.link_rows set capacity = 1 where link = 3", store.Difference{View: "links", Link: 3, Column: "capacity"}},
-			{"update karmasim.node_rows set x = null where node = 2", store.Difference{View: "nodes", Node: 2, Column: "x"}},
-			{"update karmasim.user_blocks set user_group[3] = 'x' where block = 0", store.Difference{View: "users", User: 3, Column: "user_group"}},
+			{"update karmasim.link_rows set capacity = 1 where link = 3", store.Difference{
+				View: "links", Link: 3, Column: "capacity",
+			}},
+			{"update karmasim.node_rows set x = null where node = 2", store.Difference{
+				View: "nodes", Node: 2, Column: "x",
+			}},
+			{"update karmasim.user_blocks set user_group[3] = 'x' where block = 0", store.Difference{
+				View: "users", User: 3, Column: "user_group",
+			}},
 		} {
 			exec(edit.sql)
 			var report audit.Report
-			servertest.Must(t, json.Unmarshal([]byte(s.refused("karmasim rebuild karma", "verify", "karma", "--json")), &report))
+			servertest.Must(t,
+				json.Unmarshal([]byte(s.refused("karmasim rebuild karma", "verify", "karma", "--json")), &report))
 			got := *report.Difference
 			if got.Stored, got.Logged = "", ""; got != edit.want {
 				t.Errorf("%s: got %+v, want %+v", edit.sql, got, edit.want)
@@ -193,10 +234,12 @@ func TestCitiesInSQL(t *testing.T) {
 			got = append(got, []any{f.Properties})
 		}
 		sameRows(t, "the features' properties", got, queryRows(t, conn, `
-			select to_jsonb(f) || jsonb_build_object('name', name, 'kind', kind, 'from_node', from_node, 'to_node', to_node, 'capacity', capacity)
+			select to_jsonb(f) || jsonb_build_object('name', name, 'kind', kind,
+				'from_node', from_node, 'to_node', to_node, 'capacity', capacity)
 			from link_flows f join links using (run, link)
 			where run = 'karma' and day in (3, 4) order by day, link`), sameValue)
-		if g := file.Features[1].Geometry; file.Type != "FeatureCollection" || g.Type != "LineString" || g.Coordinates != [2][2]float64{{8.6, 47.3}, {8.6, 47.4}} {
+		if g := file.Features[1].Geometry; file.Type != "FeatureCollection" ||
+			g.Type != "LineString" || g.Coordinates != [2][2]float64{{8.6, 47.3}, {8.6, 47.4}} {
 			t.Errorf("a %s has the bridge as %+v", file.Type, g)
 		}
 
@@ -207,7 +250,8 @@ func TestCitiesInSQL(t *testing.T) {
 		if x := file.Features[1].Geometry.Coordinates[0][0]; x != 2000 {
 			t.Errorf("the projected coordinate 2000 became %v", x)
 		}
-		exec("update karmasim.node_rows set crs = 'EPSG:3735'; update karmasim.link_rows set geometry = 'LINESTRING (1 2, 3 4, 5 6)'")
+		exec("update karmasim.node_rows set crs = 'EPSG:3735'; " +
+			"update karmasim.link_rows set geometry = 'LINESTRING (1 2, 3 4, 5 6)'")
 		if notices := read(); notices != "" || file.CRS.Properties.Name != "urn:ogc:def:crs:EPSG::3735" {
 			t.Errorf("a projected system is written as %+v, with the notice %q", file.CRS, notices)
 		}
@@ -221,8 +265,10 @@ func TestCitiesInSQL(t *testing.T) {
 
 	t.Run("delete leaves no rows", func(t *testing.T) {
 		s.run("delete", "money")
-		for _, row := range queryRows(t, conn, `select table_name::text from information_schema.columns where table_schema = 'karmasim' and column_name = 'run'`) {
-			if n := queryRows(t, conn, `select count(*) from karmasim.`+row[0].(string)+` where run = 'money'`)[0][0]; n != int64(0) {
+		for _, row := range queryRows(t, conn, `select table_name::text `+
+			`from information_schema.columns where table_schema = 'karmasim' and column_name = 'run'`) {
+			if n := queryRows(t, conn,
+				`select count(*) from karmasim.`+row[0].(string)+` where run = 'money'`)[0][0]; n != int64(0) {
 				t.Errorf("%s still has %v rows", row[0], n)
 			}
 		}

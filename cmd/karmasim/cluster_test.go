@@ -25,7 +25,9 @@ func startCluster(t *testing.T) (nodes []*server.Server) {
 		}))
 	}
 	servertest.Await(t, "the cluster to form", func() bool {
-		return slices.ContainsFunc(nodes, func(n *server.Server) bool { return len(n.JetStreamClusterPeers()) == len(nodes) })
+		return slices.ContainsFunc(nodes, func(n *server.Server) bool {
+			return len(n.JetStreamClusterPeers()) == len(nodes)
+		})
 	})
 	return nodes
 }

@@ -28,10 +28,12 @@ const composeNATSPassword, composePostgresPassword = "12e4k0ffee", "7ea5p00n"
 
 const composeToken = "0ddba11-0ddba11-0ddba11"
 
-var composeSecrets = []string{"NATS_PASSWORD=" + composeNATSPassword, "POSTGRES_PASSWORD=" + composePostgresPassword, "DASHBOARD_TOKEN=" + composeToken}
+var composeSecrets = []string{"NATS_PASSWORD=" + composeNATSPassword, "POSTGRES_PASSWORD=" +
+	composePostgresPassword, "DASHBOARD_TOKEN=" + composeToken}
 
 func loadCompose(t *testing.T, env ...string) (*types.Project, error) {
-	options, err := cli.NewProjectOptions([]string{"../../docker-compose.yml"}, cli.WithEnv(env), cli.WithProfiles([]string{"*"}))
+	options, err := cli.NewProjectOptions([]string{"../../docker-compose.yml"},
+		cli.WithEnv(env), cli.WithProfiles([]string{"*"}))
 	servertest.Must(t, err)
 	return options.LoadProject(t.Context())
 }
@@ -45,7 +47,8 @@ func composeProject(t *testing.T) *types.Project {
 func TestComposeIsPinnedPrivateAndChecked(t *testing.T) {
 	t.Parallel()
 	for i, missing := range composeSecrets {
-		if _, err := loadCompose(t, slices.Delete(slices.Clone(composeSecrets), i, i+1)...); err == nil || !strings.Contains(err.Error(), "write .env") {
+		if _, err := loadCompose(t, slices.Delete(slices.Clone(composeSecrets), i, i+1)...); err == nil ||
+			!strings.Contains(err.Error(), "write .env") {
 			t.Errorf("without %s: %v", missing, err)
 		}
 	}
@@ -65,7 +68,8 @@ func TestComposeIsPinnedPrivateAndChecked(t *testing.T) {
 		}
 		for key, value := range s.Environment {
 			secret := strings.Contains(key, "PASSWORD") || strings.Contains(*value, "@")
-			if secret && !strings.Contains(*value, composeNATSPassword) && !strings.Contains(*value, composePostgresPassword) {
+			if secret && !strings.Contains(*value, composeNATSPassword) &&
+				!strings.Contains(*value, composePostgresPassword) {
 				t.Errorf("%s has a fixed password in %s", name, key)
 			}
 		}
@@ -78,7 +82,8 @@ func TestComposeIsPinnedPrivateAndChecked(t *testing.T) {
 		t.Error("Postgres has no volume")
 	}
 	env := postgres.Environment
-	want := fmt.Sprintf("postgres://%s:%s@postgres:5432/%s?", *env["POSTGRES_USER"], *env["POSTGRES_PASSWORD"], *env["POSTGRES_DB"])
+	want := fmt.Sprintf("postgres://%s:%s@postgres:5432/%s?",
+		*env["POSTGRES_USER"], *env["POSTGRES_PASSWORD"], *env["POSTGRES_DB"])
 	if got := *project.Services["recorder"].Environment["KARMASIM_POSTGRES"]; !strings.HasPrefix(got, want) {
 		t.Errorf("the recorder connects to %s, want %s", got, want)
 	}
@@ -141,7 +146,8 @@ func composeNATS(t *testing.T, s types.ServiceConfig) *server.Options {
 	if !options.SyncAlways || mount(t, s, options.StoreDir).Type != types.VolumeTypeVolume {
 		t.Error("NATS does not sync each write to a volume")
 	}
-	if check := fmt.Sprintf("http://%s:%d/healthz", options.HTTPHost, options.HTTPPort); !slices.Contains(s.HealthCheck.Test, check) {
+	if check := fmt.Sprintf("http://%s:%d/healthz",
+		options.HTTPHost, options.HTTPPort); !slices.Contains(s.HealthCheck.Test, check) {
 		t.Errorf("the health check %v does not ask %s", s.HealthCheck.Test, check)
 	}
 	if options.Port != int(s.Ports[0].Target) {
@@ -240,7 +246,9 @@ func TestLongComposeCommandsRecordAQueuedRun(t *testing.T) {
 	site.expect(http.StatusOK, "GET", "/api/runs/paper", "", `"days_recorded":30`)
 	engine.awaitMetric("days_total", 30)
 	engine.awaitMetric("user_days_total", 3000)
-	for metric, query := range map[string]string{"max_regret": "max(max_regret)", "unconverged_days_total": "count(*) filter (where not converged)"} {
+	for metric, query := range map[string]string{
+		"max_regret": "max(max_regret)", "unconverged_days_total": "count(*) filter (where not converged)",
+	} {
 		want, err := strconv.ParseFloat(reader.value("select "+query+" from days"), 64)
 		servertest.Must(t, err)
 		engine.awaitMetric(metric, want)

@@ -47,7 +47,8 @@ func TestAForkShowsEachDayInItsOwnCurrency(t *testing.T) {
 		for before, after := range map[string]string{"karma": "money", "money": "karma"} {
 			parent, run := kind+"-"+before, kind+"-to-"+after
 			s.run("run", kind+".toml", "--name", parent, "--mechanism", before, "--prices", prices[before])
-			across := s.summary("fork", parent, "--name", run, "--day", "3", "--mechanism", after, "--prices", prices[after])
+			across := s.summary("fork", parent, "--name", run, "--day",
+				"3", "--mechanism", after, "--prices", prices[after])
 
 			paid := across.Groups[1].PaidIn
 			for mechanism := range names {
@@ -59,7 +60,8 @@ func TestAForkShowsEachDayInItsOwnCurrency(t *testing.T) {
 				}
 			}
 			if across.Groups[1].Paid != paid[after] || !strings.Contains(across.Unsettled, "last on day 4") {
-				t.Errorf("%s: paid %v of %v, and unsettled since %q", run, across.Groups[1].Paid, paid, across.Unsettled)
+				t.Errorf("%s: paid %v of %v, and unsettled since %q",
+					run, across.Groups[1].Paid, paid, across.Unsettled)
 			}
 
 			report := func(args ...string) string {

@@ -172,7 +172,8 @@ func TestExport(t *testing.T) {
 	s.run("study", "grid.toml")
 	s.run("run", "city.toml", "--name", "city", "--mechanism", "money")
 	// A review without an answer would take a time-out to come by.
-	s.run("sql", "--write", `insert into karmasim.proposal_rows values ('odd', 45, 'absent', null, null, null, false, '')`)
+	s.run("sql", "--write",
+		`insert into karmasim.proposal_rows values ('odd', 45, 'absent', null, null, null, false, '')`)
 	db, err := store.Open(t.Context(), s.postgresURL(), zerolog.Nop())
 	if err != nil {
 		t.Fatal(err)
@@ -181,7 +182,8 @@ func TestExport(t *testing.T) {
 
 	t.Run("independent readers get the rows of SQL", func(t *testing.T) {
 		untried := map[string]bool{}
-		for _, row := range queryRows(t, conn, `select viewname::text from pg_views where schemaname = current_schema`) {
+		for _, row := range queryRows(t, conn,
+			`select viewname::text from pg_views where schemaname = current_schema`) {
 			untried[row[0].(string)] = true
 		}
 		for _, c := range []struct {
@@ -189,7 +191,10 @@ func TestExport(t *testing.T) {
 			rows                           int
 		}{
 			{"odd", "ledger", "", "", "run = 'odd' order by day, user_id", 36000},
-			{"odd", "ledger", "58-,2-3,3", "600,1,287-290", "run = 'odd' and day in (2,3,58,59,60) and user_id in (1,287,288,289,290,600) order by day, user_id", 30},
+			{
+				"odd", "ledger", "58-,2-3,3", "600,1,287-290", "run = 'odd' and day in (2,3,58,59,60) " +
+					"and user_id in (1,287,288,289,290,600) order by day, user_id", 30,
+			},
 			{"odd", "users", "", "", "run = 'odd' order by user_id", 600},
 			{"plain", "users", "", "29-99", "run = 'plain' and user_id > 28 order by user_id", 2},
 			{"odd", "days", "", "", "run = 'odd' order by day", 60},
@@ -199,7 +204,10 @@ func TestExport(t *testing.T) {
 			{"plain", "proposals", "", "", "false", 0},
 			{"city", "ledger", "", "", "run = 'city' order by day, user_id", 2000},
 			{"city", "trips", "2-", "1-300", "run = 'city' and day > 1 and user_id <= 300 order by day, user_id", 1147},
-			{"city", "trip_links", "2-", "1-300", "run = 'city' and day > 1 and user_id <= 300 order by day, user_id, position", 2190},
+			{
+				"city", "trip_links", "2-", "1-300",
+				"run = 'city' and day > 1 and user_id <= 300 order by day, user_id, position", 2190,
+			},
 			{"city", "users", "", "", "run = 'city' order by user_id", 400},
 			{"city", "days", "", "", "run = 'city' order by day", 5},
 			{"city", "group_days", "2-", "", "run = 'city' and day > 1 order by day, user_group", 8},
@@ -218,7 +226,8 @@ func TestExport(t *testing.T) {
 			query := "select * from " + c.view + " where " + c.where
 			want := queryRows(t, conn, query)
 			var columns []string
-			for _, row := range queryRows(t, conn, `select attname::text from pg_attribute where attrelid = '`+c.view+`'::regclass order by attnum`) {
+			for _, row := range queryRows(t, conn,
+				`select attname::text from pg_attribute where attrelid = '`+c.view+`'::regclass order by attnum`) {
 				columns = append(columns, row[0].(string))
 			}
 			r := export.Request{Name: c.name, View: c.view}
@@ -248,7 +257,8 @@ func TestExport(t *testing.T) {
 
 	t.Run("the command", func(t *testing.T) {
 		got := s.run("export", "odd", "--days", "4-5", "--users", "7", "--users", "300-400", "--out", "-")
-		if want := s.run("sql", `select * from ledger where run = 'odd' and day in (4, 5) and (user_id = 7 or user_id between 300 and 400) order by 2, 3`); got != want {
+		if want := s.run("sql", `select * from ledger where run = 'odd' and day in (4, 5) `+
+			`and (user_id = 7 or user_id between 300 and 400) order by 2, 3`); got != want {
 			t.Errorf("got\n%s\nwant\n%s", got, want)
 		}
 		if got := s.run("export", "plain", "--out", "P.Parquet"); got != "Wrote 60 rows to P.Parquet" {
@@ -280,18 +290,21 @@ func TestExport(t *testing.T) {
 			out := filepath.Join(t.TempDir(), name)
 			writeStudy(t, out, "precious")
 			ctx, interrupt := context.WithCancel(t.Context())
-			_, err := export.Write(ctx, db, export.Request{Name: "odd", View: "ledger", Out: out, Progress: func(done, _ int) {
-				if done > 0 {
-					interrupt()
-				}
-			}})
+			_, err := export.Write(ctx, db, export.Request{Name: "odd",
+				View: "ledger", Out: out, Progress: func(done, _ int) {
+					if done > 0 {
+						interrupt()
+					}
+				}})
 			if interrupt(); !errors.Is(err, context.Canceled) {
 				t.Errorf("interrupted: %v", err)
 			}
 			// A limit on the size of files fails a write as a full disk does.
-			full := exec.Command("sh", "-c", `ulimit -f 64; karmasim export odd --postgres "$0" --out "$1"`, s.postgresURL(), out)
+			full := exec.Command("sh", "-c",
+				`ulimit -f 64; karmasim export odd --postgres "$0" --out "$1"`, s.postgresURL(), out)
 			full.Dir, full.Env = t.TempDir(), append(os.Environ(), environment...)
-			if said, err := full.CombinedOutput(); err == nil || !strings.Contains(string(said), name+", which is left as it was") {
+			if said, err := full.CombinedOutput(); err == nil ||
+				!strings.Contains(string(said), name+", which is left as it was") {
 				t.Errorf("without room: %v, %s", err, said)
 			}
 			files, _ := os.ReadDir(filepath.Dir(out))
@@ -313,7 +326,8 @@ func TestExport(t *testing.T) {
 			t.Errorf("%d rows: %v", n, err)
 		}
 		r.Progress = nil
-		if _, err := export.Write(t.Context(), db, r); err == nil || !strings.Contains(err.Error(), "2400 rows of run \"odd\" instead of 3000") {
+		if _, err := export.Write(t.Context(), db, r); err == nil ||
+			!strings.Contains(err.Error(), "2400 rows of run \"odd\" instead of 3000") {
 			t.Errorf("with a day missing: %v", err)
 		}
 	})

@@ -30,7 +30,9 @@ func TestLongAMessyFeedAndAKillChangeNothing(t *testing.T) {
 		`{"day":3,"travellers":90,"changes":[{"route":1,"until":6,"closed":true}]}`,
 		`{"day":4,"trips":[{"user":9,"urgency":2},{"user":3,"urgency":0.5}]}`,
 		`{"day":5,"travellers":100,"urgency_scale":2}`, `{"day":6,"travellers":0}`, `{"day":7,"travellers":70}`, `{"day":8,"travellers":80}`}
-	live := []string{"run", "--live", "--users", "100", "--days", "8", "--set", "start_date=2025-03-01", "--json", "--name"}
+	live := []string{
+		"run", "--live", "--users", "100", "--days", "8", "--set", "start_date=2025-03-01", "--json", "--name",
+	}
 	mustFeed := func(run string, lines ...string) {
 		t.Helper()
 		if p, err := s.feed(run, lines...); err != nil {
@@ -43,7 +45,8 @@ func TestLongAMessyFeedAndAKillChangeNothing(t *testing.T) {
 	messy.awaitLog("listening")
 	post := func(token, body string, want int) {
 		t.Helper()
-		r, err := http.NewRequestWithContext(t.Context(), http.MethodPost, messy.url+"/api/runs/messy/demand", strings.NewReader(body))
+		r, err := http.NewRequestWithContext(t.Context(), http.MethodPost,
+			messy.url+"/api/runs/messy/demand", strings.NewReader(body))
 		servertest.Must(t, err)
 		r.Header.Set("Authorization", "Bearer "+token)
 		response, err := http.DefaultClient.Do(r)
@@ -94,7 +97,8 @@ func TestLongAMessyFeedAndAKillChangeNothing(t *testing.T) {
 	}
 	servertest.Must(t, conn.Flush())
 	p, err := s.feed("messy", "\ufeff"+days[6]+"\r", "", `{"day":1,"travellers":88}`, days[1], days[5])
-	if err == nil || !strings.Contains(p.stderr.String(), "refused 1 of 4 messages; the first is line 3: this contradicts the 87") {
+	if err == nil ||
+		!strings.Contains(p.stderr.String(), "refused 1 of 4 messages; the first is line 3: this contradicts the 87") {
 		t.Errorf("%v\n%s%s", err, &p.stdout, &p.stderr)
 	}
 	got := s.summary("resume", "messy").Digest
@@ -104,7 +108,8 @@ func TestLongAMessyFeedAndAKillChangeNothing(t *testing.T) {
 	if want := s.wait(clean); len(got) != 64 || !strings.Contains(want, got) {
 		t.Errorf("the digest is %s, but fed cleanly:\n%s", got, want)
 	}
-	if got := s.value("select string_agg(travellers::text, ' ' order by day) from days where run = 'messy'"); got != "87 50 90 2 100 0 70 80" {
+	if got := s.value("select string_agg(travellers::text, ' ' order by day) " +
+		"from days where run = 'messy'"); got != "87 50 90 2 100 0 70 80" {
 		t.Errorf("travellers: %s", got)
 	}
 	if fork := s.summary("fork", "messy", "--day", "4", "--name", "fork").Digest; fork != got {

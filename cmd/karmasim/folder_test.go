@@ -19,12 +19,13 @@ func TestLongADataFolderOpensWithoutItsEmptyFolders(t *testing.T) {
 	s := newShell(t).withCluster()
 	s.run("run", "--users", "10", "--days", "2")
 	var folders []string
-	servertest.Must(t, filepath.WalkDir(filepath.Join(s.dir, "karmasim-data"), func(path string, entry fs.DirEntry, err error) error {
-		if err == nil && entry.IsDir() {
-			folders = append(folders, path)
-		}
-		return err
-	}))
+	servertest.Must(t,
+		filepath.WalkDir(filepath.Join(s.dir, "karmasim-data"), func(path string, entry fs.DirEntry, err error) error {
+			if err == nil && entry.IsDir() {
+				folders = append(folders, path)
+			}
+			return err
+		}))
 	var removed []string
 	for _, folder := range slices.Backward(folders) {
 		if os.Remove(folder) == nil { // which fails unless it is empty

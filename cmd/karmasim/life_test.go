@@ -19,8 +19,12 @@ import (
 func viewHashes(t *testing.T, conn *pgx.Conn) (hashes string) {
 	t.Helper()
 	var parts []string
-	for _, view := range []string{"runs", "users", "days", "flows", "proposals", "ledger", "nodes", "links", "link_flows", "pairs", "paths", "credits", "group_days"} {
-		parts = append(parts, fmt.Sprintf("(select md5(coalesce(string_agg(v::text, '' order by v::text), '')) from %s v)", view))
+	for _, view := range []string{
+		"runs", "users", "days", "flows", "proposals", "ledger", "nodes",
+		"links", "link_flows", "pairs", "paths", "credits", "group_days",
+	} {
+		parts = append(parts,
+			fmt.Sprintf("(select md5(coalesce(string_agg(v::text, '' order by v::text), '')) from %s v)", view))
 	}
 	if err := conn.QueryRow(t.Context(), "select "+strings.Join(parts, " || ")).Scan(&hashes); err != nil {
 		t.Fatal(err)
@@ -50,24 +54,44 @@ func TestVerifyFindsAnEditAndRebuildUndoesIt(t *testing.T) {
 		sql  string
 		want store.Difference
 	}{
-		{"update karmasim.run_rows set study = '{}'", store.Difference{View: "study_runs", Column: "study", Stored: "{}"}},
+		{"update karmasim.run_rows set study = '{}'", store.Difference{
+			View: "study_runs", Column: "study", Stored: "{}",
+		}},
 		{"update karmasim.run_rows set seed = 77", store.Difference{View: "runs", Column: "seed", Stored: "77"}},
-		{"insert into karmasim.ledger_blocks select run, 9, block, urgency, reserve, karma, amounts, route from karmasim.ledger_blocks where day = 1",
+		{"insert into karmasim.ledger_blocks select run, 9, block, urgency, " +
+			"reserve, karma, amounts, route from karmasim.ledger_blocks where day = 1",
 			store.Difference{View: "ledger", Day: 9, Stored: "a row"}},
-		{"insert into karmasim.proposal_rows values ('r', 7, '', null, null, null, true, '')", store.Difference{View: "proposals", Day: 7, Stored: "a row"}},
-		{"delete from karmasim.ledger_blocks where day = 6 and block = 1", store.Difference{View: "ledger", Day: 6, User: 289, Stored: "no row"}},
+		{"insert into karmasim.proposal_rows values ('r', 7, '', null, null, null, true, '')", store.Difference{
+			View: "proposals", Day: 7, Stored: "a row",
+		}},
+		{"delete from karmasim.ledger_blocks where day = 6 and block = 1", store.Difference{
+			View: "ledger", Day: 6, User: 289, Stored: "no row",
+		}},
 		{"update karmasim.ledger_blocks set karma[5] = -1 where day = 5 and block = 1",
 			store.Difference{View: "ledger", Day: 5, User: 293, Column: "karma_before", Stored: "-1"}},
-		{"update karmasim.proposal_rows set accepted = true", store.Difference{View: "proposals", Day: 4, Column: "accepted", Stored: "true"}},
-		{"update karmasim.flow_rows set price = 1 where day = 3 and route = 2", store.Difference{View: "flows", Day: 3, Route: 2, Column: "price", Stored: "1"}},
-		{"delete from karmasim.flow_rows where day = 2 and route = 5", store.Difference{View: "flows", Day: 2, Route: 5, Stored: "no row"}},
-		{"update karmasim.day_rows set gap = 0.5 where day = 2", store.Difference{View: "days", Day: 2, Column: "gap", Stored: "0.5"}},
-		{"update karmasim.seats set user_id = 1000 where user_id = 17", store.Difference{View: "ledger", Day: 1, User: 17, Stored: "no row"}},
-		{"update karmasim.user_blocks set karma[3] = -2 where block = 0", store.Difference{View: "users", User: 3, Column: "initial_karma", Stored: "-2"}},
+		{"update karmasim.proposal_rows set accepted = true", store.Difference{
+			View: "proposals", Day: 4, Column: "accepted", Stored: "true",
+		}},
+		{"update karmasim.flow_rows set price = 1 where day = 3 and route = 2", store.Difference{
+			View: "flows", Day: 3, Route: 2, Column: "price", Stored: "1",
+		}},
+		{"delete from karmasim.flow_rows where day = 2 and route = 5", store.Difference{
+			View: "flows", Day: 2, Route: 5, Stored: "no row",
+		}},
+		{"update karmasim.day_rows set gap = 0.5 where day = 2", store.Difference{
+			View: "days", Day: 2, Column: "gap", Stored: "0.5",
+		}},
+		{"update karmasim.seats set user_id = 1000 where user_id = 17", store.Difference{
+			View: "ledger", Day: 1, User: 17, Stored: "no row",
+		}},
+		{"update karmasim.user_blocks set karma[3] = -2 where block = 0", store.Difference{
+			View: "users", User: 3, Column: "initial_karma", Stored: "-2",
+		}},
 	} {
 		exec(edit.sql)
 		var report audit.Report
-		if err := json.Unmarshal([]byte(s.refused("karmasim rebuild r", "verify", "r", "--json")), &report); err != nil {
+		if err := json.Unmarshal([]byte(s.refused("karmasim rebuild r", "verify", "r", "--json")),
+			&report); err != nil {
 			t.Fatal(err)
 		}
 		got := *report.Difference
@@ -92,7 +116,8 @@ func TestVerifyFindsAnEditAndRebuildUndoesIt(t *testing.T) {
 	s.refused("karmasim rebuild", "verify", "r")
 	rebuild("edits")
 	s.run("verify", "r")
-	if got := s.value("select count(*), (select obj_description('flows'::regclass) <> '') from mine"); got != "1800,true" {
+	if got := s.value(
+		"select count(*), (select obj_description('flows'::regclass) <> '') from mine"); got != "1800,true" {
 		t.Errorf("the user's own view and a restored comment: %s", got)
 	}
 	exec("drop table karmasim.day_rows cascade")
@@ -136,10 +161,12 @@ func TestForksShareTheirPastAndOutliveTheirParent(t *testing.T) {
 	}
 
 	s.refused(`no such run: "typo"`, "delete", "typo", "p")
-	if list := s.run("runs"); strings.Contains(list, "\np,") || !strings.Contains(list, "\nseed,finished,200,8,8,p,4,") {
+	if list := s.run("runs"); strings.Contains(list, "\np,") ||
+		!strings.Contains(list, "\nseed,finished,200,8,8,p,4,") {
 		t.Errorf("runs:\n%s", list)
 	}
-	if got := s.value("select count(*) from (select run from ledger union all select run from days union all select run from runs) v where run = 'p'"); got != "0" {
+	if got := s.value("select count(*) from (select run from ledger union all select run " +
+		"from days union all select run from runs) v where run = 'p'"); got != "0" {
 		t.Errorf("%s rows outlived their run", got)
 	}
 	s.run("resume", "seed", "--days", "9")
@@ -172,13 +199,17 @@ func TestLongAnInterruptedRunResumesToTheUndisturbedDigest(t *testing.T) {
 	t.Parallel()
 	s := newShell(t).withServers()
 	// An absent designer holds the run up every five days, so that it stays short.
-	scenario := []string{"--users", "50", "--set", "designer.review_every=5", "--set", "designer.name=absent", "--set", "designer.timeout=1"}
+	scenario := []string{
+		"--users", "50", "--set", "designer.review_every=5", "--set",
+		"designer.name=absent", "--set", "designer.timeout=1",
+	}
 	run := s.start(append([]string{"run", "--name", "r", "--days", "100000"}, scenario...)...)
 	s.await("select count(*) > 0 from ledger")
 	s.refused("karmasim stop r", "delete", "r")
 	s.run("rebuild")
 	s.run("verify", "r")
-	if _, _ = run.Process.Signal(os.Interrupt), run.Wait(); run.ProcessState.ExitCode() != 130 || !strings.Contains(run.stderr.String(), "karmasim resume r") {
+	_, _ = run.Process.Signal(os.Interrupt), run.Wait()
+	if run.ProcessState.ExitCode() != 130 || !strings.Contains(run.stderr.String(), "karmasim resume r") {
 		t.Fatalf("%v\n%s", run.ProcessState, &run.stderr)
 	}
 
@@ -195,7 +226,8 @@ func TestLongAnInterruptedRunResumesToTheUndisturbedDigest(t *testing.T) {
 		t.Fatalf("runs: %s", line)
 	}
 	days := strconv.Itoa(done + 3)
-	if s.summary("resume", "r", "--days", days).Digest != s.summary("run", "--name", "calm", "--users", "50", "--days", days).Digest {
+	if s.summary("resume", "r", "--days", days).Digest != s.summary("run",
+		"--name", "calm", "--users", "50", "--days", days).Digest {
 		t.Error("the interruptions changed the digest")
 	}
 	s.run("verify", "r", "--resimulate")

@@ -70,7 +70,9 @@ func instrumented() bool {
 var environment = []string{"KARMASIM_NATS=", "KARMASIM_POSTGRES=", "KARMASIM_DATA=", "GOGC=400"}
 
 // holdForScript opens a server of a script's data folder, until the script ends.
-func holdForScript[S io.Closer](ts *testscript.TestScript, open func(context.Context, string, zerolog.Logger) (S, error)) {
+func holdForScript[S io.Closer](
+	ts *testscript.TestScript, open func(context.Context, string, zerolog.Logger) (S, error),
+) {
 	server, err := open(context.Background(), ts.MkAbs("karmasim-data"), zerolog.Nop())
 	ts.Check(err)
 	ts.Defer(func() { ts.Check(server.Close()) })
@@ -99,7 +101,8 @@ func TestScripts(t *testing.T) {
 		Setup: func(env *testscript.Env) error {
 			env.Values["test"] = env.T()
 			env.Vars = append(append(env.Vars, environment...), "REPO="+repo)
-			for _, name := range []string{"KARMASIM_PG_BIN", "KARMASIM_PG_DOWNLOAD_URL", "HOME", "XDG_CACHE_HOME"} { // to find Postgres
+			for _, name := range []string{"KARMASIM_PG_BIN", "KARMASIM_PG_DOWNLOAD_URL", "HOME", "XDG_CACHE_HOME"} {
+				// To find Postgres.
 				env.Setenv(name, os.Getenv(name))
 			}
 			return nil

@@ -20,7 +20,9 @@ func loadTown(facts func(query string, args ...any) []fact) townAnswers {
 	view := func(name, run string) []fact {
 		return facts(`select * from `+name+` where run = $1 order by 2, 3`, run)
 	}
-	a := townAnswers{view("links", townRuns[0]), view("pairs", townRuns[0]), view("link_flows", townRuns[0]), map[string][]fact{}}
+	a := townAnswers{
+		view("links", townRuns[0]), view("pairs", townRuns[0]), view("link_flows", townRuns[0]), map[string][]fact{},
+	}
 	for _, run := range townRuns {
 		users, flows, paths := view("users", run), view("link_flows", run), map[[2]any][]any{}
 		for _, p := range view("paths", run) {
@@ -48,14 +50,17 @@ func (a townAnswers) late(run, column string, value any) []fact {
 
 // topFive returns the rows with the highest scores, rounded to a step. Rows that tie keep their order.
 func topFive(rows [][]any, step float64, score func(row []any) float64) [][]any {
-	slices.SortStableFunc(rows, func(x, y []any) int { return cmp.Compare(math.Round(score(y)/step), math.Round(score(x)/step)) })
+	slices.SortStableFunc(rows, func(x, y []any) int {
+		return cmp.Compare(math.Round(score(y)/step), math.Round(score(x)/step))
+	})
 	return rows[:5]
 }
 
 func (a townAnswers) overloaded() (rows [][]any) {
 	for _, l := range a.links {
 		days := factsWhere(a.flows, func(f fact) bool { return f["link"] == l["link"] && f.n("day") > 2 })
-		rows = append(rows, []any{l["id"], meanFact(days, "vehicles"), meanFact(days, "optimal_vehicles"), meanFact(days, "price")})
+		rows = append(rows,
+			[]any{l["id"], meanFact(days, "vehicles"), meanFact(days, "optimal_vehicles"), meanFact(days, "price")})
 	}
 	return topFive(rows, 1e-6, func(row []any) float64 { return row[1].(float64) - row[2].(float64) })
 }
@@ -88,7 +93,8 @@ func (a townAnswers) groups() (rows [][]any) {
 	for _, group := range []string{"poor", "rich"} {
 		for _, run := range townRuns {
 			trips := a.late(run, "user_group", group)
-			rows = append(rows, []any{run, group, meanFact(trips, "time"), meanFact(trips, "felt"), -meanFact(trips, "amount")})
+			rows = append(rows,
+				[]any{run, group, meanFact(trips, "time"), meanFact(trips, "felt"), -meanFact(trips, "amount")})
 		}
 	}
 	return rows

@@ -95,7 +95,8 @@ func (a answers) inequality() (rows [][]any) {
 			karma = append(karma, own)
 		}
 		slices.Sort(karma)
-		rows = append(rows, []any{day, differences / recipeUsers / recipeUsers / meanFact(users, "karma_after"), karma[149]})
+		rows = append(rows,
+			[]any{day, differences / recipeUsers / recipeUsers / meanFact(users, "karma_after"), karma[149]})
 	}
 	return rows
 }
@@ -104,12 +105,14 @@ func (a answers) winners() (rows [][]any) {
 	var gains [recipeUsers]float64
 	for i := 130 * recipeUsers; i < len(a.base.ledger); i++ {
 		l := a.base.ledger[i]
-		gains[i%recipeUsers] += l.n("urgency") * (a.base.taken(l).n("discomfort") - a.dearer.taken(a.dearer.ledger[i]).n("discomfort"))
+		gains[i%recipeUsers] += l.n(
+			"urgency") * (a.base.taken(l).n("discomfort") - a.dearer.taken(a.dearer.ledger[i]).n("discomfort"))
 	}
 	groups, largest := map[string][]fact{}, map[string]float64{}
 	for _, gain := range gains {
 		outcome := []string{"loses", "same", "wins"}[1+cmp.Compare(gain, 0)]
-		groups[outcome], largest[outcome] = append(groups[outcome], fact{"gain": gain}), max(largest[outcome], math.Abs(gain))
+		groups[outcome], largest[outcome] = append(groups[outcome], fact{"gain": gain}),
+			max(largest[outcome], math.Abs(gain))
 	}
 	for _, outcome := range slices.Sorted(maps.Keys(groups)) {
 		rows = append(rows, []any{outcome, len(groups[outcome]), meanFact(groups[outcome], "gain"), largest[outcome]})
@@ -119,7 +122,9 @@ func (a answers) winners() (rows [][]any) {
 
 func (a answers) weekdays() (rows [][]any) {
 	for weekday := 1; weekday <= 7; weekday++ {
-		days := factsWhere(a.base.days[100:], func(d fact) bool { return d["date"].(time.Time).Weekday() == time.Weekday(weekday%7) })
+		days := factsWhere(a.base.days[100:], func(d fact) bool {
+			return d["date"].(time.Time).Weekday() == time.Weekday(weekday%7)
+		})
 		rows = append(rows, []any{weekday, len(days), meanFact(days, "travellers"), meanFact(days, "gap")})
 	}
 	return rows
@@ -128,7 +133,8 @@ func (a answers) weekdays() (rows [][]any) {
 func (a answers) incident() (rows [][]any) {
 	for day := 140; day <= 150; day++ {
 		with, without := a.works.days[day-1], a.base.days[day-1]
-		rows = append(rows, []any{day, "route-4", with.n("cost")/without.n("cost") - 1, with.n("cost")/with.n("optimal_cost") - 1})
+		rows = append(rows,
+			[]any{day, "route-4", with.n("cost")/without.n("cost") - 1, with.n("cost")/with.n("optimal_cost") - 1})
 	}
 	return rows
 }
@@ -167,7 +173,8 @@ func TestLongEveryRecipeGivesItsAnswer(t *testing.T) {
 	}
 	load := func(run string) history {
 		const ordered = ` where run = $1 order by 2, 3`
-		return history{facts(`select * from days`+ordered, run), facts(`select * from flows`+ordered, run), facts(`select * from ledger`+ordered, run)}
+		return history{facts(`select * from days`+ordered, run), facts(`select * from flows`+ordered,
+			run), facts(`select * from ledger`+ordered, run)}
 	}
 	a := answers{load("base"), load("dearer"), load("works"), facts(`select * from studies order by cell`)}
 	town := loadTown(facts)
@@ -187,7 +194,8 @@ func TestLongEveryRecipeGivesItsAnswer(t *testing.T) {
 	}
 	recipes := regexp.MustCompile("(?s)## ([^\n]*)\n\n```sql\n(.*?)```").FindAllStringSubmatch(string(page), -1)
 	if blocks := strings.Count(string(page), "```sql"); blocks != len(wants) || len(recipes) != blocks {
-		t.Errorf("the page has %d queries under %d questions, and the test has %d answers", blocks, len(recipes), len(wants))
+		t.Errorf("the page has %d queries under %d questions, and the test has %d answers",
+			blocks, len(recipes), len(wants))
 	}
 	const tolerance = 1e-9
 	alike := func(got, want any) bool {
@@ -198,7 +206,8 @@ func TestLongEveryRecipeGivesItsAnswer(t *testing.T) {
 	for _, recipe := range recipes {
 		got, want := queryRows(t, conn, recipe[2]), wants[recipe[1]]
 		t.Log(recipe[1], got[:min(len(got), 6)])
-		if len(want) == 0 || !slices.EqualFunc(got, want, func(x, y []any) bool { return slices.EqualFunc(x, y, alike) }) {
+		if len(want) == 0 ||
+			!slices.EqualFunc(got, want, func(x, y []any) bool { return slices.EqualFunc(x, y, alike) }) {
 			t.Errorf("%s\n got %v\nwant %v", recipe[1], got, want)
 		}
 	}

@@ -11,7 +11,9 @@ func TestDigestDependsOnTheSeedAndNotOnThreadsOrDetail(t *testing.T) {
 	t.Parallel()
 	s := newShell(t).withServers()
 	digest := func(args ...string) string {
-		return s.summary(append([]string{"run", "--users", "70000", "--days", "3", "--set", "initial_karma={min=0,max=200}"}, args...)...).Digest
+		return s.summary(append([]string{
+			"run", "--users", "70000", "--days", "3", "--set", "initial_karma={min=0,max=200}",
+		}, args...)...).Digest
 	}
 	want := digest("--name", "a", "--threads", "1")
 	if len(want) != 64 {
@@ -33,7 +35,8 @@ func TestCommandsShareADataFolder(t *testing.T) {
 	s := newShell(t).withCluster()
 	s.run("sql", "select 1")
 	// An absent designer slows the runs down, so that they leave the processor to other tests.
-	endless := strings.Fields("run --days 100000 --users 50 --set review_every=5 --set designer.name=absent --set designer.timeout=0.1 --name")
+	endless := strings.Fields("run --days 100000 --users 50 --set review_every=5 " +
+		"--set designer.name=absent --set designer.timeout=0.1 --name")
 
 	// The first run hosts NATS, and ends while the second goes on.
 	first := s.start(append(endless, "first")...)
@@ -45,11 +48,13 @@ func TestCommandsShareADataFolder(t *testing.T) {
 		if err := run.Process.Signal(os.Interrupt); err != nil {
 			t.Fatal(err)
 		}
-		if _ = run.Wait(); run.ProcessState.ExitCode() != 130 || !strings.Contains(run.stderr.String(), "karmasim resume") {
+		_ = run.Wait()
+		if run.ProcessState.ExitCode() != 130 || !strings.Contains(run.stderr.String(), "karmasim resume") {
 			t.Fatalf("%v\n%s", run.ProcessState, &run.stderr)
 		}
 		if run == first {
-			s.await("select days_done > " + s.value("select days_done from runs where run = 'second'") + " from runs where run = 'second'")
+			s.await("select days_done > " + s.value("select days_done from runs where run = 'second'") +
+				" from runs where run = 'second'")
 		}
 	}
 	if got := s.wait(query); !strings.HasSuffix(got, ",2") {

@@ -134,14 +134,16 @@ func TestServicesRefuseBadSettingsAtOnce(t *testing.T) {
 	for reason, args := range map[string][]string{
 		"(?i)authorization":       {"engine", "--nats", wrong(nats)},
 		"password authentication": {"recorder", "--nats", nats, "--postgres", wrong(postgres)},
-		"refused TLS":             {"serve", "--nats", nats, "--postgres", strings.Replace(postgres, "sslmode=disable", "sslmode=require", 1)},
-		"cannot be read":          {"serve", "--nats", nats, "--postgres", "postgres://u:s3cret@127.0.0.1:port/db"},
-		"not of the form":         {"designer", "--nats", "nats://u:s3cret@127.0.0.1:port"},
-		"absent.creds":            {"designer", "--nats", nats, "--nats-creds", "absent.creds"},
-		"unknown command":         {wrong(nats)},
-		"1 to 1024":               {"engine", "--runs", "0"},
-		"debug, info":             {"engine", "--log-level", "loud"},
-		"--monitor.*free port":    {"engine", "--monitor", ":99999"},
+		"refused TLS": {
+			"serve", "--nats", nats, "--postgres", strings.Replace(postgres, "sslmode=disable", "sslmode=require", 1),
+		},
+		"cannot be read":       {"serve", "--nats", nats, "--postgres", "postgres://u:s3cret@127.0.0.1:port/db"},
+		"not of the form":      {"designer", "--nats", "nats://u:s3cret@127.0.0.1:port"},
+		"absent.creds":         {"designer", "--nats", nats, "--nats-creds", "absent.creds"},
+		"unknown command":      {wrong(nats)},
+		"1 to 1024":            {"engine", "--runs", "0"},
+		"debug, info":          {"engine", "--log-level", "loud"},
+		"--monitor.*free port": {"engine", "--monitor", ":99999"},
 	} {
 		s.wantRefusal(reason, "s3cret", args...)
 	}

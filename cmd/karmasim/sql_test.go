@@ -21,7 +21,8 @@ func TestSQLAndURL(t *testing.T) {
 
 	s.run("sql", "--write", `create table mine as select 1 as n`)
 	s.run("sql", "--write", `create function wipe() returns void language sql as 'delete from mine'`)
-	s.run("sql", "--write", `create procedure sneak() language plpgsql as 'begin commit; delete from mine; commit; end'`)
+	s.run("sql", "--write",
+		`create procedure sneak() language plpgsql as 'begin commit; delete from mine; commit; end'`)
 	for _, statement := range []string{
 		`delete from mine`,
 		`with gone as (delete from mine returning n) select * from gone`,

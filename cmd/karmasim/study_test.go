@@ -57,7 +57,8 @@ func TestLongTheExampleStudyPrintsItsView(t *testing.T) {
 	s.run("fork", "horizon-demand-c1-r1", "--day", "54", "--name", "branch")
 	s.run("resume", "horizon-demand-c1-r2", "--days", "60")
 	rows := agree("horizon-demand", table)
-	if len(rows) != 6 || rows[5]["replications"] != 3.0 || rows[5]["gap_low"].(float64) >= rows[5]["gap_high"].(float64) {
+	if len(rows) != 6 || rows[5]["replications"] != 3.0 ||
+		rows[5]["gap_low"].(float64) >= rows[5]["gap_high"].(float64) {
 		t.Errorf("got %v", rows)
 	}
 	if got := s.value(`select count(*), count(distinct seed), bool_and(abs(gap - (select avg(gap) from days d
@@ -65,18 +66,22 @@ func TestLongTheExampleStudyPrintsItsView(t *testing.T) {
 		t.Errorf("study_runs: %s", got)
 	}
 
-	writeStudy(t, filepath.Join(s.dir, "two.toml"), "days = 4\npopulation.users = 40\n[[routes]]\nfree_flow = 1\ncapacity = 15\n[[routes]]\nfree_flow = 2\ncapacity = 30\n")
+	writeStudy(t, filepath.Join(s.dir, "two.toml"), "days = 4\npopulation.users = "+
+		"40\n[[routes]]\nfree_flow = 1\ncapacity = 15\n[[routes]]\nfree_flow = 2\ncapacity = 30\n")
 	const grid = "\nscenario = 'two.toml'\ngrid.prices = ['design', 'none']"
 	writeStudy(t, filepath.Join(s.dir, "more.toml"), "replications = 1"+grid)
-	if rows := agree("more", s.run("study", "more.toml", "--json")); rows[0]["gap_mean"] == nil || rows[0]["gap_low"] != nil {
+	if rows := agree("more", s.run("study", "more.toml", "--json")); rows[0]["gap_mean"] == nil ||
+		rows[0]["gap_low"] != nil {
 		t.Errorf("one replication: %v", rows)
 	}
 	writeStudy(t, filepath.Join(s.dir, "more.toml"), "replications = 3"+grid)
 	again := s.start("study", "more.toml", "--json")
-	if rows := agree("more", s.wait(again)); rows[0]["replications"] != 3.0 || strings.Contains(again.stderr.String(), "designing") {
+	if rows := agree("more", s.wait(again)); rows[0]["replications"] != 3.0 ||
+		strings.Contains(again.stderr.String(), "designing") {
 		t.Errorf("three replications: %v\n%s", rows, &again.stderr)
 	}
-	if got := s.value(`select string_agg((karma_gini_mean is null)::text, ' ' order by cell), count(felt_change_high) from studies where study = 'more'`); got != "false true,2" {
+	if got := s.value(`select string_agg((karma_gini_mean is null)::text, ' ' order by cell), ` +
+		`count(felt_change_high) from studies where study = 'more'`); got != "false true,2" {
 		t.Errorf("want a Karma Gini in the priced cell only, and felt_change in both: %s", got)
 	}
 	if !strings.Contains(again.stderr.String(), "Not settled in cell 1. ") {
@@ -91,7 +96,8 @@ func TestLongAStudyOverTwoEnginesOneKilledGivesTheTableOfOne(t *testing.T) {
 	if os.Getenv("KARMASIM_LONG") != "" {
 		replications = "10"
 	}
-	writeStudy(t, file, "replications = "+replications+"\nset = {users = 40, days = 30}\ngrid = {horizon = [2, 4], stay_home = [0.05, 0.2]}")
+	writeStudy(t, file, "replications = "+replications+
+		"\nset = {users = 40, days = 30}\ngrid = {horizon = [2, 4], stay_home = [0.05, 0.2]}")
 	url := servertest.NATSURL(t)
 	s := newShell(t, "--nats", url)
 	conn, err := nats.Connect(url)
@@ -146,7 +152,8 @@ func TestLongAStudyOverTwoEnginesOneKilledGivesTheTableOfOne(t *testing.T) {
 	got := s.wait(shared)
 
 	statuses, err := eventlog.All[*events.StatusChanged](t.Context(), log, held)
-	if n := len(statuses); err != nil || statuses[n-3].Status != events.StatusRunning || statuses[n-3].Engine == statuses[n-1].Engine {
+	if n := len(statuses); err != nil || statuses[n-3].Status != events.StatusRunning ||
+		statuses[n-3].Engine == statuses[n-1].Engine {
 		t.Errorf("run %s was not taken over: %v", held, err)
 	}
 	s.flags = nil

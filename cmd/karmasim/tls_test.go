@@ -28,8 +28,9 @@ func writeCertificates(t *testing.T, dir string) {
 		public, private, err := ed25519.GenerateKey(rand.Reader)
 		servertest.Must(t, err)
 		template := &x509.Certificate{
-			Subject: pkix.Name{CommonName: name}, NotBefore: time.Now().Add(-time.Hour), NotAfter: time.Now().Add(time.Hour),
-			IsCA: name == "ca", BasicConstraintsValid: true, IPAddresses: []net.IP{net.IPv4(127, 0, 0, 1)},
+			Subject: pkix.Name{CommonName: name}, NotBefore: time.Now().Add(-time.Hour),
+			NotAfter: time.Now().Add(time.Hour),
+			IsCA:     name == "ca", BasicConstraintsValid: true, IPAddresses: []net.IP{net.IPv4(127, 0, 0, 1)},
 		}
 		if template.IsCA {
 			authority, signer = template, private
@@ -38,7 +39,9 @@ func writeCertificates(t *testing.T, dir string) {
 		servertest.Must(t, err)
 		key, err := x509.MarshalPKCS8PrivateKey(private)
 		servertest.Must(t, err)
-		for ending, block := range map[string]*pem.Block{".pem": {Type: "CERTIFICATE", Bytes: certificate}, ".key": {Type: "PRIVATE KEY", Bytes: key}} {
+		for ending, block := range map[string]*pem.Block{
+			".pem": {Type: "CERTIFICATE", Bytes: certificate}, ".key": {Type: "PRIVATE KEY", Bytes: key},
+		} {
 			servertest.Must(t, os.WriteFile(filepath.Join(dir, name+ending), pem.EncodeToMemory(block), 0o600))
 		}
 	}
@@ -81,7 +84,8 @@ func TestNATSWithClientCertificateAndCredentials(t *testing.T) {
 	in := func(name string) string { return filepath.Join(s.dir, name) }
 	writeCertificates(t, s.dir)
 	config := writeOperator(t, s.dir) + fmt.Sprintf(
-		"port: -1\njetstream {store_dir: %q}\ntls {cert_file: %q, key_file: %q, ca_file: %q, verify: true, timeout: 30}\n",
+		"port: -1\njetstream {store_dir: %q}\ntls {cert_file: %q, "+
+			"key_file: %q, ca_file: %q, verify: true, timeout: 30}\n",
 		in("store"), in("server.pem"), in("server.key"), in("ca.pem"))
 	servertest.Must(t, os.WriteFile(in("nats.conf"), []byte(config), 0o600))
 	options, err := server.ProcessConfigFile(in("nats.conf"))
@@ -94,7 +98,8 @@ func TestNATSWithClientCertificateAndCredentials(t *testing.T) {
 	s.wantRefusal("(?i)authorization", seed, "engine", ca, cert, key)
 
 	engine := s.monitor([]string{
-		"KARMASIM_NATS_CA=ca.pem", "KARMASIM_NATS_CREDS=user.creds", "KARMASIM_NATS_CERT=client.pem", "KARMASIM_NATS_KEY=client.key",
+		"KARMASIM_NATS_CA=ca.pem", "KARMASIM_NATS_CREDS=user.creds",
+		"KARMASIM_NATS_CERT=client.pem", "KARMASIM_NATS_KEY=client.key",
 	}, "engine")
 	queue := s.command("run", "--detach", "--users", "50", "--days", "3", ca, creds, cert, key)
 	queue.Env = append(queue.Env, "KARMASIM_PG_BIN="+in("nowhere"))

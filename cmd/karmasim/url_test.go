@@ -28,7 +28,8 @@ func TestTheReadOnlyLoginSeesAllViewsAndChangesNothing(t *testing.T) {
 		for _, view := range store.Views {
 			queryRows(t, reader, "select * from "+view.Name)
 		}
-		if row := queryRows(t, reader, "select count(*) = (select sum(travellers) from days) from trips")[0]; row[0] != true {
+		if row := queryRows(t, reader,
+			"select count(*) = (select sum(travellers) from days) from trips")[0]; row[0] != true {
 			t.Error("the login does not see every trip")
 		}
 	}
