@@ -55,7 +55,14 @@ export const clamp = (x, least, most) => Math.min(Math.max(x, least), most);
 export function dayName(day, start) {
   if (!start) return `Day ${day}`;
   const date = new Date(Date.parse(start) + (day - 1) * 86400000);
-  return `Day ${day} · ${date.toLocaleDateString("en-GB", { timeZone: "UTC", weekday: "short", day: "numeric", month: "short", year: "numeric" })}`;
+  const written = date.toLocaleDateString("en-GB", {
+    timeZone: "UTC",
+    weekday: "short",
+    day: "numeric",
+    month: "short",
+    year: "numeric",
+  });
+  return `Day ${day} · ${written}`;
 }
 
 /**
@@ -66,8 +73,12 @@ export function dayName(day, start) {
  * @param {[label: string, value: string, colour?: string][]} rows
  */
 export function showTip(tip, at, heading, rows) {
-  tip.replaceChildren(element("b", {}, heading), ...rows.map(([label, value, colour]) =>
-    element("div", {}, element("span", {}, colour ? swatch(colour) : "", label), element("span", {}, value))));
+  tip.replaceChildren(
+    element("b", {}, heading),
+    ...rows.map(([label, value, colour]) =>
+      element("div", {}, element("span", {}, colour ? swatch(colour) : "", label), element("span", {}, value)),
+    ),
+  );
   tip.hidden = false;
   const { clientWidth, clientHeight } = /** @type {HTMLElement} */ (tip.parentElement);
   const left = at.x + 16 + tip.offsetWidth > clientWidth ? at.x - 16 - tip.offsetWidth : at.x + 16;

@@ -26,7 +26,9 @@ rows.addEventListener("click", ({ target }) => {
   add.focus();
 });
 
-find(form, "#clear-prices", HTMLElement).addEventListener("click", () => priceFields().forEach((field) => (field.value = "")));
+find(form, "#clear-prices", HTMLElement).addEventListener("click", () =>
+  priceFields().forEach((field) => (field.value = "")),
+);
 
 // Prices in Karma make no sense as tolls, so the editor keeps a column of each.
 let tolls = mechanism.value === "money";
@@ -41,13 +43,16 @@ function checkFiles() {
   const size = [...(files.files ?? [])].reduce((sum, file) => sum + file.size, 0);
   files.disabled = roads === "routes";
   files.required = roads === "network";
-  files.setCustomValidity(size > Number(files.dataset.limit) ? `These files have ${Math.ceil(size / 2 ** 20)} MiB, which is too much. Zip them, or use the command line.` : "");
+  const mebibytes = Math.ceil(size / 2 ** 20);
+  const refusal = `These files have ${mebibytes} MiB, which is too much. Zip them, or use the command line.`;
+  files.setCustomValidity(size > Number(files.dataset.limit) ? refusal : "");
 }
 form.addEventListener("change", checkFiles);
 
 const label = submit.textContent;
 form.addEventListener("submit", () => Object.assign(submit, { disabled: true, textContent: "Starting…" }));
-addEventListener("pageshow", () => { // also after going back
+addEventListener("pageshow", () => {
+  // also after going back
   Object.assign(submit, { disabled: false, textContent: label });
   checkFiles();
 });

@@ -14,11 +14,28 @@ function begin(network) {
   const view = new NetworkView(find(card, ".canvas", HTMLElement), network, network.plane);
   const streets = { links: [...network.id.keys()], colour: "#d5dcde" };
 
-  /** Draws paths in their colours, and one of them wider and on top. @param {HTMLElement[]} paths @param {HTMLElement} chosen */
+  /**
+   * Draws paths in their colours, and one of them wider and on top.
+   * @param {HTMLElement[]} paths
+   * @param {HTMLElement} chosen
+   */
   function draw(paths, chosen) {
-    const links = linksOf(chosen), stroke = (/** @type {HTMLElement} */ path, extra = 1.5) => ({ links: linksOf(path), colour: path.dataset.colour ?? "", extra });
-    view.strokes = [streets, ...paths.map((path) => stroke(path)).reverse(), { links, colour: "#fff", extra: 7 }, stroke(chosen, 4.5)];
-    view.pins = [{ node: network.from[links[0]], letter: "A" }, { node: network.to[links[links.length - 1]], letter: "B" }];
+    const links = linksOf(chosen);
+    const stroke = (/** @type {HTMLElement} */ path, extra = 1.5) => ({
+      links: linksOf(path),
+      colour: path.dataset.colour ?? "",
+      extra,
+    });
+    view.strokes = [
+      streets,
+      ...paths.map((path) => stroke(path)).reverse(),
+      { links, colour: "#fff", extra: 7 },
+      stroke(chosen, 4.5),
+    ];
+    view.pins = [
+      { node: network.from[links[0]], letter: "A" },
+      { node: network.to[links[links.length - 1]], letter: "B" },
+    ];
     view.draw();
   }
 
@@ -44,4 +61,6 @@ function begin(network) {
   }
 }
 
-get(`/api/runs/${card.dataset.run}/network`).then(begin, (error) => card.replaceChildren(`The map could not be loaded. ${error.message}`));
+get(`/api/runs/${card.dataset.run}/network`).then(begin, (error) =>
+  card.replaceChildren(`The map could not be loaded. ${error.message}`),
+);
