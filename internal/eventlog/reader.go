@@ -2,6 +2,7 @@ package eventlog
 
 import (
 	"context"
+	"fmt"
 	"strconv"
 
 	"github.com/nats-io/nats.go/jetstream"
@@ -122,6 +123,15 @@ func Last[E events.Event](ctx context.Context, l *Log, run string) (e E, seq uin
 func (l *Log) Demand(ctx context.Context, run string, day int) (*events.DemandGiven, error) {
 	e, _, err := lastOn[*events.DemandGiven](ctx, l, run, demandSubject(run, strconv.Itoa(day)))
 	return e, err
+}
+
+// Population returns the users that a run began with, and their event's sequence.
+func (l *Log) Population(ctx context.Context, run string) (*events.PopulationListed, uint64, error) {
+	listed, seq, err := Last[*events.PopulationListed](ctx, l, run)
+	if err == nil && listed == nil {
+		err = fmt.Errorf("run %q: %w: it lists no population", run, ErrDamaged)
+	}
+	return listed, seq, err
 }
 
 func lastOn[E events.Event](ctx context.Context, l *Log, run, filter string) (E, uint64, error) {
