@@ -38,7 +38,9 @@ func userRows(p *part, add addRow) {
 	users, groups := p.Population.Population, p.scenario.UserGroups()
 	hasKarma := !view.CurrencyOf(p.scenario.Mechanism).Tolls
 	for i, karma := range users.Karma {
-		label, pair, group := strconv.Itoa(i+1), int32(1), groups[0].Name
+		label := strconv.Itoa(i + 1)
+		pair := int32(1)
+		group := groups[0].Name
 		if users.Labels != nil {
 			label = users.Labels[i]
 		}
