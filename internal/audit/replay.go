@@ -34,8 +34,8 @@ type replay struct {
 // so many origins. Pareto fronts take far longer than a day does.
 const regretEvery, regretOrigins = 10, 12
 
-// pool returns the regret of the trips of a, which may be nil, and of b.
-func pool(a *sim.Regret, b sim.Regret) *sim.Regret {
+// mergeRegret returns the regret of the trips of a, which may be nil, and of b.
+func mergeRegret(a *sim.Regret, b sim.Regret) *sim.Regret {
 	a = cmp.Or(a, new(sim.Regret))
 	trips := a.Trips + b.Trips
 	return &sim.Regret{
@@ -137,7 +137,7 @@ func (r *replay) repeat(ctx context.Context, logged *events.DayClosed) (_ *event
 		if err != nil {
 			return nil, cmp.Or(ctx.Err(), fault(day.Day, err))
 		}
-		r.regret = pool(r.regret, found)
+		r.regret = mergeRegret(r.regret, found)
 	}
 	return day, nil
 }
