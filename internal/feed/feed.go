@@ -3,7 +3,6 @@
 package feed
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -72,11 +71,13 @@ func Open(ctx context.Context, log *eventlog.Log, run string) (*Feed, error) {
 	if err != nil {
 		return nil, err
 	}
-	population, _, errUsers := eventlog.Last[*events.PopulationListed](ctx, log, run)
-	network, _, errNetwork := eventlog.Last[*events.NetworkListed](ctx, log, run)
-	if population == nil || errNetwork != nil {
-		return nil, cmp.Or(errUsers, errNetwork,
-			fmt.Errorf("run %q: %w: it lists no population", run, eventlog.ErrDamaged))
+	population, _, err := log.Population(ctx, run)
+	if err != nil {
+		return nil, err
+	}
+	network, _, err := eventlog.Last[*events.NetworkListed](ctx, log, run)
+	if err != nil {
+		return nil, err
 	}
 	for i, label := range population.Population.Labels {
 		f.labels[label] = int32(i)
