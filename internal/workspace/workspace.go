@@ -49,7 +49,10 @@ func (w *Workspace) Log(ctx context.Context) (*eventlog.Log, error) {
 	if err != nil {
 		return nil, err
 	}
-	w.closers = append(w.closers, func() error { conn.Close(); return nil })
+	w.closers = append(w.closers, func() error {
+		conn.Close()
+		return nil
+	})
 	w.log, err = eventlog.Open(ctx, conn, w.Replicas, w.Logger)
 	return w.log, err
 }
@@ -94,7 +97,10 @@ func (w *Workspace) Store(ctx context.Context) (*store.Store, error) {
 	if err != nil {
 		return nil, err
 	}
-	w.closers = append(w.closers, func() error { db.Close(); return nil })
+	w.closers = append(w.closers, func() error {
+		db.Close()
+		return nil
+	})
 	w.store = db
 	return db, nil
 }
