@@ -112,7 +112,7 @@ func (e *Engine) branch(ctx context.Context, parent eventlog.Info, day int, name
 		return nil, err
 	}
 	b.notices = append(b.notices, notices...)
-	users, _, err := populationOf(ctx, e.log, parent.Started.Run)
+	users, _, err := e.log.Population(ctx, parent.Started.Run)
 	if err != nil {
 		return nil, err
 	}

@@ -17,7 +17,7 @@ func (r *Run) load(ctx context.Context) error {
 		return nil
 	}
 	log, state := r.engine.log, &sim.State{Threads: r.engine.threads}
-	population, after, err := populationOf(ctx, log, r.Name())
+	population, after, err := log.Population(ctx, r.Name())
 	if err != nil {
 		return err
 	}
@@ -58,15 +58,6 @@ func (r *Run) load(ctx context.Context) error {
 		r.state, r.done = state, state.Day()
 	}
 	return err
-}
-
-// populationOf returns the users that a run began with, and their event's sequence.
-func populationOf(ctx context.Context, log *eventlog.Log, run string) (*events.PopulationListed, uint64, error) {
-	listed, seq, err := eventlog.Last[*events.PopulationListed](ctx, log, run)
-	if listed == nil {
-		return nil, 0, cmp.Or(err, fmt.Errorf("run %q: %w: it lists no population", run, eventlog.ErrDamaged))
-	}
-	return listed, seq, nil
 }
 
 // checkpoint returns the last day whose Karma is in the log, if any, and its sequence.

@@ -25,20 +25,24 @@ func stopSubject(engine string) string { return "karma.engine." + engine + ".sto
 func announce(log *eventlog.Log) (*presence, error) {
 	asked, ask := context.WithCancel(context.Background())
 	name := eventlog.NewEngineName()
-	sub, err := log.Conn().Subscribe(stopSubject(name), func(m *nats.Msg) { ask(); _ = m.Respond(nil) })
+	sub, err := log.Conn().Subscribe(stopSubject(name), func(m *nats.Msg) {
+		ask()
+		_ = m.Respond(nil)
+	})
 	if err != nil {
 		ask()
 		return nil, err
 	}
-	vanish, err := log.Announce(name)
+	withdraw, err := log.Announce(name)
 	if err != nil {
 		ask()
 		return nil, errors.Join(err, sub.Unsubscribe())
 	}
-	return &presence{name, asked, func() {
+	leave := func() {
 		_ = sub.Unsubscribe() // fails only if it is gone already
-		vanish()
-	}}, nil
+		withdraw()
+	}
+	return &presence{name: name, asked: asked, leave: leave}, nil
 }
 
 // Stop ends a run, wherever it is running, or takes it off the

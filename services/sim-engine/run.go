@@ -89,8 +89,14 @@ func (r *Run) Advance(ctx context.Context) error {
 // storingContext returns a context for writing to the log, which ends a grace period after ctx.
 func (r *Run) storingContext(ctx context.Context) (context.Context, context.CancelFunc) {
 	storing, cancel := context.WithCancel(context.WithoutCancel(ctx))
-	stop := context.AfterFunc(ctx, func() { r.awaitGrace(storing); cancel() })
-	return storing, func() { stop(); cancel() }
+	stop := context.AfterFunc(ctx, func() {
+		r.awaitGrace(storing)
+		cancel()
+	})
+	return storing, func() {
+		stop()
+		cancel()
+	}
 }
 
 // awaitGrace returns when storing ends, when grace has passed, or when NATS has been

@@ -47,7 +47,11 @@ func (s Submitter) Start(ctx context.Context, sc scenario.Scenario, uploaded fs.
 	if err != nil {
 		return err
 	}
-	return queued(ctx)(s.Create(ctx, setup))
+	run, err := s.Create(ctx, setup)
+	if err != nil {
+		return err
+	}
+	return run.Queue(ctx)
 }
 
 // Fork is like [Engine.Fork], but queues the new run. The notices say what it leaves out.
@@ -68,15 +72,9 @@ func (s Submitter) Fork(ctx context.Context, parent string, day int, name string
 
 // Resume is like [Engine.Resume], but queues the run.
 func (s Submitter) Resume(ctx context.Context, run string, days int) error {
-	return queued(ctx)(s.Engine.Resume(ctx, run, days))
-}
-
-// queued returns a function that queues a run, unless claiming it has failed.
-func queued(ctx context.Context) func(*Run, error) error {
-	return func(run *Run, err error) error {
-		if err != nil {
-			return err
-		}
-		return run.Queue(ctx)
+	resumed, err := s.Engine.Resume(ctx, run, days)
+	if err != nil {
+		return err
 	}
+	return resumed.Queue(ctx)
 }

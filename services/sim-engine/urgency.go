@@ -63,7 +63,8 @@ func observedUrgency(days []agents.Trips) agents.Urgency {
 	u := agents.Urgency{Distribution: agents.Discrete}
 	for bin, n := range counts {
 		if n > 0 {
-			u.Values, u.Weights = append(u.Values, sums[bin]/n), append(u.Weights, n)
+			u.Values = append(u.Values, sums[bin]/n)
+			u.Weights = append(u.Weights, n)
 		}
 	}
 	return u
