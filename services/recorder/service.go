@@ -91,7 +91,10 @@ func (s *Service) Run(ctx context.Context) error {
 		})
 	}
 	err := s.watch(ctx)
-	s.locked(func() { stop(); s.queueChanged.Broadcast() })
+	s.locked(func() {
+		stop()
+		s.queueChanged.Broadcast()
+	})
 	workers.Wait()
 	if ctx.Err() != nil {
 		return nil
