@@ -103,8 +103,8 @@ func checkSize(users, days int, detail string) error {
 	return nil
 }
 
-// blame turns an action's error into a problem. One of no known kind counts as a bad request.
-func blame(err error, name string) error {
+// asProblem turns an action's error into a problem. One of no known kind counts as a bad request.
+func asProblem(err error, name string) error {
 	switch {
 	case err == nil:
 		return nil
@@ -161,7 +161,7 @@ func (d *dashboard) start(ctx context.Context, _ string, o order) (string, error
 	}
 	// A taken name should not wait for prices to be designed.
 	if _, err := d.info(ctx, sc.Name); err == nil {
-		return "", blame(eventlog.ErrTaken, sc.Name)
+		return "", asProblem(eventlog.ErrTaken, sc.Name)
 	} else if errors.Is(err, errNATSAway) {
 		return "", err
 	}
@@ -177,7 +177,7 @@ func (d *dashboard) start(ctx context.Context, _ string, o order) (string, error
 		}
 		defer done()
 		p.report("Reading the scenario and its files.")
-		return blame(d.Actions.Start(ctx, sc, uploaded, detail, o.Live, func(city *sim.City) error {
+		return asProblem(d.Actions.Start(ctx, sc, uploaded, detail, o.Live, func(city *sim.City) error {
 			p.report("Finding the network's optimum and its selfish equilibrium.",
 				slices.Concat(city.Warnings, city.Notices)...)
 			return checkSize(city.Scenario.Population.Users, sc.Days, detail)
@@ -222,7 +222,7 @@ func (d *dashboard) fork(ctx context.Context, parent string, o order) (string, e
 	if err == nil {
 		d.preparing.remember(o.Name, warnings)
 	}
-	return o.Name, blame(err, o.Name)
+	return o.Name, asProblem(err, o.Name)
 }
 
 func (d *dashboard) resume(ctx context.Context, run string, o order) (string, error) {
@@ -238,7 +238,7 @@ func (d *dashboard) resume(ctx context.Context, run string, o order) (string, er
 		return "", invalid("Resuming changes only the number of days. Fork the run to change anything else.")
 	}
 	if o.Days == nil || *o.Days == info.Status.Days {
-		return run, blame(d.Actions.Resume(ctx, run, 0), run)
+		return run, asProblem(d.Actions.Resume(ctx, run, 0), run)
 	}
 	sc, err := o.apply(info.Started.Scenario)
 	if err != nil {
@@ -247,7 +247,7 @@ func (d *dashboard) resume(ctx context.Context, run string, o order) (string, er
 	if err := checkSize(sc.Population.Users, sc.Days, info.Started.Detail); err != nil {
 		return "", err
 	}
-	return run, blame(d.Actions.Resume(ctx, run, sc.Days), run)
+	return run, asProblem(d.Actions.Resume(ctx, run, sc.Days), run)
 }
 
 func (d *dashboard) stop(ctx context.Context, run string, _ order) (string, error) {

@@ -113,7 +113,7 @@ func (d *dashboard) formOrder(w http.ResponseWriter, r *http.Request) (o order, 
 		o, err = readOrder(r.PostForm)
 	}
 	o.upload, o.patience = files, formPatience
-	return o, blame(err, "")
+	return o, asProblem(err, "")
 }
 
 func readOrder(values url.Values) (o order, err error) {

@@ -95,7 +95,9 @@ func (d *dashboard) network(r *http.Request) (*networkView, error) {
 	}
 	for i, l := range c.Links {
 		v.Name = append(v.Name, c.Label(i).Name)
-		v.ID, v.From, v.To = append(v.ID, l.ID), append(v.From, l.From), append(v.To, l.To)
+		v.ID = append(v.ID, l.ID)
+		v.From = append(v.From, l.From)
+		v.To = append(v.To, l.To)
 	}
 	last := len(v.ID) - 1 // comparing the last links is quick, and the map compares all when a run is chosen
 	rows, _ := d.DB.Pool().Query(r.Context(), `select run from runs r where run <> $1 and days_done > 0

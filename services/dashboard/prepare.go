@@ -89,7 +89,7 @@ func (all *preparations) begin(run string, work func(context.Context, *preparati
 	defer all.mu.Unlock()
 	key := strings.ToLower(run)
 	if all.active[key] != nil {
-		return nil, blame(eventlog.ErrTaken, run)
+		return nil, asProblem(eventlog.ErrTaken, run)
 	}
 	if len(all.active) == maxPreparing {
 		return nil, refuse(http.StatusTooManyRequests, "Too many at once",
