@@ -117,12 +117,12 @@ func (a *app) simulate(cmd *cobra.Command, how driving, open runOpener) (string,
 	rec := recorder.New(log, db, a.Logger)
 	// The recorder goes on after the last day, since cutting off its transaction would waste time and disk.
 	if db != nil {
-		defer a.beside(ctx, "going on with the event log alone; recording is tried again after the last day",
+		defer a.inBackground(ctx, "going on with the event log alone; recording is tried again after the last day",
 			func(ctx context.Context) error { return rec.Follow(ctx, run.Name()) })()
 	}
 	if server != nil {
 		feed.Mount(server.Mux, log)
-		defer a.beside(ctx, "going on without HTTP",
+		defer a.inBackground(ctx, "going on without HTTP",
 			func(ctx context.Context) error { return server.Serve(ctx, a.Logger) })()
 	}
 	run.OnDay = func(day *events.DayClosed) { a.stderr.progress(day.Day, total, "days, cost gap "+output.Gap(day.Gap)) }
@@ -147,9 +147,9 @@ func (a *app) simulate(cmd *cobra.Command, how driving, open runOpener) (string,
 	return run.Name(), nil
 }
 
-// beside starts a service that a run can go on without, and returns a function that ends it. If it fails, the
+// inBackground starts a service that a run can go on without, and returns a function that ends it. If it fails, the
 // warning is logged.
-func (a *app) beside(ctx context.Context, warning string, serve func(context.Context) error) (stop func()) {
+func (a *app) inBackground(ctx context.Context, warning string, serve func(context.Context) error) (stop func()) {
 	ctx, cancel := context.WithCancel(ctx)
 	var serving sync.WaitGroup
 	serving.Go(func() {

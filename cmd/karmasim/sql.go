@@ -38,9 +38,11 @@ Prints CSV with a header, an aligned table on a terminal, or JSON Lines with --j
 				return err
 			}
 			var out output.Writer
-			err = db.Query(cmd.Context(), query, write,
-				func(columns []output.Column) error { out = a.table(columns); return nil },
-				func(row [][]byte) error { return out.Write(row) })
+			begin := func(columns []output.Column) error {
+				out = a.table(columns)
+				return nil
+			}
+			err = db.Query(cmd.Context(), query, write, begin, func(row [][]byte) error { return out.Write(row) })
 			if err != nil || out == nil {
 				return err
 			}

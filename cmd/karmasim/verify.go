@@ -30,7 +30,8 @@ func (a *app) verifyCommand() *cobra.Command {
 			if o.DB, err = a.StoreIfAny(ctx); err != nil {
 				return err
 			}
-			o.Threads, o.CatchUp = int(threads), recorder.New(log, o.DB, a.Logger).CatchUp
+			o.Threads = int(threads)
+			o.CatchUp = recorder.New(log, o.DB, a.Logger).CatchUp
 			o.OnDay = func(day, days int) { a.stderr.progress(day, max(days, 1), "days checked") }
 			report, err := audit.Verify(ctx, log, args[0], o)
 			a.stderr.endProgress()
