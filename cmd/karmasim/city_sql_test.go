@@ -234,7 +234,7 @@ func TestCitiesInSQL(t *testing.T) {
 			got = append(got, []any{f.Properties})
 		}
 		sameRows(t, "the features' properties", got, queryRows(t, conn, `
-			select to_jsonb(f) || jsonb_build_object('name', name, 'kind', kind,
+			select to_jsonb(f) || jsonb_build_object('id', id, 'name', name, 'kind', kind,
 				'from_node', from_node, 'to_node', to_node, 'capacity', capacity)
 			from link_flows f join links using (run, link)
 			where run = 'karma' and day in (3, 4) order by day, link`), sameValue)
