@@ -18,7 +18,8 @@ func (a *app) deleteCommand() *cobra.Command {
 		RunE: func(cmd *cobra.Command, args []string) error {
 			ctx := cmd.Context()
 			log, err := a.LogOf(ctx, args[0])
-			if err != nil && !errors.Is(err, eventlog.ErrOffline) { // which is reported below, with the other runs deleted
+			// An offline run is reported below, after the others are deleted.
+			if err != nil && !errors.Is(err, eventlog.ErrOffline) {
 				return err
 			}
 			db, err := a.ExistingStore(ctx)
@@ -33,7 +34,8 @@ func (a *app) deleteCommand() *cobra.Command {
 			for _, run := range args {
 				kept, err := catalog.Delete(ctx, log, db, run)
 				if kept {
-					a.Logger.Warn().Msgf("Postgres keeps a run %q that may be another log's; deleting again removes that too", run)
+					a.Logger.Warn().
+						Msgf("Postgres keeps a run %q that may be another log's; deleting again removes that too", run)
 				}
 				if err == nil {
 					err = a.printDone(map[string]any{"run": run, "deleted": true}, "Deleted run %s.", run)

@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"karmasim/internal/view"
 	"karmasim/pkg/scenario"
 )
 
@@ -37,7 +38,8 @@ func (o *overrides) declare(cmd *cobra.Command, names ...string) {
 	for _, name := range names {
 		switch name {
 		case "prices":
-			o.flags.StringVar(&o.prices, name, "", "a price for each route, as in 79,63,39,13,-45; for a city a file of link prices; or none")
+			o.flags.StringVar(&o.prices, name, "",
+				"a price for each route, as in 79,63,39,13,-45; for a city a file of link prices; or none")
 		case "mechanism":
 			o.flags.StringVar(&o.mechanism, name, "", "karma, money or none (default the scenario's)")
 		}
@@ -57,7 +59,7 @@ func (o *overrides) load(args []string) (scenario.Scenario, error) {
 		return sc, err
 	}
 	sc, err = o.apply(sc)
-	if err != nil || !o.unpriced || sc.Mechanism == scenario.None {
+	if err != nil || !o.unpriced || !view.CurrencyOf(sc.Mechanism).Charges {
 		return sc, err
 	}
 	return sc.WithPrices(nil)
@@ -70,7 +72,8 @@ func loadScenario(args []string) (scenario.Scenario, error) {
 	}
 	sc, err := scenario.Load(args[0])
 	if errors.Is(err, fs.ErrNotExist) {
-		return sc, fmt.Errorf("%w; give a scenario file, such as \"karmasim init\" writes, or the folder of a road network", err)
+		return sc, fmt.Errorf(
+			"%w; give a scenario file, such as \"karmasim init\" writes, or the folder of a road network", err)
 	}
 	if err != nil {
 		if _, notOne := scenario.LoadStudy(args[0], ""); notOne == nil {
@@ -109,7 +112,7 @@ func (o *overrides) apply(sc scenario.Scenario) (scenario.Scenario, error) {
 	if err != nil || !priced {
 		return sc, err
 	}
-	if mechanisms != nil && sc.Mechanism == scenario.None && o.prices != "none" {
+	if mechanisms != nil && !view.CurrencyOf(sc.Mechanism).Charges && o.prices != "none" {
 		return sc, errors.New("the mechanism none has no prices: leave out --prices, or choose karma or money")
 	}
 	sc, err = withPrices(sc, o.prices)

@@ -61,12 +61,14 @@ func (f *runFlags) declare(a *app, cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.StringVar(&f.name, "name", "", "the run's name (default the scenario's)")
 	f.changes.declare(cmd, "users", "days", "seed", "prices", "mechanism")
-	flags.StringVar(&f.request.Population, "population", "", "`file` with the columns user, karma, reserve, group, origin and destination")
+	flags.StringVar(&f.request.Population, "population", "",
+		"`file` with the columns user, karma, reserve, group, origin and destination")
 	flags.StringVar(&f.request.Trips, "trips", "", "`file` with the columns day, user and urgency")
 	a.declareDemand(cmd, &f.request.Counts)
 	declareEncoding(flags, &f.request.Counts.Options.Encoding)
 	flags.BoolVar(&f.request.Live, "live", false, "wait for each day's demand from a feed")
-	flags.StringVar(&f.request.Detail, "detail", events.DetailLedger, "what to keep: ledger (every user's days) or days (totals only)")
+	flags.StringVar(&f.request.Detail, "detail", events.DetailLedger,
+		"what to keep: ledger (every user's days) or days (totals only)")
 	f.how.declare(cmd)
 }
 
@@ -82,7 +84,8 @@ func (f *runFlags) read(a *app, cmd *cobra.Command, args []string) (_ engine.Req
 	if err != nil {
 		return request, err
 	}
-	if encoding, city := request.Counts.Options.Encoding, request.Scenario.City; encoding != "" && city != nil && city.Encoding == "" {
+	encoding, city := request.Counts.Options.Encoding, request.Scenario.City
+	if encoding != "" && city != nil && city.Encoding == "" {
 		if request.Scenario, err = request.Scenario.With("network.encoding=" + strconv.Quote(encoding)); err != nil {
 			return request, err
 		}
@@ -94,7 +97,12 @@ func (f *runFlags) read(a *app, cmd *cobra.Command, args []string) (_ engine.Req
 		request.Scenario.Name = f.name
 	}
 	request.UsersFixed, request.DaysFixed = f.changes.gives("users"), f.changes.gives("days")
-	request.UrgencyFixed, request.Logger = scenario.States("population.urgency", append(args, "")[0], f.changes.set...), a.Logger
+	file := ""
+	if len(args) > 0 {
+		file = args[0]
+	}
+	request.UrgencyFixed = scenario.States("population.urgency", file, f.changes.set...)
+	request.Logger = a.Logger
 	return request, nil
 }
 
@@ -109,7 +117,7 @@ func prepare(request engine.Request, span summary.Span) (*engine.Setup, error) {
 
 // price designs a run's prices if it has none, and shows the progress.
 func (a *app) price(ctx context.Context, setup *engine.Setup, logger zerolog.Logger, how driving) error {
-	a.stderr.progress(0, -1, "trying the first prices")
+	a.stderr.busy("trying the first prices")
 	defer a.stderr.endProgress()
 	return setup.Price(ctx, logger, pricing.Options{Threads: int(how.threads), Progress: a.searching})
 }

@@ -89,7 +89,8 @@ func (s *selection) fitRun(ctx context.Context, r Request) error {
 		users, days int
 		detail      string
 	)
-	err := s.tx.QueryRow(ctx, `select users, days_done, detail from runs where run = $1`, s.name).Scan(&users, &days, &detail)
+	err := s.tx.QueryRow(ctx, `select users, days_done, detail from runs where run = $1`, s.name).
+		Scan(&users, &days, &detail)
 	switch {
 	case errors.Is(err, pgx.ErrNoRows):
 		if s.findStudy(ctx) == nil {
@@ -134,7 +135,8 @@ func (s *selection) findStudy(ctx context.Context) error {
 func (s *selection) unknown(ctx context.Context, in string) error {
 	const shown = 12
 	owner := owner(s.view)
-	rows, _ := s.tx.Query(ctx, `select distinct `+owner+` from `+in+` order by 1 limit $1`, shown+1) // rows has the error
+	// An error of the query comes with its rows.
+	rows, _ := s.tx.Query(ctx, `select distinct `+owner+` from `+in+` order by 1 limit $1`, shown+1)
 	names, err := pgx.CollectRows(rows, pgx.RowTo[string])
 	switch {
 	case err != nil:
@@ -147,7 +149,10 @@ func (s *selection) unknown(ctx context.Context, in string) error {
 	return fmt.Errorf("no %s is called %q: use one of %s", owner, s.name, strings.Join(names, ", "))
 }
 
-// total returns the number of rows for the views that can be large, and otherwise −1.
+// UnknownTotal is the total of an export whose rows are not counted beforehand.
+const UnknownTotal = -1
+
+// total returns the number of rows for the views that can be large, and otherwise UnknownTotal.
 func (s *selection) total() int {
 	switch s.view.Name {
 	case "ledger":
@@ -157,7 +162,7 @@ func (s *selection) total() int {
 	case "link_flows":
 		return s.days.count() * s.perDay
 	}
-	return -1
+	return UnknownTotal
 }
 
 // read calls emit with each row in order, in Postgres' text form with nil for NULL.

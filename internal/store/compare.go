@@ -55,7 +55,8 @@ func (c *Comparison) Add(ctx context.Context, event events.Event) error {
 	p := &c.part
 	switch e := event.(type) {
 	case *events.RunStarted:
-		c.whole.started, p.scenario, p.forkedAt = e, e.Scenario, e.ForkedAt
+		c.whole.started = e
+		p.scenario, p.forkedAt = e.Scenario, e.ForkedAt
 	case *events.NetworkListed:
 		p.links, p.vehiclesPerUser = e.Network.Links, e.VehiclesPerUser
 	case *events.StatusChanged:
@@ -124,7 +125,8 @@ func (c *Comparison) compareStudy(ctx context.Context) error {
 	}
 	d := &Difference{View: "study_runs", Column: "study", Logged: string(logged)}
 	var same bool
-	err = c.conn.QueryRow(ctx, `select s::text, s = $2 from karmasim.run_rows, coalesce(study, 'null') s where run = $1`,
+	err = c.conn.QueryRow(ctx,
+		`select s::text, s = $2 from karmasim.run_rows, coalesce(study, 'null') s where run = $1`,
 		c.part.run, logged).Scan(&d.Stored, &same)
 	if err != nil || same {
 		return err

@@ -45,13 +45,14 @@ func (d *dashboard) city(ctx context.Context, run string) (*city, error) {
 			run).in(run)
 	}
 	key := run + " " + c.started.ID
-	c.Network, _ = d.cache.networks.Get(key)
-	if c.Network == nil {
-		if c.Network, err = analysis.Network(ctx, d.DB, run); err != nil {
+	network, cached := d.cache.networks.Get(key)
+	if !cached {
+		if network, err = analysis.Network(ctx, d.DB, run); err != nil {
 			return nil, err
 		}
-		d.cache.networks.Add(key, c.Network)
+		d.cache.networks.Add(key, network)
 	}
+	c.Network = network
 	return c, nil
 }
 
@@ -94,7 +95,9 @@ func (d *dashboard) network(r *http.Request) (*networkView, error) {
 	}
 	for i, l := range c.Links {
 		v.Name = append(v.Name, c.Label(i).Name)
-		v.ID, v.From, v.To = append(v.ID, l.ID), append(v.From, l.From), append(v.To, l.To)
+		v.ID = append(v.ID, l.ID)
+		v.From = append(v.From, l.From)
+		v.To = append(v.To, l.To)
 	}
 	last := len(v.ID) - 1 // comparing the last links is quick, and the map compares all when a run is chosen
 	rows, _ := d.DB.Pool().Query(r.Context(), `select run from runs r where run <> $1 and days_done > 0

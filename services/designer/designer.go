@@ -93,7 +93,9 @@ func builtin(threads int) proposer {
 	}
 }
 
-func serve(conn *nats.Conn, logger zerolog.Logger, run string, propose proposer, onAnswer func()) (stop func(), err error) {
+func serve(
+	conn *nats.Conn, logger zerolog.Logger, run string, propose proposer, onAnswer func(),
+) (stop func(), err error) {
 	ctx, cancel := context.WithCancel(context.Background())
 	s := &service{conn: conn, logger: logger, propose: propose, onAnswer: onAnswer, ctx: ctx, jobs: map[string]*job{}}
 	sub, err := conn.QueueSubscribe(events.Review{Run: run}.Subject(scenario.BuiltinDesigner), "designers", s.receive)
@@ -154,7 +156,8 @@ func (s *service) start(m *nats.Msg) {
 		}
 		s.mu.Lock()
 		defer s.mu.Unlock()
-		if j.answer = answer; errors.Is(err, errFetch) && s.jobs[m.Subject] == j {
+		j.answer = answer
+		if errors.Is(err, errFetch) && s.jobs[m.Subject] == j {
 			delete(s.jobs, m.Subject) // so that the engine's next request starts again
 		}
 		s.respond(j)

@@ -15,7 +15,9 @@ import (
 // Fork creates and claims a run that starts with a copy of its parent's days 1 to day.
 // The function edit receives the scenario and prices in force after that day, and returns
 // those for the later days. The parent may be deleted afterwards.
-func (e *Engine) Fork(ctx context.Context, parent string, day int, name string, edit func(scenario.Scenario) (scenario.Scenario, error)) (*Run, error) {
+func (e *Engine) Fork(
+	ctx context.Context, parent string, day int, name string, edit func(scenario.Scenario) (scenario.Scenario, error),
+) (*Run, error) {
 	info, err := e.log.Info(ctx, parent)
 	if err != nil {
 		return nil, err
@@ -28,7 +30,8 @@ func (e *Engine) Fork(ctx context.Context, parent string, day int, name string, 
 		return nil, err
 	}
 	started := *info.Started // with the parent's model version, so that the copied days can be verified
-	started.Run, started.Scenario.Name, started.Parent, started.ForkedAt = name, name, parent, day
+	started.Run, started.Scenario.Name = name, name
+	started.Parent, started.ForkedAt = parent, day
 	started.Study, started.Comparison = nil, ""
 	if b.population != nil {
 		started.Scenario = b.change.Scenario
@@ -109,7 +112,7 @@ func (e *Engine) branch(ctx context.Context, parent eventlog.Info, day int, name
 		return nil, err
 	}
 	b.notices = append(b.notices, notices...)
-	users, _, err := populationOf(ctx, e.log, parent.Started.Run)
+	users, _, err := e.log.Population(ctx, parent.Started.Run)
 	if err != nil {
 		return nil, err
 	}

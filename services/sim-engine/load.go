@@ -17,7 +17,7 @@ func (r *Run) load(ctx context.Context) error {
 		return nil
 	}
 	log, state := r.engine.log, &sim.State{Threads: r.engine.threads}
-	population, after, err := populationOf(ctx, log, r.Name())
+	population, after, err := log.Population(ctx, r.Name())
 	if err != nil {
 		return err
 	}
@@ -60,15 +60,6 @@ func (r *Run) load(ctx context.Context) error {
 	return err
 }
 
-// populationOf returns the users that a run began with, and their event's sequence.
-func populationOf(ctx context.Context, log *eventlog.Log, run string) (*events.PopulationListed, uint64, error) {
-	listed, seq, err := eventlog.Last[*events.PopulationListed](ctx, log, run)
-	if listed == nil {
-		return nil, 0, cmp.Or(err, fmt.Errorf("run %q: %w: it lists no population", run, eventlog.ErrDamaged))
-	}
-	return listed, seq, nil
-}
-
 // checkpoint returns the last day whose Karma is in the log, if any, and its sequence.
 func (r *Run) checkpoint(ctx context.Context) (*events.DayClosed, *events.SnapshotTaken, uint64, error) {
 	log := r.engine.log
@@ -108,7 +99,8 @@ func (r *Run) repeat(ctx context.Context, state *sim.State, logged *events.DayCl
 	}
 	if day.Digest != logged.Digest {
 		return fmt.Errorf("run %q: day %d comes out differently here, as it may with another model version or CPU; "+
-			"\"karmasim fork %[1]s --day %[3]d --name NAME\" goes on from its last snapshot", r.Name(), logged.Day, r.snapshot)
+			"\"karmasim fork %[1]s --day %[3]d --name NAME\" goes on from its last snapshot",
+			r.Name(), logged.Day, r.snapshot)
 	}
 	return state.Apply(day)
 }

@@ -25,20 +25,24 @@ func stopSubject(engine string) string { return "karma.engine." + engine + ".sto
 func announce(log *eventlog.Log) (*presence, error) {
 	asked, ask := context.WithCancel(context.Background())
 	name := eventlog.NewEngineName()
-	sub, err := log.Conn().Subscribe(stopSubject(name), func(m *nats.Msg) { ask(); _ = m.Respond(nil) })
+	sub, err := log.Conn().Subscribe(stopSubject(name), func(m *nats.Msg) {
+		ask()
+		_ = m.Respond(nil)
+	})
 	if err != nil {
 		ask()
 		return nil, err
 	}
-	vanish, err := log.Announce(name)
+	withdraw, err := log.Announce(name)
 	if err != nil {
 		ask()
 		return nil, errors.Join(err, sub.Unsubscribe())
 	}
-	return &presence{name, asked, func() {
+	leave := func() {
 		_ = sub.Unsubscribe() // fails only if it is gone already
-		vanish()
-	}}, nil
+		withdraw()
+	}
+	return &presence{name: name, asked: asked, leave: leave}, nil
 }
 
 // Stop ends a run, wherever it is running, or takes it off the
@@ -51,11 +55,13 @@ func (e *Engine) Stop(ctx context.Context, run string) error {
 		}
 		switch e.log.Status(ctx, info) {
 		case events.StatusRunning:
-			_ = e.log.Conn().Publish(stopSubject(info.Status.Engine), nil) // if it is lost, the next round sends another
+			// If it is lost, the next round sends another.
+			_ = e.log.Conn().Publish(stopSubject(info.Status.Engine), nil)
 		case events.StatusQueued, eventlog.StatusDead:
 			w, err := e.log.Writer(ctx, run, info.LastEvent)
 			if err == nil {
-				err = w.Append(ctx, &events.StatusChanged{Status: events.StatusStopped, Days: info.Status.Days, At: time.Now().UTC()})
+				err = w.Append(ctx,
+					&events.StatusChanged{Status: events.StatusStopped, Days: info.Status.Days, At: time.Now().UTC()})
 			}
 			if !errors.Is(err, eventlog.ErrFenced) {
 				return err

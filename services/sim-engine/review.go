@@ -38,7 +38,7 @@ func (r *Run) reviewIfDue(ctx context.Context, out *asyncWriter) error {
 	}
 	var given []*events.DemandGiven
 	for _, closed := range window {
-		if r.Live() && closed.City != nil { // a feed may have named pairs
+		if r.Live() { // a feed may have named pairs
 			demand, err := r.engine.log.Demand(ctx, r.Name(), closed.Day)
 			if err != nil {
 				return err
@@ -52,7 +52,9 @@ func (r *Run) reviewIfDue(ctx context.Context, out *asyncWriter) error {
 	var verdict *events.ProposalJudged
 	switch {
 	case errors.Is(err, nats.ErrTimeout):
-		verdict = &events.ProposalJudged{Day: day, Cause: review.Cause, Reason: fmt.Sprintf("no answer within %v", timeout)}
+		verdict = &events.ProposalJudged{
+			Day: day, Cause: review.Cause, Reason: fmt.Sprintf("no answer within %v", timeout),
+		}
 	case err != nil:
 		return err
 	default:
@@ -111,8 +113,10 @@ func (r *Run) ask(ctx context.Context, review events.Review, designer string, ti
 		case ctx.Err() != nil:
 			return nil, ctx.Err()
 		case errors.Is(err, nats.ErrNoResponders):
-			if due = waited + tick; !warned && waited > time.Second {
-				r.logger.Warn().Str("subject", review.Subject(designer)).Msgf("no designer is listening; waiting up to %v", timeout)
+			due = waited + tick
+			if !warned && waited > time.Second {
+				r.logger.Warn().Str("subject", review.Subject(designer)).
+					Msgf("no designer is listening; waiting up to %v", timeout)
 				warned = true
 			}
 		case !errors.Is(err, nats.ErrTimeout):

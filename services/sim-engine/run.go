@@ -61,7 +61,9 @@ func (r *Run) Name() string { return r.started.Run }
 func (r *Run) Days() (done, total int) { return r.done, r.days }
 
 func (r *Run) status(status, reason string) *events.StatusChanged {
-	return &events.StatusChanged{Status: status, Days: r.days, Engine: r.presence.name, Reason: reason, At: time.Now().UTC()}
+	return &events.StatusChanged{
+		Status: status, Days: r.days, Engine: r.presence.name, Reason: reason, At: time.Now().UTC(),
+	}
 }
 
 // Advance simulates the remaining days. When ctx ends it drops the day that it
@@ -87,15 +89,25 @@ func (r *Run) Advance(ctx context.Context) error {
 // storingContext returns a context for writing to the log, which ends a grace period after ctx.
 func (r *Run) storingContext(ctx context.Context) (context.Context, context.CancelFunc) {
 	storing, cancel := context.WithCancel(context.WithoutCancel(ctx))
-	stop := context.AfterFunc(ctx, func() { r.awaitGrace(storing); cancel() })
-	return storing, func() { stop(); cancel() }
+	stop := context.AfterFunc(ctx, func() {
+		r.awaitGrace(storing)
+		cancel()
+	})
+	return storing, func() {
+		stop()
+		cancel()
+	}
 }
 
 // awaitGrace returns when storing ends, when grace has passed, or when NATS has been
 // disconnected for disconnectedGrace.
 func (r *Run) awaitGrace(storing context.Context) {
 	began := time.Now()
-	for seen := began; time.Since(began) < grace && time.Since(seen) < disconnectedGrace && retry.Pause(storing, tick) == nil; {
+	seen := began
+	for time.Since(began) < grace && time.Since(seen) < disconnectedGrace {
+		if retry.Pause(storing, tick) != nil {
+			return
+		}
 		if r.engine.log.Conn().IsConnected() {
 			seen = time.Now()
 		}
@@ -129,7 +141,8 @@ func (r *Run) advance(ctx, storing context.Context) error {
 	case storing.Err() != nil:
 		return cmp.Or(err, storing.Err())
 	case err != nil:
-		_ = r.writer.Append(storing, r.status(events.StatusFailed, err.Error())) // the cause matters more than a failure to note it
+		// The cause matters more than a failure to note it.
+		_ = r.writer.Append(storing, r.status(events.StatusFailed, err.Error()))
 		return err
 	case r.done == r.days:
 		return r.writer.Append(storing, r.status(events.StatusFinished, ""))
@@ -204,7 +217,9 @@ func (r *Run) prepareDay(ctx context.Context, out *asyncWriter) (*events.DemandG
 }
 
 // demandFor returns what the log says of a day's demand: nil if that is drawn.
-func demandFor(ctx context.Context, log *eventlog.Log, started *events.RunStarted, day int) (*events.DemandGiven, error) {
+func demandFor(
+	ctx context.Context, log *eventlog.Log, started *events.RunStarted, day int,
+) (*events.DemandGiven, error) {
 	if started.Demand == events.DemandDrawn {
 		return nil, nil
 	}

@@ -17,7 +17,8 @@ type Submitter struct {
 }
 
 // errOwnFiles refuses a scenario that would make a server read its own files.
-var errOwnFiles = errors.New("a scenario that is sent to a server cannot name files on it: upload the network's files with it, or use the command line")
+var errOwnFiles = errors.New("a scenario that is sent to a server cannot name files on it: " +
+	"upload the network's files with it, or use the command line")
 
 // noFiles is a server's file system, as those who send it a scenario see it.
 type noFiles struct{}
@@ -46,7 +47,11 @@ func (s Submitter) Start(ctx context.Context, sc scenario.Scenario, uploaded fs.
 	if err != nil {
 		return err
 	}
-	return queued(ctx)(s.Create(ctx, setup))
+	run, err := s.Create(ctx, setup)
+	if err != nil {
+		return err
+	}
+	return run.Queue(ctx)
 }
 
 // Fork is like [Engine.Fork], but queues the new run. The notices say what it leaves out.
@@ -67,15 +72,9 @@ func (s Submitter) Fork(ctx context.Context, parent string, day int, name string
 
 // Resume is like [Engine.Resume], but queues the run.
 func (s Submitter) Resume(ctx context.Context, run string, days int) error {
-	return queued(ctx)(s.Engine.Resume(ctx, run, days))
-}
-
-// queued returns a function that queues a run, unless claiming it has failed.
-func queued(ctx context.Context) func(*Run, error) error {
-	return func(run *Run, err error) error {
-		if err != nil {
-			return err
-		}
-		return run.Queue(ctx)
+	resumed, err := s.Engine.Resume(ctx, run, days)
+	if err != nil {
+		return err
 	}
+	return resumed.Queue(ctx)
 }
