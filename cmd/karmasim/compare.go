@@ -200,7 +200,7 @@ func (a *app) readComparison(ctx context.Context, runs []string, span summary.Sp
 }
 
 func (a *app) printComparison(cmd *cobra.Command, name string, span summary.Span, details bool) error {
-	a.stderr.progress(0, -1, "comparing the runs")
+	a.stderr.busy("comparing the runs")
 	c, err := a.readComparison(cmd.Context(), analysis.ComparedRuns(name), span)
 	a.stderr.endProgress()
 	switch {

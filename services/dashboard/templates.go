@@ -14,6 +14,7 @@ import (
 	"karmasim/internal/figure"
 	"karmasim/internal/output"
 	"karmasim/internal/summary"
+	"karmasim/internal/view"
 	"karmasim/pkg/scenario"
 )
 
@@ -22,12 +23,13 @@ type templates map[string]*template.Template
 
 func parseTemplates(command string) templates {
 	functions := template.FuncMap{
-		"command":  func() string { return command },
-		"add":      func(a, b int) int { return a + b },
-		"subtract": func(a, b int) int { return a - b },
-		"colour":   func(route int) string { return figure.RouteColour(route - 1) },
-		"gini":     func(x float64) string { return fmt.Sprintf("%.2f", x) },
-		"share":    output.Share, "percent": output.Percent, "gap": output.Gap, "change": output.Change,
+		"command":    func() string { return command },
+		"currencies": func() []view.Currency { return view.Currencies },
+		"add":        func(a, b int) int { return a + b },
+		"subtract":   func(a, b int) int { return a - b },
+		"colour":     func(route int) string { return figure.RouteColour(route - 1) },
+		"gini":       func(x float64) string { return fmt.Sprintf("%.2f", x) },
+		"share":      output.Share, "percent": output.Percent, "gap": output.Gap, "change": output.Change,
 		"amount": output.Amount, "total": output.Total, "capital": output.Capital, "number": output.Number,
 		"days": days, "decimal": decimal, "list": list, "bar": bar, "toml": asTOML,
 	}

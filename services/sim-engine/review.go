@@ -38,7 +38,7 @@ func (r *Run) reviewIfDue(ctx context.Context, out *asyncWriter) error {
 	}
 	var given []*events.DemandGiven
 	for _, closed := range window {
-		if r.Live() { // a feed may have named pairs
+		if r.Live() && closed.City != nil { // a feed may have named pairs
 			demand, err := r.engine.log.Demand(ctx, r.Name(), closed.Day)
 			if err != nil {
 				return err

@@ -10,6 +10,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"karmasim/internal/eventlog"
+	"karmasim/internal/output"
 	"karmasim/pkg/demand"
 	"karmasim/pkg/events"
 	"karmasim/pkg/network"
@@ -150,7 +151,7 @@ func (s *Setup) Price(ctx context.Context, logger zerolog.Logger, o pricing.Opti
 	if err != nil || ctx.Err() != nil { // prices from half a search could not be repeated
 		return cmp.Or(err, ctx.Err())
 	}
-	logPrices(logger.Info(), s.Scenario.Prices()).Float64("predicted_gap", design.Gap).Msg("designed the prices")
+	logPrices(logger.Info(), s.Scenario.Prices()).Str("predicted_gap", output.Gap(design.Gap)).Msg("designed the prices")
 	return nil
 }
 

@@ -31,9 +31,10 @@ find(form, "#clear-prices", HTMLElement).addEventListener("click", () =>
 );
 
 // Prices in Karma make no sense as tolls, so the editor keeps a column of each.
-let tolls = mechanism.value === "money";
+const tollsChosen = () => mechanism.querySelector(":checked[data-tolls]") !== null;
+let tolls = tollsChosen();
 mechanism.addEventListener("change", () => {
-  if (tolls === (mechanism.value === "money")) return;
+  if (tolls === tollsChosen()) return;
   tolls = !tolls;
   for (const field of priceFields()) [field.value, field.dataset.other] = [field.dataset.other ?? "", field.value];
 });
