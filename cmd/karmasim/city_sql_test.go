@@ -41,18 +41,23 @@ func (s *shell) withSmallCity() *shell {
 }
 
 // cityTrips has a row for each trip, with its path's time and price, and the pair's credit before and after it rises.
+// The views are copied first, since Postgres plans a direct join of them badly.
 const cityTrips = `
+	create temporary table ledger_rows as table ledger;
+	create temporary table user_rows as table users;
+	create temporary table credit_rows as table credits;
 	create temporary table path_days as
 	select p.run, f.day, p.pair, p.route, sum(f.discomfort) as time, sum(f.price) as price, bool_or(f.closed) as closed
 	from paths p join link_flows f on f.run = p.run and f.link = any(p.links) and f.day >= p.first_day
-		group by 1, 2, 3, 4;
+	group by 1, 2, 3, 4;
+	analyze ledger_rows, user_rows, path_days;
 	create temporary table joined as
-	select l.*, u.pair, u.user_group, p.time, p.price, p.closed,
-	       (select credit from credits c where (c.run, c.pair) = (l.run, u.pair) and c.day <= l.day
-		order by c.day desc limit 1) as credit, cheapest
-	from ledger l join users u using (run, user_id) join path_days p using (run, day, pair, route)
-	join (select run, day, pair, min(price) as cheapest from path_days where not closed
-		group by 1, 2, 3) m using (run, day, pair)`
+	select l.*, u.pair, u.user_group, p.time, p.price, p.closed, cheapest,
+	       (select credit from credit_rows c where (c.run, c.pair) = (l.run, u.pair) and c.day <= l.day
+	        order by c.day desc limit 1) as credit
+	from ledger_rows l join user_rows u using (run, user_id) join path_days p using (run, day, pair, route)
+	join (select run, day, pair, min(price) as cheapest from path_days where not closed group by 1, 2, 3) m
+	     using (run, day, pair)`
 
 func TestCitiesInSQL(t *testing.T) {
 	t.Parallel()
@@ -75,15 +80,15 @@ func TestCitiesInSQL(t *testing.T) {
 			"every trip has an open path": `select count(*) = (select sum(travellers) from days) ` +
 				`and not bool_or(closed) from joined`,
 			"link flows equal the ledger's paths": `
-				select count(*) = 75 and bool_and(abs(vehicles - coalesce(n,
-					0) * (city->>'vehicles')::float8 / travellers) < 1e-9)
+				select count(*) = 75
+					and bool_and(abs(vehicles - coalesce(n, 0) * (city->>'vehicles')::float8 / travellers) < 1e-9)
 				from link_flows join days using (run, day) left join (
 					select run, day, unnest(links) as link, count(*) as n from joined
 						join paths using (run, pair, route) group by 1, 2, 3
 				) used using (run, day, link)`,
 			"Karma is the credits less the prices": `
-				select bool_and(amount = greatest(credit, cheapest) - price + case when user_group = 'nurses'
-					and run = 'karma' then 5 else 0 end)
+				select bool_and(amount = greatest(credit, cheapest) - price
+					+ case when user_group = 'nurses' and run = 'karma' then 5 else 0 end)
 				from joined join days using (run, day) where mechanism = 'karma'`,
 			"credits are given, and rise during the closure": `select bool_or(credit > 0) ` +
 				`and bool_or(cheapest > credit and day = 3) from joined where run = 'karma'`,
@@ -108,8 +113,8 @@ func TestCitiesInSQL(t *testing.T) {
 				                = case when run = 'money' or run = 'fork' and day <= 3 then 9 else 0 end)
 				from ledger join days using (run, day)`,
 			"users have no Karma under money": `select bool_and((initial_karma is null) = (run <> 'karma')) from users`,
-			"runs have their last mechanism": `select array_agg(mechanism ` +
-				`order by run) = '{karma,karma,money}' from runs`,
+			"runs have their last mechanism": `
+				select array_agg(mechanism order by run) = '{karma,karma,money}' from runs`,
 			"pairs count their users": `
 				select count(*) = 6 and bool_and(users = n) from pairs
 					join (select run, pair, count(*) as n from users group by 1, 2) u using (run, pair)`,
@@ -118,9 +123,8 @@ func TestCitiesInSQL(t *testing.T) {
 					and exists (select from users where user_group = '01') from links where run = 'karma' and link = 1`,
 			"trips are the ledger's, in each day's currency": `
 				select bool_and(coalesce(t.user_group = j.user_group and t.route = j.route and t.urgency = j.urgency
-				    and t.amount = j.amount and t.karma_after is not distinct
-					from j.karma_after and abs(t.time - j.time) < 1e-9
-				    and t.origin = (array['a', 'b'])[pair] and t.destination = 'd', false))
+				    and t.amount = j.amount and t.karma_after is not distinct from j.karma_after
+				    and abs(t.time - j.time) < 1e-9 and t.origin = (array['a', 'b'])[pair] and t.destination = 'd', false))
 				from trips t full join joined j using (run, day, user_id)`,
 			"trip_links are the trips' paths": `
 				select bool_and(coalesce(s.links = p.links and abs(s.time - j.time) < 1e-9 and named, false))
