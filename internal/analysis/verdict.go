@@ -146,7 +146,7 @@ func (c *Comparison) objections(o *Outcome) (all []string) {
 			add(refund, "as good", c.whom(s.equal))
 		}
 		if c.hasZones {
-			add("lower tolls were not tried")
+			add("lower tolls might do better")
 		}
 	}
 	var trails []string
