@@ -1,7 +1,6 @@
 package summary
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 
@@ -84,7 +83,7 @@ func LinksInLog(log *eventlog.Log) LinkSource {
 		if err != nil {
 			return nil, err
 		}
-		flows := cmp.Or(stored.City, &events.CityDay{}).Links
+		flows := view.CityOf(stored).Links
 		if listed == nil || len(flows.Price) != len(listed.Network.Links) {
 			return nil, fmt.Errorf("run %q: %w: day %d does not have the links of its network", run,
 				eventlog.ErrDamaged, day)

@@ -1,7 +1,6 @@
 package view
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -70,7 +69,7 @@ func (city) Unpriced(d Day) (Unpriced, bool) {
 }
 
 func (city) decode(e *events.DayClosed, d *Day) {
-	c := cmp.Or(e.City, &events.CityDay{})
+	c := CityOf(e)
 	d.Priced, d.PricedSince, d.TopPrice = c.Priced, c.PricedSince, c.TopPrice
 	d.Vehicles = c.Vehicles
 	d.Turnover = c.MeanAmount * c.Vehicles
